@@ -1,0 +1,1 @@
+"""Stress-strength reliability from data."""
