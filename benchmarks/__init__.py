@@ -1,0 +1,1 @@
+"""Speed and accuracy comparisons, and the SciPy code that ssrjax is compared with."""
