@@ -1,0 +1,51 @@
+"""What depends on the machine: the device, the cores, and the sizes of batches."""
+
+import os
+from functools import cache
+from typing import Any
+
+import jax
+
+_SMALLEST_BUCKET = 32
+# Values that one CPU batch holds per array, so that its work stays in a core's cache.
+_CPU_VALUES, _CPU_LANES = 32_768, 256
+# An accelerator's batch takes this much memory per value, for derivatives and scratch.
+_BYTES_PER_VALUE, _ACCELERATOR_LANES = 2048, 65_536
+
+
+def current_device() -> Any:
+    """JAX's default device, which `jax.default_device` sets per thread."""
+    chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
+    if chosen is None or isinstance(chosen, str):
+        return jax.local_devices(backend=chosen)[0]
+    return chosen
+
+
+def core_count() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def bucket(size: int) -> int:
+    """The padded length of a sample: 32, 64, 96, 128, 192, 256, 384, …"""
+    power = max(1 << (size - 1).bit_length(), _SMALLEST_BUCKET)
+    return power * 3 // 4 if power >= 128 and size <= power * 3 // 4 else power
+
+
+def lanes_for(size: int, device: Any = None) -> int:
+    """How many replicates of `size` values one batch holds: a power of two."""
+    values, most = _capacity(device or current_device())
+    return min(most, 1 << max(values // size, 1).bit_length() - 1)
+
+
+@cache
+def _capacity(device: Any) -> tuple[int, int]:
+    if device.platform == "cpu":
+        return _CPU_VALUES, _CPU_LANES
+    memory = (device.memory_stats() or {}).get("bytes_limit", 2**31)
+    return memory // _BYTES_PER_VALUE, _ACCELERATOR_LANES
+
+
+def compiler_options(device: Any) -> dict[str, Any]:
+    return {}

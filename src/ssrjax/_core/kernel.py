@@ -1,0 +1,162 @@
+"""From a pure function of one replicate to a compiled kernel over any number of them.
+
+Positional arguments carry one entry per replicate, a *lane*, on their first axis. Keyword
+arguments are common to all lanes. Lanes are padded to a fixed count, so their number never
+causes a compilation; the padding is NaN, which iterative code treats as finished.
+"""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._core import cache
+from ssrjax._core.hardware import compiler_options, current_device, lanes_for
+
+# Marks a pytree whose formulas are not ours, and which the cache therefore cannot recognise.
+USER_DEFINED = "<user-defined>"
+
+
+def is_traced(tree: Any) -> bool:
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
+
+
+def lane_count(tree: Any) -> int:
+    return len(jax.tree.leaves(tree)[0])
+
+
+def take(tree: Any, index: Any) -> Any:
+    """Index every leaf's first axis, on the host."""
+    return jax.tree.map(lambda leaf: np.asarray(leaf)[index], tree)
+
+
+def repeat(tree: Any, count: int) -> Any:
+    """`count` lanes that all hold `tree`."""
+    return jax.tree.map(lambda leaf: np.broadcast_to(leaf, (count, *np.shape(leaf))), tree)
+
+
+def concatenate(trees: list[Any]) -> Any:
+    return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
+
+
+def merge(condition: np.ndarray, chosen: Any, otherwise: Any) -> Any:
+    """Lane by lane, one of two trees of per-lane scalars."""
+    return jax.tree.map(lambda a, b: np.where(condition, a, b), chosen, otherwise)
+
+
+class Kernel:
+    """A function that runs vmapped and compiled, in float64, on the current device."""
+
+    def __init__(self, function: Callable[..., Any], static: tuple[str, ...], policy: str) -> None:
+        functools.update_wrapper(self, function)
+        self.single = function
+        self._static, self._policy = static, policy
+        self._executables: dict[Any, tuple[Any, Any]] = {}
+        self._locks: dict[Any, threading.Lock] = {}
+
+    def __call__(self, *lanes: Any, **common: Any) -> Any:
+        if is_traced((lanes, common)):
+            return jax.vmap(functools.partial(self.single, **common))(*lanes)
+        static = tuple((name, common.pop(name)) for name in self._static if name in common)
+        count = lane_count(lanes)
+        width = self._width(count, lanes, common)
+        if count == width:
+            return self._run(lanes, common, static)
+        pieces = []
+        for start in range(0, count, width):
+            piece = jax.tree.map(functools.partial(_window, start=start, width=width), lanes)
+            pieces.append(take(self._run(piece, common, static), slice(count - start)))
+        return pieces[0] if len(pieces) == 1 else concatenate(pieces)
+
+    def once(self, *arguments: Any, **common: Any) -> Any:
+        """Run for one replicate, whose arguments have no lane axis."""
+        if is_traced((arguments, common)):
+            return self.single(*arguments, **common)
+        return take(self(*repeat(arguments, 1), **common), 0)
+
+    def _width(self, count: int, lanes: Any, common: Any) -> int:
+        if self._policy == "elementwise":
+            return next((width for width in (64, 4096) if count <= width), 65536)
+        if self._policy == "costly" and count == 1:
+            return 1
+        sizes = [max(leaf.shape[1:], default=1) for leaf in jax.tree.leaves(lanes)]
+        sizes += [max(np.shape(leaf), default=1) for leaf in jax.tree.leaves(common)]
+        return lanes_for(max(sizes))
+
+    def _run(self, lanes: Any, common: Any, static: Any) -> Any:
+        leaves, structure = jax.tree.flatten((lanes, common))
+        leaves = [leaf if hasattr(leaf, "dtype") else np.asarray(leaf) for leaf in leaves]
+        device = current_device()
+        key = (structure, static, tuple((leaf.shape, leaf.dtype) for leaf in leaves), device)
+        with jax.enable_x64(True):
+            if key not in self._executables:
+                with self._locks.setdefault(key, threading.Lock()):
+                    if key not in self._executables:
+                        self._executables[key] = self._obtain(*key)
+            executable, result_structure = self._executables[key]
+            results = executable(*leaves)
+        # Samples stay on the device for the next kernel; the host decides on the scalars.
+        return result_structure.unflatten([r if r.ndim > 1 else np.asarray(r) for r in results])
+
+    def _obtain(self, structure: Any, static: Any, shapes: Any, device: Any) -> tuple[Any, Any]:
+        name = f"{self.single.__module__}.{self.single.__qualname__}"
+        signature = f"{name}{structure}{static}{shapes}"
+        path = None if USER_DEFINED in signature else cache.location(signature, device)
+        if path and (stored := cache.load(path, device)):
+            return stored
+        result_structures = []
+
+        def flat(*leaves: Any) -> list[Any]:
+            lanes, common = structure.unflatten(leaves)
+            mapped = jax.vmap(functools.partial(self.single, **common, **dict(static)))
+            results, result_structure = jax.tree.flatten(mapped(*lanes))
+            result_structures.append(result_structure)
+            return results
+
+        flat.__name__ = self.single.__name__
+        placement = jax.sharding.SingleDeviceSharding(device)
+        abstract = [jax.ShapeDtypeStruct(*shape, sharding=placement) for shape in shapes]
+        lowered = jax.jit(flat, keep_unused=True).lower(*abstract)
+        executable = lowered.compile(compiler_options(device))
+        if path:
+            cache.store(path, executable, result_structures[0])
+        return executable, result_structures[0]
+
+
+def kernel(*static: str, policy: str = "batch") -> Callable[[Callable[..., Any]], Kernel]:
+    """Make a `Kernel`; `static` names the keyword arguments that are compiled in.
+
+    A "batch" kernel serves a lone fit and its bootstrap with one compilation. A "costly" one
+    has a second form for a single lane. An "elementwise" one takes long runs of scalars.
+    """
+    return lambda function: Kernel(function, static, policy)
+
+
+def _window(leaf: Any, start: int, width: int) -> np.ndarray:
+    part = np.asarray(leaf)[start : start + width]
+    if len(part) == width:
+        return part
+    padded = np.empty((width, *part.shape[1:]), part.dtype)
+    padded[: len(part)] = part
+    padded[len(part) :] = np.nan if part.dtype.kind == "f" else part[0]
+    return padded
+
+
+def elementwise(function: Kernel, *arguments: Any, **common: Any) -> Any:
+    """Broadcast all leaves as NumPy does and apply `function` to each element.
+
+    Ordinary arrays give NumPy float64; under the caller's transform, its precision holds.
+    """
+    traced = is_traced(arguments)
+    xp: Any = jnp if traced else np
+    leaves, structure = jax.tree.flatten(arguments)
+    leaves = xp.broadcast_arrays(*(xp.asarray(leaf, float) for leaf in leaves))
+    shape = leaves[0].shape
+    if not traced and leaves[0].size == 0:
+        return np.empty(shape)
+    values = function(*structure.unflatten([leaf.ravel() for leaf in leaves]), **common)
+    return values.reshape(shape) if traced else np.array(values).reshape(shape)[()]

@@ -1,0 +1,71 @@
+"""Random numbers that depend on the seed, the replicate and the position, and on nothing else."""
+
+import hashlib
+import numbers
+import secrets
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.extend.random import threefry2x32_p
+
+from ssrjax._core.elementary import Real
+from ssrjax._errors import InputError
+
+
+def resolve_seed(seed: Any) -> int:
+    """A seed as an integer. `jax.random.key(k)` is the same seed as k; None draws a fresh one."""
+    if seed is None:
+        return secrets.randbits(32)
+    if isinstance(seed, numbers.Integral) and not isinstance(seed, bool):
+        if 0 <= int(seed) < 2**64:
+            return int(seed)
+    elif isinstance(seed, jax.Array | np.ndarray) and seed.shape == () and _is_integer(seed):
+        return resolve_seed(int(seed))
+    elif _is_key(seed):
+        high, low = np.asarray(key_words(seed))
+        return int(high) << 32 | int(low)
+    raise InputError(
+        f"seed must be a whole number from 0 to 2**64 - 1, or a JAX key, not {seed!r}."
+    )
+
+
+def key_words(seed: Any) -> Real:
+    """The two 32-bit words that kernels take for a key. The seed may be traced."""
+    if _is_key(seed):
+        words = seed if seed.dtype == np.uint32 else jax.random.key_data(seed)
+        return words if words.shape == (2,) else jax.random.bits(seed, (2,), jnp.uint32)
+    if isinstance(seed, jax.core.Tracer):
+        return jax.random.key_data(jax.random.key(seed, impl="threefry2x32"))
+    return np.array(divmod(resolve_seed(seed), 2**32), np.uint32)
+
+
+def derive_seed(seed: int, *labels: object) -> int:
+    """An unrelated seed for each choice of labels, which must print the same in every process."""
+    text = "/".join(str(part) for part in (seed, *labels))
+    return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest())
+
+
+def uniforms(key: Real, replicate: Real, streams: int, size: int) -> Real:
+    """A (streams, size) array inside (0, 1), whose first columns do not depend on `size`."""
+    counter = np.arange(streams, dtype=np.uint32)[:, None] + streams * jnp.arange(
+        size, dtype=jnp.uint32
+    )
+    words = jnp.broadcast_arrays(key[0], key[1], jnp.asarray(replicate, jnp.uint32), counter)
+    high, low = threefry2x32_p.bind(*words)
+    if jnp.result_type(float) == jnp.float32:
+        return ((high >> 9).astype(float) + 0.5) * 2.0**-23
+    return ((high >> 6).astype(float) * 2.0**26 + (low >> 6).astype(float) + 0.5) * 2.0**-52
+
+
+def _is_integer(array: Any) -> bool:
+    return jnp.issubdtype(array.dtype, jnp.integer)
+
+
+def _is_key(seed: Any) -> bool:
+    if not isinstance(seed, jax.Array | np.ndarray):
+        return False
+    if jnp.issubdtype(seed.dtype, jax.dtypes.prng_key):
+        return seed.shape == ()
+    return seed.dtype == np.uint32 and seed.shape == (2,)
