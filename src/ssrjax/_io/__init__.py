@@ -1,1 +1,6 @@
-"""Files in and out."""
+"""Files in and out. Nothing here imports JAX."""
+
+from ssrjax._io.reader import read
+from ssrjax._io.table import Table
+
+__all__ = ["Table", "read"]

@@ -1,0 +1,108 @@
+"""A column read for a purpose: as values, upper ends, ranks, censoring flags or labels."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssrjax._io.column import Column
+from ssrjax._io.numbers import is_missing, parse
+from ssrjax._io.wording import count, quote
+
+_TRUTH = {
+    **dict.fromkeys(("1", "true", "yes", "t", "y"), "1/true/yes"),
+    **dict.fromkeys(("0", "false", "no", "f", "n"), "0/false/no"),
+}
+_NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A value for every row, and the rows that have none."""
+
+    column: Column
+    values: np.ndarray
+    missing: np.ndarray
+    expected: str
+    notes: tuple[str, ...] = ()
+
+    def first(self, length: int) -> np.ndarray:
+        """The first `length` values, all of which must be there."""
+        bad = np.flatnonzero(self.missing[:length])
+        if len(bad):
+            more = f" ({count(len(bad), 'such cell')} in this column)" if len(bad) > 1 else ""
+            formula = self.column.cells[bad[0]].startswith("=")
+            remedy = "Save the file from a spreadsheet to compute it" if formula else "Correct it"
+            raise self.column.error(
+                bad[0],
+                f"is not {self.expected}{more}. {remedy}, or drop such rows with --drop-missing "
+                "(Table.drop_missing in Python).",
+            )
+        return self.values[:length].copy()
+
+
+def number_field(column: Column) -> Field:
+    reading = column.reading
+    missing = ~np.isfinite(reading.values)
+    return Field(column, reading.values, missing, "a finite number", reading.notes)
+
+
+def upper_field(column: Column) -> Field:
+    """Upper ends of intervals. A blank stands for a unit that is still running."""
+    values = np.where(column.cells == "", np.inf, column.reading.values)
+    return Field(column, values, np.isnan(values), "a number, inf or blank", column.reading.notes)
+
+
+def rank_field(column: Column, set_size: int | None) -> Field:
+    values = column.reading.values
+    missing = ~np.isfinite(values)
+    ranks = np.where(missing, 1, values)
+    wrong = np.flatnonzero((ranks % 1 != 0) | (ranks < 1) | (ranks > (set_size or 2**31)))
+    if len(wrong):
+        top = f"the set size, {set_size}" if set_size else "the set size"
+        raise column.error(wrong[0], f"is not a rank. Ranks are whole numbers from 1 to {top}.")
+    return Field(column, ranks.astype(int), missing, "a rank")
+
+
+def label_field(column: Column) -> Field:
+    """Labels as integers if that is how all are written, else as text."""
+    cells = column.cells.tolist()
+    missing = np.array([cell in _NO_LABEL for cell in cells], dtype=bool)
+    distinct = set(cells).difference(_NO_LABEL)
+    if all(c.isdecimal() and len(c) < 19 and str(int(c)) == c for c in distinct):
+        values = np.array([0 if cell in _NO_LABEL else int(cell) for cell in cells], dtype=int)
+    else:
+        values = np.array(cells, dtype=str if max(map(len, distinct)) <= 64 else object)
+    return Field(column, values, missing, "a label")
+
+
+def flag_field(column: Column, censored_value: object = None) -> Field:
+    """True where the cell equals `censored_value`: by default 1, true or yes."""
+    censored = _meaning("1" if censored_value is None else str(censored_value).strip())
+    cells = column.cells.tolist()
+    meanings = {cell: _meaning(cell) for cell in dict.fromkeys(cells)}
+    absent = {c for c, meaning in meanings.items() if is_missing(c) and meaning != censored}
+    others = [c for c, meaning in meanings.items() if meaning != censored and c not in absent]
+    if censored_value is None:
+        strange = [cell for cell in others if meanings[cell] not in _TRUTH.values()]
+    else:
+        strange = [cell for cell in others if meanings[cell] != meanings[others[0]]]
+    if strange:
+        raise column.error(
+            cells.index(strange[0]),
+            "is not a censoring flag. Use 0/1, true/false or yes/no; or use any two values and "
+            "name the censored one with --censored-value (censored_value= in Python).",
+        )
+    values = np.array([meanings[cell] == censored for cell in cells], dtype=bool)
+    missing = np.array([cell in absent for cell in cells], dtype=bool)
+    shown = censored if censored in _TRUTH.values() else quote(censored_value)
+    note = f"In column {quote(column.name)}, {shown} means censored."
+    if censored_value is None and column.name.lower() in ("status", "event", "failed", "observed"):
+        note += " If it marks failures instead, give --censored-value 0."
+    return Field(column, values, missing, "a censoring flag", (note,))
+
+
+def _meaning(cell: str) -> str:
+    """One spelling for cells that say the same, such as 1.0, TRUE and yes."""
+    numbers = [n for mark in ".," if np.isfinite(n := parse(cell, mark))]
+    key = f"{numbers[0] + 0.0:.15g}" if numbers else cell.casefold()
+    return _TRUTH.get(key, key)

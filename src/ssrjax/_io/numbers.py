@@ -1,0 +1,94 @@
+"""Numbers as people write them: either decimal mark, grouped thousands, percent signs."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+
+OTHER_MARK = {".": ",", ",": "."}
+
+# Not NFKC, which would turn 10² into 102.
+_PLAIN_FORMS = {
+    **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
+    **str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '"),
+}
+_MISSING = re.compile(r"|n/?a|n\.a\.|nan|null|none|nd|missing|<na>|[-–—?.]+|#[\w/]+[!?]?", re.I)
+_LONGEST_NUMBER = 400
+_BLOCK = 2048
+
+
+def _pattern(mark: str) -> re.Pattern[str]:
+    group = f"[{OTHER_MARK[mark]} ']"
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?![,\d])"
+    return re.compile(
+        rf"(?P<before>% ?)?(?P<sign>[+-]?)(?=[{mark}]?\d)(?P<whole>{whole})"
+        rf"(?:[{mark}](?P<fraction>\d*))?(?:[eEdD](?P<power>[+-]?\d+))?(?P<after> ?%)?"
+    )
+
+
+_NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
+_UNGROUP = str.maketrans("", "", ".,' ")
+
+
+def parse(cell: str, mark: str) -> float:
+    """The number in `cell` when `mark` is the decimal mark, or NaN.
+
+    >>> parse("1.234,5", ","), parse("12.5 %", "."), parse("1,5", ".")
+    (1234.5, 0.125, nan)
+    """
+    if len(cell) > _LONGEST_NUMBER:
+        return math.nan
+    match = _NUMBER[mark].fullmatch(cell if cell.isascii() else cell.translate(_PLAIN_FORMS))
+    if match is None or mark in match["whole"]:
+        return math.inf if cell.lower().lstrip("+") in ("inf", "infinity", "∞") else math.nan
+    # Shifting the exponent keeps 70.3% equal to 0.703 to the last bit; dividing would not.
+    power = int(match["power"] or 0) - (2 if match["before"] or match["after"] else 0)
+    whole = match["whole"].translate(_UNGROUP)
+    return float(f"{match['sign']}{whole}.{match['fraction'] or 0}e{power}")
+
+
+def parse_all(cells: np.ndarray, mark: str) -> np.ndarray:
+    """`parse` for a column, at NumPy's speed wherever the cells are plain."""
+    values = np.full(len(cells), np.nan)
+    filled = np.flatnonzero(cells != "")
+    for start in range(0, len(filled), _BLOCK):
+        where = filled[start : start + _BLOCK]
+        block = cells[where].tolist()
+        values[where] = _parse_plain(block, mark) or [parse(cell, mark) for cell in block]
+    return values
+
+
+def _parse_plain(block: list[str], mark: str) -> list[float] | None:
+    joined = "\0".join(block)
+    if "_" in joined or OTHER_MARK[mark] in joined:  # float() would take 1_0 for 10.
+        return None
+    try:
+        values = list(map(float, joined.replace(mark, ".").split("\0")))
+    except ValueError:
+        return None
+    return values if len(values) == len(block) else None
+
+
+def is_number(cell: str) -> bool:
+    """Whether `cell` is a finite number under either decimal mark."""
+    return math.isfinite(parse(cell, ".")) or math.isfinite(parse(cell, ","))
+
+
+def is_missing(cell: str) -> bool:
+    """Whether `cell` is blank, a usual sign for no value, or a spreadsheet's error."""
+    return _MISSING.fullmatch(cell) is not None
+
+
+def is_word(cell: str) -> bool:
+    return not (is_missing(cell) or is_number(cell) or math.isinf(parse(cell, ".")))
+
+
+def evident_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark of the first cell that can be read in only one way."""
+    for cell in cells:
+        if not cell.isdigit():
+            marks = [mark for mark in OTHER_MARK if math.isfinite(parse(cell, mark))]
+            if len(marks) == 1:
+                return marks[0]
+    return None
