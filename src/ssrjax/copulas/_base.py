@@ -7,14 +7,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._core.domain import Domain, interior, unstretch
+from ssrjax._core.domain import interior, unstretch
 from ssrjax._core.elementary import LOG_HALF, Real, at_least, at_most, log, logaddexp
 from ssrjax._core.family import Family
 from ssrjax._core.kernel import elementwise, kernel
-from ssrjax._core.nodes import probability_nodes
 from ssrjax._core.probability import CERTAIN, IMPOSSIBLE, Prob, log_between, select
 from ssrjax._core.roots import solve_increasing
 from ssrjax._errors import InputError
+from ssrjax.copulas._kendall import parameter_at, tau_from_cdf
 from ssrjax.margins._base import checked_probability, draw_uniforms
 
 # Estimates stop at this strength of dependence: beyond it a copula is a curve.
@@ -58,6 +58,11 @@ class Copula(Family):
     def tau(self) -> Real:
         """Kendall's τ."""
         tau = elementwise(_kendall, self, 0.0)
+        if isinstance(tau, float | np.ndarray) and np.isnan(tau).any():
+            raise InputError(
+                f"The cdf of {self!r} overflows or is not a copula's, so τ cannot be found. "
+                "Check the formula, or give the family a property tau."
+            )
         return float(tau) if isinstance(tau, float) else tau
 
     def sample(self, n: int, seed: Any = None) -> tuple[Real, Real]:
@@ -126,28 +131,19 @@ class Copula(Family):
     def _tau(self) -> Real:
         if (tau := self._formula("tau")) is not None:
             return tau() if callable(tau) else tau
-        nodes, weights = probability_nodes(64)
-        u, w = (Prob(*(jnp.asarray(half)[axis] for half in nodes)) for axis in _OUTER_AXES)
-        return 4 * weights @ self._cdf(u, self._invert(u, w)) @ weights - 1
+        return tau_from_cdf(self._plain_cdf)
 
     def _from_tau(self, tau: Real) -> Self:
         """The member nearest to this τ, which lies within ±`MAX_TAU`."""
-        ((name, _),) = self._fields.items()
-        low, high = self._limits()
-        inside = Domain(low, high)
+        if not self._fields:
+            return self
+        (name,) = self._fields
 
-        def member(stretched: Real) -> Self:
-            return self._with(**{name: unstretch(inside, stretched)})
+        def tau_of(value: Real) -> Real:
+            return self._with(**{name: value})._tau()
 
-        direction = jnp.where(member(0.7)._tau() >= member(-0.6)._tau(), 1.0, -1.0)
-        stretched = solve_increasing(lambda s: direction * (member(s)._tau() - tau), tau, 30.0)
-        value = unstretch(inside, stretched)
-        domain = self._fields[name]
-        if domain.has_low:
-            value = jnp.where(stretched < -29, low, value)
-        if domain.has_high:
-            value = jnp.where(stretched > 29, high, value)
-        return self._with(**{name: value})
+        nearest = jnp.vectorize(lambda tau: parameter_at(tau, tau_of, *self._limits()))
+        return self._with(**{name: nearest(jnp.asarray(tau, float))})
 
     def _limits(self) -> tuple[float, float]:
         """The range of the estimates: the domain, cut where |τ| reaches `MAX_TAU`."""
@@ -163,9 +159,6 @@ class Exchangeable(Copula):
 
     def _conditional_on_v(self, u: Prob, v: Prob) -> Prob:
         return self._conditional(v, u)
-
-
-_OUTER_AXES = ((slice(None), None), (None, slice(None)))
 
 
 def _plain(prob: Prob) -> Real:
