@@ -79,7 +79,7 @@ def _separated(text: str, sign: str, joined: list[int]) -> Iterator[tuple[int, l
 def _spaced(text: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
     sampled = [split_line(line, SPACES) for line in sample]
     widths = [len(row) for row in sampled if any(map(is_number, row))]
-    width = mode([size for size in widths if size > 1] or [1])
+    width = mode([size for size in widths[::-1] if size > 1] or [1])  # A tie goes to the data.
     in_data = False
     for number, line in enumerate(_lines(text), start=1):
         row = split_line(line.rstrip(), SPACES)

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from dataclasses import dataclass
 from statistics import mode
 
 from ssrjax._errors import InputError
@@ -12,9 +13,10 @@ SPACES = " "
 ONE_COLUMN = "\0"  # No text file holds this character.
 _NAMED = {"tab": "\t", "\\t": "\t", "space": SPACES, "comma": ",", "semicolon": ";"}
 _NAMED["none"] = ONE_COLUMN
+_CELLS_TRIED = 50
 
 # A unit in brackets or a percent sign belongs to the word before it.
-_WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: [(\[][^)\]]{0,40}[)\]]| %(?![^ \t]))?)')
+_WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: [(\[][^)\]]{0,40}[)\]]| %(?![^ \t]))?)')
 
 
 def delimiter_named(name: str) -> str:
@@ -37,75 +39,100 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+@dataclass(frozen=True)
+class _Trial:
+    """What comes of splitting a file's first lines at one delimiter."""
+
+    sign: str
+    splits: bool  # It parts rows of data, not just a title or a remark.
+    digits: int  # How many digits end up in cells that are numbers.
+    numbers: int  # Numbers in a typical row.
+    header_fits: bool
+
+
 def detect_delimiter(lines: list[str], decimal: str | None) -> str:
     """The delimiter that makes most sense of a file's first non-blank `lines`."""
-    body = [line for line in lines if re.search(r"\d", line) and not line.startswith("# ")]
-    body = body[len(body) // 3 :]  # Titles hold digits too.
+    with_digits = [i for i, s in enumerate(lines) if re.search(r"\d", s) and s[:2] != "# "]
+    body = with_digits[len(with_digits) // 3 :]  # Titles hold digits too.
     if not body:
-        return next((sign for sign in "\t;|," if sign in "".join(lines)), ONE_COLUMN)
-    whole = [line for line in body if is_number(split_line(line, ONE_COLUMN)[0])]
-    signs = [sign for sign in "\t;|," if _digits_explained(body, sign, split_only=True)]
-    signs = signs or [sign for sign in "\t;|," if _digits_explained(lines, sign, split_only=True)]
-    if len(whole) > len(body) / 2 and set(signs) <= {","}:
+        return _first_sign_in("".join(lines))
+    comma = _try(",", lines, body)
+    for trial in (_try(sign, lines, body) for sign in "\t;|"):
+        # These never occur inside a number, so they outrank a comma that does no better.
+        better = trial.digits >= comma.digits or (trial.header_fits and not comma.header_fits)
+        if trial.splits and (better or not comma.splits):
+            return trial.sign
+    if sum(_is_one_number(lines[i]) for i in body) > len(body) / 2:
         return _one_column_or_several(lines, decimal)
-    if set(signs) <= {","} and _looks_spaced(body):
+    spaces = _try(SPACES, lines, body)
+    if not (comma.splits and spaces.splits):
+        return "," if comma.splits else SPACES if spaces.splits else _first_sign_in(lines[body[-1]])
+    if comma.digits >= spaces.digits or (comma.header_fits and spaces.numbers < 2):
+        return ","
+    if spaces.numbers > 1 or spaces.header_fits or decimal == ",":
         return SPACES
-    if not signs:
-        return next((sign for sign in "\t;|," if sign in body[-1]), ONE_COLUMN)
-    return max(signs, key=lambda s: (_header_fits(lines, body, s), _digits_explained(body, s)))
+    raise InputError(
+        f"Commas or spaces could part the columns of {quote(lines[body[-1]])}. "
+        f"Give {option('delimiter', ',', 'space')}."
+    )
 
 
-def _digits_explained(lines: list[str], delimiter: str, split_only: bool = False) -> int:
-    rows = (split_line(line, delimiter) for line in lines)
-    cells = (cell for row in rows if len(row) > 1 or not split_only for cell in row[:50])
-    return sum(len(cell) for cell in cells if is_number(cell))
+def _try(sign: str, lines: list[str], body: list[int]) -> _Trial:
+    rows = [split_line(line, sign) for line in lines]
+    found = [[cell for cell in row[:_CELLS_TRIED] if is_number(cell)] for row in rows]
+    width = mode(len(rows[i]) for i in body)
+    header = next((lines[i] for i in reversed(range(body[-1])) if not found[i]), "")
+    prose = sign == "," and ", " in header and ", " not in lines[body[-1]]
+    parted = sum(len(rows[i]) > 1 and bool(found[i]) for i in body)
+    # Below the end of a shorter column, rows need no delimiter.
+    pairs = any(
+        len(numbers) > 1 and (sign != SPACES or numbers == row)
+        for numbers, row in zip(found, rows, strict=True)
+    )
+    return _Trial(
+        sign,
+        splits=parted > len(body) / 2 or pairs,
+        digits=sum(sum(map(str.isdigit, cell)) for i in body for cell in found[i]),
+        numbers=mode(len(found[i]) for i in body),
+        header_fits=len(split_line(header, sign)) == width > 1 and not prose,
+    )
 
 
-def _header_fits(lines: list[str], body: list[str], delimiter: str) -> bool:
-    width = mode(len(split_line(line, delimiter)) for line in body)
-    rows = (split_line(line, delimiter) for line in lines)
-    return width > 1 and any(len(row) == width and not any(map(is_number, row)) for row in rows)
+def _first_sign_in(text: str) -> str:
+    return next((sign for sign in "\t;|," if sign in text), ONE_COLUMN)
 
 
-def _looks_spaced(body: list[str]) -> bool:
-    """Spaces part the numbers, and nearly every comma lies inside a number."""
-    rows = [split_line(line, SPACES) for line in body]
-    spaced = [
-        row
-        for row in rows
-        if any(map(is_number, row)) and all(is_number(cell) for cell in row if "," in cell)
-    ]
-    return len(spaced) > 0.8 * len(rows) and any(len(row) > 1 for row in spaced)
+def _is_one_number(line: str) -> bool:
+    return is_number(split_line(line, ONE_COLUMN)[0])
 
 
 def _one_column_or_several(lines: list[str], decimal: str | None) -> str:
     """Most lines read as one number, but `12,5` and `100 200` could each be two."""
-    numeric = [is_number(split_line(line, ONE_COLUMN)[0]) for line in lines]
-    first = numeric.index(True)
+    first = next(i for i, line in enumerate(lines) if _is_one_number(line))
     above = [line for line in lines[:first] if not any(map(is_number, split_line(line, ",")))]
     header = above[-1] if above else None
-    data = [line for line in lines if any(map(is_number, split_line(line, ",")))]
-    with_comma = [line for line in data if len(split_line(line, ",")) > 1]
-    one_name = header is not None and len(split_line(header, ",")) == 1
-    if not one_name and not all(is_number(line.strip()) for line in with_comma):
-        return ","
+    rows = [(line, split_line(line, ",")) for line in lines]
+    with_comma = [line for line, row in rows if len(row) > 1 and is_number(row[0])]
     if with_comma:
-        if decimal == "," or one_name:
+        if header is not None and len(split_line(header, ",")) == 1:
+            return ONE_COLUMN
+        if not all(map(_is_one_number, with_comma)):
+            return ","
+        if decimal == ",":
             return ONE_COLUMN
         # "load, kN" above "12,5" is more likely a name and its unit than two names.
-        unit = (
-            header and ", " in header and not re.search("stress.*stre|stre.*stress", header, re.I)
-        )
+        unit = header and ", " in header and header.lower().count("stre") < 2
         if decimal is None and (header is None or unit):
             raise InputError(
                 f"{quote(with_comma[0])} could be one number or several. For several columns "
                 f"give {option('delimiter', ',')}; for one, --delimiter none."
             )
         return ","
-    widths = [len(split_line(line, SPACES)) for line in lines[first:]]
-    named = None if header is None else len(split_line(header, SPACES))
-    if max(widths) > 1 and named != 1 and widths[0] > 1 and widths == sorted(widths, reverse=True):
-        return SPACES
-    if not all(numeric[first:]) and named != 1 and _looks_spaced(lines[first:]):
-        return SPACES
-    return ONE_COLUMN
+    if header is not None and len(split_line(header, SPACES)) == 1:
+        return ONE_COLUMN
+    spaced = [(line, split_line(line, SPACES)) for line in lines]
+    data = [(line, len(row)) for line, row in spaced if row and all(map(is_number, row))]
+    widths = [width for _, width in data]
+    # Only the foot of a table may be narrower; thousands come and go from row to row.
+    tabular = max(widths, default=1) > 1 and widths == sorted(widths, reverse=True)
+    return SPACES if tabular or not all(_is_one_number(line) for line, _ in data) else ONE_COLUMN

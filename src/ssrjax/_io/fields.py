@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssrjax._io.column import Column
-from ssrjax._io.numbers import is_missing, parse
-from ssrjax._io.wording import count, quote
+from ssrjax._io.numbers import is_missing, is_word, parse
+from ssrjax._io.wording import count, option, quote
 
 _TRUTH = {
     **dict.fromkeys(("1", "true", "yes", "t", "y"), "1/true/yes"),
@@ -32,10 +32,13 @@ class Field:
             more = f" ({count(len(bad), 'such cell')} in this column)" if len(bad) > 1 else ""
             formula = self.column.cells[bad[0]].startswith("=")
             remedy = "Save the file from a spreadsheet to compute it" if formula else "Correct it"
+            header = ""
+            if bad[0] == 0 and is_word(self.column.cells[0]):
+                header = f" If it is a name, give {option('header_row', self.column.rows[0])}."
             raise self.column.error(
                 bad[0],
                 f"is not {self.expected}{more}. {remedy}, or drop such rows with --drop-missing "
-                "(Table.drop_missing in Python).",
+                f"(Table.drop_missing in Python).{header}",
             )
         return self.values[:length].copy()
 

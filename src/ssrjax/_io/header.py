@@ -15,7 +15,7 @@ _UNIT = re.compile(
     re.I,
 )
 _ROLE = re.compile(r"\W*(strength|stress)( ?[(\[].*)?", re.I)
-_RULE = re.compile(r":?[-=]{3,}:?|")
+_RULE = re.compile(r":?[-=]{2,}:?|")
 _SPOILT_NUMBER = re.compile(r"[<>≤≥~≈=]|[-+]?[.,]?\d|.*\d[.,]\d")
 
 
@@ -56,7 +56,8 @@ def find_head(rows: list[Row], numbers: list[int]) -> Head:
 
     names = candidates.pop()
     while candidates and _is_subordinate(rows[names], rows[candidates[-1]], numeric):
-        if numbers[names] - numbers[candidates[-1]] > 2 or is_comment(rows[candidates[-1]]):
+        set_apart = numbers[names] - numbers[candidates[-1]] > 1 and not _are_units(rows[names])
+        if set_apart or candidates[-1] != names - 1 or is_comment(rows[candidates[-1]]):
             break
         names = candidates.pop()
     return Head(names, data_start(rows, names))
@@ -145,12 +146,10 @@ def _numbers_are_names(rows: list[Row], numeric: list[int], number: int) -> bool
     counted = [str(j) for j in range(len(first))]
     if len(first) > 1 and first == ["", *counted[:-1]]:
         return True
-    whole_above_fractions = len(rest) >= 10 and all(
-        first[j].isdigit() and all(re.search(r"[.,]\d*[1-9]", row[j]) for row in rest if row[j])
-        for j in numeric
-    )
-    if whole_above_fractions and first == counted:
+    fractions = min(_share_of_fractions([row[j] for row in rest if row[j]]) for j in numeric)
+    if first == counted and fractions >= 0.5:
         return True
+    whole_above_fractions = fractions == 1 and all(first[j].isdigit() for j in numeric)
     words = [first[j] for j in numeric if is_word(first[j]) and not _SPOILT_NUMBER.match(first[j])]
     if words or (whole_above_fractions and len(numeric) > 1):
         raise InputError(
@@ -158,3 +157,9 @@ def _numbers_are_names(rows: list[Row], numeric: list[int], number: int) -> bool
             f"{option('header_row', number)} for names, or --header-row 0 for data."
         )
     return False
+
+
+def _share_of_fractions(cells: Row) -> float:
+    """Zero where there are too few cells to judge by."""
+    fractions = sum(bool(re.search(r"[.,]\d*[1-9]", cell)) for cell in cells)
+    return fractions / len(cells) if len(cells) >= 10 else 0.0

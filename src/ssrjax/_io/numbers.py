@@ -13,7 +13,9 @@ _PLAIN_FORMS = {
     **{code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)},
     **str.maketrans("\u2212\u2013\u00a0\u202f\u2009\u2019", "--   '"),
 }
-_MISSING = re.compile(r"|n/?a|n\.a\.|nan|null|none|nd|missing|<na>|[-–—?.]+|#[\w/]+[!?]?", re.I)
+_MISSING = re.compile(
+    r"|n/?a|n\.a\.|nan|null|none|nd|missing|<na>|:?[-–—?.=]+:?|#[\w/]+[!?]?", re.I
+)
 _LONGEST_NUMBER = 400
 _BLOCK = 2048
 
@@ -37,11 +39,13 @@ def parse(cell: str, mark: str) -> float:
     >>> parse("1.234,5", ","), parse("12.5 %", "."), parse("1,5", ".")
     (1234.5, 0.125, nan)
     """
-    if len(cell) > _LONGEST_NUMBER:
+    if len(cell) > _LONGEST_NUMBER or cell.startswith(",") or cell.endswith(","):
         return math.nan
     match = _NUMBER[mark].fullmatch(cell if cell.isascii() else cell.translate(_PLAIN_FORMS))
     if match is None or mark in match["whole"]:
         return math.inf if cell.lower().lstrip("+") in ("inf", "infinity", "∞") else math.nan
+    if match["power"] and not (match["whole"] or "0").isdigit():
+        return math.nan  # Nobody groups the thousands of a mantissa.
     # Shifting the exponent keeps 70.3% equal to 0.703 to the last bit; dividing would not.
     power = int(match["power"] or 0) - (2 if match["before"] or match["after"] else 0)
     whole = match["whole"].translate(_UNGROUP)

@@ -71,9 +71,11 @@ def _names_reverse_the_order(first: Column, second: Column) -> bool:
 def _measurements(table: Table, taken: Sequence[Column], needed: int) -> list[Column]:
     numeric = [c for c in table._columns if c not in taken and c.is_numeric]
     free = [column for column in numeric if not _is_named_index_or_date(column)]
-    # A short run such as 1, 2, 3 may be data, unless there is a column to spare.
-    shortest_index = 2 if len(free) > needed else 10
-    return [c for c in free if not (c.length >= shortest_index and _counts_rows(c))]
+    for column in list(free):
+        # A short run such as 1, 2, 3 may be data, unless there is a column to spare.
+        if column.length >= (2 if len(free) > needed else 10) and _counts_rows(column):
+            free.remove(column)
+    return free
 
 
 def _is_named_index_or_date(column: Column) -> bool:
