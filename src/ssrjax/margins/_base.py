@@ -9,19 +9,23 @@ import numpy as np
 
 from ssrjax._core.checks import numbers_in, whole_number
 from ssrjax._core.domain import POSITIVE, Domain, interior, unstretch
-from ssrjax._core.elementary import Real, at_least, log
+from ssrjax._core.elementary import Real, at_least, log, log1mexp
 from ssrjax._core.family import Family
 from ssrjax._core.kernel import elementwise, is_traced, kernel
 from ssrjax._core.probability import Prob
 from ssrjax._core.random import key_words, uniforms
 from ssrjax._core.roots import solve_increasing
 from ssrjax._errors import InputError
+from ssrjax.margins._wide_log import wide_log
 
 if TYPE_CHECKING:
     from ssrjax.margins._starts import Summary
 
 # A draw at zero, or one that underflows, is returned as this, so that every formula holds.
 SMALLEST_DRAW = 1e-300
+_DERIVED = ("_tails", "_cdf", "_log_density", "_log_hazard_rate", "_invert", "_atom", "_starts")
+# Root finding on the real line keeps its relative precision for values down to this size.
+_FINEST_UNIT = 2.0**-40
 
 
 class Point(NamedTuple):
@@ -60,6 +64,18 @@ class Margin(Family):
 
     support: ClassVar[Domain] = POSITIVE
     _formulas = ("logsf", "logcdf", "logpdf", "ppf")
+    # By parameter, what may serve a user whose value lies outside its domain.
+    _alternatives: ClassVar[dict[str, str]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if "logsf" in vars(cls):
+            # A new survival function voids all that a parent family worked out from its own.
+            for name in _DERIVED:
+                if name not in vars(cls):
+                    setattr(cls, name, getattr(Margin, name))
+            for name in cls._formulas:
+                setattr(cls, f"_formula_{name}", None)
+        super().__init_subclass__()
 
     def pdf(self, x: Real) -> Real:
         """The density."""
@@ -91,11 +107,13 @@ class Margin(Family):
 
     def ppf(self, p: Real) -> Real:
         """The inverse of `cdf`."""
-        return elementwise(_quantile, self, checked_probability("p", p), upper=False)
+        p = checked_probability("p", p)
+        return self._defined("ppf", p, elementwise(_quantile, self, p, upper=False))
 
     def isf(self, q: Real) -> Real:
         """The inverse of `sf`."""
-        return elementwise(_quantile, self, checked_probability("q", q), upper=True)
+        q = checked_probability("q", q)
+        return self._defined("isf", q, elementwise(_quantile, self, q, upper=True))
 
     def sample(self, n: int, seed: Any = None) -> Real:
         """`n` independent draws. `seed` is an integer or a JAX key."""
@@ -104,7 +122,23 @@ class Margin(Family):
     def _apply(self, quantity: str, x: Real) -> Real:
         if not is_traced(x) and np.isnan(x := numbers_in("x", x)).any():
             raise InputError(f"x holds NaN at position {np.argmax(np.isnan(x))}. Remove it.")
-        return elementwise(_evaluate, self, x, quantity=quantity)
+        return self._defined(quantity, x, elementwise(_evaluate, self, x, quantity=quantity))
+
+    def _defined(self, quantity: str, arguments: Real, values: Real) -> Real:
+        """`values`, unless a formula gave NaN."""
+        if is_traced(values) or not (undefined := np.isnan(values)).any():
+            return values
+        argument = np.broadcast_to(arguments, np.shape(values))[undefined][0]
+        raise InputError(
+            f"{self!r} has no {quantity} at {argument:g}, position {np.argmax(undefined)}. "
+            f"Its logsf must fall from 0 to -inf over its support, {self.support}: "
+            "correct the formula or the support."
+        )
+
+    def _remedy(self, name: str, value: float) -> str:
+        if name in self._alternatives and not math.isnan(value):
+            return f"Correct the value. {self._alternatives[name]}"
+        return super()._remedy(name, value)
 
     # The rest is what estimators call: scalar parameters, points inside the support.
 
@@ -117,7 +151,7 @@ class Margin(Family):
             raise InputError(f"{type(self).__name__} must define logsf(self, x).")
         if logcdf := self._formula("logcdf"):
             return Prob(logcdf(at.x), logsf(at.x))
-        return Prob.from_log(logsf(at.x)).complement
+        return _from_log_survival(logsf(at.x))
 
     def _cdf(self, at: Point) -> Real:
         """The cdf to absolute precision, which is all that least squares needs."""
@@ -126,31 +160,48 @@ class Margin(Family):
     def _log_density(self, at: Point) -> Real:
         if logpdf := self._formula("logpdf"):
             return logpdf(at.x)
-        log_sf, slope = jax.jvp(
-            lambda x: self._tails(Point.of(x)).log_q, (at.x,), (jnp.ones_like(at.x),)
-        )
-        return log_sf + log(-slope)
+        tails, slopes = self._tails_and_slopes(at)
+        log_tail, slope = tails.log_q, -slopes.log_q
+        if self._formula("logcdf"):
+            lower = tails.log_p < tails.log_q
+            log_tail = jnp.where(lower, tails.log_p, log_tail)
+            slope = jnp.where(lower, slopes.log_p, slope)
+        # Where a tail has underflowed its slope is NaN or infinite, and the density is 0.
+        return log_tail + _log_slope(jnp.where(log_tail == -jnp.inf, 1.0, slope))
 
     def _log_hazard_rate(self, at: Point) -> Real:
-        return self._log_density(at) - self._tails(at).log_q
+        if self._formula("logpdf") or self._formula("logcdf"):
+            return self._log_density(at) - self._tails(at).log_q
+        return _log_slope(-self._tails_and_slopes(at)[1].log_q)
+
+    def _tails_and_slopes(self, at: Point) -> tuple[Prob, Prob]:
+        return jax.jvp(lambda x: self._tails(Point.of(x)), (at.x,), (jnp.ones_like(at.x),))
 
     def _invert(self, prob: Prob) -> Point:
         """The quantile, precise in both tails."""
-        if ppf := self._formula("ppf"):
-            # A plain p cannot come nearer to 1 than this.
-            return Point.of(ppf(jnp.minimum(prob.p, 1 - jnp.finfo(prob.p.dtype).epsneg)))
         inside, lower = interior(self.support), prob.log_p < prob.log_q
+        unit, reach = (_FINEST_UNIT, 1e300) if inside == Domain() else (1.0, 700.0)
 
         def excess(stretched: Real) -> Real:
-            tails = self._tails(Point.of(unstretch(inside, stretched)))
+            tails = self._tails(Point.of(unstretch(inside, unit * stretched)))
             return jnp.where(lower, tails.log_p - prob.log_p, prob.log_q - tails.log_q)
 
-        reach = 1e300 if inside == Domain() else 700.0
-        return Point.of(unstretch(inside, solve_increasing(excess, prob.log_p, reach)))
+        x = unstretch(inside, unit * solve_increasing(excess, prob.log_p, reach))
+        if ppf := self._formula("ppf"):
+            # A plain p keeps its digits in the lower half only.
+            x = jnp.where(lower, ppf(jnp.where(lower, prob.p, 0.5)), x)
+        # Bisection ends somewhere even where the formula is NaN throughout.
+        lost = jnp.isnan(prob.log_p + self._tails(Point.of(x)).log_p) | jnp.isnan(prob.log_q)
+        return Point.of(jnp.where(lost, jnp.nan, x))
 
     def _draw(self, prob: Prob) -> Real:
         """The quantile as a value that the family can be fitted to."""
-        x = self._invert(prob).x
+        if ppf := self._formula("ppf"):
+            # A plain p cannot come nearer to 1 than this.
+            return self._kept_inside(ppf(jnp.minimum(prob.p, 1 - jnp.finfo(prob.p.dtype).epsneg)))
+        return self._kept_inside(self._invert(prob).x)
+
+    def _kept_inside(self, x: Real) -> Real:
         limits = jnp.finfo(x.dtype)
         low, high = self.support.low, self.support.high
         if math.isfinite(low):
@@ -183,6 +234,25 @@ class Margin(Family):
     def _infinitely_informed(self) -> dict[str, Real]:
         """Parameters that sit where their information is infinite, and so have no variance."""
         return {}
+
+
+def _from_log_survival(log_q: Real) -> Prob:
+    """Both tails, with finite derivatives where a user's formula has rounded to 0 or near it."""
+    rounding = 8 * jnp.finfo(log_q.dtype).eps
+    none, tiny = (log_q >= 0) & (log_q < rounding), (log_q < 0) & (log_q > -1e-17)
+    log_p = jnp.where(
+        tiny,
+        wide_log(jnp.where(tiny, -log_q, 1.0)),
+        log1mexp(jnp.where(none | tiny, -1.0, log_q)),
+    )
+    return Prob(jnp.where(none, -jnp.inf, log_p), log_q)
+
+
+def _log_slope(slope: Real) -> Real:
+    flat = slope == 0
+    steep = slope == jnp.inf
+    value = wide_log(jnp.where(flat | steep, 1.0, slope))
+    return jnp.where(flat, -jnp.inf, jnp.where(steep, jnp.inf, value))
 
 
 def checked_probability(name: str, p: Real) -> Real:
@@ -252,6 +322,6 @@ def _limit(log_function: Any, edge: float, inward: int, dtype: Any) -> Real:
 @kernel("upper", policy="elementwise")
 def _quantile(margin: Margin, p: Real, *, upper: bool) -> Real:
     prob = Prob.of(jnp.where((p == 0) | (p == 1), 0.5, p))
-    x = margin._draw(prob.complement if upper else prob)
+    x = margin._kept_inside(margin._invert(prob.complement).x) if upper else margin._draw(prob)
     ends = (margin.support.low, margin.support.high)
     return jnp.where(p == 0, ends[upper], jnp.where(p == 1, ends[not upper], x))

@@ -27,6 +27,11 @@ class ModifiedWeibull(Margin):
 
     parameters: ClassVar[dict[str, Domain]] = {"a": POSITIVE, "b": NONNEGATIVE, "lam": NONNEGATIVE}
     _held_as_log = ("a",)
+    _alternatives: ClassVar[dict[str, str]] = {
+        "a": "If a is too small for a float, give ModifiedWeibull log_a in its place.",
+        "b": "For a hazard that falls steeply, use Weibull with a shape below 1.",
+        "lam": "For a hazard that rises and then falls, use Lognormal or Loglogistic.",
+    }
     log_a: Real
     b: Real
     lam: Real

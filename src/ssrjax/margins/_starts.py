@@ -11,6 +11,8 @@ from ssrjax._core.elementary import Real
 from ssrjax.margins._base import Margin, Point
 
 M = TypeVar("M", bound=Margin)
+# The log of a starting value stays within this, which leaves a float room to move.
+LOG_LARGEST_START = 600.0
 _MOST_CANDIDATES, _MOST_POINTS, _KEPT = 4096, 64, 3
 
 

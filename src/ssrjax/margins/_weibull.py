@@ -21,6 +21,10 @@ class Weibull(Margin):
     """
 
     parameters: ClassVar[dict[str, Domain]] = {"shape": POSITIVE, "scale": POSITIVE}
+    _alternatives: ClassVar[dict[str, str]] = {
+        "shape": "For the heavy upper tail of a negative shape, use Loglogistic or BurrXII.",
+        "scale": "For values below zero, use Normal or Gumbel.",
+    }
     shape: Real
     scale: Real
 
