@@ -4,6 +4,7 @@ import math
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from ssrjax._core.elementary import Real, log
 from ssrjax._core.nodes import gauss_legendre
@@ -40,7 +41,8 @@ def bivariate_normal_cdf(h: Real, k: Real, rho: Real) -> Real:
     lower = upper - jnp.minimum(third, _MIDDLE_PANEL)
     starts = jnp.stack([low, lower, upper], axis=-1)[..., None]
     widths = jnp.stack([lower - low, upper - lower, high - upper], axis=-1)[..., None]
-    nodes, weights = gauss_legendre(_NODES)
+    # Copies: JAX remembers an array's precision from the trace that first saw it.
+    nodes, weights = map(np.array, gauss_legendre(_NODES))
     a, b = apart[..., None, None], together[..., None, None]
     growth = jnp.exp(starts + widths * nodes)
     slope = jnp.exp(-a * (1 + growth**2) - b * (1 + growth**-2)) / (growth + 1 / growth)

@@ -9,7 +9,7 @@ import numpy as np
 from jax import lax
 
 from ssrjax._core.domain import Domain
-from ssrjax._core.elementary import Real, at_least, at_most, log1p, log1prel, ordered
+from ssrjax._core.elementary import Real, at_least, at_most, log1p, log1prel, ordered, polynomial
 from ssrjax._core.probability import Prob
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 from ssrjax.copulas._numerics import (
@@ -22,7 +22,8 @@ from ssrjax.copulas._numerics import (
 
 _SUMMED_TERMS = 64
 _MAX_STEPS = 60
-_ZETA_2, _ZETA_3 = math.pi**2 / 6, 1.2020569031595942
+# ψ(2) − ψ(1 + a) = 1 − ζ(2)·a + ζ(3)·a² − ζ(4)·a³ + …
+_DIGAMMA_GAP = [1.0, -(math.pi**2) / 6, 1.2020569031595942, -(math.pi**4) / 90]
 
 
 class Joe(Exchangeable):
@@ -87,10 +88,10 @@ class Joe(Exchangeable):
         return self._with(theta=at_most(at_least(2 / a, 1.0), self._limits()[1]))
 
     def _limits(self) -> tuple[float, float]:
-        # For a small a = 2/θ, 1 − τ = a·(1 − ζ(2)·a + ζ(3)·a²)/(1 − a).
+        # With a = 2/θ, 1 − τ = a·(ψ(2) − ψ(1 + a))/(1 − a).
         a = 0.0
         for _ in range(5):
-            a = (1 - MAX_TAU) * (1 - a) / (1 - _ZETA_2 * a + _ZETA_3 * a**2)
+            a = (1 - MAX_TAU) * (1 - a) / polynomial(_DIGAMMA_GAP, a)
         return 1.0, 2 / a
 
 

@@ -1,7 +1,6 @@
 """Kendall's τ and its inverse, for a family that has no formula for them."""
 
 from collections.abc import Callable
-from functools import cache
 
 import jax
 import jax.numpy as jnp
@@ -28,7 +27,6 @@ def tau_from_cdf(cdf: Callable[[Real, Real], Real]) -> Real:
     return jnp.where(sound, 1 - 4 * weights @ (by_u * by_v), jnp.nan)
 
 
-@cache
 def _rule() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Nodes and weights on the unit square, crowding its edges and both diagonals."""
     s, weights = gauss_legendre(_NODES)
@@ -49,7 +47,7 @@ def parameter_at(tau: Real, tau_of: Callable[[Real], Real], low: float, high: fl
     """
     inner = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), _TABLE_SIZE))[1:-1]
     # A formula may fail at the very end of its domain, and hold just inside.
-    beside = [low + 1e-5 * (inner[0] - low), high - 1e-5 * (high - inner[-1])]
+    beside = [low + 1e-6 * (inner[0] - low), high - 1e-6 * (high - inner[-1])]
     values = jnp.asarray([low, high, *beside, *inner])
     misses = jax.vmap(tau_of)(values) - lax.stop_gradient(tau)
     under, over = jnp.where(misses <= 0, misses, -jnp.inf), jnp.where(misses > 0, misses, jnp.inf)
