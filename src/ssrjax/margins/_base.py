@@ -228,7 +228,7 @@ class Margin(Family):
         return {}
 
     def _units(self, centre: Real) -> dict[str, Real]:
-        """Factors that free the solver's coordinates of the data's unit."""
+        """Factors that free the solver's coordinates of the data's unit. They read no parameter."""
         return {}
 
     def _infinitely_informed(self) -> dict[str, Real]:

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._core.domain import POSITIVE, REAL, Domain
-from ssrjax._core.elementary import Real
+from ssrjax._core.elementary import Real, at_least, at_most
 from ssrjax._core.probability import Prob
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._starts import Summary
@@ -27,7 +27,9 @@ class Gumbel(Margin):
     scale: Real
 
     def _shortfall(self, at: Point) -> Real:
-        return (self.loc - at.x) * (1 / self.scale)
+        shortfall = (self.loc - at.x) * (1 / self.scale)
+        largest = jnp.finfo(shortfall.dtype).max
+        return at_least(at_most(shortfall, largest), -largest)
 
     def _tails(self, at: Point) -> Prob:
         return Prob.from_log_hazard(self._shortfall(at)).complement
@@ -47,15 +49,17 @@ class Gumbel(Margin):
         return Point.of(self.loc - self.scale * prob.complement.log_hazard)
 
     def _starts(self, sample: Summary) -> list[Self]:
-        x = sample.at.x
+        mean = sample.mean(sample.at.x)
+        x = sample.at.x - mean
         by_moments = math.sqrt(6) / math.pi * sample.sd(x)
+        # Half a step of the likelihood equation, which heeds the low values that moments miss.
+        weights = jnp.exp(-x / by_moments - sample.log_mean_exp(-x / by_moments))
+        guess = (by_moments - sample.mean(weights * x)) / 2
         return [
-            self._with(loc=-scale * sample.log_mean_exp(-x / scale), scale=scale)
-            for scale in (by_moments, by_moments * 4)
+            self._with(loc=mean - scale * sample.log_mean_exp(-x / scale), scale=scale)
+            for scale in (guess, guess * 4)
         ]
 
     def _units(self, centre: Real) -> dict[str, Real]:
-        return {"loc": 1 / self.scale}
-
-    def _shifts(self, centre: Real) -> dict[str, Real]:
-        return {"loc": -centre / self.scale}
+        # The centre of standardised data is 0, which says nothing of their unit.
+        return {"loc": 1 / (1 + jnp.abs(centre))}

@@ -8,17 +8,18 @@ import math
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 from jax import lax
 
 from ssrjax._core.elementary import Real, at_least, at_most, log, log1p, polynomial
+from ssrjax._core.nodes import gauss_legendre
 from ssrjax._core.normal import LOG_ROOT_TWO_PI, normal_quantile
 from ssrjax._core.probability import Prob, select
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+# Lists, since JAX remembers the precision in which it first met a NumPy array.
+_NODES, _WEIGHTS = (array.tolist() for array in gauss_legendre(32))
 _SERIES_REACH = 2.0
-_ORDERS = np.arange(1.0, 25.0)
-_SERIES = np.cumprod(-1 / _ORDERS)
+_ORDERS = list(range(1, 25))
+_SERIES = [(-1) ** n / math.factorial(n) for n in _ORDERS]
 _STIRLING = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188]
 # The integral stops where its integrand has fallen by this much, in logs.
 _DEPTH = 37.0
@@ -50,16 +51,17 @@ def gamma_tails(a: Real, r: Real) -> tuple[Prob, Real]:
 
 def _log_lower_by_series(a: Real, log_x: Real) -> Real:
     """From P = xᵃ/Γ(a + 1)·(1 + a·Σ (−x)ⁿ/(n!(a + n))), whose log is precise near P = 1 too."""
-    terms = jnp.exp(log_x[..., None] * _ORDERS) * (_SERIES / (a[..., None] + _ORDERS))
+    n, coefficients = jnp.array(_ORDERS, log_x.dtype), jnp.array(_SERIES, log_x.dtype)
+    terms = jnp.exp(log_x[..., None] * n) * (coefficients / (a[..., None] + n))
     return a * log_x - lax.lgamma(a + 1) + log1p(a * terms.sum(-1))
 
 
 def _log_tail_over_kernel(a: Real, x: Real, upper: Real) -> Real:
     """log ∫ exp(a·s − x(eˢ − 1)) ds, over s > 0 if `upper` and else over s < 0."""
     end = _end_of_integral(lax.stop_gradient(a), lax.stop_gradient(x), upper)
-    s = end[..., None] * ((_NODES + 1) / 2)
+    s = end[..., None] * jnp.array(_NODES, end.dtype)
     heights = jnp.exp(a[..., None] * s - x[..., None] * jnp.expm1(s))
-    return log((heights * (_WEIGHTS / 2)).sum(-1)) + log(jnp.abs(end))
+    return log((heights * jnp.array(_WEIGHTS, end.dtype)).sum(-1)) + log(jnp.abs(end))
 
 
 def _end_of_integral(a: Real, x: Real, upper: Real) -> Real:

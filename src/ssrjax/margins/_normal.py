@@ -52,7 +52,5 @@ class Normal(Margin):
         return [self._with(mu=sample.mean(sample.at.x), sigma=sample.sd(sample.at.x))]
 
     def _units(self, centre: Real) -> dict[str, Real]:
-        return {"mu": 1 / self.sigma}
-
-    def _shifts(self, centre: Real) -> dict[str, Real]:
-        return {"mu": -centre / self.sigma}
+        # The centre of standardised data is 0, which says nothing of their unit.
+        return {"mu": 1 / (1 + jnp.abs(centre))}

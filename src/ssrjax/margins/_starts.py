@@ -53,8 +53,8 @@ def generic_starts(family: M, sample: Summary) -> list[M]:
     per_axis = int(_MOST_CANDIDATES ** (1 / max(len(family._fields), 1)) + 1e-9)
     axes = [_candidates(domain, sample)[:per_axis] for domain in family._fields.values()]
     choices = jnp.array(list(itertools.product(*(range(len(axis)) for axis in axes))))
-    grid = jax.tree.structure(family).unflatten(
-        [jnp.stack(axis)[choices[:, k]] for k, axis in enumerate(axes)]
+    grid = jax.tree.unflatten(
+        jax.tree.structure(family), [jnp.stack(axis)[choices[:, k]] for k, axis in enumerate(axes)]
     )
     count = jnp.minimum(sample.mask.sum(), _MOST_POINTS)
     steps = jnp.arange(_MOST_POINTS)

@@ -1,0 +1,91 @@
+"""Families that give nothing but a log survival function."""
+
+from typing import ClassVar
+
+import jax.numpy as jnp
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+from ssrjax import Domain, InputError
+from ssrjax.margins import Margin, Weibull
+from tests.margins.checks import best_start, check_derivatives
+
+
+class Rayleigh(Margin):
+    parameters: ClassVar = {"sigma": Domain(0)}
+
+    def logsf(self, x):
+        return -0.5 * (x / self.sigma) ** 2
+
+
+class Logistic(Margin):
+    parameters: ClassVar = {"loc": Domain(), "scale": Domain(0)}
+    support = Domain()
+
+    def logsf(self, x):
+        return -jnp.logaddexp(0, (x - self.loc) / self.scale)
+
+
+class Percentage(Margin):
+    parameters: ClassVar = {"b": Domain(0)}
+    support = Domain(0, 100)
+
+    def logsf(self, x):
+        return self.b * jnp.log1p(-x / 100)
+
+
+CASES = [
+    (Rayleigh(2), stats.rayleigh(scale=2)),
+    (Logistic(3, 2), stats.logistic(3, 2)),
+    (Percentage(8), stats.beta(1, 8, scale=100)),
+    (Rayleigh(1e9), stats.rayleigh(scale=1e9)),
+    (Rayleigh(1e-6), stats.rayleigh(scale=1e-6)),
+    (Logistic(24e9, 1e9), stats.logistic(24e9, 1e9)),
+    (Logistic(-24e-12, 1e-12), stats.logistic(-24e-12, 1e-12)),
+]
+TAIL = np.array([1e-13, 1e-4, 0.3])
+
+
+@pytest.mark.parametrize(("margin", "reference"), CASES, ids=[repr(case[0]) for case in CASES])
+def test_everything_follows_from_logsf(margin, reference):
+    x = np.append(reference.ppf(TAIL), reference.isf(TAIL))
+    assert_allclose(np.append(margin.ppf(TAIL), margin.isf(TAIL)), x, rtol=1e-12)
+    assert_allclose(margin.cdf(x), reference.cdf(x), rtol=1e-11)
+    assert_allclose(margin.pdf(x), reference.pdf(x), rtol=1e-11)
+    assert (margin.pdf([-1e300, 1e300]) == 0).all()
+    data = reference.ppf((np.arange(64) + 0.5) / 64)
+    assert best_start(type(margin), data) > reference.logpdf(data).mean() - 0.25
+
+
+@pytest.mark.parametrize("margin", [case[0] for case in CASES[:3]], ids=repr)
+def test_derivatives_match_differences(margin):
+    check_derivatives(margin, np.log(TAIL))
+
+
+def test_a_given_ppf_does_not_cost_the_upper_tail_its_digits():
+    class WithQuantile(Rayleigh):
+        def ppf(self, p):
+            return self.sigma * jnp.sqrt(-2 * jnp.log1p(-p))
+
+    assert_allclose(WithQuantile(1).ppf(TAIL), stats.rayleigh.ppf(TAIL), rtol=1e-14)
+    assert_allclose(WithQuantile(1).isf(1e-30), stats.rayleigh.isf(1e-30), rtol=1e-13)
+
+
+def test_a_new_logsf_replaces_the_parents_formulas():
+    class Doubled(Weibull):
+        def logsf(self, x):
+            return -2 * (x / self.scale) ** self.shape
+
+    assert_allclose(Doubled(1, 1).pdf(0.7), stats.expon(scale=0.5).pdf(0.7), rtol=1e-14)
+
+
+def test_a_wrong_formula_is_reported():
+    class Rising(Rayleigh):
+        def logsf(self, x):
+            return x / self.sigma
+
+    for method in ("cdf", "pdf", "ppf"):
+        with pytest.raises(InputError, match="logsf must fall"):
+            getattr(Rising(1), method)(0.5)
