@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ssrjax._core.probability import Prob
+from ssrjax._core.probability import LOG_ZERO, Prob
 from tests.copulas.compiled import evaluate, formulas, from_logit, padded, pairs, quick_jit, stacked
 from tests.copulas.examples import members
 from tests.copulas.test_grid import FAR_LOGITS, PLAIN
@@ -78,3 +78,19 @@ def test_reverse_mode_is_finite(name):
         for copula in members(name):
             for leaf in jax.tree.leaves(gradient(copula, u, v)):
                 assert np.isfinite(leaf).all(), copula
+
+
+@padded
+def volume_curvature(copula, *edges):
+    def with_slope(s):
+        return jnp.stack(jax.jvp(lambda s: moved(copula, s)._log_volume(*edges), (s,), (1.0,)))
+
+    return jax.jvp(with_slope, (0.0,), (1.0,))
+
+
+def test_log_volume_is_finite_for_remote_and_open_cells(name):
+    bounds = np.array([LOG_ZERO, -400, -200, -13, -12, -3, -2, -0.4, 0, 2, 3, 40, -LOG_ZERO])
+    i, j = pairs(np.arange(len(bounds) - 1))
+    edges = [from_logit(bounds[index]) for index in (i, i + 1, j, j + 1)]
+    for copula in members(name):
+        assert np.isfinite(volume_curvature(copula, *edges)).all(), copula

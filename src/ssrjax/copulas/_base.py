@@ -122,7 +122,8 @@ class Copula(Family):
         # the two forms would trap the solver.
         (u, u_width), (v, v_width) = _middle(u_low, u_high), _middle(v_low, v_high)
         by_density = self._log_density(u, v) + u_width + v_width
-        resolved = volume > 1e-13 * top
+        # Second derivatives divide by the cube of `top`, which must not underflow.
+        resolved = (volume > 1e-13 * top) & (top > jnp.finfo(top.dtype).tiny ** 0.3)
         top = jnp.where(resolved, top, 1.0)
         share, crossover = jnp.where(resolved, volume, 1.0) / top, 1e-20
         blend = (top * share**3 + crossover * jnp.exp(by_density)) / (share**2 + crossover)
