@@ -81,6 +81,14 @@ def test_a_new_logsf_replaces_the_parents_formulas():
     assert_allclose(Doubled(1, 1).pdf(0.7), stats.expon(scale=0.5).pdf(0.7), rtol=1e-14)
 
 
+def test_overflow_below_all_the_mass_gives_no_density():
+    class Frechet(Rayleigh):
+        def logsf(self, x):
+            return jnp.log(-jnp.expm1(-((self.sigma / x) ** 3)))
+
+    assert_allclose(Frechet(1).pdf([1e-300, 2]), [0, stats.invweibull(3).pdf(2)], rtol=1e-14)
+
+
 def test_a_wrong_formula_is_reported():
     class Rising(Rayleigh):
         def logsf(self, x):

@@ -131,8 +131,8 @@ class Margin(Family):
         argument = np.broadcast_to(arguments, np.shape(values))[undefined][0]
         raise InputError(
             f"{self!r} has no {quantity} at {argument:g}, position {np.argmax(undefined)}. "
-            f"Its logsf must fall from 0 to -inf over its support, {self.support}: "
-            "correct the formula or the support."
+            f"Its logsf must fall from 0 to -inf over its support, {self.support}, without "
+            "overflowing on the way: correct the formula or the support."
         )
 
     def _remedy(self, name: str, value: float) -> str:
@@ -175,7 +175,10 @@ class Margin(Family):
         return _log_slope(-self._tails_and_slopes(at)[1].log_q)
 
     def _tails_and_slopes(self, at: Point) -> tuple[Prob, Prob]:
-        return jax.jvp(lambda x: self._tails(Point.of(x)), (at.x,), (jnp.ones_like(at.x),))
+        tails, slopes = jax.jvp(lambda x: self._tails(Point.of(x)), (at.x,), (jnp.ones_like(at.x),))
+        # A term that overflows below all the mass leaves the value right, and the slope NaN.
+        flat = (tails.log_q == 0) & jnp.isnan(slopes.log_q)
+        return tails, Prob(slopes.log_p, jnp.where(flat, 0.0, slopes.log_q))
 
     def _invert(self, prob: Prob) -> Point:
         """The quantile, precise in both tails."""
