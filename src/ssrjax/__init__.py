@@ -11,25 +11,68 @@ from ssrjax._version import __version__
 
 if TYPE_CHECKING:
     from ssrjax import copulas, datasets, margins
+    from ssrjax._analysis.analyze import analyze
+    from ssrjax._analysis.bootstrap import Bootstrap
+    from ssrjax._analysis.compare import Comparison, compare
+    from ssrjax._analysis.fit import Fit, fit
+    from ssrjax._analysis.goodness import GoodnessOfFit
+    from ssrjax._analysis.intervals import Interval
+    from ssrjax._analysis.parts import CopulaFit, MarginFit, fit_copula, fit_margin
+    from ssrjax._analysis.report import Report
     from ssrjax._core.domain import Domain
     from ssrjax._io import Table, read
+    from ssrjax._model.design import Design
+    from ssrjax._model.model import Model
+    from ssrjax._model.sample import Sample
 
 _SUBPACKAGES = ("copulas", "datasets", "margins")
 _HOMES = {
+    "Bootstrap": "_analysis.bootstrap",
+    "Comparison": "_analysis.compare",
+    "CopulaFit": "_analysis.parts",
+    "Design": "_model.design",
     "Domain": "_core.domain",
+    "Fit": "_analysis.fit",
+    "GoodnessOfFit": "_analysis.goodness",
+    "Interval": "_analysis.intervals",
+    "MarginFit": "_analysis.parts",
+    "Model": "_model.model",
+    "Report": "_analysis.report",
+    "Sample": "_model.sample",
     "Table": "_io",
+    "analyze": "_analysis.analyze",
+    "compare": "_analysis.compare",
+    "fit": "_analysis.fit",
+    "fit_copula": "_analysis.parts",
+    "fit_margin": "_analysis.parts",
     "read": "_io",
 }
 
 __all__ = [
+    "Bootstrap",
+    "Comparison",
+    "CopulaFit",
+    "Design",
     "Domain",
+    "Fit",
     "FitError",
     "FitWarning",
+    "GoodnessOfFit",
     "InputError",
+    "Interval",
+    "MarginFit",
+    "Model",
+    "Report",
+    "Sample",
     "Table",
     "__version__",
+    "analyze",
+    "compare",
     "copulas",
     "datasets",
+    "fit",
+    "fit_copula",
+    "fit_margin",
     "margins",
     "read",
 ]

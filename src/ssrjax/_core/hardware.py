@@ -39,6 +39,11 @@ def lanes_for(size: int, device: Any = None) -> int:
     return min(most, 1 << max(values // size, 1).bit_length() - 1)
 
 
+def slots_for(lanes: int) -> int:
+    """How many of a batch's lanes an iteration advances at once."""
+    return max(lanes // 8, 1) if current_device().platform == "cpu" else lanes
+
+
 @cache
 def _capacity(device: Any) -> tuple[int, int]:
     if device.platform == "cpu":

@@ -58,12 +58,12 @@ class Kernel:
         self._executables: dict[Any, tuple[Any, Any]] = {}
         self._locks: dict[Any, threading.Lock] = {}
 
-    def __call__(self, *lanes: Any, **common: Any) -> Any:
+    def __call__(self, *lanes: Any, policy: str | None = None, **common: Any) -> Any:
         if is_traced((lanes, common)):
             return jax.vmap(functools.partial(self.single, **common))(*lanes)
         static = tuple((name, common.pop(name)) for name in self._static if name in common)
         count = lane_count(lanes)
-        width = self._width(count, lanes, common)
+        width = _width(policy or self._policy, count, lanes, common)
         if count == width:
             return self._run(lanes, common, static)
         pieces = []
@@ -77,15 +77,6 @@ class Kernel:
         if is_traced((arguments, common)):
             return self.single(*arguments, **common)
         return take(self(*repeat(arguments, 1), **common), 0)
-
-    def _width(self, count: int, lanes: Any, common: Any) -> int:
-        if self._policy == "elementwise":
-            return next((width for width in (64, 4096) if count <= width), 65536)
-        if self._policy == "costly" and count == 1:
-            return 1
-        sizes = [max(leaf.shape[1:], default=1) for leaf in jax.tree.leaves(lanes)]
-        sizes += [max(np.shape(leaf), default=1) for leaf in jax.tree.leaves(common)]
-        return lanes_for(max(sizes))
 
     def _run(self, lanes: Any, common: Any, static: Any) -> Any:
         leaves, structure = jax.tree.flatten((lanes, common))
@@ -118,8 +109,7 @@ class Kernel:
             return results
 
         flat.__name__ = self.single.__name__
-        placement = jax.sharding.SingleDeviceSharding(device)
-        abstract = [jax.ShapeDtypeStruct(*shape, sharding=placement) for shape in shapes]
+        abstract = [jax.ShapeDtypeStruct(*shape) for shape in shapes]
         lowered = jax.jit(flat, keep_unused=True).lower(*abstract)
         executable = lowered.compile(compiler_options(device))
         if path:
@@ -134,6 +124,16 @@ def kernel(*static: str, policy: str = "batch") -> Callable[[Callable[..., Any]]
     has a second form for a single lane. An "elementwise" one takes long runs of scalars.
     """
     return lambda function: Kernel(function, static, policy)
+
+
+def _width(policy: str, count: int, lanes: Any, common: Any) -> int:
+    if policy == "elementwise":
+        return next((width for width in (64, 4096) if count <= width), 65536)
+    if policy == "costly" and count == 1:
+        return 1
+    sizes = [max(leaf.shape[1:], default=1) for leaf in jax.tree.leaves(lanes)]
+    sizes += [max(np.shape(leaf), default=1) for leaf in jax.tree.leaves(common)]
+    return lanes_for(max(sizes))
 
 
 def _window(leaf: Any, start: int, width: int) -> np.ndarray:

@@ -8,7 +8,6 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.extend.random import threefry2x32_p
 
 from ssrjax._core.elementary import Real
 from ssrjax._errors import InputError
@@ -52,11 +51,25 @@ def uniforms(key: Real, replicate: Real, streams: int, size: int) -> Real:
     counter = np.arange(streams, dtype=np.uint32)[:, None] + streams * jnp.arange(
         size, dtype=jnp.uint32
     )
-    words = jnp.broadcast_arrays(key[0], key[1], jnp.asarray(replicate, jnp.uint32), counter)
-    high, low = threefry2x32_p.bind(*words)
+    high, low = threefry(key, jnp.asarray(replicate, jnp.uint32), counter)
     if jnp.result_type(float) == jnp.float32:
         return ((high >> 9).astype(float) + 0.5) * 2.0**-23
     return ((high >> 6).astype(float) * 2.0**26 + (low >> 6).astype(float) + 0.5) * 2.0**-52
+
+
+def threefry(key: Real, high: Real, low: Real) -> tuple[Real, Real]:
+    """Threefry-2x32 (Salmon and others 2011), JAX's own generator, on a counter of two words.
+
+    Written out because JAX runs it on a CPU as a loop, which neither fuses nor vectorises well.
+    """
+    schedule = (key[0], key[1], key[0] ^ key[1] ^ np.uint32(0x1BD11BDA))
+    high, low = high + schedule[0], low + schedule[1]
+    for block in range(1, 6):
+        for shift in (13, 15, 26, 6) if block % 2 else (17, 29, 16, 24):
+            high = high + low
+            low = (low << shift | low >> 32 - shift) ^ high
+        high, low = high + schedule[block % 3], low + schedule[(block + 1) % 3] + block
+    return high, low
 
 
 def _is_integer(array: Any) -> bool:

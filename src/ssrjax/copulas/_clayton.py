@@ -8,6 +8,7 @@ from ssrjax._core.domain import NONNEGATIVE, Domain
 from ssrjax._core.elementary import (
     Real,
     at_least,
+    at_most,
     exprel,
     log,
     log1mexp,
@@ -67,12 +68,14 @@ class Clayton(Exchangeable):
     def _invert(self, u: Prob, w: Prob) -> Prob:
         theta = self.theta
         excess = -w.log_p / (1 + theta)
-        rise, power = excess * exprel(theta * excess), -theta * u.log_p
-        # v^−θ = 1 + θ·rise·u^−θ, in the form that suits the size of the last factor.
-        steep = power > 30
-        reach = rise * jnp.exp(jnp.where(steep, 0.0, power))
-        factored = u.log_p - log(theta * rise + jnp.exp(-power)) / jnp.where(steep, theta, 1.0)
-        return Prob.from_log(jnp.where(steep, factored, -reach * log1prel(theta * reach)))
+        # v^−θ = 1 + θ·z
+        log_z = w.complement.log_hazard - jnp.log1p(theta) + log(exprel(-theta * excess))
+        log_z += theta * (excess - u.log_p)
+        steep = log_z > 60
+        positive = jnp.where(steep, theta, 1.0)
+        gentle = log1prel(theta * jnp.exp(at_most(log_z, 60.0)))
+        scaled = jnp.where(steep, (log_z + log(positive)) / positive, gentle)
+        return Prob.from_log_hazard(jnp.where(steep, 0.0, log_z) + log(scaled)).complement
 
     def _tau(self) -> Real:
         return self.theta / (self.theta + 2)

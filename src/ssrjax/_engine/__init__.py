@@ -1,0 +1,1 @@
+"""Runs kernels over many replicates: where samples come from, chunks, cores and progress."""

@@ -1,0 +1,53 @@
+"""Spreads work over the cores. Kernels release the interpreter's lock, so threads suffice."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import jax
+import numpy as np
+
+from ssrjax._core.hardware import core_count, current_device
+from ssrjax._core.kernel import concatenate
+from ssrjax._engine.progress import Progress
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+# Beyond this, threads mostly wait for the interpreter between kernels.
+_MOST_THREADS = 16
+
+
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """`map` on the caller's device, in order, with only a few items in flight."""
+    device = current_device()
+    threads = min(core_count(), _MOST_THREADS) if device.platform == "cpu" else 2
+
+    def on_device(item: Item) -> Result:
+        with jax.default_device(device):
+            return work(item)
+
+    pool, waiting = ThreadPoolExecutor(threads), deque[Future[Result]]()
+    try:
+        for item in items:
+            waiting.append(pool.submit(on_device, item))
+            if len(waiting) > 4 * threads:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def over_replicates(
+    work: Callable[[np.ndarray], Any], count: int, width: int, label: str, progress: bool | None
+) -> Any:
+    """Run `work` on the replicate numbers 0 to `count` − 1, `width` at a time, and join the lanes."""
+    starts = range(0, count, width)
+    chunks = (np.arange(start, min(start + width, count), dtype=np.uint32) for start in starts)
+    results = []
+    with Progress(label, count, progress) as bar:
+        for start, result in zip(starts, in_parallel(work, chunks), strict=True):
+            results.append(result)
+            bar.advance(min(width, count - start))
+    return concatenate(results)

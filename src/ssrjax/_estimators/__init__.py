@@ -1,0 +1,1 @@
+"""Objectives, solvers and the sandwich: pure functions from a sample to estimates and a status."""

@@ -1,0 +1,1 @@
+"""The model, its reliability integral, samples and sampling designs."""

@@ -1,0 +1,124 @@
+"""Results as paragraphs and tables, in text and HTML. Users' text stays text in both."""
+
+import html
+import math
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+_LINE_WIDTH = 100
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table whose first `labels` columns are words, and whose others are figures."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    labels: int = 1
+
+    def cells(self) -> list[list[str]]:
+        return [[show(cell) for cell in row] for row in (self.header, *self.rows)]
+
+
+Block: TypeAlias = str | Grid
+
+
+class Printable:
+    """A result that prints as tables, and shows as HTML in a notebook."""
+
+    def _blocks(self) -> list[Block]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return as_text(self._blocks())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._blocks())
+
+
+def show(value: Any, digits: int = 6) -> str:
+    """A cell's text. A tuple is an interval, and None an empty cell."""
+    if value is None:
+        return ""
+    if isinstance(value, tuple):
+        return f"[{', '.join(show(end, 4) for end in value)}]"
+    if not isinstance(value, float):
+        return harmless(str(value))
+    if 0.99 < value < 1:
+        # Enough digits to tell a probability from 1.
+        digits = min(max(digits, 2 - math.floor(math.log10(1 - value))), 16)
+    return f"{value:.{digits}g}"
+
+
+def harmless(text: str) -> str:
+    """Text with its control characters spelt out, so that a terminal obeys none of them."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def as_text(blocks: Sequence[Block]) -> str:
+    parts = []
+    for previous, block in zip([None, *blocks], blocks, strict=False):
+        if previous is not None:
+            parts.append("\n" if isinstance(previous, str) and isinstance(block, str) else "\n\n")
+        parts.append(_grid_text(block) if isinstance(block, Grid) else _paragraph(block))
+    return "".join(parts)
+
+
+def _paragraph(text: str) -> str:
+    return textwrap.fill(
+        harmless(text),
+        _LINE_WIDTH,
+        subsequent_indent="  ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def _grid_text(grid: Grid) -> str:
+    cells = grid.cells()
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    lines = [
+        "  ".join(
+            cell.ljust(width) if k < grid.labels else cell.rjust(width)
+            for k, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in cells
+    ]
+    return "\n".join([_paragraph(grid.title), *lines])
+
+
+def as_html(blocks: Sequence[Block]) -> str:
+    return "\n".join(
+        _grid_html(block) if isinstance(block, Grid) else f"<p>{html.escape(harmless(block))}</p>"
+        for block in blocks
+    )
+
+
+def _grid_html(grid: Grid) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        sides = ["left" if k < grid.labels else "right" for k in range(len(cells))]
+        return "<tr>{}</tr>".format(
+            "".join(
+                f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
+                for side, cell in zip(sides, cells, strict=True)
+            )
+        )
+
+    header, *body = grid.cells()
+    return (
+        f"<table><caption>{html.escape(harmless(grid.title))}</caption>"
+        f"<thead>{row(header, 'th')}</thead>"
+        f"<tbody>{''.join(row(cells, 'td') for cells in body)}</tbody></table>"
+    )
+
+
+def as_frame(rows: Sequence[dict[str, Any]]) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("A data frame needs pandas: pip install pandas") from None
+    return pandas.DataFrame(list(rows))

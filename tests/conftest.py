@@ -1,0 +1,20 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(scope="session")
+def dams_file():
+    path = SHARED_DATA / "dams.csv"
+    if not path.exists():
+        pytest.skip("the dam data may not be shipped, and is not in ../shared/data")
+    return path
+
+
+@pytest.fixture(scope="session")
+def dams(dams_file):
+    """Terkos and Omerli, as strength and stress."""
+    return tuple(np.loadtxt(dams_file, delimiter=",", skiprows=1).T)
