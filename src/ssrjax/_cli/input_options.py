@@ -1,4 +1,4 @@
-"""The options that say which data to read. Only `load_input` imports more than argparse."""
+"""The options that say which data to read. Only reading them imports more than argparse."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from ssrjax._io import Table
     from ssrjax._io.samples import LoadedData
 
 _ROLES = ("strength", "stress")
@@ -79,21 +80,29 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--header-row", type=int, metavar="N", help="the row that names the columns; 0 for none")
 
 
-def load_input(args: argparse.Namespace, paired: bool) -> LoadedData:
-    """Read the samples that `args` describe. If `paired`, each row is a pair and stays one."""
+def read_tables(args: argparse.Namespace) -> list[Table]:
     from ssrjax._errors import InputError
     from ssrjax._io import read
-    from ssrjax._io.samples import Request, load_samples
 
-    companions = [_companions(args, role) for role in _ROLES]
-    if conflict := _conflict(args, companions):
+    if conflict := _conflict(args, [_companions(args, role) for role in _ROLES]):
         raise InputError(conflict)
     layout = ("delimiter", "decimal", "encoding", "sheet", "header_row")
     options = {name: getattr(args, name) for name in layout}
-    paths = [path for path in (args.file, args.stress_file) if path is not None]
+    return [read(path, **options) for path in (args.file, args.stress_file) if path is not None]
+
+
+def load_input(
+    args: argparse.Namespace, paired: bool, tables: list[Table] | None = None
+) -> LoadedData:
+    """The samples that `args` describe. If `paired`, each row is a pair and stays one.
+
+    `tables` spares a second reading, which standard input does not allow.
+    """
+    from ssrjax._io.samples import Request, load_samples
+
     return load_samples(
-        [read(path, **options) for path in paths],
-        [Request(getattr(args, role), own) for role, own in zip(_ROLES, companions, strict=True)],
+        tables or read_tables(args),
+        [Request(getattr(args, role), _companions(args, role)) for role in _ROLES],
         groups=args.groups,
         paired=paired,
         drop_missing=args.drop_missing,

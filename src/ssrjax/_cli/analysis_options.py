@@ -1,0 +1,85 @@
+"""The options that `fit` and `demo` share: how to estimate, and what to put out."""
+
+import argparse
+
+from ssrjax._cli import values
+from ssrjax._cli.destination import check_destination
+from ssrjax._errors import InputError
+
+
+def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = None) -> None:
+    add = parser.add_argument_group("estimates and intervals").add_argument
+    add(
+        "--method",
+        "--methods",
+        dest="methods",
+        type=values.names,
+        action="extend",
+        metavar="M[,M...]",
+        help="mle, lse, wlse, mps, full_mle, itau or mml "
+        "(default: the first four; mle alone for censored or ranked samples)",
+    )
+    add(
+        "--replicates",
+        type=values.replicates,
+        default=1000,
+        metavar="N",
+        help="of the bootstrap; 0 skips it (default: 1000)",
+    )
+    add(
+        "--seed",
+        type=values.seed,
+        default=seed,
+        metavar="N",
+        help=f"default: {'a fresh one, which is printed' if seed is None else seed}",
+    )
+    add("--level", type=values.level, metavar="P", help="of the intervals (default: 0.95)")
+    add("--side", choices=("both", "lower", "upper"), help="an interval (default), or one bound")
+    add(
+        "--kind",
+        choices=("percentile", "basic", "bca", "t"),
+        help="of bootstrap interval (default: percentile)",
+    )
+    add(
+        "--resample",
+        choices=("parametric", "nonparametric"),
+        help="default: parametric, unless there are groups or censoring without --scheme",
+    )
+    add("--covariance", choices=("model", "robust"), help="default: model, or robust with groups")
+    add(
+        "--one-step",
+        action=argparse.BooleanOptionalAction,
+        help="lse and wlse take one step for the copula (default), or optimise it fully",
+    )
+    add("--solver", choices=("newton", "lbfgsb", "lbfgs"), help="default: newton")
+    add("--as-published", action="store_true", help="use the papers' own formulas")
+    add("--check", action="store_true", help="test the first method's goodness of fit")
+    add("--bayes", action="store_true", help="add the posterior mean and credible interval")
+    add(
+        "--prior",
+        action="append",
+        metavar="[NAME=]FAMILY(...)",
+        help='for --bayes: "gamma(shape=2, scale=0.5)" for every parameter, or repeated as '
+        '"strength.shape=gamma(...)" for some (default: weak priors, which are printed)',
+    )
+
+    output = parser.add_argument_group("output")
+    add = output.add_argument
+    add("--json", action="store_true", help="print the results as JSON")
+    add("--report", metavar="OUT.html", help="also write a page with tables, plots and checks")
+    add_progress_option(output)
+
+
+def add_progress_option(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show progress bars (default: for long work in a terminal)",
+    )
+
+
+def check_analysis_options(args: argparse.Namespace, inputs: list[str | None]) -> None:
+    if args.prior and not args.bayes:
+        raise InputError("--prior needs --bayes.")
+    if args.report is not None:
+        check_destination("--report", args.report, inputs)

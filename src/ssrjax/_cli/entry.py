@@ -1,0 +1,62 @@
+"""Runs a command, and turns whatever stops it into one message and an exit status."""
+
+import os
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ssrjax._cli import streams
+from ssrjax._cli.parser import build_parser
+from ssrjax._cli.rewording import as_options
+from ssrjax._errors import FitError, FitWarning, InputError
+
+FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `ssrjax` with these arguments, or the process's own, and return the exit status."""
+    try:
+        streams.tolerate_any_encoding()
+        status = _run(argv)
+        streams.flush()
+        return status
+    except InputError as error:
+        return _stop(BAD_INPUT, as_options(str(error)))
+    except FitError as error:
+        return _stop(FAILED, as_options(str(error)))
+    except KeyboardInterrupt:
+        streams.tell("Interrupted.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        streams.abandon_output()
+        return CLOSED_PIPE
+    except MemoryError:
+        return _stop(FAILED, "Out of memory. Use fewer replicates, methods or rows.")
+    except Exception as error:
+        if os.environ.get("SSRJAX_DEBUG"):
+            raise
+        cause = f"{type(error).__name__}: {error}"
+        return _stop(FAILED, f"Unexpected {cause}. Set SSRJAX_DEBUG=1 to see where.")
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    try:
+        args = build_parser().parse_args(argv)
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    seen: set[str] = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        if (text := as_options(str(message))) not in seen:
+            seen.add(text)
+            streams.tell(f"Warning: {text}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", FitWarning)
+        warnings.showwarning = show_once
+        return args.run(args) or 0
+
+
+def _stop(status: int, message: str) -> int:
+    streams.tell(f"Error: {message}")
+    return status

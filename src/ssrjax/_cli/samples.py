@@ -1,0 +1,65 @@
+"""From the columns that were read to the samples that the library takes."""
+
+from argparse import Namespace
+from dataclasses import dataclass, field
+from typing import Any
+
+from ssrjax._cli.input_options import load_input
+from ssrjax._cli.rewording import Locator, naming_cells
+from ssrjax._errors import InputError
+from ssrjax._io import Table
+from ssrjax._io.samples import LoadedSample
+from ssrjax._io.wording import quote
+from ssrjax._model.sample import Sample
+
+
+@dataclass(frozen=True)
+class Samples:
+    strength: Any
+    stress: Any
+    notes: tuple[str, ...]
+    groups: Any = None
+    locators: dict[str, Locator] = field(default_factory=dict)
+
+
+def read_samples(args: Namespace, paired: bool, tables: list[Table] | None = None) -> Samples:
+    loaded = load_input(args, paired, tables)
+    files = {"strength": args.file, "stress": args.stress_file or args.file}
+    samples, notes, locators = [], list(loaded.notes), {}
+    for role, file in files.items():
+        columns = getattr(loaded, role)
+        locators[role] = _locator(columns, file)
+        with naming_cells(dict.fromkeys(("values", "low"), locators[role])):
+            samples.append(_sample(role, columns, args))
+        if columns.rank is not None and args.set_size is None:
+            notes.append(
+                f"The {role}'s set size is taken to be its largest rank, {samples[-1].set_size}; "
+                "--set-size gives another."
+            )
+    return Samples(samples[0], samples[1], tuple(notes), loaded.groups, locators)
+
+
+def _locator(columns: LoadedSample, file: str) -> Locator:
+    source = "standard input" if file == "-" else quote(file)
+    return lambda k: f"Row {columns.rows[k]}, column {quote(columns.name)} of {source}"
+
+
+def _sample(role: str, columns: LoadedSample, args: Namespace) -> Sample:
+    values, censored = columns.values, columns.censored
+    left = censored is not None and args.censoring == "left"
+    scheme = None if censored is None else args.scheme
+    if columns.rank is not None:
+        if left or columns.upper is not None:
+            raise InputError(
+                f"The {role} is a ranked set sample, which can only be censored on the right. "
+                f"Leave out {'--censoring left' if left else f'--{role}-upper'}, or the ranks."
+            )
+        size = args.set_size or int(columns.rank.max())
+        return Sample.ranked_set(values, columns.rank, size, censored, columns.cycle, scheme)
+    if columns.upper is not None:
+        return Sample.interval_censored(values, columns.upper)
+    if censored is None:
+        return Sample(values)
+    if left:
+        return Sample.left_censored(values, censored)
+    return Sample.right_censored(values, censored, scheme)
