@@ -88,7 +88,7 @@ def _environment() -> str:
 
     package = Path(__file__).parent.parent
     digest = hashlib.sha256()
-    for folder in ("_core", "margins", "copulas", "_model", "_estimators", "_engine"):
+    for folder in ("_core", "margins", "copulas", "_model", "_estimators", "_engine", "_bayes"):
         for source in sorted((package / folder).glob("*.py")):
             digest.update(source.read_bytes())
     features = getattr(np._core._multiarray_umath, "__cpu_features__", platform.node())  # type: ignore[attr-defined]
