@@ -1,0 +1,1 @@
+"""Bayesian inference: priors, the sampler and summaries of its draws."""
