@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ssrjax._analysis.intervals import Interval
     from ssrjax._analysis.parts import CopulaFit, MarginFit, fit_copula, fit_margin
     from ssrjax._analysis.report import Report
+    from ssrjax._bayes.posterior import Posterior
     from ssrjax._core.domain import Domain
     from ssrjax._io import Table, read
     from ssrjax._model.design import Design
@@ -37,6 +38,7 @@ _HOMES = {
     "Interval": "_analysis.intervals",
     "MarginFit": "_analysis.parts",
     "Model": "_model.model",
+    "Posterior": "_bayes.posterior",
     "Report": "_analysis.report",
     "Sample": "_model.sample",
     "Table": "_io",
@@ -62,6 +64,7 @@ __all__ = [
     "Interval",
     "MarginFit",
     "Model",
+    "Posterior",
     "Report",
     "Sample",
     "Table",

@@ -15,6 +15,9 @@ from ssrjax._analysis.intervals import KINDS, Coverage, Interval
 from ssrjax._analysis.quantities import quantities
 from ssrjax._analysis.report import Report
 from ssrjax._analysis.specification import check_sample_kinds, margin_pair, specify
+from ssrjax._bayes.batch import DRAWS, WARMUP
+from ssrjax._bayes.posterior import run_posterior
+from ssrjax._bayes.priors import given_priors
 from ssrjax._core.checks import MAX_REPLICATES, whole_number
 from ssrjax._core.random import resolve_seed
 from ssrjax._engine.chunks import in_parallel
@@ -48,6 +51,8 @@ def analyze(
     one_step: bool = True,
     as_published: bool = False,
     solver: str = "newton",
+    bayes: bool = False,
+    prior: Any = None,
     progress: bool | None = None,
 ) -> Report:
     """Fit by several methods, with asymptotic and bootstrap intervals for every quantity.
@@ -55,6 +60,7 @@ def analyze(
     `methods` defaults to mle, lse, wlse and mps, or to mle alone for censored or ranked samples.
     `replicates=0` skips the bootstrap. The other options are those of `fit` and of `interval`;
     with `side="lower"`, the failure probability gets the matching upper bound.
+    `bayes=True`, or a `prior`, adds the model's posterior, as `Fit.posterior` samples it.
 
     >>> import ssrjax as ssr
     >>> fibres = ssr.datasets.fibres()
@@ -78,6 +84,7 @@ def analyze(
     _check_options(kind, resample, covariance)
     for estimator, parts in specified:
         check_sample_kinds(estimator, parts, data.observed)
+    given_priors(*specified[0], prior)  # Refuses a bad prior before the long work.
 
     fitted = list(in_parallel(lambda each: run_fit(each[0], each[1], data, system), specified))
     fits = {fit.method: fit for fit in fitted}
@@ -95,6 +102,12 @@ def analyze(
         if replicates
     }
     intervals, cautions = _intervals(fits, bootstraps, coverage, kind, covariance)
+    posteriors = {
+        fit.method: run_posterior(fit, prior, seed, DRAWS, WARMUP)
+        for fit in fitted[:1]
+        if bayes or prior is not None
+    }
+    doubts = tuple(doubt for posterior in posteriors.values() for doubt in posterior.warnings)
     simple = data.is_plain and system == SINGLE
     report = Report(
         fits=fits,
@@ -105,7 +118,8 @@ def analyze(
         kind=kind,
         dependence=_dependence(data, fitted[0]),
         distribution_free=model_free.distribution_free(data, coverage) if simple else None,
-        warnings=_gathered(cautions),
+        warnings=_gathered(cautions) + doubts,
+        posteriors=posteriors,
         _intervals=intervals,
     )
     return announced(report)

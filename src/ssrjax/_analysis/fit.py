@@ -29,6 +29,7 @@ from ssrjax.copulas._registry import copula_family
 if TYPE_CHECKING:
     from ssrjax._analysis.bootstrap import Bootstrap
     from ssrjax._analysis.goodness import GoodnessOfFit
+    from ssrjax._bayes.posterior import Posterior
 
 
 class Scored:
@@ -129,6 +130,24 @@ class Fit(Scored, Printable):
         from ssrjax._analysis.bootstrap import run_bootstrap
 
         return announced(run_bootstrap(self, replicates, seed, resample, progress))
+
+    def posterior(
+        self, prior: Any = None, seed: Any = None, *, draws: int = 1000, warmup: int = 500
+    ) -> "Posterior":
+        """Sample the posterior by NUTS: four chains, each of `draws` after `warmup`.
+
+        `prior` is one margin for every free parameter, or a dict of margins by parameter. The
+        rest get weak defaults. The likelihood is the full one, whichever method made this fit.
+
+        >>> import ssrjax as ssr
+        >>> x, y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
+        >>> fit = ssr.fit(x, y, "power_lindley", "independence", shared=["shape"], system=(1, 3))
+        >>> print(f"{fit.posterior(ssr.margins.Gamma(shape=2, scale=0.5), seed=0).mean():.2f}")
+        0.86
+        """
+        from ssrjax._bayes.posterior import run_posterior
+
+        return announced(run_posterior(self, prior, seed, draws, warmup))
 
     def goodness_of_fit(
         self,

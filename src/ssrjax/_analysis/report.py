@@ -1,13 +1,14 @@
 """The result of `analyze`: as text, as JSON and as a data frame."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ssrjax._analysis.bootstrap import Bootstrap
 from ssrjax._analysis.fit import Fit, warning_lines
 from ssrjax._analysis.intervals import Coverage, Interval
 from ssrjax._analysis.quantities import quantities
+from ssrjax._bayes.posterior import Posterior
 from ssrjax._model.model import PARTS
 from ssrjax._tables import Block, Grid, Printable, as_frame, show
 from ssrjax._version import __version__
@@ -21,6 +22,7 @@ _SOURCES = ("asymptotic", "bootstrap")
 class Report(Printable):
     """Fits and bootstraps by method, with their intervals and the model-free figures.
 
+    `posteriors` is empty, or has the model's one posterior under the first method's name.
     `notes` say where the data came from; the command line fills them in.
     """
 
@@ -35,6 +37,7 @@ class Report(Printable):
     warnings: tuple[str, ...]
     _intervals: dict[str, dict[str, dict[str, Interval]]]
     notes: tuple[str, ...] = ()
+    posteriors: dict[str, Posterior] = field(default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as strict JSON types. An infinite number becomes None."""
@@ -59,6 +62,10 @@ class Report(Printable):
                 "n": dict(zip(PARTS, map(len, first.samples), strict=False)),
                 "model": model | options,
                 "fits": {method: self._entry(method) for method in self.fits},
+                "posteriors": {
+                    method: posterior._entry(Coverage(self.level, self.side))
+                    for method, posterior in self.posteriors.items()
+                },
                 "dependence": self.dependence,
                 "distribution_free": self.distribution_free,
                 "notes": self.notes,
@@ -105,8 +112,13 @@ class Report(Printable):
             *self._setting(),
             *self._answers(),
             *self._details(),
+            *self._posterior_tables(),
             *warning_lines(self.warnings),
         ]
+
+    def _posterior_tables(self) -> list[Block]:
+        coverage = Coverage(self.level, self.side)
+        return [block for each in self.posteriors.values() for block in each._tables(coverage)]
 
     def _setting(self) -> list[str]:
         first = self._first
