@@ -10,7 +10,7 @@ from ssrjax._errors import FitError, FitWarning, InputError
 from ssrjax._version import __version__
 
 if TYPE_CHECKING:
-    from ssrjax import copulas, datasets, margins
+    from ssrjax import copulas, datasets, margins, plots
     from ssrjax._analysis.analyze import analyze
     from ssrjax._analysis.bootstrap import Bootstrap
     from ssrjax._analysis.compare import Comparison, compare
@@ -25,8 +25,10 @@ if TYPE_CHECKING:
     from ssrjax._model.design import Design
     from ssrjax._model.model import Model
     from ssrjax._model.sample import Sample
+    from ssrjax._study.simulate import simulate
+    from ssrjax._study.study import Study
 
-_SUBPACKAGES = ("copulas", "datasets", "margins")
+_SUBPACKAGES = ("copulas", "datasets", "margins", "plots")
 _HOMES = {
     "Bootstrap": "_analysis.bootstrap",
     "Comparison": "_analysis.compare",
@@ -41,6 +43,7 @@ _HOMES = {
     "Posterior": "_bayes.posterior",
     "Report": "_analysis.report",
     "Sample": "_model.sample",
+    "Study": "_study.study",
     "Table": "_io",
     "analyze": "_analysis.analyze",
     "compare": "_analysis.compare",
@@ -48,6 +51,7 @@ _HOMES = {
     "fit_copula": "_analysis.parts",
     "fit_margin": "_analysis.parts",
     "read": "_io",
+    "simulate": "_study.simulate",
 }
 
 __all__ = [
@@ -67,6 +71,7 @@ __all__ = [
     "Posterior",
     "Report",
     "Sample",
+    "Study",
     "Table",
     "__version__",
     "analyze",
@@ -77,7 +82,9 @@ __all__ = [
     "fit_copula",
     "fit_margin",
     "margins",
+    "plots",
     "read",
+    "simulate",
 ]
 
 
