@@ -95,7 +95,7 @@ def _default(parameter: Parameter, parts: Sequence[Any], samples: Sequence[Obser
         width = _LOG_WIDTH * (1 + abs(log_estimate))
         if values is not None and _is_shifted(parts[owner], parameter):
             # Such as a rate, which moves with the data's unit to the power of a shape.
-            width *= 1 + abs(math.log(values.mean()))
+            width *= _WIDTH * (1 + abs(math.log(values.mean())))
         return Lognormal(log_estimate, width)
     ends = [end for end in (domain.low, domain.high) if math.isfinite(end)]
     if len(ends) == 2:
