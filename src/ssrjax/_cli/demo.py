@@ -19,6 +19,7 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._cli.samples import Samples
     from ssrjax._core.random import derive_seed
     from ssrjax._model.model import Model
+    from ssrjax._model.sample import Sample
     from ssrjax.copulas import Clayton
     from ssrjax.margins import ModifiedWeibull
 
@@ -35,4 +36,4 @@ def run(args: argparse.Namespace) -> None:
         f"Its true R is {model.reliability():.4f}.",
         "For your own data, run: ssrjax fit FILE",
     )
-    run_analysis(args, Samples(strength, stress, notes))
+    run_analysis(args, Samples(Sample(strength), Sample(stress), notes))

@@ -1,6 +1,7 @@
 """Runs a command, and turns whatever stops it into one message and an exit status."""
 
 import os
+import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -40,10 +41,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str] | None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
     try:
-        args = build_parser().parse_args(argv)
+        args = build_parser().parse_args(words)
     except SystemExit as leaving:
         return int(leaving.code or 0)
+    args.words = words
     seen: set[str] = set()
 
     def show_once(message: Warning | str, *_: Any, **__: Any) -> None:

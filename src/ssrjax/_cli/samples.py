@@ -15,11 +15,17 @@ from ssrjax._model.sample import Sample
 
 @dataclass(frozen=True)
 class Samples:
-    strength: Any
-    stress: Any
+    strength: Sample
+    stress: Sample
     notes: tuple[str, ...]
     groups: Any = None
     locators: dict[str, Locator] = field(default_factory=dict)
+    names: tuple[str, str] = ("strength", "stress")
+
+    @property
+    def are_plain(self) -> bool:
+        both = (self.strength, self.stress)
+        return not any(sample.censored.any() or sample.set_size > 1 for sample in both)
 
 
 def read_samples(args: Namespace, paired: bool, tables: list[Table] | None = None) -> Samples:
@@ -36,7 +42,8 @@ def read_samples(args: Namespace, paired: bool, tables: list[Table] | None = Non
                 f"The {role}'s set size is taken to be its largest rank, {samples[-1].set_size}; "
                 "--set-size gives another."
             )
-    return Samples(samples[0], samples[1], tuple(notes), loaded.groups, locators)
+    names = loaded.strength.name, loaded.stress.name
+    return Samples(samples[0], samples[1], tuple(notes), loaded.groups, locators, names)
 
 
 def _locator(columns: LoadedSample, file: str) -> Locator:
