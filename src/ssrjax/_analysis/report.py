@@ -85,6 +85,16 @@ class Report(Printable):
                 rows.append(row)
         return as_frame(rows)
 
+    def to_html(self, path: Any = None) -> str:
+        """One self-contained page with plots and model checks, also written to `path` if given."""
+        from ssrjax._io.atomic import write_atomically
+        from ssrjax._report.page import page
+
+        content = page(self)
+        if path is not None:
+            write_atomically(path, content)
+        return content
+
     @property
     def _first(self) -> Fit:
         return next(iter(self.fits.values()))
