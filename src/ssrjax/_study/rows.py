@@ -1,0 +1,108 @@
+"""From tallies to the rows of a study's table. A figure that does not exist is None."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ssrjax._study.plan import Cell
+from ssrjax._study.runs import Job
+from ssrjax._study.tally import INTERVALS, MEASURES, Tally
+
+Row = dict[str, Any]
+KEYS = ("model", "design", "system", "n", "quantity", "method")
+
+
+class _Mean(NamedTuple):
+    runs: int
+    total: float
+    squares: float
+
+    @property
+    def value(self) -> float | None:
+        return self.total / self.runs if self.runs else None
+
+    @property
+    def variance(self) -> float:
+        return self.squares / (self.runs - 1) / self.runs
+
+    @property
+    def error(self) -> float | None:
+        return math.sqrt(self.variance) if self.runs > 1 else None
+
+
+def table_rows(jobs: Sequence[Job], tallies: Sequence[Tally]) -> list[Row]:
+    rows = []
+    for job, tally in zip(jobs, tallies, strict=True):
+        cell = job.cell
+        for s, q, m in np.ndindex(len(cell.systems), len(cell.quantities), len(cell.methods)):
+            if cell.estimates(cell.methods[m], cell.quantities[q]):
+                moments = zip(*(array[s, m, q].tolist() for array in tally), strict=True)
+                means = {name: _Mean(*each) for name, each in zip(MEASURES, moments, strict=True)}
+                rows.append(_row(job, s, m, q, means))
+    _compare_designs(rows, _baselines([job.cell for job in jobs]))
+    return rows
+
+
+def _row(job: Job, s: int, m: int, q: int, means: dict[str, _Mean]) -> Row:
+    cell, truth, error = job.cell, float(job.truth[s, q]), means["error"]
+    method = cell.methods[m]
+    keys = (cell.model_label, cell.design_label, cell.systems[s], cell.n, cell.quantities[q])
+    row: Row = dict(zip(KEYS, (*keys, method.label), strict=True))
+    row |= {"runs": cell.runs, "failed": cell.runs - error.runs, "truth": truth}
+    row |= {"mean": None if error.value is None else truth + error.value, "mean_se": error.error}
+    row |= {"bias": error.value, "bias_se": error.error}
+    row |= {"mse": means["squared_error"].value, "mse_se": means["squared_error"].error}
+    row["relative_efficiency"], row["relative_efficiency_se"] = _paired_ratio(
+        means["paired_first"], means["paired_own"], means["paired_difference"]
+    )
+    row |= dict.fromkeys(("baseline_design", "design_efficiency", "design_efficiency_se"))
+    for interval in INTERVALS:
+        for name in (f"{interval}_length", f"{interval}_coverage"):
+            row[name], row[f"{name}_se"] = means[name].value, means[name].error
+        missing = error.runs - means[f"{interval}_length"].runs
+        row[f"{interval}_missing"] = missing if interval in method.intervals else None
+    row["replicates"] = method.replicates
+    for name in ("failed_replicates", "replicates_without_error"):
+        row[name] = int(means[name].total)
+    return row
+
+
+def _paired_ratio(first: _Mean, own: _Mean, difference: _Mean) -> tuple[Any, Any]:
+    """A ratio of MSEs from the same samples, and its error by the delta method."""
+    if not (own.runs and 0 < own.total < math.inf):
+        return None, None
+    ratio = first.total / own.total
+    if own.runs < 2:
+        return ratio, None
+    # The variance of first − ratio × own, with the covariance taken from their difference.
+    variance = (1 - ratio) * (first.variance - ratio * own.variance) + ratio * difference.variance
+    error = math.sqrt(max(variance, 0)) * own.runs / own.total
+    return ratio, error if math.isfinite(variance) else math.inf
+
+
+def _baselines(cells: Sequence[Cell]) -> dict[str, str]:
+    """A ranked design meets the simple one that censors alike; any other meets the first design."""
+    designs = {cell.design_label: cell.design_values for cell in cells}
+    first, found = next(iter(designs)), {}
+    for label, values in designs.items():
+        simple = [[1, *censoring] for _, *censoring in values]
+        alike = [other for other, own in designs.items() if own == simple and other != label]
+        found[label] = alike[0] if alike else first
+    return found if len(designs) > 1 else {}
+
+
+def _compare_designs(rows: list[Row], baselines: dict[str, str]) -> None:
+    """Designs draw independent samples, so the two relative errors add in squares."""
+    by_key = {tuple(row[key] for key in KEYS): row for row in rows}
+    for row in rows:
+        wanted = row | {"design": baselines.get(row["design"])}
+        base = by_key.get(tuple(wanted[key] for key in KEYS))
+        if base is None or not all(0 < (each["mse"] or 0) < math.inf for each in (base, row)):
+            continue
+        ratio = base["mse"] / row["mse"]
+        row["baseline_design"], row["design_efficiency"] = base["design"], ratio
+        if base["mse_se"] is not None and row["mse_se"] is not None:
+            spread = math.hypot(base["mse_se"] / base["mse"], row["mse_se"] / row["mse"])
+            row["design_efficiency_se"] = 0.0 if base is row else ratio * spread
