@@ -5,7 +5,7 @@ import difflib
 import re
 from typing import Any, NoReturn
 
-from ssrjax._cli import compare, demo, fit, reliability
+from ssrjax._cli import compare, demo, fit, reliability, simulate
 from ssrjax._errors import InputError, unknown_name
 from ssrjax._version import __version__
 
@@ -14,6 +14,7 @@ _COMMANDS: dict[str, tuple[Any, str]] = {
     "fit": (fit, "estimate R from a file, with intervals"),
     "compare": (compare, "rank margins and copulas for a file, and see how far R moves"),
     "reliability": (reliability, "compute R from known parameters"),
+    "simulate": (simulate, "run a simulation study from a TOML file"),
 }
 
 

@@ -35,7 +35,7 @@ def page(
     command: str | None = None,
     progress: bool | None = None,
 ) -> str:
-    """`checks` are run here unless given. `names` are the columns', and `command` repeats the run."""
+    """`checks` are run here unless given. `names` are the columns'; `command` repeats the run."""
     tests, doubts = _tests(report, checks, progress)
     setting = ", ".join(f"{name} {metadata.version(name)}" for name in ("jax", "numpy", "scipy"))
     parts = [
@@ -47,7 +47,7 @@ def page(
         section("Data and model", blocks(report._setting()), figures(_overview(report, names))),
         section("Reliability", blocks(report._answers()), figures(_uncertainty(report))),
         section("Model checks", blocks(tests), figures(_margin_checks(report, names))),
-        section("Parameters", blocks([*report._details(), *report._posterior_tables()])),
+        section("Details", blocks([*report._details(), *report._posterior_tables()])),
         section(
             "To reproduce",
             f"<pre><code>{text(command)}</code></pre>" if command else blocks([_options(report)]),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib import ticker
+from matplotlib import ticker, transforms
 from matplotlib.axes import Axes
 
 from ssrjax._analysis.fit import Fit
@@ -58,13 +58,18 @@ def both_named(names: Sequence[str] | None) -> list[str]:
     return [named(role, name) for role, name in zip(ROLES, names or ROLES, strict=True)]
 
 
-def finish(ax: Axes, title: str, x: str, y: str, legend: str | None = "best") -> Axes:
+def finish(ax: Axes, title: str, x: str, y: str, legend: str | None) -> Axes:
     ax.set_title(title, loc="left", fontsize="medium", **_LITERAL)
     ax.set_xlabel(x, **_LITERAL)
     ax.set_ylabel(y, **_LITERAL)
     ax.spines[["top", "right"]].set_visible(False)
     if legend:
-        box = ax.legend(loc=legend, fontsize="small", edgecolor="none", framealpha=0.85)
+        place: dict[str, Any] = {"loc": legend}
+        if legend == "below":
+            under = ax.transAxes + transforms.ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+            place["ncols"] = 2
+        box = ax.legend(**place, fontsize="small", edgecolor="none", framealpha=0.85)
         for text in box.get_texts():
             text.set(**_LITERAL)
     return ax

@@ -52,6 +52,8 @@ def distribution(
     else:
         kind, values, unit = kind or "hpd", result.draws[shown.name].ravel(), "draws"
         title, mark, centre = "Posterior distribution", "Mean", result.mean(shown.name)
+        if shown.log and kind == "hpd" and side == "both":
+            title += "\nThe HPD interval is the shortest on a linear scale, not on this one"
     ends = result.interval(shown.name, level, kind, coverage.side)
 
     ax = _axes.axes_or_new(ax)

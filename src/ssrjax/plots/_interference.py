@@ -25,7 +25,7 @@ def interference(fit: Any, ax: Axes | None = None, *, names: Sequence[str] | Non
     >>> import ssrjax as ssr
     >>> model = ssr.Model(ssr.margins.Normal(5, 0.6), ssr.margins.Normal(3, 0.8))
     >>> ssr.plots.interference(model).get_title("left")
-    'R = 0.9772, failure probability = 0.0228'
+    'R = 0.9772, failure probability = 0.02275'
     """
     known = isinstance(fit, Model)
     model, samples = (fit, ()) if known else (_axes.checked_fit(fit).model, fit.samples)
@@ -62,7 +62,7 @@ def _title(model: Model, fit: Any) -> str:
         r, failure = model.reliability(), model.failure_probability()
     else:
         r, failure = fit.reliability, fit.failure_probability
-    title = f"R = {show(r, 4)}, failure probability = {show(failure, 3)}"
+    title = f"R = {show(r, 4)}, failure probability = {show(failure, 4)}"
     if model.system == SINGLE:
         return title
     return "{}-out-of-{} system: {}\nThe strength is that of one component".format(
@@ -101,7 +101,7 @@ def _marks(ax: Axes, sample: Sample, colour: str, height: float) -> None:
 def _explain_data(ax: Axes, samples: Sequence[Sample]) -> None:
     marked = [sample for sample in samples if not _suits_histogram(sample)]
     if len(marked) < len(samples):
-        ax.fill_between([], [], color=_axes.GREY, alpha=0.25, linewidth=0, label="Data")
+        ax.plot([], [], linestyle="none", label="Bars: the data")
     for marker, label, present in (
         ("|", "Measured", any(not sample.censored.all() for sample in marked)),
         (">", "Censored: lies above", any(sample._right is not None for sample in marked)),

@@ -27,9 +27,8 @@ def intervals(report: Report, of: str = "R", ax: Axes | None = None) -> Axes:
 
     >>> import ssrjax as ssr
     >>> fibres = ssr.datasets.fibres()
-    >>> report = ssr.analyze(
-    ...     fibres["mm20"], fibres["mm50"], ["mle"], seed=0, margins="weibull", copula="independence"
-    ... )
+    >>> model = {"margins": "weibull", "copula": "independence"}
+    >>> report = ssr.analyze(fibres["mm20"], fibres["mm50"], ["mle"], seed=0, **model)
     >>> [label.get_text() for label in ssr.plots.intervals(report).get_yticklabels()]
     ['mle, asymptotic', 'mle, bootstrap', 'without a model']
     """

@@ -22,7 +22,8 @@ def pairs(fit: Any, ax: Axes | None = None, *, names: Sequence[str] | None = Non
     """The pairs, and the contours that hold 50%, 80% and 95% of the fitted distribution.
 
     >>> import ssrjax as ssr
-    >>> model = ssr.Model(ssr.margins.Weibull(4, 3), ssr.margins.Weibull(3, 2), ssr.copulas.Clayton(2))
+    >>> margins = ssr.margins.Weibull(4, 3), ssr.margins.Weibull(3, 2)
+    >>> model = ssr.Model(*margins, ssr.copulas.Clayton(2))
     >>> ssr.plots.pairs(ssr.fit(*model.sample(95, seed=0))).get_xlabel()
     'Stress'
     """
@@ -49,7 +50,7 @@ def pairs(fit: Any, ax: Axes | None = None, *, names: Sequence[str] | None = Non
     title = f"Pairs and the fitted model, with the {model.copula.name} copula"
     for role, margin in zip(_axes.ROLES, model._margins, strict=True):
         title += f"\n{atom(margin):.1%} of the fitted {role} lies at 0" if atom(margin) else ""
-    return _axes.finish(ax, title, labels[1], labels[0])
+    return _axes.finish(ax, title, labels[1], labels[0], "below")
 
 
 def _contours(ax: Axes, model: Model, spans: list[Range]) -> None:
@@ -69,7 +70,7 @@ def _contours(ax: Axes, model: Model, spans: list[Range]) -> None:
     texts = {level: _axes.percent(share) for level, share in zip(levels, _SHARES, strict=True)}
     if not any(span.log for span in spans):
         ax.clabel(lines, fmt=texts, fontsize="x-small")
-    ax.plot([], [], color=_axes.GREY, linewidth=1, label="Holds 50%, 80%, 95% of the model")
+    ax.plot([], [], color=_axes.GREY, linewidth=1, label="50%, 80%, 95% of the model")
 
 
 def _log_density(model: Model, spans: list[Range], *values: np.ndarray) -> np.ndarray:
@@ -95,7 +96,7 @@ def _points(ax: Axes, strength: Sample, stress: Sample, spans: list[Range]) -> N
     if not len(vague):
         return
     x, y = stress.values[vague], strength.values[vague]
-    label = "Censored: lies the way its line points"
+    label = "Censored: lies along its line"
     ax.plot(x, y, "o", fillstyle="none", label=label, **style)
     for draw, sample, span, at in zip(
         (ax.vlines, ax.hlines), (strength, stress), spans, (x, y), strict=True

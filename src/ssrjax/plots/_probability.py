@@ -117,8 +117,10 @@ def _prepared(fit: Any, of: str, level: float) -> tuple[Any, Positions, str]:
     label = f"{len(sample) - censored:,} measured"
     if len(found.values) < len(sample) - censored:
         label = f"{len(found.values):,} of {label}"
+    if sample.rank is not None:
+        label += " in ranked sets"
     if censored:
-        label += f", placed allowing for {censored:,} censored"
+        label += f", allowing for {censored:,} censored"
     return fit.model._margins[k], found, label
 
 
