@@ -4,33 +4,81 @@ Formulas take their logarithms from here, so that all of them share one fast imp
 """
 
 import math
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
 
 import jax
 import jax.numpy as jnp
+from jax import lax
 
 # A JAX or NumPy array, a tracer or a Python number: formulas take them all alike.
 Real: TypeAlias = Any
 
 LOG_HALF = -math.log(2)
 _SERIES_RADIUS = 0.02
+_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_ATANH = [2 / (2 * k + 1) for k in range(10)]
 
 
+@jax.custom_jvp
 def log(x: Real) -> Real:
-    return jnp.log(x)
+    """The natural logarithm, within a few units in the last place.
+
+    For float64 XLA calls the C library once per element, which keeps a whole fused loop from
+    being vectorised. This is plain arithmetic: x = 2ᵏ·m, and log m = 2·atanh((m − 1)/(m + 1)).
+    """
+    x = jnp.asarray(x, jnp.result_type(x, 1.0))
+    return _log_plus(x, None) if x.dtype == jnp.float64 else jnp.log(x)
 
 
+@jax.custom_jvp
 def log1p(x: Real) -> Real:
-    return jnp.log1p(x)
+    """log(1 + x)."""
+    x = jnp.asarray(x, jnp.result_type(x, 1.0))
+    return _log_plus(1 + x, x) if x.dtype == jnp.float64 else jnp.log1p(x)
+
+
+@jax.custom_jvp
+def _reciprocal(x: Real) -> Real:
+    return 1 / x
+
+
+log.defjvps(lambda dx, _, x: dx * _reciprocal(x))
+log1p.defjvps(lambda dx, _, x: dx * _reciprocal(1 + x))
+_reciprocal.defjvps(lambda dx, value, _: -(dx * value) * value)
+
+
+@jax.jit
+def _log_plus(x: Real, excess: Real) -> Real:
+    """log x. `excess`, if given, is x − 1 to more digits than x has."""
+    bits = lax.bitcast_convert_type(x, jnp.int64)
+    k = (bits - _SQRT_HALF_BITS) >> 52
+    f = lax.bitcast_convert_type(bits - (k << 52), jnp.float64) - 1
+    if excess is not None:
+        f = jnp.where(k == 0, excess, f)
+    value = k.astype(jnp.int32) * -LOG_HALF * (2 + f) + f * polynomial(_ATANH, (f / (2 + f)) ** 2)
+    edge = jnp.where(x == 0, -jnp.inf, jnp.where(x > 0, x, jnp.nan))
+    # Ending in a division makes XLA keep the result, not work it out again for each use.
+    return jnp.where((x > 0) & (x < jnp.inf), value, edge) / (2 + f)
 
 
 @jax.custom_jvp
 def log1mexp(x: Real) -> Real:
     """log(1 − eˣ), for x ≤ 0."""
-    return jnp.where(x > LOG_HALF, log(-jnp.expm1(x)), log1p(-jnp.exp(x)))
+    rest, power = -jnp.expm1(x), jnp.exp(x)
+    if rest.dtype == jnp.float64:
+        return _log_plus(rest, -power)
+    return jnp.where(x > LOG_HALF, jnp.log(rest), jnp.log1p(-power))
 
 
-log1mexp.defjvps(lambda dx, _, x: dx * (jnp.exp(x) / jnp.expm1(x)))
+@jax.custom_jvp
+def _log1mexp_slope(x: Real) -> Real:
+    return jnp.exp(x) / jnp.expm1(x)
+
+
+log1mexp.defjvps(lambda dx, _, x: dx * _log1mexp_slope(x))
+_log1mexp_slope.defjvps(lambda dx, slope, _: (dx * slope) * (1 - slope))
 
 
 @jax.custom_jvp
@@ -72,15 +120,41 @@ def polynomial(coefficients: list[float], x: Real) -> Real:
 
 def exprel(x: Real) -> Real:
     """(eˣ − 1)/x, smooth through 0."""
-    near = jnp.abs(x) < _SERIES_RADIUS
-    far = jnp.where(near, 1.0, x)
-    series = polynomial([1 / math.factorial(k + 1) for k in range(8)], jnp.where(near, x, 0.0))
-    return jnp.where(near, series, jnp.expm1(far) / far)
+    return _over_x(_EXPM1, 0, x)
 
 
 def log1prel(x: Real) -> Real:
     """log(1 + x)/x, smooth through 0."""
+    return _over_x(_LOG1P, 0, x)
+
+
+class _Vanishing(NamedTuple):
+    """A function F with F(0) = 0."""
+
+    derivative: Callable[[int, Real], Real]
+    taylor: tuple[float, ...]  # Those of F(x)/x.
+
+
+_EXPM1 = _Vanishing(
+    lambda order, x: jnp.exp(x) if order else jnp.expm1(x),
+    tuple(1 / math.factorial(k + 1) for k in range(8)),
+)
+_LOG1P = _Vanishing(
+    lambda order, x: -math.factorial(order - 1) * (-_reciprocal(1 + x)) ** order if order else log1p(x),
+    tuple((-1) ** k / (k + 1) for k in range(10)),
+)
+
+
+@partial(jax.custom_jvp, nondiff_argnums=(0, 1))
+@partial(jax.jit, static_argnums=(0, 1))
+def _over_x(function: _Vanishing, order: int, x: Real) -> Real:
+    """A derivative of F(x)/x. Autodiff through the series would multiply the work."""
     near = jnp.abs(x) < _SERIES_RADIUS
-    far = jnp.where(near, 1.0, x)
-    series = polynomial([(-1) ** k / (k + 1) for k in range(10)], jnp.where(near, x, 0.0))
-    return jnp.where(near, series, log1p(far) / far)
+    series = [term * math.perm(k, order) for k, term in enumerate(function.taylor)][order:]
+    far = function.derivative(order, x)
+    if order:
+        far -= order * _over_x(function, order - 1, x)
+    return jnp.where(near, polynomial(series, x), far) / jnp.where(near, 1.0, x)
+
+
+_over_x.defjvp(lambda f, order, x, dx: (_over_x(f, order, *x), dx[0] * _over_x(f, order + 1, *x)))

@@ -11,6 +11,17 @@ _SMALLEST_BUCKET = 32
 _CPU_VALUES, _CPU_LANES = 32_768, 256
 # An accelerator's batch takes this much memory per value, for derivatives and scratch.
 _BYTES_PER_VALUE, _ACCELERATOR_LANES = 2048, 65_536
+_CPU_OPTIONS = {
+    "xla_cpu_prefer_vector_width": 512,
+    "xla_backend_optimization_level": 1,
+    # Our sums are short: fused with their terms they beat a library call or a tree of partial
+    # sums. Our chunks keep the cores busy, and a loop hoisted whole is not vectorised.
+    "xla_cpu_experimental_ynn_fusion_type": "",
+    "xla_disable_hlo_passes": (
+        "tree_reduction_rewriter,cpu-parallel-task-assigner,small-while-loop-hoisting"
+    ),
+}
+_LONE_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_backend_optimization_level": 0}
 
 
 def current_device() -> Any:
@@ -52,5 +63,19 @@ def _capacity(device: Any) -> tuple[int, int]:
     return memory // _BYTES_PER_VALUE, _ACCELERATOR_LANES
 
 
-def compiler_options(device: Any) -> dict[str, Any]:
-    return {}
+def compiler_options(device: Any, lone: bool) -> dict[str, Any]:
+    """Options for one kernel. A `lone` one runs on so little data that only compiling counts."""
+    if device.platform != "cpu":
+        return {}
+    options = _CPU_OPTIONS | (_LONE_OPTIONS if lone else {})
+    return {name: value for name, value in options.items() if _is_understood(name, value)}
+
+
+@cache
+def _is_understood(name: str, value: Any) -> bool:
+    """XLA's options come and go between versions. They change our speed, not our results."""
+    try:
+        jax.jit(lambda: None).lower().compile({name: value})
+    except Exception:
+        return False
+    return True

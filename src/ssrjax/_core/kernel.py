@@ -6,6 +6,7 @@ causes a compilation; the padding is NaN, which iterative code treats as finishe
 """
 
 import functools
+import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -19,6 +20,7 @@ from ssrjax._core.hardware import compiler_options, current_device, lanes_for
 
 # Marks a pytree whose formulas are not ours, and which the cache therefore cannot recognise.
 USER_DEFINED = "<user-defined>"
+_LONE_VALUES = 2048
 
 
 def is_traced(tree: Any) -> bool:
@@ -111,7 +113,9 @@ class Kernel:
         flat.__name__ = self.single.__name__
         abstract = [jax.ShapeDtypeStruct(*shape) for shape in shapes]
         lowered = jax.jit(flat, keep_unused=True).lower(*abstract)
-        executable = lowered.compile(compiler_options(device))
+        small = all(math.prod(shape) <= _LONE_VALUES for shape, _ in shapes)
+        lone = self._policy == "costly" and small and shapes[0][0][0] == 1
+        executable = lowered.compile(compiler_options(device, lone))
         if path:
             cache.store(path, executable, result_structures[0])
         return executable, result_structures[0]
@@ -158,5 +162,5 @@ def elementwise(function: Kernel, *arguments: Any, **common: Any) -> Any:
     shape = leaves[0].shape
     if not traced and leaves[0].size == 0:
         return np.empty(shape)
-    values = function(*structure.unflatten([leaf.ravel() for leaf in leaves]), **common)
+    values = function(*jax.tree.unflatten(structure, [leaf.ravel() for leaf in leaves]), **common)
     return values.reshape(shape) if traced else np.array(values).reshape(shape)[()]

@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._core.elementary import Real
+from ssrjax._core.kernel import kernel
 from ssrjax._errors import InputError
 
 
@@ -54,7 +55,13 @@ def uniforms(key: Real, replicate: Real, streams: int, size: int) -> Real:
     high, low = threefry(key, jnp.asarray(replicate, jnp.uint32), counter)
     if jnp.result_type(float) == jnp.float32:
         return ((high >> 9).astype(float) + 0.5) * 2.0**-23
-    return ((high >> 6).astype(float) * 2.0**26 + (low >> 6).astype(float) + 0.5) * 2.0**-52
+    return ((high >> 6).astype(jnp.int32) * 2.0**26 + (low >> 6).astype(jnp.int32) + 0.5) * 2.0**-52
+
+
+@kernel("streams")
+def batch_uniforms(key: Real, replicate: Real, *, like: Real, streams: int) -> Real:
+    """A kernel of its own, or XLA would run the generator again for each use of a draw."""
+    return uniforms(key, replicate, streams, like.size)
 
 
 def threefry(key: Real, high: Real, low: Real) -> tuple[Real, Real]:

@@ -8,10 +8,9 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from ssrjax._core.elementary import Real
 from ssrjax._core.hardware import bucket, lanes_for
-from ssrjax._core.kernel import kernel, repeat
-from ssrjax._core.random import key_words, uniforms
+from ssrjax._core.kernel import repeat
+from ssrjax._core.random import batch_uniforms, key_words
 from ssrjax._model.design import Blank, draw
 from ssrjax._model.observed import Observed
 
@@ -139,11 +138,5 @@ def _rows(sample: Observed, rows: np.ndarray, counts: np.ndarray | None = None) 
 
 
 def _draws(seed: int, numbers: np.ndarray, streams: int, size: int) -> np.ndarray:
-    return np.asarray(
-        _uniforms(numbers, key=key_words(seed), like=np.empty(size, bool), streams=streams)
-    )
-
-
-@kernel("streams")
-def _uniforms(number: Real, *, key: Real, like: Real, streams: int) -> Real:
-    return uniforms(key, number, streams, like.size)
+    keys = repeat(key_words(seed), len(numbers))
+    return np.asarray(batch_uniforms(keys, numbers, like=np.zeros(size, bool), streams=streams))

@@ -1,6 +1,5 @@
-"""The value, gradient and Hessian of a sum over observations, in one pass over the data."""
+"""The value, gradient and Hessian of a sum over observations."""
 
-import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -8,7 +7,6 @@ from typing import Any, NamedTuple, TypeAlias
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
 from ssrjax._core.elementary import Real
 
@@ -27,7 +25,7 @@ class Expansion(NamedTuple):
 
 
 def total(terms: Terms, point: Real, inputs: Any) -> Real:
-    return sum(part.sum() for part in terms(list(point), inputs))
+    return _sum_of(terms(list(point), inputs))
 
 
 def expand(terms: Terms, point: Real, inputs: Any) -> Expansion:
@@ -37,10 +35,8 @@ def expand(terms: Terms, point: Real, inputs: Any) -> Expansion:
     return Expansion(entries[0], entries[1 : 1 + size], rows)
 
 
-def sums(arrays: list[Real]) -> list[Real]:
-    """The sum of each array, from one loop that shares their common subexpressions."""
-    zeros = [np.zeros((), arrays[0].dtype)] * len(arrays)
-    return lax.reduce(arrays, zeros, lambda a, b: list(map(operator.add, a, b)), (0,))
+def _sum_of(parts: list[Real]) -> Real:
+    return sum((part.sum() for part in parts[1:]), parts[0].sum())
 
 
 def _unrolled(terms: Terms, point: Real, inputs: Any) -> list[Real]:
@@ -52,8 +48,7 @@ def _unrolled(terms: Terms, point: Real, inputs: Any) -> list[Real]:
             (value, slope), (_, bend) = _along(_along(function, i), j)(list(point))
             second.append(bend)
         first.append(slope)
-    per_part = [sums(list(arrays)) for arrays in zip(value, *first, *second, strict=True)]
-    return [sum(entries[1:], entries[0]) for entries in zip(*per_part, strict=True)]
+    return [_sum_of(parts) for parts in (value, *first, *second)]
 
 
 def _along(function: Any, axis: int) -> Any:
@@ -75,7 +70,7 @@ def _vectorised(terms: Terms, point: Real, inputs: Any) -> list[Real]:
             return jax.jvp(lambda point: terms(list(point), inputs), (point,), (first,))
 
         (value, slope), (_, bend) = jax.jvp(with_slope, (point,), (second,))
-        return [sum(part.sum() for part in parts) for parts in (value, slope, bend)]
+        return [_sum_of(parts) for parts in (value, slope, bend)]
 
     axes = jnp.eye(len(point), dtype=point.dtype)
     values, slopes, bends = jax.vmap(entry)(axes[rows], axes[columns])

@@ -7,7 +7,6 @@ import jax.numpy as jnp
 
 from ssrjax._core.elementary import Real
 from ssrjax._core.probability import Prob
-from ssrjax._estimators.derivatives import sums
 from ssrjax.copulas import Copula
 
 
@@ -47,8 +46,8 @@ def one_step(start: Copula, u: Prob, v: Prob, targets: Targets) -> Copula:
     """One Newton step from `start`, never longer than the Gauss–Newton step."""
     cdf, slope, bend = cdf_derivatives(start, u, v)
     pull = targets.weight * (cdf - targets.value)
-    before, gradient, outer, inner = sums(
-        [targets.terms(cdf), pull * slope, targets.weight * slope**2, pull * bend]
+    before, gradient, outer, inner = map(
+        jnp.sum,        [targets.terms(cdf), pull * slope, targets.weight * slope**2, pull * bend]
     )
     moved, clipped = stepped(start, gradient, outer + jnp.maximum(inner, 0))
     # Under near-perfect dependence C is all but flat in θ, and the step can run out of the far

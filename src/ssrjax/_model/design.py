@@ -14,7 +14,7 @@ from ssrjax._core.elementary import Real, log
 from ssrjax._core.hardware import bucket
 from ssrjax._core.kernel import kernel
 from ssrjax._core.probability import Prob
-from ssrjax._core.random import uniforms
+from ssrjax._core.random import batch_uniforms
 from ssrjax._core.ranks import pick, place, positions
 from ssrjax._errors import InputError
 from ssrjax._model.observed import Observed, padded
@@ -135,18 +135,20 @@ def is_dependent(copula: Copula) -> bool:
     return not isinstance(copula, Independence)
 
 
-@kernel()
 def draw(
-    margins: tuple[Margin, ...],
-    copula: Copula,
-    key: Real,
-    replicate: Real,
-    *,
-    blanks: tuple[Blank, ...],
+    margins: tuple[Margin, ...], copula: Copula, key: Real, replicate: Real, *, blanks: tuple[Blank, ...]
 ) -> tuple[Observed, ...]:
-    """Replicate number `replicate` of one margin's sample, or of two joined by the copula."""
+    """For each lane, that replicate of one margin's sample, or of two joined by the copula."""
+    streams, like = sum(b.set_size for b in blanks), max((b.mask for b in blanks), key=len)
+    return transform(margins, copula, batch_uniforms(key, replicate, like=like, streams=streams), blanks=blanks)
+
+
+@kernel()
+def transform(
+    margins: tuple[Margin, ...], copula: Copula, draws: Real, *, blanks: tuple[Blank, ...]
+) -> tuple[Observed, ...]:
+    """Samples from uniform draws, with a row of those for each unit in a set."""
     rows = np.cumsum([0, *(blank.set_size for blank in blanks)])
-    draws = uniforms(key, replicate, int(rows[-1]), max(blank.mask.size for blank in blanks))
     probs = [blank.probabilities(draws[rows[k] : rows[k + 1]]) for k, blank in enumerate(blanks)]
     if is_dependent(copula):
         probs[1] = copula._invert(*probs)

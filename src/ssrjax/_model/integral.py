@@ -31,17 +31,22 @@ LOG_UNDERFLOW = -700.0
 
 class Integral(NamedTuple):
     log_odds: Real
-    error: Real  # The larger of the estimated relative errors of R and of 1 − R.
-    panels: Real  # Their lower ends, then their upper ends. Unused ones have no width.
+    error: Real  # The estimated relative error of R, plus that of 1 − R.
+    panels: tuple[Real, Real]  # Their lower ends and their widths. Unused ones have none.
 
 
-class _Search(NamedTuple):
-    """Axis 0 of `sums`, `errors` and `log_unit` runs over holding and failing."""
+class _Side(NamedTuple):
+    """One of the two integrals, panel by panel, in units of exp(`log_unit`)."""
 
-    panels: Real
     sums: Real
     errors: Real
     log_unit: Real
+
+
+class _Search(NamedTuple):
+    low: Real
+    width: Real
+    sides: tuple[_Side, ...]  # Holding and failing.
     worst: Real
     count: Real
     running: Real
@@ -49,90 +54,95 @@ class _Search(NamedTuple):
 
 @kernel()
 def integrate(model: "Model", *, system: System | None, tolerance: Real) -> Integral:
-    empty = jnp.zeros((2, _PANELS))
+    empty, first = jnp.zeros(_PANELS), jnp.arange(_PANELS) == 0
     start = _Search(
-        panels=empty.at[:, 0].set(jnp.array([-1.0, 1.0])),
-        sums=empty,
-        errors=empty,
-        log_unit=jnp.full(2, 4 * LOG_ZERO),
+        low=jnp.where(first, -1, empty),
+        width=jnp.where(first, 2, empty),
+        sides=(_Side(empty, empty, jnp.zeros(())),) * 2,
         worst=jnp.zeros(()),
         count=jnp.ones(()),
         running=~jnp.isnan(sum(jax.tree.leaves(model))),
     )
     search = iterate(_halve_worst, start, (model, system, jnp.asarray(tolerance)))
-    totals, errors = search.sums.sum(axis=1), search.errors.sum(axis=1)
-    totals = jnp.where(totals == 0, errors, totals)  # A peak too narrow for any node to hit.
-    log_totals = _with_atoms(search.log_unit + jnp.log(totals), model, system)
-    errors = errors * jnp.exp(search.log_unit - log_totals)
-    error = jnp.where(log_totals < LOG_UNDERFLOW, 0.0, errors).max()
+    log_totals, error = [], 0.0
+    for side, atom in zip(search.sides, log_atoms(model, system), strict=True):
+        total, missed = side.sums.sum(), side.errors.sum()
+        # A peak can be too narrow for any node to hit.
+        log_total = _with_atom(side.log_unit + jnp.log(jnp.where(total == 0, missed, total)), atom)
+        log_totals.append(log_total)
+        error += jnp.where(log_total < LOG_UNDERFLOW, 0, missed * jnp.exp(side.log_unit - log_total))
     log_odds = jnp.where(start.running, log_totals[0] - log_totals[1], jnp.nan)
-    return Integral(log_odds, error, search.panels)
+    return Integral(log_odds, error, (search.low, search.width))
 
 
 def _halve_worst(search: _Search, inputs: Any) -> _Search:
     model, system, tolerance = inputs
-    index = jnp.arange(_PANELS)
+    index = jnp.arange(_PANELS, dtype=float)
     old, new = index == search.worst, index == search.count
-    low, high = jnp.where(old, search.panels, 0).sum(axis=1)
-    width = (high - low) / 2
+    low, width = jnp.sum(search.low, where=old), jnp.sum(search.width, where=old) / 2
     points, rules = (np.array(part, width.dtype) for part in _rule())
-    s = low + width * np.concatenate([points, 1 + points])
-    logs = jnp.stack(log_integrands(model, system, s))
-    # The unit must be able to fall: the halved panel's best node may have been a lucky one.
-    others = jnp.where(old, 0, search.sums + search.errors).max(axis=1)
-    log_unit = jnp.maximum(search.log_unit + jnp.log(others), logs.max(axis=1))
-    values = jnp.exp(logs - log_unit[:, None]).reshape(2, 2, 1, -1)
-    sums, *misses = jnp.moveaxis(width * (values * rules).sum(axis=-1), -1, 0)
-    # Gauss's rule is far better than the polynomial through its nodes: squared, at best.
-    miss = jnp.abs(misses[0]) + jnp.abs(misses[1])
-    errors = miss * jnp.sqrt(miss / (sums + miss + jnp.finfo(miss.dtype).tiny))
 
-    def updated(kept: Real, halves: Real) -> Real:
-        return jnp.where(old, halves[:, :1], jnp.where(new, halves[:, 1:], kept))
+    def updated(kept: Real, halves: Any) -> Real:
+        return jnp.where(old, halves[0], jnp.where(new, halves[1], kept))
 
-    rescale = jnp.where(others > 0, jnp.exp(search.log_unit - log_unit), 0)[:, None]
-    sums, errors = updated(search.sums * rescale, sums), updated(search.errors * rescale, errors)
-    middle = low + width
-    panels = updated(search.panels, jnp.array([[low, middle], [middle, high]]))
-    shares = (errors / (sums + errors).sum(axis=1, keepdims=True)).sum(axis=0)
-    count = search.count + 1
-    floor = 50 * jnp.finfo(shares.dtype).eps
-    running = (shares.sum() > jnp.maximum(tolerance, floor)) & (count < _PANELS)
-    return _Search(panels, sums, errors, log_unit, shares.argmax().astype(float), count, running)
+    def refined(side: _Side, logs: Real) -> _Side:
+        # The unit must be able to fall: the halved panel's best node may have been a lucky one.
+        others = jnp.where(old, 0, side.sums + side.errors).max()
+        log_unit = jnp.maximum(side.log_unit + jnp.log(others), logs.max())
+        rescale = jnp.where(others > 0, jnp.exp(side.log_unit - log_unit), 0)
+        sums, *misses = (width * (jnp.exp(logs - log_unit) @ rules)).reshape(3, 2)
+        # Gauss's rule is far better than the polynomial through its nodes: squared, at best.
+        miss = jnp.abs(misses[0]) + jnp.abs(misses[1])
+        errors = miss * jnp.sqrt(miss / (sums + miss + jnp.finfo(miss.dtype).tiny))
+        return _Side(updated(side.sums * rescale, sums), updated(side.errors * rescale, errors), log_unit)
+
+    sides = tuple(map(refined, search.sides, log_integrands(model, system, low + width * points)))
+    shares = sum(side.errors * (1 / (side.sums + side.errors).sum()) for side in sides)
+    count, floor = search.count + 1, 50 * jnp.finfo(width.dtype).eps
+    return _Search(
+        low=updated(search.low, (low, low + width)),
+        width=updated(search.width, (width, width)),
+        sides=sides,
+        worst=jnp.argmax(shares).astype(float),
+        count=count,
+        running=(jnp.sum(shares) > jnp.maximum(tolerance, floor)) & (count < _PANELS),
+    )
 
 
 @cache
 def _rule() -> tuple[np.ndarray, np.ndarray]:
-    """The nodes on [0, 1] with both ends, and three rows of weights.
+    """The nodes and ends of [0, 1] and [1, 2], and three columns of weights for each of the two.
 
-    The first row integrates. The others say by how much the polynomial through the nodes
-    misses each end, so not even a step beyond the outermost node goes unseen.
+    The first integrates. The others say by how much the polynomial through the nodes misses
+    each end, so not even a step beyond the outermost node goes unseen.
     """
     nodes, weights = gauss_legendre(_NODES)
     basis = np.polynomial.legendre.legvander
     to_ends = basis([-1.0, 1.0], _NODES - 1) @ np.linalg.inv(basis(2 * nodes - 1, _NODES - 1))
     rules = np.block([[weights, 0, 0], [to_ends / _NODES, -np.eye(2) / _NODES]])
-    return np.append(nodes, [0, 1]), rules
+    points = np.append(nodes, [0, 1])
+    return np.append(points, 1 + points), np.hstack([np.kron(np.eye(2), rule).T for rule in rules])
 
 
-def _with_atoms(log_totals: Real, model: "Model", system: System | None) -> Real:
-    atoms = log_atoms(model, system)
-    if atoms is None:
-        return log_totals
-    present = atoms > LOG_ZERO / 2
-    return jnp.where(present, jnp.logaddexp(log_totals, atoms), log_totals)
+def _with_atom(log_total: Real, log_atom: Real) -> Real:
+    if log_atom is None:
+        return log_total
+    return jnp.where(log_atom > LOG_ZERO / 2, jnp.logaddexp(log_total, log_atom), log_total)
 
 
 def log_odds_on(panels: Real, model: "Model", system: System | None) -> Real:
     """The same sum on given panels, for forward-mode derivatives."""
-    nodes, weights = (np.array(part, panels.dtype) for part in gauss_legendre(_NODES))
-    width = (panels[1] - panels[0])[:, None]
-    logs = jnp.stack(log_integrands(model, system, (panels[0][:, None] + width * nodes).ravel()))
-    logs = logs + jnp.log(width * weights).ravel()
-    top = jax.lax.stop_gradient(logs.max(axis=1, keepdims=True))
-    # Nodes without weight can have no finite derivative.
-    terms = jnp.where(logs - top > -60, jnp.exp(logs - top), 0.0)
-    holding, failing = _with_atoms(top[:, 0] + jnp.log(terms.sum(axis=1)), model, system)
+    low, width = (part[:, None] for part in panels)
+    nodes, weights = (np.array(part, low.dtype) for part in gauss_legendre(_NODES))
+
+    def log_total(logs: Real, atom: Real) -> Real:
+        top = jax.lax.stop_gradient(jnp.max(logs, where=width > 0, initial=-jnp.inf))
+        # Nodes without weight can have no finite derivative.
+        terms = jnp.where((logs - top > -60) & (width > 0), width * weights * jnp.exp(logs - top), 0)
+        return _with_atom(top + jnp.log(terms.sum()), atom)
+
+    logs = log_integrands(model, system, low + width * nodes)
+    holding, failing = map(log_total, logs, log_atoms(model, system))
     return holding - failing
 
 
@@ -155,20 +165,21 @@ def _traced_log_odds_jvp(primals: Any, tangents: Any) -> tuple[Real, Real]:
 
 @kernel(policy="costly")
 def cross_check(model: "Model", integral: Integral, *, system: System | None) -> Real:
-    """The log odds again, by quadax's adaptive Gauss–Kronrod rule."""
+    """The relative distance from quadax's Gauss–Kronrod rule, on the panels found adaptively."""
     import quadax
 
-    log_unit = -jax.nn.softplus(jnp.array([-1, 1]) * integral.log_odds)
-    breaks = jnp.sort(jnp.append(integral.panels[0], 1.0))
-    # quadax takes a non-finite value for 0, which would show as a disagreement.
-    totals, _ = quadax.quadgk(
-        lambda s: jnp.exp(jnp.stack(log_integrands(model, system, s)) - log_unit),
-        breaks,
-        epsabs=1e-11,
-        epsrel=0.0,
-        max_ninter=4 * _PANELS,
-        order=31,
-        extrapolate=False,
-    )
-    holding, failing = _with_atoms(log_unit + jnp.log(totals), model, system)
-    return holding - failing
+    rule = quadax.GaussKronrodRule(order=31)
+    # The smaller of R and 1 − R has all the digits.
+    failing_is_smaller = integral.log_odds > 0
+    log_unit = -jax.nn.softplus(jnp.abs(integral.log_odds))
+
+    def smaller(holding: Real, failing: Real) -> Real:
+        return None if holding is None else jnp.where(failing_is_smaller, failing, holding)
+
+    def integrand(s: Real) -> Real:
+        # quadax takes a non-finite value for 0, which would show as a disagreement.
+        return jnp.exp(smaller(*log_integrands(model, system, s)) - log_unit)
+
+    sums = jax.vmap(lambda low, width: rule.integrate(integrand, low, low + width, ())[0])(*integral.panels)
+    log_total = _with_atom(log_unit + jnp.log(sums.sum()), smaller(*log_atoms(model, system)))
+    return jnp.abs(log_total - log_unit)

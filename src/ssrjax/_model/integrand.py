@@ -50,13 +50,13 @@ def log_integrands(model: "Model", system: System | None, s: Real) -> tuple[Real
     return holding, failing
 
 
-def log_atoms(model: "Model", system: System | None) -> Real:
+def log_atoms(model: "Model", system: System | None) -> tuple[Real, Real]:
     """What the swept margin's atom adds to R and to 1 − R, in logs, or None. A tie counts half."""
     swept, other = model.strength, model.stress
     if system is not None:
         swept, other = other, swept
     if (atom := swept._atom()) is None:
-        return None
+        return None, None
     beneath = tails_anywhere(other, Point(jnp.array(swept.support.low, float), -jnp.inf))
     shared = other._atom() if other.support.low == swept.support.low else None
     tie_weight = 1.0 if shared is None else 0.5
@@ -70,7 +70,7 @@ def log_atoms(model: "Model", system: System | None) -> Real:
         outcome = system.holds(beneath.complement)
         if shared is not None:
             outcome = Prob(logaddexp(0.0, outcome.log_p) + LOG_HALF, outcome.log_q + LOG_HALF)
-    return atom.log_p + jnp.stack(outcome.finite())
+    return atom.log_p + outcome.finite().log_p, atom.log_p + outcome.finite().log_q
 
 
 def point_at(margin: Margin, prob: Prob) -> Point:

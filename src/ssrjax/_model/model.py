@@ -107,10 +107,10 @@ class Model:
         """
         n, designs = whole_number("n", n, 1, MAX_VALUES), design_pair(design)
         blanks, model = self._blanks(n, designs), self._scalar()
-        drawn = draw.once(
-            model._margins, model.copula, key_words(seed), np.uint32(0), blanks=blanks
-        )
-        drawn = jax.tree.map(lambda part: part[:n].copy(), drawn)
+        lane = (model._margins, model.copula, key_words(seed), np.uint32(0))
+        xp: Any = jnp if is_traced(lane) else np
+        drawn = draw(*jax.tree.map(lambda leaf: xp.asarray(leaf)[None], lane), blanks=blanks)
+        drawn = jax.tree.map(lambda part: xp.array(part)[0, :n], drawn)
         if design is None:
             return drawn[0].x, drawn[1].x
         strength, stress = (
@@ -186,7 +186,7 @@ class Model:
             )
         if abs(result.log_odds) > -integral.LOG_UNDERFLOW:
             return result, []
-        error = abs(integral.cross_check.once(model, result, system=system) - result.log_odds)
+        error = integral.cross_check.once(model, result, system=system)
         doubt = (
             f"The reliability integral missed its tolerance of {_PROMISED_ERROR:g}: two rules "
             f"differ by {error:.1e}, relative to the smaller of R and 1 - R. Trust only the "

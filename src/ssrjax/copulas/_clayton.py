@@ -18,7 +18,7 @@ from ssrjax._core.elementary import (
 from ssrjax._core.probability import Prob
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 
-_TINY = 1e-30
+_TINY, _REMOTE = 1e-30, 60.0
 
 
 class Clayton(Exchangeable):
@@ -35,27 +35,27 @@ class Clayton(Exchangeable):
     def _remedy(self, name: str, value: float) -> str:
         return "For negative dependence use clayton90, clayton270, frank or gaussian."
 
-    def _exponents(self, u: Prob, v: Prob) -> tuple[Real, Real, Real]:
-        """The larger and smaller of −log u and −log v, and what −log C adds to the larger.
+    def _exponents(self, x: Real, y: Real) -> tuple[Real, Real, Real]:
+        """The larger and smaller of x = −log u and y = −log v, and what −log C adds to the larger.
 
         No power is formed that could overflow, and θ is never a divisor.
         """
-        larger, smaller = ordered(-u.log_p, -v.log_p)
+        larger, smaller = ordered(x, y)
         reach = jnp.exp(self.theta * (smaller - larger)) * smaller * exprel(-self.theta * smaller)
         return larger, smaller, reach * log1prel(self.theta * reach)
 
     def _cdf(self, u: Prob, v: Prob) -> Real:
-        larger, _, excess = self._exponents(u, v)
+        larger, _, excess = self._exponents(-u.log_p, -v.log_p)
         return jnp.exp(-larger - excess)
 
     def _log_density(self, u: Prob, v: Prob) -> Real:
         theta = self.theta
-        larger, smaller, excess = self._exponents(u, v)
+        larger, smaller, excess = self._exponents(-u.log_p, -v.log_p)
         return jnp.log1p(theta) + smaller + theta * (smaller - larger) - (2 * theta + 1) * excess
 
     def _conditional(self, u: Prob, v: Prob) -> Prob:
         theta = self.theta
-        larger, smaller, excess = self._exponents(u, v)
+        larger, smaller, excess = self._exponents(-u.log_p, -v.log_p)
         log_p = -(1 + theta) * (larger + u.log_p + excess)
         # Next to 1 the complement is the excess itself, whose logarithm outlives its underflow.
         log_reach = jnp.where(
@@ -76,6 +76,27 @@ class Clayton(Exchangeable):
         gentle = log1prel(theta * jnp.exp(at_most(log_z, 60.0)))
         scaled = jnp.where(steep, (log_z + log(positive)) / positive, gentle)
         return Prob.from_log_hazard(jnp.where(steep, 0.0, log_z) + log(scaled)).complement
+
+    def _log_volume(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Real:
+        """As a sum of two positive terms, so that neither narrow nor remote cells cancel."""
+        theta = self.theta
+        x, x_out, y, y_out = (-prob.log_p for prob in (u_high, u_low, v_high, v_low))
+        # Far from the diagonal the mass falls as exp(−θ·distance), so take a nearer cell's.
+        distance = ordered(y - x_out, x - y_out)[0]
+        remote = theta * distance > _REMOTE
+        shift = jnp.where(remote, distance - _REMOTE / jnp.where(remote, theta, 1.0), 0)
+        along_x, along_y = jnp.where(x < y, shift, 0), jnp.where(x < y, 0, shift)
+        x, x_out, y, y_out = x + along_x, x_out + along_x, y + along_y, y_out + along_y
+        larger, _, excess = self._exponents(x, y)
+        # By how much log C falls from the top corner to each of its two neighbours.
+        a, b = (
+            (outer - larger) + (extra - excess)
+            for outer, _, extra in (self._exponents(x_out, y), self._exponents(x, y_out))
+        )
+        # It falls to the last corner by −log C(e⁻ᵃ, e⁻ᵇ).
+        most, least, extra = self._exponents(a, b)
+        share = jnp.expm1(-a) * jnp.expm1(-b) - jnp.exp(-most - extra) * jnp.expm1(extra - least)
+        return log(share) - larger - excess - theta * shift
 
     def _tau(self) -> Real:
         return self.theta / (self.theta + 2)
