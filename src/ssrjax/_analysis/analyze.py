@@ -64,9 +64,8 @@ def analyze(
 
     >>> import ssrjax as ssr
     >>> fibres = ssr.datasets.fibres()
-    >>> report = ssr.analyze(
-    ...     fibres["mm20"], fibres["mm50"], ["mle"], seed=0, margins="weibull", copula="independence"
-    ... )
+    >>> x, y = fibres["mm20"], fibres["mm50"]
+    >>> report = ssr.analyze(x, y, ["mle"], seed=0, margins="weibull", copula="independence")
     >>> print(f"{report.fits['mle'].reliability:.2f}", report.bootstraps["mle"].failed)
     0.62 0
     """
@@ -86,7 +85,7 @@ def analyze(
         check_sample_kinds(estimator, parts, data.observed)
     given_priors(*specified[0], prior)  # Refuses a bad prior before the long work.
 
-    fitted = list(in_parallel(lambda each: run_fit(each[0], each[1], data, system), specified))
+    fitted = list(in_parallel(lambda each: run_fit(each[0], each[1], data, system), specified, 4))
     fits = {fit.method: fit for fit in fitted}
     # Mostly a matter of compiling, which this spreads over the cores.
     chores: list[Callable[[], Any]] = [
@@ -95,7 +94,7 @@ def analyze(
         if fit.method in WITH_ASYMPTOTICS
     ]
     chores.append(lambda: [fit.loglik for fit in fitted])
-    list(in_parallel(lambda chore: chore(), chores))
+    list(in_parallel(lambda chore: chore(), chores, 4))
     bootstraps = {
         method: run_bootstrap(fit, replicates, seed, resample, progress)
         for method, fit in fits.items()

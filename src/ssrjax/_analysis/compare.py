@@ -101,7 +101,8 @@ class Comparison(Printable):
         blocks: list[Block] = [
             *self.notes,
             models(f"The best of {len(self.rows)} models by {score.upper()}", self.rows[:_SHOWN]),
-            f"{label} runs from {low} to {high} among the {count} within {WELL_FITTING:g} of the best.",
+            f"{label} runs from {low} to {high} among the {count} models with a delta of at most "
+            f"{WELL_FITTING:g}.",
         ]
         leaders = {row["copula"]: row for row in reversed(self.rows)}
         if len(leaders) > 1:
@@ -157,7 +158,7 @@ def compare(
         for copula, found in zip(copulas, in_parallel(pairs.under, copulas), strict=True):
             candidates += found
             if failed := len(pairs.fits) - len(found):
-                reason = f"Its fit did not converge under {failed} of {len(pairs.fits)} pairs of margins."
+                reason = f"It did not converge under {failed} of {len(pairs.fits)} margin pairs."
                 rejected.append({"part": "copula", "family": copula.name, "reason": reason})
             bar.advance(1)
     if not candidates:

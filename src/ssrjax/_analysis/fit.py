@@ -266,7 +266,8 @@ def fit(
 
     >>> import ssrjax as ssr
     >>> fibres = ssr.datasets.fibres()
-    >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "power_lindley", "independence", shared=["shape"])
+    >>> x, y = fibres["mm20"], fibres["mm50"]
+    >>> fit = ssr.fit(x, y, "power_lindley", "independence", shared=["shape"])
     >>> print(f"{fit.reliability:.4f}")
     0.6388
     """

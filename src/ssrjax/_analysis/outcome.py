@@ -17,7 +17,7 @@ from ssrjax.copulas._base import MAX_TAU
 
 _FAILURES = {
     status.UNCONVERGED: "did not converge; its objective may have no finite optimum",
-    status.DIVERGED: "has no finite optimum: it keeps improving as a parameter runs off without end",
+    status.DIVERGED: "has no finite optimum: it keeps improving as a parameter runs off",
     status.NOT_FINITE: "found no starting value at which its objective is finite",
 }
 
@@ -58,7 +58,8 @@ def copula_cautions(copula: Copula, data: Data) -> list[str]:
         reach = copula._with(**{name: float(by_tau)}).tau
         cautions.append(
             f"The data's Kendall's tau is {data.tau:.3f}, but the {copula.name} copula stops at "
-            f"{round(reach, 3) + 0:g}; copula.{name} is {value:.4g}. {_alternative(copula, data.tau, reach)}"
+            f"{round(reach, 3) + 0:g}; copula.{name} is {value:.4g}. "
+            + _alternative(copula, data.tau, reach)
         )
     elif value in limits and abs(copula.tau) > MAX_TAU - 1e-6:
         cautions.append(

@@ -156,7 +156,8 @@ class Report(Printable):
             blocks.append(self._answer_grid("failure_probability", "Failure probability, 1 - R"))
         if free := self.distribution_free:
             blocks.append(
-                f"Without a model ({free['method']}): R = {show(free['R'], 4)} {show(free['interval'])}."
+                f"Without a model ({free['method']}): R = {show(free['R'], 4)} "
+                f"{show(free['interval'])}."
             )
         if found := self.dependence:
             line = (

@@ -155,7 +155,7 @@ def _suits_mml(estimator: Estimator, parts: tuple[Any, ...]) -> bool:
 
 
 def _is_published(estimator: Estimator, parts: tuple[Any, ...]) -> bool:
-    covered = {
+    covered: dict[tuple[str, ...], tuple[str, ...]] = {
         ("modified_weibull", "modified_weibull", "clayton"): (),
         ("weibull", "weibull", "clayton"): (),
         ("weibull", "weibull", "independence"): ("shape",),

@@ -51,9 +51,9 @@ def load(path: Path, device: Any) -> tuple[Any, Any] | None:
                 return None
             digest, body = file.read(_DIGEST_BYTES), file.read()
         if hashlib.sha256(body).digest() == digest:
-            serialized, structure = pickle.loads(body)
+            (code, *signature), structure = pickle.loads(body)
             executable = serialize_executable.deserialize_and_load(
-                *serialized, backend=device.client, execution_devices=[device]
+                code, signature[0], signature[1], backend=device.client, execution_devices=[device]
             )
             return executable, structure
     return None

@@ -30,7 +30,7 @@ def confidence_level(level: Any) -> float:
 def numbers_in(name: str, values: Any) -> np.ndarray:
     """Any array-like as a float64 copy. A masked or missing entry becomes NaN."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(float).filled(np.nan)
+        values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values)
     except ValueError:
@@ -52,7 +52,7 @@ def numbers_in(name: str, values: Any) -> np.ndarray:
 
 def column(name: str, values: Any, allow_infinite: bool = False) -> np.ndarray:
     """One sample's values as a read-only vector of finite numbers."""
-    if hasattr(values, "__len__") and getattr(values, "ndim", 1):
+    if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0:
         whole_number(f"The length of {name}", len(values), 0, MAX_VALUES)
     array = numbers_in(name, values)
     if array.ndim == 2 and array.shape[1] == 1:

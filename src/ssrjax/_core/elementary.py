@@ -140,7 +140,9 @@ _EXPM1 = _Vanishing(
     tuple(1 / math.factorial(k + 1) for k in range(8)),
 )
 _LOG1P = _Vanishing(
-    lambda order, x: -math.factorial(order - 1) * (-_reciprocal(1 + x)) ** order if order else log1p(x),
+    lambda order, x: (
+        -math.factorial(order - 1) * (-_reciprocal(1 + x)) ** order if order else log1p(x)
+    ),
     tuple((-1) ** k / (k + 1) for k in range(10)),
 )
 

@@ -123,7 +123,7 @@ class Family:
 
     def _with(self, **fields: Real) -> Self:
         """A copy with some fields replaced, unchecked."""
-        return jax.tree.structure(self).unflatten((self._values | fields).values())
+        return jax.tree.unflatten(jax.tree.structure(self), (self._values | fields).values())
 
     @classmethod
     def _template(cls) -> Self:

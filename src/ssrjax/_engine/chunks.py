@@ -18,8 +18,13 @@ Result = TypeVar("Result")
 _MOST_THREADS = 16
 
 
-def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """`map` on the caller's device, in order, with only a few items in flight."""
+def in_parallel(
+    work: Callable[[Item], Result], items: Iterable[Item], least_threads: int = 1
+) -> Iterator[Result]:
+    """`map` on the caller's device, in order, with only a few items in flight.
+
+    Work that mostly waits for kernels to compile does well with more threads than cores.
+    """
     device = current_device()
     threads = min(core_count(), _MOST_THREADS) if device.platform == "cpu" else 2
 
@@ -27,7 +32,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
         with jax.default_device(device):
             return work(item)
 
-    pool, waiting = ThreadPoolExecutor(threads), deque[Future[Result]]()
+    pool, waiting = ThreadPoolExecutor(max(threads, least_threads)), deque[Future[Result]]()
     try:
         for item in items:
             waiting.append(pool.submit(on_device, item))
@@ -42,7 +47,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
 def over_replicates(
     work: Callable[[np.ndarray], Any], count: int, width: int, label: str, progress: bool | None
 ) -> Any:
-    """Run `work` on the replicate numbers 0 to `count` − 1, `width` at a time, and join the lanes."""
+    """Run `work` on the numbers 0 to `count` − 1, `width` at a time, and join the lanes."""
     starts = range(0, count, width)
     chunks = (np.arange(start, min(start + width, count), dtype=np.uint32) for start in starts)
     results = []

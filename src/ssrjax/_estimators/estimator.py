@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import islice
 from typing import Any, NamedTuple
 
 import jax
@@ -100,7 +101,7 @@ class _Batch:
         self.estimator, self.samples, self.warm = estimator, samples, warm
         self.criterion = CRITERIA[estimator.method]
         self.rankings: dict[int, Any] = {}
-        self.options = {
+        self.options: dict[str, Any] = {
             "criterion": self.criterion,
             "solver": estimator.solver,
             "weighted": estimator.method == "wlse",
@@ -145,12 +146,11 @@ class _Batch:
             return best  # type: ignore[return-value]
         if rankings and self.criterion == SQUARES:
             # Least squares can have several minima. A draw on an atom makes a second one likely.
-            if not self.warm:
-                best = _improve(best, solve, starts(False), doubtful=True)
-            elif (
-                on_atom := sum(np.asarray(r.sorted)[:, 0] == SMALLEST_DRAW for r in rankings) > 0
-            ).any():
-                best = _improve(best, solve, iter([next(starts(False))]), doubtful=on_atom)
+            on_atom = np.any(
+                [np.asarray(r.sorted)[:, 0] == SMALLEST_DRAW for r in rankings], axis=0
+            )
+            others = islice(starts(False), 1 if self.warm else None)
+            best = _improve(best, solve, others, doubtful=on_atom | (not self.warm))
         best = _improve(best, solve, starts(False))
         # Fixed or shared values may suit none of the family's own guesses.
         constrained = slot_count(slots) < sum(map(len, slots))

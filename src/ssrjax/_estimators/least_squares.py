@@ -47,7 +47,7 @@ def one_step(start: Copula, u: Prob, v: Prob, targets: Targets) -> Copula:
     cdf, slope, bend = cdf_derivatives(start, u, v)
     pull = targets.weight * (cdf - targets.value)
     before, gradient, outer, inner = map(
-        jnp.sum,        [targets.terms(cdf), pull * slope, targets.weight * slope**2, pull * bend]
+        jnp.sum, [targets.terms(cdf), pull * slope, targets.weight * slope**2, pull * bend]
     )
     moved, clipped = stepped(start, gradient, outer + jnp.maximum(inner, 0))
     # Under near-perfect dependence C is all but flat in θ, and the step can run out of the far

@@ -90,7 +90,7 @@ def dependence_terms(copula: Copula, u: Cell, v: Cell) -> Real:
     if u.exact is not None:
         given_v = _given(lambda known, edge: copula._conditional_on_v(edge, known), v.at, u)
         if v.exact is not None:
-            edges = (u.low, u.high or _certain(u), v.low, v.high or _certain(v))
+            edges: Any = (u.low, u.high or _certain(u), v.low, v.high or _certain(v))
             both = copula._log_volume(*edges) - _log_width(u) - _log_width(v)
             given_v = jnp.where(v.exact, given_v, both)
         terms = jnp.where(u.exact, terms, given_v)

@@ -121,7 +121,8 @@ def _sandwich(
         return bread
     if form == PUBLISHED_BLOCKS:
         return bread @ published.diagonal_blocks(information, slots) @ bread.T
-    group, correction = samples[0].group, 1.0
+    group = samples[0].group
+    correction: Real = 1.0
     units = sum(rows) if len(rows) > 2 or group is not None else jnp.concatenate(rows)
     if group is not None:
         units = jax.ops.segment_sum(units, group, len(group))

@@ -136,11 +136,18 @@ def is_dependent(copula: Copula) -> bool:
 
 
 def draw(
-    margins: tuple[Margin, ...], copula: Copula, key: Real, replicate: Real, *, blanks: tuple[Blank, ...]
+    margins: tuple[Margin, ...],
+    copula: Copula,
+    key: Real,
+    replicate: Real,
+    *,
+    blanks: tuple[Blank, ...],
 ) -> tuple[Observed, ...]:
     """For each lane, that replicate of one margin's sample, or of two joined by the copula."""
     streams, like = sum(b.set_size for b in blanks), max((b.mask for b in blanks), key=len)
-    return transform(margins, copula, batch_uniforms(key, replicate, like=like, streams=streams), blanks=blanks)
+    return transform(
+        margins, copula, batch_uniforms(key, replicate, like=like, streams=streams), blanks=blanks
+    )
 
 
 @kernel()

@@ -70,7 +70,9 @@ def integrate(model: "Model", *, system: System | None, tolerance: Real) -> Inte
         # A peak can be too narrow for any node to hit.
         log_total = _with_atom(side.log_unit + jnp.log(jnp.where(total == 0, missed, total)), atom)
         log_totals.append(log_total)
-        error += jnp.where(log_total < LOG_UNDERFLOW, 0, missed * jnp.exp(side.log_unit - log_total))
+        error += jnp.where(
+            log_total < LOG_UNDERFLOW, 0, missed * jnp.exp(side.log_unit - log_total)
+        )
     log_odds = jnp.where(start.running, log_totals[0] - log_totals[1], jnp.nan)
     return Integral(log_odds, error, (search.low, search.width))
 
@@ -94,7 +96,9 @@ def _halve_worst(search: _Search, inputs: Any) -> _Search:
         # Gauss's rule is far better than the polynomial through its nodes: squared, at best.
         miss = jnp.abs(misses[0]) + jnp.abs(misses[1])
         errors = miss * jnp.sqrt(miss / (sums + miss + jnp.finfo(miss.dtype).tiny))
-        return _Side(updated(side.sums * rescale, sums), updated(side.errors * rescale, errors), log_unit)
+        return _Side(
+            updated(side.sums * rescale, sums), updated(side.errors * rescale, errors), log_unit
+        )
 
     sides = tuple(map(refined, search.sides, log_integrands(model, system, low + width * points)))
     shares = sum(side.errors * (1 / (side.sums + side.errors).sum()) for side in sides)
@@ -138,7 +142,9 @@ def log_odds_on(panels: Real, model: "Model", system: System | None) -> Real:
     def log_total(logs: Real, atom: Real) -> Real:
         top = jax.lax.stop_gradient(jnp.max(logs, where=width > 0, initial=-jnp.inf))
         # Nodes without weight can have no finite derivative.
-        terms = jnp.where((logs - top > -60) & (width > 0), width * weights * jnp.exp(logs - top), 0)
+        terms = jnp.where(
+            (logs - top > -60) & (width > 0), width * weights * jnp.exp(logs - top), 0
+        )
         return _with_atom(top + jnp.log(terms.sum()), atom)
 
     logs = log_integrands(model, system, low + width * nodes)
@@ -180,6 +186,8 @@ def cross_check(model: "Model", integral: Integral, *, system: System | None) ->
         # quadax takes a non-finite value for 0, which would show as a disagreement.
         return jnp.exp(smaller(*log_integrands(model, system, s)) - log_unit)
 
-    sums = jax.vmap(lambda low, width: rule.integrate(integrand, low, low + width, ())[0])(*integral.panels)
+    sums = jax.vmap(lambda low, width: rule.integrate(integrand, low, low + width, ())[0])(
+        *integral.panels
+    )
     log_total = _with_atom(log_unit + jnp.log(sums.sum()), smaller(*log_atoms(model, system)))
     return jnp.abs(log_total - log_unit)
