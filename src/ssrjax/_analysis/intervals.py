@@ -118,5 +118,11 @@ def _acceleration(jackknife: np.ndarray, strata: np.ndarray) -> float:
 def quantile(values: np.ndarray, tails: np.ndarray) -> np.ndarray:
     """NumPy's default quantiles of the replicates that did not fail."""
     # An `a` that overflowed would make the interpolation NaN.
-    values = np.minimum(values, np.finfo(float).max)
-    return (np.nanquantile if np.isnan(values).any() else np.quantile)(values, tails, axis=-1)
+    ordered = np.sort(np.minimum(values, np.finfo(float).max), axis=-1)
+    # Written out because np.nanquantile loops over rows in Python, and warns of an empty one.
+    last = np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)
+    place = last * tails
+    below, above = (
+        np.take_along_axis(ordered, end(place).astype(int), -1) for end in (np.floor, np.ceil)
+    )
+    return np.moveaxis(below + (above - below) * (place % 1), -1, 0)
