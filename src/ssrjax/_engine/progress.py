@@ -45,6 +45,7 @@ class Progress:
             transient=self._transient,
             redirect_stdout=False,
             refresh_per_second=2,
+            speed_estimate_period=3600,  # A study's chunks can be minutes apart.
         )
         self._bar.add_task(self._label, total=self._total, completed=self._done)
         self._bar.start()
