@@ -10,7 +10,7 @@ from ssrjax._analysis.specification import check_sample_kinds
 from ssrjax._core.checks import MAX_VALUES, confidence_level, whole_number
 from ssrjax._core.random import derive_seed, resolve_seed
 from ssrjax._errors import InputError, choose
-from ssrjax._io.wording import quote
+from ssrjax._io.wording import printable, quote
 from ssrjax._model.design import Blank, Design, design_pair
 from ssrjax._model.model import PARTS, Model
 from ssrjax._model.observed import Observed
@@ -246,5 +246,5 @@ def _chosen(key: str, wanted: Sequence[Any], known: list[str]) -> set[str]:
     meant |= {label: label for label in labels}
     with blame(f"--{key}"):
         return {
-            meant.get(str(each)) or choose("entry", each, map(quote, labels)) for each in wanted
+            meant.get(str(each)) or choose("entry", each, map(printable, labels)) for each in wanted
         }

@@ -23,14 +23,13 @@ _PANELS_ACROSS, _PANELS_PER_PAGE = 3, 12
 def plot(
     study: "Study", measure: str, of: str, against: str, ax: Any, where: dict[str, Any]
 ) -> Any:
+    from ssrjax.plots._axes import axes_or_new
+
     rows = _selected(study, of, against, where)
     lines = list(_lines(rows, measure))
     if not lines:
         raise InputError(f"No method has a figure for the {measure} of {of}. See study.rows.")
-    if ax is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.subplots(layout="constrained")[1]
+    ax = axes_or_new(ax)
     methods = list(dict.fromkeys(row["method"] for row in study.rows))
     handles, ticks = [], set()
     for _, column, dashes, own in lines:
@@ -50,15 +49,16 @@ def plot(
         ax.set_xscale("log")
         ax.set_xticks([], minor=True)
     ax.set_xticks(sorted(ticks), [f"{tick:g}" for tick in sorted(ticks)])
+    ax.spines[["top", "right"]].set_visible(False)
     ax.set_xlabel(against)
     ax.set_ylabel(f"{_AXIS_NAMES[measure]} of {of}")
     words = setting(rows[0], study.rows if against == "n" else rows[:1])
     words += [] if against == "n" else [f"n = {rows[0]['n']}"]
-    ax.set_title("\n".join(map(harmless, words)), fontsize="medium", parse_math=False)
+    ax.set_title("\n".join(map(harmless, words)), fontsize="medium", parse_math=False, usetex=False)
     # Labels are set afterwards, since a legend drops those that begin with an underscore.
     legend = ax.legend(handles, ["label"] * len(lines), fontsize="small", frameon=False)
     for text, line in zip(legend.get_texts(), lines, strict=True):
-        text.set(text=harmless(line[0]), parse_math=False)
+        text.set(text=harmless(line[0]), parse_math=False, usetex=False)
     return ax
 
 
