@@ -28,7 +28,7 @@ def _is_same(path: str, source: str) -> bool:
 
 def _why_unwritable(path: str) -> str | None:
     if os.path.isdir(path) or not os.path.basename(path):
-        return "It names a folder"
+        return "it names a folder"
     try:
         try:
             os.stat(path)
@@ -36,7 +36,7 @@ def _why_unwritable(path: str) -> str | None:
             pass
         else:
             if not os.access(path, os.W_OK):
-                return "It is read-only"
+                return "it is read-only"
             if not os.path.isfile(path):
                 return None
         # The page is written beside its place, and then moved there.

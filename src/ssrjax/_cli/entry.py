@@ -6,17 +6,19 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from ssrjax._cli import streams
+from ssrjax._cli import interrupts, streams
 from ssrjax._cli.parser import build_parser
 from ssrjax._cli.rewording import as_options
 from ssrjax._errors import FitError, FitWarning, InputError
 
-FAILED, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+FAILED, BAD_INPUT, CLOSED_PIPE = 1, 2, 141
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `ssrjax` with these arguments, or the process's own, and return the exit status."""
     try:
+        if argv is None:
+            interrupts.install()
         streams.tolerate_any_encoding()
         status = _run(argv)
         streams.flush()
@@ -26,8 +28,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except FitError as error:
         return _stop(FAILED, as_options(str(error)))
     except KeyboardInterrupt:
-        streams.tell("Interrupted.")
-        return INTERRUPTED
+        return interrupts.announce()
     except BrokenPipeError:
         streams.abandon_output()
         return CLOSED_PIPE
@@ -61,5 +62,7 @@ def _run(argv: Sequence[str] | None) -> int:
 
 
 def _stop(status: int, message: str) -> int:
+    if interrupts.was_pressed():
+        return interrupts.announce()
     streams.tell(f"Error: {message}")
     return status

@@ -26,12 +26,15 @@ _PHRASES = {
     "eave scheme out": "eave --scheme out",
     "Give one, or (strength's, stress's)": "Give one, or two: the strength's, then the stress's",
     "Give (r, m)": "Give --system R,M",
+    "leave prior out": "leave --prior out",
+    "Use more draws and warmup, firmer priors, or": "Use firmer priors, or",
     "to copulas.": "to --copulas.",
     "They are NaN in replicates, and intervals": "Intervals",
     ", or use reliability_monte_carlo": "",
 }
 _KEYWORD = re.compile(
     rf"{_QUOTED}|(?<![\w-])(?P<option>{_KEYWORDS})=\[?'(?P<value>\w+)'\]?"
+    r"|prior(?:\[|=\{)'(?P<parameter>[\w.]+)'(?:\]|: \.\.\.\})"
     r"| \(\w+= in Python\)"
 )
 _PHRASE = re.compile("|".join([*map(re.escape, _PHRASES), _QUOTED]))
@@ -43,6 +46,8 @@ def as_options(message: str) -> str:
     def option(match: re.Match[str]) -> str:
         if match["option"]:
             return f"--{match['option']} {match['value']}"
+        if match["parameter"]:
+            return f'--prior "{match["parameter"]}=FAMILY(...)"'
         return "" if match[0].endswith("Python)") else match[0]
 
     return _PHRASE.sub(

@@ -35,7 +35,7 @@ def pairs(fit: Any, ax: Axes | None = None, *, names: Sequence[str] | None = Non
     labels, model, ax = _axes.both_named(names), fit.model, _axes.axes_or_new(ax)
     spans = [Range.of([m], [s]) for m, s in zip(model._margins, fit.samples, strict=True)]
     _contours(ax, model, spans)
-    _points(ax, *fit.samples, spans)
+    _points(ax, fit.samples, spans)
     for which, span in zip("yx", spans, strict=True):
         ax.set(**{f"{which}lim": (span.low, span.high)})
         if span.log:
@@ -84,7 +84,8 @@ def _log_density(model: Model, spans: list[Range], *values: np.ndarray) -> np.nd
     return np.clip(total, -1e300, 1e300)
 
 
-def _points(ax: Axes, strength: Sample, stress: Sample, spans: list[Range]) -> None:
+def _points(ax: Axes, samples: Sequence[Sample], spans: list[Range]) -> None:
+    strength, stress = samples
     count = len(strength)
     shown = np.random.default_rng(0).permutation(count)[:_MOST_PAIRS]
     censored = (strength.censored | stress.censored)[shown]
@@ -98,11 +99,8 @@ def _points(ax: Axes, strength: Sample, stress: Sample, spans: list[Range]) -> N
     x, y = stress.values[vague], strength.values[vague]
     label = "Censored: lies along its line"
     ax.plot(x, y, "o", fillstyle="none", label=label, **style)
-    for draw, sample, span, at in zip(
-        (ax.vlines, ax.hlines), (strength, stress), spans, (x, y), strict=True
-    ):
-        ends = _far_ends(sample, span)[vague]
-        draw(at, sample.values[vague], ends, color=_axes.BLUE, linewidth=0.7)
+    ax.vlines(x, y, _far_ends(strength, spans[0])[vague], color=_axes.BLUE, linewidth=0.7)
+    ax.hlines(y, x, _far_ends(stress, spans[1])[vague], color=_axes.BLUE, linewidth=0.7)
 
 
 def _far_ends(sample: Sample, span: Range) -> np.ndarray:

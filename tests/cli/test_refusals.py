@@ -1,0 +1,109 @@
+import shlex
+
+import pytest
+
+from ssrjax._analysis.intervals import KINDS, SIDES
+from ssrjax._cli import analysis, values
+from ssrjax._cli.parser import build_parser
+from ssrjax._cli.rewording import as_cells, as_options
+from ssrjax._core.checks import MAX_REPLICATES
+from ssrjax._estimators.solvers import SOLVERS
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("", "Name a command"),
+        ("fti", "Did you mean 'fit'?"),
+        ("fit", "required: FILE"),
+        ("fit x --replicate 5", "try --replicates"),
+        ("fit x --replicates 10000001", "Give 0 to 10,000,000"),
+        ("fit x --replicates 1.5", "not a whole number"),
+        ("fit x --seed -1", "outside the limits"),
+        ("fit x --level 95", "For 95%, give 0.95"),
+        ("fit x --level nan", "between 0 and 1"),
+        ("fit x --system 2", "give 2,4"),
+        ("fit x --system 2,4", "Use --copula independence"),
+        ("fit x --fixed stress.lam", "NAME=VALUE"),
+        ("fit x --method mle,", "lacks a name"),
+        ("fit x --copula claton", "Did you mean 'clayton'?"),
+        ("demo --prior gamma(1,1)", "--prior needs --bayes"),
+        ("compare x --groups year", "Leave --groups out"),
+        ("simulate absent.toml", "absent.toml"),
+    ],
+)
+def test_bad_command_lines(run, line, expected):
+    assert expected in run(*shlex.split(line)).refusal()
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--method mml", "--margins weibull, --shared shape and --copula independence"),
+        ("--fixed stress.shape=1 --fixed stress.shape=2", "names 'stress.shape' twice"),
+        ("--bayes --prior gamma(1,1) --prior shape=gamma(1,1)", "must be the only one"),
+        ("--as-published", "Leave --as-published out"),
+    ],
+)
+def test_remedies_name_options(fit_weibulls, fibres_file, options, expected):
+    assert expected in fit_weibulls(fibres_file, *options.split()).refusal()
+
+
+def test_a_bad_value_is_named_by_its_row_in_the_file(fit_weibulls, tmp_path):
+    path = tmp_path / "rig.csv"
+    path.write_text("Rig 4\n\nload,yield\n1.5,2.5\nNA,NA\n1.1,-3.5\n1.7,2.2\n1.2,2.9\n")
+    message = fit_weibulls(path, "--strength", "yield", "--drop-missing").refusal()
+    assert f"Row 6, column 'yield' of '{str(path)[:50]}" in message
+    assert "is -3.5" in message
+
+
+def test_censoring_faults(fit_weibulls, csv):
+    path = csv({"x": [1.5, 2.5, 3.5], "y": [1.2, 1.1, 2.1], "off": [0, 1, 0], "all": [1, 1, 1]})
+    columns = (path, "--strength", "x", "--stress", "y", "--strength-censored")
+    assert "Row 3, column 'x'" in fit_weibulls(*columns, "off", "--scheme", "type1").refusal()
+    assert "--check needs complete" in fit_weibulls(*columns, "off", "--check").refusal()
+    assert "no finite optimum" in fit_weibulls(*columns, "all").refusal(status=1)
+
+
+def test_rewording_spares_quoted_text():
+    message = """Column "copula='frank'" and 'stress[0] as_published' differ."""
+    assert as_cells(as_options(message), {"stress": str}) == message
+
+
+def test_report_path_is_checked_before_the_data(run, tmp_path):
+    data, link = tmp_path / "empty.csv", tmp_path / "link.html"
+    data.touch()
+    link.symlink_to(data)
+    for target, expected in (
+        (data, "would overwrite the data"),
+        (link, "would overwrite the data"),
+        (tmp_path, "names a folder"),
+        (tmp_path / "absent" / "r.html", "Cannot write"),
+        (tmp_path / ("r" * 300), "Cannot write"),
+    ):
+        assert expected in run("fit", data, "--report", target).refusal()
+
+
+@pytest.mark.parametrize(
+    ("error", "status"), [(KeyboardInterrupt, 130), (MemoryError, 1), (ZeroDivisionError, 1)]
+)
+def test_a_failed_run_keeps_the_old_report(
+    fit_weibulls, fibres_file, tmp_path, monkeypatch, error, status
+):
+    def fail(*_, **__):
+        raise error
+
+    monkeypatch.setattr(analysis, "analyze", fail)
+    monkeypatch.delenv("SSRJAX_DEBUG", raising=False)
+    (old := tmp_path / "r.html").write_text("old")
+    fit_weibulls(fibres_file, "--report", old).refusal(status)
+    assert (list(tmp_path.iterdir()), old.read_text()) == ([old], "old")
+
+
+def test_the_parser_agrees_with_the_library():
+    assert values.MAX_REPLICATES == MAX_REPLICATES
+    for option, choices in {"kind": KINDS, "side": SIDES, "solver": SOLVERS}.items():
+        for choice in choices:
+            assert (
+                vars(build_parser().parse_args(["demo", f"--{option}", choice]))[option] == choice
+            )
