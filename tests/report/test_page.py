@@ -64,9 +64,9 @@ def test_the_answer_is_a_plain_sentence():
 
 def test_a_very_safe_system_is_told_with_its_bound_and_a_caution():
     report = ssr.analyze(8 * X, Y, ["mle"], 0, side="lower", system=(2, 4), **WEIBULLS)
-    first, failure, basis = answer(report)
+    failure, event, basis = answer(report)
     bound = report.fits["mle"].interval("failure_probability", side="upper").high
-    assert "at least 2 of 4 components" in first
+    assert "at least 2 of 4 components" in event
     assert f"at most {bound:.3g}." in failure
     assert "beyond what these data can show" in basis
 

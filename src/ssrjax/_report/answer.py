@@ -4,6 +4,8 @@ from ssrjax._analysis.goodness import GoodnessOfFit
 from ssrjax._analysis.report import Report
 from ssrjax._model.system import SINGLE
 from ssrjax._tables import show
+from ssrjax.plots._axes import NEAR_ONE
+from ssrjax.plots._quantity import OPPOSITE
 
 _SIGNIFICANCE = 0.05
 
@@ -21,11 +23,9 @@ def answer(report: Report) -> list[str]:
     basis = f"These figures come from the {fit.method} fit"
     found = report._intervals[fit.method]
     if source := next((s for s in ("bootstrap", "asymptotic") if "R" in found[s]), None):
-        confidence = f" With {100 * report.level:.10g}% confidence it is "
-        first += confidence + _limits(found[source]["R"], report.side)
+        first += _limits(found[source]["R"], report.level, report.side)
         if ends := found[source].get("failure_probability"):
-            side = {"lower": "upper", "upper": "lower", "both": "both"}[report.side]
-            failure += confidence + _limits(ends, side)
+            failure += _limits(ends, report.level, OPPOSITE[report.side])
         basis += f" and its {source} interval"
     basis += ", and hold only as far as the model does."
     if min(fit.reliability, fit.failure_probability) * min(map(len, fit.samples)) < 1:
@@ -33,7 +33,8 @@ def answer(report: Report) -> list[str]:
             " So small a probability lies beyond what these data can show: it rests on the shape"
             " of the fitted tails, and another family may give a very different one."
         )
-    return [first, failure, basis]
+    # A row of nines is hard to read, so a very safe design leads with its failure probability.
+    return [failure, first, basis] if fit.reliability > NEAR_ONE else [first, failure, basis]
 
 
 def doubts(checks: GoodnessOfFit) -> list[str]:
@@ -50,10 +51,12 @@ def doubts(checks: GoodnessOfFit) -> list[str]:
     return found
 
 
-def _limits(ends: tuple[float, float], side: str) -> str:
+def _limits(ends: tuple[float, float], level: float, side: str) -> str:
+    if ends[0] == ends[1]:
+        return ""
     low, high = map(_probability, ends)
     words = {"both": f"between {low} and {high}", "lower": f"at least {low}"}
-    return words.get(side, f"at most {high}") + "."
+    return f" With {100 * level:.10g}% confidence it is {words.get(side, f'at most {high}')}."
 
 
 def _probability(value: float) -> str:

@@ -152,4 +152,4 @@ def _options(report: Report) -> Grid:
     options |= {name: found[name] for name in ("level", "side", "kind", "seed")}
     options |= {name: found["fits"][first.method][name] for name in ("replicates", "resample")}
     rows = [(name, repr(value)) for name, value in options.items()]
-    return Grid("Settings of ssr.analyze", ["setting", "value"], rows, labels=2)
+    return Grid("Settings", ["setting", "value"], rows, labels=2)

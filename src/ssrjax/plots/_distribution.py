@@ -12,9 +12,9 @@ from ssrjax._bayes.posterior import Posterior
 from ssrjax._errors import InputError
 from ssrjax._tables import show
 from ssrjax.plots import _axes
-from ssrjax.plots._quantity import Shown
+from ssrjax.plots._quantity import OPPOSITE, Shown
 
-_OPPOSITE = {"lower": "upper", "upper": "lower", "both": "both"}
+_KINDS = {"hpd": "HPD", "bca": "BCa", "equal_tailed": "equal-tailed"}
 
 
 def distribution(
@@ -44,7 +44,7 @@ def distribution(
         )
     shown, coverage = Shown.of(result.fit, of), Coverage.of(level, side)
     if shown.name != of:
-        coverage = Coverage(level, _OPPOSITE[side])
+        coverage = Coverage(level, OPPOSITE[side])
     if isinstance(result, Bootstrap):
         kind, values, unit = kind or "percentile", result.replicates[shown.name], "replicates"
         title = f"{result.resample.capitalize()} bootstrap of the {result.fit.method} fit"
@@ -61,7 +61,9 @@ def distribution(
     ax.vlines(centre, 0, 1.05 * top, color="black", label=f"{mark}: {show(centre, 4)}")
     closed = {"both": ends, "lower": ends[:1], "upper": ends[1:]}[coverage.side]
     figures = " to ".join(show(end, 4) for end in closed)
-    label = f"{coverage} ({kind.replace('_', '-').replace('hpd', 'HPD')}): {figures}"
+    # A posterior's one-sided bound is a quantile, whatever the kind.
+    has_kind = side == "both" or isinstance(result, Bootstrap)
+    label = f"{coverage}" + f" ({_KINDS.get(kind, kind)})" * has_kind + f": {figures}"
     ax.vlines(closed, 0, 1.05 * top, color=_axes.ORANGE, linestyle="--", label=label)
     _axes.leave_room_for_legend(ax, 1.05 * top, 3)
     return _axes.finish(ax, title, shown.label, f"Number of {unit}", "upper left")

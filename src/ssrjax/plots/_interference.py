@@ -65,7 +65,7 @@ def _title(model: Model, fit: Any) -> str:
     title = f"R = {show(r, 4)}, failure probability = {show(failure, 4)}"
     if model.system == SINGLE:
         return title
-    return "{}-out-of-{} system: {}\nThe strength is that of one component".format(
+    return "One component of a {}-out-of-{} system. For the system:\n{}".format(
         *model.system, title
     )
 

@@ -9,7 +9,7 @@ from ssrjax._analysis.intervals import Coverage
 from ssrjax._analysis.report import Report
 from ssrjax._errors import InputError
 from ssrjax.plots import _axes
-from ssrjax.plots._quantity import Shown
+from ssrjax.plots._quantity import OPPOSITE, Shown
 
 
 class _Row(NamedTuple):
@@ -41,11 +41,13 @@ def intervals(report: Report, of: str = "R", ax: Axes | None = None) -> Axes:
     rows, ax = _rows(report, shown), _axes.axes_or_new(ax)
     side = report.side
     if shown.name == "failure_probability":
-        side = {"lower": "upper", "upper": "lower", "both": "both"}[side]
+        side = OPPOSITE[side]
     closed = {"both": slice(2), "lower": slice(1), "upper": slice(1, 2)}[side]
     reach = np.array([x for row in rows for x in (row.estimate, *row.ends[closed])])
-    log = shown.log and bool((reach > 0).any())
+    log = shown.log
     reach = reach[np.isfinite(reach) & ((reach > 0) | (not log))]
+    if not len(reach):
+        raise InputError("The estimates lie beyond the range of a float, so none can be drawn.")
     low, high = _axes.widened(reach.min(), reach.max(), log, by=0.1 if side == "both" else 0.3)
     for y, row in enumerate(rows):
         ends = np.clip(row.ends, low, high)

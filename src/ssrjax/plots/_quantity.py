@@ -7,6 +7,9 @@ from ssrjax._analysis.quantities import pick, quantities
 from ssrjax._model.system import SINGLE
 from ssrjax.plots._axes import NEAR_ONE
 
+# A bound on one side of R is a bound on the other side of 1 − R.
+OPPOSITE = {"lower": "upper", "upper": "lower", "both": "both"}
+
 
 class Shown(NamedTuple):
     name: str
