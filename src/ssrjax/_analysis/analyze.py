@@ -157,6 +157,11 @@ def _intervals(
             cautions[method] += bootstraps[method].warnings
             if kind != "t" or method in WITH_ASYMPTOTICS:
                 makers["bootstrap"] = partial(bootstraps[method].interval, kind=kind)
+            else:
+                cautions[method].append(
+                    "A t interval needs asymptotic standard errors, so there is no bootstrap "
+                    "interval. Use kind='percentile' for one."
+                )
         found[method] = {"asymptotic": {}, "bootstrap": {}}
         for source, make in makers.items():
             for name in quantities(fit._estimates):

@@ -102,6 +102,8 @@ class Bootstrap(Printable):
 
     def _usable(self, of: str) -> Quantity:
         replicates = pick(self._quantities, of)
+        if self._count < 2:
+            raise FitError("One replicate has no spread. Use more replicates, such as 1000.")
         if self._count - self.failed < 2:
             raise FitError(
                 f"Only {self._count - self.failed} of {self._count} replicates could be fitted. "
