@@ -17,6 +17,7 @@ def small_study(**changes):
 def assert_same_rows(found, expected, tolerance=1e-9):
     assert len(found) == len(expected)
     for own, other in zip(found, expected, strict=True):
-        assert own["system"] == other["system"]
-        flat = {"system": None}  # pytest.approx takes no tuple within a dict.
-        assert own | flat == pytest.approx(other | flat, rel=tolerance, abs=1e-15)
+        figures = {name: value for name, value in other.items() if isinstance(value, float)}
+        assert own == other | {
+            name: pytest.approx(value, rel=tolerance, abs=1e-15) for name, value in figures.items()
+        }

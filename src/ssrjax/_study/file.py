@@ -75,7 +75,7 @@ def _options(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
 
 def _dotted(given: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads an unquoted stress.lam as a table within a table."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for name, value in given.items():
         nested = name in PARTS and isinstance(value, dict)
         flat |= {f"{name}.{own}": v for own, v in value.items()} if nested else {name: value}

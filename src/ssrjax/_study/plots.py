@@ -37,7 +37,12 @@ def plot(
         points = [(at, r[column], r[f"{column}_se"]) for at, r in zip(x, own, strict=True)]
         at, y, error = np.array(sorted(points, key=lambda point: point[0]), float).T
         k = methods.index(own[0]["method"])
-        style = {"color": f"C{k}", "marker": _MARKERS[k % len(_MARKERS)], "linestyle": dashes}
+        style: dict[str, Any] = {
+            "color": f"C{k}",
+            "marker": _MARKERS[k % len(_MARKERS)],
+            "linestyle": dashes,
+        }
+        style["zorder"] = 3 - k / len(methods)  # Where lines coincide, the first shows.
         bars = np.where(np.isfinite(error), 2 * error, 0)
         handles.append(ax.errorbar(at, y, bars, markersize=4, linewidth=1.2, capsize=2, **style))
         ticks |= set(x)

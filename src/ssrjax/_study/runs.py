@@ -48,8 +48,8 @@ class Job:
 
 def run_samples(cell: Cell, seed: int, runs: np.ndarray) -> tuple[Observed, ...]:
     model = cell.model._scalar()
-    lanes = repeat((model._margins, model.copula, key_words(seed)), len(runs))
-    return draw(*lanes, runs.astype(np.uint32), blanks=cell.blanks)
+    margins, copula, keys = repeat((model._margins, model.copula, key_words(seed)), len(runs))
+    return draw(margins, copula, keys, runs.astype(np.uint32), blanks=cell.blanks)
 
 
 def run_chunk(job: Job, start: int, stop: int, halt: threading.Event | None = None) -> Tally:
@@ -104,7 +104,7 @@ class _Batch:
                 self._record("asymptotic", at, slice(None), ends)
         if method.replicates:
             for rows in self._groups(fits[0], method.replicates):
-                self._bootstrap(method, *take((fits, errors), rows), rows)
+                self._bootstrap(method, take(fits, rows), take(errors, rows), rows)
 
     def _fit(self, method: Method, parts: Any, samples: Any, warm: bool) -> list[Replicates]:
         self._stop_if_asked()

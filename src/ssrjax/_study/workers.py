@@ -45,7 +45,7 @@ def run_chunks(
         try:
             while True:
                 for chunk in itertools.islice(chunks, max(2 * capacity() - len(waiting), 0)):
-                    task = (jobs[chunk.cell], chunk.start, chunk.stop, *options)
+                    task: Any = (jobs[chunk.cell], chunk.start, chunk.stop, *options)
                     waiting[pool.submit(_on_own_device, *task)] = chunk
                 if not waiting:
                     return
