@@ -1,0 +1,94 @@
+import jax
+import numpy as np
+import pytest
+
+import ssrjax as ssr
+from ssrjax._core import hardware
+from ssrjax._core.kernel import Kernel, repeat
+from ssrjax._engine.replicates import refit, standard_errors
+from ssrjax._estimators.estimator import Estimator
+from ssrjax._model import design, sample
+from tests.support import estimates, paper_model
+
+pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
+
+
+def test_new_data_seed_and_replicate_count_compile_nothing(monkeypatch):
+    ssr.analyze(*paper_model().sample(95, seed=0), replicates=100, seed=0)
+    x, y = paper_model(4).sample(90, seed=1)
+    obtained, obtain = [], Kernel._obtain
+    monkeypatch.setattr(Kernel, "_obtain", lambda *key: obtained.append(key) or obtain(*key))
+    events = []
+
+    def listener(event, *_, **__):
+        events.append(event)
+
+    jax.monitoring.register_event_duration_secs_listener(listener)
+    try:
+        ssr.analyze(x, y, replicates=333, seed=2**40)
+        assert not obtained
+        assert not [event for event in events if "compile" in event]
+        jax.jit(lambda value: value + 1)(1.0)
+        assert [event for event in events if "compile" in event]
+    finally:
+        jax.monitoring.unregister_event_duration_listener(listener)
+
+
+@pytest.mark.parametrize("method", ["mle", "lse", "wlse", "mps"])
+def test_padding_changes_no_result(method, monkeypatch):
+    x, y = paper_model().sample(32, seed=0)
+
+    def results():
+        fit = ssr.fit(x, y, method=method)
+        return (
+            fit._data.observed[0].x.size,
+            estimates(fit),
+            fit.bootstrap(20, seed=0).replicates["R"],
+        )
+
+    unpadded = results()
+    for module in (sample, design):
+        monkeypatch.setattr(module, "bucket", lambda _: 96)
+    padded = results()
+    assert (unpadded[0], padded[0]) == (32, 96)
+    assert padded[1] == pytest.approx(unpadded[1], rel=1e-9)
+    np.testing.assert_allclose(padded[2], unpadded[2], rtol=1e-9)
+
+
+@pytest.mark.parametrize("method", ["mle", "wlse", "mps"])
+def test_the_way_from_key_to_r_lowers_for_cuda_without_the_host(method):
+    model, estimator = paper_model(), Estimator(method)
+    blanks = model._blanks(95, (ssr.Design(), ssr.Design()))
+
+    @jax.jit
+    def replicates(parts, keys, numbers):
+        samples = design.draw(parts[:2], parts[2], keys, numbers, blanks=blanks)
+        found = refit(estimator, parts, samples, None)
+        # A study adds the standard errors.
+        return found, standard_errors(
+            estimator, found.parts, samples, None
+        ) if method == "mle" else None
+
+    with jax.enable_x64(True):
+        arguments = (
+            *repeat((model._parts, np.zeros(2, np.uint32)), 64),
+            np.arange(64, dtype=np.uint32),
+        )
+        exported = jax.export.export(replicates, platforms=["cuda"])(*arguments)
+    assert exported.platforms == ("cuda",)
+    assert "callback" not in exported.mlir_module()
+    assert "custom_call" not in exported.mlir_module()
+
+
+def test_batches_follow_the_devices_memory():
+    def lanes(gigabytes, size):
+        class Gpu:
+            platform = "gpu"
+
+            def memory_stats(self):
+                return {"bytes_limit": gigabytes * 2**30}
+
+        return hardware.lanes_for(size, Gpu())
+
+    assert lanes(8, 1024) == 4 * lanes(2, 1024) == 8 * lanes(8, 8192)
+    assert lanes(2, 5_000_000) == 1

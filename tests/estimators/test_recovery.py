@@ -1,0 +1,38 @@
+"""Every registered family, by every method, on samples whose answer is known."""
+
+import numpy as np
+import pytest
+
+import ssrjax as ssr
+from ssrjax.copulas._registry import registry
+from tests.copulas.examples import example as example_copula
+from tests.margins.examples import NAMES, example
+
+pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
+METHODS = ("mle", "lse", "wlse", "mps")
+N = 500
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_method_recovers_a_margin(name):
+    truth, order = example(name), np.arange(1, N + 1)
+    # At these quantiles spacings and least squares are exact, and the likelihood nearly so.
+    for method, positions, tolerance in [
+        ("mle", (order - 0.5) / N, 0.03),
+        ("lse", (order - 0.3) / (N + 0.4), 1e-5),
+        ("wlse", (order - 0.3) / (N + 0.4), 1e-5),
+        ("mps", order / (N + 1), 1e-5),
+    ]:
+        found = ssr.fit_margin(truth.ppf(positions), name, method)
+        assert found.params == pytest.approx(truth.params, rel=tolerance), method
+
+
+@pytest.mark.parametrize("name", [name for name, family in registry().items() if family.parameters])
+def test_each_method_recovers_a_copula(name):
+    truth = example_copula(name)
+    u, v = truth.sample(N, seed=0)
+    for method in (*METHODS, "itau"):
+        # Four standard errors of τ at this size.
+        assert ssr.fit_copula(u, v, name, method).copula.tau == pytest.approx(
+            truth.tau, abs=0.12
+        ), method

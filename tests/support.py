@@ -1,0 +1,23 @@
+"""What several test files share."""
+
+import json
+from pathlib import Path
+
+import ssrjax as ssr
+
+
+def reference(name):
+    return json.loads((Path(__file__).parent / "reference" / f"{name}.json").read_text())
+
+
+def paper_model(theta=2.0):
+    margin = ssr.margins.ModifiedWeibull
+    return ssr.Model(margin(0.75, 1.25, 0.6), margin(2, 1.5, 0.25), ssr.copulas.Clayton(theta))
+
+
+def estimates(fit):
+    return fit.params | {"R": fit.reliability}
+
+
+def fit_weibulls(strength, stress, **options):
+    return ssr.fit(strength, stress, "weibull", "independence", **options)
