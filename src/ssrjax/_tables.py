@@ -47,7 +47,7 @@ def show(value: Any, digits: int = 6) -> str:
         return f"[{', '.join(show(end, 4) for end in value)}]"
     if not isinstance(value, float):
         return harmless(str(value))
-    if 0.99 < value < 1:
+    if 0.9995 <= value < 1:
         # Enough digits to tell a probability from 1.
         digits = min(max(digits, 2 - math.floor(math.log10(1 - value))), 16)
     return f"{value:.{digits}g}"

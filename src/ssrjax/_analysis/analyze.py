@@ -115,6 +115,7 @@ def analyze(
         level=coverage.level,
         side=side,
         kind=kind,
+        covariance=covariance or ("model" if groups is None else "robust"),
         dependence=_dependence(data, fitted[0]),
         distribution_free=model_free.distribution_free(data, coverage) if simple else None,
         warnings=_gathered(cautions) + doubts,

@@ -32,6 +32,7 @@ class Report(Printable):
     level: float
     side: str
     kind: str
+    covariance: str
     dependence: dict[str, float] | None
     distribution_free: dict[str, Any] | None
     warnings: tuple[str, ...]
@@ -59,6 +60,7 @@ class Report(Printable):
                 "level": self.level,
                 "side": self.side,
                 "kind": self.kind,
+                "covariance": self.covariance,
                 "n": dict(zip(PARTS, map(len, first.samples), strict=False)),
                 "model": model | options,
                 "fits": {method: self._entry(method) for method in self.fits},

@@ -23,10 +23,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         status = _run(argv)
         streams.flush()
         return status
-    except InputError as error:
-        return _stop(BAD_INPUT, as_options(str(error)))
-    except FitError as error:
-        return _stop(FAILED, as_options(str(error)))
+    except (InputError, FitError) as error:
+        # A study file's keys are the library's own names, so its messages need no rewording.
+        from_study = list(sys.argv[1:] if argv is None else argv)[:1] == ["simulate"]
+        message = str(error) if from_study else as_options(str(error))
+        return _stop(BAD_INPUT if isinstance(error, InputError) else FAILED, message)
     except KeyboardInterrupt:
         return interrupts.announce()
     except BrokenPipeError:

@@ -30,8 +30,8 @@ CRITERIA = {
     "itau": LIKELIHOOD,
     "mml": LIKELIHOOD,
 }
-# Where a copula's fit starts again.
-_OTHER_TAUS = (0.1, 0.9, -0.9)
+# Where a copula's fit starts again. Least squares can have a second minimum near |τ| = 1.
+_OTHER_TAUS = (0.1, 0.9, -0.9, 0.98, 0.999, -0.999)
 
 
 class Estimate(NamedTuple):
@@ -84,7 +84,7 @@ class Estimator:
         copula, status = batch.fit_copula(parts[-1], margins, statuses[0] + statuses[1])
         two_step = Estimate((*margins, copula), (*statuses, status))
         if self.method in ("full_mle", "itau") and is_dependent(copula):
-            return batch.fit_jointly(two_step)
+            return batch.fit_jointly(two_step, parts)
         return two_step
 
     def estimate_copula(self, copula: Any, margins: Any, samples: Any) -> tuple[Any, Real]:
@@ -190,18 +190,24 @@ class _Batch:
         best = solve(copula if self.warm and not (squares or as_published) else from_tau())
         if not (one_step or is_traced(best)):
             others = map(from_tau, _OTHER_TAUS)
-            doubtful = squares and not self.warm
-            best = _improve(best, solve, others, doubtful, hopeless=margin_status != CONVERGED)
+            best = _improve(best, solve, others, squares, hopeless=margin_status != CONVERGED)
         return best.parts[0], best.status
 
-    def fit_jointly(self, two_step: Estimate) -> Estimate:
+    def fit_jointly(self, two_step: Estimate, parent: tuple[Any, ...]) -> Estimate:
         slots = self.estimator.slots(two_step.parts)
         if self.estimator.method == "itau":
             slots = (*slots[:2], (None,))
         if not slot_count(slots):
             return two_step
-        parts = two_step.parts
-        joint = steps.fit_parts(parts, parts, self.samples, None, slots=slots, **self.options)
+
+        def solve(start: Any) -> Optimum:
+            return steps.fit_parts(
+                two_step.parts, start, self.samples, None, slots=slots, **self.options
+            )
+
+        joint = solve(two_step.parts)
+        if self.warm and not is_traced(joint):
+            joint = _improve(joint, solve, iter([parent]))
         return Estimate(joint.parts, (joint.status,) * 3)
 
 

@@ -16,7 +16,7 @@ from ssrjax._estimators.status import CONVERGED, DIVERGED, NOT_FINITE, UNCONVERG
 # follows the test squares that distance again.
 _DECREMENT = 1e-8
 _SETTLED_STEP, _LONGEST_STEP = 1e-3, 2.0  # For logarithmic coordinates.
-_MAX_STEPS, _MAX_FLAT_STEPS = 200, 12
+_MAX_STEPS, _MAX_FLAT_STEPS = 1000, 12
 _RUNNING = -1.0
 
 

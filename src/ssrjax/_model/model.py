@@ -185,7 +185,8 @@ class Model:
                 "formulas far in their tails, or use reliability_monte_carlo."
             )
         if abs(result.log_odds) > -integral.LOG_UNDERFLOW:
-            return result, []
+            tiny = "The failure probability" if result.log_odds > 0 else "R"
+            return result, [f"{tiny} is below 1e-304, and may show as 0. Only the model says so."]
         error = integral.cross_check.once(model, result, system=system)
         doubt = (
             f"The reliability integral missed its tolerance of {_PROMISED_ERROR:g}: two rules "

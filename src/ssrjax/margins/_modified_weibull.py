@@ -78,8 +78,8 @@ class ModifiedWeibull(Margin):
         shape = mean / sample.sd(x)
         rate = jnp.minimum(shape / mean, 8 / (sample.largest(x) - mean))
         starts = []
-        for share in (0.25, 0.0, 1.0):
-            b, lam = (1 - share) * shape, share * rate
+        # The last suits a sample with values on the atom, at which any larger b underflows.
+        for b, lam in ((0.75 * shape, 0.25 * rate), (shape, 0 * rate), (0 * shape + 1e-3, rate)):
             starts.append(self._with(log_a=-sample.log_mean_exp(b * log_x + lam * x), b=b, lam=lam))
         return starts
 

@@ -1,0 +1,42 @@
+# Each target makes its own virtual environment, so Python 3.11+ and make are all that is needed.
+PYTHON ?= python3
+DEV := .venv
+DEMO := .venv-demo
+
+.PHONY: demo test lint notebooks wheel clean
+
+demo: $(DEMO)/installed
+	$(DEMO)/bin/ssrjax demo
+
+test: $(DEV)/installed
+	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal
+
+lint: $(DEV)/installed
+	$(DEV)/bin/ruff check .
+	$(DEV)/bin/ruff format --check .
+	$(DEV)/bin/mypy
+
+notebooks: $(DEV)/installed
+	$(DEV)/bin/python notebooks/run.py
+
+# Builds the wheel, installs it outside the checkout, and runs the demo there.
+wheel: $(DEV)/installed
+	set -e; scratch=$$(mktemp -d); trap 'rm -rf "$$scratch"' EXIT; \
+	$(DEV)/bin/python -m build --outdir "$$scratch" . > /dev/null; \
+	$(PYTHON) -m venv "$$scratch/venv"; cd "$$scratch"; \
+	venv/bin/pip install -q ./*.whl; \
+	venv/bin/ssrjax demo; \
+	venv/bin/python -c "import ssrjax; ssrjax.datasets.fibres()"
+
+$(DEMO)/installed: pyproject.toml
+	$(PYTHON) -m venv $(DEMO)
+	$(DEMO)/bin/pip install -q -e .
+	touch $@
+
+$(DEV)/installed: pyproject.toml
+	$(PYTHON) -m venv $(DEV)
+	$(DEV)/bin/pip install -q -e '.[dev]'
+	touch $@
+
+clean:
+	rm -rf $(DEV) $(DEMO)
