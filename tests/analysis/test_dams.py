@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 import ssrjax as ssr
 from tests.support import estimates, reference
@@ -102,3 +103,17 @@ def test_copula_fit(dams, family):
         assert fit.params["theta"] == pytest.approx(expected["theta"], rel=1e-4)
         statistic = fit.goodness_of_fit(20, seed=0)["copula", "cvm"]["statistic"]
         assert statistic == pytest.approx(expected["statistic"], abs=1e-5)
+
+
+def test_the_copula_p_value_agrees_with_a_plain_simulation(dams):
+    def statistic(x, y):
+        u, v, tau = stats.rankdata(x) / 96, stats.rankdata(y) / 96, stats.kendalltau(x, y).statistic
+        theta, empirical = 2 * tau / (1 - tau), ((u <= u[:, None]) & (v <= v[:, None])).mean(axis=1)
+        return ((empirical - (u**-theta + v**-theta - 1) ** (-1 / theta)) ** 2).sum()
+
+    theta = DAMS["copula_fit"]["clayton"]["theta"]
+    u, w = np.random.default_rng(0).random((2, 3000, 95))
+    v = (u**-theta * (w ** (-theta / (1 + theta)) - 1) + 1) ** (-1 / theta)
+    expected = np.mean(np.array(list(map(statistic, u, v))) >= statistic(*dams))
+    found = ssr.fit_copula(*dams).goodness_of_fit(3000, seed=0)["copula", "cvm"]["p_value"]
+    assert found == pytest.approx(expected, abs=3 * np.sqrt(2 * expected / 3000))

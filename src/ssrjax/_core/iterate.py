@@ -42,8 +42,6 @@ def iterate(step: Callable[[State, Any], State], state: State, inputs: Any) -> S
         advance_all = jax.vmap(advance, (0, jax.tree.map(lambda b: 0 if b else None, batched[1])))
 
         def serve(state: Any) -> Any:
-            if lanes == 1:
-                return advance_all(state, inputs)
             served = _first(jax.vmap(is_running)(state), slots_for(lanes))
 
             def rows(leaf: Any, has_lanes: bool = True) -> Any:

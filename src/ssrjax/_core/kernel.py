@@ -105,8 +105,8 @@ class Kernel:
 
         def flat(*leaves: Any) -> list[Any]:
             lanes, common = structure.unflatten(leaves)
-            mapped = jax.vmap(functools.partial(self.single, **common, **dict(static)))
-            results, result_structure = jax.tree.flatten(mapped(*lanes))
+            function = functools.partial(self.single, **common, **dict(static))
+            results, result_structure = jax.tree.flatten(_over_lanes(function, lanes))
             result_structures.append(result_structure)
             return results
 
@@ -128,6 +128,14 @@ def kernel(*static: str, policy: str = "batch") -> Callable[[Callable[..., Any]]
     has a second form for a single lane. An "elementwise" one takes long runs of scalars.
     """
     return lambda function: Kernel(function, static, policy)
+
+
+def _over_lanes(function: Callable[..., Any], lanes: Any) -> Any:
+    if lane_count(lanes) > 1:
+        return jax.vmap(function)(*lanes)
+    # An axis of length 1 only slows tracing and XLA's simplifier.
+    result = function(*jax.tree.map(lambda leaf: leaf[0], lanes))
+    return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
 
 
 def _width(policy: str, count: int, lanes: Any, common: Any) -> int:

@@ -182,12 +182,12 @@ def cross_check(model: "Model", integral: Integral, *, system: System | None) ->
     def smaller(holding: Real, failing: Real) -> Real:
         return None if holding is None else jnp.where(failing_is_smaller, failing, holding)
 
-    def integrand(s: Real) -> Real:
+    def all_panels(t: Real) -> Real:
         # quadax takes a non-finite value for 0, which would show as a disagreement.
-        return jnp.exp(smaller(*log_integrands(model, system, s)) - log_unit)
+        low, width = integral.panels
+        values = jnp.exp(smaller(*log_integrands(model, system, low + width * t)) - log_unit)
+        return jnp.sum(width * values, where=width > 0)
 
-    sums = jax.vmap(lambda low, width: rule.integrate(integrand, low, low + width, ())[0])(
-        *integral.panels
-    )
-    log_total = _with_atom(log_unit + jnp.log(sums.sum()), smaller(*log_atoms(model, system)))
+    total = rule.integrate(all_panels, jnp.zeros(()), jnp.ones(()), ())[0]
+    log_total = _with_atom(log_unit + jnp.log(total), smaller(*log_atoms(model, system)))
     return jnp.abs(log_total - log_unit)

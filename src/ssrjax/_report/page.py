@@ -149,7 +149,7 @@ def _options(report: Report) -> Grid:
     fixed = {name: report._estimates(first.method)[name] for name in first._estimator.fixed}
     options = {"methods": list(report.fits)} | found["model"] | {"fixed": fixed}
     options |= {"solver": first._estimator.solver}
-    options |= {name: found[name] for name in ("level", "side", "kind", "seed")}
+    options |= {name: found[name] for name in ("level", "side", "kind", "covariance", "seed")}
     options |= {name: found["fits"][first.method][name] for name in ("replicates", "resample")}
     rows = [(name, repr(value)) for name, value in options.items()]
     return Grid("Settings", ["setting", "value"], rows, labels=2)
