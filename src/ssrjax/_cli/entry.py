@@ -1,5 +1,6 @@
 """Runs a command, and turns whatever stops it into one message and an exit status."""
 
+import gc
 import os
 import sys
 import warnings
@@ -19,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if argv is None:
             interrupts.install()
+            # Importing and tracing make millions of lasting objects, and little garbage.
+            gc.set_threshold(200_000, 20, 100)
         streams.tolerate_any_encoding()
         status = _run(argv)
         streams.flush()

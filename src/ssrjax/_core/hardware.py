@@ -14,6 +14,7 @@ _BYTES_PER_VALUE, _ACCELERATOR_LANES = 2048, 65_536
 _CPU_OPTIONS = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_backend_optimization_level": 1,
+    "xla_cpu_parallel_codegen_split_count": 1,
     # Our sums are short: fused with their terms they beat a library call or a tree of partial
     # sums. Our chunks keep the cores busy, and a loop hoisted whole is not vectorised.
     "xla_cpu_experimental_ynn_fusion_type": "",

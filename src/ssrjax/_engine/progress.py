@@ -35,14 +35,17 @@ class Progress:
     def _open(self) -> None:
         from rich import console, progress
 
+        # rich's own notebook display needs ipywidgets; a line that redraws itself does not.
+        notebook = "ipykernel" in sys.modules
         self._bar = progress.Progress(
             progress.TextColumn("{task.description}", markup=False),
             progress.BarColumn(),
             progress.MofNCompleteColumn(),
             progress.TimeRemainingColumn(),
             progress.TextColumn("left"),
-            console=console.Console(stderr=True),
-            transient=self._transient,
+            console=console.Console(stderr=True, force_jupyter=False, force_terminal=notebook or None),
+            transient=self._transient and not notebook,
+            redirect_stderr=not notebook,
             redirect_stdout=False,
             refresh_per_second=2,
             speed_estimate_period=3600,  # A study's chunks can be minutes apart.

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import lax
 
 from ssrjax._core.elementary import Real
 
@@ -14,6 +15,8 @@ from ssrjax._core.elementary import Real
 Terms: TypeAlias = Callable[[list[Real], Any], list[Real]]
 # With more coordinates than this, a formula per Hessian entry takes too long to compile.
 _MOST_UNROLLED = 3
+# Beyond this, all of the entries at once would take several gigabytes.
+_MOST_VALUES_AT_ONCE = 2**20
 
 
 class Expansion(NamedTuple):
@@ -65,7 +68,9 @@ def _vectorised(terms: Terms, point: Real, inputs: Any) -> list[Real]:
     """One formula, mapped over the pairs of coordinates."""
     rows, columns = np.tril_indices(len(point))
 
-    def entry(first: Real, second: Real) -> Any:
+    def entry(directions: tuple[Real, Real]) -> Any:
+        first, second = directions
+
         def with_slope(point: Real) -> Any:
             return jax.jvp(lambda point: terms(list(point), inputs), (point,), (first,))
 
@@ -73,5 +78,7 @@ def _vectorised(terms: Terms, point: Real, inputs: Any) -> list[Real]:
         return [_sum_of(parts) for parts in (value, slope, bend)]
 
     axes = jnp.eye(len(point), dtype=point.dtype)
-    values, slopes, bends = jax.vmap(entry)(axes[rows], axes[columns])
+    largest = max(jnp.size(leaf) for leaf in jax.tree.leaves(inputs))
+    together = len(rows) if largest <= _MOST_VALUES_AT_ONCE else 4
+    values, slopes, bends = lax.map(entry, (axes[rows], axes[columns]), batch_size=together)
     return [values[0], *(slopes[k] for k in np.flatnonzero(rows == columns)), *bends]
