@@ -30,7 +30,7 @@ def bare_nanoseconds(function: object) -> float:
 
     with jax.enable_x64(True):
         x = jax.numpy.asarray(np.linspace(1, 2, 4096))
-        compiled = jax.jit(repeated).lower(x).compile(compiler_options(current_device(), False))
+        compiled = jax.jit(repeated).lower(x).compile(compiler_options(current_device()))
         return timing.warm(lambda: compiled(x).block_until_ready()) / 2000 / x.size * 1e9
 
 

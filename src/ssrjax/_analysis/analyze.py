@@ -20,7 +20,7 @@ from ssrjax._bayes.posterior import run_posterior
 from ssrjax._bayes.priors import given_priors
 from ssrjax._core.checks import MAX_REPLICATES, whole_number
 from ssrjax._core.random import resolve_seed
-from ssrjax._engine.chunks import in_parallel
+from ssrjax._engine.chunks import in_background, in_parallel
 from ssrjax._engine.replicates import WITH_ASYMPTOTICS
 from ssrjax._errors import FitError, FitWarning, InputError, choose
 from ssrjax._estimators import steps
@@ -87,19 +87,18 @@ def analyze(
 
     fitted = list(in_parallel(lambda each: run_fit(each[0], each[1], data, system), specified, 4))
     fits = {fit.method: fit for fit in fitted}
-    # Mostly a matter of compiling, which this spreads over the cores.
     chores: list[Callable[[], Any]] = [
         partial(fit._all_with_errors, covariance)
         for fit in fitted
         if fit.method in WITH_ASYMPTOTICS
     ]
     chores.append(lambda: [fit.loglik for fit in fitted])
-    list(in_parallel(lambda chore: chore(), chores, 4))
-    bootstraps = {
-        method: run_bootstrap(fit, replicates, seed, resample, progress)
-        for method, fit in fits.items()
-        if replicates
-    }
+    with in_background(chores):
+        bootstraps = {
+            method: run_bootstrap(fit, replicates, seed, resample, progress)
+            for method, fit in fits.items()
+            if replicates
+        }
     intervals, cautions = _intervals(fits, bootstraps, coverage, kind, covariance)
     posteriors = {
         fit.method: run_posterior(fit, prior, seed, DRAWS, WARMUP)

@@ -1,5 +1,6 @@
 """Runs a command, and turns whatever stops it into one message and an exit status."""
 
+import atexit
 import gc
 import os
 import sys
@@ -22,6 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             interrupts.install()
             # Importing and tracing make millions of lasting objects, and little garbage.
             gc.set_threshold(200_000, 20, 100)
+            atexit.register(gc.freeze)
         streams.tolerate_any_encoding()
         status = _run(argv)
         streams.flush()

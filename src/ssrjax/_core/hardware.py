@@ -22,7 +22,14 @@ _CPU_OPTIONS = {
         "tree_reduction_rewriter,cpu-parallel-task-assigner,small-while-loop-hoisting"
     ),
 }
-_LONE_OPTIONS = {"xla_cpu_use_fusion_emitters": False, "xla_backend_optimization_level": 0}
+# Where XLA still has it, this compiles three times sooner, but vectorises little except sums.
+_OLDER_EMITTER = {"xla_cpu_use_fusion_emitters": False}
+_STYLES: dict[str, dict[str, Any]] = {
+    "batch": {},
+    "sums": _OLDER_EMITTER,
+    # One lane of a small sample: only the time to compile counts.
+    "lone": _OLDER_EMITTER | {"xla_backend_optimization_level": 0},
+}
 
 
 def current_device() -> Any:
@@ -64,12 +71,20 @@ def _capacity(device: Any) -> tuple[int, int]:
     return memory // _BYTES_PER_VALUE, _ACCELERATOR_LANES
 
 
-def compiler_options(device: Any, lone: bool) -> dict[str, Any]:
-    """Options for one kernel. A `lone` one runs on so little data that only compiling counts."""
+def compiler_options(device: Any, style: str = "batch") -> dict[str, Any]:
+    """Options for a kernel of this style: "batch", "sums" or "lone"."""
     if device.platform != "cpu":
         return {}
-    options = _CPU_OPTIONS | (_LONE_OPTIONS if lone else {})
+    options = _CPU_OPTIONS | _STYLES[style]
     return {name: value for name, value in options.items() if _is_understood(name, value)}
+
+
+def joins_sums() -> bool:
+    """Whether several sums are faster in one loop. XLA's newer CPU emitter does not vectorise it."""
+    device = current_device()
+    return (
+        device.platform != "cpu" or _OLDER_EMITTER.keys() <= compiler_options(device, "sums").keys()
+    )
 
 
 @cache

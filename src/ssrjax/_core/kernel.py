@@ -6,7 +6,6 @@ causes a compilation; the padding is NaN, which iterative code treats as finishe
 """
 
 import functools
-import math
 import threading
 from collections.abc import Callable
 from typing import Any
@@ -65,13 +64,13 @@ class Kernel:
             return jax.vmap(functools.partial(self.single, **common))(*lanes)
         static = tuple((name, common.pop(name)) for name in self._static if name in common)
         count = lane_count(lanes)
-        width = _width(policy or self._policy, count, lanes, common)
+        width, style = _plan(policy or self._policy, count, lanes, common)
         if count == width:
-            return self._run(lanes, common, static)
+            return self._run(lanes, common, static, style)
         pieces = []
         for start in range(0, count, width):
             piece = jax.tree.map(functools.partial(_window, start=start, width=width), lanes)
-            pieces.append(take(self._run(piece, common, static), slice(count - start)))
+            pieces.append(take(self._run(piece, common, static, style), slice(count - start)))
         return pieces[0] if len(pieces) == 1 else concatenate(pieces)
 
     def once(self, *arguments: Any, **common: Any) -> Any:
@@ -80,11 +79,11 @@ class Kernel:
             return self.single(*arguments, **common)
         return take(self(*repeat(arguments, 1), **common), 0)
 
-    def _run(self, lanes: Any, common: Any, static: Any) -> Any:
+    def _run(self, lanes: Any, common: Any, static: Any, style: str) -> Any:
         leaves, structure = jax.tree.flatten((lanes, common))
         leaves = [leaf if hasattr(leaf, "dtype") else np.asarray(leaf) for leaf in leaves]
         device = current_device()
-        key = (structure, static, tuple((leaf.shape, leaf.dtype) for leaf in leaves), device)
+        key = (structure, static, tuple((leaf.shape, leaf.dtype) for leaf in leaves), device, style)
         with jax.enable_x64(True):
             if key not in self._executables:
                 with self._locks.setdefault(key, threading.Lock()):
@@ -95,9 +94,11 @@ class Kernel:
         # Samples stay on the device for the next kernel; the host decides on the scalars.
         return result_structure.unflatten([r if r.ndim > 1 else np.asarray(r) for r in results])
 
-    def _obtain(self, structure: Any, static: Any, shapes: Any, device: Any) -> tuple[Any, Any]:
+    def _obtain(
+        self, structure: Any, static: Any, shapes: Any, device: Any, style: str
+    ) -> tuple[Any, Any]:
         name = f"{self.single.__module__}.{self.single.__qualname__}"
-        signature = f"{name}{structure}{static}{shapes}"
+        signature = f"{name}{structure}{static}{shapes}{style}"
         path = None if USER_DEFINED in signature else cache.location(signature, device)
         if path and (stored := cache.load(path, device)):
             return stored
@@ -113,9 +114,7 @@ class Kernel:
         flat.__name__ = self.single.__name__
         abstract = [jax.ShapeDtypeStruct(*shape) for shape in shapes]
         lowered = jax.jit(flat, keep_unused=True).lower(*abstract)
-        small = all(math.prod(shape) <= _LONE_VALUES for shape, _ in shapes)
-        lone = self._policy == "costly" and small and shapes[0][0][0] == 1
-        executable = lowered.compile(compiler_options(device, lone))
+        executable = lowered.compile(compiler_options(device, style))
         if path:
             cache.store(path, executable, result_structures[0])
         return executable, result_structures[0]
@@ -125,7 +124,8 @@ def kernel(*static: str, policy: str = "batch") -> Callable[[Callable[..., Any]]
     """Make a `Kernel`; `static` names the keyword arguments that are compiled in.
 
     A "batch" kernel serves a lone fit and its bootstrap with one compilation. A "costly" one
-    has a second form for a single lane. An "elementwise" one takes long runs of scalars.
+    has a second form for a single lane. An "elementwise" one takes long runs of scalars, and a
+    "sums" one does little but add up terms. A call may name another `policy`.
     """
     return lambda function: Kernel(function, static, policy)
 
@@ -138,14 +138,15 @@ def _over_lanes(function: Callable[..., Any], lanes: Any) -> Any:
     return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
 
 
-def _width(policy: str, count: int, lanes: Any, common: Any) -> int:
+def _plan(policy: str, count: int, lanes: Any, common: Any) -> tuple[int, str]:
+    """How many lanes to run at once, and in which style to compile them."""
     if policy == "elementwise":
-        return next((width for width in (64, 4096) if count <= width), 65536)
-    if policy == "costly" and count == 1:
-        return 1
+        return next((width for width in (64, 4096) if count <= width), 65536), "batch"
     sizes = [max(leaf.shape[1:], default=1) for leaf in jax.tree.leaves(lanes)]
-    sizes += [max(np.shape(leaf), default=1) for leaf in jax.tree.leaves(common)]
-    return lanes_for(max(sizes))
+    size = max(sizes + [getattr(leaf, "size", 1) for leaf in jax.tree.leaves(common)])
+    if policy == "costly" and count == 1:
+        return 1, "lone" if size <= _LONE_VALUES else "batch"
+    return lanes_for(size), "sums" if policy == "sums" else "batch"
 
 
 def _window(leaf: Any, start: int, width: int) -> np.ndarray:

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import jax
@@ -28,20 +29,31 @@ def in_parallel(
     device = current_device()
     threads = min(core_count(), _MOST_THREADS) if device.platform == "cpu" else 2
 
-    def on_device(item: Item) -> Result:
-        with jax.default_device(device):
-            return work(item)
-
     pool, waiting = ThreadPoolExecutor(max(threads, least_threads)), deque[Future[Result]]()
     try:
         for item in items:
-            waiting.append(pool.submit(on_device, item))
+            waiting.append(pool.submit(_on, device, work, item))
             if len(waiting) > 4 * threads:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+@contextmanager
+def in_background(chores: list[Callable[[], Any]]) -> Iterator[None]:
+    """Do the chores while the block runs, and wait for them at its end."""
+    with ThreadPoolExecutor(len(chores)) as pool:
+        started = [pool.submit(_on, current_device(), chore) for chore in chores]
+        yield
+        for chore in started:
+            chore.result()
+
+
+def _on(device: Any, work: Callable[..., Result], *arguments: Any) -> Result:
+    with jax.default_device(device):
+        return work(*arguments)
 
 
 def over_replicates(

@@ -43,7 +43,9 @@ class Progress:
             progress.MofNCompleteColumn(),
             progress.TimeRemainingColumn(),
             progress.TextColumn("left"),
-            console=console.Console(stderr=True, force_jupyter=False, force_terminal=notebook or None),
+            console=console.Console(
+                stderr=True, force_jupyter=False, force_terminal=notebook or None
+            ),
             transient=self._transient and not notebook,
             redirect_stderr=not notebook,
             redirect_stdout=False,

@@ -1,5 +1,6 @@
 """The value, gradient and Hessian of a sum over observations."""
 
+import operator
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, TypeAlias
@@ -10,11 +11,12 @@ import numpy as np
 from jax import lax
 
 from ssrjax._core.elementary import Real
+from ssrjax._core.hardware import joins_sums
 
 # From the solver's coordinates and the data, the arrays whose entries add up to the objective.
 Terms: TypeAlias = Callable[[list[Real], Any], list[Real]]
 # With more coordinates than this, a formula per Hessian entry takes too long to compile.
-_MOST_UNROLLED = 3
+MOST_UNROLLED = 3
 # Beyond this, all of the entries at once would take several gigabytes.
 _MOST_VALUES_AT_ONCE = 2**20
 
@@ -33,7 +35,7 @@ def total(terms: Terms, point: Real, inputs: Any) -> Real:
 
 def expand(terms: Terms, point: Real, inputs: Any) -> Expansion:
     size = len(point)
-    entries = (_unrolled if size <= _MOST_UNROLLED else _vectorised)(terms, point, inputs)
+    entries = (_unrolled if size <= MOST_UNROLLED else _vectorised)(terms, point, inputs)
     rows = [entries[1 + size + i * (i + 1) // 2 :][: i + 1] for i in range(size)]
     return Expansion(entries[0], entries[1 : 1 + size], rows)
 
@@ -51,7 +53,15 @@ def _unrolled(terms: Terms, point: Real, inputs: Any) -> list[Real]:
             (value, slope), (_, bend) = _along(_along(function, i), j)(list(point))
             second.append(bend)
         first.append(slope)
-    return [_sum_of(parts) for parts in (value, *first, *second)]
+    per_part = [_sums(list(arrays)) for arrays in zip(value, *first, *second, strict=True)]
+    return [sum(entries[1:], entries[0]) for entries in zip(*per_part, strict=True)]
+
+
+def _sums(arrays: list[Real]) -> list[Real]:
+    if not joins_sums():
+        return [array.sum() for array in arrays]
+    zeros = [np.zeros((), arrays[0].dtype)] * len(arrays)
+    return lax.reduce(arrays, zeros, lambda a, b: list(map(operator.add, a, b)), (0,))
 
 
 def _along(function: Any, axis: int) -> Any:

@@ -13,6 +13,7 @@ from ssrjax._core.elementary import Real
 from ssrjax._core.kernel import is_traced, lane_count, merge
 from ssrjax._estimators import steps
 from ssrjax._estimators.chart import Slots, slot_count
+from ssrjax._estimators.derivatives import MOST_UNROLLED
 from ssrjax._estimators.modified_ml import modified_ml
 from ssrjax._estimators.status import CONVERGED, NOT_FINITE
 from ssrjax._estimators.steps import LIKELIHOOD, SPACINGS, SQUARES, Optimum
@@ -105,8 +106,21 @@ class _Batch:
             "criterion": self.criterion,
             "solver": estimator.solver,
             "weighted": estimator.method == "wlse",
-            "policy": "batch" if estimator.solver == "newton" else "costly",
         }
+
+    def policy(self, coordinates: int) -> str:
+        """How to compile a solver for this many coordinates."""
+        if self.estimator.solver != "newton":
+            return "costly"
+        return "sums" if 0 < coordinates <= MOST_UNROLLED else "batch"
+
+    def fit_parts(
+        self, held: Any, start: Any, samples: Any, rankings: Any, slots: Slots
+    ) -> Optimum:
+        policy = self.policy(slot_count(slots))
+        return steps.fit_parts(
+            held, start, samples, rankings, slots=slots, policy=policy, **self.options
+        )
 
     def ranking(self, k: int) -> Any:
         if k not in self.rankings:
@@ -131,7 +145,7 @@ class _Batch:
         rankings = None if self.criterion == LIKELIHOOD else [self.ranking(k) for k in block]
 
         def solve(start: Any) -> Optimum:
-            return steps.fit_parts(held, start, samples, rankings, slots=slots, **self.options)
+            return self.fit_parts(held, start, samples, rankings, slots)
 
         def starts(by_search: bool) -> Iterator[Any]:
             each = [
@@ -183,7 +197,7 @@ class _Batch:
 
         def solve(start: Any) -> Optimum:
             return steps.fit_dependence(
-                start, u, v, self.samples[0].mask, below,
+                start, u, v, self.samples[0].mask, below, policy=self.policy(0 if one_step else 1),
                 one_step=one_step, as_published=as_published, **self.options,
             )  # fmt: skip
 
@@ -201,9 +215,7 @@ class _Batch:
             return two_step
 
         def solve(start: Any) -> Optimum:
-            return steps.fit_parts(
-                two_step.parts, start, self.samples, None, slots=slots, **self.options
-            )
+            return self.fit_parts(two_step.parts, start, self.samples, None, slots)
 
         joint = solve(two_step.parts)
         if self.warm and not is_traced(joint):
@@ -216,7 +228,7 @@ def estimate_from_cells(copula: Any, cells: Sequence[Any], mask: Real, tau: Real
 
     def solve(start: Any) -> Optimum:
         return steps.fit_dependence(
-            start, *cells, mask, None, criterion=LIKELIHOOD,
+            start, *cells, mask, None, criterion=LIKELIHOOD, policy="sums",
             one_step=False, as_published=False, solver="newton", weighted=False,
         )  # fmt: skip
 

@@ -14,6 +14,7 @@ from ssrjax._core.probability import Prob
 from ssrjax._estimators import published
 from ssrjax._estimators.chart import Chart, Slots, chart_for, slot_count
 from ssrjax._estimators.likelihood import Located, joint_terms
+from ssrjax._model.design import is_dependent
 from ssrjax._model.integral import log_odds_on
 from ssrjax._model.model import Model
 from ssrjax._model.observed import Observed
@@ -108,7 +109,7 @@ def _sandwich(
     def scores(point: Real) -> Any:
         """Each part's scores, with a row for each observation; and all their sums."""
         rows = jax.jacfwd(lambda at: joint_terms(chart.decode(slots, at)[:2], located))(point)
-        if len(joint_terms(chart.families, located)) > 2:
+        if is_dependent(chart.families[2]):
             rows.append(_copula_scores(chart, slots, point, located, two_step))
         rows = [jnp.where(free, part, 0) for part in rows]
         return sum((weights * part).sum(axis=0) for part in rows), rows
