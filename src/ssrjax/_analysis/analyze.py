@@ -1,13 +1,12 @@
 """`analyze`: the whole analysis in one call."""
 
 import warnings
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ssrjax._analysis import model_free
+from ssrjax._analysis import model_free, rehearsal
 from ssrjax._analysis.bootstrap import Bootstrap, run_bootstrap
 from ssrjax._analysis.data import Data
 from ssrjax._analysis.fit import Fit, announced, checked_data, run_fit
@@ -83,22 +82,29 @@ def analyze(
     _check_options(kind, resample, covariance)
     for estimator, parts in specified:
         check_sample_kinds(estimator, parts, data.observed)
+        data.check_against(parts, estimator.slots(parts))
     given_priors(*specified[0], prior)  # Refuses a bad prior before the long work.
+    covariance = covariance or ("model" if groups is None else "robust")
 
-    fitted = list(in_parallel(lambda each: run_fit(each[0], each[1], data, system), specified, 4))
-    fits = {fit.method: fit for fit in fitted}
-    chores: list[Callable[[], Any]] = [
-        partial(fit._all_with_errors, covariance)
-        for fit in fitted
-        if fit.method in WITH_ASYMPTOTICS
-    ]
-    chores.append(lambda: [fit.loglik for fit in fitted])
-    with in_background(chores):
-        bootstraps = {
-            method: run_bootstrap(fit, replicates, seed, resample, progress)
-            for method, fit in fits.items()
-            if replicates
-        }
+    early = rehearsal.of_draws(families, data) if replicates and groups is None else []
+    for estimator, parts in specified:
+        if estimator.method in WITH_ASYMPTOTICS:
+            early += rehearsal.of_errors(estimator, parts, data, system, covariance == "robust")
+
+    def fit_by(specification: Any) -> Fit:
+        return run_fit(specification[0], specification[1], data, system)
+
+    fits, bootstraps = {}, {}
+    with in_background(early) as meanwhile:
+        # Later methods are still being fitted while the first is bootstrapped.
+        for fit in in_parallel(fit_by, specified):
+            fits[fit.method] = fit
+            meanwhile(partial(getattr, fit, "loglik"))
+            if fit.method in WITH_ASYMPTOTICS:
+                meanwhile(partial(fit._all_with_errors, covariance))
+            if replicates:
+                bootstraps[fit.method] = run_bootstrap(fit, replicates, seed, resample, progress)
+    fitted = list(fits.values())
     intervals, cautions = _intervals(fits, bootstraps, coverage, kind, covariance)
     posteriors = {
         fit.method: run_posterior(fit, prior, seed, DRAWS, WARMUP)
@@ -114,7 +120,7 @@ def analyze(
         level=coverage.level,
         side=side,
         kind=kind,
-        covariance=covariance or ("model" if groups is None else "robust"),
+        covariance=covariance,
         dependence=_dependence(data, fitted[0]),
         distribution_free=model_free.distribution_free(data, coverage) if simple else None,
         warnings=_gathered(cautions) + doubts,

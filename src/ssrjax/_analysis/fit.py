@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ssrjax._analysis import intervals, outcome
+from ssrjax._analysis import intervals, outcome, rehearsal
 from ssrjax._analysis.data import Data
 from ssrjax._analysis.intervals import Coverage, Interval
 from ssrjax._analysis.quantities import Quantity, pick, quantities
 from ssrjax._analysis.specification import check_sample_kinds, margin_pair, specify
 from ssrjax._core.kernel import repeat, take
+from ssrjax._engine.chunks import in_background
 from ssrjax._engine.replicates import WITH_ASYMPTOTICS, Replicates, standard_errors
 from ssrjax._errors import FitError, InputError, choose, warn
 from ssrjax._estimators import steps
@@ -291,7 +292,8 @@ def run_fit(
     slots = estimator.slots(parts)
     check_sample_kinds(estimator, parts, data.observed)
     data.check_against(parts, slots)
-    parts = outcome.estimate_once(estimator, parts, data)
+    with in_background(rehearsal.of_integral(parts, system)):
+        parts = outcome.estimate_once(estimator, parts, data)
     cautions = outcome.margin_cautions(("strength.", "stress."), parts[:2], slots)
     if slot_count(slots[2:]):
         outcome.check_not_degenerate(estimator, parts, data)

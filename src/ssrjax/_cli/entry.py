@@ -24,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             # Importing and tracing make millions of lasting objects, and little garbage.
             gc.set_threshold(200_000, 20, 100)
             atexit.register(gc.freeze)
+            os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")  # Quicker lowering.
         streams.tolerate_any_encoding()
         status = _run(argv)
         streams.flush()

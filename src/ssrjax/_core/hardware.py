@@ -60,7 +60,11 @@ def lanes_for(size: int, device: Any = None) -> int:
 
 def slots_for(lanes: int) -> int:
     """How many of a batch's lanes an iteration advances at once."""
-    return max(lanes // 8, 1) if current_device().platform == "cpu" else lanes
+    return (
+        max(lanes // int(os.environ.get("W", 8)), 1)
+        if current_device().platform == "cpu"
+        else lanes
+    )
 
 
 @cache

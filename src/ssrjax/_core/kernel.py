@@ -37,7 +37,7 @@ def take(tree: Any, index: Any) -> Any:
 
 def repeat(tree: Any, count: int) -> Any:
     """`count` lanes that all hold `tree`."""
-    return jax.tree.map(lambda leaf: np.broadcast_to(leaf, (count, *np.shape(leaf))), tree)
+    return jax.tree.map(lambda leaf: np.asarray(leaf)[None].repeat(count, axis=0), tree)
 
 
 def concatenate(trees: list[Any]) -> Any:
@@ -60,18 +60,34 @@ class Kernel:
         self._locks: dict[Any, threading.Lock] = {}
 
     def __call__(self, *lanes: Any, policy: str | None = None, **common: Any) -> Any:
-        if is_traced((lanes, common)):
+        dynamic = {name: value for name, value in common.items() if name not in self._static}
+        (own, own_structure), (shared, shared_structure) = map(jax.tree.flatten, (lanes, dynamic))
+        if is_traced(own + shared):
             return jax.vmap(functools.partial(self.single, **common))(*lanes)
-        static = tuple((name, common.pop(name)) for name in self._static if name in common)
-        count = lane_count(lanes)
-        width, style = _plan(policy or self._policy, count, lanes, common)
-        if count == width:
-            return self._run(lanes, common, static, style)
-        pieces = []
-        for start in range(0, count, width):
-            piece = jax.tree.map(functools.partial(_window, start=start, width=width), lanes)
-            pieces.append(take(self._run(piece, common, static, style), slice(count - start)))
-        return pieces[0] if len(pieces) == 1 else concatenate(pieces)
+        shared = [np.asarray(leaf) for leaf in shared]
+        count, device = len(own[0]), current_device()
+        width, style = _plan(policy or self._policy, own, shared, device)
+        key = (
+            (own_structure, shared_structure),
+            tuple((name, common[name]) for name in self._static),
+            tuple(
+                [((width, *leaf.shape[1:]), leaf.dtype) for leaf in own]
+                + [(leaf.shape, leaf.dtype) for leaf in shared]
+            ),
+            device,
+            style,
+        )
+        with jax.enable_x64(True):
+            executable, structure = self._executable(key)
+            if count == width:
+                # Samples stay on the device for the next kernel; the host decides on the scalars.
+                results = executable(*own, *shared)
+                return structure.unflatten([r if r.ndim > 1 else np.asarray(r) for r in results])
+            pieces = []
+            for start in range(0, count, width):
+                results = executable(*(_window(leaf, start, width) for leaf in own), *shared)
+                pieces.append([np.asarray(result)[: count - start] for result in results])
+        return structure.unflatten(pieces[0] if len(pieces) == 1 else concatenate(pieces))
 
     def once(self, *arguments: Any, **common: Any) -> Any:
         """Run for one replicate, whose arguments have no lane axis."""
@@ -79,20 +95,13 @@ class Kernel:
             return self.single(*arguments, **common)
         return take(self(*repeat(arguments, 1), **common), 0)
 
-    def _run(self, lanes: Any, common: Any, static: Any, style: str) -> Any:
-        leaves, structure = jax.tree.flatten((lanes, common))
-        leaves = [leaf if hasattr(leaf, "dtype") else np.asarray(leaf) for leaf in leaves]
-        device = current_device()
-        key = (structure, static, tuple((leaf.shape, leaf.dtype) for leaf in leaves), device, style)
-        with jax.enable_x64(True):
+    def _executable(self, key: Any) -> tuple[Any, Any]:
+        if found := self._executables.get(key):
+            return found
+        with self._locks.setdefault(key, threading.Lock()):
             if key not in self._executables:
-                with self._locks.setdefault(key, threading.Lock()):
-                    if key not in self._executables:
-                        self._executables[key] = self._obtain(*key)
-            executable, result_structure = self._executables[key]
-            results = executable(*leaves)
-        # Samples stay on the device for the next kernel; the host decides on the scalars.
-        return result_structure.unflatten([r if r.ndim > 1 else np.asarray(r) for r in results])
+                self._executables[key] = self._obtain(*key)
+            return self._executables[key]
 
     def _obtain(
         self, structure: Any, static: Any, shapes: Any, device: Any, style: str
@@ -105,7 +114,7 @@ class Kernel:
         result_structures = []
 
         def flat(*leaves: Any) -> list[Any]:
-            lanes, common = structure.unflatten(leaves)
+            lanes, common = jax.tree_util.treedef_tuple(structure).unflatten(leaves)
             function = functools.partial(self.single, **common, **dict(static))
             results, result_structure = jax.tree.flatten(_over_lanes(function, lanes))
             result_structures.append(result_structure)
@@ -138,15 +147,17 @@ def _over_lanes(function: Callable[..., Any], lanes: Any) -> Any:
     return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
 
 
-def _plan(policy: str, count: int, lanes: Any, common: Any) -> tuple[int, str]:
+def _plan(policy: str, own: list[Any], shared: list[Any], device: Any) -> tuple[int, str]:
     """How many lanes to run at once, and in which style to compile them."""
+    count = len(own[0])
     if policy == "elementwise":
         return next((width for width in (64, 4096) if count <= width), 65536), "batch"
-    sizes = [max(leaf.shape[1:], default=1) for leaf in jax.tree.leaves(lanes)]
-    size = max(sizes + [getattr(leaf, "size", 1) for leaf in jax.tree.leaves(common)])
+    size = max(
+        [leaf.shape[-1] for leaf in own if leaf.ndim > 1] + [leaf.size for leaf in shared] + [1]
+    )
     if policy == "costly" and count == 1:
         return 1, "lone" if size <= _LONE_VALUES else "batch"
-    return lanes_for(size), "sums" if policy == "sums" else "batch"
+    return lanes_for(size, device), "sums" if policy == "sums" else "batch"
 
 
 def _window(leaf: Any, start: int, width: int) -> np.ndarray:

@@ -42,10 +42,14 @@ def place(values: Real, position: Real) -> Real:
 def positions(keys: Real, mask: Real) -> Real:
     """Each key's place in a stable sort that puts the padding last."""
     keys, index = jnp.where(mask, keys, jnp.inf), _indices(keys)
-    if keys.size > _MOST_FOR_ALL_PAIRS:
+    if keys.size > _MOST_FOR_ALL_PAIRS or keys.dtype != jnp.float64:
         return place(index, lax.sort((keys, index), num_keys=1)[1])
-    mine, other = keys[:, None], keys[None, :]
-    return _count_rows(jnp.where(index[None, :] < index[:, None], other <= mine, other < mine))
+    # As integers in the same order, with the index in place of the last bits. That breaks ties,
+    # and reorders only values so close as to be ties.
+    bits = lax.bitcast_convert_type(keys, jnp.result_type(int))
+    bits = jnp.where(bits < 0, bits ^ jnp.iinfo(bits.dtype).max, bits)
+    distinct = bits & -_MOST_FOR_ALL_PAIRS | index
+    return (distinct[None, :] < distinct[:, None]).sum(axis=1).astype(jnp.int32)
 
 
 def rank(x: Real, mask: Real) -> Ranking:
@@ -77,10 +81,6 @@ def _indices(like: Real) -> Real:
     return jnp.arange(like.size, dtype=jnp.int32)
 
 
-def _count_rows(table: Real) -> Real:
-    return table.sum(axis=1, dtype=jnp.int32)
-
-
 def _run_starts(continues: Real) -> Real:
     return lax.cummax(jnp.where(continues, 0, _indices(continues)))
 
@@ -94,7 +94,7 @@ def _count_small(x: Real, y: Real) -> tuple[Real, Real]:
     below = (x[None, :] <= x[:, None]) & (y[None, :] <= y[:, None])
     same = (x[None, :] == x[:, None]) & (y[None, :] == y[:, None])
     # One pass serves both counts, which are small enough to share a word.
-    counts = _count_rows(below + (same.astype(jnp.int32) << 16))
+    counts = (below + (same.astype(jnp.int32) << 16)).sum(axis=1, dtype=jnp.int32)
     return counts & 0xFFFF, counts >> 16
 
 

@@ -19,21 +19,17 @@ Result = TypeVar("Result")
 _MOST_THREADS = 16
 
 
-def in_parallel(
-    work: Callable[[Item], Result], items: Iterable[Item], least_threads: int = 1
-) -> Iterator[Result]:
-    """`map` on the caller's device, in order, with only a few items in flight.
-
-    Work that mostly waits for kernels to compile does well with more threads than cores.
-    """
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+    """`map` on the caller's device, in order, with only a few items in flight."""
     device = current_device()
-    threads = min(core_count(), _MOST_THREADS) if device.platform == "cpu" else 2
+    # Two a core, so that one kernel runs while the other thread waits for the interpreter.
+    threads = min(2 * core_count(), _MOST_THREADS) if device.platform == "cpu" else 2
 
-    pool, waiting = ThreadPoolExecutor(max(threads, least_threads)), deque[Future[Result]]()
+    pool, waiting = ThreadPoolExecutor(threads), deque[Future[Result]]()
     try:
         for item in items:
             waiting.append(pool.submit(_on, device, work, item))
-            if len(waiting) > 4 * threads:
+            if len(waiting) > 2 * threads:
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
@@ -42,13 +38,19 @@ def in_parallel(
 
 
 @contextmanager
-def in_background(chores: list[Callable[[], Any]]) -> Iterator[None]:
-    """Do the chores while the block runs, and wait for them at its end."""
-    with ThreadPoolExecutor(len(chores)) as pool:
-        started = [pool.submit(_on, current_device(), chore) for chore in chores]
-        yield
-        for chore in started:
-            chore.result()
+def in_background(chores: list[Callable[[], Any]]) -> Iterator[Callable[[Any], None]]:
+    """Do the chores, and any that the block hands over, while it runs; then wait for them."""
+    started: list[Future[Any]] = []
+    with ThreadPoolExecutor(4) as pool:
+
+        def start(chore: Callable[[], Any]) -> None:
+            started.append(pool.submit(_on, current_device(), chore))
+
+        for chore in chores:
+            start(chore)
+        yield start
+        for future in started:
+            future.result()
 
 
 def _on(device: Any, work: Callable[..., Result], *arguments: Any) -> Result:

@@ -112,7 +112,7 @@ class _Batch:
         """How to compile a solver for this many coordinates."""
         if self.estimator.solver != "newton":
             return "costly"
-        return "sums" if 0 < coordinates <= MOST_UNROLLED else "batch"
+        return "sums" if coordinates <= MOST_UNROLLED else "batch"
 
     def fit_parts(
         self, held: Any, start: Any, samples: Any, rankings: Any, slots: Slots
@@ -197,7 +197,7 @@ class _Batch:
 
         def solve(start: Any) -> Optimum:
             return steps.fit_dependence(
-                start, u, v, self.samples[0].mask, below, policy=self.policy(0 if one_step else 1),
+                start, u, v, self.samples[0].mask, below, policy=self.policy(1),
                 one_step=one_step, as_published=as_published, **self.options,
             )  # fmt: skip
 

@@ -38,12 +38,12 @@ def rank(x: Real, mask: Real) -> Ranking:
     return ranks.rank(x, mask)
 
 
-@kernel()
+@kernel(policy="sums")
 def concordance(x: Ranking, y: Ranking, mask: Real) -> tuple[Real, Real]:
     return ranks.concordance(x, y, mask)
 
 
-@kernel("by_search")
+@kernel("by_search", policy="sums")
 def margin_starts(margin: Margin, x: Real, mask: Real, *, by_search: bool) -> list[Margin]:
     summary = Summary(Point.of(x), mask)
     starts = generic_starts(margin, summary) if by_search else margin._starts(summary)
