@@ -11,7 +11,6 @@ from ssrjax._analysis.bootstrap import Bootstrap, run_bootstrap
 from ssrjax._analysis.data import Data
 from ssrjax._analysis.fit import Fit, announced, checked_data, run_fit
 from ssrjax._analysis.intervals import KINDS, Coverage, Interval
-from ssrjax._analysis.quantities import quantities
 from ssrjax._analysis.report import Report
 from ssrjax._analysis.specification import check_sample_kinds, margin_pair, specify
 from ssrjax._bayes.batch import DRAWS, WARMUP
@@ -170,7 +169,7 @@ def _intervals(
                 )
         found[method] = {"asymptotic": {}, "bootstrap": {}}
         for source, make in makers.items():
-            for name in quantities(fit._estimates):
+            for name in fit._quantities:
                 held = fit._is_held(name) and (source == "asymptotic" or kind == "t")
                 if not held and (interval := _attempt(make, name, coverage, cautions[method])):
                     found[method][source][name] = interval

@@ -54,7 +54,7 @@ class Bootstrap(Printable):
     def standard_error(self, of: str = "R") -> float:
         """The standard deviation of the replicates."""
         # R and 1 − R share it, and the smaller has the digits.
-        near_one = of in ("R", "failure_probability") and pick(self._estimates, of).value > 0.5
+        near_one = of in ("R", "failure_probability") and self.fit._quantities[of].value > 0.5
         values = self._usable(({"R", "failure_probability"} - {of}).pop() if near_one else of).value
         size = np.nanmax(np.abs(values))
         return float(size * np.nanstd(values / size, ddof=1) if 0 < size < np.inf else size)
@@ -64,7 +64,11 @@ class Bootstrap(Printable):
     ) -> Interval:
         """A "percentile", "basic", "bca" or "t" interval, or with `side` a one-sided bound."""
         coverage, kind = Coverage.of(level, side), choose("kind of interval", kind, KINDS)
-        replicates, estimate, scaled = self._usable(of), self._estimates[of], self.fit._on_scale
+        replicates, estimate, scaled = (
+            self._usable(of),
+            self.fit._quantities[of],
+            self.fit._on_scale,
+        )
         if kind == "percentile":
             ends = intervals.percentile(replicates, coverage)
         elif kind == "basic":
@@ -95,10 +99,6 @@ class Bootstrap(Printable):
     @cached_property
     def _quantities(self) -> dict[str, Quantity]:
         return quantities(self._found)
-
-    @cached_property
-    def _estimates(self) -> dict[str, Quantity]:
-        return quantities(self.fit._estimates)
 
     def _usable(self, of: str) -> Quantity:
         replicates = pick(self._quantities, of)
@@ -144,7 +144,7 @@ class Bootstrap(Printable):
 
     def _left_out(self, of: str) -> np.ndarray:
         values = self._jackknife[of].value
-        if of in ("R", "failure_probability") and self._estimates[of].value > 0.5:
+        if of in ("R", "failure_probability") and self.fit._quantities[of].value > 0.5:
             # A shift leaves the acceleration as it is, and this one keeps the digits.
             values = -self._jackknife["failure_probability" if of == "R" else "R"].value
         _report_missing(int(np.isnan(values).sum()), len(values), "jackknife samples failed to fit")
@@ -159,7 +159,7 @@ class Bootstrap(Printable):
             return [title]
         rows = [
             (name, float(estimate.value), self.standard_error(name), self.interval(name))
-            for name, estimate in self._estimates.items()
+            for name, estimate in self.fit._quantities.items()
         ]
         header = ["quantity", "estimate", "standard error", "95% percentile"]
         return [Grid(title, header, rows), *warning_lines(self.warnings)]

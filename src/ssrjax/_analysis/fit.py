@@ -65,7 +65,7 @@ class Fit(Scored, Printable):
     _estimator: Estimator
     _data: Data
     _log_odds: float
-    _errors: dict[bool, Replicates] = field(default_factory=dict, init=False)
+    _errors: dict[bool, dict[str, Quantity]] = field(default_factory=dict, init=False)
 
     @property
     def method(self) -> str:
@@ -183,6 +183,10 @@ class Fit(Scored, Printable):
     def _estimates(self) -> Replicates:
         return Replicates(self.model._parts, self._log_odds)
 
+    @cached_property
+    def _quantities(self) -> dict[str, Quantity]:
+        return quantities(self._estimates)
+
     def _is_robust(self, covariance: str | None) -> bool:
         if self.method not in WITH_ASYMPTOTICS:
             raise InputError(
@@ -199,11 +203,11 @@ class Fit(Scored, Printable):
             parts, samples = repeat((self.model._parts, self._data.observed), 1)
             system = traced_system(self.model.system)
             errors = standard_errors(self._estimator, parts, samples, system, robust)
-            self._errors[robust] = take(errors, 0)
-        return quantities(self._estimates, self._errors[robust])
+            self._errors[robust] = quantities(self._estimates, take(errors, 0))
+        return self._errors[robust]
 
     def _with_error(self, of: str, covariance: str | None) -> Quantity:
-        pick(quantities(self._estimates), of)
+        pick(self._quantities, of)
         estimate = self._all_with_errors(covariance)[of]
         if not np.isfinite(estimate.working_error):
             raise FitError(
@@ -240,7 +244,7 @@ class Fit(Scored, Printable):
         return ", ".join(facts + ["as published"] * self._estimator.as_published)
 
     def _blocks(self) -> list[Block]:
-        rows = [(name, float(each.value)) for name, each in quantities(self._estimates).items()]
+        rows = [(name, float(each.value)) for name, each in self._quantities.items()]
         title = f"Fit by {self.method}: {self._description()}"
         return [Grid(title, ["quantity", "estimate"], rows), *warning_lines(self.warnings)]
 

@@ -39,9 +39,8 @@ def of_errors(
     estimator: Estimator, parts: tuple[Any, ...], data: Data, system: tuple[int, int], robust: bool
 ) -> Chores:
     def run() -> None:
-        standard_errors(
-            estimator, *repeat((_empty(parts), data.observed), 1), traced_system(system), robust
-        )
+        empty, samples = repeat((_empty(parts), data.observed), 1)
+        standard_errors(estimator, empty, samples, traced_system(system), robust)
 
     return _first_time(run, (parts, data.observed), estimator, system, robust)
 

@@ -7,7 +7,6 @@ from typing import Any
 from ssrjax._analysis.bootstrap import Bootstrap
 from ssrjax._analysis.fit import Fit, warning_lines
 from ssrjax._analysis.intervals import Coverage, Interval
-from ssrjax._analysis.quantities import quantities
 from ssrjax._bayes.posterior import Posterior
 from ssrjax._model.model import PARTS
 from ssrjax._tables import Block, Grid, Printable, as_frame, show
@@ -102,7 +101,7 @@ class Report(Printable):
         return next(iter(self.fits.values()))
 
     def _estimates(self, method: str) -> dict[str, float]:
-        found = quantities(self.fits[method]._estimates)
+        found = self.fits[method]._quantities
         return {name: float(quantity.value) for name, quantity in found.items()}
 
     def _entry(self, method: str) -> dict[str, Any]:

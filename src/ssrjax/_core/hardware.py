@@ -84,7 +84,7 @@ def compiler_options(device: Any, style: str = "batch") -> dict[str, Any]:
 
 
 def joins_sums() -> bool:
-    """Whether several sums are faster in one loop. XLA's newer CPU emitter does not vectorise it."""
+    """Whether sums are faster in one loop, which XLA's newer CPU emitter does not vectorise."""
     device = current_device()
     return (
         device.platform != "cpu" or _OLDER_EMITTER.keys() <= compiler_options(device, "sums").keys()

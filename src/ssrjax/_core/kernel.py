@@ -114,7 +114,7 @@ class Kernel:
         result_structures = []
 
         def flat(*leaves: Any) -> list[Any]:
-            lanes, common = jax.tree_util.treedef_tuple(structure).unflatten(leaves)
+            lanes, common = jax.tree.unflatten(jax.tree_util.treedef_tuple(structure), leaves)
             function = functools.partial(self.single, **common, **dict(static))
             results, result_structure = jax.tree.flatten(_over_lanes(function, lanes))
             result_structures.append(result_structure)

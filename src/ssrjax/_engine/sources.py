@@ -26,9 +26,8 @@ class Source(NamedTuple):
 
 def from_model(margins: Any, copula: Any, blanks: tuple[Blank, ...], seed: int) -> Source:
     def samples(numbers: np.ndarray) -> tuple[Observed, ...]:
-        return draw(
-            *repeat((margins, copula, key_words(seed)), len(numbers)), numbers, blanks=blanks
-        )
+        lanes = repeat((margins, copula, key_words(seed)), len(numbers))
+        return draw(lanes[0], lanes[1], lanes[2], numbers, blanks=blanks)
 
     return Source(samples, max(blank.mask.size for blank in blanks))
 

@@ -14,7 +14,7 @@ from ssrjax._estimators.status import CONVERGED, DIVERGED, NOT_FINITE, UNCONVERG
 
 # The decrement is the squared distance to the optimum in standard errors. The step that
 # follows the test squares that distance again.
-_DECREMENT = 1e-8
+_DECREMENT = 1e-6
 _SETTLED_STEP, _LONGEST_STEP = 1e-3, 2.0  # For logarithmic coordinates.
 _MAX_STEPS, _MAX_FLAT_STEPS = 1000, 12
 _RUNNING = -1.0
@@ -79,8 +79,8 @@ def _advance(terms: Terms, bounded: int, state: _State, carried: Any) -> _State:
     accepted = finite & ((rise <= -1e-4 * promised) | nearer)
 
     reach = jnp.where(box.logarithmic, jnp.abs(new.step), 0).max()
-    flat = accepted & (new.decrement < _DECREMENT)
-    converged = flat & new.convex & (reach < _SETTLED_STEP)
+    converged = accepted & (new.decrement < _DECREMENT) & new.convex & (reach < _SETTLED_STEP)
+    flat = accepted & (new.decrement < _DECREMENT / 100)
     # Down an exponential wall every Newton step is the same, so take ever longer ones.
     repeated = (new.step * state.step).sum() > 0.8 * (state.step**2).sum()
     hurry = repeated & (new.decrement > 100) & (state.length >= 1)

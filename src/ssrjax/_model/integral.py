@@ -64,7 +64,7 @@ def integrate(model: "Model", *, system: System | None, tolerance: Real) -> Inte
         running=~jnp.isnan(sum(jax.tree.leaves(model))),
     )
     search = iterate(_halve_worst, start, (model, system, jnp.asarray(tolerance)))
-    log_totals, error = [], 0.0
+    log_totals, error = [], jnp.zeros(())
     for side, atom in zip(search.sides, log_atoms(model, system), strict=True):
         total, missed = side.sums.sum(), side.errors.sum()
         # A peak can be too narrow for any node to hit.
@@ -188,6 +188,6 @@ def cross_check(model: "Model", integral: Integral, *, system: System | None) ->
         values = jnp.exp(smaller(*log_integrands(model, system, low + width * t)) - log_unit)
         return jnp.sum(width * values, where=width > 0)
 
-    total = rule.integrate(all_panels, jnp.zeros(()), jnp.ones(()), ())[0]
+    total = rule.integrate(all_panels, 0.0, 1.0, ())[0]
     log_total = _with_atom(log_unit + jnp.log(total), smaller(*log_atoms(model, system)))
     return jnp.abs(log_total - log_unit)
