@@ -83,9 +83,8 @@ def main() -> None:
 
     x, y = np.loadtxt(file, delimiter=",", skiprows=1).T
     costs = np.array([bare_nanoseconds(jnp.exp), bare_nanoseconds(log)])
-    print(
-        f"exp {costs[0]:.2f} ns, our log {costs[1]:.2f} ns, XLA's {bare_nanoseconds(jnp.log):.2f} ns\n"
-    )
+    own_log = bare_nanoseconds(jnp.log)
+    print(f"exp {costs[0]:.2f} ns, our log {costs[1]:.2f} ns, XLA's {own_log:.2f} ns\n")
     fits = {method: ssr.fit(x, y, method=method) for method in PER_MARGIN_STEP}
     spent = {
         method: timing.warm(lambda fit=fit: fit.bootstrap(REPLICATES, 0), 11)

@@ -69,9 +69,7 @@ def main() -> None:
     ]
     timing.table(["Run", "Time", "Times faster"], rows)
     print(f"Cores busy when warm: {busy:.1f}. Peak memory: {memory:.2f} GB.")
-    print(
-        f"One ML fit with its interval, whole process: {lone[0]:.1f} s first, {lone[1]:.2f} s later."
-    )
+    print(f"One ML fit and interval, whole process: {lone[0]:.1f} s first, {lone[1]:.2f} s later.")
     print(f"ssrjax --help: {first_and_later('-m', 'ssrjax', '--help')[1]:.2f} s.\n")
 
     rows = []

@@ -9,6 +9,7 @@ import jax
 _SMALLEST_BUCKET = 32
 # Values that one CPU batch holds per array, so that its work stays in a core's cache.
 _CPU_VALUES, _CPU_LANES = 32_768, 256
+_CPU_LANES_PER_SLOT = 8
 # An accelerator's batch takes this much memory per value, for derivatives and scratch.
 _BYTES_PER_VALUE, _ACCELERATOR_LANES = 2048, 65_536
 _CPU_OPTIONS = {
@@ -60,11 +61,7 @@ def lanes_for(size: int, device: Any = None) -> int:
 
 def slots_for(lanes: int) -> int:
     """How many of a batch's lanes an iteration advances at once."""
-    return (
-        max(lanes // int(os.environ.get("W", 8)), 1)
-        if current_device().platform == "cpu"
-        else lanes
-    )
+    return max(lanes // _CPU_LANES_PER_SLOT, 1) if current_device().platform == "cpu" else lanes
 
 
 @cache
