@@ -19,7 +19,7 @@ from ssrjax._engine.replicates import integral
 from tests.study.common import small_study
 
 study = small_study(chunk_size=4)
-devices = {key[-1].id for key in integral.integrate._executables}
+devices = {key[3].id for key in integral.integrate._executables}
 sys.stdout.buffer.write(pickle.dumps((study, devices)))
 sys.stdout.flush()
 

@@ -85,14 +85,17 @@ class Clayton(Exchangeable):
         distance = ordered(y - x_out, x - y_out)[0]
         remote = theta * distance > _REMOTE
         shift = jnp.where(remote, distance - _REMOTE / jnp.where(remote, theta, 1.0), 0)
-        along_x, along_y = jnp.where(x < y, shift, 0), jnp.where(x < y, 0, shift)
-        x, x_out, y, y_out = x + along_x, x_out + along_x, y + along_y, y_out + along_y
+        widths = x_out - x, y_out - y
+        x, y = x + jnp.where(x < y, shift, 0), y + jnp.where(x < y, 0, shift)
         larger, _, excess = self._exponents(x, y)
-        # By how much log C falls from the top corner to each of its two neighbours.
-        a, b = (
-            (outer - larger) + (extra - excess)
-            for outer, _, extra in (self._exponents(x_out, y), self._exponents(x, y_out))
-        )
+
+        def fall(edge: Real, width: Real) -> Real:
+            """By how much log C falls from the top corner along one side."""
+            gap = (larger - edge) + excess
+            outer, _, extra = self._exponents(width, gap)
+            return (outer - gap) + extra
+
+        a, b = map(fall, (x, y), widths)
         # It falls to the last corner by −log C(e⁻ᵃ, e⁻ᵇ).
         most, least, extra = self._exponents(a, b)
         share = jnp.expm1(-a) * jnp.expm1(-b) - jnp.exp(-most - extra) * jnp.expm1(extra - least)
