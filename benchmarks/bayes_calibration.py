@@ -10,13 +10,13 @@ out, which cannot bias the ranks: it is a choice made on the data alone.
 
 import argparse
 import sys
-import warnings
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
 import ssrjax as ssr
+from benchmarks import timing
 from ssrjax import copulas, margins
 from ssrjax.margins import Gamma, Kumaraswamy, Lognormal, Normal
 
@@ -121,8 +121,7 @@ def main():
     parser.add_argument("--runs", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--case", choices=CASES, action="append")
-    options = parser.parse_args()
-    warnings.simplefilter("ignore", ssr.FitWarning)
+    options = timing.start(__doc__, parser)
     names = options.case or CASES
     p_values = [p for name in names for p in calibrate(name, options.runs, options.seed)]
     passed = min(p_values) > 0.01 / len(p_values)

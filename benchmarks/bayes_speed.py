@@ -15,6 +15,7 @@ import time
 import numpy as np
 
 import ssrjax as ssr
+from benchmarks import timing
 from ssrjax._bayes.summaries import ess
 
 SYSTEM, PRIOR_SHAPE, PRIOR_RATE = (2, 4), 2.0, 2.0
@@ -95,7 +96,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--json", action="store_true")
-    options = parser.parse_args()
+    options = timing.start(__doc__, parser)
     samples = [np.asarray(ssr.datasets.fibres()[name]) for name in ("mm20", "mm50")]
     fit = ssr.fit(*samples, "power_lindley", "independence", shared=["shape"], system=SYSTEM)
     estimates = [fit.params[name] for name in ("strength.shape", "strength.rate", "stress.rate")]

@@ -9,7 +9,7 @@ import warnings
 import numpy as np
 
 import ssrjax as ssr
-from benchmarks import oracle
+from benchmarks import oracle, timing
 
 METHODS = ("mle", "lse", "wlse", "mps")
 TOLERANCE = 1e-7
@@ -37,7 +37,7 @@ def shortfalls(x: np.ndarray, y: np.ndarray, method: str) -> list[float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=1000)
-    count, misses = parser.parse_args().samples, 0
+    count, misses = timing.start(__doc__, parser).samples, 0
     print("| n | Method | Fits worse by over 1e-7 | Worst margin | Worst θ |")
     print("| --- | --- | --- | --- | --- |")
     for n in (25, 100):

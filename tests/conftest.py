@@ -1,7 +1,13 @@
+import gc
 from pathlib import Path
 
+import jax
 import numpy as np
 import pytest
+
+# Tracing takes much of the suite's time. These quicken it, as they do in the command.
+gc.set_threshold(200_000, 20, 100)
+jax.config.update("jax_traceback_in_locations_limit", 0)
 
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 

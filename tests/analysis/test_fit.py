@@ -135,6 +135,17 @@ def test_one_sided_bounds_and_scales():
     assert fit.interval("copula.theta", side="lower").high == np.inf
 
 
+def test_few_groups_are_warned_of():
+    with pytest.warns(ssr.FitWarning, match="only 9 groups"):
+        ssr.fit(X, Y, groups=np.arange(90) % 9)
+    assert "groups" not in str(ssr.fit(X, Y, groups=np.arange(90) % 10).warnings)
+
+
+def test_a_probability_beyond_a_float_says_why_it_has_no_error():
+    with pytest.raises(ssr.FitError, match="within 1e-304 of 0 or 1"):
+        ssr.fit(X + 300, Y).interval("failure_probability")
+
+
 def test_results_print_pickle_and_hold_plain_floats():
     fit = ssr.fit(X, Y)
     assert {type(value) for value in (*estimates(fit).values(), fit.loglik, *fit.interval())} == {

@@ -178,7 +178,7 @@ def compare(
         ]
         for role, own in zip(ROLES, fits, strict=True)
     }
-    cautions = tuple(dict.fromkeys([*data.cautions(), *best.warnings]))
+    cautions = tuple(dict.fromkeys([*data.pairing_cautions(), *best.warnings]))
     return announced(
         Comparison([row for row, _ in candidates], best, criterion, ranked, rejected, cautions)
     )

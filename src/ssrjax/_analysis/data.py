@@ -18,6 +18,8 @@ from ssrjax._model.sample import Sample, label_codes
 from ssrjax.margins._registry import registry
 
 ROLES = ("strength", "stress")
+# With fewer, Student's quantile for a 95% interval is over 15% above the normal one that we use.
+_ENOUGH_GROUPS = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +80,15 @@ class Data:
             else:
                 _check_variety(name, sample, margins[k], max(alone, 2 if self.paired else 1))
 
-    def cautions(self) -> list[str]:
+    def group_cautions(self) -> list[str]:
+        if self.groups is None or (count := self.groups.max() + 1) >= _ENOUGH_GROUPS:
+            return []
+        return [
+            f"There are only {count} groups, so intervals are likely to be too short. Use at "
+            f"least {_ENOUGH_GROUPS} independent groups, or read the intervals as rough."
+        ]
+
+    def pairing_cautions(self) -> list[str]:
         changes = [np.diff(sample.values) for sample in self.samples]
         ordered = all((each >= 0).all() or (each <= 0).all() for each in changes)
         if self.paired and ordered and len(self.samples[0]) > 4:

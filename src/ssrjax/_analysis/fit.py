@@ -21,6 +21,7 @@ from ssrjax._estimators import steps
 from ssrjax._estimators.chart import slot_count
 from ssrjax._estimators.estimator import Estimator
 from ssrjax._model.design import is_dependent
+from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._model.model import Model, probability
 from ssrjax._model.sample import Sample
 from ssrjax._model.system import SINGLE, checked_system, traced_system
@@ -210,9 +211,12 @@ class Fit(Scored, Printable):
         pick(self._quantities, of)
         estimate = self._all_with_errors(covariance)[of]
         if not np.isfinite(estimate.working_error):
+            cause = "the information matrix at this fit is not positive definite"
+            if of not in self.params and abs(self._log_odds) > -LOG_UNDERFLOW:
+                cause = "it lies within 1e-304 of 0 or 1"
             raise FitError(
-                f"{of} has no asymptotic standard error: the information matrix at this fit is "
-                "not positive definite. Use the bootstrap: fit.bootstrap().interval()."
+                f"{of} has no asymptotic standard error: {cause}. Use the bootstrap: "
+                "fit.bootstrap().interval()."
             )
         if self._is_held(of):
             warn(
@@ -303,7 +307,8 @@ def run_fit(
         outcome.check_not_degenerate(estimator, parts, data)
         cautions += outcome.copula_cautions(parts[2], data)
     if is_dependent(parts[2]):
-        cautions = data.cautions() + cautions
+        cautions = data.pairing_cautions() + cautions
+    cautions += data.group_cautions()
     model = Model(*parts, system=system)  # type: ignore[misc]
     integral, doubts = model._checked_integral()
     return Fit(model, (*cautions, *doubts), estimator, data, float(integral.log_odds))

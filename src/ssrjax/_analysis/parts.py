@@ -176,8 +176,12 @@ def _pairs(strength: Any, stress: Any, margins: Any) -> tuple[tuple[Any, ...], D
     if margins is not None:
         for name, sample, margin in zip(data.names, data.samples, margins, strict=True):
             check_support(name, sample, margin)
-        return margins, data, data.cautions()
+        return margins, data, data.pairing_cautions()
     if not data.is_plain:
         raise InputError("Ranks need complete samples. Give margins=, and use method='mle'.")
     ranks = [pseudo_observations.once(each).x[each.mask] for each in data.observed]
-    return (Uniform(), Uniform()), Data(tuple(map(Sample._of, ranks)), paired=True), data.cautions()
+    return (
+        (Uniform(), Uniform()),
+        Data(tuple(map(Sample._of, ranks)), paired=True),
+        data.pairing_cautions(),
+    )
