@@ -26,13 +26,20 @@ def plot(
     from ssrjax.plots._axes import axes_or_new
 
     rows = _selected(study, of, against, where)
-    lines = list(_lines(rows, measure))
-    if not lines:
+    if not any(_lines(rows, measure)):
         raise InputError(f"No method has a figure for the {measure} of {of}. See study.rows.")
     ax = axes_or_new(ax)
+    # Beside the axes, since the lines of several methods leave no room inside.
+    handles = _draw(ax, study, rows, measure, against)
+    _legend(ax, handles, loc="upper left", bbox_to_anchor=(1, 1))
+    return ax
+
+
+def _draw(ax: Any, study: "Study", rows: list[Row], measure: str, against: str) -> dict[str, Any]:
+    """Draw one panel, and return its lines by label."""
     methods = list(dict.fromkeys(row["method"] for row in study.rows))
-    handles, ticks = [], set()
-    for _, column, dashes, own in lines:
+    handles, ticks = {}, set()
+    for label, column, dashes, own in _lines(rows, measure):
         x = [r["n"] if against == "n" else study.models[r["model"]].params[against] for r in own]
         points = [(at, r[column], r[f"{column}_se"]) for at, r in zip(x, own, strict=True)]
         at, y, error = np.array(sorted(points, key=lambda point: point[0]), float).T
@@ -44,7 +51,7 @@ def plot(
         }
         style["zorder"] = 3 - k / len(methods)  # Where lines coincide, the first shows.
         bars = np.where(np.isfinite(error), 2 * error, 0)
-        handles.append(ax.errorbar(at, y, bars, markersize=4, linewidth=1.2, capsize=2, **style))
+        handles[label] = ax.errorbar(at, y, bars, markersize=4, linewidth=1.2, capsize=2, **style)
         ticks |= set(x)
     if measure != "mse":
         ax.axhline(0 if measure == "bias" else study.level, color="0.5", linewidth=0.8, zorder=0)
@@ -56,15 +63,20 @@ def plot(
     ax.set_xticks(sorted(ticks), [f"{tick:g}" for tick in sorted(ticks)])
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_xlabel(against)
-    ax.set_ylabel(f"{_AXIS_NAMES[measure]} of {of}")
+    ax.set_ylabel(f"{_AXIS_NAMES[measure]} of {rows[0]['quantity']}")
     words = setting(rows[0], study.rows if against == "n" else rows[:1])
     words += [] if against == "n" else [f"n = {rows[0]['n']}"]
     ax.set_title("\n".join(map(harmless, words)), fontsize="medium", parse_math=False, usetex=False)
+    return handles
+
+
+def _legend(owner: Any, handles: dict[str, Any], **place: Any) -> None:
     # Labels are set afterwards, since a legend drops those that begin with an underscore.
-    legend = ax.legend(handles, ["label"] * len(lines), fontsize="small", frameon=False)
-    for text, line in zip(legend.get_texts(), lines, strict=True):
-        text.set(text=harmless(line[0]), parse_math=False, usetex=False)
-    return ax
+    legend = owner.legend(
+        handles.values(), ["label"] * len(handles), fontsize="small", frameon=False, **place
+    )
+    for text, label in zip(legend.get_texts(), handles, strict=True):
+        text.set(text=harmless(label), parse_math=False, usetex=False)
 
 
 def pages(study: "Study", of: str) -> Iterator[tuple[str, Any]]:
@@ -79,10 +91,12 @@ def pages(study: "Study", of: str) -> Iterator[tuple[str, Any]]:
             own = places[start : start + _PANELS_PER_PAGE]
             across = 2 if len(own) == 4 else min(len(own), _PANELS_ACROSS)
             down = -(-len(own) // across)
-            figure = Figure((4.8 * across, 3.6 * down), layout="constrained")
+            figure = Figure((4.2 * across + 2, 3.4 * down), layout="constrained")
+            handles = {}
             for k, place in enumerate(own, 1):
-                where = dict(zip(KEYS, place, strict=False))
-                plot(study, measure, of, "n", figure.add_subplot(down, across, k), where)
+                panel = _selected(study, of, "n", dict(zip(KEYS, place, strict=False)))
+                handles |= _draw(figure.add_subplot(down, across, k), study, panel, measure, "n")
+            _legend(figure, handles, loc="outside right upper")
             yield f"{measure}-{of}" + f"-{page}" * (len(places) > _PANELS_PER_PAGE), figure
 
 
