@@ -3,11 +3,25 @@
 python -m benchmarks.growth
 """
 
+from concurrent.futures import ProcessPoolExecutor
 from itertools import pairwise
+from multiprocessing import get_context
 
 from benchmarks import timing
 
 SIZES = (10_000, 100_000, 1_000_000)
+METHODS = ("mle", "lse", "wlse", "mps", "full_mle", "itau")
+
+
+def growth_of(method: str) -> list[str]:
+    import ssrjax as ssr
+    from benchmarks.optimum import paper_model
+
+    samples = [paper_model(2).sample(n, seed=0) for n in SIZES]
+    times = [timing.warm(lambda pair=pair: ssr.fit(*pair, method=method), 1) for pair in samples]
+    factors = ", ".join(f"{later / earlier:.1f}" for earlier, later in pairwise(times))
+    memory = f"{timing.peak_gigabytes():.1f} GB"
+    return [f"`{method}`", *(f"{seconds:.3g} s" for seconds in times), factors, memory]
 
 
 def main() -> None:
@@ -28,18 +42,10 @@ def main() -> None:
     plain = timing.warm(lambda: [each.bootstrap(1000, seed=0) for each in parents], 1) / 64_000
     print(f"A fit inside a study costs {study / plain:.2f} times one in a plain bootstrap.\n")
 
-    samples = [model.sample(n, seed=0) for n in SIZES]
-
-    def row(method: str) -> list[str]:
-        times = [
-            timing.warm(lambda pair=pair: ssr.fit(*pair, method=method), 1) for pair in samples
-        ]
-        factors = ", ".join(f"{later / earlier:.1f}" for earlier, later in pairwise(times))
-        return [f"`{method}`", *(f"{seconds:.3g} s" for seconds in times), factors]
-
-    methods = ("mle", "lse", "wlse", "mps", "full_mle", "itau")
-    timing.table(["Method", *(f"n = {n:,}" for n in SIZES), "Factor a step"], map(row, methods))
-    print(f"Peak memory: {timing.peak_gigabytes():.2f} GB.")
+    header = ["Method", *(f"n = {n:,}" for n in SIZES), "Factor a step", "Peak memory"]
+    # A process for each method, so that the peak is its own.
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        timing.table(header, pool.map(growth_of, METHODS))
 
 
 if __name__ == "__main__":
