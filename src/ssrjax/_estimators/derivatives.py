@@ -17,8 +17,8 @@ from ssrjax._core.hardware import joins_sums
 Terms: TypeAlias = Callable[[list[Real], Any], list[Real]]
 # With more coordinates than this, a formula per Hessian entry takes too long to compile.
 MOST_UNROLLED = 3
-# Beyond this, all of the entries at once would take several gigabytes.
-_MOST_VALUES_AT_ONCE = 2**20
+# Values × Hessian entries worked on together. More would take several gigabytes.
+_MOST_AT_ONCE = 14 * 2**20
 
 
 class Expansion(NamedTuple):
@@ -89,6 +89,6 @@ def _vectorised(terms: Terms, point: Real, inputs: Any) -> list[Real]:
 
     axes = jnp.eye(len(point), dtype=point.dtype)
     largest = max(jnp.size(leaf) for leaf in jax.tree.leaves(inputs))
-    together = len(rows) if largest <= _MOST_VALUES_AT_ONCE else 4
+    together = min(len(rows), max(_MOST_AT_ONCE // largest, 4))
     values, slopes, bends = lax.map(entry, (axes[rows], axes[columns]), batch_size=together)
     return [values[0], *(slopes[k] for k in np.flatnonzero(rows == columns)), *bends]

@@ -92,7 +92,7 @@ def pages(study: "Study", of: str) -> Iterator[tuple[str, Any]]:
             across = 2 if len(own) == 4 else min(len(own), _PANELS_ACROSS)
             down = -(-len(own) // across)
             figure = Figure((4.2 * across + 2, 3.4 * down), layout="constrained")
-            handles = {}
+            handles: dict[str, Any] = {}
             for k, place in enumerate(own, 1):
                 panel = _selected(study, of, "n", dict(zip(KEYS, place, strict=False)))
                 handles |= _draw(figure.add_subplot(down, across, k), study, panel, measure, "n")
