@@ -116,8 +116,12 @@ class Copula(Family):
 
     def _log_volume(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Real:
         """The log of the mass of a rectangle."""
-        top = self._cdf(u_high, v_high)
-        volume = top - self._cdf(u_low, v_high) - self._cdf(u_high, v_low) + self._cdf(u_low, v_low)
+        # One cdf over all four corners compiles much sooner than four of them.
+        corners = self._cdf(
+            _stacked(u_high, u_low, u_high, u_low), _stacked(v_high, v_high, v_low, v_low)
+        )
+        top = corners[0]
+        volume = top - corners[1] - corners[2] + corners[3]
         # Where the corners cancel, density × area takes over: gradually, since a jump between
         # the two forms would trap the solver.
         (u, u_width), (v, v_width) = _middle(u_low, u_high), _middle(v_low, v_high)
@@ -176,6 +180,10 @@ def _rounded(p: Real) -> Prob:
 
 def _slope(function: Any, at: Real) -> Real:
     return jax.jvp(function, (at,), (jnp.ones_like(at),))[1]
+
+
+def _stacked(*probs: Prob) -> Prob:
+    return Prob(*map(jnp.stack, zip(*probs, strict=True)))
 
 
 def _middle(low: Prob, high: Prob) -> tuple[Prob, Real]:
