@@ -8,8 +8,9 @@ DEMO := .venv-demo
 demo: $(DEMO)/installed
 	$(DEMO)/bin/ssrjax demo
 
+# The workers fill the cores, so idle BLAS threads would only spin.
 test: $(DEV)/installed
-	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .

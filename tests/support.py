@@ -3,7 +3,15 @@
 import json
 from pathlib import Path
 
+import jax
+
 import ssrjax as ssr
+from ssrjax._core.hardware import compiler_options, current_device
+
+
+def quick_jit(function):
+    """`jax.jit` as the library compiles a lone fit, for tests that run a formula a few times."""
+    return jax.jit(function, compiler_options=compiler_options(current_device(), "lone"))
 
 
 def reference(name):

@@ -44,6 +44,8 @@ def test_printed_study(fit, reference, n):
     assert_mean((low < TRUTH) & (high > TRUTH), coverage)
 
     first, vague = take((found.parts, samples), slice(POSTERIORS)), ssr.margins.Gamma(1e-4, 1e4)
-    drawn = posterior_draws(estimator, *first, system, prior=vague, seeds=range(POSTERIORS))
+    drawn = posterior_draws(
+        estimator, *first, system, prior=vague, seeds=range(POSTERIORS), draws=250, warmup=150
+    )
     low, high = hpd(special.expit(drawn.log_odds), 0.95)
     assert_mean(high - low, hpd_length)

@@ -7,10 +7,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._core.probability import Prob
+from tests.support import quick_jit
 
 WIDTH = 256
-# Compiling dominates these tests, so only `evaluate` gets optimised machine code.
-quick_jit = functools.partial(jax.jit, compiler_options={"xla_backend_optimization_level": 0})
 
 
 def from_logit(logit):

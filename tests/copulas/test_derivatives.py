@@ -7,9 +7,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from ssrjax._core.probability import LOG_ZERO, Prob
-from tests.copulas.compiled import evaluate, formulas, from_logit, padded, pairs, quick_jit, stacked
+from tests.copulas.compiled import evaluate, formulas, from_logit, padded, pairs, stacked
 from tests.copulas.examples import members
 from tests.copulas.test_grid import FAR_LOGITS, PLAIN
+from tests.support import quick_jit
 
 # A rotation only swaps its arguments' halves, so the unrotated families cover it.
 pytestmark = pytest.mark.parametrize("name", PLAIN)

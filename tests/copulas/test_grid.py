@@ -10,8 +10,9 @@ from scipy import stats
 from ssrjax._core.probability import LOG_ZERO, Prob
 from ssrjax.copulas._base import MAX_TAU
 from ssrjax.copulas._registry import registry
-from tests.copulas.compiled import WIDTH, evaluate, from_logit, pairs, quick_jit
+from tests.copulas.compiled import WIDTH, evaluate, from_logit, pairs
 from tests.copulas.examples import example, member, members, unrotated
+from tests.support import quick_jit
 
 NAMES = list(registry())
 PLAIN = [name for name, one in registry().items() if unrotated(one) is one]

@@ -11,7 +11,8 @@ from numpy.testing import assert_allclose
 from ssrjax import Domain, InputError
 from ssrjax.copulas import Clayton, Copula, Rotated
 from ssrjax.copulas._registry import copula_family
-from tests.copulas.compiled import evaluate, from_logit, pairs, quick_jit
+from tests.copulas.compiled import evaluate, from_logit, pairs
+from tests.support import quick_jit
 
 
 class PlainClayton(Copula):

@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from ssrjax._core.probability import Prob
 from ssrjax.margins._base import Point
 from ssrjax.margins._starts import Summary
+from tests.support import quick_jit
 
 
 def both_tails(log_small):
@@ -15,7 +16,7 @@ def both_tails(log_small):
     return Prob(np.append(log_small, log_large), np.append(log_large, log_small))
 
 
-@jax.jit
+@quick_jit
 def _derivatives(t, margin, direction, at, prob):
     def formulas(t):
         member = jax.tree.map(lambda value, change: value + t * change, margin, direction)
@@ -44,7 +45,7 @@ def check_derivatives(margin, log_small):
     assert_allclose(reverse, slope.sum(), rtol=1e-9)
 
 
-@jax.jit
+@quick_jit
 def _start_logliks(template, x):
     at = Point.of(x)
     starts = template._starts(Summary(Point.of(jnp.append(x, 0.5)), jnp.arange(65) < 64))

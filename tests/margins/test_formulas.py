@@ -9,6 +9,7 @@ from scipy import stats
 from ssrjax import margins
 from tests.margins.checks import best_start, both_tails, check_derivatives
 from tests.margins.examples import NAMES, example
+from tests.support import quick_jit
 
 GRID = (np.arange(64) + 0.5) / 64
 EXTREMES = [
@@ -37,7 +38,7 @@ def test_inverse_reaches_beyond_underflow(name):
     margin = example(name)
     prob = both_tails(np.array([-1e8, -1e4, -500, -50, np.nan]))
 
-    @jax.jit
+    @quick_jit
     def round_trip(margin, prob):
         at = margin._invert(prob)
         return at.log_x if margin.support.low == 0 else at.x, margin._tails(at)

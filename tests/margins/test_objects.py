@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from ssrjax import InputError, margins
 from ssrjax.margins._registry import margin_family
 from tests.margins.examples import NAMES, example, generic_member
+from tests.support import quick_jit
 
 pytestmark = pytest.mark.parametrize("name", NAMES)
 
@@ -36,7 +37,7 @@ def test_callers_float32_holds_under_jit_vmap_and_grad(name):
         return x, jax.grad(margin.cdf)(x)
 
     with jax.enable_x64(False):
-        x, density = jax.jit(jax.vmap(quantile_and_density, (None, 0)))(margin, p)
+        x, density = quick_jit(jax.vmap(quantile_and_density, (None, 0)))(margin, p)
     assert x.dtype == density.dtype == np.float32
     assert_allclose(x, margin.ppf(p), rtol=1e-4)
     assert_allclose(density, margin.pdf(margin.ppf(p)), rtol=1e-4)
