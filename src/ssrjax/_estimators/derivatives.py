@@ -89,6 +89,8 @@ def _vectorised(terms: Terms, point: Real, inputs: Any) -> list[Real]:
 
     axes = jnp.eye(len(point), dtype=point.dtype)
     largest = max(jnp.size(leaf) for leaf in jax.tree.leaves(inputs))
-    together = min(len(rows), max(_MOST_AT_ONCE // largest, 4))
+    # Equal groups: XLA would hold a remainder's arrays beside the others.
+    most = max(_MOST_AT_ONCE // largest, 4)
+    together = max(k for k in range(1, min(most, len(rows)) + 1) if len(rows) % k == 0)
     values, slopes, bends = lax.map(entry, (axes[rows], axes[columns]), batch_size=together)
     return [values[0], *(slopes[k] for k in np.flatnonzero(rows == columns)), *bends]
