@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
+from ssrjax._estimators import estimator
 from ssrjax.copulas._registry import registry
 from tests.copulas.examples import example as example_copula
 from tests.margins.examples import NAMES, example
@@ -13,8 +14,16 @@ METHODS = ("mle", "lse", "wlse", "mps")
 N = 500
 
 
+@pytest.fixture
+def choose_form(monkeypatch):
+    """ML takes the batch form of its kernel, as in a bootstrap. The others take the lone form."""
+    return lambda method: monkeypatch.setattr(
+        estimator, "LONE_VALUES", 0 if method == "mle" else 2 * N
+    )
+
+
 @pytest.mark.parametrize("name", NAMES)
-def test_each_method_recovers_a_margin(name):
+def test_each_method_recovers_a_margin(name, choose_form):
     truth, order = example(name), np.arange(1, N + 1)
     # At these quantiles spacings and least squares are exact, and the likelihood nearly so.
     for method, positions, tolerance in [
@@ -23,15 +32,17 @@ def test_each_method_recovers_a_margin(name):
         ("wlse", (order - 0.3) / (N + 0.4), 1e-5),
         ("mps", order / (N + 1), 1e-5),
     ]:
+        choose_form(method)
         found = ssr.fit_margin(truth.ppf(positions), name, method)
         assert found.params == pytest.approx(truth.params, rel=tolerance), method
 
 
 @pytest.mark.parametrize("name", [name for name, family in registry().items() if family.parameters])
-def test_each_method_recovers_a_copula(name):
+def test_each_method_recovers_a_copula(name, choose_form):
     truth = example_copula(name)
     u, v = truth.sample(N, seed=0)
     for method in (*METHODS, "itau"):
+        choose_form(method)
         # Four standard errors of τ at this size.
         assert ssr.fit_copula(u, v, name, method).copula.tau == pytest.approx(
             truth.tau, abs=0.12

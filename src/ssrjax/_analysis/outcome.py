@@ -22,8 +22,11 @@ _FAILURES = {
 }
 
 
-def estimate_once(estimator: Estimator, parts: tuple[Any, ...], data: Data) -> tuple[Any, ...]:
-    estimate = take(estimator.estimate(repeat(parts, 1), repeat(data.observed, 1), warm=False), 0)
+def estimate_once(
+    estimator: Estimator, parts: tuple[Any, ...], data: Data, alone: bool = False
+) -> tuple[Any, ...]:
+    starts, samples = repeat((parts, data.observed), 1)
+    estimate = take(estimator.estimate(starts, samples, warm=False, alone=alone), 0)
     for name, part, code in zip((*data.names, "copula"), parts, estimate.statuses, strict=False):
         raise_if_failed(estimator, f"{name} ({part.name})", code)
     return jax.tree.map(float, estimate.parts)

@@ -118,14 +118,16 @@ def fit_margin(
     choose("method", method, ("mle", "lse", "wlse", "mps", "mml"))
     estimator, parts = specify((margin_family(family),), method, fixed=fixed, solver=solver)
     data = Data((as_sample("values", values, parts[0].support),), names=("values",))
-    return announced(run_margin_fit(estimator, parts[0], data))
+    return announced(run_margin_fit(estimator, parts[0], data, alone=True))
 
 
-def run_margin_fit(estimator: Estimator, margin: Margin, data: Data) -> MarginFit:
+def run_margin_fit(
+    estimator: Estimator, margin: Margin, data: Data, alone: bool = False
+) -> MarginFit:
     slots = estimator.slots((margin,))
     check_sample_kinds(estimator, (margin,), data.observed)
     data.check_against((margin,), slots)
-    parts = outcome.estimate_once(estimator, (margin,), data)
+    parts = outcome.estimate_once(estimator, (margin,), data, alone)
     return MarginFit(tuple(outcome.margin_cautions([""], parts, slots)), estimator, data, parts)
 
 
@@ -152,8 +154,8 @@ def fit_copula(
     estimator = Estimator(method, (), (), one_step, as_published, choose("solver", solver, SOLVERS))
     margins, data, cautions = _pairs(strength, stress, margins)
     check_sample_kinds(estimator, (*margins, copula), data.observed)
-    batch = repeat((copula, margins, data.observed), 1)
-    copula, status = take(estimator.estimate_copula(*batch), 0)
+    start, given, samples = repeat((copula, margins, data.observed), 1)
+    copula, status = take(estimator.estimate_copula(start, given, samples, alone=True), 0)
     outcome.raise_if_failed(estimator, f"the {copula.name} copula", status)
     copula = jax.tree.map(float, copula)
     cautions += outcome.copula_cautions(copula, data) if copula.parameters else []

@@ -19,7 +19,8 @@ from ssrjax._core.hardware import compiler_options, current_device, lanes_for
 
 # Marks a pytree whose formulas are not ours, and which the cache therefore cannot recognise.
 USER_DEFINED = "<user-defined>"
-_LONE_VALUES = 2048
+# Up to this many values, one lane runs quickly enough without optimised code.
+LONE_VALUES = 2048
 
 
 def is_traced(tree: Any) -> bool:
@@ -156,7 +157,7 @@ def _plan(policy: str, own: list[Any], shared: list[Any], device: Any) -> tuple[
         [leaf.shape[-1] for leaf in own if leaf.ndim > 1] + [leaf.size for leaf in shared] + [1]
     )
     if policy == "costly" and count == 1:
-        return 1, "lone" if size <= _LONE_VALUES else "batch"
+        return 1, "lone" if size <= LONE_VALUES else "batch"
     return lanes_for(size, device), "sums" if policy == "sums" else "batch"
 
 

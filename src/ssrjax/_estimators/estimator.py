@@ -10,7 +10,7 @@ import jax
 import numpy as np
 
 from ssrjax._core.elementary import Real
-from ssrjax._core.kernel import is_traced, lane_count, merge
+from ssrjax._core.kernel import LONE_VALUES, is_traced, lane_count, merge
 from ssrjax._estimators import steps
 from ssrjax._estimators.chart import Slots, slot_count
 from ssrjax._estimators.derivatives import MOST_UNROLLED
@@ -71,14 +71,15 @@ class Estimator:
         return tuple(tuple(slot(role, name) for name in part._fields) for role, part in pairs)
 
     def estimate(
-        self, parts: tuple[Any, ...], samples: tuple[Observed, ...], warm: bool
+        self, parts: tuple[Any, ...], samples: tuple[Observed, ...], warm: bool, alone: bool = False
     ) -> Estimate:
         """Fit every lane. `parts` gives the families, the fixed values, and, if `warm`, the start.
 
         On ordinary arrays, a lane that fails is tried again from the data's own starting values.
-        Under a transform, with a warm start, this is a pure function.
+        Under a transform, with a warm start, this is a pure function. `alone` says that there is
+        one lane and no bootstrap to follow, so that kernels may take their quicker, lone form.
         """
-        batch = _Batch(self, samples, warm)
+        batch = _Batch(self, samples, warm, alone)
         margins, statuses = batch.fit_margins(parts[: len(samples)])
         if len(parts) == len(samples):
             return Estimate(margins, statuses)
@@ -88,9 +89,11 @@ class Estimator:
             return batch.fit_jointly(two_step, parts)
         return two_step
 
-    def estimate_copula(self, copula: Any, margins: Any, samples: Any) -> tuple[Any, Real]:
-        """The second step alone."""
-        return _Batch(self, samples, False).fit_copula(
+    def estimate_copula(
+        self, copula: Any, margins: Any, samples: Any, alone: bool = False
+    ) -> tuple[Any, Real]:
+        """Only the second step."""
+        return _Batch(self, samples, False, alone).fit_copula(
             copula, margins, np.zeros(lane_count(samples), int)
         )
 
@@ -98,8 +101,11 @@ class Estimator:
 class _Batch:
     """One call of an estimator, which ranks its samples at most once."""
 
-    def __init__(self, estimator: Estimator, samples: tuple[Observed, ...], warm: bool) -> None:
+    def __init__(
+        self, estimator: Estimator, samples: tuple[Observed, ...], warm: bool, alone: bool
+    ) -> None:
         self.estimator, self.samples, self.warm = estimator, samples, warm
+        self.alone = alone and samples[0].x.size <= LONE_VALUES
         self.criterion = CRITERIA[estimator.method]
         self.rankings: dict[int, Any] = {}
         self.options: dict[str, Any] = {
@@ -110,7 +116,7 @@ class _Batch:
 
     def policy(self, coordinates: int) -> str:
         """How to compile a solver for this many coordinates."""
-        if self.estimator.solver != "newton":
+        if self.alone or self.estimator.solver != "newton":
             return "costly"
         return "sums" if coordinates <= MOST_UNROLLED else "batch"
 
