@@ -137,3 +137,20 @@ def test_a_missing_bootstrap_interval_is_explained(run, fit_weibulls, fibres_fil
     assert "One replicate has no spread" in fit_weibulls(fibres_file, "--replicates", 1).err
     found = run("demo", "--method", "lse", "--kind", "t")
     assert "no bootstrap interval. Use --kind percentile" in found.err
+
+
+def test_doubts_about_the_file_are_warnings_even_if_the_fit_fails(fit_weibulls, csv):
+    path = csv({"x (ksi)": X, "y (MPa)": Y})
+    done = fit_weibulls(path, "--replicates", 0, "--json")
+    assert done.err.count("Warning: The strength is in 'ksi'") == 1
+    assert "'ksi'" in done.json()["warnings"][0]
+    path = csv({"x": X, "y": Y, "failed": np.ones(65)})
+    done = fit_weibulls(path, "--strength-censored", "failed")
+    assert (done.status, "give --censored-value 0" in done.err) == (1, True)
+
+
+def test_too_few_replicates_for_the_level_are_warned_of(fit_weibulls, fibres_file):
+    assert "Use at least 39" in fit_weibulls(fibres_file, "--replicates", 38).err
+    assert fit_weibulls(fibres_file, "--replicates", 39).err == ""
+    options = ("--replicates", 500, "--level", 0.999, "--side", "lower")
+    assert fit_weibulls(fibres_file, *options).err.count("too few for a level of 99.9%") == 1

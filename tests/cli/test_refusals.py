@@ -107,3 +107,9 @@ def test_the_parser_agrees_with_the_library():
             assert (
                 vars(build_parser().parse_args(["demo", f"--{option}", choice]))[option] == choice
             )
+
+
+def test_a_report_does_not_replace_another_kind_of_file(run, csv):
+    other = csv({"x": [1, 2]})
+    assert "must end in .html" in run("demo", "--report", other).refusal()
+    assert other.read_text() == "x\n1\n2\n"

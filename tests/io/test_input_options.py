@@ -2,9 +2,11 @@
 
 import argparse
 import math
+import re
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 
 from ssrjax._cli.input_options import add_input_options, load_input
@@ -37,6 +39,14 @@ def values(data):
         ("Stress (MPa),Strength (MPa)/1,5/2,7", ""),
         ("applied stress,yield strength/1,5/2,7", ""),
         ("load,strength/1,5/2,7", ""),
+        ("Load (kN),Capacity (kN)/1,5/2,7", ""),
+        ("Yield stress (MPa),Applied (MPa)/5,1/7,2", ""),
+        ("Failure stress,Load/5,1/7,2", ""),
+        ("Failure load,Wind/5,1/7,2", ""),
+        ("id,a,b/A,5,1/B,7,2/Mean (MPa),6,1.5/SD,1.4,0.7/n,2,2/COV %,24,47", ""),
+        ("id,a,b/s1,5,1/s2,7,2/N,2,2/Mittelwert,6,1.5", ""),
+        ("id,a,b/M,5,1/N,7,2/Mean,6,1.5", ""),
+        ("id,a,b/first,5,1/range,7,2", ""),
         (",a,b/0,5,1/4,7,2", ""),
         ("id,a,b/17,5,1/12,7,2", ""),
         ("year,when,a,b,remark/2020,2020-01-01,5,1,ok/2021,2021-01-01,7,2,", ""),
@@ -52,6 +62,80 @@ def test_choice_of_columns(load, texts, options, paired):
     data = load(texts, options, paired)
     assert values(data) == ([5, 7], [1, 2])
     assert data.notes[0].startswith(f"The strength is column {data.strength.name!r}")
+    assert data.cautions == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "caution"),
+    [
+        ("load,b/5,1/7,2", "", "'load' is used as the strength, but its name"),
+        ("a,yield/5,1/7,2", "", "'yield' is used as the stress, but its name"),
+        ("Strength (ksi),Stress [MPa]/5,1/7,2", "", "in 'ksi' and the stress in 'MPa'"),
+        ("id,a,b/Mean,6,1.5/s1,5,1/s2,7,2", "", "row 2, with labels such as 'Mean'"),
+        ("id,a,b/s1,5,1/s2,7,2/Mean,6,1.5/B-basis,3,4", "", "row 4, with labels such as 'Mean'"),
+        ("a,b,/5,1,/7,2,/6,1.5,Average", "", "labels such as 'Average'"),
+        ("a,b/5,1/7,2/9,4//7,2.3", "", "Row 6 was read as data.*mean of column 'a'"),
+        ("a,b,Censored/5,1,0/7,2,1", "", "'Censored' is not used.*--strength-censored"),
+        ("a,b,run-out/5,1,/7,2,x", "", "'run-out' is not used"),
+        ("strength,stress,rank/5,1,2/7,2,1", "", "name it with --rank"),
+        ("a,b/5,1/>9,3/7,2", "--drop-missing", "'>9' in row 3.*biases R"),
+        ("a,b,failed/5,1,0/7,2,1", "--censored failed", "give --censored-value 0"),
+    ],
+)
+def test_a_doubtful_reading_is_warned_of(load, text, options, caution):
+    (found,) = load(text, options).cautions
+    assert re.search(caution, found)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("load,b/5,1/7,2", "--strength load"),
+        ("a (20 mm),b (50 mm)/5,1/7,2", ""),
+        ("a,b/5,1/7,2/9,4//8,2.3", ""),
+        ("a,b,kind/" + "5,1,max/7,2,min/" * 4, ""),
+        ("a,b,status/5,1,ok/7,2,ok", ""),
+    ],
+)
+def test_a_sound_file_is_not_warned_of(load, text, options):
+    assert load(text, options).cautions == ()
+
+
+@pytest.mark.parametrize(
+    ("texts", "options", "message"),
+    [
+        ("a,b/5,1/>9,3/7,2", "", "'>9' is not a finite number. For a censored value"),
+        ("a,b/5,1/9+,3/7,2", "", "For a censored value"),
+        ("lot,a,b/A,5,1/,7,2/B,6,3", "--groups lot", "every row of its group"),
+        ("strength,runout/5,0/7,1", "", "Too few columns"),
+        ("strength,stress/5 MPa,1 MPa/7 MPa,2 MPa", "", "row 2, column 'strength': '5 MPa'"),
+        ("a/5/7", "--sheet 1 --sheet 1", "cannot be both strength and stress"),
+    ],
+)
+def test_a_refusal_names_the_real_cause(load, texts, options, message):
+    with pytest.raises(InputError, match=message):
+        load(texts, options)
+
+
+@pytest.mark.parametrize(("mark", "options"), [("1", ""), ("x", "--censored-value x")])
+def test_only_the_censored_rows_may_be_marked(load, mark, options):
+    data = load(f"a,b,out/5,1,/7,2,{mark}/6,3,", "--strength-censored out " + options)
+    assert data.strength.censored.tolist() == [False, True, False]
+    assert "a blank means measured" in " ".join(data.notes)
+
+
+def test_a_sheet_for_each_sample(tmp_path):
+    book = openpyxl.Workbook()
+    for title, column in (("Loads", ["kN", 1, 2, 4]), ("Bolts", ["kN", 5, 7])):
+        sheet = book.create_sheet(title)
+        for cell in column:
+            sheet.append([cell])
+    book.save(path := tmp_path / "rig.xlsx")
+    parser = argparse.ArgumentParser()
+    add_input_options(parser)
+    for files in ([path], [path, path]):
+        args = parser.parse_args([*map(str, files), "--sheet", "Bolts", "--sheet", "Loads"])
+        assert values(load_input(args, paired=False)) == ([5, 7], [1, 2, 4])
 
 
 def test_an_index_does_not_stand_in_for_a_missing_column(load):
@@ -121,7 +205,7 @@ def test_ranks_cycles_and_groups(load):
         (["stress/5", "strength/1"], "", "strength's file first"),
         (["a/5//7/9", "b/1/2//3"], "", "blank rows in different places"),
         ("a,b/5,x/y,1", "--drop-missing", "Every row"),
-        ("a,b,f/5,8,1/7,2,", "--censored f", "row 3, column 'f'"),
+        ("a,b,f/5,8,1/7,2,/6,3,0", "--censored f", "row 3, column 'f'"),
         ("a,b,hi/5,8,4", "--strength-upper hi", "row 2, column 'hi'.*below the low end"),
         ("a,b,r/5,8,4", "--rank r --set-size 3", "row 2, column 'r'.*1 to the set size, 3"),
         ("a,b,r/5,8,1.5", "--rank r", "not a rank"),

@@ -64,11 +64,9 @@ class Bootstrap(Printable):
     ) -> Interval:
         """A "percentile", "basic", "bca" or "t" interval, or with `side` a one-sided bound."""
         coverage, kind = Coverage.of(level, side), choose("kind of interval", kind, KINDS)
-        replicates, estimate, scaled = (
-            self._usable(of),
-            self.fit._quantities[of],
-            self.fit._on_scale,
-        )
+        replicates = self._usable(of)
+        estimate, scaled = self.fit._quantities[of], self.fit._on_scale
+        coverage.check_count(self._count - self.failed, "replicates")
         if kind == "percentile":
             ends = intervals.percentile(replicates, coverage)
         elif kind == "basic":

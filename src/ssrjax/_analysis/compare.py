@@ -100,7 +100,10 @@ class Comparison(Printable):
         low, high = (show(end, 4) for end in self._range(answer))
         blocks: list[Block] = [
             *self.notes,
-            models(f"The best of {len(self.rows)} models by {score.upper()}", self.rows[:_SHOWN]),
+            models(
+                f"Models by {score.upper()}, best first ({len(self.rows)} fitted)",
+                self.rows[:_SHOWN],
+            ),
             f"{label} runs from {low} to {high} among the {count} models with a delta of at most "
             f"{WELL_FITTING:g}.",
         ]

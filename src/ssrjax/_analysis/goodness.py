@@ -165,7 +165,9 @@ class _Run:
                 f"{failed} of {self.replicates} replicates failed to fit; p-values use the rest."
             )
         if self.data.groups is not None:
-            cautions.append("These p-values take the rows as independent: they ignore the groups.")
+            cautions.append(
+                "The model checks take the rows as independent: their p-values ignore the groups."
+            )
         return GoodnessOfFit(rows, self.replicates, self.seed, tuple(cautions))
 
     def _simulate(self, replicate: Any, margins: Any, copula: Copula, what: str) -> Any:

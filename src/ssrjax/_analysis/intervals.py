@@ -1,5 +1,6 @@
 """Intervals from a standard error or from replicates. All work along the last axis of arrays."""
 
+import math
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from ssrjax._analysis.quantities import Quantity
 from ssrjax._core.checks import confidence_level
 from ssrjax._core.domain import Domain
 from ssrjax._core.elementary import Real
-from ssrjax._errors import FitError, choose
+from ssrjax._errors import FitError, choose, warn
 
 SIDES = ("both", "lower", "upper")
 KINDS = ("percentile", "basic", "bca", "t")
@@ -42,6 +43,15 @@ class Coverage(NamedTuple):
     @property
     def z(self) -> float:
         return -_NORMAL.inv_cdf(self.tails[0])
+
+    def check_count(self, count: int, what: str) -> None:
+        """Warn where even the outermost of `count` replicates or draws lies short of the tail."""
+        needed = math.ceil(round(1 / self.tails[0], 6)) - 1
+        if count < needed:
+            warn(
+                f"{count} {what} are too few for a level of {100 * self.level:.10g}%, so the "
+                f"result claims too much. Use at least {needed:,}, and preferably many more."
+            )
 
     def interval(self, ends: Real, domain: Domain) -> Interval:
         low = domain.low if self.side == "upper" else ends[0]

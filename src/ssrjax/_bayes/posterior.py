@@ -112,6 +112,7 @@ class Posterior(Printable):
         """
         coverage, kind = Coverage.of(level, side), choose("kind of interval", kind, KINDS)
         drawn = pick(self._quantities, of)
+        coverage.check_count(drawn.value.size, "draws")
         if kind == "equal_tailed" or side != "both":
             return coverage.interval(intervals.percentile(drawn, coverage), drawn.domain)
         return coverage.interval(summaries.hpd(drawn.value, coverage.level), drawn.domain)

@@ -33,7 +33,7 @@ def run_analysis(args: Namespace, samples: Samples) -> None:
         )
     with naming_cells(samples.locators):
         report = analyze(samples.strength, samples.stress, groups=samples.groups, **_options(args))
-    cautions = tuple(map(as_options, report.warnings))
+    cautions = (*samples.cautions, *map(as_options, report.warnings))
     report = dataclasses.replace(report, notes=(*samples.notes, *report.notes), warnings=cautions)
     checks = None
     # Whichever of these steps fails, the results are not lost with it.

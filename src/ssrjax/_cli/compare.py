@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> None:
             for row in found.rejected
         ],
         # Standard error has had them already.
-        warnings=tuple(map(as_options, found.warnings)) if args.json else (),
+        warnings=(*samples.cautions, *map(as_options, found.warnings)) if args.json else (),
     )
     if args.json:
         streams.put_json(found.to_dict())

@@ -17,6 +17,9 @@ def check_destination(option: str, path: str, inputs: Iterable[str | None]) -> N
             f"Cannot write {option} {path!r}: {reason}. "
             "Name a file in a folder that exists and may be written to."
         )
+    is_device = os.path.exists(path) and not os.path.isfile(path)
+    if not (is_device or path.lower().endswith((".html", ".htm"))):
+        raise InputError(f"{option} writes a web page, so {path!r} must end in .html.")
 
 
 def _is_same(path: str, source: str) -> bool:

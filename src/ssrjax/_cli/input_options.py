@@ -76,7 +76,13 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--delimiter", metavar="SIGN", help="one sign, or tab, space, or none for a single column")
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1254")
-    add("--sheet", metavar="NAME", help="a workbook's sheet, or an object in an .rda file")
+    add(
+        "--sheet",
+        action="append",
+        metavar="NAME",
+        help="a workbook's sheet, or an object in an .rda file; twice for the strength's and the "
+        "stress's",
+    )
     add("--header-row", type=int, metavar="N", help="the row that names the columns; 0 for none")
 
 
@@ -86,9 +92,12 @@ def read_tables(args: argparse.Namespace) -> list[Table]:
 
     if conflict := _conflict(args, [_companions(args, role) for role in _ROLES]):
         raise InputError(conflict)
-    layout = ("delimiter", "decimal", "encoding", "sheet", "header_row")
+    layout = ("delimiter", "decimal", "encoding", "header_row")
     options = {name: getattr(args, name) for name in layout}
-    return [read(path, **options) for path in (args.file, args.stress_file) if path is not None]
+    paths = [path for path in (args.file, args.stress_file) if path is not None]
+    sheets = args.sheet or [None]
+    ends = (0, -1)[: max(len(paths), len(sheets))]
+    return [read(paths[k], sheet=sheets[k], **options) for k in ends]
 
 
 def load_input(
@@ -124,7 +133,10 @@ def _companions(args: argparse.Namespace, role: str) -> dict[str, str]:
 
 def _conflict(args: argparse.Namespace, companions: list[dict[str, str]]) -> str | None:
     """Why the options cannot all take effect, if so."""
-    if args.file == args.stress_file == "-":
+    sheets = len(args.sheet or ())
+    if sheets > 2:
+        return "Give --sheet at most twice: for the strength, then for the stress."
+    if args.file == "-" and (args.stress_file == "-" or (sheets == 2 and not args.stress_file)):
         return "Standard input can be read only once. Put both samples in it, or name a file."
     if args.set_size is not None and args.set_size < 1:
         return f"--set-size must be at least 1, not {args.set_size}."

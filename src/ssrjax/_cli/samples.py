@@ -6,7 +6,7 @@ from typing import Any
 
 from ssrjax._cli.input_options import load_input
 from ssrjax._cli.rewording import Locator, naming_cells
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, warn
 from ssrjax._io import Table
 from ssrjax._io.samples import LoadedSample
 from ssrjax._io.wording import quote
@@ -21,6 +21,7 @@ class Samples:
     groups: Any = None
     locators: dict[str, Locator] = field(default_factory=dict)
     names: tuple[str, str] = ("strength", "stress")
+    cautions: tuple[str, ...] = ()
 
     @property
     def are_plain(self) -> bool:
@@ -30,6 +31,9 @@ class Samples:
 
 def read_samples(args: Namespace, paired: bool, tables: list[Table] | None = None) -> Samples:
     loaded = load_input(args, paired, tables)
+    # Said at once, since they may explain a fit that fails.
+    for caution in loaded.cautions:
+        warn(caution)
     files = {"strength": args.file, "stress": args.stress_file or args.file}
     samples, notes, locators = [], list(loaded.notes), {}
     for role, file in files.items():
@@ -43,7 +47,9 @@ def read_samples(args: Namespace, paired: bool, tables: list[Table] | None = Non
                 "--set-size gives another."
             )
     names = loaded.strength.name, loaded.stress.name
-    return Samples(samples[0], samples[1], tuple(notes), loaded.groups, locators, names)
+    return Samples(
+        samples[0], samples[1], tuple(notes), loaded.groups, locators, names, loaded.cautions
+    )
 
 
 def _locator(columns: LoadedSample, file: str) -> Locator:

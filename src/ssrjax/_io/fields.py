@@ -1,5 +1,6 @@
 """A column read for a purpose: as values, upper ends, ranks, censoring flags or labels."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,11 @@ _TRUTH = {
     **dict.fromkeys(("0", "false", "no", "f", "n"), "0/false/no"),
 }
 _NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
+_BOUND = re.compile(r"([<>]=?|[≤≥]) ?[-+]?[.,]?\d|[\d.,]+ ?\+$")
+BOUND_REMEDY = (
+    "For a censored value, write the number alone, flag it in a column of its own, and name that "
+    "with --strength-censored or --stress-censored (Table.censored in Python)."
+)
 
 
 @dataclass(frozen=True)
@@ -24,23 +30,34 @@ class Field:
     missing: np.ndarray
     expected: str
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
 
     def first(self, length: int) -> np.ndarray:
         """The first `length` values, all of which must be there."""
         bad = np.flatnonzero(self.missing[:length])
         if len(bad):
             more = f" ({count(len(bad), 'such cell')} in this column)" if len(bad) > 1 else ""
-            formula = self.column.cells[bad[0]].startswith("=")
-            remedy = "Save the file from a spreadsheet to compute it" if formula else "Correct it"
-            header = ""
-            if bad[0] == 0 and is_word(self.column.cells[0]):
-                header = f" If it is a name, give {option('header_row', self.column.rows[0])}."
-            raise self.column.error(
-                bad[0],
-                f"is not {self.expected}{more}. {remedy}, or drop such rows with --drop-missing "
-                f"(Table.drop_missing in Python).{header}",
-            )
+            raise self.column.error(bad[0], f"is not {self.expected}{more}. {self._remedy(bad[0])}")
         return self.values[:length].copy()
+
+    def _remedy(self, index: int) -> str:
+        cell = self.column.cells[index]
+        if is_bound(cell):
+            return f"{BOUND_REMEDY} Dropping it with --drop-missing would bias R."
+        remedy = "Correct it"
+        if cell.startswith("="):
+            remedy = "Save the file from a spreadsheet to compute it"
+        elif not cell and self.expected == "a label":
+            remedy = "Write the label in every row of its group, without merged cells"
+        remedy += ", or drop such rows with --drop-missing (Table.drop_missing in Python)."
+        if index == 0 and is_word(cell):
+            remedy += f" If it is a name, give {option('header_row', self.column.rows[0])}."
+        return remedy
+
+
+def is_bound(cell: str) -> bool:
+    """Whether a cell is written as `>530` or `530+` is."""
+    return bool(_BOUND.match(cell))
 
 
 def number_field(column: Column) -> Field:
@@ -96,12 +113,17 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
             "name the censored one with --censored-value (censored_value= in Python).",
         )
     values = np.array([meanings[cell] == censored for cell in cells], dtype=bool)
+    # People often mark only the censored rows.
+    only_marks = values.any() and not others and "" in absent
+    absent -= {""} if only_marks else set()
     missing = np.array([cell in absent for cell in cells], dtype=bool)
     shown = censored if censored in _TRUTH.values() else quote(censored_value)
-    note = f"In column {quote(column.name)}, {shown} means censored."
-    if censored_value is None and column.name.lower() in ("status", "event", "failed", "observed"):
-        note += " If it marks failures instead, give --censored-value 0."
-    return Field(column, values, missing, "a censoring flag", (note,))
+    note = f"In column {quote(column.name)}, {shown} means censored"
+    note += ", and a blank means measured." if only_marks else "."
+    doubtful = column.name.lower() in ("status", "event", "failed", "observed")
+    caution = f"{note} If it marks failures instead, give --censored-value 0."
+    cautions = (caution,) if doubtful and censored_value is None else ()
+    return Field(column, values, missing, "a censoring flag", (note,), cautions)
 
 
 def _meaning(cell: str) -> str:

@@ -9,7 +9,7 @@ from ssrjax._io.wording import option, quote
 
 Row = list[str]
 
-_UNIT = re.compile(
+UNIT = re.compile(
     r"[(\[].*[)\]]|[-–%]|units?:?|fraction|ratio|percent|cycles|hours|days|"
     r"[kmgµμ]?(pa|n|nm|m|g|s|v|a|w|j|hz)|[kp]si|bar|lbf?|kgf|cm|in|h|hr|min|°[cf]|\w+/\w+[²³]?",
     re.I,
@@ -120,7 +120,7 @@ def _is_detail(row: Row, header: Row, numeric: list[int]) -> bool:
 
 def _are_units(row: Row) -> bool:
     cells = [cell for cell in row if cell]
-    units = [cell for cell in cells if _UNIT.fullmatch(cell) and cell.lower() != "n/a"]
+    units = [cell for cell in cells if UNIT.fullmatch(cell) and cell.lower() != "n/a"]
     return not any(map(is_number, cells)) and len(units) > len(cells) / 2
 
 

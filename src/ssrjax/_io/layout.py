@@ -10,15 +10,11 @@ from ssrjax._io.column import Column
 from ssrjax._io.grid import Grid
 from ssrjax._io.header import Head, data_start, find_head
 from ssrjax._io.numbers import evident_mark, is_number, is_word
+from ssrjax._io.summaries import MAYBE_SUMMARY, SUMMARY
 from ssrjax._io.wording import count, option, printable, quote, row_list
 
 _SAMPLE_ROWS = 200
 _LONGEST_FOOTER = 20
-_SUMMARY = re.compile(
-    r"((grand |sub)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|"
-    r"s\.?d|std|st(andar)?d?\.? ?dev(iation)?|variance)\.?:?",
-    re.I,
-)
 _REMARK = re.compile(r"(sources?|notes?|generated|exported|printed|end of|page)\b|\(\d+ rows", re.I)
 
 
@@ -77,9 +73,7 @@ def _body(grid: Grid, rows: np.ndarray, notes: list[str]) -> np.ndarray:
     body = np.setdiff1d(rows, comments, assume_unique=True) if comments else rows
     if comments:
         notes.append(f"Skipped comments in {row_list(grid.rows[comments])}.")
-    end = len(body)
-    while end > max(1, len(body) - _LONGEST_FOOTER) and _is_footer(grid, body[:end]):
-        end -= 1
+    end = _footer_start(grid, body)
     if end < len(body):
         notes.append(
             f"Skipped {row_list(grid.rows[body[end:]])} below the data, as summaries or remarks "
@@ -99,14 +93,41 @@ def _has_values(row: list[str]) -> bool:
     return any(map(is_number, row[1:]))
 
 
-def _is_footer(grid: Grid, body: np.ndarray) -> bool:
-    """Whether the last row of `body` is a total or a remark."""
+def _footer_start(grid: Grid, body: np.ndarray) -> int:
+    kinds: list[str] = []  # From the last row upwards.
+    while len(kinds) < min(len(body) - 1, _LONGEST_FOOTER):
+        if not (kind := _footer_kind(grid, body[: len(body) - len(kinds)])):
+            break
+        kinds.append(kind)
+    if "maybe" in kinds and "summary" not in kinds:
+        kinds = kinds[: kinds.index("maybe")]
+    return len(body) - len(kinds)
+
+
+def _footer_kind(grid: Grid, body: np.ndarray) -> str | None:
+    """What the last row of `body` is, if not data: a "summary", "maybe" one, or a "remark"."""
     cells = [(j, cell) for j, cell in enumerate(grid.cells[body[-1]].tolist()) if cell]
     position, label = cells[0]
-    if _SUMMARY.fullmatch(label):
-        return not (grid.cells[body[:-1], position] == label).any()
+    for kind, pattern in (("summary", SUMMARY), ("maybe", MAYBE_SUMMARY)):
+        if pattern.fullmatch(label):
+            above = grid.cells[body[:-1], position]
+            # Beside "L" and "M", or "P1" and "P2", a short label is one of a series.
+            in_series = kind == "maybe" and len(label) <= 2 and _has_lookalike(label, above)
+            return None if in_series or (above == label).any() else kind
     set_apart = body[-1] - body[-2] > 1 and " " in label and not re.search(r"\d[.,]\d", label)
-    return len(cells) == 1 and is_word(label) and bool(set_apart or _REMARK.match(label))
+    is_remark = len(cells) == 1 and is_word(label) and (set_apart or _REMARK.match(label))
+    return "remark" if is_remark else None
+
+
+def _has_lookalike(label: str, above: np.ndarray) -> bool:
+    others = (cell for cell in above[-_LONGEST_FOOTER:].tolist() if len(cell) == len(label))
+    return any(
+        cell[0].isalpha()
+        and cell.isupper() == label.isupper()
+        and cell.isalpha() == label.isalpha()
+        and not (SUMMARY.fullmatch(cell) or MAYBE_SUMMARY.fullmatch(cell))
+        for cell in others
+    )
 
 
 def _names(grid: Grid, header: int, body: np.ndarray) -> list[str]:

@@ -17,6 +17,14 @@ _INDEX_NAME = re.compile(
     r"#|n[or]\.?|index|idx|row|obs|unnamed: \d+|specimen|sample|unit|serial|(.*[ _])?id|"
     r"(specimen|sample|unit|test|row|serial)[ _]?(#|n[or]\.?|number)"
 )
+_FLAG_NAME = re.compile(r"censor|run[- _]?out|suspen|^(cens|status|event|failed|observed)$")
+# The first that matches decides: a yield stress is a strength.
+_ROLE_WORDS = {
+    "strength": re.compile(
+        r"strength|capacity|resistance|yield|ultimate|failure|fracture|rupture|break|allowable"
+    ),
+    "stress": re.compile(r"stress|load|demand|applied"),
+}
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 
 
@@ -62,15 +70,29 @@ def _named(table: Table, role: str, taken: Sequence[Column]) -> Column | None:
 
 def _names_reverse_the_order(first: Column, second: Column) -> bool:
     """As `applied stress` before `yield strength` does."""
-    one, two = name_key(first.name), name_key(second.name)
-    return "strength" not in one and (
-        "strength" in two or ("stress" in one and "stress" not in two)
-    )
+    one, two = role_by_name(first), role_by_name(second)
+    plainly = one is None and "strength" in name_key(second.name)
+    return plainly or (one, two) == ("stress", "strength")
+
+
+def role_by_name(column: Column) -> str | None:
+    name = name_key(column.name)
+    return next((role for role, words in _ROLE_WORDS.items() if words.search(name)), None)
+
+
+def holds_flags(column: Column) -> bool:
+    """Whether a column's name and its two kinds of cell are those of censoring flags."""
+    if not _FLAG_NAME.search(name_key(column.name)):
+        return False
+    cells = set(np.strings.lower(column.cells).tolist())
+    return len(cells) > 1 and len(cells - {""}) <= 2
 
 
 def _measurements(table: Table, taken: Sequence[Column], needed: int) -> list[Column]:
     numeric = [c for c in table._columns if c not in taken and c.is_numeric]
-    free = [column for column in numeric if not _is_named_index_or_date(column)]
+    free = [
+        column for column in numeric if not (_is_named_index_or_date(column) or holds_flags(column))
+    ]
     for column in list(free):
         # A short run such as 1, 2, 3 may be data, unless there is a column to spare.
         if column.length >= (2 if len(free) > needed else 10) and _counts_rows(column):

@@ -7,13 +7,14 @@ import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._io import fields
+from ssrjax._io.cautions import Sample, cautions
 from ssrjax._io.column import Column
 from ssrjax._io.fields import Field
 from ssrjax._io.roles import ROLES, choose_one, choose_pair
 from ssrjax._io.table import Table, dropped_note, find_column, name_key
 from ssrjax._io.wording import count, name_list, quote, row_list
 
-_PURPOSES = {"upper": "upper ends", "rank": "ranks", "cycle": "cycles", "groups": "groups"}
+_PURPOSES = {"upper": "upper ends", "rank": "ranks", "cycle": "cycles"}
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class LoadedData:
     stress: LoadedSample
     groups: np.ndarray | None
     notes: tuple[str, ...]
+    cautions: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,6 @@ class Request:
 
     values: str | None
     companions: Mapping[str, str]
-
-
-Sample = dict[str, Field]
 
 
 def load_samples(
@@ -92,7 +91,14 @@ def load_samples(
     notes += _unfilled_rows(tables, homes, lengths)
     labels = [s["groups"].values[kept[0]] for s in samples if "groups" in s]
     strength, stress = map(_loaded, samples, kept)
-    return LoadedData(strength, stress, next(iter(labels), None), tuple(dict.fromkeys(notes)))
+    doubts = cautions(tables, samples, [request.values for request in requests])
+    return LoadedData(
+        strength,
+        stress,
+        next(iter(labels), None),
+        tuple(dict.fromkeys(notes)),
+        tuple(dict.fromkeys(doubts)),
+    )
 
 
 def _choose(
@@ -104,6 +110,12 @@ def _choose(
     chosen = [choose_one(*each, claimed) for each in zip(tables, ROLES, names, strict=True)]
     if not any(names) and [name_key(column.name) for column in chosen] == ["stress", "strength"]:
         raise InputError("The first file holds the stress. Give the strength's file first.")
+    one, two = chosen
+    if (one.source, one.name) == (two.source, two.name) and np.array_equal(one.cells, two.cells):
+        raise InputError(
+            f"Column {quote(one.name)} of {one.source} cannot be both strength and stress. Name "
+            "two columns or two files, or give --sheet twice."
+        )
     return chosen
 
 
@@ -126,6 +138,11 @@ def _describe(tables: Sequence[Table], samples: list[Sample]) -> list[str]:
             f", with {purpose} from {quote(sample[kind].column.name)}"
             for kind, purpose in _PURPOSES.items() if kind in sample
         ) + ".")  # fmt: skip
+    notes += [
+        f"The groups are column {quote(sample['groups'].column.name)}."
+        for sample in samples
+        if "groups" in sample
+    ]
     used = [field for sample in samples for field in sample.values()]
     notes += [note for field in used for note in field.notes]
     for table in tables:

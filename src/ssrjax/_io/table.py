@@ -12,6 +12,7 @@ from ssrjax._errors import InputError
 from ssrjax._io import fields
 from ssrjax._io.column import Column
 from ssrjax._io.decoding import other_readings
+from ssrjax._io.summaries import labelled_summaries
 from ssrjax._io.wording import count, name_list, printable, quote, row_list
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 5, 14, 20
@@ -43,7 +44,7 @@ class Table:
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences on what was detected, skipped or dropped."""
-        notes = list(self._notes)
+        notes = [*self._notes, *labelled_summaries(self._columns)]
         for column in self._columns:
             # A doubtful column is an error only for those who ask for it.
             with contextlib.suppress(InputError):
@@ -63,7 +64,8 @@ class Table:
         array([False,  True])
         """
         column = find_column(self, name)
-        return fields.flag_field(column, censored_value).first(column.length or len(self))
+        flags = fields.flag_field(column, censored_value)
+        return flags.first((flags.missing.any() and column.length) or len(self))
 
     def labels(self, name: str | int) -> np.ndarray:
         """A column of groups, cycles or ranks: integers if all are, else text.

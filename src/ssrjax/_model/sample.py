@@ -131,7 +131,8 @@ class Sample:
     def __repr__(self) -> str:
         parts = [f"{len(self)} values"]
         if isinstance(self.values, np.ndarray) and self.censored.any():
-            parts.append(f"{self.censored.sum()} censored")
+            kind = "interval-" if self._upper is not None else "" if self._left is None else "left-"
+            parts.append(f"{self.censored.sum()} {kind}censored")
         parts += [self.scheme] if self.scheme else []
         parts += [f"ranked in sets of {self.set_size}"] if self.set_size > 1 else []
         return f"Sample({', '.join(parts)})"
