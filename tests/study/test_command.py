@@ -59,6 +59,7 @@ def test_part_of_a_study_has_the_figures_of_the_whole(capsys, tmp_path):
         ("runs = { 12 = 5 }", "runs.12: Unknown key"),
         ("format = 2", "format: "),
         ("seed = -1", "seed: "),
+        ("draws = 100", "draws: No method makes use of it"),
         ("level = 95", "level: "),
         ("n = [10, 'x']", "n#2: "),
         ("n = [10, 10]", "n#2: '10' comes twice"),

@@ -133,3 +133,12 @@ def test_memory_does_not_grow_with_the_runs(reference, monkeypatch):
             tracemalloc.stop()
 
     assert peak(48) < 1.5 * peak(8)
+
+
+def test_a_very_safe_model_is_scored_by_its_failure_probability():
+    rows = small_study(model=exponentials(1e20), n=10, of=["R", "failure_probability"]).rows
+    holding, failing = rows
+    assert (holding["truth"], holding["bias"]) == (1, -failing["bias"])
+    assert 0 < abs(failing["bias"]) < 1e-20
+    for column in ("mse", "asymptotic_coverage", "bootstrap_coverage", "bootstrap_t_length"):
+        assert holding[column] == failing[column] > 0

@@ -38,6 +38,8 @@ DEFAULTS: dict[str, Any] = {
     "draws": DRAWS,
     "warmup": WARMUP,
 }
+# The options that only some methods use.
+_USERS = {"covariance": WITH_ASYMPTOTICS} | dict.fromkeys(("prior", "draws", "warmup"), (BAYES,))
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,12 @@ def checked_methods(methods: Any, common: Mapping[str, Any]) -> dict[str, dict[s
         checked_label(f"{key}.label", options["label"])
         _refuse_unused(key, name, own)
         found[key] = options
+    names = {options["method"] for options in found.values()}
+    for option, users in _USERS.items():
+        if common.get(option, DEFAULTS[option]) != DEFAULTS[option] and not names & set(users):
+            raise InputError(
+                f"{option}: No method makes use of it. Leave it out, or add {' or '.join(users)}."
+            )
     labels = [options["label"] for options in found.values()]
     refuse_repeats("methods", labels, "Give each variant a label of its own.")
     return found

@@ -28,22 +28,42 @@ from ssrjax._study.tally import AT, MEASURES, Tally
 
 # Replicates or draws held at once, as a count of batches; but always those of a whole run.
 _BATCHES_HELD = 128
+_COMPLEMENTS = {"R": "failure_probability", "failure_probability": "R"}
 
 
 @dataclass(frozen=True)
 class Job:
-    """All that a worker needs. `truth` has a row for each system, a column for each quantity."""
+    """All that a worker needs. `truth` has a row for each system, a column for each quantity.
+
+    Of R and 1 − R only the smaller keeps its digits, so both are scored by that one. `mirrored`
+    marks the larger, and `target` is `truth` with the smaller in its place.
+    """
 
     cell: Cell
     seed: int
     level: float
     truth: np.ndarray
+    target: np.ndarray
+    mirrored: np.ndarray
 
     @classmethod
     def of(cls, cell: Cell, study_seed: int, level: float, log_odds: list[float]) -> "Job":
         true = [quantities(Replicates(cell.model._parts, odds)) for odds in log_odds]
         truth = np.array([[each[name].value for name in cell.quantities] for each in true], float)
-        return cls(cell, cell.seed(study_seed), level, truth)
+        complements = np.array(
+            [
+                [each[_COMPLEMENTS.get(name, name)].value for name in cell.quantities]
+                for each in true
+            ]
+        )
+        mirrored = complements < truth
+        return cls(
+            cell, cell.seed(study_seed), level, truth, np.minimum(truth, complements), mirrored
+        )
+
+    def error(self, at: Any, estimates: np.ndarray) -> np.ndarray:
+        """The error of the quantity at this place, from estimates of its target."""
+        return (estimates - self.target[at]) * (-1 if self.mirrored[at] else 1)
 
 
 def run_samples(cell: Cell, seed: int, runs: np.ndarray) -> tuple[Observed, ...]:
@@ -98,7 +118,7 @@ class _Batch:
             return
         errors = self._errors(method, fits, self.samples, "asymptotic" in method.intervals)
         for at, estimate in self._each(method, fits, errors):
-            self.values[at][AT["error"]] = estimate.value - self.job.truth[at]
+            self.values[at][AT["error"]] = self.job.error(at, estimate.value)
             if estimate.working_error is not None:
                 ends = intervals.asymptotic(_on_scale(method, estimate), self.coverage)
                 self._record("asymptotic", at, slice(None), ends)
@@ -121,12 +141,13 @@ class _Batch:
         return jax.tree.map(lambda error: np.where(np.isfinite(error), error, np.nan), errors)
 
     def _each(self, method: Method, fits: Any, errors: Any) -> Iterator[tuple[Any, Quantity]]:
-        """What the method estimates, with its place by system and quantity."""
+        """The method's estimates of each target, with its place by system and quantity."""
         for system, pair in enumerate(zip(fits, errors, strict=True)):
             found = quantities(*pair)
             for index, name in enumerate(self.cell.quantities):
                 if self.cell.estimates(method, name):
-                    yield (system, index), found[name]
+                    at = system, index
+                    yield at, found[_COMPLEMENTS[name] if self.job.mirrored[at] else name]
 
     def _groups(self, fits: Replicates, per_run: int) -> Iterator[np.ndarray]:
         """The runs that were fitted, a few at a time, so that memory stays bounded."""
@@ -187,12 +208,12 @@ class _Batch:
         for at, draws in self._each(method, found, [None] * len(found)):
             # A run with any unusable draw counts as failed.
             mean = draws.value.mean(axis=1)
-            self.values[at][AT["error"], rows] = mean - self.job.truth[at]
+            self.values[at][AT["error"], rows] = self.job.error(at, mean)
             ends = hpd(draws.value, self.job.level)
             self._record("hpd", at, rows, np.where(np.isnan(mean), np.nan, ends))
 
     def _record(self, interval: str, at: Any, rows: Any, ends: Any) -> None:
-        (low, high), truth = ends, self.job.truth[at]
+        (low, high), truth = ends, self.job.target[at]
         covers = (low <= truth) & (truth <= high)
         self.values[at][AT[f"{interval}_length"], rows] = high - low
         self.values[at][AT[f"{interval}_coverage"], rows] = np.where(
