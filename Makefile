@@ -8,9 +8,12 @@ DEMO := .venv-demo
 demo: $(DEMO)/installed
 	$(DEMO)/bin/ssrjax demo
 
-# The workers fill the cores, so idle BLAS threads would only spin.
+# The workers fill the cores, so idle BLAS threads would only spin. Compiling is most of their work,
+# and it makes many small allocations.
+test: export OPENBLAS_NUM_THREADS = 1
+test: export GLIBC_TUNABLES = glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0:glibc.malloc.top_pad=67108864
 test: $(DEV)/installed
-	OPENBLAS_NUM_THREADS=1 $(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal
+	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .

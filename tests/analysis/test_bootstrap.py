@@ -115,3 +115,45 @@ def test_ranked_sets_are_resampled_within_each_rank():
     )
     assert (batch.x[:, :21].astype(int) == rank).all()
     assert len(np.unique(batch.x)) == 21
+
+
+def test_editing_the_replicates_leaves_the_result_alone():
+    bootstrap = ssr.fit(X, Y).bootstrap(100, seed=0)
+    before = bootstrap.interval()
+    bootstrap.replicates["R"][:] = 0
+    assert bootstrap.interval() == before
+
+
+def test_a_parametric_bootstrap_says_that_it_ignores_groups():
+    fit = ssr.fit(X, Y, groups=np.arange(90) // 3)
+    with pytest.warns(ssr.FitWarning, match="ignores the groups"):
+        fit.bootstrap(50, 0, "parametric")
+
+
+def test_a_t_interval_follows_the_covariance():
+    report = ssr.analyze(
+        X,
+        Y,
+        "mle",
+        200,
+        0,
+        margins="exponential",
+        copula="independence",
+        kind="t",
+        covariance="robust",
+    )
+    bootstrap = report.bootstraps["mle"]
+    robust = bootstrap.interval(kind="t", covariance="robust")
+    assert report.to_dict()["fits"]["mle"]["bootstrap"]["R"] == list(robust)
+    # These data vary much less than exponential ones, which only the robust errors notice.
+    assert np.ptp(robust) < 0.8 * np.ptp(bootstrap.interval(kind="t"))
+
+
+def test_an_interval_without_width_is_warned_of():
+    bootstrap = ssr.fit(X, 3 - Y).bootstrap(100, seed=0)
+    with pytest.warns(ssr.FitWarning, match="basic interval has no width"):
+        bootstrap.interval("copula.theta", kind="basic")
+
+
+def test_a_fixed_parameters_interval_is_its_value():
+    assert fit_weibulls(X, Y, fixed={"strength.shape": 3}).interval("strength.shape") == (3, 3)

@@ -164,6 +164,8 @@ def spoilt(value):
     ("call", "message"),
     [
         (lambda: ssr.fit(spoilt(np.nan), Y), r"strength\[3\] is NaN.*Remove"),
+        (lambda: ssr.fit(X, Y, as_published="False"), "must be True or False"),
+        (lambda: ssr.fit(X, Y, copula=None), "use copula='independence'"),
         (lambda: ssr.fit(X, spoilt(np.inf)), r"stress\[3\] is inf"),
         (lambda: ssr.fit(np.ma.masked_less(spoilt(-1), 0), Y), r"strength\[3\] is NaN"),
         (lambda: ssr.fit(spoilt(0), Y), r"strength\[3\] is 0.*would serve.*normal"),

@@ -88,6 +88,7 @@ def test_analyze_reports_it(fibres, posterior):
     assert entry["means"]["R"] == report.posteriors["mle"].mean() == posterior.mean()
     assert entry["hpd"]["R"] == list(posterior.interval())
     assert "95% HPD" in str(report)
+    assert report.to_frame().set_index("quantity").loc["R", "hpd_low"] == entry["hpd"]["R"][0]
 
 
 def test_bad_options(fit, posterior):

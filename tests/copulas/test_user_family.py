@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ssrjax import Domain, InputError
+from ssrjax import Domain, InputError, Model
 from ssrjax.copulas import Clayton, Copula, Rotated
 from ssrjax.copulas._registry import copula_family
+from ssrjax.margins import Weibull
 from tests.copulas.compiled import evaluate, from_logit, pairs
 from tests.support import quick_jit
 
@@ -103,3 +104,15 @@ def test_rotated_conditionals_are_the_slopes_of_the_cdf(degrees):
         slopes = quick_jit(jax.grad(copula.cdf, (0, 1)))(u.p, v.p)
         given = quick_jit(lambda: (copula._conditional(u, v).p, copula._conditional_on_v(u, v).p))()
     assert_allclose(given, slopes, rtol=1e-12)
+
+
+def test_a_model_refuses_a_cdf_without_uniform_margins():
+    class Mistaken(Copula):
+        parameters: ClassVar = {"theta": Domain(0, 1)}
+
+        def cdf(self, u, v):
+            return u * v / (1 - self.theta * (1 - u) * v)
+
+    margin = Weibull(2, 1)
+    with pytest.raises(InputError, match="not a copula's"):
+        Model(margin, margin, Rotated(Mistaken(0.5), 90))

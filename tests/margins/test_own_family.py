@@ -5,10 +5,12 @@ from typing import ClassVar
 import jax.numpy as jnp
 import numpy as np
 import pytest
+from jax.scipy.special import betainc
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from ssrjax import Domain, InputError
+from ssrjax import Domain, FitWarning, InputError, Model, fit_margin
+from ssrjax._model.vetting import vet
 from ssrjax.margins import Margin, Weibull
 from tests.margins.checks import best_start, check_derivatives
 
@@ -97,3 +99,38 @@ def test_a_wrong_formula_is_reported():
     for method in ("cdf", "pdf", "ppf"):
         with pytest.raises(InputError, match="logsf must fall"):
             getattr(Rising(1), method)(0.5)
+
+
+@pytest.mark.parametrize(
+    ("logsf", "message"),
+    [
+        (lambda self, x: jnp.log(-jnp.expm1(-x / self.sigma)), "positive or rising"),
+        (lambda self, x: jnp.exp(-x / self.sigma), "positive or rising"),
+        (lambda self, x: -np.power(x / self.sigma, 2), "cannot be compiled.*jax.numpy"),
+        (lambda self, x: -x if x > 0 else 0.0, "jnp.where in place of if"),
+    ],
+    ids=["logcdf", "sf", "numpy", "if"],
+)
+def test_a_model_refuses_a_mistaken_formula(logsf, message):
+    with pytest.raises(InputError, match=message):
+        Model(type("Mistaken", (Rayleigh,), {"logsf": logsf})(1), Weibull(3, 1))
+
+
+def test_a_fit_refuses_a_formula_without_derivatives():
+    class Beta(Percentage):
+        def logsf(self, x):
+            return jnp.log(betainc(self.b, 2.0, 1 - x / 100))
+
+    assert vet(Beta(3)) == []
+    with pytest.raises(InputError, match=r"Beta cannot be compiled.*differentiate"):
+        fit_margin([10, 20, 40], Beta)
+
+
+def test_only_mass_outside_the_support_is_warned_of():
+    class Forgetful(Logistic):
+        support = Domain(0)
+
+    assert [vet(margin) for margin, _ in CASES] == [[]] * len(CASES)
+    with pytest.warns(FitWarning, match="probability of 0.5 beyond the lower end"):
+        fit = fit_margin([1, 2, 4], Forgetful, fixed={"loc": 0})
+    assert len(fit.warnings) == 1

@@ -96,5 +96,5 @@ def test_a_model_is_an_immutable_value():
     assert pickle.loads(pickle.dumps(model)) == model
     with pytest.raises(AttributeError):
         model.copula = Clayton(1)
-    with pytest.raises(ssr.InputError, match="Pass one with values"):
+    with pytest.raises(ssr.InputError, match="Pass a margin with values"):
         ssr.Model(Weibull, Weibull(1, 1))

@@ -16,7 +16,7 @@ from ssrjax._analysis.specification import check_sample_kinds, margin_pair, spec
 from ssrjax._bayes.batch import DRAWS, WARMUP
 from ssrjax._bayes.posterior import run_posterior
 from ssrjax._bayes.priors import given_priors
-from ssrjax._core.checks import MAX_REPLICATES, whole_number
+from ssrjax._core.checks import MAX_REPLICATES, flag, whole_number
 from ssrjax._core.random import resolve_seed
 from ssrjax._engine.chunks import in_background, in_parallel
 from ssrjax._engine.replicates import WITH_ASYMPTOTICS
@@ -79,6 +79,7 @@ def analyze(
         for method in _checked_methods(methods, data, kind)
     ]
     _check_options(kind, resample, covariance)
+    bayes = flag("bayes", bayes) or prior is not None
     for estimator, parts in specified:
         check_sample_kinds(estimator, parts, data.observed)
         data.check_against(parts, estimator.slots(parts))
@@ -106,9 +107,7 @@ def analyze(
     fitted = list(fits.values())
     intervals, cautions = _intervals(fits, bootstraps, coverage, kind, covariance)
     posteriors = {
-        fit.method: run_posterior(fit, prior, seed, DRAWS, WARMUP)
-        for fit in fitted[:1]
-        if bayes or prior is not None
+        fit.method: run_posterior(fit, prior, seed, DRAWS, WARMUP) for fit in fitted[:1] if bayes
     }
     doubts = tuple(doubt for posterior in posteriors.values() for doubt in posterior.warnings)
     simple = data.is_plain and system == SINGLE
@@ -161,7 +160,9 @@ def _intervals(
         if method in bootstraps:
             cautions[method] += bootstraps[method].warnings
             if kind != "t" or method in WITH_ASYMPTOTICS:
-                makers["bootstrap"] = partial(bootstraps[method].interval, kind=kind)
+                makers["bootstrap"] = partial(
+                    bootstraps[method].interval, kind=kind, covariance=covariance
+                )
             else:
                 cautions[method].append(
                     "A t interval needs asymptotic standard errors, so there is no bootstrap "

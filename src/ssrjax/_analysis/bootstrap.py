@@ -31,11 +31,12 @@ class Bootstrap(Printable):
     resample: str
     _found: Replicates
     _progress: bool | None = field(default=None)
+    _errors: dict[bool, Replicates] = field(default_factory=dict, init=False)
 
     @property
     def replicates(self) -> dict[str, np.ndarray]:
         """Each quantity's replicates by name. A failed replicate is NaN."""
-        return {name: quantity.value for name, quantity in self._quantities.items()}
+        return {name: np.array(quantity.value) for name, quantity in self._quantities.items()}
 
     @property
     def failed(self) -> int:
@@ -45,11 +46,16 @@ class Bootstrap(Printable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What was warned of."""
-        message = (
+        failures = (
             f"{self.failed} of {self._count} bootstrap replicates failed to fit. They are NaN in "
             "replicates, and intervals use the rest."
         )
-        return (message,) if self.failed else ()
+        ungrouped = (
+            "A parametric bootstrap draws independent rows, so it ignores the groups. "
+            "Use resample='nonparametric' to allow for them."
+        )
+        ignores_groups = self.resample == "parametric" and self.fit._data.groups is not None
+        return (failures,) * bool(self.failed) + (ungrouped,) * ignores_groups
 
     def standard_error(self, of: str = "R") -> float:
         """The standard deviation of the replicates."""
@@ -60,9 +66,17 @@ class Bootstrap(Printable):
         return float(size * np.nanstd(values / size, ddof=1) if 0 < size < np.inf else size)
 
     def interval(
-        self, of: str = "R", level: float = 0.95, kind: str = "percentile", side: str = "both"
+        self,
+        of: str = "R",
+        level: float = 0.95,
+        kind: str = "percentile",
+        side: str = "both",
+        covariance: str | None = None,
     ) -> Interval:
-        """A "percentile", "basic", "bca" or "t" interval, or with `side` a one-sided bound."""
+        """A "percentile", "basic", "bca" or "t" interval, or with `side` a one-sided bound.
+
+        `covariance` chooses a t interval's standard errors, as in `Fit.standard_error`.
+        """
         coverage, kind = Coverage.of(level, side), choose("kind of interval", kind, KINDS)
         replicates = self._usable(of)
         estimate, scaled = self.fit._quantities[of], self.fit._on_scale
@@ -73,11 +87,19 @@ class Bootstrap(Printable):
             ends = intervals.basic(scaled(estimate), scaled(replicates), coverage)
         elif kind == "t":
             ends = intervals.studentised(
-                scaled(self.fit._with_error(of, None)), scaled(self._studentised(of)), coverage
+                scaled(self.fit._with_error(of, covariance)),
+                scaled(self._studentised(of, covariance)),
+                coverage,
             )
         else:
             ends = intervals.bca(
                 estimate, replicates, self._left_out(of), _units(self.fit).strata(), coverage
+            )
+        on_bound = estimate.working in (estimate.domain.low, estimate.domain.high)
+        if kind in ("basic", "t") and on_bound and ends[0] == ends[1] and self.standard_error(of):
+            warn(
+                f"{of} lies on its bound, where a {kind} interval has no width. "
+                "Use kind='percentile'."
             )
         return coverage.interval(ends, estimate.domain)
 
@@ -113,20 +135,22 @@ class Bootstrap(Printable):
         width = _source(self.fit, self.resample, self.seed).width
         return over_replicates(work, self._count, width, label, self._progress)
 
-    @cached_property
-    def _errors(self) -> Replicates:
+    def _own_errors(self, robust: bool) -> Replicates:
         """Each replicate's own standard errors, from its sample, which the seed gives again."""
         fit, source = self.fit, _source(self.fit, self.resample, self.seed)
-        system, robust = traced_system(fit.model.system), fit._is_robust(None)
+        system = traced_system(fit.model.system)
 
         def work(numbers: np.ndarray) -> Replicates:
             parts = take(self._found.parts, numbers)
             return standard_errors(fit._estimator, parts, source.samples(numbers), system, robust)
 
-        return self._over(work, "Standard errors")
+        if robust not in self._errors:
+            self._errors[robust] = self._over(work, "Standard errors")
+        return self._errors[robust]
 
-    def _studentised(self, of: str) -> Quantity:
-        replicates = quantities(self._found, self._errors)[of]
+    def _studentised(self, of: str, covariance: str | None) -> Quantity:
+        errors = self._own_errors(self.fit._is_robust(covariance))
+        replicates = quantities(self._found, errors)[of]
         missing = np.isnan(replicates.working_error) & ~np.isnan(replicates.working)
         _report_missing(
             int(missing.sum()), self._count - self.failed, "replicates have no standard error"

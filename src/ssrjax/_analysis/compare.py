@@ -26,6 +26,7 @@ from ssrjax._model import screening
 from ssrjax._model.design import is_dependent
 from ssrjax._model.model import Model, probability
 from ssrjax._model.system import SINGLE
+from ssrjax._model.vetting import vet_formulas
 from ssrjax._tables import Block, Grid, Printable, as_frame, show
 from ssrjax.copulas import _registry as copula_registry
 from ssrjax.margins import _registry as margin_registry
@@ -98,14 +99,15 @@ class Comparison(Printable):
 
         count = sum(row["delta"] <= WELL_FITTING for row in self.rows)
         low, high = (show(end, 4) for end in self._range(answer))
+        spread = f"{label} runs from {low} to {high} among the {count} models with"
+        spread = spread if count > 1 else "No other model has"
         blocks: list[Block] = [
             *self.notes,
             models(
                 f"Models by {score.upper()}, best first ({len(self.rows)} fitted)",
                 self.rows[:_SHOWN],
             ),
-            f"{label} runs from {low} to {high} among the {count} models with a delta of at most "
-            f"{WELL_FITTING:g}.",
+            f"{spread} a delta of at most {WELL_FITTING:g}.",
         ]
         leaders = {row["copula"]: row for row in reversed(self.rows)}
         if len(leaders) > 1:
@@ -149,6 +151,8 @@ def compare(
         copulas = ["independence"]
     margins = _families(margins, margin_registry.registry(), margin_registry.margin_family)
     copulas = _families(copulas, copula_registry.registry(), copula_registry.copula_family)
+    for family in (*margins, *copulas):
+        vet_formulas(family)
     data = Data.of_pair(samples[0], samples[1], [REAL] * 2, any(map(is_dependent, copulas)))
     for copula in copulas:
         check_sample_kinds(Estimator(), (margins[0], margins[0], copula), data.observed)

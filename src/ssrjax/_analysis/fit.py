@@ -13,6 +13,7 @@ from ssrjax._analysis.data import Data
 from ssrjax._analysis.intervals import Coverage, Interval
 from ssrjax._analysis.quantities import Quantity, pick, quantities
 from ssrjax._analysis.specification import check_sample_kinds, margin_pair, specify
+from ssrjax._core.domain import POSITIVE
 from ssrjax._core.kernel import repeat, take
 from ssrjax._engine.chunks import in_background
 from ssrjax._engine.replicates import WITH_ASYMPTOTICS, Replicates, standard_errors
@@ -218,6 +219,8 @@ class Fit(Scored, Printable):
                 f"{of} has no asymptotic standard error: {cause}. Use the bootstrap: "
                 "fit.bootstrap().interval()."
             )
+        if estimate.domain == POSITIVE and not 0 < estimate.value < math.inf:
+            warn(f"{of} is beyond a float's range. Use {of.replace('.', '.log_')} instead.")
         if self._is_held(of):
             warn(
                 f"{of} is held on its bound, so its standard error is 0. Use the bootstrap for it."

@@ -8,7 +8,7 @@ import numpy as np
 from ssrjax._analysis import known_parameters
 from ssrjax._analysis.data import Data
 from ssrjax._analysis.fit import warning_lines
-from ssrjax._core.checks import MAX_REPLICATES, whole_number
+from ssrjax._core.checks import MAX_REPLICATES, flag, whole_number
 from ssrjax._core.kernel import lane_count, repeat, take
 from ssrjax._core.random import derive_seed, resolve_seed
 from ssrjax._engine.chunks import over_replicates
@@ -71,6 +71,7 @@ def check_fit(
     progress: bool | None = None,
 ) -> GoodnessOfFit:
     run = _Run.of(data, replicates, seed, progress)
+    as_published = flag("as_published", as_published)
     rows, cautions = run.margin_rows(estimator, parts, as_published), []
     if len(parts) == 3 and is_dependent(parts[2]):
         held = tuple(name for name in estimator.fixed if name.startswith("copula."))

@@ -12,6 +12,7 @@ from ssrjax._analysis.data import Data, as_sample, check_support
 from ssrjax._analysis.fit import Scored, announced, warning_lines
 from ssrjax._analysis.goodness import GoodnessOfFit, check_copula, check_fit
 from ssrjax._analysis.specification import check_sample_kinds, specify
+from ssrjax._core.checks import flag
 from ssrjax._core.domain import REAL
 from ssrjax._core.kernel import repeat, take
 from ssrjax._errors import InputError, choose
@@ -21,6 +22,7 @@ from ssrjax._estimators.distances import pseudo_observations
 from ssrjax._estimators.estimator import Estimator
 from ssrjax._estimators.solvers import SOLVERS
 from ssrjax._model.sample import Sample
+from ssrjax._model.vetting import vet, vet_formulas
 from ssrjax._tables import Block, Grid, Printable
 from ssrjax.copulas import Copula
 from ssrjax.copulas._registry import copula_family
@@ -128,7 +130,8 @@ def run_margin_fit(
     check_sample_kinds(estimator, (margin,), data.observed)
     data.check_against((margin,), slots)
     parts = outcome.estimate_once(estimator, (margin,), data, alone)
-    return MarginFit(tuple(outcome.margin_cautions([""], parts, slots)), estimator, data, parts)
+    cautions = (*vet(parts[0]), *outcome.margin_cautions([""], parts, slots))
+    return MarginFit(cautions, estimator, data, parts)
 
 
 def fit_copula(
@@ -148,6 +151,8 @@ def fit_copula(
     Clayton(theta=3)
     """
     copula = copula_family(family)
+    vet_formulas(copula)
+    one_step, as_published = flag("one_step", one_step), flag("as_published", as_published)
     choose("method", method, ("itau", "mle", "lse", "wlse", "mps"))
     if as_published and copula.name != "clayton":
         raise InputError("as_published covers only the clayton copula. Leave it out.")
@@ -158,6 +163,7 @@ def fit_copula(
     copula, status = take(estimator.estimate_copula(start, given, samples, alone=True), 0)
     outcome.raise_if_failed(estimator, f"the {copula.name} copula", status)
     copula = jax.tree.map(float, copula)
+    cautions += vet(copula)
     cautions += outcome.copula_cautions(copula, data) if copula.parameters else []
     return announced(CopulaFit(tuple(cautions), estimator, data, (*margins, copula)))
 

@@ -42,7 +42,8 @@ class Quantity(NamedTuple):
         if self.domain == UNIT_INTERVAL:
             return probability(working)
         if self.domain == POSITIVE:
-            return _exp(working)
+            # exp(log x) can miss x, and a fixed parameter's interval with it.
+            return np.where(working == self.working, self.value, _exp(working))
         return np.clip(working, self.domain.low, self.domain.high)
 
 

@@ -83,6 +83,13 @@ class Report(Printable):
                 for source in _SOURCES:
                     ends = self._intervals[method][source].get(name, (math.nan, math.nan))
                     row |= {f"{source}_low": ends[0], f"{source}_high": ends[1]}
+                if posterior := self.posteriors.get(method):
+                    low, high = posterior._intervals(Coverage(self.level, self.side), "hpd")[name]
+                    row |= {
+                        "posterior_mean": posterior.mean(name),
+                        "hpd_low": low,
+                        "hpd_high": high,
+                    }
                 rows.append(row)
         return as_frame(rows)
 

@@ -5,12 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from ssrjax._core.checks import flag
 from ssrjax._errors import InputError, choose, unknown_name
 from ssrjax._estimators.chart import slot_count
 from ssrjax._estimators.estimator import CRITERIA, Estimator
 from ssrjax._estimators.solvers import SOLVERS
 from ssrjax._model.design import is_dependent
 from ssrjax._model.model import PARTS
+from ssrjax._model.vetting import vet_formulas
 from ssrjax.margins._registry import margin_family
 
 _FOR_ANY_SAMPLE = ("mle", "full_mle")
@@ -35,14 +37,16 @@ def specify(
     solver: str = "newton",
 ) -> tuple[Estimator, tuple[Any, ...]]:
     """The estimator, and `parts` with their fixed values in place."""
+    for part in parts:
+        vet_formulas(part)
     shared_fields = _shared_fields(parts, [shared] if isinstance(shared, str) else shared or ())
     parts, fixed_fields = _with_fixed(parts, {} if fixed is None else fixed, shared_fields)
     estimator = Estimator(
         choose("method", method, CRITERIA),
         shared_fields,
         fixed_fields,
-        bool(one_step),
-        bool(as_published),
+        flag("one_step", one_step),
+        flag("as_published", as_published),
         choose("solver", solver, SOLVERS),
     )
     if not slot_count(estimator.slots(parts)):

@@ -34,6 +34,11 @@ def given_priors(estimator: Estimator, parts: Sequence[Any], prior: Any) -> list
             continue
         if key in _fixed_names(estimator):
             raise InputError(f"{key} is fixed, so it takes no prior. Leave it out of one of them.")
+        if (plain := str(key).replace("log_", "")) in known:
+            raise InputError(
+                f"{key} takes no prior of its own. Give {plain} one: a Lognormal on it is a "
+                "Normal on its log."
+            )
         raise unknown_name("parameter in prior", key, dict.fromkeys(known))
     return [_entry(prior, parameter) for parameter in parameters]
 

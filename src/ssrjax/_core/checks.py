@@ -21,6 +21,13 @@ def whole_number(name: str, value: Any, least: int = 1, most: int | None = None)
     return int(value)
 
 
+def flag(name: str, value: Any) -> bool:
+    """True or False. Any text would pass for true, "False" included."""
+    if not (isinstance(value, numbers.Integral | np.bool_) and value in (0, 1)):
+        raise InputError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def confidence_level(level: Any) -> float:
     if isinstance(level, bool) or not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
         raise InputError(f"level must lie between 0 and 1, not {level!r}. For 95%, use 0.95.")

@@ -20,6 +20,7 @@ from ssrjax._model.design import Blank, Design, design_pair, draw, is_dependent
 from ssrjax._model.integrand import conditional_outcome, log_atoms, swept_margin
 from ssrjax._model.sample import Sample
 from ssrjax._model.system import SINGLE, System, checked_system, traced_system
+from ssrjax._model.vetting import vet
 from ssrjax.copulas import Copula, Independence
 from ssrjax.margins import Margin
 
@@ -61,7 +62,11 @@ class Model:
         for name, base in zip(PARTS, (Margin, Margin, Copula), strict=True):
             if not isinstance(part := getattr(self, name), base):
                 example = "margins.Weibull(2, 10)" if base is Margin else "copulas.Clayton(2)"
-                raise InputError(f"{name} is {part!r}. Pass one with values: ssr.{example}, say.")
+                raise InputError(
+                    f"{name} is {part!r}. Pass a {base.__name__.lower()} with values, such as "
+                    f"ssr.{example}."
+                )
+            vet(part)
         vars(self)["system"] = checked_system(self.system, self.copula)
 
     @property
@@ -178,6 +183,7 @@ class Model:
     def _checked_integral(self, system: Any = None) -> tuple[integral.Integral, list[str]]:
         """The integral, with a warning to pass on if a second rule does not confirm it."""
         model, system = self._scalar(), self._system(system)
+        cautions = [caution for margin in self._margins for caution in vet(margin)]
         result = integral.integrate.once(model, system=system, tolerance=integral.PRECISE)
         if not np.isfinite(result.log_odds):
             raise FitError(
@@ -186,14 +192,15 @@ class Model:
             )
         if abs(result.log_odds) > -integral.LOG_UNDERFLOW:
             tiny = "The failure probability" if result.log_odds > 0 else "R"
-            return result, [f"{tiny} is below 1e-304, and may show as 0. Only the model says so."]
+            doubt = f"{tiny} is below 1e-304, and may show as 0. Only the model says so."
+            return result, [*cautions, doubt]
         error = integral.cross_check.once(model, result, system=system)
         doubt = (
             f"The reliability integral missed its tolerance of {_PROMISED_ERROR:g}: two rules "
             f"differ by {error:.1e}, relative to the smaller of R and 1 - R. Trust only the "
             "digits above that."
         )
-        return result, [] if error <= _PROMISED_ERROR else [doubt]
+        return result, cautions if error <= _PROMISED_ERROR else [*cautions, doubt]
 
 
 def probability(log_odds: Real) -> Real:

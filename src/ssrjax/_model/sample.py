@@ -57,7 +57,7 @@ class Sample:
 
         >>> import ssrjax as ssr
         >>> ssr.Sample.left_censored([0.1, 0.4, 0.9], [True, False, False])
-        Sample(3 values, 1 censored)
+        Sample(3 values, 1 left-censored)
         """
         values = column("values", values)
         return cls._of(values, _left=_flags(censored, values))
@@ -68,7 +68,7 @@ class Sample:
 
         >>> import ssrjax as ssr
         >>> ssr.Sample.interval_censored([1, 2, 4], [2, 2, float("inf")])
-        Sample(3 values, 2 censored)
+        Sample(3 values, 2 interval-censored)
         """
         low = column("low", low, allow_infinite=True)
         high = _beside("high", column("high", high, allow_infinite=True), low)

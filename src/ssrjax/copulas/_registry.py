@@ -34,6 +34,8 @@ def copula_family(family: Any) -> Copula:
             f"{family!r} is one copula, but a fit needs a family: give the class "
             f"{type(family).__name__}. To hold a parameter at a value, use fixed=."
         )
+    if family is None:
+        raise InputError("The copula is None. For none, use copula='independence'.")
     if family is Rotated:
         raise InputError('Say what to rotate, as in "gumbel180" or Rotated(Gumbel, 180).')
     if isinstance(family, type) and issubclass(family, Copula) and family is not Copula:
