@@ -101,22 +101,6 @@ def test_a_sound_file_is_not_warned_of(load, text, options):
     assert load(text, options).cautions == ()
 
 
-@pytest.mark.parametrize(
-    ("texts", "options", "message"),
-    [
-        ("a,b/5,1/>9,3/7,2", "", "'>9' is not a finite number. For a censored value"),
-        ("a,b/5,1/9+,3/7,2", "", "For a censored value"),
-        ("lot,a,b/A,5,1/,7,2/B,6,3", "--groups lot", "every row of its group"),
-        ("strength,runout/5,0/7,1", "", "Too few columns"),
-        ("strength,stress/5 MPa,1 MPa/7 MPa,2 MPa", "", "row 2, column 'strength': '5 MPa'"),
-        ("a/5/7", "--sheet 1 --sheet 1", "cannot be both strength and stress"),
-    ],
-)
-def test_a_refusal_names_the_real_cause(load, texts, options, message):
-    with pytest.raises(InputError, match=message):
-        load(texts, options)
-
-
 @pytest.mark.parametrize(("mark", "options"), [("1", ""), ("x", "--censored-value x")])
 def test_only_the_censored_rows_may_be_marked(load, mark, options):
     data = load(f"a,b,out/5,1,/7,2,{mark}/6,3,", "--strength-censored out " + options)
@@ -213,6 +197,12 @@ def test_ranks_cycles_and_groups(load):
         ("a,b/5,8", "--censoring left", "needs --censored"),
         ("a,b/5,8", "--set-size 3", "needs --rank"),
         ("a,b/5,8", "--censored f --stress-upper g", "both upper ends and censoring flags"),
+        ("a,b/5,1/>9,3/7,2", "", "'>9' is not a finite number. For a censored value"),
+        ("a,b/5,1/9+,3/7,2", "", "For a censored value"),
+        ("lot,a,b/A,5,1/,7,2/B,6,3", "--groups lot", "every row of its group"),
+        ("strength,runout/5,0/7,1", "", "Too few columns"),
+        ("strength,stress/5 MPa,1 MPa/7 MPa,2 MPa", "", "row 2, column 'strength': '5 MPa'"),
+        ("a/5/7", "--sheet 1 --sheet 1", "cannot be both strength and stress"),
     ],
 )
 def test_refusals(load, texts, options, cause):

@@ -9,7 +9,7 @@ import numpy as np
 from ssrjax._analysis import intervals
 from ssrjax._analysis.fit import Fit, announced, warning_lines
 from ssrjax._analysis.intervals import KINDS, Coverage, Interval
-from ssrjax._analysis.quantities import Quantity, pick, quantities
+from ssrjax._analysis.quantities import COMPLEMENTS, Quantity, pick, quantities
 from ssrjax._core.checks import MAX_REPLICATES, whole_number
 from ssrjax._core.kernel import repeat, take
 from ssrjax._core.random import resolve_seed
@@ -60,8 +60,8 @@ class Bootstrap(Printable):
     def standard_error(self, of: str = "R") -> float:
         """The standard deviation of the replicates."""
         # R and 1 − R share it, and the smaller has the digits.
-        near_one = of in ("R", "failure_probability") and self.fit._quantities[of].value > 0.5
-        values = self._usable(({"R", "failure_probability"} - {of}).pop() if near_one else of).value
+        near_one = of in COMPLEMENTS and self.fit._quantities[of].value > 0.5
+        values = self._usable(COMPLEMENTS[of] if near_one else of).value
         size = np.nanmax(np.abs(values))
         return float(size * np.nanstd(values / size, ddof=1) if 0 < size < np.inf else size)
 
@@ -137,6 +137,8 @@ class Bootstrap(Printable):
 
     def _own_errors(self, robust: bool) -> Replicates:
         """Each replicate's own standard errors, from its sample, which the seed gives again."""
+        if robust in self._errors:
+            return self._errors[robust]
         fit, source = self.fit, _source(self.fit, self.resample, self.seed)
         system = traced_system(fit.model.system)
 
@@ -144,8 +146,7 @@ class Bootstrap(Printable):
             parts = take(self._found.parts, numbers)
             return standard_errors(fit._estimator, parts, source.samples(numbers), system, robust)
 
-        if robust not in self._errors:
-            self._errors[robust] = self._over(work, "Standard errors")
+        self._errors[robust] = self._over(work, "Standard errors")
         return self._errors[robust]
 
     def _studentised(self, of: str, covariance: str | None) -> Quantity:
@@ -166,9 +167,9 @@ class Bootstrap(Printable):
 
     def _left_out(self, of: str) -> np.ndarray:
         values = self._jackknife[of].value
-        if of in ("R", "failure_probability") and self.fit._quantities[of].value > 0.5:
+        if of in COMPLEMENTS and self.fit._quantities[of].value > 0.5:
             # A shift leaves the acceleration as it is, and this one keeps the digits.
-            values = -self._jackknife["failure_probability" if of == "R" else "R"].value
+            values = -self._jackknife[COMPLEMENTS[of]].value
         _report_missing(int(np.isnan(values).sum()), len(values), "jackknife samples failed to fit")
         return np.minimum(values, 1e300)
 

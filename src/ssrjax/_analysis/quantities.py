@@ -54,6 +54,7 @@ class _Probabilities(Domain):
 
 
 UNIT_INTERVAL = _Probabilities(UNIT.low, UNIT.high)
+COMPLEMENTS = {"R": "failure_probability", "failure_probability": "R"}
 
 
 def quantities(estimates: Replicates, errors: Replicates | None = None) -> dict[str, Quantity]:

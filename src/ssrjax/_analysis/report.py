@@ -78,13 +78,15 @@ class Report(Printable):
         """A pandas data frame with a row for each method and quantity."""
         rows = []
         for method in self.fits:
+            posterior = self.posteriors.get(method)
+            hpd = posterior._intervals(Coverage(self.level, self.side), "hpd") if posterior else {}
             for name, estimate in self._estimates(method).items():
                 row = {"method": method, "quantity": name, "estimate": estimate}
                 for source in _SOURCES:
                     ends = self._intervals[method][source].get(name, (math.nan, math.nan))
                     row |= {f"{source}_low": ends[0], f"{source}_high": ends[1]}
-                if posterior := self.posteriors.get(method):
-                    low, high = posterior._intervals(Coverage(self.level, self.side), "hpd")[name]
+                if posterior:
+                    low, high = hpd[name]
                     row |= {
                         "posterior_mean": posterior.mean(name),
                         "hpd_low": low,

@@ -14,6 +14,8 @@ _TRUTH = {
     **dict.fromkeys(("0", "false", "no", "f", "n"), "0/false/no"),
 }
 _NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
+# Flags with these names often mark failures, and not censored values.
+FAILURE_NAMES = ("status", "event", "failed", "observed")
 _BOUND = re.compile(r"([<>]=?|[≤≥]) ?[-+]?[.,]?\d|[\d.,]+ ?\+$")
 BOUND_REMEDY = (
     "For a censored value, write the number alone, flag it in a column of its own, and name that "
@@ -120,7 +122,7 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     shown = censored if censored in _TRUTH.values() else quote(censored_value)
     note = f"In column {quote(column.name)}, {shown} means censored"
     note += ", and a blank means measured." if only_marks else "."
-    doubtful = column.name.lower() in ("status", "event", "failed", "observed")
+    doubtful = column.name.lower() in FAILURE_NAMES
     caution = f"{note} If it marks failures instead, give --censored-value 0."
     cautions = (caution,) if doubtful and censored_value is None else ()
     return Field(column, values, missing, "a censoring flag", (note,), cautions)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._io.column import Column
+from ssrjax._io.fields import FAILURE_NAMES
 from ssrjax._io.table import Table, find_column, matching_columns, name_key
 from ssrjax._io.wording import name_list, quote
 
@@ -17,7 +18,7 @@ _INDEX_NAME = re.compile(
     r"#|n[or]\.?|index|idx|row|obs|unnamed: \d+|specimen|sample|unit|serial|(.*[ _])?id|"
     r"(specimen|sample|unit|test|row|serial)[ _]?(#|n[or]\.?|number)"
 )
-_FLAG_NAME = re.compile(r"censor|run[- _]?out|suspen|^(cens|status|event|failed|observed)$")
+_FLAG_NAME = re.compile(rf"censor|run[- _]?out|suspen|^(cens|{'|'.join(FAILURE_NAMES)})$")
 # The first that matches decides: a yield stress is a strength.
 _ROLE_WORDS = {
     "strength": re.compile(

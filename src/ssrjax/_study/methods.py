@@ -39,7 +39,7 @@ DEFAULTS: dict[str, Any] = {
     "warmup": WARMUP,
 }
 # The options that only some methods use.
-_USERS = {"covariance": WITH_ASYMPTOTICS} | dict.fromkeys(("prior", "draws", "warmup"), (BAYES,))
+_USERS = dict.fromkeys(("prior", "draws", "warmup"), (BAYES,)) | {"covariance": WITH_ASYMPTOTICS}
 
 
 @dataclass(frozen=True)
@@ -173,8 +173,8 @@ def _checked_option(name: str, value: Any) -> Any:
 
 def _refuse_unused(key: str, name: str, own: dict[str, Any]) -> None:
     """An option for all methods reaches those that can use it; a method's own must be usable."""
-    unused = ["replicates", "kind"] if name == BAYES else ["prior", "draws", "warmup"]
-    unused += [] if name in WITH_ASYMPTOTICS else ["covariance"]
+    unused = ["replicates", "kind"] if name == BAYES else []
+    unused += [option for option, users in _USERS.items() if name not in users]
     for option in unused:
         if own.get(option):
             raise InputError(f"{key}.{option}: {name} makes no use of it. Leave it out.")

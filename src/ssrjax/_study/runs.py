@@ -11,7 +11,7 @@ import numpy as np
 
 from ssrjax._analysis import intervals
 from ssrjax._analysis.intervals import Coverage
-from ssrjax._analysis.quantities import Quantity, quantities
+from ssrjax._analysis.quantities import COMPLEMENTS, Quantity, quantities
 from ssrjax._bayes.batch import posterior_draws
 from ssrjax._bayes.sampler import CHAINS
 from ssrjax._bayes.summaries import hpd
@@ -28,7 +28,6 @@ from ssrjax._study.tally import AT, MEASURES, Tally
 
 # Replicates or draws held at once, as a count of batches; but always those of a whole run.
 _BATCHES_HELD = 128
-_COMPLEMENTS = {"R": "failure_probability", "failure_probability": "R"}
 
 
 @dataclass(frozen=True)
@@ -51,10 +50,7 @@ class Job:
         true = [quantities(Replicates(cell.model._parts, odds)) for odds in log_odds]
         truth = np.array([[each[name].value for name in cell.quantities] for each in true], float)
         complements = np.array(
-            [
-                [each[_COMPLEMENTS.get(name, name)].value for name in cell.quantities]
-                for each in true
-            ]
+            [[each[COMPLEMENTS.get(name, name)].value for name in cell.quantities] for each in true]
         )
         mirrored = complements < truth
         return cls(
@@ -147,7 +143,7 @@ class _Batch:
             for index, name in enumerate(self.cell.quantities):
                 if self.cell.estimates(method, name):
                     at = system, index
-                    yield at, found[_COMPLEMENTS[name] if self.job.mirrored[at] else name]
+                    yield at, found[COMPLEMENTS[name] if self.job.mirrored[at] else name]
 
     def _groups(self, fits: Replicates, per_run: int) -> Iterator[np.ndarray]:
         """The runs that were fitted, a few at a time, so that memory stays bounded."""
