@@ -23,7 +23,7 @@ def bare_nanoseconds(function: object) -> float:
     import jax
     import numpy as np
 
-    from ssrjax._core.hardware import compiler_options, current_device
+    from ssrjax._compilation.hardware import compiler_options, current_device
 
     def repeated(x: jax.Array) -> jax.Array:
         return jax.lax.fori_loop(0, 2000, lambda _, x: 1.5 + 0.01 * function(x), x)
@@ -38,9 +38,9 @@ def steps_per_replicate(fits: dict) -> dict[str, Counter]:
     """Counted in fresh kernels that advance one lane at a time and report each step."""
     import jax
 
-    from ssrjax._core import iterate
     from ssrjax._estimators import newton, steps
     from ssrjax._model import integral
+    from ssrjax._numerics import iterate
 
     calls: list[str] = []
 
@@ -57,7 +57,7 @@ def steps_per_replicate(fits: dict) -> dict[str, Counter]:
         kernel._executables.clear()
     found = {}
     with (
-        mock.patch.object(iterate, "slots_for", lambda _: 1),
+        mock.patch.object(iterate, "active_lanes", lambda _: 1),
         mock.patch.object(newton, "iterate", counting),
         mock.patch.object(integral, "iterate", counting),
     ):
@@ -78,8 +78,8 @@ def main() -> None:
     import numpy as np
 
     import ssrjax as ssr
-    from ssrjax._core.elementary import log
-    from ssrjax._core.hardware import core_count
+    from ssrjax._compilation.hardware import core_count
+    from ssrjax._numerics.elementary import log
 
     x, y = np.loadtxt(file, delimiter=",", skiprows=1).T
     costs = np.array([bare_nanoseconds(jnp.exp), bare_nanoseconds(log)])

@@ -17,7 +17,7 @@ def main() -> None:
 
     import ssrjax as ssr
     from benchmarks import baseline_censored
-    from ssrjax._core.kernel import repeat
+    from ssrjax._compilation.kernel import repeat
     from ssrjax._estimators.estimator import Estimator
     from ssrjax._model.observed import Observed
 

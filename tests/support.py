@@ -6,7 +6,7 @@ from pathlib import Path
 import jax
 
 import ssrjax as ssr
-from ssrjax._core.hardware import compiler_options, current_device
+from ssrjax._compilation.hardware import compiler_options, current_device
 
 
 def quick_jit(function):

@@ -84,7 +84,9 @@ def test_censored_pairs_have_the_likelihood_of_their_rectangles(copula):
 
     assert fit.loglik == pytest.approx(loglik(model.copula), abs=1e-4)
     for factor in (0.98, 1.02):
-        assert loglik(model.copula._with(theta=factor * model.copula.theta)) < loglik(model.copula)
+        assert loglik(model.copula.with_fields(theta=factor * model.copula.theta)) < loglik(
+            model.copula
+        )
     assert fit.bootstrap(50, seed=0).resample == "nonparametric"
     with pytest.raises(ssr.InputError, match="scheme"):
         fit.bootstrap(resample="parametric")

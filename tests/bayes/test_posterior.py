@@ -8,7 +8,7 @@ import pytest
 
 import ssrjax as ssr
 from ssrjax._bayes.batch import posterior_draws
-from ssrjax._core.kernel import repeat
+from ssrjax._compilation.kernel import repeat
 from ssrjax._model.system import traced_system
 from ssrjax.margins import Gamma
 

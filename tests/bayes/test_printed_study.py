@@ -9,7 +9,7 @@ from scipy import special
 import ssrjax as ssr
 from ssrjax._bayes.batch import posterior_draws
 from ssrjax._bayes.summaries import hpd
-from ssrjax._core.kernel import repeat, take
+from ssrjax._compilation.kernel import repeat, take
 from ssrjax._engine.replicates import refit, standard_errors
 from ssrjax._model.observed import Observed
 from ssrjax._model.system import traced_system

@@ -1,13 +1,13 @@
 import shlex
 
 import pytest
+from ssrjax._cli.rewording import as_cells, as_options
 
 from ssrjax._analysis.intervals import KINDS, SIDES
 from ssrjax._cli import analysis, values
 from ssrjax._cli.parser import build_parser
-from ssrjax._cli.rewording import as_cells, as_options
-from ssrjax._core.checks import MAX_REPLICATES
 from ssrjax._estimators.solvers import SOLVERS
+from ssrjax._numerics.checks import MAX_REPLICATES
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._core.probability import Prob
+from ssrjax._numerics.probability import Prob
 from tests.support import quick_jit
 
 WIDTH = 256
@@ -23,10 +23,10 @@ def pairs(values):
 
 def formulas(copula, u, v):
     return {
-        "cdf": copula._cdf(u, v),
-        "log_density": copula._log_density(u, v),
-        "conditional": copula._conditional(u, v),
-        "invert": copula._invert(u, v),
+        "cdf": copula.cdf_at(u, v),
+        "log_density": copula.log_density_at(u, v),
+        "conditional": copula.conditional_at(u, v),
+        "invert": copula.quantile_at(u, v),
     }
 
 

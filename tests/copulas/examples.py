@@ -25,7 +25,7 @@ def unrotated(copula):
 def member(name, value):
     """The family's member with this parameter."""
     template = copula_family(name)
-    return template._with(**dict.fromkeys(template._fields, float(value)))
+    return template.with_fields(**dict.fromkeys(template.field_domains, float(value)))
 
 
 def example(name):
@@ -34,7 +34,7 @@ def example(name):
     if (base := unrotated(template).name) in _MODERATE:
         return member(name, _MODERATE[base])
     with jax.enable_x64(True):
-        return jax.tree.map(float, template._from_tau(np.float64(0.4)))
+        return jax.tree.map(float, template.with_tau(np.float64(0.4)))
 
 
 def members(name):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from ssrjax._core.probability import LOG_ZERO, Prob
+from ssrjax._numerics.probability import LOG_ZERO, Prob
 from tests.copulas.compiled import evaluate, formulas, from_logit, padded, pairs, stacked
 from tests.copulas.examples import members
 from tests.copulas.test_grid import FAR_LOGITS, PLAIN
@@ -84,7 +84,7 @@ def test_reverse_mode_is_finite(name):
 @padded
 def volume_curvature(copula, *edges):
     def with_slope(s):
-        return jnp.stack(jax.jvp(lambda s: moved(copula, s)._log_volume(*edges), (s,), (1.0,)))
+        return jnp.stack(jax.jvp(lambda s: moved(copula, s).log_volume_at(*edges), (s,), (1.0,)))
 
     return jax.jvp(with_slope, (0.0,), (1.0,))
 

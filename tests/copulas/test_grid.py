@@ -7,7 +7,7 @@ import pyvinecopulib as pv
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from ssrjax._core.probability import LOG_ZERO, Prob
+from ssrjax._numerics.probability import LOG_ZERO, Prob
 from ssrjax.copulas._base import MAX_TAU
 from ssrjax.copulas._registry import registry
 from tests.copulas.compiled import WIDTH, evaluate, from_logit, pairs
@@ -37,8 +37,8 @@ def test_agrees_with_pyvinecopulib(name):
     assert_allclose(np.exp(ours["conditional"].log_p), theirs.hfunc1(points), atol=1e-12)
     assert_allclose(np.exp(ours["invert"].log_p), theirs.hinv1(points), atol=1e-8)
     with jax.enable_x64(True):
-        assert_allclose(quick_jit(type(copula)._tau)(copula), theirs.tau, atol=1e-9)
-        on_v = quick_jit(type(copula)._conditional_on_v)(copula, u, v)
+        assert_allclose(quick_jit(type(copula).kendall_tau)(copula), theirs.tau, atol=1e-9)
+        on_v = quick_jit(type(copula).conditional_on_v_at)(copula, u, v)
     assert_allclose(np.exp(on_v.log_p), theirs.hfunc2(points), atol=1e-12)
 
 
@@ -54,7 +54,7 @@ def test_draws_match_the_cdf_and_tau(name):
         cdf = evaluate(copula, *map(from_logit, corners))["cdf"]
         assert np.all(np.abs(shares - cdf) <= 4 * np.sqrt(cdf * (1 - cdf) / count) + 1 / count)
         with jax.enable_x64(True):
-            tau = float(quick_jit(type(copula)._tau)(copula))
+            tau = float(quick_jit(type(copula).kendall_tau)(copula))
         # The standard error of τ is about 2/(3√n) at independence, and less elsewhere.
         assert abs(stats.kendalltau(u, v).statistic - tau) < 4 * 2 / (3 * count**0.5)
 
@@ -70,7 +70,11 @@ def test_invert_undoes_the_conditional_in_both_tails(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_values_are_finite_and_consistent_at_any_depth(name):
     u, v = map(from_logit, pairs(FAR_LOGITS))
-    ends = [member(name, end) for end in example(name)._limits()] if example(name).params else []
+    ends = (
+        [member(name, end) for end in example(name).estimate_limits()]
+        if example(name).params
+        else []
+    )
     for copula in members(name) + ends:
         results = evaluate(copula, u, v)
         assert np.isfinite(jax.tree.leaves(results)).all(), copula
@@ -89,15 +93,15 @@ def test_padding_stays_nan(name):
 @pytest.mark.parametrize("name", [name for name in NAMES if registry()[name].params])
 def test_from_tau_inverts_tau_and_stops_at_the_limits(name):
     template = registry()[name]
-    ((field, domain),) = template._fields.items()
-    limits = np.array(template._limits())
+    ((field, domain),) = template.field_domains.items()
+    limits = np.array(template.estimate_limits())
     taus = np.array([0, 1e-9, 0.01, 0.1, 0.2, 0.21, 0.22, 0.355, 0.6, 0.9, 0.99, MAX_TAU])
     taus = np.concatenate([-taus, taus])
 
     def there_and_back(taus, limits):
-        found = jax.vmap(template._from_tau)(taus)
-        ends = jax.vmap(lambda end: template._with(**{field: end})._tau())(limits)
-        return found.params[field], jax.vmap(type(found)._tau)(found), ends
+        found = jax.vmap(template.with_tau)(taus)
+        ends = jax.vmap(lambda end: template.with_fields(**{field: end}).kendall_tau())(limits)
+        return found.params[field], jax.vmap(type(found).kendall_tau)(found), ends
 
     with jax.enable_x64(True):
         values, back, reach = map(np.asarray, quick_jit(there_and_back)(taus, limits))
@@ -116,7 +120,7 @@ def test_log_volume_of_wide_and_narrow_cells(name):
     width = np.repeat([1.0, 2.0**-24], 9)
     edges = [from_logit(edge) for edge in (u_low, u_low + width, v_low, v_low + width)]
     with jax.enable_x64(True):
-        ours = np.asarray(quick_jit(type(copula)._log_volume)(copula, *edges))
+        ours = np.asarray(quick_jit(type(copula).log_volume_at)(copula, *edges))
     cdf = [evaluate(copula, u, v)["cdf"] for u in edges[:2] for v in edges[2:]]
     assert_allclose(np.exp(ours[:9]), (cdf[0] - cdf[1] - cdf[2] + cdf[3])[:9], rtol=1e-8)
     u, v = from_logit(u_low + width / 2), from_logit(v_low + width / 2)

@@ -24,9 +24,9 @@ def test_identities():
 def test_behaves_as_a_member():
     turned = Rotated(Gumbel(theta=2), degrees=180)
     assert (turned.name, turned.theta, turned.params) == ("gumbel180", 2, {"theta": 2})
-    assert turned.parameters == turned._fields == Gumbel.parameters
+    assert turned.parameters == turned.field_domains == Gumbel.parameters
     assert repr(turned) == "Rotated(Gumbel(theta=2), degrees=180)"
-    assert turned._with(theta=3.0) == Rotated(Gumbel(3), 180.0)
+    assert turned.with_fields(theta=3.0) == Rotated(Gumbel(3), 180.0)
     assert turned not in (Rotated(Gumbel(2), 90), Rotated(Joe(2), 180), Gumbel(2))
     assert {pickle.loads(pickle.dumps(turned)), copy.deepcopy(turned)} == {turned}
     assert not hasattr(turned, "rho")

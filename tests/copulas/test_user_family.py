@@ -54,7 +54,7 @@ class Lopsided(Copula):
 
 def from_tau(family, taus):
     with jax.enable_x64(True):
-        found = quick_jit(jax.vmap(copula_family(family)._from_tau))(np.array(taus))
+        found = quick_jit(jax.vmap(copula_family(family).with_tau))(np.array(taus))
     return np.asarray(*found.params.values())
 
 
@@ -91,7 +91,7 @@ def test_from_tau_for_an_unbounded_parameter():
 
 def test_from_tau_has_a_derivative():
     with jax.enable_x64(True):
-        slope = quick_jit(jax.grad(lambda tau: Logistic._template()._from_tau(tau).alpha))
+        slope = quick_jit(jax.grad(lambda tau: Logistic.family_template().with_tau(tau).alpha))
         assert_allclose([slope(0.4), slope(-0.4)], [-1, 0], atol=1e-5)
 
 
@@ -102,7 +102,9 @@ def test_rotated_conditionals_are_the_slopes_of_the_cdf(degrees):
     u, v = from_logit(-1.0), from_logit(0.4)
     with jax.enable_x64(True):
         slopes = quick_jit(jax.grad(copula.cdf, (0, 1)))(u.p, v.p)
-        given = quick_jit(lambda: (copula._conditional(u, v).p, copula._conditional_on_v(u, v).p))()
+        given = quick_jit(
+            lambda: (copula.conditional_at(u, v).p, copula.conditional_on_v_at(u, v).p)
+        )()
     assert_allclose(given, slopes, rtol=1e-12)
 
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from ssrjax._core import cache, hardware
+from ssrjax._compilation import cache, hardware
 
 PROGRAM = """
 import jax, ssrjax as ssr

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from jax.extend.random import threefry_2x32
 
-from ssrjax._core import elementary, random
+from ssrjax._numerics import elementary, random
 
 RNG = np.random.default_rng(0)
 MAGNITUDES = 10.0 ** RNG.uniform(-300, 300, 2000)

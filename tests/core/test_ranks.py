@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import ssrjax as ssr
-from ssrjax._core.kernel import repeat
+from ssrjax._compilation.kernel import repeat
 from ssrjax._estimators import distances, steps
 
 

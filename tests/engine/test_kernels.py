@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
-from ssrjax._core import hardware
-from ssrjax._core.kernel import Kernel, repeat
+from ssrjax._compilation import hardware
+from ssrjax._compilation.kernel import Kernel, repeat
 from ssrjax._engine.replicates import refit, standard_errors
 from ssrjax._estimators.estimator import Estimator
 from ssrjax._model import design, sample

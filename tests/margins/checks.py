@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.testing import assert_allclose
 
-from ssrjax._core.probability import Prob
+from ssrjax._numerics.probability import Prob
 from ssrjax.margins._base import Point
 from ssrjax.margins._starts import Summary
 from tests.support import quick_jit
@@ -20,9 +20,11 @@ def both_tails(log_small):
 def _derivatives(t, margin, direction, at, prob):
     def formulas(t):
         member = jax.tree.map(lambda value, change: value + t * change, margin, direction)
-        quantile = member._invert(prob)
+        quantile = member.quantile_at(prob)
         place = quantile.log_x if member.support.low == 0 else quantile.x
-        return jnp.stack([*member._tails(at), member._log_density(at), member._cdf(at), place])
+        return jnp.stack(
+            [*member.tails_at(at), member.log_density_at(at), member.cdf_at(at), place]
+        )
 
     (value, slope), (_, bend) = jax.jvp(lambda t: jax.jvp(formulas, (t,), (1.0,)), (t,), (1.0,))
     return value, slope, bend, jax.grad(lambda t: formulas(t).sum())(t)
@@ -48,15 +50,17 @@ def check_derivatives(margin, log_small):
 @quick_jit
 def _start_logliks(template, x):
     at = Point.of(x)
-    starts = template._starts(Summary(Point.of(jnp.append(x, 0.5)), jnp.arange(65) < 64))
-    return starts, jnp.stack([start._log_density(at).mean() for start in starts])
+    starts = template.starting_values(Summary(Point.of(jnp.append(x, 0.5)), jnp.arange(65) < 64))
+    return starts, jnp.stack([start.log_density_at(at).mean() for start in starts])
 
 
 def best_start(family, x):
     """The highest mean log density among the starts for 64 values. All must be valid members."""
     with jax.enable_x64(True):
-        starts, logliks = jax.device_get(_start_logliks(family._template(), x))
+        starts, logliks = jax.device_get(_start_logliks(family.family_template(), x))
     for start in starts:
-        assert all(start._fields[name].contains(value) for name, value in start._values.items())
+        assert all(
+            start.field_domains[name].contains(value) for name, value in start.field_values.items()
+        )
     assert np.isfinite(logliks).all()
     return logliks.max()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssrjax._core.domain import interior, unstretch
+from ssrjax._numerics.domain import interior, unstretch
 from ssrjax.margins._registry import registry
 
 NAMES = sorted(registry())

@@ -40,8 +40,8 @@ def test_inverse_reaches_beyond_underflow(name):
 
     @quick_jit
     def round_trip(margin, prob):
-        at = margin._invert(prob)
-        return at.log_x if margin.support.low == 0 else at.x, margin._tails(at)
+        at = margin.quantile_at(prob)
+        return at.log_x if margin.support.low == 0 else at.x, margin.tails_at(at)
 
     with jax.enable_x64(True):
         place, reached = jax.device_get(round_trip(margin, prob))

@@ -3,8 +3,8 @@ import mpmath as mp
 import numpy as np
 from numpy.testing import assert_allclose
 
-from ssrjax._core.normal import normal_quantile, normal_tails
-from ssrjax._core.probability import Prob
+from ssrjax._numerics.normal import normal_quantile, normal_tails
+from ssrjax._numerics.probability import Prob
 
 HALF = np.concatenate([np.linspace(0, 8, 81), np.geomspace(8, 1.5e4, 60)])
 Z = np.concatenate([-HALF, HALF])

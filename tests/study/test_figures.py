@@ -8,8 +8,8 @@ import pytest
 from scipy import stats
 
 import ssrjax as ssr
-from ssrjax._core.kernel import Kernel
-from ssrjax._core.random import derive_seed
+from ssrjax._compilation.kernel import Kernel
+from ssrjax._numerics.random import derive_seed
 from ssrjax._study.plan import make_plan
 from ssrjax._study.runs import run_samples
 from tests.study.common import assert_same_rows, exponentials, small_study

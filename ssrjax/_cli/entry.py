@@ -1,0 +1,75 @@
+"""Runs a command, and turns whatever stops it into one message and an exit status."""
+
+import atexit
+import gc
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ssrjax._cli import interrupts, streams
+from ssrjax._cli.parser import build_parser
+from ssrjax._errors import FitError, FitWarning, InputError, for_command
+
+FAILED, BAD_INPUT, CLOSED_PIPE = 1, 2, 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run `ssrjax` with these arguments, or the process's own, and return the exit status."""
+    try:
+        if argv is None:
+            interrupts.install()
+            # Importing and tracing make millions of lasting objects, and little garbage.
+            gc.set_threshold(200_000, 20, 100)
+            atexit.register(gc.freeze)
+            os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")  # Quicker lowering.
+        streams.tolerate_any_encoding()
+        status = _run(argv)
+        streams.flush()
+        return status
+    except (InputError, FitError) as error:
+        # A study file's keys are the library's own names, so its messages keep those.
+        from_study = list(sys.argv[1:] if argv is None else argv)[:1] == ["simulate"]
+        message = error.message if from_study else for_command(error.message)
+        return _stop(BAD_INPUT if isinstance(error, InputError) else FAILED, message)
+    except KeyboardInterrupt:
+        return interrupts.announce()
+    except BrokenPipeError:
+        streams.abandon_output()
+        return CLOSED_PIPE
+    except MemoryError:
+        return _stop(FAILED, "Out of memory. Use fewer replicates, methods or rows.")
+    except Exception as error:
+        if os.environ.get("SSRJAX_DEBUG"):
+            raise
+        cause = f"{type(error).__name__}: {error}"
+        return _stop(FAILED, f"Unexpected {cause}. Set SSRJAX_DEBUG=1 to see where.")
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    try:
+        args = build_parser().parse_args(words)
+    except SystemExit as leaving:
+        return int(leaving.code or 0)
+    args.words = words
+    seen: set[str] = set()
+
+    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+        text = for_command(message.message) if isinstance(message, FitWarning) else str(message)
+        if text not in seen:
+            seen.add(text)
+            streams.tell(f"Warning: {text}")
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", FitWarning)
+        warnings.showwarning = show_once
+        return args.run(args) or 0
+
+
+def _stop(status: int, message: str) -> int:
+    if interrupts.was_pressed():
+        return interrupts.announce()
+    streams.tell(f"Error: {message}")
+    return status

@@ -1,0 +1,56 @@
+"""`ssrjax reliability`."""
+
+import argparse
+
+from ssrjax._cli import streams, values
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    examples = {"strength": "weibull(shape=3, scale=250)", "stress": "normal(mu=120, sigma=20)"}
+    for role, example in examples.items():
+        add(f"--{role}", required=True, metavar="FAMILY(...)", help=f'such as "{example}"')
+    add(
+        "--copula",
+        default="independence",
+        metavar="FAMILY(...)",
+        help='such as "clayton(theta=2)" (default: independence)',
+    )
+    add(
+        "--system",
+        type=values.system,
+        default=(1, 1),
+        metavar="R,M",
+        help="at least R of M components must hold",
+    )
+    add("--json", action="store_true", help="print the results as JSON")
+
+
+def run(args: argparse.Namespace) -> None:
+    from ssrjax._analysis.report import FORMAT, strict
+    from ssrjax._model.model import PARTS, Model, probability
+    from ssrjax._model.notation import parse_copula, parse_margin
+    from ssrjax._model.system import SINGLE
+    from ssrjax._tables import show
+    from ssrjax._version import __version__
+
+    parts = (parse_margin(args.strength), parse_margin(args.stress), parse_copula(args.copula))
+    model = Model(*parts, system=args.system)
+    log_odds = model._log_odds()
+    answers = {"R": probability(log_odds), "failure_probability": probability(-log_odds)}
+    if args.json:
+        families = {role: part.name for role, part in zip(PARTS, parts, strict=True)}
+        about = {
+            "format": FORMAT,
+            "version": __version__,
+            "model": families | {"system": model.system},
+            "params": {name: float(value) for name, value in model.params.items()},
+        }
+        streams.put_json(strict(about | answers))
+        return
+    lines = [f"{role.capitalize()}: {part}" for role, part in zip(PARTS, parts, strict=True)]
+    if model.system != SINGLE:
+        lines.append("System: {}-out-of-{}".format(*model.system))
+    lines.append(f"R = {show(answers['R'], 8)}")
+    lines.append(f"Failure probability = {show(answers['failure_probability'], 8)}")
+    streams.put("\n".join(lines))

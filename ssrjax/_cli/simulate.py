@@ -1,0 +1,105 @@
+"""`ssrjax simulate`: run a study file, and write its tables and plots."""
+
+import argparse
+import contextlib
+import io
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+_SUFFIXES = {"text": "txt", "csv": "csv", "markdown": "md", "latex": "tex"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("study", metavar="STUDY.toml", help="the study file")
+    add("--out", metavar="FOLDER", help="keeps tables, plots and checkpoints; a rerun resumes")
+    add("--format", choices=list(_SUFFIXES), default="text", help="of the tables that are printed")
+    add("--check", action="store_true", help="check the file and list its cells; run nothing")
+
+    add = parser.add_argument_group("scaling a study down").add_argument
+    add("--runs", type=int, metavar="N", help="runs in each cell")
+    add("--replicates", type=int, metavar="N", help="bootstrap replicates in each run; 0 for none")
+    add("--seed", type=int, metavar="N", help="in place of the file's seed")
+    add("--n", type=_items, metavar="N[,N...]", help="only these sample sizes")
+    for name in ("methods", "models", "designs"):
+        text = f"only these {name}, by label or by position from 1"
+        add(f"--{name}", type=_items, metavar="A[,B...]", help=text)
+
+    add = parser.add_argument_group("running it").add_argument
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
+    add("--chunk-size", type=int, metavar="N", help="runs in one checkpoint file")
+    add(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show a progress bar (default: in a terminal)",
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    from ssrjax._study.file import read_study
+    from ssrjax._study.simulate import run_plan
+
+    plan, plots = read_study(args.study, runs=args.runs, replicates=args.replicates, seed=args.seed)
+    plan = plan.only(models=args.models, designs=args.designs, n=args.n, methods=args.methods)
+    if args.check:
+        print(_outline(plan))
+        return
+    with _client(args.scheduler) as client:
+        study = run_plan(plan, args.out, client, args.chunk_size, args.progress)
+    if args.out is not None:
+        _save(study, plots, Path(args.out).expanduser())
+    sys.stdout.write(getattr(study, f"to_{args.format}")())
+
+
+def _items(text: str) -> list[str]:
+    return [item.strip() for item in text.split(",")]
+
+
+def _outline(plan: Any) -> str:
+    from ssrjax._tables import Grid, as_text
+
+    cells = plan.cells
+    fits = sum(cell.runs * (1 + method.replicates) for cell in cells for method in cell.methods)
+    rows = [(c.position, c.model_label, c.design_label, c.n, c.runs) for c in cells]
+    grid = Grid(
+        f"Cells: {len(cells)}. Fits: {fits:,}.", ["", "model", "design", "n", "runs"], rows, 3
+    )
+    return as_text([grid, f"Methods: {', '.join(method.label for method in cells[0].methods)}"])
+
+
+@contextlib.contextmanager
+def _client(address: str | None) -> Iterator[Any]:
+    from ssrjax._errors import InputError
+
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
+    try:
+        client = Client(address, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address!r}: {error}.",
+            "Check the address, which looks like tcp://HOST:8786, and that the scheduler is "
+            "running.",
+        ) from None
+    with client:
+        yield client
+
+
+def _save(study: Any, plots: list[str], folder: Path) -> None:
+    from ssrjax._files.atomic import write_atomically
+    from ssrjax._study.plots import pages
+
+    for name, suffix in _SUFFIXES.items():
+        write_atomically(folder / f"results.{suffix}", getattr(study, f"to_{name}")())
+    for quantity in plots:
+        for name, figure in pages(study, quantity):
+            image = io.BytesIO()
+            figure.savefig(image, format="png", dpi=130)
+            write_atomically(folder / f"{name}.png", image.getvalue())

@@ -1,0 +1,73 @@
+"""Option values, from their text. argparse reports what these refuse before anything loads."""
+
+from argparse import ArgumentTypeError
+from collections.abc import Iterable
+from typing import TypeVar
+
+from ssrjax._errors import InputError
+
+# The library's own limit, which lives in a module that imports NumPy.
+MAX_REPLICATES = 10_000_000
+
+_Value = TypeVar("_Value")
+
+
+def names(text: str) -> list[str]:
+    found = [name.strip() for name in text.split(",")]
+    if not all(found):
+        raise ArgumentTypeError(f"{text!r} lacks a name. Give names with commas between them")
+    return found
+
+
+def replicates(text: str) -> int:
+    return _whole(text, MAX_REPLICATES, "1000")
+
+
+def seed(text: str) -> int:
+    return _whole(text, 2**64 - 1, "0")
+
+
+def level(text: str) -> float:
+    try:
+        if 0 < float(text) < 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a number between 0 and 1. For 95%, give 0.95")
+
+
+def system(text: str) -> tuple[int, int]:
+    try:
+        r, m = map(int, text.strip("() ").split(","))
+    except ValueError:
+        raise ArgumentTypeError(
+            f"{text!r} is not two whole numbers. If 2 of 4 components must hold, give 2,4"
+        ) from None
+    return r, m
+
+
+def assignments(text: str) -> list[tuple[str, float]]:
+    try:
+        pairs = [each.split("=") for each in text.split(",")]
+        return [(name.strip(), float(value)) for name, value in pairs]
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not NAME=VALUE, such as stress.lam=0") from None
+
+
+def by_name(option: str, pairs: Iterable[tuple[str, _Value]]) -> dict[str, _Value]:
+    found: dict[str, _Value] = {}
+    for name, value in pairs:
+        if name in found:
+            raise InputError(f"{option} names {name!r} twice.", "Give it once.")
+        found[name] = value
+    return found
+
+
+def _whole(text: str, most: int, example: str) -> int:
+    try:
+        number = int(text)
+    except ValueError:
+        raise ArgumentTypeError(f"{text!r} is not a whole number, such as {example}") from None
+    if not 0 <= number <= most:
+        raise ArgumentTypeError(f"{number:,} is outside the limits. Give 0 to {most:,}")
+    return number

@@ -1,0 +1,1 @@
+"""From a pure function to a compiled kernel: batches, devices, the store, threads, progress."""

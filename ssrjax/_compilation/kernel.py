@@ -1,0 +1,187 @@
+"""From a pure function of one replicate to a compiled kernel over any number of them.
+
+Positional arguments carry one entry per replicate, a *lane*, on their first axis. Keyword
+arguments are common to all lanes. Lanes are padded to a fixed count, so their number never
+causes a compilation; the padding is NaN, which iterative code treats as finished.
+"""
+
+import functools
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation import cache
+from ssrjax._compilation.hardware import compiler_options, current_device, lanes_for
+
+# Marks a pytree whose formulas are not ours, and which the cache therefore cannot recognise.
+USER_DEFINED = "<user-defined>"
+# Up to this many values, one lane runs quickly enough without optimised code.
+LONE_VALUES = 2048
+
+
+def is_traced(tree: Any) -> bool:
+    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
+
+
+def lane_count(tree: Any) -> int:
+    return len(jax.tree.leaves(tree)[0])
+
+
+def take(tree: Any, index: Any) -> Any:
+    """Index every leaf's first axis, on the host."""
+    return jax.tree.map(lambda leaf: np.asarray(leaf)[index], tree)
+
+
+def repeat(tree: Any, count: int) -> Any:
+    """`count` lanes that all hold `tree`."""
+    return jax.tree.map(lambda leaf: np.asarray(leaf)[None].repeat(count, axis=0), tree)
+
+
+def concatenate(trees: list[Any]) -> Any:
+    return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
+
+
+def merge(condition: np.ndarray, chosen: Any, otherwise: Any) -> Any:
+    """Lane by lane, one of two trees of per-lane scalars."""
+    return jax.tree.map(lambda a, b: np.where(condition, a, b), chosen, otherwise)
+
+
+class Kernel:
+    """A function that runs vmapped and compiled, in float64, on the current device."""
+
+    def __init__(self, function: Callable[..., Any], static: tuple[str, ...], policy: str) -> None:
+        functools.update_wrapper(self, function)
+        self.single = function
+        self._static, self._policy = static, policy
+        self._executables: dict[Any, tuple[Any, Any]] = {}
+        self._locks: dict[Any, threading.Lock] = {}
+
+    def __call__(self, *lanes: Any, policy: str | None = None, **common: Any) -> Any:
+        dynamic = {name: value for name, value in common.items() if name not in self._static}
+        (own, own_structure), (shared, shared_structure) = map(jax.tree.flatten, (lanes, dynamic))
+        if is_traced(own + shared):
+            return jax.vmap(functools.partial(self.single, **common))(*lanes)
+        shared = [np.asarray(leaf) for leaf in shared]
+        count, device = len(own[0]), current_device()
+        width, style = _plan(policy or self._policy, own, shared, device)
+        key = (
+            (own_structure, shared_structure),
+            tuple((name, common[name]) for name in self._static),
+            tuple(
+                [((width, *leaf.shape[1:]), leaf.dtype) for leaf in own]
+                + [(leaf.shape, leaf.dtype) for leaf in shared]
+            ),
+            device,
+            style,
+        )
+        with jax.enable_x64(True):
+            executable, structure = self._executable(key)
+            if count == width:
+                # Samples stay on the device for the next kernel; the host decides on the scalars.
+                results = executable(*own, *shared)
+                return structure.unflatten([r if r.ndim > 1 else np.asarray(r) for r in results])
+            pieces = []
+            for start in range(0, count, width):
+                results = executable(*(_window(leaf, start, width) for leaf in own), *shared)
+                pieces.append([np.asarray(result)[: count - start] for result in results])
+        return structure.unflatten(pieces[0] if len(pieces) == 1 else concatenate(pieces))
+
+    def once(self, *arguments: Any, **common: Any) -> Any:
+        """Run for one replicate, whose arguments have no lane axis."""
+        if is_traced((arguments, common)):
+            return self.single(*arguments, **common)
+        return take(self(*repeat(arguments, 1), **common), 0)
+
+    def _executable(self, key: Any) -> tuple[Any, Any]:
+        if found := self._executables.get(key):
+            return found
+        with self._locks.setdefault(key, threading.Lock()):
+            if key not in self._executables:
+                self._executables[key] = self._obtain(*key)
+            return self._executables[key]
+
+    def _obtain(
+        self, structure: Any, static: Any, shapes: Any, device: Any, style: str
+    ) -> tuple[Any, Any]:
+        name = f"{self.single.__module__}.{self.single.__qualname__}"
+        signature = f"{name}{structure}{static}{shapes}{style}"
+        path = None if USER_DEFINED in signature else cache.location(signature, device)
+        if path and (stored := cache.load(path, device)):
+            return stored
+        result_structures = []
+
+        def flat(*leaves: Any) -> list[Any]:
+            lanes, common = jax.tree.unflatten(jax.tree_util.treedef_tuple(structure), leaves)
+            function = functools.partial(self.single, **common, **dict(static))
+            results, result_structure = jax.tree.flatten(_over_lanes(function, lanes))
+            result_structures.append(result_structure)
+            return results
+
+        flat.__name__ = self.single.__name__
+        abstract = [jax.ShapeDtypeStruct(*shape) for shape in shapes]
+        lowered = jax.jit(flat, keep_unused=True).lower(*abstract)
+        executable = lowered.compile(compiler_options(device, style))
+        if path:
+            cache.store(path, executable, result_structures[0])
+        return executable, result_structures[0]
+
+
+def kernel(*static: str, policy: str = "batch") -> Callable[[Callable[..., Any]], Kernel]:
+    """Make a `Kernel`; `static` names the keyword arguments that are compiled in.
+
+    A "batch" kernel serves a lone fit and its bootstrap with one compilation. A "costly" one
+    has a second form for a single lane. An "elementwise" one takes long runs of scalars, and a
+    "sums" one does little but add up terms. A call may name another `policy`.
+    """
+    return lambda function: Kernel(function, static, policy)
+
+
+def _over_lanes(function: Callable[..., Any], lanes: Any) -> Any:
+    if lane_count(lanes) > 1:
+        return jax.vmap(function)(*lanes)
+    # An axis of length 1 only slows tracing and XLA's simplifier.
+    result = function(*jax.tree.map(lambda leaf: leaf[0], lanes))
+    return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
+
+
+def _plan(policy: str, own: list[Any], shared: list[Any], device: Any) -> tuple[int, str]:
+    """How many lanes to run at once, and in which style to compile them."""
+    count = len(own[0])
+    if policy == "elementwise":
+        return next((width for width in (64, 4096) if count <= width), 65536), "batch"
+    size = max(
+        [leaf.shape[-1] for leaf in own if leaf.ndim > 1] + [leaf.size for leaf in shared] + [1]
+    )
+    if policy == "costly" and count == 1:
+        return 1, "lone" if size <= LONE_VALUES else "batch"
+    return lanes_for(size, device), "sums" if policy == "sums" else "batch"
+
+
+def _window(leaf: Any, start: int, width: int) -> np.ndarray:
+    part = np.asarray(leaf)[start : start + width]
+    if len(part) == width:
+        return part
+    padded = np.empty((width, *part.shape[1:]), part.dtype)
+    padded[: len(part)] = part
+    padded[len(part) :] = np.nan if part.dtype.kind == "f" else part[0]
+    return padded
+
+
+def elementwise(function: Kernel, *arguments: Any, **common: Any) -> Any:
+    """Broadcast all leaves as NumPy does and apply `function` to each element.
+
+    Ordinary arrays give NumPy float64; under the caller's transform, its precision holds.
+    """
+    traced = is_traced(arguments)
+    xp: Any = jnp if traced else np
+    leaves, structure = jax.tree.flatten(arguments)
+    leaves = xp.broadcast_arrays(*(xp.asarray(leaf, float) for leaf in leaves))
+    shape = leaves[0].shape
+    if not traced and leaves[0].size == 0:
+        return np.empty(shape)
+    values = function(*jax.tree.unflatten(structure, [leaf.ravel() for leaf in leaves]), **common)
+    return values.reshape(shape) if traced else np.array(values).reshape(shape)[()]

@@ -1,0 +1,162 @@
+"""What margins and copulas have in common: named parameters, held as an immutable pytree."""
+
+import inspect
+import re
+from collections.abc import Iterable
+from typing import Any, ClassVar, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.kernel import USER_DEFINED, is_traced
+from ssrjax._errors import InputError, unknown_name
+from ssrjax._numerics.checks import numbers_in
+from ssrjax._numerics.domain import REAL, Domain
+from ssrjax._numerics.elementary import Real
+
+
+class Family:
+    """A parametric family. An instance is one member of it."""
+
+    parameters: ClassVar[dict[str, Domain]] = {}
+    # Parameters that can underflow, and are therefore held as "log_" + name.
+    _held_as_log: ClassVar[tuple[str, ...]] = ()
+    # Public methods that a subclass may write as bare formulas. Each moves to "_formula_" + name,
+    # behind the base class's handling of precision, broadcasting and edges.
+    _formulas: ClassVar[tuple[str, ...]] = ()
+
+    def __init_subclass__(cls) -> None:
+        if Family in cls.__bases__:
+            return
+        for name in cls._formulas:
+            if name in vars(cls):
+                setattr(cls, f"_formula_{name}", vars(cls)[name])
+                delattr(cls, name)
+        if isinstance(cls.parameters, dict):
+            for name, domain in cls.parameters.items():
+                if not isinstance(domain, Domain):
+                    raise InputError(
+                        f"{cls.__name__}.parameters[{name!r}] is {domain!r}.",
+                        "Give it an ssr.Domain, such as ssr.Domain(0) for a positive parameter.",
+                    )
+        if cls.__init__ is Family.__init__:
+            kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+            cls.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+                [inspect.Parameter(name, kind) for name in cls.parameters]
+            )
+        else:
+            cls.__signature__ = None  # type: ignore[attr-defined]
+        jax.tree_util.register_pytree_node(cls, cls._flatten, cls._unflatten)
+
+    def __init__(self, *values: Real, **named: Real) -> None:
+        title, names = type(self).__name__, list(self.parameters)
+        given = dict(zip(names, values, strict=False)) | named
+        for name in named:
+            if name not in self.parameters and name not in self.field_domains:
+                raise unknown_name(f"parameter of {title}", name, names)
+        for name in self._held_as_log:
+            if name in given and f"log_{name}" not in given:
+                value = self.checked_value(name, given.pop(name), self.parameters[name])
+                given[f"log_{name}"] = jnp.log(value) if is_traced(value) else np.log(value)
+        if len(values) + len(named) != len(names) or set(given) != set(self.field_domains):
+            raise InputError(f"{title} takes each of its parameters once: {', '.join(names)}.")
+        for name, domain in self.field_domains.items():
+            vars(self)[name] = self.checked_value(name, given[name], domain)
+        if not is_traced(self):
+            self.check_parameters()
+
+    def checked_value(self, name: str, value: Real, domain: Domain) -> Real:
+        if is_traced(value):
+            return value
+        array = numbers_in(f"{type(self).__name__}'s {name}", value)
+        outside = ~domain.contains(array)
+        if outside.any():
+            bad = float(array[outside][0])
+            raise InputError(
+                f"{type(self).__name__}'s {name} must lie in {domain}, not {bad:g}. "
+                + self._remedy(name, bad)
+            )
+        array.flags.writeable = False
+        return array if array.ndim else float(array)
+
+    def check_parameters(self) -> None:
+        """Raise `InputError` for a combination of parameters that their domains allow."""
+
+    def _remedy(self, name: str, value: float) -> str:
+        """What to tell a user whose parameter lies outside its domain."""
+        return "Correct the value, or choose another family."
+
+    @classmethod
+    def is_builtin(cls) -> bool:
+        return cls.__module__.startswith("ssrjax.")
+
+    @classmethod
+    def family_name(cls) -> str:
+        return re.sub(r"(?<=[a-z])(?=[A-Z])", "_", cls.__name__).lower()
+
+    @property
+    def name(self) -> str:
+        """The family's name in snake case, as `fit` takes it."""
+        return self.family_name()
+
+    @property
+    def params(self) -> dict[str, Real]:
+        """The parameters' values by name."""
+        return {name: getattr(self, name) for name in self.parameters}
+
+    @classmethod
+    def field_name(cls, name: str) -> str:
+        return f"log_{name}" if name in cls._held_as_log else name
+
+    @property
+    def field_domains(self) -> dict[str, Domain]:
+        """The pytree's leaves, in order, with their domains."""
+        return {
+            self.field_name(name): REAL if name in self._held_as_log else domain
+            for name, domain in self.parameters.items()
+        }
+
+    @property
+    def field_values(self) -> dict[str, Real]:
+        return dict(zip(self.field_domains, jax.tree.leaves(self), strict=True))
+
+    def with_fields(self, **fields: Real) -> Self:
+        """A copy with some fields replaced, unchecked."""
+        return jax.tree.unflatten(jax.tree.structure(self), (self.field_values | fields).values())
+
+    @classmethod
+    def family_template(cls) -> Self:
+        """A member that stands for the family, before its parameters are estimated."""
+        return cls._unflatten(None, [0.0] * len(cls.parameters))
+
+    def _flatten(self) -> tuple[list[Real], Any]:
+        label = type(self).__module__ if self.is_builtin() else USER_DEFINED
+        return [vars(self)[self.field_name(name)] for name in self.parameters], label
+
+    @classmethod
+    def _unflatten(cls, _: Any, leaves: Iterable[Real]) -> Self:
+        member = object.__new__(cls)
+        vars(member).update(zip(map(cls.field_name, cls.parameters), leaves, strict=True))
+        return member
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise AttributeError(f"{type(self).__name__} is immutable: make a new one.")
+
+    def __delattr__(self, name: str) -> None:
+        self.__setattr__(name, None)
+
+    def __eq__(self, other: object) -> bool:
+        mine, theirs = jax.tree.flatten(self), jax.tree.flatten(other)
+        return mine[1] == theirs[1] and all(map(np.array_equal, mine[0], theirs[0]))  # type: ignore[operator]
+
+    def __hash__(self) -> int:
+        return hash((type(self), *map(float, jax.tree.leaves(self))))
+
+    def __repr__(self) -> str:
+        shown = []
+        for name, (field, value) in zip(self.parameters, self.field_values.items(), strict=True):
+            if isinstance(value, float) and field != name and abs(value) < 700:
+                field, value = name, np.exp(value)
+            shown.append(f"{field}={value:.6g}" if isinstance(value, float) else f"{field}={value}")
+        return f"{type(self).__name__}({', '.join(shown)})"

@@ -1,0 +1,136 @@
+"""One column of cells, and its reading as numbers."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ssrjax._errors import InputError
+from ssrjax._files import numbers
+from ssrjax._files.wording import option, quote
+
+_SAMPLE = 200
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A column as numbers, with NaN where a cell is none."""
+
+    values: np.ndarray
+    mark: str
+    notes: tuple[str, ...]
+
+
+@dataclass(eq=False)
+class Column:
+    name: str
+    cells: np.ndarray
+    rows: np.ndarray
+    typed: np.ndarray | None = None  # Cells stored as numbers, to which no locale applies.
+    decimal: str | None = None  # As the user gave it.
+    mark_elsewhere: str | None = None  # As the file's other columns show it.
+    dots_may_group: bool = False
+    source: str = "input"
+
+    @cached_property
+    def length(self) -> int:
+        """The number of cells down to the last that is not blank."""
+        filled = np.flatnonzero(self.cells != "")
+        return int(filled[-1]) + 1 if len(filled) else 0
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        sample = _spread(self.cells[: self.length])
+        return sum(map(numbers.is_number, sample)) >= max(1, sum(map(numbers.is_word, sample)))
+
+    def written_sample(self) -> list[str]:
+        return _spread(self._written()[: self.length])
+
+    def take(self, keep: np.ndarray) -> "Column":
+        """The rows where `keep` holds, read as they were among all the rows."""
+        typed = None if self.typed is None else self.typed[keep]
+        decimal = self.reading.mark if "reading" in vars(self) else self.decimal
+        return replace(
+            self, cells=self.cells[keep], rows=self.rows[keep], typed=typed, decimal=decimal
+        )
+
+    def error(self, index: int | np.integer, fault: str) -> InputError:
+        """The error for one cell. `fault` continues a sentence that the cell's text begins."""
+        cell = self.cells[index]
+        return InputError(
+            f"{self.source}: row {self.rows[index]}, column {quote(self.name)}: "
+            f"{quote(cell) if cell else 'a blank cell'} {fault}"
+        )
+
+    @cached_property
+    def reading(self) -> Reading:
+        written = self._written()
+        mark = self.decimal or self._find_mark(written)
+        values = numbers.parse_all(written, mark)
+        other = numbers.OTHER_MARK[mark]
+        with_other = np.strings.find(written, other) >= 0
+        if self.decimal is None:
+            for index in np.flatnonzero(with_other & np.isnan(values)):
+                if math.isfinite(numbers.parse(written[index], other)):
+                    raise self.error(
+                        index,
+                        f"has the decimal mark {other!r}, but other cells have {mark!r}. "
+                        f"Correct it, or give {option('decimal', mark)}.",
+                    )
+        notes = []
+        if mark == "," and (np.strings.find(written, ",") >= 0).any():
+            notes.append(f"Column {quote(self.name)} was read with a decimal comma.")
+        notes += self._example(with_other, values, "thousands separators")
+        percent = (np.strings.find(written, "%") >= 0) & np.isfinite(values)
+        if percent.any():
+            bare = np.flatnonzero(~percent & np.isfinite(values) & (np.abs(values) > 1))
+            if len(bare):
+                raise self.error(
+                    bare[0], "has no percent sign, but other cells do. Write them all alike."
+                )
+            notes += self._example(percent, values, "percentages")
+        if self.typed is not None:
+            values[self.typed] = numbers.parse_all(self.cells[self.typed], ".")
+        return Reading(values, mark, tuple(notes))
+
+    def _written(self) -> np.ndarray:
+        return self.cells if self.typed is None else np.where(self.typed, "", self.cells)
+
+    def _find_mark(self, written: np.ndarray) -> str:
+        if mark := numbers.evident_mark(written) or self.mark_elsewhere:
+            return mark
+        # Every separator now stands before three digits, as in 1,234 or 1.234.
+        for mark in ",.":
+            marked = np.flatnonzero(np.strings.find(written, mark) >= 0)
+            index = next((i for i in marked if numbers.is_number(written[i])), None)
+            if index is not None and (mark == "," or self._dots_are_doubtful(written)):
+                as_decimal, as_grouped = (
+                    numbers.parse(written[index], m) for m in (mark, numbers.OTHER_MARK[mark])
+                )
+                raise self.error(
+                    index,
+                    f"could mean {as_decimal:.12g} or {as_grouped:.12g}. Give the decimal mark: "
+                    f"{option('decimal', mark, numbers.OTHER_MARK[mark])}.",
+                )
+        return "."
+
+    def _dots_are_doubtful(self, written: np.ndarray) -> bool:
+        """Semicolons suggest a decimal comma, and so does 987 beside 1.012."""
+        if self.dots_may_group:
+            return True
+        hundreds = np.strings.isdigit(written) & (np.strings.str_len(written) == 3)
+        return bool(hundreds.any() and (np.strings.find(written, ".") == 1).any())
+
+    def _example(self, where: np.ndarray, values: np.ndarray, feature: str) -> list[str]:
+        return [
+            f"Column {quote(self.name)} has {feature}: {quote(self.cells[i])} in row "
+            f"{self.rows[i]} was read as {values[i]:.12g}."
+            for i in np.flatnonzero(where & np.isfinite(values))[:1]
+        ]
+
+
+def _spread(cells: np.ndarray) -> list[str]:
+    """A few cells from all over a column."""
+    filled = cells[cells != ""] if (cells == "").any() else cells
+    return filled[:: max(1, len(filled) // _SAMPLE)].tolist()

@@ -1,0 +1,118 @@
+"""Split CSV, TSV and space-separated text into cells."""
+
+import csv
+import itertools
+import re
+from collections.abc import Iterator
+from statistics import mode
+
+import numpy as np
+
+from ssrjax._errors import InputError
+from ssrjax._files import limits
+from ssrjax._files.delimiter import SPACES, delimiter_named, detect_delimiter, split_line
+from ssrjax._files.grid import Grid, build_grid
+from ssrjax._files.numbers import is_number
+from ssrjax._files.wording import quote, row_list
+
+_SAMPLE_LINES = 150
+_SAMPLE_CHARACTERS = 200_000
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.I)
+_FENCE = re.compile(r"^```\w* *$", re.M)
+_END = "\0end"
+
+
+def text_grid(text: str, delimiter: str | None, decimal: str | None) -> Grid:
+    limits.check_shape(text.count("\n"))
+    if "```" in text:
+        text = _FENCE.sub("", text)
+    if declared := _DECLARATION.match(text):  # Excel's way to name the delimiter.
+        text, delimiter = text[declared.end() :], delimiter or declared[1]
+    head = text.lstrip("\n")[:_SAMPLE_CHARACTERS]
+    if re.match(r'\s*(<[?!]?(xml|html|doctype|table)|\{\s*"|\[\s*[{\[])', head, re.I):
+        raise InputError("This is JSON, XML or HTML, not a table.", "Save the data as CSV or xlsx.")
+    sample = [line for line in head.split("\n") if line.strip()][:_SAMPLE_LINES]
+    sign = detect_delimiter(sample, decimal) if delimiter is None else delimiter_named(delimiter)
+
+    joined: list[int] = []
+    grid = build_grid(_spaced(text, sample) if sign == SPACES else _separated(text, sign, joined))
+    grid.delimiter = sign
+    if joined:
+        grid.notes.append(
+            f"A quoted cell runs over several lines from {row_list(joined)}; "
+            "those lines were read as one row."
+        )
+    if not text.endswith("\n"):
+        _check_last_line(grid)
+    return grid
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in re.finditer(r"[^\n]*\n|[^\n]+", text))
+
+
+def _separated(text: str, sign: str, joined: list[int]) -> Iterator[tuple[int, list[str]]]:
+    """Rows by the rules of CSV. Those that span lines are added to `joined`."""
+    # A quote that is never closed swallows this last line, which is how it is found.
+    reader = csv.reader(
+        itertools.chain(_lines(text), [_END]), delimiter=sign, skipinitialspace=True
+    )
+    start = 1
+    try:
+        for row in reader:
+            if row and row[-1].endswith("end") and sign.join(row).endswith(_END):
+                if reader.line_num == start:
+                    return
+                break
+            if reader.line_num > start:
+                joined.append(start)
+            yield start, row
+            start = reader.line_num + 1
+    except csv.Error:
+        pass
+    raise InputError(
+        f"Row {start} has a quotation mark that is never closed, or an enormous cell. "
+        "The file may be truncated: mend that row or save the file again."
+    )
+
+
+def _spaced(text: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
+    sampled = [split_line(line, SPACES) for line in sample]
+    widths = [len(row) for row in sampled if any(map(is_number, row))]
+    width = mode([size for size in widths[::-1] if size > 1] or [1])  # A tie goes to the data.
+    in_data = False
+    for number, line in enumerate(_lines(text), start=1):
+        row = split_line(line.rstrip(), SPACES)
+        if line.startswith("# ") and (in_data or len(row) != width or any(map(is_number, row))):
+            row = [line]
+        elif len(row) == width:
+            in_data = in_data or any(map(is_number, row))
+        elif not in_data and row and not is_number(row[0]):
+            names = re.split(r"\s{2,}|\t", line.strip())  # Names may hold single spaces.
+            row = names if len(names) == width else row if len(row) == width - 1 else [line]
+        elif 0 < len(row) < width and is_number(row[0]) and (width > 2 or line[0] in " \t"):
+            raise InputError(
+                f"Row {number} has {len(row)} of {width} cells, and spaces do not show which are "
+                "missing.",
+                "Write NA in the gaps, or save the file as CSV.",
+            )
+        yield number, row
+
+
+def _check_last_line(grid: Grid) -> None:
+    """A file that stops without a line end may have been cut off."""
+    earlier = grid.lengths[-6:-1]
+    if len(earlier) < 2 or not grid.lengths[-1] or not np.all(earlier == earlier[0]):
+        return
+    last = grid.cells[-1, : grid.lengths[-1]].tolist()
+    if len(last) < earlier[0] and re.match(r"[-+.]?\d", last[0]):
+        raise InputError(
+            f"The file stops in the middle of row {grid.rows[-1]}, so it looks truncated.",
+            "Copy it again or, if that row is complete, end it with a line break.",
+        )
+    above = grid.cells[-21:-1, len(last) - 1].tolist()
+    if all(is_number(cell) and len(cell) > len(last[-1]) for cell in above[1:]):
+        grid.notes.append(
+            f"The file ends without a line break, in a cell shorter than those above it "
+            f"({quote(last[-1])}, row {grid.rows[-1]}). Check that it is not truncated."
+        )

@@ -1,0 +1,35 @@
+"""The largest input that is read."""
+
+from ssrjax._errors import InputError
+
+MAX_ROWS = 5_000_000
+MAX_COLUMNS = 16_384
+MAX_CELLS = 50_000_000
+MAX_BYTES = 1_000_000_000
+
+# Titles, headers and footers must not push a full table over the limit before they are known.
+_SPARE_ROWS = 1_000
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise _too_large(f"{MAX_BYTES:,} bytes")
+
+
+def check_rows(rows: int) -> None:
+    if rows > MAX_ROWS:
+        raise _too_large(f"{MAX_ROWS:,} rows")
+
+
+def check_shape(lines: int, columns: int = 1) -> None:
+    """Check a file's extent while its data rows are not yet told from its other lines."""
+    rows = lines - _SPARE_ROWS
+    check_rows(rows)
+    if columns > MAX_COLUMNS:
+        raise _too_large(f"{MAX_COLUMNS:,} columns")
+    if rows * columns > MAX_CELLS:
+        raise _too_large(f"{MAX_CELLS:,} cells")
+
+
+def _too_large(limit: str) -> InputError:
+    return InputError(f"The file exceeds the limit of {limit}.", "Save only the part you need.")

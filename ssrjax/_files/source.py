@@ -1,0 +1,89 @@
+"""Get the content of a path, of standard input or of a file object."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable
+from typing import IO, Any
+
+from ssrjax._errors import InputError
+from ssrjax._files import limits
+from ssrjax._files.wording import printable
+
+Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+_BLOCK = 1 << 24
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9](1AY|\x17rE)": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+
+
+def name_of(source: Source) -> str:
+    """What messages call `source`."""
+    if isinstance(source, str) and source == "-":
+        return "standard input"
+    name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return printable(os.fsdecode(name)) if isinstance(name, str | os.PathLike) else "input"
+
+
+def content_of(source: Source) -> bytes | str:
+    """All of `source`, unpacked if it is compressed. Only a text stream gives `str`."""
+    try:
+        content = _fetch(source)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError("There is no such file.", "Check its name and folder.") from None
+    except IsADirectoryError:
+        raise InputError("This is a folder.", "Name a file in it.") from None
+    except UnicodeDecodeError:
+        raise InputError("The stream cannot decode the file.", "Open it with mode 'rb'.") from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"The file cannot be read: {reason}.") from error
+    return _unpack(content) if isinstance(content, bytes) else content
+
+
+def _fetch(source: Source) -> bytes | str:
+    if isinstance(source, str) and source == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise InputError("Nothing is piped in. Pipe a table in, or name a file.")
+        return _drain(getattr(sys.stdin, "buffer", sys.stdin))
+    if isinstance(source, str | os.PathLike):
+        with open(os.path.expanduser(source), "rb") as stream:
+            limits.check_bytes(os.fstat(stream.fileno()).st_size)
+            return _drain(stream)
+    if not hasattr(source, "read"):
+        raise InputError(f"Give a path, '-' or an open file, not {type(source).__name__}.")
+    return _drain(source)
+
+
+def _drain(stream: Any) -> bytes | str:
+    blocks, size = [], 0
+    while block := stream.read(_BLOCK):
+        size += len(block)
+        limits.check_bytes(size)
+        blocks.append(block)
+    return blocks[0][:0].join(blocks) if blocks else b""
+
+
+def _unpack(content: bytes) -> bytes | str:
+    for signature, opener in _COMPRESSIONS.items():
+        if re.match(signature, content):
+            try:
+                with opener(io.BytesIO(content)) as stream:
+                    return _drain(stream)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise damaged("compressed file") from error
+    return content
+
+
+def damaged(kind: str) -> InputError:
+    return InputError(f"The {kind} is truncated or damaged.", "Copy or save it again.")

@@ -1,0 +1,193 @@
+"""The reliability integral, as the log odds log(R/(1 − R)), so that both keep their digits.
+
+Gauss–Legendre panels cover the range. A panel is halved for as long as its estimated error
+matters to either R or 1 − R, which finds remote peaks and the steps of strong dependence.
+"""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.kernel import kernel
+from ssrjax._model.integrand import log_atoms, log_integrands
+from ssrjax._model.system import System
+from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.iterate import iterate
+from ssrjax._numerics.nodes import gauss_legendre
+from ssrjax._numerics.probability import LOG_ZERO
+
+if TYPE_CHECKING:
+    from ssrjax._model.model import Model
+
+# Relative tolerances: for a figure that a user reads, and for one replicate among many.
+PRECISE, REPLICATE = 1e-12, 1e-7
+_NODES, _PANELS = 22, 48
+# A probability below e⁻⁷⁰⁰ is 0 as a float, however well its logarithm is known.
+LOG_UNDERFLOW = -700.0
+
+
+class Integral(NamedTuple):
+    log_odds: Real
+    error: Real  # The estimated relative error of R, plus that of 1 − R.
+    panels: tuple[Real, Real]  # Their lower ends and their widths. Unused ones have none.
+
+
+class _Side(NamedTuple):
+    """One of the two integrals, panel by panel, in units of exp(`log_unit`)."""
+
+    sums: Real
+    errors: Real
+    log_unit: Real
+
+
+class _Search(NamedTuple):
+    low: Real
+    width: Real
+    sides: tuple[_Side, ...]  # Holding and failing.
+    worst: Real
+    count: Real
+    running: Real
+
+
+@kernel()
+def integrate(model: "Model", *, system: System | None, tolerance: Real) -> Integral:
+    empty, first = jnp.zeros(_PANELS), jnp.arange(_PANELS) == 0
+    start = _Search(
+        low=jnp.where(first, -1, empty),
+        width=jnp.where(first, 2, empty),
+        sides=(_Side(empty, empty, jnp.zeros(())),) * 2,
+        worst=jnp.zeros(()),
+        count=jnp.ones(()),
+        running=~jnp.isnan(sum(jax.tree.leaves(model))),
+    )
+    search = iterate(_halve_worst, start, (model, system, jnp.asarray(tolerance)))
+    log_totals, error = [], jnp.zeros(())
+    for side, atom in zip(search.sides, log_atoms(model, system), strict=True):
+        total, missed = side.sums.sum(), side.errors.sum()
+        # A peak can be too narrow for any node to hit.
+        log_total = _with_atom(side.log_unit + jnp.log(jnp.where(total == 0, missed, total)), atom)
+        log_totals.append(log_total)
+        error += jnp.where(
+            log_total < LOG_UNDERFLOW, 0, missed * jnp.exp(side.log_unit - log_total)
+        )
+    log_odds = jnp.where(start.running, log_totals[0] - log_totals[1], jnp.nan)
+    return Integral(log_odds, error, (search.low, search.width))
+
+
+def _halve_worst(search: _Search, inputs: Any) -> _Search:
+    model, system, tolerance = inputs
+    index = jnp.arange(_PANELS, dtype=float)
+    old, new = index == search.worst, index == search.count
+    low, width = jnp.sum(search.low, where=old), jnp.sum(search.width, where=old) / 2
+    points, rules = (np.array(part, width.dtype) for part in _rule())
+
+    def updated(kept: Real, halves: Any) -> Real:
+        return jnp.where(old, halves[0], jnp.where(new, halves[1], kept))
+
+    def refined(side: _Side, logs: Real) -> _Side:
+        # The unit must be able to fall: the halved panel's best node may have been a lucky one.
+        others = jnp.where(old, 0, side.sums + side.errors).max()
+        log_unit = jnp.maximum(side.log_unit + jnp.log(others), logs.max())
+        rescale = jnp.where(others > 0, jnp.exp(side.log_unit - log_unit), 0)
+        sums, *misses = (width * (jnp.exp(logs - log_unit) @ rules)).reshape(3, 2)
+        # Gauss's rule is far better than the polynomial through its nodes: squared, at best.
+        miss = jnp.abs(misses[0]) + jnp.abs(misses[1])
+        errors = miss * jnp.sqrt(miss / (sums + miss + jnp.finfo(miss.dtype).tiny))
+        return _Side(
+            updated(side.sums * rescale, sums), updated(side.errors * rescale, errors), log_unit
+        )
+
+    sides = tuple(map(refined, search.sides, log_integrands(model, system, low + width * points)))
+    shares = sum(side.errors * (1 / (side.sums + side.errors).sum()) for side in sides)
+    count, floor = search.count + 1, 50 * jnp.finfo(width.dtype).eps
+    return _Search(
+        low=updated(search.low, (low, low + width)),
+        width=updated(search.width, (width, width)),
+        sides=sides,
+        worst=jnp.argmax(shares).astype(float),
+        count=count,
+        running=(jnp.sum(shares) > jnp.maximum(tolerance, floor)) & (count < _PANELS),
+    )
+
+
+@cache
+def _rule() -> tuple[np.ndarray, np.ndarray]:
+    """The nodes and ends of [0, 1] and [1, 2], and three columns of weights for each of the two.
+
+    The first integrates. The others say by how much the polynomial through the nodes misses
+    each end, so not even a step beyond the outermost node goes unseen.
+    """
+    nodes, weights = gauss_legendre(_NODES)
+    basis = np.polynomial.legendre.legvander
+    to_ends = basis([-1.0, 1.0], _NODES - 1) @ np.linalg.inv(basis(2 * nodes - 1, _NODES - 1))
+    rules = np.block([[weights, 0, 0], [to_ends / _NODES, -np.eye(2) / _NODES]])
+    points = np.append(nodes, [0, 1])
+    return np.append(points, 1 + points), np.hstack([np.kron(np.eye(2), rule).T for rule in rules])
+
+
+def _with_atom(log_total: Real, log_atom: Real) -> Real:
+    if log_atom is None:
+        return log_total
+    return jnp.where(log_atom > LOG_ZERO / 2, jnp.logaddexp(log_total, log_atom), log_total)
+
+
+def log_odds_on(panels: Real, model: "Model", system: System | None) -> Real:
+    """The same sum on given panels, for forward-mode derivatives."""
+    low, width = (part[:, None] for part in panels)
+    nodes, weights = (np.array(part, low.dtype) for part in gauss_legendre(_NODES))
+
+    def log_total(logs: Real, atom: Real) -> Real:
+        top = jax.lax.stop_gradient(jnp.max(logs, where=width > 0, initial=-jnp.inf))
+        # Nodes without weight can have no finite derivative.
+        terms = jnp.where(
+            (logs - top > -60) & (width > 0), width * weights * jnp.exp(logs - top), 0
+        )
+        return _with_atom(top + jnp.log(terms.sum()), atom)
+
+    logs = log_integrands(model, system, low + width * nodes)
+    holding, failing = map(log_total, logs, log_atoms(model, system))
+    return holding - failing
+
+
+@jax.custom_jvp
+def traced_log_odds(model: "Model", system: System | None) -> Real:
+    """The log odds under the caller's own `jit`, `vmap` or `grad`."""
+    integral = integrate.single(model, system=system, tolerance=PRECISE)
+    return integral.log_odds
+
+
+@traced_log_odds.defjvp
+def _traced_log_odds_jvp(primals: Any, tangents: Any) -> tuple[Real, Real]:
+    model, system = primals
+    frozen = jax.lax.stop_gradient(primals)
+    panels = integrate.single(frozen[0], system=frozen[1], tolerance=PRECISE).panels
+    gradient = jax.jacfwd(log_odds_on, argnums=1)(panels, model, system)
+    pairs = zip(jax.tree.leaves(gradient), jax.tree.leaves(tangents[0]), strict=True)
+    return log_odds_on(panels, model, system), sum(slope * change for slope, change in pairs)
+
+
+@kernel(policy="costly")
+def cross_check(model: "Model", integral: Integral, *, system: System | None) -> Real:
+    """The relative distance from quadax's Gauss–Kronrod rule, on the panels found adaptively."""
+    import quadax
+
+    rule = quadax.GaussKronrodRule(order=31)
+    # The smaller of R and 1 − R has all the digits.
+    failing_is_smaller = integral.log_odds > 0
+    log_unit = -jax.nn.softplus(jnp.abs(integral.log_odds))
+
+    def smaller(holding: Real, failing: Real) -> Real:
+        return None if holding is None else jnp.where(failing_is_smaller, failing, holding)
+
+    def all_panels(t: Real) -> Real:
+        # quadax takes a non-finite value for 0, which would show as a disagreement.
+        low, width = integral.panels
+        values = jnp.exp(smaller(*log_integrands(model, system, low + width * t)) - log_unit)
+        return jnp.sum(width * values, where=width > 0)
+
+    total = rule.integrate(all_panels, 0.0, 1.0, ())[0]
+    log_total = _with_atom(log_unit + jnp.log(total), smaller(*log_atoms(model, system)))
+    return jnp.abs(log_total - log_unit)

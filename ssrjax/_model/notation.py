@@ -1,0 +1,87 @@
+"""Distributions written as text, such as "weibull(shape=3, scale=250)". Nothing is evaluated."""
+
+import numbers
+import re
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from ssrjax._errors import InputError
+from ssrjax._files.wording import quote
+
+if TYPE_CHECKING:
+    from ssrjax.copulas import Copula
+    from ssrjax.margins import Margin
+
+_CALL = re.compile(r"([\w-]+)\s*(?:\(([^()]*)\))?")
+_NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def parse_margin(text: str | Mapping[str, Any]) -> "Margin":
+    """A margin from its text, or from a table such as {"family": "weibull", "shape": 3, ...}.
+
+    >>> parse_margin("weibull(shape=3, scale=250)"), parse_margin("Exponential(2)")
+    (Weibull(shape=3, scale=250), Exponential(scale=2))
+    """
+    from ssrjax.margins._registry import margin_family
+
+    name, values, named = _split(text, "weibull(shape=3, scale=250)")
+    return type(margin_family(name))(*values, **named)
+
+
+def parse_copula(text: str | Mapping[str, Any]) -> "Copula":
+    """A copula from its text, or from a table such as {"family": "clayton", "theta": 2}.
+
+    >>> parse_copula("gumbel180(theta=2)"), parse_copula("independence")
+    (Rotated(Gumbel(theta=2), degrees=180), Independence())
+    """
+    from ssrjax.copulas import Rotated
+    from ssrjax.copulas._registry import copula_family
+
+    name, values, named = _split(text, "clayton(theta=2)")
+    family = copula_family(name)
+    if isinstance(family, Rotated):
+        return Rotated(type(family.copula)(*values, **named), family.degrees)
+    return type(family)(*values, **named)
+
+
+def _split(text: Any, example: str) -> tuple[str, list[float], dict[str, float]]:
+    """The family's name, its values by position, and its values by name."""
+    if isinstance(text, Mapping):
+        if not isinstance(text.get("family"), str):
+            raise InputError("The table names no family.", f"Add one, or write text: {example!r}.")
+        given = {key: value for key, value in text.items() if key != "family"}
+        return text["family"], [], {_name(key): _number(v) for key, v in given.items()}
+    match = _CALL.fullmatch(text.strip()) if isinstance(text, str) else None
+    if not match:
+        raise InputError(f"{quote(text)} is not a distribution.", f"Write it like {example!r}.")
+    values: list[float] = []
+    named: dict[str, float] = {}
+    inside = (match[2] or "").strip().removesuffix(",")
+    for argument in inside.split(",") if inside else ():
+        key, equals, value = (piece.strip() for piece in argument.rpartition("="))
+        if key in named:
+            raise InputError(f"{quote(text)} gives {quote(key)} twice.", "Give it once.")
+        if equals:
+            named[_name(key)] = _number(value)
+        elif named:
+            raise InputError(
+                f"{quote(value)} in {quote(text)} has no name.",
+                f"Write it like {example!r}, with a point for decimals.",
+            )
+        else:
+            values.append(_number(value))
+    return match[1], values, named
+
+
+def _name(key: Any) -> str:
+    if not isinstance(key, str) or not key.isidentifier() or key == "self":
+        raise InputError(f"{quote(key)} is not a parameter's name.", "Write name=value.")
+    return key
+
+
+def _number(value: Any) -> float:
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return float(value)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return float(str(value))  # Through text, a huge integer becomes inf and is refused later.
+    raise InputError(f"{quote(value)} is not a number.", "Write one like 2.5 or 1e-3.")

@@ -1,0 +1,65 @@
+"""R for thousands of different models at once, on fixed nodes.
+
+The adaptive integral compiles for each choice of three families. Here each family compiles once.
+"""
+
+import jax
+import numpy as np
+
+from ssrjax._compilation.kernel import concatenate, kernel, repeat
+from ssrjax._model.integrand import point_at, tails_anywhere
+from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.nodes import gauss_legendre
+from ssrjax._numerics.probability import Prob
+from ssrjax.copulas import Copula
+from ssrjax.margins._base import Margin, Point
+
+_PANELS, _NODES, _REACH = 64, 16, 6.0
+# The two rules must agree this well, relative to the smaller of R and 1 − R.
+_AGREEMENT = 1e-4
+
+
+def stress_tails(strengths: list[Margin], stresses: list[Margin]) -> Prob:
+    """G(F⁻¹(u)) at the nodes, with a lane for each strength and, within it, each stress."""
+    nodes, _ = _rules()
+    points = [_quantiles(repeat(margin, 1), nodes=nodes) for margin in strengths]
+    return concatenate([_tails(repeat(margin, 1), at) for at in points for margin in stresses])
+
+
+def log_odds(copulas: Copula, tails: Prob) -> np.ndarray:
+    """Each lane's logit R, or NaN where the nodes are too coarse for it."""
+    nodes, log_weights = _rules()
+    fine, coarse = np.asarray(_sums(copulas, tails, nodes=nodes, log_weights=log_weights)).T
+    return np.where((np.abs(fine - coarse) < _AGREEMENT) & (np.abs(fine) < 150), fine, np.nan)
+
+
+def _rules() -> tuple[Prob, np.ndarray]:
+    """Two composite rules in asinh logit u: all their nodes, and a row of log weights for each."""
+    nodes, weights = gauss_legendre(_NODES)
+    points, rows = [], []
+    for row, panels in enumerate((_PANELS, _PANELS // 2 - 1)):
+        points.append(_REACH * (2 * (np.arange(panels)[:, None] + nodes).ravel() / panels - 1))
+        rows.append(
+            np.where(np.arange(2)[:, None] == row, np.log(np.tile(weights, panels)), -np.inf)
+        )
+    s = np.concatenate(points)
+    prob = Prob(-np.logaddexp(0, -np.sinh(s)), -np.logaddexp(0, np.sinh(s)))
+    return prob, np.hstack(rows) + prob.log_p + prob.log_q + np.log(np.cosh(s))
+
+
+@kernel(policy="costly")
+def _quantiles(margin: Margin, *, nodes: Prob) -> Point:
+    return point_at(margin, nodes)
+
+
+@kernel(policy="costly")
+def _tails(margin: Margin, at: Point) -> Prob:
+    return tails_anywhere(margin, at)
+
+
+@kernel()
+def _sums(copula: Copula, tails: Prob, *, nodes: Prob, log_weights: Real) -> Real:
+    holding, failing = (
+        jax.nn.logsumexp(half + log_weights, axis=1) for half in copula.conditional_at(nodes, tails)
+    )
+    return holding - failing

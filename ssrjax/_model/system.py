@@ -1,0 +1,71 @@
+"""r-out-of-m systems: m independent strengths meet one stress, and at least r must hold."""
+
+import math
+from typing import Any, NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.hardware import bucket
+from ssrjax._errors import InputError
+from ssrjax._model.design import is_dependent
+from ssrjax._numerics.checks import whole_number
+from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.probability import Prob
+from ssrjax.copulas import Copula
+
+SINGLE = (1, 1)
+MAX_COMPONENTS = 100_000
+
+
+class System(NamedTuple):
+    """A system as kernels see it, so that systems of similar size share one compilation."""
+
+    r: Real
+    m: Real
+    log_binomials: Real
+
+    def holds(self, component: Prob) -> Prob:
+        """P(at least r hold), where each does with probability `component`.
+
+        Both tails are sums of positive terms, so neither loses digits at large m.
+        """
+        count = jnp.arange(self.log_binomials.size)
+        log_p, log_q = (half[..., None] for half in component.finite())
+        terms = self.log_binomials + count * log_p + (self.m - count) * log_q
+        return Prob(
+            jax.nn.logsumexp(terms, axis=-1, where=(count >= self.r) & (count <= self.m)),
+            jax.nn.logsumexp(terms, axis=-1, where=count < self.r),
+        )
+
+
+def checked_system(system: Any, copula: Copula) -> tuple[int, int]:
+    try:
+        r, m = system
+    except (TypeError, ValueError):
+        raise InputError(f"system must be (r, m), such as (2, 4), not {system!r}.") from None
+    r, m = whole_number("The system's r", r), whole_number("The system's m", m, 1, MAX_COMPONENTS)
+    if r > m:
+        raise InputError(
+            f"A system cannot need r = {r} of only m = {m} components.", "Give (r, m)."
+        )
+    if (r, m) != SINGLE and is_dependent(copula):
+        raise InputError(
+            f"A {r}-out-of-{m} system has strengths independent of the stress, so it cannot take "
+            f"the {copula.name} copula.",
+            "Use copula='independence'.",
+        )
+    return r, m
+
+
+def traced_system(system: tuple[int, int]) -> System | None:
+    """What kernels take for `system`: None for a single component."""
+    r, m = system
+    if system == SINGLE:
+        return None
+    log_binomials = np.zeros(8 if m < 8 else bucket(m + 1))
+    ways = 1
+    for count in range(m + 1):
+        log_binomials[count], ways = math.log(ways), ways * (m - count) // (count + 1)
+    return System(float(r), float(m), log_binomials)

@@ -1,0 +1,1 @@
+"""Log-space arithmetic, roots, ranks, quadrature nodes, random numbers and Newton's method."""

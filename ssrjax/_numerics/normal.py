@@ -1,0 +1,105 @@
+"""The standard normal's tails and quantile, precise however far out.
+
+Everything follows from the hazard h = φ/Q, whose excess h(z) − z is smooth and bounded for z ≥ 0.
+"""
+
+import math
+
+import jax
+import jax.numpy as jnp
+
+from ssrjax._numerics.elementary import Real, log, log1p, polynomial
+from ssrjax._numerics.probability import Prob
+
+LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
+
+# The Chebyshev interpolant of (z + 5)(h(z) − z), in powers of (z − 5)/(z + 5).
+_EXCESS = [
+    1.8650396712584212, -1.4046037904528013, 0.738635001014321,
+    -0.18497224415261287, -0.08631347401691757, 0.11308979127835032,
+    -0.04060626225270103, -0.014677291755175698, 0.0222324129150875,
+    -0.006933593707280708, -0.004041614482017188, 0.004398070849790098,
+    -0.000787989597231389, -0.001081400295181278, 0.0007600709562235145,
+    -3.5254213443673773e-06, -0.00023635031910593436, 0.00010842442531022578,
+    2.2053256410083135e-05, -4.31350370152557e-05, 1.402349216002293e-05,
+    6.841325414583061e-06, -8.023624281997827e-06, 1.2351049543217847e-06,
+    2.204811967002109e-06, -1.0205033754803177e-06, -3.463861519734859e-07,
+    2.6479457007439415e-07, 2.498098018419687e-08, -2.8460765997970728e-08,
+]  # fmt: skip
+
+
+@jax.custom_jvp
+def _excess(z: Real) -> Real:
+    """h(z) − z, for z ≥ 0."""
+    inverse = 1 / (z + 5)
+    return inverse * polynomial(_EXCESS, 1 - 10 * inverse)
+
+
+_excess.defjvps(lambda dz, excess, z: dz * ((z + excess) * excess - 1))
+
+
+@jax.custom_jvp
+def tail_hazard(z: Real) -> Real:
+    """φ(z)/Q(z), for z ≥ 0."""
+    return z + _excess(z)
+
+
+tail_hazard.defjvps(lambda dz, hazard, z: dz * (hazard * _excess(z)))
+
+
+def normal_log_density(z: Real) -> Real:
+    return -0.5 * z * z - LOG_ROOT_TWO_PI
+
+
+def normal_log_hazard(z: Real) -> Real:
+    """log(φ(z)/Q(z)), on the whole line."""
+    upper = z > 0
+    below = normal_log_density(z) - normal_tails(z).log_q
+    return jnp.where(upper, log(tail_hazard(jnp.where(upper, z, 0.0))), below)
+
+
+@jax.custom_jvp
+def normal_tails(z: Real) -> Prob:
+    """Φ(z) and its complement."""
+    log_density, hazard = normal_log_density(z), tail_hazard(jnp.abs(z))
+    small, large = log_density - log(hazard), log1p(-jnp.exp(log_density) / hazard)
+    return Prob(jnp.where(z < 0, small, large), jnp.where(z < 0, large, small))
+
+
+@normal_tails.defjvp
+def _tails_jvp(primals: tuple[Real], tangents: tuple[Real]) -> tuple[Prob, Prob]:
+    (z,), (dz,) = primals, tangents
+    lower = z < 0
+    density, hazard = jnp.exp(normal_log_density(z)), tail_hazard(jnp.where(lower, -z, z))
+    gentle = density / (1 - density / hazard)
+    slopes = jnp.where(lower, hazard, gentle), -jnp.where(lower, gentle, hazard)
+    return normal_tails(z), Prob(slopes[0] * dz, slopes[1] * dz)
+
+
+def normal_quantile(prob: Prob) -> Real:
+    """The z with Φ(z) = p, from the smaller tail."""
+    lower = prob.log_p < prob.log_q
+    z = _upper_quantile(jnp.where(lower, prob.log_p, prob.log_q))
+    return jnp.where(lower, -z, z)
+
+
+@jax.custom_jvp
+def _upper_quantile(log_q: Real) -> Real:
+    # Abramowitz and Stegun 26.2.23 errs by 5e-4, which one step of fifth order removes.
+    t = jnp.sqrt(-2 * log_q)
+    bounded = jnp.minimum(t, 1e10)
+    z = t - polynomial([2.515517, 0.802853, 0.010328], bounded) / polynomial(
+        [1.0, 1.432788, 0.189269, 0.001308], bounded
+    )
+    excess = _excess(z)
+    hazard = z + excess
+    newton = (normal_log_density(z) - log(hazard) - log_q) / hazard
+    # The Taylor coefficients of −log Q over its slope, then the reversion of that series.
+    slope = hazard * excess - 1
+    second, third = excess / 2, (excess**2 + slope) / 6
+    fourth = ((excess + hazard) * 6 * third + 2 * excess * slope) / 24
+    series = [1.0, -second, 2 * second**2 - third, 5 * second * (third - second**2) - fourth]
+    return jnp.where(t > 1e10, t, z + newton * polynomial(series, newton))
+
+
+_upper_quantile.defjvps(lambda dlog_q, z, _: dlog_q * (-1 / tail_hazard(z)))

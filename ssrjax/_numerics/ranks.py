@@ -1,0 +1,124 @@
+"""Ranks, ties and pair counts of padded samples.
+
+Small samples compare all pairs, which vectorises and beats XLA's sort; large ones take
+O(n log n) steps.
+"""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import lax
+
+from ssrjax._numerics.elementary import Real
+
+# Real averages differ by rounding noise, so values that agree to 12 digits are ties.
+TIE = 1e-12
+_MOST_FOR_ALL_PAIRS = 512
+
+
+class Ranking(NamedTuple):
+    """A sample in order, with the padding last."""
+
+    sorted: Real
+    first: Real  # For each sorted value, where its run of ties begins.
+    position: Real  # For each original value, its place in `sorted`.
+
+    @property
+    def smaller(self) -> Real:
+        """For each original value, how many are strictly smaller."""
+        return pick(self.first, self.position)
+
+
+def pick(values: Real, index: Real) -> Real:
+    return values.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
+def place(values: Real, position: Real) -> Real:
+    """Move each value to its entry in the permutation `position`."""
+    slots = jnp.zeros_like(values).at[position]
+    return slots.set(values, mode="drop", unique_indices=True, wrap_negative_indices=False)
+
+
+def positions(keys: Real, mask: Real) -> Real:
+    """Each key's place in a stable sort that puts the padding last."""
+    keys, index = jnp.where(mask, keys, jnp.inf), _indices(keys)
+    if keys.size > _MOST_FOR_ALL_PAIRS or keys.dtype != jnp.float64:
+        return place(index, lax.sort((keys, index), num_keys=1)[1])
+    # As integers in the same order, with the index in place of the last bits. That breaks ties,
+    # and reorders only values so close as to be ties.
+    bits = lax.bitcast_convert_type(keys, jnp.result_type(int))
+    bits = jnp.where(bits < 0, bits ^ jnp.iinfo(bits.dtype).max, bits)
+    distinct = bits & -_MOST_FOR_ALL_PAIRS | index
+    return (distinct[None, :] < distinct[:, None]).sum(axis=1).astype(jnp.int32)
+
+
+def rank(x: Real, mask: Real) -> Ranking:
+    position = positions(x, mask)
+    ordered = place(x, position)
+    tied = ordered - jnp.roll(ordered, 1) <= TIE * jnp.abs(ordered)
+    return Ranking(ordered, _run_starts(tied & mask), position)
+
+
+def concordance(x: Ranking, y: Ranking, mask: Real) -> tuple[Real, Real]:
+    """For each pair, how many (itself included) lie at or below it in both; and Kendall's τ-b."""
+    count = _count_small if mask.size <= _MOST_FOR_ALL_PAIRS else _count_large
+    below, copies = count(x.smaller, y.smaller)
+    n, index = mask.sum(dtype=float), _indices(mask)
+    pairs = n * (n - 1) / 2
+    tied_x, tied_y = ((index - each.first).sum(dtype=float) for each in (x, y))
+    tied_both = (copies - 1).sum(dtype=float) / 2
+    concordant = jnp.where(mask, below, 0).sum(dtype=float) - n - tied_x - tied_y
+    untied = pairs - tied_x - tied_y + tied_both
+    return below, (2 * concordant - untied) / jnp.sqrt((pairs - tied_x) * (pairs - tied_y))
+
+
+def mid_ranks(ranking: Ranking) -> Real:
+    """Ranks from 1 in the original order; tied values share their mean."""
+    return pick(ranking.first + _run_ends(ranking.first), ranking.position).astype(float) / 2 + 1
+
+
+def _indices(like: Real) -> Real:
+    return jnp.arange(like.size, dtype=jnp.int32)
+
+
+def _run_starts(continues: Real) -> Real:
+    return lax.cummax(jnp.where(continues, 0, _indices(continues)))
+
+
+def _run_ends(starts: Real) -> Real:
+    last = jnp.roll(starts, -1) != starts
+    return lax.cummin(jnp.where(last, _indices(starts), starts.size - 1), reverse=True)
+
+
+def _count_small(x: Real, y: Real) -> tuple[Real, Real]:
+    below = (x[None, :] <= x[:, None]) & (y[None, :] <= y[:, None])
+    same = (x[None, :] == x[:, None]) & (y[None, :] == y[:, None])
+    # One pass serves both counts, which are small enough to share a word.
+    counts = (below + (same.astype(jnp.int32) << 16)).sum(axis=1, dtype=jnp.int32)
+    return counts & 0xFFFF, counts >> 16
+
+
+def _count_large(x: Real, y: Real) -> tuple[Real, Real]:
+    """Sort by x, then count earlier pairs with smaller y, one bit of y at a time."""
+    index = _indices(x)
+    keys, origin = lax.sort((x.astype(int) * x.size + y, index), num_keys=1)
+    y, bits = (keys % x.size).astype(jnp.int32), (x.size - 1).bit_length()
+
+    def partition(level: int, state: tuple[Real, Real, Real]) -> tuple[Real, Real, Real]:
+        # Pairs that share the bits seen so far stand together, in order, from `start` on.
+        start, position, smaller = state
+        low = (y >> (bits - 1 - jnp.int32(level))) & 1 == 0
+        flags = place(low.astype(jnp.int32), position)
+        lows = jnp.cumsum(flags, dtype=jnp.int32)
+        before_start, before_me = pick(lows - flags, start), pick(lows - flags, position)
+        return (
+            jnp.where(low, before_start, lows[-1] + start - before_start),
+            jnp.where(low, before_me, lows[-1] + position - before_me),
+            smaller + jnp.where(low, 0, before_me - before_start),
+        )
+
+    start, position, smaller = lax.fori_loop(0, bits, partition, (0 * index, index, 0 * index))
+    first = _run_starts(keys == jnp.roll(keys, 1))
+    last = _run_ends(first)
+    below = smaller + (position - start) + (last - index) + 1
+    return place(below, origin), place(last - first + 1, origin)

@@ -1,0 +1,11 @@
+"""Names for the kinds of array that formulas and host code take."""
+
+from typing import TypeAlias
+
+import jax
+import numpy as np
+
+# On the device, on the host, or traced. Kernels take and return all three.
+Array: TypeAlias = jax.Array | np.ndarray
+# An array, or a Python number that broadcasts against one.
+Numeric: TypeAlias = Array | float

@@ -1,0 +1,132 @@
+"""Study files: TOML whose keys are the arguments of `simulate`."""
+
+import itertools
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ssrjax._errors import InputError, choose
+from ssrjax._model.design import Design
+from ssrjax._model.model import PARTS, Model
+from ssrjax._model.notation import parse_copula, parse_margin
+from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
+from ssrjax._study.labels import design_label, model_labels
+from ssrjax._study.methods import DEFAULTS
+from ssrjax._study.plan import Plan, make_plan
+
+FORMAT = 1
+_KEYS = ("format", "model", "n", "methods", "runs", "seed", "design", "system", "level", "of")
+_DESIGN_KEYS = ("set_size", "limit", "censored_share")
+
+
+def read_study(path: str | os.PathLike[str], **overrides: Any) -> tuple[Plan, list[str]]:
+    """A file's plan, and the quantities to plot. `overrides` replace its settings, unless None."""
+    with blame(os.fspath(path)):
+        settings = _load(Path(path).expanduser())
+        if settings.pop("format", FORMAT) != FORMAT:
+            raise InputError(f"format: This ssrjax reads format {FORMAT} only.", "Upgrade ssrjax.")
+        settings = _options("", table("", settings, (*_KEYS, "plots", *DEFAULTS), ("model", "n")))
+        plots = settings.pop("plots", None)
+        settings["model"] = _models(settings["model"])
+        if "design" in settings:
+            settings["design"], settings["n"] = _designs(settings["design"], settings["n"])
+        settings["methods"] = [
+            _options(f"{key}.", entry) if isinstance(entry, dict) else entry
+            for key, entry in entries("methods", settings.get("methods", "mle"))
+        ]
+        plan = make_plan(**settings)
+        plots = _plots(plots, plan)
+    given = {name: value for name, value in overrides.items() if value is not None}
+    for method in settings["methods"]:
+        # A method that the file denies a bootstrap stays without one.
+        if "replicates" in given and isinstance(method, dict) and method.get("replicates"):
+            method["replicates"] = given["replicates"]
+    return make_plan(**settings | given) if given else plan, plots
+
+
+def _load(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+    except OSError as error:
+        raise InputError(
+            f"Cannot read it: {error.strerror}.", "Check its name and folder."
+        ) from None
+    except UnicodeDecodeError:
+        raise InputError("This is not UTF-8 text.", "Save it as such.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"This is not valid TOML: {error}.", "Correct that line.") from None
+
+
+def _options(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
+    options = dict(given)
+    if isinstance(given.get("fixed"), dict):
+        options["fixed"] = _dotted(given["fixed"])
+    prior = given.get("prior")
+    if isinstance(prior, dict) and "family" not in prior:
+        options["prior"] = {}
+        for name, text in _dotted(prior).items():
+            with blame(f"{prefix}prior.{name}"):
+                options["prior"][name] = parse_margin(text)
+    elif prior is not None:
+        with blame(f"{prefix}prior"):
+            options["prior"] = parse_margin(prior)
+    return options
+
+
+def _dotted(given: Mapping[str, Any]) -> dict[str, Any]:
+    """TOML reads an unquoted stress.lam as a table within a table."""
+    flat: dict[str, Any] = {}
+    for name, value in given.items():
+        nested = name in PARTS and isinstance(value, dict)
+        flat |= {f"{name}.{own}": v for own, v in value.items()} if nested else {name: value}
+    return flat
+
+
+def _models(given: Any) -> dict[str, Model]:
+    models, labels = [], []
+    for key, entry in entries("model", given):
+        entry = table(key, entry, (*PARTS, "label"), PARTS[:2])
+        choices: list[list[Any]] = [[] for _ in PARTS]
+        for role, own in zip(PARTS, choices, strict=True):
+            for part_key, text in entries(f"{key}.{role}", entry.get(role, "independence")):
+                with blame(part_key):
+                    own.append(parse_copula(text) if role == "copula" else parse_margin(text))
+        grid = [Model(*parts) for parts in itertools.product(*choices)]
+        label = checked_label(f"{key}.label", entry["label"]) if "label" in entry else None
+        models += grid
+        labels += (
+            [label and f"{label} {own}" for own in model_labels(grid)] if grid[1:] else [label]
+        )
+    labels = [own or made for own, made in zip(labels, model_labels(models), strict=True)]
+    refuse_repeats("model", labels, "Give each model a label of its own.")
+    return dict(zip(map(str, labels), models, strict=True))
+
+
+def _designs(given: Any, n: Any) -> tuple[dict[str, Any], Any]:
+    """The designs by label; and n, by label too if any design has its own."""
+    pairs, labels, sizes = [], [], []
+    for key, entry in entries("design", given):
+        entry = table(key, entry, (*_DESIGN_KEYS, *PARTS[:2], "label", "n"))
+        pair = []
+        for role in PARTS[:2]:
+            own = table(f"{key}.{role}", entry.get(role, {}), _DESIGN_KEYS)
+            with blame(f"{key}.{role}" if own else key):
+                pair.append(Design(**{k: entry[k] for k in _DESIGN_KEYS if k in entry} | own))
+        pairs.append((pair[0], pair[1]))
+        labels.append(checked_label(f"{key}.label", entry.get("label", design_label(pairs[-1]))))
+        sizes.append(entry.get("n", n))
+    refuse_repeats("design", labels, "Give it once, or with a label of its own.")
+    by_label = dict(zip(labels, sizes, strict=True))
+    return dict(zip(labels, pairs, strict=True)), n if sizes == [n] * len(sizes) else by_label
+
+
+def _plots(given: Any, plan: Plan) -> list[str]:
+    known = dict.fromkeys(name for cell in plan.cells for name in cell.quantities)
+    if given is None or given == []:
+        return ["R"] if given is None and "R" in known else []
+    for key, name in entries("plots", given):
+        with blame(key):
+            choose("quantity", name, known)
+    return [name for _, name in entries("plots", given)]

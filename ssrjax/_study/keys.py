@@ -1,0 +1,55 @@
+"""Checks of a study's settings, whose errors begin with the key at fault."""
+
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ssrjax._errors import InputError, choose
+from ssrjax._files.wording import printable, quote
+
+
+@contextlib.contextmanager
+def blame(key: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{printable(key)}: {error}") from None
+
+
+def entries(key: str, value: Any) -> list[tuple[str, Any]]:
+    """One value or a list of them, each with its key. "n#2" is the second entry of n."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, str) or not isinstance(value, Sequence):
+        return [(key, value)]
+    if not value:
+        raise InputError(f"{key}: The list is empty.", "Give at least one entry.")
+    return [(f"{key}#{position}", entry) for position, entry in enumerate(value, 1)]
+
+
+def table(key: str, value: Any, known: Iterable[str], needed: Iterable[str] = ()) -> dict[str, Any]:
+    """A table that holds only `known` keys, and all `needed` ones."""
+    prefix, known = f"{key}." if key else "", list(known)
+    if not isinstance(value, Mapping):
+        raise InputError(f"{key}: {quote(value)} is not a table. Its keys are {', '.join(known)}.")
+    for name in value:
+        with blame(f"{prefix}{name}"):
+            choose("key", name, known)
+    for name in needed:
+        if name not in value:
+            raise InputError(f"{prefix}{name}: This key is missing.", "Add it.")
+    return dict(value)
+
+
+def checked_label(key: str, label: Any) -> str:
+    if not isinstance(label, str) or not label.strip():
+        raise InputError(f"{printable(key)}: A label must be some text, not {label!r}.")
+    return label
+
+
+def refuse_repeats(key: str, values: Sequence[Any], remedy: str = "Give it once.") -> None:
+    for position, value in enumerate(values):
+        if value in values[:position]:
+            raise InputError(f"{key}#{position + 1}: {quote(value)} comes twice. {remedy}")

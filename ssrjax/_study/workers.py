@@ -1,0 +1,87 @@
+"""Hands chunks to this machine's devices or to a Dask client, a few at a time."""
+
+import contextlib
+import itertools
+import threading
+from collections.abc import Callable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from typing import Any, NamedTuple
+
+import jax
+
+from ssrjax._compilation.hardware import core_count, current_device
+from ssrjax._errors import InputError
+from ssrjax._study.runs import Job, run_chunk
+from ssrjax._study.tally import Tally
+
+# Beyond this, threads mostly wait for the interpreter between kernels.
+_MOST_THREADS = 16
+_turn, _thread = itertools.count(), threading.local()
+
+
+class Chunk(NamedTuple):
+    cell: int
+    start: int
+    stop: int
+
+
+def check_executor(executor: Any) -> None:
+    if executor is not None and not all(hasattr(executor, n) for n in ("get_executor", "nthreads")):
+        raise InputError(
+            f"executor is {executor!r}.",
+            "Pass a dask.distributed.Client, or None for this machine.",
+        )
+
+
+def run_chunks(
+    jobs: list[Job],
+    chunks: Iterator[Chunk],
+    client: Any,
+    finished: Callable[[Chunk, Tally], None],
+    tick: Callable[[], None],
+) -> None:
+    """Call `finished` for each chunk as it ends, and `tick` at least once a second."""
+    waiting: dict[Future[Tally], Chunk] = {}
+    with _local_pool() if client is None else _cluster(client) as (pool, options, capacity):
+        try:
+            while True:
+                for chunk in itertools.islice(chunks, max(2 * capacity() - len(waiting), 0)):
+                    task: Any = (jobs[chunk.cell], chunk.start, chunk.stop, *options)
+                    waiting[pool.submit(_on_own_device, *task)] = chunk
+                if not waiting:
+                    return
+                for future in wait(waiting, 1.0, FIRST_COMPLETED).done:
+                    finished(waiting.pop(future), future.result())
+                tick()
+        finally:
+            for future in waiting:
+                future.cancel()
+
+
+@contextlib.contextmanager
+def _local_pool() -> Iterator[tuple[Executor, Any, Callable[[], int]]]:
+    platform, halt = current_device().platform, threading.Event()
+    devices = len(jax.local_devices(backend=platform))
+    threads = max(min(core_count(), _MOST_THREADS), devices) if platform == "cpu" else 2 * devices
+    with ThreadPoolExecutor(threads) as pool:
+        try:
+            yield pool, (platform, halt), lambda: threads
+        finally:
+            halt.set()
+
+
+@contextlib.contextmanager
+def _cluster(client: Any) -> Iterator[tuple[Executor, Any, Callable[[], int]]]:
+    # Workers may join and leave, so their threads are counted again and again.
+    yield client.get_executor(pure=False), (), lambda: max(sum(client.nthreads().values()), 4)
+
+
+def _on_own_device(
+    job: Job, start: int, stop: int, platform: str | None = None, halt: Any = None
+) -> Tally:
+    """Threads take the devices of their process in turn, and keep them."""
+    if not hasattr(_thread, "number"):
+        _thread.number = next(_turn)
+    devices = jax.local_devices(backend=platform)
+    with jax.default_device(devices[_thread.number % len(devices)]):
+        return run_chunk(job, start, stop, halt)

@@ -1,0 +1,70 @@
+"""The bivariate normal cdf, to its own relative precision."""
+
+import math
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._numerics.elementary import Real, log
+from ssrjax._numerics.nodes import gauss_legendre
+from ssrjax._numerics.normal import normal_tails
+
+_NODES = 24
+# The integrand is dropped where it is this far below its peak, in logs.
+_DEPTH = 36.0
+# The integrand varies fastest at the top of its range, so the upper panels are kept narrow.
+_TOP_PANEL, _MIDDLE_PANEL = 2.5, 6.0
+_TINY = 1e-30
+
+
+def residual_sd(rho: Real) -> Real:
+    """√(1 − ρ²)."""
+    return jnp.sqrt((1 - rho) * (1 + rho))
+
+
+@jax.custom_jvp
+def bivariate_normal_cdf(h: Real, k: Real, rho: Real) -> Real:
+    """P(X ≤ h, Y ≤ k) for standard normals with correlation ρ.
+
+    With ρ = tanh s, the slope in s is smooth and positive. It is integrated upwards from
+    ρ = 0 or from ρ = −1, so that nothing cancels.
+    """
+    h, k, rho = jnp.broadcast_arrays(h, k, rho)
+    u, v = normal_tails(h), normal_tails(k)
+    countermonotone = jnp.maximum(jnp.minimum(u.p, v.p) - jnp.minimum(u.q, v.q), 0.0)
+    apart, together = (h - k) ** 2 / 8 + _TINY, (h + k) ** 2 / 8 + _TINY
+    low, high = _window(apart, together, jnp.where(rho < 0, -jnp.inf, 0.0), jnp.arctanh(rho))
+
+    third = (high - low) / 3
+    upper = high - jnp.minimum(third, _TOP_PANEL)
+    lower = upper - jnp.minimum(third, _MIDDLE_PANEL)
+    starts = jnp.stack([low, lower, upper], axis=-1)[..., None]
+    widths = jnp.stack([lower - low, upper - lower, high - upper], axis=-1)[..., None]
+    # Copies: JAX remembers an array's precision from the trace that first saw it.
+    nodes, weights = map(np.array, gauss_legendre(_NODES))
+    a, b = apart[..., None, None], together[..., None, None]
+    growth = jnp.exp(starts + widths * nodes)
+    slope = jnp.exp(-a * (1 + growth**2) - b * (1 + growth**-2)) / (growth + 1 / growth)
+    gain = jnp.sum(widths * weights * slope, axis=(-2, -1)) / math.pi
+    return jnp.where(rho < 0, countermonotone, u.p * v.p) + gain
+
+
+def _window(a: Real, b: Real, low: Real, high: Real) -> tuple[Real, Real]:
+    """The part of [low, high] where exp(−a·e²ˢ − b·e⁻²ˢ)·sech s matters."""
+    peak = jnp.clip(jnp.sqrt(b / a), jnp.exp(2 * low), jnp.exp(2 * high))
+    level = a * peak + b / peak + _DEPTH
+    root = (level + jnp.sqrt(jnp.maximum(level**2 - 4 * a * b, 0.0))) / 2
+    high = jnp.clip(log(root / a) / 2, low, high)
+    return jnp.clip(log(b / root) / 2, jnp.maximum(low, high - _DEPTH), high), high
+
+
+@bivariate_normal_cdf.defjvp
+def _derivative(primals: tuple[Real, ...], tangents: tuple[Real, ...]) -> tuple[Real, Real]:
+    (h, k, rho), (dh, dk, drho) = primals, tangents
+    sd = residual_sd(rho)
+    given_h, given_k = (k - rho * h) / sd, (h - rho * k) / sd
+    along_h = jnp.exp(normal_tails(given_h).log_p - h**2 / 2) / math.sqrt(2 * math.pi)
+    along_k = jnp.exp(normal_tails(given_k).log_p - k**2 / 2) / math.sqrt(2 * math.pi)
+    density = jnp.exp(-(h**2 + given_h**2) / 2) / (2 * math.pi * sd)
+    return bivariate_normal_cdf(h, k, rho), along_h * dh + along_k * dk + density * drho

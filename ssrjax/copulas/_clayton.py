@@ -1,0 +1,111 @@
+"""The Clayton copula."""
+
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+
+from ssrjax._numerics.domain import NONNEGATIVE, Domain
+from ssrjax._numerics.elementary import (
+    Real,
+    at_least,
+    at_most,
+    exprel,
+    log,
+    log1mexp,
+    log1prel,
+    ordered,
+)
+from ssrjax._numerics.probability import Prob
+from ssrjax.copulas._base import MAX_TAU, Exchangeable
+
+_TINY, _REMOTE = 1e-30, 60.0
+
+
+class Clayton(Exchangeable):
+    """C = (u^−θ + v^−θ − 1)^(−1/θ), θ ≥ 0: low values go together. θ = 0 is independence.
+
+    >>> import ssrjax as ssr
+    >>> ssr.copulas.Clayton(theta=2).tau
+    0.5
+    """
+
+    parameters: ClassVar[dict[str, Domain]] = {"theta": NONNEGATIVE}
+    theta: Real
+
+    def _remedy(self, name: str, value: float) -> str:
+        return "For negative dependence use clayton90, clayton270, frank or gaussian."
+
+    def _exponents(self, x: Real, y: Real) -> tuple[Real, Real, Real]:
+        """The larger and smaller of x = −log u and y = −log v, and what −log C adds to the larger.
+
+        No power is formed that could overflow, and θ is never a divisor.
+        """
+        larger, smaller = ordered(x, y)
+        reach = jnp.exp(self.theta * (smaller - larger)) * smaller * exprel(-self.theta * smaller)
+        return larger, smaller, reach * log1prel(self.theta * reach)
+
+    def cdf_at(self, u: Prob, v: Prob) -> Real:
+        larger, _, excess = self._exponents(-u.log_p, -v.log_p)
+        return jnp.exp(-larger - excess)
+
+    def log_density_at(self, u: Prob, v: Prob) -> Real:
+        theta = self.theta
+        larger, smaller, excess = self._exponents(-u.log_p, -v.log_p)
+        return jnp.log1p(theta) + smaller + theta * (smaller - larger) - (2 * theta + 1) * excess
+
+    def conditional_at(self, u: Prob, v: Prob) -> Prob:
+        theta = self.theta
+        larger, smaller, excess = self._exponents(-u.log_p, -v.log_p)
+        log_p = -(1 + theta) * (larger + u.log_p + excess)
+        # Next to 1 the complement is the excess itself, whose logarithm outlives its underflow.
+        log_reach = jnp.where(
+            smaller > _TINY, log(at_least(smaller * exprel(-theta * smaller), _TINY**1.2)), v.log_q
+        )
+        remote = log_p > -_TINY
+        log_remote = jnp.log1p(theta) + theta * (smaller - larger) + log_reach
+        return Prob(log_p, jnp.where(remote, log_remote, log1mexp(jnp.where(remote, -1.0, log_p))))
+
+    def quantile_at(self, u: Prob, w: Prob) -> Prob:
+        theta = self.theta
+        excess = -w.log_p / (1 + theta)
+        # v^−θ = 1 + θ·z
+        log_z = w.complement.log_hazard - jnp.log1p(theta) + log(exprel(-theta * excess))
+        log_z += theta * (excess - u.log_p)
+        steep = log_z > 60
+        positive = jnp.where(steep, theta, 1.0)
+        gentle = log1prel(theta * jnp.exp(at_most(log_z, 60.0)))
+        scaled = jnp.where(steep, (log_z + log(positive)) / positive, gentle)
+        return Prob.from_log_hazard(jnp.where(steep, 0.0, log_z) + log(scaled)).complement
+
+    def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Real:
+        """As a sum of two positive terms, so that neither narrow nor remote cells cancel."""
+        theta = self.theta
+        x, x_out, y, y_out = (-prob.log_p for prob in (u_high, u_low, v_high, v_low))
+        # Far from the diagonal the mass falls as exp(−θ·distance), so take a nearer cell's.
+        distance = ordered(y - x_out, x - y_out)[0]
+        remote = theta * distance > _REMOTE
+        shift = jnp.where(remote, distance - _REMOTE / jnp.where(remote, theta, 1.0), 0)
+        widths = x_out - x, y_out - y
+        x, y = x + jnp.where(x < y, shift, 0), y + jnp.where(x < y, 0, shift)
+        larger, _, excess = self._exponents(x, y)
+
+        def fall(edge: Real, width: Real) -> Real:
+            """By how much log C falls from the top corner along one side."""
+            gap = (larger - edge) + excess
+            outer, _, extra = self._exponents(width, gap)
+            return (outer - gap) + extra
+
+        a, b = map(fall, (x, y), widths)
+        # It falls to the last corner by −log C(e⁻ᵃ, e⁻ᵇ).
+        most, least, extra = self._exponents(a, b)
+        share = jnp.expm1(-a) * jnp.expm1(-b) - jnp.exp(-most - extra) * jnp.expm1(extra - least)
+        return log(share) - larger - excess - theta * shift
+
+    def kendall_tau(self) -> Real:
+        return self.theta / (self.theta + 2)
+
+    def with_tau(self, tau: Real) -> Self:
+        return self.with_fields(theta=at_least(2 * tau / (1 - tau), 0.0))
+
+    def estimate_limits(self) -> tuple[float, float]:
+        return 0.0, 2 * MAX_TAU / (1 - MAX_TAU)

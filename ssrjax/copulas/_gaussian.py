@@ -1,0 +1,55 @@
+"""The Gaussian copula."""
+
+import math
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+
+from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.normal import normal_quantile, normal_tails
+from ssrjax._numerics.probability import Prob
+from ssrjax.copulas._base import MAX_TAU, Exchangeable
+from ssrjax.copulas._bivariate_normal import bivariate_normal_cdf, residual_sd
+
+
+class Gaussian(Exchangeable):
+    """The dependence of two normal variables with correlation ρ, −1 < ρ < 1.
+
+    >>> import ssrjax as ssr
+    >>> print(f"{ssr.copulas.Gaussian(rho=0.5).tau:.4f}")
+    0.3333
+    """
+
+    parameters: ClassVar[dict[str, Domain]] = {"rho": Domain(-1, 1)}
+    rho: Real
+
+    def _remedy(self, name: str, value: float) -> str:
+        return "It is a correlation: for nearly perfect dependence use gaussian with rho = ±0.999."
+
+    def cdf_at(self, u: Prob, v: Prob) -> Real:
+        return bivariate_normal_cdf(normal_quantile(u), normal_quantile(v), self.rho)
+
+    def log_density_at(self, u: Prob, v: Prob) -> Real:
+        rho, h, k = self.rho, normal_quantile(u), normal_quantile(v)
+        # Measured from the ridge, no two large terms cancel as |ρ| nears 1.
+        sign, sd = jnp.where(rho < 0, -1.0, 1.0), residual_sd(rho)
+        return rho * h * k / (1 + sign * rho) - (rho * (h - sign * k) / sd) ** 2 / 2 - jnp.log(sd)
+
+    def conditional_at(self, u: Prob, v: Prob) -> Prob:
+        residual = normal_quantile(v) - self.rho * normal_quantile(u)
+        return normal_tails(residual / residual_sd(self.rho))
+
+    def quantile_at(self, u: Prob, w: Prob) -> Prob:
+        residual = residual_sd(self.rho) * normal_quantile(w)
+        return normal_tails(self.rho * normal_quantile(u) + residual)
+
+    def kendall_tau(self) -> Real:
+        return jnp.arcsin(self.rho) * (2 / math.pi)
+
+    def with_tau(self, tau: Real) -> Self:
+        return self.with_fields(rho=jnp.sin(tau * (math.pi / 2)))
+
+    def estimate_limits(self) -> tuple[float, float]:
+        high = math.sin(MAX_TAU * (math.pi / 2))
+        return -high, high

@@ -1,0 +1,119 @@
+"""The Gumbel copula."""
+
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+from jax import lax
+
+from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.elementary import (
+    Real,
+    at_least,
+    at_most,
+    exprel,
+    log,
+    log1p,
+    logaddexp,
+    ordered,
+    softplus,
+)
+from ssrjax._numerics.probability import Prob
+from ssrjax.copulas._base import MAX_TAU, Exchangeable
+from ssrjax.copulas._numerics import LOG_SWAMPING, log_softplus, log_weighted_sum
+
+
+class Gumbel(Exchangeable):
+    """C = exp(−(x^θ + y^θ)^(1/θ)) with x = −log u, y = −log v, θ ≥ 1: high values go together.
+
+    θ = 1 is independence.
+
+    >>> import ssrjax as ssr
+    >>> ssr.copulas.Gumbel(theta=2).tau
+    0.5
+    """
+
+    parameters: ClassVar[dict[str, Domain]] = {"theta": Domain(1, closed="low")}
+    theta: Real
+
+    def _remedy(self, name: str, value: float) -> str:
+        return (
+            "Independence is theta = 1. For negative dependence use gumbel90, gumbel270, "
+            "frank or gaussian."
+        )
+
+    def _norm(self, u: Prob, v: Prob) -> tuple[Real, Real, Real]:
+        """The larger and smaller of log x and log y, and what log(−log C) adds to the larger."""
+        high, low = ordered(u.complement.log_hazard, v.complement.log_hazard)
+        return high, low, log1p(jnp.exp(self.theta * (low - high))) / self.theta
+
+    def cdf_at(self, u: Prob, v: Prob) -> Real:
+        high, _, rise = self._norm(u, v)
+        return jnp.exp(-jnp.exp(high + rise))
+
+    def log_density_at(self, u: Prob, v: Prob) -> Real:
+        weight = self.theta - 1
+        high, low, rise = self._norm(u, v)
+        u_is_larger = u.complement.log_hazard >= v.complement.log_hazard
+        larger = -jnp.where(u_is_larger, u.log_p, v.log_p)
+        smaller = -jnp.where(u_is_larger, v.log_p, u.log_p)
+        powers = weight * (low - high - 2 * rise) + log_weighted_sum(0.0, weight, -high - rise)
+        return smaller - larger * jnp.expm1(rise) + powers
+
+    def conditional_at(self, u: Prob, v: Prob) -> Prob:
+        # With A = −log C and r = log(A/x), −log ∂C/∂u = r·(A·(1 − e⁻ʳ)/r + θ − 1).
+        theta = self.theta
+        high, _, rise = self._norm(u, v)
+        power = theta * (v.complement.log_hazard - u.complement.log_hazard)
+        log_r = log_softplus(power) - jnp.log(theta)
+        log_first = high + rise + log(exprel(-softplus(power) / theta))
+        return Prob.from_log_hazard(log_r + log_weighted_sum(log_first, theta - 1, 0.0)).complement
+
+    def quantile_at(self, u: Prob, w: Prob) -> Prob:
+        theta, log_x = self.theta, u.complement.log_hazard
+        r, log_r = _solve(log_x, theta - 1, w.complement.log_hazard)
+        # y^θ = x^θ·(exp(θr) − 1)
+        log_y = log_x + r + Prob.from_log_hazard(log_r + jnp.log(theta)).log_p / theta
+        return Prob.from_log_hazard(log_y).complement
+
+    def kendall_tau(self) -> Real:
+        return (self.theta - 1) / self.theta
+
+    def with_tau(self, tau: Real) -> Self:
+        return self.with_fields(theta=1 / (1 - at_least(tau, 0.0)))
+
+    def estimate_limits(self) -> tuple[float, float]:
+        return 1.0, 1 / (1 - MAX_TAU)
+
+
+def _solve(log_x: Real, weight: Real, log_target: Real) -> tuple[Real, Real]:
+    """The r with x·(eʳ − 1) + weight·r = target, and its log.
+
+    Halley's method finds a relative change to the start, since x, r and target may underflow.
+    """
+    log_start = _log_start(*lax.stop_gradient((log_x, weight, log_target)))
+    start = jnp.exp(log_start)
+    curved = jnp.exp(log_start + (log_x + start) - log_target)
+    straight = weight * jnp.exp(at_most(log_start - log_target, LOG_SWAMPING))
+    change = jnp.zeros_like(start)
+    for _ in range(3):
+        # A last step from the root itself has the root's first and second derivatives.
+        change = lax.stop_gradient(change)
+        growth = curved * jnp.exp(start * change)
+        excess = (1 + change) * (growth * exprel(-start * (1 + change)) + straight) - 1
+        slope = growth + straight
+        change -= excess / (slope - excess * start * growth / (2 * slope))
+    return start * (1 + change), log_start + log1p(change)
+
+
+def _log_start(log_x: Real, weight: Real, log_target: Real) -> Real:
+    """The log of a start within 0.05 of r, and relatively close where r is small."""
+    positive = jnp.where(weight > 0, weight, 1.0)
+    log_weight = jnp.log(positive)
+    # ω = x·eʳ/weight solves ω + log ω = level. Winitzki's formula gives it to 2%.
+    level = log_x - log_weight + (jnp.exp(log_x) + jnp.exp(log_target)) / positive
+    rough = softplus(level)
+    log_omega = log_softplus(level) + log(1 - log1p(rough) / (2 + rough))
+    by_omega = log(at_least(log_omega + log_weight - log_x, 0.0) + 0.025)
+    by_tangent = log_target - logaddexp(log_x, log_weight)
+    exact_at_zero = log_softplus(log_target - log_x)
+    return jnp.where(weight > 0, jnp.minimum(by_omega, by_tangent), exact_at_zero)

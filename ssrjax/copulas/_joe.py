@@ -1,0 +1,133 @@
+"""The Joe copula."""
+
+import math
+from collections.abc import Callable
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.elementary import (
+    Real,
+    at_least,
+    at_most,
+    log1p,
+    log1prel,
+    ordered,
+    polynomial,
+)
+from ssrjax._numerics.probability import Prob
+from ssrjax.copulas._base import MAX_TAU, Exchangeable
+from ssrjax.copulas._numerics import (
+    implicit_root,
+    log_softplus,
+    log_weighted_sum,
+    newton,
+    with_slope,
+)
+
+_SUMMED_TERMS = 64
+_MAX_STEPS = 60
+# ψ(2) − ψ(1 + a) = 1 − ζ(2)·a + ζ(3)·a² − ζ(4)·a³ + …
+_DIGAMMA_GAP = [1.0, -(math.pi**2) / 6, 1.2020569031595942, -(math.pi**4) / 90]
+
+
+class Joe(Exchangeable):
+    """C = 1 − (a + b − ab)^(1/θ) with a = (1 − u)^θ, b = (1 − v)^θ, θ ≥ 1.
+
+    High values go together, and low ones hardly at all. θ = 1 is independence.
+
+    >>> import ssrjax as ssr
+    >>> print(f"{ssr.copulas.Joe(theta=2).tau:.4f}")
+    0.3551
+    """
+
+    parameters: ClassVar[dict[str, Domain]] = {"theta": Domain(1, closed="low")}
+    theta: Real
+
+    def _remedy(self, name: str, value: float) -> str:
+        return (
+            "Independence is theta = 1. For negative dependence use joe90, joe270, "
+            "frank or gaussian."
+        )
+
+    def _log_union(self, u: Prob, v: Prob) -> Real:
+        """log(a + b − ab)."""
+        high, low = ordered(self.theta * u.log_q, self.theta * v.log_q)
+        return high + log1p(-jnp.exp(low - high) * jnp.expm1(high))
+
+    def cdf_at(self, u: Prob, v: Prob) -> Real:
+        neither = jnp.expm1(self.theta * u.log_q) * jnp.expm1(self.theta * v.log_q)
+        log_union = jnp.where(neither < 0.5, log1p(-at_most(neither, 0.5)), self._log_union(u, v))
+        return -jnp.expm1(log_union / self.theta)
+
+    def log_density_at(self, u: Prob, v: Prob) -> Real:
+        weight, log_union = self.theta - 1, self._log_union(u, v)
+        powers = weight * (u.log_q + v.log_q - log_union / self.theta)
+        return powers + log_weighted_sum(0.0, weight, -log_union)
+
+    def _log_hazard(self, log_a: Real, logit_b: Real) -> Real:
+        """log(−log ∂C/∂u). The hazard is convex and increasing in the logit of b."""
+        near, far = log_softplus(logit_b), log_softplus(logit_b - log_a)
+        return log_weighted_sum(near, self.theta - 1, far) - jnp.log(self.theta)
+
+    def conditional_at(self, u: Prob, v: Prob) -> Prob:
+        log_not_b = Prob.from_log_hazard(v.log_hazard + jnp.log(self.theta)).log_p
+        log_hazard = self._log_hazard(self.theta * u.log_q, self.theta * v.log_q - log_not_b)
+        return Prob.from_log_hazard(log_hazard).complement
+
+    def quantile_at(self, u: Prob, w: Prob) -> Prob:
+        theta, log_a, target = self.theta, self.theta * u.log_q, w.complement.log_hazard
+        # Two bounds above the root, each from one term of the hazard.
+        share = jnp.where(theta > 1, (theta - 1) / theta, 1.0)
+        by_far = log_a + Prob.from_log_hazard(target - jnp.log(share)).logit
+        start = jnp.minimum(-w.logit, jnp.where(theta > 1, by_far, jnp.inf))
+        logit_b = implicit_root(lambda t: self._log_hazard(log_a, t) - target, start, _descend)
+        return Prob.from_log_hazard(log_softplus(-logit_b) - jnp.log(theta))
+
+    def kendall_tau(self) -> Real:
+        return _tau_at(2 / self.theta)
+
+    def with_tau(self, tau: Real) -> Self:
+        tau = at_least(tau, 0.0)
+        a = newton(lambda a: _tau_at(a) - tau, 2 * (1 - tau) / (1 + tau), 5)
+        return self.with_fields(theta=at_most(at_least(2 / a, 1.0), self.estimate_limits()[1]))
+
+    def estimate_limits(self) -> tuple[float, float]:
+        # With a = 2/θ, 1 − τ = a·(ψ(2) − ψ(1 + a))/(1 − a).
+        a = 0.0
+        for _ in range(5):
+            a = (1 - MAX_TAU) * (1 - a) / polynomial(_DIGAMMA_GAP, a)
+        return 1.0, 2 / a
+
+
+def _descend(log_ratio: Callable[[Real], Real], start: Real) -> Real:
+    """Newton's method from above on a convex function, given as the log of value over target."""
+    eps = jnp.finfo(start.dtype).eps
+
+    def unfinished(state: tuple[Real, Real, Real]) -> Real:
+        count, at, step = state
+        return (count < _MAX_STEPS) & jnp.any(step > eps**0.5 + 4 * eps * jnp.abs(at))
+
+    def advance(state: tuple[Real, Real, Real]) -> tuple[Real, Real, Real]:
+        count, at, _ = state
+        value, slope = with_slope(log_ratio, at)
+        step = -jnp.expm1(-value) / slope
+        return count + 1, at - step, step
+
+    return lax.while_loop(unfinished, advance, (0, start, jnp.full_like(start, jnp.inf)))[1]
+
+
+def _tau_at(a: Real) -> Real:
+    """τ at θ = 2/a, in a form that is exact at θ = 1 and has no pole at θ = 2."""
+    return (2 - a) * (2 * _digamma_slope(3, 1 + a) - _digamma_slope(2, 1 + a))
+
+
+def _digamma_slope(x: float, y: Real) -> Real:
+    """(ψ(y) − ψ(x))/(y − x) = Σ 1/((x + k)(y + k)), with an asymptotic series for the tail."""
+    k = np.arange(_SUMMED_TERMS)
+    head = jnp.sum(1 / ((x + k) * (jnp.expand_dims(y, -1) + k)), axis=-1)
+    p, q = 1 / (x + _SUMMED_TERMS - 0.5), 1 / (y + _SUMMED_TERMS - 0.5)
+    return head + p * log1prel((y - x) * p) - p * q * (p + q) * (1 / 24 - 7 / 960 * (p**2 + q**2))

@@ -1,0 +1,54 @@
+"""The copulas that the library ships, by name."""
+
+import re
+from typing import Any
+
+from ssrjax._errors import InputError, unknown_name
+from ssrjax.copulas._base import Copula
+from ssrjax.copulas._independence import Independence
+from ssrjax.copulas._rotated import DEGREES, Rotated
+
+# Rotating any other built-in family gives back a member of the same family.
+_ONE_SIDED = ("clayton", "gumbel", "joe")
+
+
+def registry() -> dict[str, Copula]:
+    """A template of each built-in family. A family joins by being exported."""
+    from ssrjax import copulas
+
+    exported = [getattr(copulas, name) for name in copulas.__all__]
+    plain = [family.family_template() for family in exported if family not in (Copula, Rotated)]
+    turned = [Rotated(one, angle) for one in plain if one.name in _ONE_SIDED for angle in DEGREES]
+    return {template.name: template for template in plain + turned}
+
+
+def copula_family(family: Any) -> Copula:
+    """The template for a family given by name, by class, or as a rotation."""
+    if isinstance(family, Rotated):
+        inner = family.copula if isinstance(family.copula, type) else type(family.copula)
+        return _rotation(copula_family(inner), family.degrees)
+    if isinstance(family, Independence):
+        return family
+    if isinstance(family, Copula):
+        raise InputError(
+            f"{family!r} is one copula, but a fit needs a family: give the class "
+            f"{type(family).__name__}.",
+            "To hold a parameter at a value, use fixed=.",
+        )
+    if family is None:
+        raise InputError("The copula is None.", "For none, use copula='independence'.")
+    if family is Rotated:
+        raise InputError('Say what to rotate, as in "gumbel180" or Rotated(Gumbel, 180).')
+    if isinstance(family, type) and issubclass(family, Copula) and family is not Copula:
+        if len(family.parameters) > 1:
+            raise InputError(f"{family.__name__} has several parameters. A fit takes one at most.")
+        return family.family_template()
+    known = registry()
+    match = re.fullmatch(r"([a-z_]+)(90|180|270)?", str(family).strip().lower())
+    if not match or match[1] not in known:
+        raise unknown_name("copula", family, known)
+    return _rotation(known[match[1]], int(match[2])) if match[2] else known[match[1]]
+
+
+def _rotation(template: Copula, degrees: int) -> Copula:
+    return template if isinstance(template, Independence) else Rotated(template, degrees)

@@ -1,0 +1,51 @@
+"""Carbon fibre strengths, which come with the package."""
+
+from importlib import resources
+
+from ssrjax._files import Table, read
+
+_CREDIT = "Failure stress of single carbon fibres in GPa, from Bader and Priest (1982)."
+_SAMPLE_CREDIT = (
+    "Sample drawn by F. G. Akgül and B. Şenoğlu, 'Estimation of stress-strength reliability for "
+    "Weibull distribution based on type-II right censored ranked set sampling data'."
+)
+
+
+def fibres() -> Table:
+    """Failure stress (GPa) of 69 carbon fibres of 20 mm (`mm20`) and 65 of 50 mm (`mm50`).
+
+    The columns are not paired. Source: Bader and Priest (1982).
+
+    >>> len(fibres()["mm20"]), len(fibres()["mm50"])
+    (69, 65)
+    """
+    return _bundled("fibres", _CREDIT)
+
+
+def fibres_srs() -> Table:
+    """A simple random sample of 21 from each column of `fibres`, before censoring.
+
+    The columns are not paired. Source: Akgül and Şenoğlu, from Bader and Priest (1982).
+
+    >>> fibres_srs().columns
+    ('mm20', 'mm50')
+    """
+    return _bundled("fibres_srs", _CREDIT, _SAMPLE_CREDIT)
+
+
+def fibres_rss() -> Table:
+    """A ranked set sample from each column of `fibres`: set size 3, 7 cycles, before censoring.
+
+    Source: Akgül and Şenoğlu, from Bader and Priest (1982).
+
+    >>> fibres_rss().columns
+    ('cycle', 'rank', 'mm20', 'mm50')
+    >>> fibres_rss().labels("rank")[:4].tolist()
+    [1, 2, 3, 1]
+    """
+    return _bundled("fibres_rss", _CREDIT, _SAMPLE_CREDIT)
+
+
+def _bundled(name: str, *credits: str) -> Table:
+    with (resources.files("ssrjax.datasets") / "data" / f"{name}.csv").open("rb") as stream:
+        return Table(read(stream)._columns, name, credits)

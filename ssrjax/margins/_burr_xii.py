@@ -1,0 +1,62 @@
+"""The Burr type XII margin."""
+
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+
+from ssrjax._numerics.domain import POSITIVE, Domain
+from ssrjax._numerics.elementary import Real, softplus
+from ssrjax._numerics.probability import Prob
+from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._starts import Summary
+
+
+class BurrXII(Margin):
+    """Survival (1 + (x/scale)^c)^(−k). k = 1 is the loglogistic; a large k nears the Weibull.
+
+    >>> import ssrjax as ssr
+    >>> print(f"{ssr.margins.BurrXII(c=2, k=3, scale=10).sf(10):.4f}")
+    0.1250
+    """
+
+    parameters: ClassVar[dict[str, Domain]] = {"c": POSITIVE, "k": POSITIVE, "scale": POSITIVE}
+    _alternatives: ClassVar[dict[str, str]] = {
+        "c": "For a lighter lower tail than any power, use Lognormal.",
+        "k": "The limit of a large k is Weibull; for values from 0 to 1, use Kumaraswamy.",
+        "scale": "For values below zero, use Normal or Gumbel.",
+    }
+    c: Real
+    k: Real
+    scale: Real
+
+    def _log_power(self, at: Point) -> Real:
+        return self.c * (at.log_x - jnp.log(self.scale))
+
+    def tails_at(self, at: Point) -> Prob:
+        loglogistic = Prob.from_logit(self._log_power(at))
+        log_p = Prob.from_log_hazard(jnp.log(self.k) + loglogistic.log_hazard).log_p
+        return Prob(log_p, self.k * loglogistic.log_q)
+
+    def log_hazard_at(self, at: Point) -> Real:
+        return jnp.log(self.c * self.k) - at.log_x - softplus(-self._log_power(at))
+
+    def log_density_at(self, at: Point) -> Real:
+        return self.log_hazard_at(at) - self.k * softplus(self._log_power(at))
+
+    def quantile_at(self, prob: Prob) -> Point:
+        log_power = Prob.from_log_hazard(prob.log_hazard - jnp.log(self.k)).logit
+        return Point.from_log(jnp.log(self.scale) + log_power / self.c)
+
+    def starting_values(self, sample: Summary) -> list[Self]:
+        log_x = sample.at.log_x
+        starts = []
+        # Each k with the mean and standard deviation of c·log(x/scale) that go with it.
+        for k, mean, sd in ((1.0, 0.0, 1.814), (5.0, -2.083, 1.366), (0.25, 3.650, 4.341)):
+            c = sd / sample.sd(log_x)
+            scale = jnp.exp(sample.mean(log_x) - mean / c)
+            starts.append(self.with_fields(c=c, k=jnp.full_like(c, k), scale=scale))
+        return starts
+
+    def coordinate_shifts(self, centre: Real) -> dict[str, Real]:
+        # Straightens the ridge towards the Weibull, along which scale grows as k^(1/c).
+        return {"scale": -jnp.log1p(self.k) / self.c}

@@ -1,0 +1,65 @@
+"""The Gumbel margin."""
+
+import math
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+
+from ssrjax._numerics.domain import POSITIVE, REAL, Domain
+from ssrjax._numerics.elementary import Real, at_least, at_most
+from ssrjax._numerics.probability import Prob
+from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._starts import Summary
+
+
+class Gumbel(Margin):
+    """The largest-value distribution, with cdf exp(−exp(−(x − loc)/scale)).
+
+    >>> import ssrjax as ssr
+    >>> print(f"{ssr.margins.Gumbel(loc=10, scale=2).cdf(10):.4f}")
+    0.3679
+    """
+
+    parameters: ClassVar[dict[str, Domain]] = {"loc": REAL, "scale": POSITIVE}
+    support = REAL
+    _alternatives: ClassVar[dict[str, str]] = {"scale": "For smallest values, use Weibull."}
+    loc: Real
+    scale: Real
+
+    def _shortfall(self, at: Point) -> Real:
+        shortfall = (self.loc - at.x) * (1 / self.scale)
+        largest = jnp.finfo(shortfall.dtype).max
+        return at_least(at_most(shortfall, largest), -largest)
+
+    def tails_at(self, at: Point) -> Prob:
+        return Prob.from_log_hazard(self._shortfall(at)).complement
+
+    def cdf_at(self, at: Point) -> Real:
+        return self.tails_at(at).p
+
+    def log_hazard_at(self, at: Point) -> Real:
+        tails = self.tails_at(at)
+        return (self._shortfall(at) - tails.log_q) + tails.log_p - jnp.log(self.scale)
+
+    def log_density_at(self, at: Point) -> Real:
+        shortfall = self._shortfall(at)
+        return shortfall - jnp.exp(shortfall) - jnp.log(self.scale)
+
+    def quantile_at(self, prob: Prob) -> Point:
+        return Point.of(self.loc - self.scale * prob.complement.log_hazard)
+
+    def starting_values(self, sample: Summary) -> list[Self]:
+        mean = sample.mean(sample.at.x)
+        x = sample.at.x - mean
+        by_moments = math.sqrt(6) / math.pi * sample.sd(x)
+        # Half a step of the likelihood equation, which heeds the low values that moments miss.
+        weights = jnp.exp(-x / by_moments - sample.log_mean_exp(-x / by_moments))
+        guess = (by_moments - sample.mean(weights * x)) / 2
+        return [
+            self.with_fields(loc=mean - scale * sample.log_mean_exp(-x / scale), scale=scale)
+            for scale in (guess, guess * 4)
+        ]
+
+    def coordinate_units(self, centre: Real) -> dict[str, Real]:
+        # The centre of standardised data is 0, which says nothing of their unit.
+        return {"loc": 1 / (1 + jnp.abs(centre))}

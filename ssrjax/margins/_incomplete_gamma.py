@@ -1,0 +1,119 @@
+"""The incomplete gamma function in logs, with derivatives of any order in its shape.
+
+For shape a, a value x is given as r = log(x/a), which keeps its digits when a is large.
+One rule of fixed size serves all shapes, so nothing iterates but the inverse.
+"""
+
+import math
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+from ssrjax._numerics.elementary import Real, at_least, at_most, log, log1p, polynomial
+from ssrjax._numerics.nodes import gauss_legendre
+from ssrjax._numerics.normal import LOG_ROOT_TWO_PI, normal_quantile
+from ssrjax._numerics.probability import Prob, select
+
+# Lists, since JAX remembers the precision in which it first met a NumPy array.
+_NODES, _WEIGHTS = (array.tolist() for array in gauss_legendre(32))
+_SERIES_REACH = 2.0
+_ORDERS = list(range(1, 25))
+_SERIES = [(-1) ** n / math.factorial(n) for n in _ORDERS]
+_STIRLING = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188]
+# The integral stops where its integrand has fallen by this much, in logs.
+_DEPTH = 37.0
+_MOST_STEPS = 30
+
+
+def log_kernel(a: Real, r: Real) -> Real:
+    """log(xᵃe⁻ˣ/Γ(a)), the density of log x."""
+    small, large = at_most(a, 15.0), at_least(a, 15.0)
+    direct = small * (jnp.log(small) - 1) - lax.lgamma(small)
+    stirling = 0.5 * jnp.log(large) - LOG_ROOT_TWO_PI - polynomial(_STIRLING, large**-2) / large
+    return jnp.where(a < 15, direct, stirling) + a * (r - jnp.expm1(r))
+
+
+@jax.jit
+def gamma_tails(a: Real, r: Real) -> tuple[Prob, Real]:
+    """Both tails, and the log of the hazard rate of log x."""
+    log_x = r + jnp.log(a)
+    x, kernel = a * jnp.exp(r), log_kernel(a, r)
+    near = x < _SERIES_REACH
+    # Leaning to the upper tail spares the rule the long lower tail of a small shape.
+    upper = ~near & (x > a - 2)
+    log_ratio = _log_tail_over_kernel(a, jnp.where(near | jnp.isinf(x), 2 + a, x), upper | near)
+    by_series = _log_lower_by_series(a, at_most(log_x, math.log(_SERIES_REACH)))
+    tail = Prob.from_log(jnp.where(near, by_series, kernel + log_ratio))
+    tails = select(upper, tail.complement, tail)
+    return tails, jnp.where(upper, -log_ratio, kernel - tails.log_q)
+
+
+def _log_lower_by_series(a: Real, log_x: Real) -> Real:
+    """From P = xᵃ/Γ(a + 1)·(1 + a·Σ (−x)ⁿ/(n!(a + n))), whose log is precise near P = 1 too."""
+    n, coefficients = jnp.array(_ORDERS, log_x.dtype), jnp.array(_SERIES, log_x.dtype)
+    terms = jnp.exp(log_x[..., None] * n) * (coefficients / (a[..., None] + n))
+    return a * log_x - lax.lgamma(a + 1) + log1p(a * terms.sum(-1))
+
+
+def _log_tail_over_kernel(a: Real, x: Real, upper: Real) -> Real:
+    """log ∫ exp(a·s − x(eˢ − 1)) ds, over s > 0 if `upper` and else over s < 0."""
+    end = _end_of_integral(lax.stop_gradient(a), lax.stop_gradient(x), upper)
+    s = end[..., None] * jnp.array(_NODES, end.dtype)
+    heights = jnp.exp(a[..., None] * s - x[..., None] * jnp.expm1(s))
+    return log((heights * jnp.array(_WEIGHTS, end.dtype)).sum(-1)) + log(jnp.abs(end))
+
+
+def _end_of_integral(a: Real, x: Real, upper: Real) -> Real:
+    """The root of the exponent's parabola, bettered by a bound and by one Newton step."""
+    sign = jnp.where(upper, 1.0, -1.0)
+    slope = sign * (x - a) / 2
+    s = _DEPTH / (slope + jnp.hypot(slope, math.sqrt(_DEPTH / 2) * jnp.sqrt(x)))
+    s = jnp.where(upper, jnp.minimum(s, log1p((_DEPTH + a * s) / x)), -s)
+    growth = x * jnp.expm1(s)
+    return s - (growth - a * s - _DEPTH) / (growth + x - a)
+
+
+def gamma_quantile(a: Real, prob: Prob) -> Real:
+    """The r at which the lower tail is `prob`."""
+    return _solve(jnp.asarray(a, float), prob.log_hazard)
+
+
+@jax.custom_jvp
+def _solve(a: Real, log_hazard: Real) -> Real:
+    """Halley's method on the log cumulative hazard, which is straight in both far tails."""
+    prob = Prob.from_log_hazard(log_hazard)
+    by_power_law = (prob.log_p + lax.lgamma(a + 1)) / a - jnp.log(a)
+    wilson_hilferty = 1 - 1 / (9 * a) + normal_quantile(prob) / (3 * jnp.sqrt(a))
+    start = jnp.maximum(by_power_law, 3 * log(at_least(wilson_hilferty, 0.0)))
+    start = jnp.minimum(start, jnp.log(2.0) + log1p(-prob.log_q / a))  # Chernoff's bound.
+    tolerance = jnp.finfo(start.dtype).eps ** (1 / 3) / 4 * (1 + 1e-3 * jnp.abs(log_hazard))
+
+    def unfinished(state: tuple[Real, Real, Real]) -> Real:
+        _, excess, steps = state
+        return jnp.any(jnp.abs(excess) > tolerance) & (steps < _MOST_STEPS)
+
+    def improve(state: tuple[Real, Real, Real]) -> tuple[Real, Real, Real]:
+        r, _, steps = state
+        tails, log_rate = gamma_tails(a, r)
+        excess, slope = tails.log_hazard - log_hazard, jnp.exp(log_rate - tails.log_hazard)
+        # Far up the bend is nil, and its formula only rounding.
+        bend = jnp.where(tails.log_q < -1e6, 0.0, jnp.exp(log_rate) - a * jnp.expm1(r) - slope)
+        newton = excess / slope
+        step = newton / jnp.clip(1 - 0.5 * newton * bend, 0.5, 2.0)
+        return r - jnp.where(by_power_law + jnp.log(a) < -40, 0.0, step), excess, steps + 1
+
+    return lax.while_loop(unfinished, improve, (start, jnp.full_like(start, jnp.inf), 0))[0]
+
+
+@_solve.defjvp
+def _solve_jvp(primals: tuple[Real, Real], tangents: tuple[Real, Real]) -> tuple[Real, Real]:
+    (a, log_hazard), (da, dlog_hazard) = primals, tangents
+    r = _solve(a, log_hazard)
+
+    def at_shape(a: Real) -> tuple[Real, Real]:
+        tails, log_rate = gamma_tails(a, r)
+        return tails.log_hazard, log_rate
+
+    _, by_shape, log_rate = jax.jvp(at_shape, (a,), (jnp.ones_like(a),), has_aux=True)
+    return r, jnp.exp(log_hazard - log_rate) * (dlog_hazard - by_shape * da)

@@ -1,0 +1,113 @@
+"""The power Lindley margin."""
+
+import math
+from typing import ClassVar, Self
+
+import jax
+import jax.numpy as jnp
+
+from ssrjax._numerics.domain import POSITIVE, Domain
+from ssrjax._numerics.elementary import Real, at_most, log1p, polynomial, softplus
+from ssrjax._numerics.probability import Prob
+from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._starts import LOG_LARGEST_START, Summary
+from ssrjax.margins._wide_log import wide_log
+
+# Beyond e to this power, w is as good as infinite beside 1 and log w.
+_LOG_HUGE = 42.0
+
+
+class PowerLindley(Margin):
+    """Survival (1 + rate·t/(rate + 1))·exp(−rate·t), with t = x^shape. Shape 1 is the Lindley.
+
+    The family has no scale, so a fit depends on the data's unit.
+
+    >>> import ssrjax as ssr
+    >>> print(f"{ssr.margins.PowerLindley(shape=2, rate=1).sf(1):.4f}")
+    0.5518
+    """
+
+    parameters: ClassVar[dict[str, Domain]] = {"shape": POSITIVE, "rate": POSITIVE}
+    _alternatives: ClassVar[dict[str, str]] = {
+        "shape": "For a heavier upper tail, use Loglogistic or BurrXII.",
+        "rate": "If the rate is too small for a float, use Weibull or Gamma, which have a scale.",
+    }
+    shape: Real
+    rate: Real
+
+    def _log_w(self, at: Point) -> Real:
+        """w = rate·t/(rate + 1), in which the cumulative hazard is rate·w + w − log(1 + w)."""
+        return self.shape * at.log_x - softplus(-wide_log(self.rate))
+
+    def tails_at(self, at: Point) -> Prob:
+        return Prob.from_log_hazard(_log_cumulative_hazard(self._log_w(at), self.rate))
+
+    def log_hazard_at(self, at: Point) -> Real:
+        return jnp.log(self.shape) - at.log_x + _log_growth(self._log_w(at), self.rate)
+
+    def log_density_at(self, at: Point) -> Real:
+        log_t, log_rate = self.shape * at.log_x, wide_log(self.rate)
+        constant = jnp.log(self.shape) + log_rate - softplus(-log_rate)
+        return constant + softplus(log_t) + log_t - at.log_x - jnp.exp(log_rate + log_t)
+
+    def quantile_at(self, prob: Prob) -> Point:
+        log_rate = wide_log(self.rate)
+        log_w = _solve_log_w(prob.log_hazard, log_rate)
+        return Point.from_log((log_w + softplus(-log_rate)) / self.shape)
+
+    def starting_values(self, sample: Summary) -> list[Self]:
+        log_x = sample.at.log_x
+        sd, top = sample.sd(log_x), sample.largest(log_x)
+        # rate·t is exponential where t is small, and gamma of shape 2 where t is large.
+        spread = 1.283 - 0.480 * jax.nn.sigmoid(sample.mean(log_x) / sd)
+        by_moments = jnp.minimum(spread / sd, LOG_LARGEST_START / jnp.abs(top))
+        starts = []
+        for shape in (by_moments, by_moments / 4):
+            log_mean = sample.log_mean_exp(shape * log_x)
+            rate = (1 + jax.nn.sigmoid(log_mean)) * jnp.exp(-log_mean)
+            starts.append(self.with_fields(shape=shape, rate=rate))
+        return starts
+
+    def coordinate_shifts(self, centre: Real) -> dict[str, Real]:
+        return {"rate": self.shape * jnp.log(centre)}
+
+
+def _log_cumulative_hazard(log_w: Real, rate: Real) -> Real:
+    w = jnp.exp(at_most(log_w, _LOG_HUGE))
+    near = w < 0.05
+    small, large = jnp.where(near, w, 0.0), jnp.where(near, 1.0, w)
+    series = small * polynomial([(-1) ** k / (k + 2) for k in range(12)], small)
+    return log_w + wide_log(rate + jnp.where(near, series, 1 - log1p(large) / large))
+
+
+def _log_growth(log_w: Real, rate: Real) -> Real:
+    """The log of the cumulative hazard's derivative in log w."""
+    return log_w + wide_log(rate + jax.nn.sigmoid(log_w))
+
+
+def _slope(log_w: Real, log_hazard: Real, rate: Real) -> Real:
+    """Of the log cumulative hazard in log w; it lies between 1 and 2."""
+    return jnp.exp(_log_growth(log_w, rate) - log_hazard)
+
+
+@jax.custom_jvp
+def _solve_log_w(log_hazard: Real, log_rate: Real) -> Real:
+    """Lambert's W would do, but for its branch point in the lower tail of a small rate."""
+    rate = jnp.exp(log_rate)
+
+    def newton(_: int, log_w: Real) -> Real:
+        reached = _log_cumulative_hazard(log_w, rate)
+        return log_w - (reached - log_hazard) / _slope(log_w, reached, rate)
+
+    for_small_w = jnp.minimum(log_hazard - log_rate, (log_hazard + math.log(2)) / 2)
+    start = jnp.maximum(for_small_w, log_hazard - jnp.log1p(rate))
+    return jax.lax.fori_loop(0, 4, newton, start)  # The error falls from 0.6 to below 1e-16.
+
+
+@_solve_log_w.defjvp
+def _solve_log_w_jvp(primals: tuple[Real, Real], tangents: tuple[Real, Real]) -> tuple[Real, Real]:
+    (log_hazard, log_rate), (dlog_hazard, dlog_rate) = primals, tangents
+    log_w = _solve_log_w(log_hazard, log_rate)
+    by_rate = jnp.exp(log_rate + log_w - log_hazard)
+    inverse = 1 / _slope(log_w, log_hazard, jnp.exp(log_rate))
+    return log_w, inverse * (dlog_hazard - by_rate * dlog_rate)

@@ -1,0 +1,21 @@
+"""The margin of values that are probabilities already, such as scaled ranks."""
+
+from typing import ClassVar
+
+from ssrjax._numerics.domain import UNIT, Domain
+from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.probability import Prob
+from ssrjax.margins._base import Margin, Point
+
+
+class Uniform(Margin):
+    support: ClassVar[Domain] = UNIT
+
+    def tails_at(self, at: Point) -> Prob:
+        return Prob.of(at.x)
+
+    def log_density_at(self, at: Point) -> Real:
+        return 0 * at.x
+
+    def quantile_at(self, prob: Prob) -> Point:
+        return Point.from_log(prob.log_p)
