@@ -3,17 +3,20 @@ PYTHON ?= python3
 DEV := .venv
 DEMO := .venv-demo
 
-.PHONY: demo test lint notebooks wheel clean
+.PHONY: demo test test-slow lint notebooks wheel clean
 
 demo: $(DEMO)/installed
 	$(DEMO)/bin/ssrjax demo
 
 # The workers fill the cores, so idle BLAS threads would only spin. Compiling is most of their work,
 # and it makes many small allocations.
-test: export OPENBLAS_NUM_THREADS = 1
-test: export GLIBC_TUNABLES = glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0:glibc.malloc.top_pad=67108864
+test test-slow: export OPENBLAS_NUM_THREADS = 1
+test test-slow: export GLIBC_TUNABLES = glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0:glibc.malloc.top_pad=67108864
 test: $(DEV)/installed
-	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal
+	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal -m 'not slow'
+
+test-slow: $(DEV)/installed
+	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal -m slow
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .

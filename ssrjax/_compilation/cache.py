@@ -9,26 +9,36 @@ import hashlib
 import os
 import pickle
 import platform
+import re
 import tempfile
 from functools import cache
+from importlib import metadata
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import jax
 import numpy as np
 from jax.experimental import serialize_executable
 
+from ssrjax._compilation import settings
+
 _OFF = ("", "0", "off", "no", "none", "false")
 _SUFFIX = ".kernel"
 _MAX_BYTES = 512 * 2**20
 _DIGEST_BYTES = 32
-_TRACED_FOLDERS = (
-    *("_compilation", "_numerics", "margins", "copulas", "_model", "_methods", "_inference"),
-    *("_estimators", "_engine", "_bayes"),
-)
+_PACKAGE = Path(__file__).parent.parent
+# Their code, or the constants that they compute, can end up in a kernel.
+_LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "blackjax", "optax", "jaxopt", "quadax", "equinox")
 
 
-def location(signature: str, device: Any) -> Path | None:
+class Program(NamedTuple):
+    """Machine code over flat arrays, and the tree that its results make."""
+
+    executable: jax.stages.Compiled
+    structure: jax.tree_util.PyTreeDef
+
+
+def location(signature: str, device: jax.Device) -> Path | None:
     """The file for a kernel, or None if the cache is off or the caller runs JAX's own."""
     setting = os.environ.get("SSRJAX_CACHE")
     if setting is None:
@@ -42,12 +52,12 @@ def location(signature: str, device: Any) -> Path | None:
     else:
         folder = Path(os.path.expanduser(setting))
     target = (device.client.platform_version, device.device_kind, device.id)
-    name = hashlib.sha256(f"{_environment()}{target}{signature}".encode()).hexdigest()
-    return folder / (name[:40] + _SUFFIX)
+    key = f"{_environment()}{settings.in_force()}{target}{signature}"
+    return folder / (hashlib.sha256(key.encode()).hexdigest()[:40] + _SUFFIX)
 
 
-def load(path: Path, device: Any) -> tuple[Any, Any] | None:
-    """The stored executable and the structure of its result, if they are there and whole."""
+def load(path: Path, device: jax.Device) -> Program | None:
+    """The stored program, if it is there and whole."""
     with contextlib.suppress(Exception):
         with path.open("rb") as file:
             # An executable is code: run none that another account put there.
@@ -55,23 +65,39 @@ def load(path: Path, device: Any) -> tuple[Any, Any] | None:
                 return None
             digest, body = file.read(_DIGEST_BYTES), file.read()
         if hashlib.sha256(body).digest() == digest:
-            (code, *signature), structure = pickle.loads(body)
+            (code, inputs, outputs), structure, calls_lapack = pickle.loads(body)
+            if calls_lapack:
+                _set_up_lapack()
             executable = serialize_executable.deserialize_and_load(
-                code, signature[0], signature[1], backend=device.client, execution_devices=[device]
+                code, inputs, outputs, backend=device.client, execution_devices=[device]
             )
-            return executable, structure
+            return Program(executable, structure)
     return None
 
 
-def store(path: Path, executable: Any, structure: Any) -> None:
+def store(path: Path, program: Program, lowered: jax.stages.Lowered) -> None:
+    """Keep a program, unless it calls out to code that `load` cannot set up.
+
+    JAX prepares such code only while lowering, and to call it unprepared kills the process.
+    """
     with contextlib.suppress(Exception):
-        body = pickle.dumps((serialize_executable.serialize(executable), structure))
+        calls = re.findall(r"custom_call @([^(]+)", lowered.as_text())
+        if not all(name.startswith("lapack_") for name in calls):
+            return
+        code = serialize_executable.serialize(program.executable)
+        body = pickle.dumps((code, program.structure, bool(calls)))
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         _trim(path.parent)
         handle, scratch = tempfile.mkstemp(dir=path.parent, suffix=_SUFFIX)
         with os.fdopen(handle, "wb") as file:
             file.write(hashlib.sha256(body).digest() + body)
         os.replace(scratch, path)
+
+
+@cache
+def _set_up_lapack() -> None:
+    """Lowering any one routine makes JAX find them all."""
+    jax.jit(jax.lax.linalg.cholesky).lower(jax.ShapeDtypeStruct((2, 2), np.float32))
 
 
 @cache
@@ -87,15 +113,18 @@ def _trim(folder: Path) -> None:
 
 @cache
 def _environment() -> str:
-    """All else that decides a kernel's machine code: our source, the compiler, the processor."""
-    import jaxlib
-
-    package = Path(__file__).parent.parent
+    """All else that decides a kernel's machine code: our source, the libraries, the processor."""
     digest = hashlib.sha256()
-    for folder in _TRACED_FOLDERS:
-        for source in sorted((package / folder).rglob("*.py")):
-            digest.update(source.read_bytes())
-    features = getattr(np._core._multiarray_umath, "__cpu_features__", platform.node())  # type: ignore[attr-defined]
-    versions = (jax.__version__, jaxlib.__version__, platform.python_version())
+    for source in sorted(_PACKAGE.rglob("*.py")):
+        digest.update(source.read_bytes())
+    features = getattr(np._core._multiarray_umath, "__cpu_features__", platform.node())  # type: ignore[attr-defined]  # noqa: SLF001
+    versions = [platform.python_version(), *map(_version, _LIBRARIES)]
     flags = os.environ.get("XLA_FLAGS")
     return f"{digest.hexdigest()}{versions}{platform.machine()}{features}{flags}"
+
+
+def _version(library: str) -> str | None:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return None

@@ -2,9 +2,13 @@
 
 import os
 from functools import cache
-from typing import Any
+from typing import Literal, TypeAlias
 
 import jax
+
+Style: TypeAlias = Literal["batch", "sums", "lone"]
+# XLA takes whole numbers too, though JAX's annotation leaves them out.
+Options: TypeAlias = dict[str, str | int]
 
 _SMALLEST_BUCKET = 32
 # Values that one CPU batch holds per array, so that its work stays in a core's cache.
@@ -12,7 +16,7 @@ _CPU_VALUES, _CPU_LANES = 32_768, 256
 _CPU_LANES_PER_ACTIVE = 8
 # An accelerator's batch takes this much memory per value, for derivatives and scratch.
 _BYTES_PER_VALUE, _ACCELERATOR_LANES = 2048, 65_536
-_CPU_OPTIONS = {
+_CPU_OPTIONS: Options = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_backend_optimization_level": 1,
     "xla_cpu_parallel_codegen_split_count": 1,
@@ -24,8 +28,8 @@ _CPU_OPTIONS = {
     ),
 }
 # Where XLA still has it, this compiles three times sooner, but vectorises little except sums.
-_OLDER_EMITTER = {"xla_cpu_use_fusion_emitters": False}
-_STYLES: dict[str, dict[str, Any]] = {
+_OLDER_EMITTER: Options = {"xla_cpu_use_fusion_emitters": False}
+_STYLES: dict[Style, Options] = {
     "batch": {},
     "sums": _OLDER_EMITTER,
     # One lane of a small sample: only the time to compile counts.
@@ -33,7 +37,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-def current_device() -> Any:
+def current_device() -> jax.Device:
     """JAX's default device, which `jax.default_device` sets per thread."""
     chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
     if chosen is None or isinstance(chosen, str):
@@ -53,7 +57,7 @@ def bucket(size: int) -> int:
     return power * 3 // 4 if power >= 128 and size <= power * 3 // 4 else power
 
 
-def lanes_for(size: int, device: Any = None) -> int:
+def lanes_for(size: int, device: jax.Device | None = None) -> int:
     """How many replicates of `size` values one batch holds: a power of two."""
     values, most = _capacity(device or current_device())
     return min(most, 1 << max(values // size, 1).bit_length() - 1)
@@ -65,15 +69,15 @@ def active_lanes(lanes: int) -> int:
 
 
 @cache
-def _capacity(device: Any) -> tuple[int, int]:
+def _capacity(device: jax.Device) -> tuple[int, int]:
     if device.platform == "cpu":
         return _CPU_VALUES, _CPU_LANES
     memory = (device.memory_stats() or {}).get("bytes_limit", 2**31)
     return memory // _BYTES_PER_VALUE, _ACCELERATOR_LANES
 
 
-def compiler_options(device: Any, style: str = "batch") -> dict[str, Any]:
-    """Options for a kernel of this style: "batch", "sums" or "lone"."""
+def compiler_options(device: jax.Device, style: Style = "batch") -> Options:
+    """XLA's options for a kernel of this style."""
     if device.platform != "cpu":
         return {}
     options = _CPU_OPTIONS | _STYLES[style]
@@ -89,10 +93,10 @@ def joins_sums() -> bool:
 
 
 @cache
-def _is_understood(name: str, value: Any) -> bool:
+def _is_understood(name: str, value: str | int) -> bool:
     """XLA's options come and go between versions. They change our speed, not our results."""
     try:
-        jax.jit(lambda: None).lower().compile({name: value})
+        jax.jit(lambda: None).lower().compile({name: value})  # type: ignore[dict-item]
     except Exception:
         return False
     return True

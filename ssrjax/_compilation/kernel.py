@@ -7,15 +7,20 @@ causes a compilation; the padding is NaN, which iterative code treats as finishe
 
 import functools
 import threading
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
+from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation import cache
-from ssrjax._compilation.hardware import compiler_options, current_device, lanes_for
+from ssrjax._compilation import cache, settings
+from ssrjax._compilation.hardware import Style, compiler_options, current_device, lanes_for
+
+Policy: TypeAlias = Literal["batch", "costly", "elementwise", "sums"]
+Leaf: TypeAlias = jax.Array | np.ndarray
+Tree = TypeVar("Tree")
+Result_co = TypeVar("Result_co", covariant=True)
 
 # Marks a pytree whose formulas are not ours, and which the cache therefore cannot recognise.
 USER_DEFINED = "<user-defined>"
@@ -23,52 +28,65 @@ USER_DEFINED = "<user-defined>"
 LONE_VALUES = 2048
 
 
-def is_traced(tree: Any) -> bool:
+def is_traced(tree: object) -> bool:
     return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
 
 
-def lane_count(tree: Any) -> int:
+def lane_count(tree: object) -> int:
     return len(jax.tree.leaves(tree)[0])
 
 
-def take(tree: Any, index: Any) -> Any:
+def take(tree: Tree, index: int | np.integer | slice | Sequence[int] | Leaf) -> Tree:
     """Index every leaf's first axis, on the host."""
     return jax.tree.map(lambda leaf: np.asarray(leaf)[index], tree)
 
 
-def repeat(tree: Any, count: int) -> Any:
+def repeat(tree: Tree, count: int) -> Tree:
     """`count` lanes that all hold `tree`."""
     return jax.tree.map(lambda leaf: np.asarray(leaf)[None].repeat(count, axis=0), tree)
 
 
-def concatenate(trees: list[Any]) -> Any:
+def concatenate(trees: Sequence[Tree]) -> Tree:
     return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
 
 
-def merge(condition: np.ndarray, chosen: Any, otherwise: Any) -> Any:
+def merge(condition: Leaf, chosen: Tree, otherwise: Tree) -> Tree:
     """Lane by lane, one of two trees of per-lane scalars."""
     return jax.tree.map(lambda a, b: np.where(condition, a, b), chosen, otherwise)
 
 
-class Kernel:
+class _Signature(NamedTuple):
+    """All that tells one compiled form of a kernel from another."""
+
+    structures: tuple[jax.tree_util.PyTreeDef, jax.tree_util.PyTreeDef]
+    static: tuple[tuple[str, Hashable], ...]
+    shapes: tuple[tuple[tuple[int, ...], np.dtype], ...]
+    device: jax.Device
+    style: Style
+
+
+class Kernel(Generic[Result_co]):
     """A function that runs vmapped and compiled, in float64, on the current device."""
 
-    def __init__(self, function: Callable[..., Any], static: tuple[str, ...], policy: str) -> None:
+    def __init__(
+        self, function: Callable[..., Result_co], static: tuple[str, ...], policy: Policy
+    ) -> None:
         functools.update_wrapper(self, function)
         self.single = function
         self._static, self._policy = static, policy
-        self._executables: dict[Any, tuple[Any, Any]] = {}
-        self._locks: dict[Any, threading.Lock] = {}
+        self._programs: dict[_Signature, cache.Program] = {}
+        self._locks: dict[_Signature, threading.Lock] = {}
 
-    def __call__(self, *lanes: Any, policy: str | None = None, **common: Any) -> Any:
+    def __call__(self, *lanes: object, policy: Policy | None = None, **common: object) -> Result_co:
         dynamic = {name: value for name, value in common.items() if name not in self._static}
         (own, own_structure), (shared, shared_structure) = map(jax.tree.flatten, (lanes, dynamic))
         if is_traced(own + shared):
-            return jax.vmap(functools.partial(self.single, **common))(*lanes)
+            with settings.for_tracing():
+                return jax.vmap(functools.partial(self.single, **common))(*lanes)
         shared = [np.asarray(leaf) for leaf in shared]
         count, device = len(own[0]), current_device()
         width, style = _plan(policy or self._policy, own, shared, device)
-        key = (
+        signature = _Signature(
             (own_structure, shared_structure),
             tuple((name, common[name]) for name in self._static),
             tuple(
@@ -78,8 +96,8 @@ class Kernel:
             device,
             style,
         )
-        with jax.enable_x64(True):
-            executable, structure = self._executable(key)
+        executable, structure = self._program(signature)
+        with settings.for_running():
             if count == width:
                 # Samples stay on the device for the next kernel; the host decides on the scalars.
                 results = executable(*own, *shared)
@@ -90,47 +108,53 @@ class Kernel:
                 pieces.append([np.asarray(result)[: count - start] for result in results])
         return structure.unflatten(pieces[0] if len(pieces) == 1 else concatenate(pieces))
 
-    def once(self, *arguments: Any, **common: Any) -> Any:
+    def once(self, *arguments: object, policy: Policy | None = None, **common: object) -> Result_co:
         """Run for one replicate, whose arguments have no lane axis."""
         if is_traced((arguments, common)):
-            return self.single(*arguments, **common)
-        return take(self(*repeat(arguments, 1), **common), 0)
+            with settings.for_tracing():
+                return self.single(*arguments, **common)
+        return take(self(*repeat(arguments, 1), policy=policy, **common), 0)
 
-    def _executable(self, key: Any) -> tuple[Any, Any]:
-        if found := self._executables.get(key):
+    def _program(self, signature: _Signature) -> cache.Program:
+        if found := self._programs.get(signature):
             return found
-        with self._locks.setdefault(key, threading.Lock()):
-            if key not in self._executables:
-                self._executables[key] = self._obtain(*key)
-            return self._executables[key]
+        with self._locks.setdefault(signature, threading.Lock()):
+            if signature not in self._programs:
+                with settings.own_settings(), jax.default_device(signature.device):
+                    self._programs[signature] = self._obtain(signature)
+            return self._programs[signature]
 
-    def _obtain(
-        self, structure: Any, static: Any, shapes: Any, device: Any, style: str
-    ) -> tuple[Any, Any]:
-        name = f"{self.single.__module__}.{self.single.__qualname__}"
-        signature = f"{name}{structure}{static}{shapes}{style}"
-        path = None if USER_DEFINED in signature else cache.location(signature, device)
-        if path and (stored := cache.load(path, device)):
+    def _obtain(self, signature: _Signature) -> cache.Program:
+        name = f"{self.single.__module__}.{self.single.__qualname__}{signature}"
+        # An object that prints as its address, such as a function, is another in each process.
+        recognisable = USER_DEFINED not in name and " at 0x" not in name
+        path = cache.location(name, signature.device) if recognisable else None
+        if path and (stored := cache.load(path, signature.device)):
             return stored
+        lowered, structure = self._lower(signature)
+        options = compiler_options(signature.device, signature.style)
+        program = cache.Program(lowered.compile(options), structure)  # type: ignore[arg-type]
+        if path:
+            cache.store(path, program, lowered)
+        return program
+
+    def _lower(self, signature: _Signature) -> tuple[jax.stages.Lowered, jax.tree_util.PyTreeDef]:
         result_structures = []
 
-        def flat(*leaves: Any) -> list[Any]:
-            lanes, common = jax.tree.unflatten(jax.tree_util.treedef_tuple(structure), leaves)
-            function = functools.partial(self.single, **common, **dict(static))
+        def flat(*leaves: jax.Array) -> list[jax.Array]:
+            structure = jax.tree_util.treedef_tuple(signature.structures)
+            lanes, common = jax.tree.unflatten(structure, leaves)
+            function = functools.partial(self.single, **common, **dict(signature.static))
             results, result_structure = jax.tree.flatten(_over_lanes(function, lanes))
             result_structures.append(result_structure)
             return results
 
         flat.__name__ = self.single.__name__
-        abstract = [jax.ShapeDtypeStruct(*shape) for shape in shapes]
-        lowered = jax.jit(flat, keep_unused=True).lower(*abstract)
-        executable = lowered.compile(compiler_options(device, style))
-        if path:
-            cache.store(path, executable, result_structures[0])
-        return executable, result_structures[0]
+        abstract = [jax.ShapeDtypeStruct(*shape) for shape in signature.shapes]
+        return jax.jit(flat, keep_unused=True).lower(*abstract), result_structures[0]
 
 
-def kernel(*static: str, policy: str = "batch") -> Callable[[Callable[..., Any]], Kernel]:
+def kernel(*static: str, policy: Policy = "batch") -> Callable[[Callable[..., Tree]], Kernel[Tree]]:
     """Make a `Kernel`; `static` names the keyword arguments that are compiled in.
 
     A "batch" kernel serves a lone fit and its bootstrap with one compilation. A "costly" one
@@ -140,7 +164,7 @@ def kernel(*static: str, policy: str = "batch") -> Callable[[Callable[..., Any]]
     return lambda function: Kernel(function, static, policy)
 
 
-def _over_lanes(function: Callable[..., Any], lanes: Any) -> Any:
+def _over_lanes(function: Callable[..., Tree], lanes: tuple[object, ...]) -> Tree:
     if lane_count(lanes) > 1:
         return jax.vmap(function)(*lanes)
     # An axis of length 1 only slows tracing and XLA's simplifier.
@@ -148,7 +172,9 @@ def _over_lanes(function: Callable[..., Any], lanes: Any) -> Any:
     return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
 
 
-def _plan(policy: str, own: list[Any], shared: list[Any], device: Any) -> tuple[int, str]:
+def _plan(
+    policy: Policy, own: list[Leaf], shared: list[Leaf], device: jax.Device
+) -> tuple[int, Style]:
     """How many lanes to run at once, and in which style to compile them."""
     count = len(own[0])
     if policy == "elementwise":
@@ -161,7 +187,7 @@ def _plan(policy: str, own: list[Any], shared: list[Any], device: Any) -> tuple[
     return lanes_for(size, device), "sums" if policy == "sums" else "batch"
 
 
-def _window(leaf: Any, start: int, width: int) -> np.ndarray:
+def _window(leaf: Leaf, start: int, width: int) -> np.ndarray:
     part = np.asarray(leaf)[start : start + width]
     if len(part) == width:
         return part
@@ -171,17 +197,18 @@ def _window(leaf: Any, start: int, width: int) -> np.ndarray:
     return padded
 
 
-def elementwise(function: Kernel, *arguments: Any, **common: Any) -> Any:
+def elementwise(function: Kernel[object], *arguments: object, **common: object) -> Leaf:
     """Broadcast all leaves as NumPy does and apply `function` to each element.
 
     Ordinary arrays give NumPy float64; under the caller's transform, its precision holds.
     """
     traced = is_traced(arguments)
-    xp: Any = jnp if traced else np
+    xp = jnp if traced else np
     leaves, structure = jax.tree.flatten(arguments)
     leaves = xp.broadcast_arrays(*(xp.asarray(leaf, float) for leaf in leaves))
     shape = leaves[0].shape
     if not traced and leaves[0].size == 0:
         return np.empty(shape)
-    values = function(*jax.tree.unflatten(structure, [leaf.ravel() for leaf in leaves]), **common)
+    flat = jax.tree.unflatten(structure, [leaf.ravel() for leaf in leaves])
+    values = cast(Leaf, function(*flat, policy=None, **common))
     return values.reshape(shape) if traced else np.array(values).reshape(shape)[()]

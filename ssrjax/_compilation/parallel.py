@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import TypeAlias, TypeVar
 
 import jax
 import numpy as np
@@ -15,6 +15,7 @@ from ssrjax._compilation.progress import Progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+Task: TypeAlias = Callable[[], object]
 # Beyond this, threads mostly wait for the interpreter between kernels.
 _MOST_THREADS = 16
 
@@ -38,12 +39,12 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
 
 
 @contextmanager
-def in_background(tasks: list[Callable[[], Any]]) -> Iterator[Callable[[Any], None]]:
+def in_background(tasks: list[Task]) -> Iterator[Callable[[Task], None]]:
     """Do the tasks, and any that the block hands over, while it runs; then wait for them."""
-    started: list[Future[Any]] = []
+    started: list[Future[object]] = []
     with ThreadPoolExecutor(4) as pool:
 
-        def start(task: Callable[[], Any]) -> None:
+        def start(task: Task) -> None:
             started.append(pool.submit(_on, current_device(), task))
 
         for task in tasks:
@@ -53,14 +54,14 @@ def in_background(tasks: list[Callable[[], Any]]) -> Iterator[Callable[[Any], No
             future.result()
 
 
-def _on(device: Any, work: Callable[..., Result], *arguments: Any) -> Result:
+def _on(device: jax.Device, work: Callable[..., Result], *arguments: object) -> Result:
     with jax.default_device(device):
         return work(*arguments)
 
 
 def over_replicates(
-    work: Callable[[np.ndarray], Any], count: int, width: int, label: str, progress: bool | None
-) -> Any:
+    work: Callable[[np.ndarray], Result], count: int, width: int, label: str, progress: bool | None
+) -> Result:
     """Run `work` on the numbers 0 to `count` − 1, `width` at a time, and join the lanes."""
     starts = range(0, count, width)
     chunks = (np.arange(start, min(start + width, count), dtype=np.uint32) for start in starts)

@@ -2,7 +2,10 @@
 
 import sys
 import time
-from typing import Any, Self
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    import rich.progress
 
 _PATIENCE_SECONDS = 2.0
 
@@ -16,7 +19,7 @@ class Progress:
         self._due = time.monotonic() + (0 if show else _PATIENCE_SECONDS)
         self._wanted = watched if show is None else show
         self._transient = show is None
-        self._bar: Any = None
+        self._bar: rich.progress.Progress | None = None
 
     def __enter__(self) -> Self:
         return self

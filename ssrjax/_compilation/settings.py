@@ -1,0 +1,53 @@
+"""The JAX settings under which our formulas run, whatever the caller has chosen.
+
+Each holds for one block in one thread, so the caller's own code never sees it.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import jax
+
+# JAX registers more settings as optional modules load. Those must not change a kernel's key.
+_SHAPING_KERNELS = sorted(
+    name for name in jax.config.values if not re.search("traceback|_log|cache", name)
+)
+
+
+@contextmanager
+def for_running() -> Iterator[None]:
+    """Double precision, with no trap on NaN or infinity, which mark padding and failed lanes."""
+    with jax.enable_x64(True), jax.debug_nans(False), jax.debug_infs(False):
+        yield
+
+
+@contextmanager
+def for_tracing() -> Iterator[None]:
+    """JAX's default rules and random numbers, in the precision that is in force."""
+    with (
+        jax.debug_nans(False),
+        jax.debug_infs(False),
+        jax.disable_jit(False),
+        jax.numpy_rank_promotion("allow"),
+        jax.numpy_dtype_promotion("standard"),
+        jax.default_prng_impl("threefry2x32"),
+        jax.threefry_partitionable(True),
+        jax.legacy_prng_key("allow"),
+        jax.debug_key_reuse(False),
+        jax.check_tracer_leaks(False),
+    ):
+        yield
+
+
+@contextmanager
+def own_settings() -> Iterator[None]:
+    """All of the above: for compiling, and for any formula that runs outside a kernel."""
+    with for_tracing(), jax.enable_x64(True):
+        yield
+
+
+def in_force() -> str:
+    """Every setting that could change a kernel, as this thread now has it."""
+    values = jax.config.values
+    return repr([(name, values[name]) for name in _SHAPING_KERNELS])
