@@ -16,6 +16,7 @@ import numpy as np
 
 from ssrjax._compilation import cache, settings
 from ssrjax._compilation.hardware import Style, compiler_options, current_device, lanes_for
+from ssrjax._compilation.progress import COMPILING
 
 Policy: TypeAlias = Literal["batch", "costly", "elementwise", "sums"]
 Leaf: TypeAlias = jax.Array | np.ndarray
@@ -131,9 +132,10 @@ class Kernel(Generic[Result_co]):
         path = cache.location(name, signature.device) if recognisable else None
         if path and (stored := cache.load(path, signature.device)):
             return stored
-        lowered, structure = self._lower(signature)
-        options = compiler_options(signature.device, signature.style)
-        program = cache.Program(lowered.compile(options), structure)  # type: ignore[arg-type]
+        with COMPILING.during(stored=path is not None):
+            lowered, structure = self._lower(signature)
+            options = compiler_options(signature.device, signature.style)
+            program = cache.Program(lowered.compile(options), structure)  # type: ignore[arg-type]
         if path:
             cache.store(path, program, lowered)
         return program

@@ -1,7 +1,10 @@
-"""A progress bar that appears only once work has proved long."""
+"""A progress bar, and a word about compiling, that appear only once work has proved long."""
 
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from typing import TYPE_CHECKING, Self
 
 if TYPE_CHECKING:
@@ -14,19 +17,19 @@ class Progress:
     """`show` is True, False, or None to show the bar only in a terminal or a notebook."""
 
     def __init__(self, label: str, total: int, show: bool | None = None) -> None:
-        watched = (sys.stderr is not None and sys.stderr.isatty()) or "ipykernel" in sys.modules
+        watched = _is_terminal() or "ipykernel" in sys.modules
         self._label, self._total, self._done = label, total, 0
         self._due = time.monotonic() + (0 if show else _PATIENCE_SECONDS)
         self._wanted = watched if show is None else show
-        self._transient = show is None
+        self._show, self._exits = show, ExitStack()
         self._bar: rich.progress.Progress | None = None
 
     def __enter__(self) -> Self:
+        self._exits.enter_context(COMPILING.shown(self._show))
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            self._bar.stop()
+        self._exits.close()
 
     def advance(self, amount: int) -> None:
         self._done += amount
@@ -49,11 +52,73 @@ class Progress:
             console=console.Console(
                 stderr=True, force_jupyter=False, force_terminal=notebook or None
             ),
-            transient=self._transient and not notebook,
+            transient=self._show is None and not notebook,
             redirect_stderr=not notebook,
             redirect_stdout=False,
             refresh_per_second=2,
             speed_estimate_period=3600,  # A study's chunks can be minutes apart.
         )
         self._bar.add_task(self._label, total=self._total, completed=self._done)
+        self._exits.callback(self._bar.stop)
         self._bar.start()
+
+
+class CompilingNotice:
+    """One line in a terminal, once a process has spent two seconds compiling in any thread."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._active = self._silencers = 0
+        self._patience, self._since, self._said = _PATIENCE_SECONDS, 0.0, False
+        self._timer: threading.Timer | None = None
+
+    @contextmanager
+    def shown(self, show: bool | None) -> Iterator[None]:
+        """Say nothing during this block if `show` is False."""
+        with self._lock:
+            self._silencers += show is False
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._silencers -= show is False
+
+    @contextmanager
+    def during(self, stored: bool) -> Iterator[None]:
+        """Count this block as compiling. `stored` says that later processes will be spared it."""
+        with self._lock:
+            self._active += 1
+            if self._active == 1:
+                self._since = time.monotonic()
+                if not self._said and _is_terminal():
+                    self._timer = threading.Timer(self._patience, self._say, [stored])
+                    self._timer.daemon = True
+                    self._timer.start()
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._active -= 1
+                if not self._active and self._timer:
+                    self._timer.cancel()
+                    self._patience -= time.monotonic() - self._since
+
+    def _say(self, stored: bool) -> None:
+        import multiprocessing
+
+        with self._lock, suppress(OSError, ValueError):
+            # A study's workers share their parent's terminal, and would write across its bar.
+            if self._said or self._silencers or multiprocessing.parent_process():
+                return
+            self._said = True
+            once = "once, and is kept for later runs" if stored else "once in each process"
+            # An open bar stands in for standard error, and puts the line above itself.
+            sys.stderr.write(f"Compiling for this kind of model and data. That happens {once}.\n")
+
+
+COMPILING = CompilingNotice()
+
+
+def _is_terminal() -> bool:
+    stream = getattr(sys.stderr, "rich_proxied_file", sys.stderr)
+    return stream is not None and stream.isatty()
