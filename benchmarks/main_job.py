@@ -1,16 +1,15 @@
-"""The main job, 4 methods × 1,000 replicates on the dams, beside the SciPy baseline.
+"""The main job, 4 methods × 1,000 replicates on 95 pairs, beside SciPy or another checkout.
 
-python -m benchmarks.main_job DAMS.csv
+python -m benchmarks.main_job [DAMS.csv] [--beside CHECKOUT] [--device cuda]
 """
 
 import argparse
 import os
-import subprocess
-import sys
 import tempfile
 import time
+from pathlib import Path
 
-from benchmarks import timing
+from benchmarks import checkouts, timing
 
 REPLICATES = 1000
 LONE_FIT = """
@@ -24,19 +23,28 @@ def first_and_later(*arguments: str) -> tuple[float, float]:
     with tempfile.TemporaryDirectory() as cache:
 
         def run() -> None:
-            environment = os.environ | {"SSRJAX_CACHE": cache}
-            subprocess.run(
-                [sys.executable, *arguments], env=environment, check=True, capture_output=True
-            )
+            checkouts.Checkout(checkouts.HERE, cache).run(*arguments)
 
         return timing.once(run), sorted(timing.once(run) for _ in range(3))[1]
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file")
-    file = timing.start(__doc__, parser).file
-    os.environ["SSRJAX_CACHE"] = "off"
+def simulate_pairs(path: Path) -> Path:
+    """Write 95 pairs from the maximum likelihood fit to the dams."""
+    import numpy as np
+
+    import ssrjax as ssr
+
+    model = ssr.Model(
+        ssr.margins.ModifiedWeibull(a=0.985787, b=2.661132, lam=2.112779),
+        ssr.margins.ModifiedWeibull(a=0.0242777, b=0.45908, lam=6.330581),
+        ssr.copulas.Clayton(theta=0.505504),
+    )
+    pairs = np.column_stack(model.sample(95, seed=95))
+    np.savetxt(path, pairs, fmt="%.6f", delimiter=",", header="strength,stress", comments="")
+    return path
+
+
+def beside_scipy(file: str) -> None:
     import numpy as np
 
     import ssrjax as ssr
@@ -94,6 +102,26 @@ def main() -> None:
             )
         )
     timing.table(["Method", "Difference in R", "Our interval", "SciPy's", "Failed"], rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", nargs="?", help="a CSV file of pairs (default: simulated ones)")
+    parser.add_argument(
+        "--beside",
+        metavar="CHECKOUT",
+        type=checkouts.source_folder,
+        help="time this other checkout of ssrjax, in place of SciPy",
+    )
+    os.environ["SSRJAX_CACHE"] = "off"
+    os.environ.pop("JAX_COMPILATION_CACHE_DIR", None)
+    args = timing.start(__doc__, parser)
+    with tempfile.TemporaryDirectory() as scratch:
+        file = args.file or str(simulate_pairs(Path(scratch, "pairs.csv")))
+        if args.beside:
+            checkouts.compare(args.beside, file, REPLICATES)
+        else:
+            beside_scipy(file)
 
 
 if __name__ == "__main__":

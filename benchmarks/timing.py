@@ -20,6 +20,8 @@ def start(description: str, parser: argparse.ArgumentParser | None = None) -> ar
     parser.add_argument("--device", default="cpu", help="a JAX platform: cpu, cuda, ...")
     args = parser.parse_args()
     os.environ["JAX_PLATFORMS"] = args.device  # Child processes follow it too.
+    # They share the device, so no process may reserve most of its memory.
+    os.environ.setdefault("XLA_PYTHON_CLIENT_PREALLOCATE", "false")
     import jax
 
     import ssrjax as ssr
@@ -46,9 +48,10 @@ def warm(work: Callable[[], object], repeats: int = 5) -> float:
     return sorted(once(work) for _ in range(repeats))[repeats // 2]
 
 
-def peak_gigabytes() -> float:
+def peak_gigabytes(usage: resource.struct_rusage | None = None) -> float:
+    """Of this process, or of the one that `usage` describes."""
     per_unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * per_unit / 1e9
+    return (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss * per_unit / 1e9
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
