@@ -2,26 +2,38 @@
 PYTHON ?= python3
 DEV := .venv
 DEMO := .venv-demo
+OLDEST := .venv-oldest
+PYTEST_OPTIONS := -q -n auto --maxprocesses 8 --dist worksteal
 
-.PHONY: demo test test-slow lint notebooks wheel clean
+.PHONY: demo test test-slow test-oldest lint docs notebooks wheel clean
 
 demo: $(DEMO)/installed
 	$(DEMO)/bin/ssrjax demo
 
 # The workers fill the cores, so idle BLAS threads would only spin. Compiling is most of their work,
 # and it makes many small allocations.
-test test-slow: export OPENBLAS_NUM_THREADS = 1
-test test-slow: export GLIBC_TUNABLES = glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0:glibc.malloc.top_pad=67108864
+test test-slow test-oldest: export OPENBLAS_NUM_THREADS = 1
+test test-slow test-oldest: export GLIBC_TUNABLES = glibc.malloc.tcache_count=4096:glibc.malloc.mxfast=0:glibc.malloc.top_pad=67108864
 test: $(DEV)/installed
-	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal -m 'not slow'
+	$(DEV)/bin/pytest $(PYTEST_OPTIONS) -m 'not slow'
 
 test-slow: $(DEV)/installed
-	$(DEV)/bin/pytest -q -n auto --maxprocesses 8 --dist worksteal -m slow
+	$(DEV)/bin/pytest $(PYTEST_OPTIONS) -m slow
+
+# On the oldest libraries allowed, the tests that lean most on them.
+OLDEST_TESTS := tests/datasets tests/environment tests/files tests/plots tests/report \
+	tests/bayes/test_summaries.py tests/core/test_cache.py tests/study/test_workers.py
+test-oldest: $(OLDEST)/installed
+	$(OLDEST)/bin/pytest $(PYTEST_OPTIONS) $(OLDEST_TESTS)
 
 lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .
 	$(DEV)/bin/ruff format --check .
 	$(DEV)/bin/mypy
+
+# Builds the manual in site/.
+docs: $(DEV)/installed
+	$(DEV)/bin/mkdocs build --strict
 
 notebooks: $(DEV)/installed
 	$(DEV)/bin/python notebooks/run.py
@@ -45,5 +57,11 @@ $(DEV)/installed: pyproject.toml
 	$(DEV)/bin/pip install -q -e '.[dev]'
 	touch $@
 
+$(OLDEST)/installed: pyproject.toml .ci/oldest.py
+	$(PYTHON) -m venv --clear $(OLDEST)
+	$(PYTHON) .ci/oldest.py > $(OLDEST)/pins.txt
+	$(OLDEST)/bin/pip install -q -c $(OLDEST)/pins.txt -e '.[test]'
+	touch $@
+
 clean:
-	rm -rf $(DEV) $(DEMO)
+	rm -rf $(DEV) $(DEMO) $(OLDEST) site
