@@ -1,19 +1,20 @@
 """What margins and copulas have in common: named parameters, held as an immutable pytree."""
 
-import inspect
 import re
-from collections.abc import Iterable
-from typing import Any, ClassVar, Self
+from collections.abc import Callable, Hashable, Iterable
+from inspect import Parameter, Signature
+from typing import ClassVar, Self, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ssrjax._compilation.kernel import USER_DEFINED, is_traced
 from ssrjax._errors import InputError, unknown_name
-from ssrjax._numerics.checks import numbers_in
+from ssrjax._numerics.checks import numbers_in, refuse
 from ssrjax._numerics.domain import REAL, Domain
-from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.types import Array, Numeric
 
 
 class Family:
@@ -25,31 +26,56 @@ class Family:
     # Public methods that a subclass may write as bare formulas. Each moves to "_formula_" + name,
     # behind the base class's handling of precision, broadcasting and edges.
     _formulas: ClassVar[tuple[str, ...]] = ()
+    # By parameter, what may serve a user whose value lies outside its domain.
+    _remedies: ClassVar[dict[str, str]] = {}
+    # `Margin` or `Copula`: what it defines itself is public, and what it inherits is the library's.
+    _root: ClassVar[type]
+    __signature__: ClassVar[Signature | None]
 
     def __init_subclass__(cls) -> None:
         if Family in cls.__bases__:
             return
-        for name in cls._formulas:
-            if name in vars(cls):
-                setattr(cls, f"_formula_{name}", vars(cls)[name])
-                delattr(cls, name)
-        if isinstance(cls.parameters, dict):
-            for name, domain in cls.parameters.items():
-                if not isinstance(domain, Domain):
-                    raise InputError(
-                        f"{cls.__name__}.parameters[{name!r}] is {domain!r}.",
-                        "Give it an ssr.Domain, such as ssr.Domain(0) for a positive parameter.",
-                    )
+        if not hasattr(cls, "_root"):
+            cls._root = cls
+            return
+        if not cls.is_builtin():
+            cls._check_definition()
+        cls._adopt_formulas()
+        cls.__signature__, kind = None, Parameter.POSITIONAL_OR_KEYWORD
         if cls.__init__ is Family.__init__:
-            kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
-            cls.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-                [inspect.Parameter(name, kind) for name in cls.parameters]
-            )
-        else:
-            cls.__signature__ = None  # type: ignore[attr-defined]
+            cls.__signature__ = Signature([Parameter(name, kind) for name in cls.parameters])
         jax.tree_util.register_pytree_node(cls, cls._flatten, cls._unflatten)
 
-    def __init__(self, *values: Real, **named: Real) -> None:
+    @classmethod
+    def _check_definition(cls) -> None:
+        """Refuse a user's names that would replace the library's, and domains that are none."""
+        taken = {name for name in dir(cls._root) if not name.startswith("__")}
+        public = {name for name in vars(cls._root) if name[0] != "_"} | {"name", "params"}
+        mixins = [each for each in cls.__mro__ if not issubclass(each, Family)]
+        own = {name for each in (cls, *mixins) for name in vars(each)} - public - {"parameters"}
+        # Nothing in the library calls `hazard`, and it is a natural name for a rate.
+        if clashes := sorted((own | set(cls.parameters) - {"hazard"}) & taken):
+            raise InputError(
+                f"{cls.__name__} uses the name {clashes[0]!r}, which {cls._root.__name__} needs.",
+                "Rename it.",
+            )
+        for name, domain in cls.parameters.items():
+            if not isinstance(domain, Domain):
+                raise InputError(
+                    f"{cls.__name__}.parameters[{name!r}] is {domain!r}.",
+                    "Give it an ssr.Domain, such as ssr.Domain(0) for a positive parameter.",
+                )
+
+    @classmethod
+    def _adopt_formulas(cls) -> None:
+        for name in set(cls._formulas) & set(vars(cls)):
+            setattr(cls, f"_formula_{name}", vars(cls)[name])
+            delattr(cls, name)
+
+    def _formula(self, name: str) -> Callable[..., Array] | None:
+        return getattr(self, f"_formula_{name}", None)
+
+    def __init__(self, *values: ArrayLike, **named: ArrayLike) -> None:
         title, names = type(self).__name__, list(self.parameters)
         given = dict(zip(names, values, strict=False)) | named
         for name in named:
@@ -60,22 +86,25 @@ class Family:
                 value = self.checked_value(name, given.pop(name), self.parameters[name])
                 given[f"log_{name}"] = jnp.log(value) if is_traced(value) else np.log(value)
         if len(values) + len(named) != len(names) or set(given) != set(self.field_domains):
-            raise InputError(f"{title} takes each of its parameters once: {', '.join(names)}.")
+            raise InputError(
+                f"{title} takes each of its parameters once.", f"Give {', '.join(names)}."
+            )
         for name, domain in self.field_domains.items():
             vars(self)[name] = self.checked_value(name, given[name], domain)
         if not is_traced(self):
             self.check_parameters()
 
-    def checked_value(self, name: str, value: Real, domain: Domain) -> Real:
+    def checked_value(self, name: str, value: object, domain: Domain) -> Numeric:
         if is_traced(value):
-            return value
+            return cast(Array, value)
         array = numbers_in(f"{type(self).__name__}'s {name}", value)
         outside = ~domain.contains(array)
         if outside.any():
             bad = float(array[outside][0])
+            other = None if np.isnan(bad) else self._remedies.get(name)
             raise InputError(
-                f"{type(self).__name__}'s {name} must lie in {domain}, not {bad:g}. "
-                + self._remedy(name, bad)
+                f"{type(self).__name__}'s {name} must lie in {domain}, not {bad:g}.",
+                "Correct the value" + (f". {other}" if other else ", or choose another family."),
             )
         array.flags.writeable = False
         return array if array.ndim else float(array)
@@ -97,12 +126,24 @@ class Family:
 
     @property
     def name(self) -> str:
-        """The family's name in snake case, as `fit` takes it."""
+        """The family's name in snake case, as `fit` takes it.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.margins.BurrXII(2, 3, 10).name
+            'burr_xii'
+        """
         return self.family_name()
 
     @property
-    def params(self) -> dict[str, Real]:
-        """The parameters' values by name."""
+    def params(self) -> dict[str, Numeric]:
+        """The parameters' values by name.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.margins.Weibull(2, 10).params
+            {'shape': 2.0, 'scale': 10.0}
+        """
         return {name: getattr(self, name) for name in self.parameters}
 
     @classmethod
@@ -118,29 +159,31 @@ class Family:
         }
 
     @property
-    def field_values(self) -> dict[str, Real]:
+    def field_values(self) -> dict[str, Array]:
         return dict(zip(self.field_domains, jax.tree.leaves(self), strict=True))
 
-    def with_fields(self, **fields: Real) -> Self:
+    def with_fields(self, **fields: Numeric) -> Self:
         """A copy with some fields replaced, unchecked."""
-        return jax.tree.unflatten(jax.tree.structure(self), (self.field_values | fields).values())
+        return jax.tree.unflatten(
+            jax.tree.structure(self), {**self.field_values, **fields}.values()
+        )
 
     @classmethod
     def family_template(cls) -> Self:
         """A member that stands for the family, before its parameters are estimated."""
         return cls._unflatten(None, [0.0] * len(cls.parameters))
 
-    def _flatten(self) -> tuple[list[Real], Any]:
+    def _flatten(self) -> tuple[list[object], Hashable]:
         label = type(self).__module__ if self.is_builtin() else USER_DEFINED
         return [vars(self)[self.field_name(name)] for name in self.parameters], label
 
     @classmethod
-    def _unflatten(cls, _: Any, leaves: Iterable[Real]) -> Self:
+    def _unflatten(cls, _: Hashable, leaves: Iterable[object]) -> Self:
         member = object.__new__(cls)
         vars(member).update(zip(map(cls.field_name, cls.parameters), leaves, strict=True))
         return member
 
-    def __setattr__(self, name: str, value: Any) -> None:
+    def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"{type(self).__name__} is immutable: make a new one.")
 
     def __delattr__(self, name: str) -> None:
@@ -160,3 +203,11 @@ class Family:
                 field, value = name, np.exp(value)
             shown.append(f"{field}={value:.6g}" if isinstance(value, float) else f"{field}={value}")
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def checked_probability(name: str, p: ArrayLike) -> Array:
+    if is_traced(p):
+        return cast(Array, p)
+    p = numbers_in(name, p)
+    refuse(name, p.ravel(), ~((p >= 0) & (p <= 1)), "Pass probabilities, from 0 to 1.")
+    return p

@@ -1,1 +1,1 @@
-"""Log-space arithmetic, roots, ranks, quadrature nodes, random numbers and Newton's method."""
+"""Log-space arithmetic, roots, ranks, quadrature nodes, random numbers and checks of arguments."""

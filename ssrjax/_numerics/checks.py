@@ -1,40 +1,43 @@
 """Checks of plain arguments, made once, at the door."""
 
 import numbers
-from typing import Any
+from collections.abc import Sized
 
 import numpy as np
 
-from ssrjax._errors import InputError, entry
+from ssrjax._errors import InputError, entry, option
+from ssrjax._numerics.types import Array
 
 MAX_VALUES = 5_000_000
 MAX_REPLICATES = 10_000_000
 
 
-def whole_number(name: str, value: Any, least: int = 1, most: int | None = None) -> int:
+def whole_number(name: str, value: object, least: int = 1, most: int | None = None) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}.", "Pass an int.")
-    if value < least:
-        raise InputError(f"{name} must be at least {least}, not {value}.")
+        raise InputError(name + f" must be a whole number, not {value!r}.", "Pass an int.")
+    if int(value) < least:
+        raise InputError(name + f" must be at least {least}, not {value}.", "Use more.")
     if most is not None and int(value) > most:
-        raise InputError(f"{name} is {int(value):,}, above the limit of {most:,}.", "Use fewer.")
+        raise InputError(name + f" is {int(value):,}, above the limit of {most:,}.", "Use fewer.")
     return int(value)
 
 
-def flag(name: str, value: Any) -> bool:
+def flag(name: str, value: object) -> bool:
     """True or False. Any text would pass for true, "False" included."""
     if not (isinstance(value, numbers.Integral | np.bool_) and value in (0, 1)):
-        raise InputError(f"{name} must be True or False, not {value!r}.")
+        raise InputError(name + f" must be True or False, not {value!r}.", "Pass a bool.")
     return bool(value)
 
 
-def confidence_level(level: Any) -> float:
+def confidence_level(level: object) -> float:
     if isinstance(level, bool) or not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
-        raise InputError(f"level must lie between 0 and 1, not {level!r}.", "For 95%, use 0.95.")
+        raise InputError(
+            option("level") + f" must lie between 0 and 1, not {level!r}.", "For 95%, use 0.95."
+        )
     return float(level)
 
 
-def numbers_in(name: str, values: Any) -> np.ndarray:
+def numbers_in(name: str, values: object) -> np.ndarray:
     """Any array-like as a float64 copy. A masked or missing entry becomes NaN."""
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
@@ -57,9 +60,9 @@ def numbers_in(name: str, values: Any) -> np.ndarray:
     return converted
 
 
-def column(name: str, values: Any, allow_infinite: bool = False) -> np.ndarray:
+def column(name: str, values: object, allow_infinite: bool = False) -> np.ndarray:
     """One sample's values as a read-only vector of finite numbers."""
-    if hasattr(values, "__len__") and getattr(values, "ndim", None) != 0:
+    if isinstance(values, Sized) and getattr(values, "ndim", None) != 0:
         whole_number(f"The length of {name}", len(values), 0, MAX_VALUES)
     array = numbers_in(name, values)
     if array.ndim == 2 and array.shape[1] == 1:
@@ -74,7 +77,7 @@ def column(name: str, values: Any, allow_infinite: bool = False) -> np.ndarray:
     return array
 
 
-def refuse(name: str, values: np.ndarray, bad: np.ndarray, remedy: str) -> None:
+def refuse(name: str, values: np.ndarray, bad: Array, remedy: str) -> None:
     """Raise for the first entry that `bad` marks, if any."""
     positions = np.flatnonzero(bad)
     if positions.size:

@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from types import ModuleType
+from typing import Literal, cast
 
 import jax.numpy as jnp
 
 from ssrjax._errors import InputError, choose
-from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.types import Array, Numeric
 
 
 @dataclass(frozen=True)
@@ -16,31 +17,58 @@ class Domain:
 
     An estimate may land on a closed end, and never reaches an open one.
 
-    >>> import ssrjax as ssr
-    >>> print(ssr.Domain(0), ssr.Domain(-1, 1, closed="both"))
-    (0, inf) [-1, 1]
+    Attributes:
+        low: The lower end.
+        high: The upper end.
+        closed: The finite ends that belong to the interval.
+
+    Raises:
+        InputError: If `low` is not below `high`, or `closed` is none of its four values.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(ssr.Domain(0), ssr.Domain(-1, 1, closed="both"))
+        (0, inf) [-1, 1]
     """
 
     low: float = -math.inf
     high: float = math.inf
-    closed: str = "neither"
+    closed: Literal["neither", "low", "high", "both"] = "neither"
 
     def __post_init__(self) -> None:
         choose("value of closed", self.closed, ("neither", "low", "high", "both"))
         if not self.low < self.high:
-            raise InputError(f"A domain needs low < high, not {self.low} and {self.high}.")
+            raise InputError(
+                f"A domain needs low < high, not {self.low} and {self.high}.",
+                "Give the lower end first.",
+            )
 
     @property
     def has_low(self) -> bool:
+        """Whether the lower end belongs to the interval."""
         return self.closed in ("low", "both") and math.isfinite(self.low)
 
     @property
     def has_high(self) -> bool:
+        """Whether the upper end belongs to the interval."""
         return self.closed in ("high", "both") and math.isfinite(self.high)
 
-    def contains(self, value: Real) -> Real:
+    def contains(self, value: Numeric) -> Array:
+        """Whether a value lies in the interval.
+
+        Args:
+            value: A number or an array.
+
+        Returns:
+            True or False for each value. NaN lies in no interval.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.Domain(0).contains(0), ssr.Domain(0, closed="low").contains(0)
+            (False, True)
+        """
         above = value >= self.low if self.has_low else value > self.low
-        return above & (value <= self.high if self.has_high else value < self.high)
+        return cast(Array, above & (value <= self.high if self.has_high else value < self.high))
 
     def __str__(self) -> str:
         return f"{'(['[self.has_low]}{self.low:g}, {self.high:g}{')]'[self.has_high]}"
@@ -54,22 +82,20 @@ UNIT = Domain(0, 1)
 
 def open_ends(domain: Domain) -> tuple[bool, bool]:
     """Which ends are finite and excluded, so that a change of scale must send them to infinity."""
-    return (
-        math.isfinite(domain.low) and not domain.has_low,
-        math.isfinite(domain.high) and not domain.has_high,
-    )
+    low = math.isfinite(domain.low) and not domain.has_low
+    return low, math.isfinite(domain.high) and not domain.has_high
 
 
-def stretch(domain: Domain, value: Real, xp: Any = jnp) -> Real:
+def stretch(domain: Domain, value: Numeric, xp: ModuleType = jnp) -> Array:
     """Send the domain's open ends to infinity, by a log or a logit. `xp` is jax.numpy or numpy."""
     low, high = open_ends(domain)
     if not (low or high):
-        return value
+        return cast(Array, value)
     above = xp.log(value - domain.low) if low else 0.0
-    return above - xp.log(domain.high - value) if high else above
+    return cast(Array, above - xp.log(domain.high - value) if high else above)
 
 
-def unstretch(domain: Domain, stretched: Real, xp: Any = jnp) -> Real:
+def unstretch(domain: Domain, stretched: Numeric, xp: ModuleType = jnp) -> Array:
     """The inverse of `stretch`."""
     low, high = open_ends(domain)
     if low and high:
@@ -77,7 +103,7 @@ def unstretch(domain: Domain, stretched: Real, xp: Any = jnp) -> Real:
         return domain.low + (domain.high - domain.low) * share
     if low:
         return domain.low + xp.exp(stretched)
-    return domain.high - xp.exp(-stretched) if high else stretched
+    return domain.high - xp.exp(-stretched) if high else cast(Array, stretched)
 
 
 def interior(domain: Domain) -> Domain:

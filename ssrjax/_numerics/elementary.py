@@ -4,16 +4,20 @@ Formulas take their logarithms from here, so that all of them share one fast imp
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
+from ssrjax._numerics.types import Array, Numeric
+
 # A JAX or NumPy array, a tracer or a Python number: formulas take them all alike.
 Real: TypeAlias = Any
+
+Operand = TypeVar("Operand", float, Array)
 
 LOG_HALF = -math.log(2)
 _SERIES_RADIUS = 0.02
@@ -22,7 +26,7 @@ _ATANH = [2 / (2 * k + 1) for k in range(10)]
 
 
 @jax.custom_jvp
-def log(x: Real) -> Real:
+def log(x: Numeric) -> Array:
     """The natural logarithm, within a few units in the last place.
 
     For float64 XLA calls the C library once per element, which keeps a whole fused loop from
@@ -33,14 +37,14 @@ def log(x: Real) -> Real:
 
 
 @jax.custom_jvp
-def log1p(x: Real) -> Real:
+def log1p(x: Numeric) -> Array:
     """log(1 + x)."""
     x = jnp.asarray(x, jnp.result_type(x, 1.0))
     return _log_plus(1 + x, x) if x.dtype == jnp.float64 else jnp.log1p(x)
 
 
 @jax.custom_jvp
-def _reciprocal(x: Real) -> Real:
+def _reciprocal(x: Array) -> Array:
     return 1 / x
 
 
@@ -50,7 +54,7 @@ _reciprocal.defjvps(lambda dx, value, _: -(dx * value) * value)
 
 
 @jax.jit
-def _log_plus(x: Real, excess: Real) -> Real:
+def _log_plus(x: Numeric, excess: Numeric | None) -> Array:
     """log x. `excess`, if given, is x − 1 to more digits than x has."""
     bits = lax.bitcast_convert_type(x, jnp.int64)
     k = (bits - _SQRT_HALF_BITS) >> 52
@@ -64,7 +68,7 @@ def _log_plus(x: Real, excess: Real) -> Real:
 
 
 @jax.custom_jvp
-def log1mexp(x: Real) -> Real:
+def log1mexp(x: Numeric) -> Array:
     """log(1 − eˣ), for x ≤ 0."""
     rest, power = -jnp.expm1(x), jnp.exp(x)
     if rest.dtype == jnp.float64:
@@ -73,7 +77,7 @@ def log1mexp(x: Real) -> Real:
 
 
 @jax.custom_jvp
-def _log1mexp_slope(x: Real) -> Real:
+def _log1mexp_slope(x: Numeric) -> Array:
     return jnp.exp(x) / jnp.expm1(x)
 
 
@@ -82,7 +86,7 @@ _log1mexp_slope.defjvps(lambda dx, slope, _: (dx * slope) * (1 - slope))
 
 
 @jax.custom_jvp
-def softplus(x: Real) -> Real:
+def softplus(x: Numeric) -> Array:
     """log(1 + eˣ)."""
     return jnp.maximum(x, 0) + log1p(jnp.exp(-jnp.abs(x)))
 
@@ -90,40 +94,46 @@ def softplus(x: Real) -> Real:
 softplus.defjvps(lambda dx, value, x: dx * jnp.exp(-softplus(-x)))
 
 
-def logaddexp(x: Real, y: Real) -> Real:
+def wide_log(x: Numeric) -> Array:
+    """log x, for x > 0. Its second derivative along a relative change never forms 1/x²."""
+    size = lax.stop_gradient(x)
+    return log(size) + log(1 + (x - size) / size)
+
+
+def logaddexp(x: Numeric, y: Numeric) -> Array:
     """log(eˣ + eʸ), of which at least one is finite."""
     high, low = ordered(x, y)
     return high + log1p(jnp.exp(low - high))
 
 
-def ordered(x: Real, y: Real) -> tuple[Real, Real]:
+def ordered(x: Numeric, y: Numeric) -> tuple[Array, Array]:
     """The larger and the smaller. Unlike `maximum`, second derivatives stay right at a tie."""
     return jnp.where(x >= y, x, y), jnp.where(x >= y, y, x)
 
 
-def at_least(x: Real, floor: Real) -> Real:
+def at_least(x: Numeric, floor: Numeric) -> Array:
     """`maximum` that passes on a NaN value, but no derivative of a value that it replaces."""
     return jnp.where(x < floor, floor, x)
 
 
-def at_most(x: Real, ceiling: Real) -> Real:
+def at_most(x: Numeric, ceiling: Numeric) -> Array:
     return jnp.where(x > ceiling, ceiling, x)
 
 
-def polynomial(coefficients: list[float], x: Real) -> Real:
+def polynomial(coefficients: Sequence[float | Operand], x: Operand) -> Operand:
     """Horner's rule, with the constant term first."""
-    total: Real = coefficients[-1]
-    for coefficient in coefficients[-2::-1]:
+    total = coefficients[-1] * x + coefficients[-2]
+    for coefficient in coefficients[-3::-1]:
         total = total * x + coefficient
     return total
 
 
-def exprel(x: Real) -> Real:
+def exprel(x: Numeric) -> Array:
     """(eˣ − 1)/x, smooth through 0."""
     return _over_x(_EXPM1, 0, x)
 
 
-def log1prel(x: Real) -> Real:
+def log1prel(x: Numeric) -> Array:
     """log(1 + x)/x, smooth through 0."""
     return _over_x(_LOG1P, 0, x)
 
@@ -131,7 +141,7 @@ def log1prel(x: Real) -> Real:
 class _Vanishing(NamedTuple):
     """A function F with F(0) = 0."""
 
-    derivative: Callable[[int, Real], Real]
+    derivative: Callable[[int, Numeric], Array]
     taylor: tuple[float, ...]  # Those of F(x)/x.
 
 
@@ -149,7 +159,7 @@ _LOG1P = _Vanishing(
 
 @partial(jax.custom_jvp, nondiff_argnums=(0, 1))
 @partial(jax.jit, static_argnums=(0, 1))
-def _over_x(function: _Vanishing, order: int, x: Real) -> Real:
+def _over_x(function: _Vanishing, order: int, x: Array) -> Array:
     """A derivative of F(x)/x. Autodiff through the series would multiply the work."""
     near = jnp.abs(x) < _SERIES_RADIUS
     series = [term * math.perm(k, order) for k, term in enumerate(function.taylor)][order:]

@@ -1,7 +1,7 @@
 """A while loop whose vmapped form does not wait for its slowest member."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Protocol, TypeAlias, TypeVar
 
 import jax
 import jax.numpy as jnp
@@ -10,44 +10,55 @@ from jax.custom_batching import custom_vmap
 from jax.flatten_util import ravel_pytree
 
 from ssrjax._compilation.hardware import active_lanes
+from ssrjax._numerics.types import Array
 
-State = TypeVar("State", bound=Any)
+
+class _Running(Protocol):
+    @property
+    def running(self) -> Array: ...
+
+
+State = TypeVar("State", bound=_Running)
+Inputs = TypeVar("Inputs")
+_Packed: TypeAlias = tuple[jax.Array, list[jax.Array]]
 _SHORT = 16
 
 
-def iterate(step: Callable[[State, Any], State], state: State, inputs: Any) -> State:
+def iterate(step: Callable[[State, Inputs], State], state: State, inputs: Inputs) -> State:
     """Apply `step(state, inputs)` while `state.running`. `step` must close over no traced value.
 
     Under `vmap` the members queue for a few slots: each round steps only those still running.
     So a straggler costs its own steps, and the work of a round stays in the processor's cache.
     """
-    (state, unpack), (inputs, unpack_inputs) = _packed(state), _packed(inputs)
+    (first, unpack), (given, unpack_inputs) = _packed(state), _packed(inputs)
 
     @jax.jit  # Traced once for both forms of the loop.
-    def advance(state: Any, inputs: Any) -> Any:
+    def advance(state: _Packed, inputs: _Packed) -> _Packed:
         return _packed(step(unpack(state), unpack_inputs(inputs)))[0]
 
-    def is_running(state: Any) -> Any:
+    def is_running(state: _Packed) -> Array:
         return unpack(state).running
 
     @custom_vmap
-    def loop(state: Any, inputs: Any) -> Any:
+    def loop(state: _Packed, inputs: _Packed) -> _Packed:
         return lax.while_loop(is_running, lambda state: advance(state, inputs), state)
 
     @loop.def_vmap
-    def queue(lanes: int, batched: Any, state: Any, inputs: Any) -> tuple[Any, Any]:
-        def with_lanes(leaf: Any, has_lanes: bool) -> Any:
+    def queue(
+        lanes: int, batched: list[object], state: _Packed, inputs: _Packed
+    ) -> tuple[_Packed, object]:
+        def with_lanes(leaf: Array, has_lanes: bool) -> Array:
             return leaf if has_lanes else lax.broadcast(leaf, (lanes,))
 
         advance_all = jax.vmap(advance, (0, jax.tree.map(lambda b: 0 if b else None, batched[1])))
 
-        def serve(state: Any) -> Any:
+        def serve(state: _Packed) -> _Packed:
             served = _first(jax.vmap(is_running)(state), active_lanes(lanes))
 
-            def rows(leaf: Any, has_lanes: bool = True) -> Any:
+            def rows(leaf: Array, has_lanes: bool = True) -> Array:
                 return jnp.take(leaf, served, axis=0, mode="clip") if has_lanes else leaf
 
-            def written(leaf: Any, new: Any) -> Any:
+            def written(leaf: jax.Array, new: Array) -> Array:
                 return leaf.at[served].set(new, mode="drop", wrap_negative_indices=False)
 
             stepped = advance_all(jax.tree.map(rows, state), jax.tree.map(rows, inputs, batched[1]))
@@ -57,10 +68,10 @@ def iterate(step: Callable[[State, Any], State], state: State, inputs: Any) -> S
         state = lax.while_loop(lambda state: jax.vmap(is_running)(state).any(), serve, state)
         return state, jax.tree.map(lambda _: True, state)
 
-    return unpack(loop(state, inputs))
+    return unpack(loop(first, given))
 
 
-def _first(flags: Any, count: int) -> Any:
+def _first(flags: Array, count: int) -> Array:
     """The indices of the first `count` true flags; where there are fewer, one past the end."""
     if count == flags.size:
         return jnp.where(flags, jnp.arange(count), count)
@@ -68,13 +79,13 @@ def _first(flags: Any, count: int) -> Any:
     return (seen <= jnp.arange(count, dtype=jnp.int32)[:, None]).sum(axis=1, dtype=jnp.int32)
 
 
-def _packed(tree: Any) -> tuple[Any, Callable[[Any], Any]]:
+def _packed(tree: Inputs) -> tuple[_Packed, Callable[[_Packed], Inputs]]:
     """A tree's short leaves as one vector, beside its long ones: each array costs compile time."""
     leaves, structure = jax.tree.flatten(tree)
     is_short = [jnp.size(leaf) <= _SHORT for leaf in leaves]
     vector, unravel = ravel_pytree([leaf for leaf, s in zip(leaves, is_short, strict=True) if s])
 
-    def unpack(packed: Any) -> Any:
+    def unpack(packed: _Packed) -> Inputs:
         short, long = iter(unravel(packed[0])), iter(packed[1])
         return jax.tree.unflatten(structure, [next(short if s else long) for s in is_short])
 

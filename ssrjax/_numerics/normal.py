@@ -8,8 +8,9 @@ import math
 import jax
 import jax.numpy as jnp
 
-from ssrjax._numerics.elementary import Real, log, log1p, polynomial
+from ssrjax._numerics.elementary import log, log1p, polynomial
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
@@ -29,7 +30,7 @@ _EXCESS = [
 
 
 @jax.custom_jvp
-def _excess(z: Real) -> Real:
+def _excess(z: Array) -> Array:
     """h(z) − z, for z ≥ 0."""
     inverse = 1 / (z + 5)
     return inverse * polynomial(_EXCESS, 1 - 10 * inverse)
@@ -39,7 +40,7 @@ _excess.defjvps(lambda dz, excess, z: dz * ((z + excess) * excess - 1))
 
 
 @jax.custom_jvp
-def tail_hazard(z: Real) -> Real:
+def tail_hazard(z: Array) -> Array:
     """φ(z)/Q(z), for z ≥ 0."""
     return z + _excess(z)
 
@@ -47,11 +48,11 @@ def tail_hazard(z: Real) -> Real:
 tail_hazard.defjvps(lambda dz, hazard, z: dz * (hazard * _excess(z)))
 
 
-def normal_log_density(z: Real) -> Real:
+def normal_log_density(z: Array) -> Array:
     return -0.5 * z * z - LOG_ROOT_TWO_PI
 
 
-def normal_log_hazard(z: Real) -> Real:
+def normal_log_hazard(z: Array) -> Array:
     """log(φ(z)/Q(z)), on the whole line."""
     upper = z > 0
     below = normal_log_density(z) - normal_tails(z).log_q
@@ -59,7 +60,7 @@ def normal_log_hazard(z: Real) -> Real:
 
 
 @jax.custom_jvp
-def normal_tails(z: Real) -> Prob:
+def normal_tails(z: Array) -> Prob:
     """Φ(z) and its complement."""
     log_density, hazard = normal_log_density(z), tail_hazard(jnp.abs(z))
     small, large = log_density - log(hazard), log1p(-jnp.exp(log_density) / hazard)
@@ -67,7 +68,7 @@ def normal_tails(z: Real) -> Prob:
 
 
 @normal_tails.defjvp
-def _tails_jvp(primals: tuple[Real], tangents: tuple[Real]) -> tuple[Prob, Prob]:
+def _tails_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Prob, Prob]:
     (z,), (dz,) = primals, tangents
     lower = z < 0
     density, hazard = jnp.exp(normal_log_density(z)), tail_hazard(jnp.where(lower, -z, z))
@@ -76,7 +77,7 @@ def _tails_jvp(primals: tuple[Real], tangents: tuple[Real]) -> tuple[Prob, Prob]
     return normal_tails(z), Prob(slopes[0] * dz, slopes[1] * dz)
 
 
-def normal_quantile(prob: Prob) -> Real:
+def normal_quantile(prob: Prob) -> Array:
     """The z with Φ(z) = p, from the smaller tail."""
     lower = prob.log_p < prob.log_q
     z = _upper_quantile(jnp.where(lower, prob.log_p, prob.log_q))
@@ -84,7 +85,7 @@ def normal_quantile(prob: Prob) -> Real:
 
 
 @jax.custom_jvp
-def _upper_quantile(log_q: Real) -> Real:
+def _upper_quantile(log_q: Array) -> Array:
     # Abramowitz and Stegun 26.2.23 errs by 5e-4, which one step of fifth order removes.
     t = jnp.sqrt(-2 * log_q)
     bounded = jnp.minimum(t, 1e10)

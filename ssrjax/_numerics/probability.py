@@ -1,16 +1,17 @@
 """A probability that keeps its digits next to 0 and next to 1."""
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import jax
 import jax.numpy as jnp
 
-from ssrjax._numerics.elementary import LOG_HALF, Real, at_least, log, log1mexp, log1p, softplus
+from ssrjax._numerics.elementary import LOG_HALF, at_least, log, log1mexp, log1p, softplus
+from ssrjax._numerics.types import Array
 
 # Stands in for log 0 where a formula needs a finite number. Its exponential is exactly 0.
 LOG_ZERO = -1e8
-# Below this, log(1 − exp(−eᶻ)) equals z to the last digit.
-_LOG_NEGLIGIBLE = -37.0
+# Below this, log(1 − exp(−eᶻ)) and log log(1 + eᶻ) equal z to the last digit.
+LOG_NEGLIGIBLE = -37.0
 
 
 class Prob(NamedTuple):
@@ -19,43 +20,43 @@ class Prob(NamedTuple):
     The compiler drops whichever half a formula does not use.
     """
 
-    log_p: Real
-    log_q: Real
+    log_p: Array
+    log_q: Array
 
     @classmethod
-    def of(cls, p: Real) -> "Prob":
+    def of(cls, p: Array) -> "Prob":
         return cls(log(p), log1p(-p))
 
     @classmethod
-    def from_log(cls, log_p: Real) -> "Prob":
+    def from_log(cls, log_p: Array) -> "Prob":
         return cls(log_p, log1mexp(log_p))
 
     @classmethod
-    def from_logit(cls, logit: Real) -> "Prob":
+    def from_logit(cls, logit: Array) -> "Prob":
         return cls(-softplus(-logit), -softplus(logit))
 
     @classmethod
-    def from_log_hazard(cls, z: Real) -> "Prob":
+    def from_log_hazard(cls, z: Array) -> "Prob":
         """p = 1 − exp(−eᶻ), where z is the log of the cumulative hazard."""
-        hazard, tiny = jnp.exp(z), z < _LOG_NEGLIGIBLE
+        hazard, tiny = jnp.exp(z), z < LOG_NEGLIGIBLE
         return cls(jnp.where(tiny, z, log1mexp(-jnp.where(tiny, 1.0, hazard))), -hazard)
 
     @property
-    def p(self) -> Real:
+    def p(self) -> Array:
         return jnp.exp(self.log_p)
 
     @property
-    def q(self) -> Real:
+    def q(self) -> Array:
         return jnp.exp(self.log_q)
 
     @property
-    def logit(self) -> Real:
+    def logit(self) -> Array:
         return self.log_p - self.log_q
 
     @property
-    def log_hazard(self) -> Real:
+    def log_hazard(self) -> Array:
         """log(−log q), which stays right after p has underflowed."""
-        tiny = self.log_p < _LOG_NEGLIGIBLE
+        tiny = self.log_p < LOG_NEGLIGIBLE
         return jnp.where(tiny, self.log_p, log(-jnp.where(tiny, -1.0, self.log_q)))
 
     @property
@@ -67,15 +68,16 @@ class Prob(NamedTuple):
         return Prob(at_least(self.log_p, LOG_ZERO), at_least(self.log_q, LOG_ZERO))
 
 
-IMPOSSIBLE = Prob(LOG_ZERO, 0.0)
+# Of Python floats, which take the precision of whatever they meet.
+IMPOSSIBLE = Prob(cast(Array, LOG_ZERO), cast(Array, 0.0))
 CERTAIN = IMPOSSIBLE.complement
 
 
-def select(condition: Real, chosen: Prob, otherwise: Prob) -> Prob:
+def select(condition: Array | bool, chosen: Prob, otherwise: Prob) -> Prob:
     return jax.tree.map(lambda a, b: jnp.where(condition, a, b), chosen, otherwise)
 
 
-def log_between(low: Prob, high: Prob) -> Real:
+def log_between(low: Prob, high: Prob) -> Array:
     """log(high − low), from whichever tail keeps more digits."""
     lower_tail = low.log_p < LOG_HALF
     outer = jnp.where(lower_tail, high.log_p, low.log_q)

@@ -3,35 +3,38 @@
 import hashlib
 import numbers
 import secrets
-from typing import Any
+from typing import TypeGuard
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import kernel
-from ssrjax._errors import InputError
-from ssrjax._numerics.elementary import Real
+from ssrjax._compilation.kernel import is_traced, kernel
+from ssrjax._errors import InputError, option
+from ssrjax._numerics.checks import whole_number
+from ssrjax._numerics.types import Array, Seed
 
 
-def resolve_seed(seed: Any) -> int:
+def resolve_seed(seed: Seed) -> int:
     """A seed as an integer. `jax.random.key(k)` is the same seed as k; None draws a fresh one."""
     if seed is None:
         return secrets.randbits(32)
     if isinstance(seed, numbers.Integral) and not isinstance(seed, bool):
         if 0 <= int(seed) < 2**64:
             return int(seed)
-    elif isinstance(seed, jax.Array | np.ndarray) and seed.shape == () and _is_integer(seed):
-        return resolve_seed(int(seed))
     elif _is_key(seed):
         high, low = np.asarray(key_words(seed))
         return int(high) << 32 | int(low)
+    elif isinstance(seed, Array) and seed.shape == () and seed.dtype.kind in "iu":
+        return resolve_seed(int(seed))
     raise InputError(
-        f"seed must be a whole number from 0 to 2**64 - 1, or a JAX key, not {seed!r}."
+        option("seed")
+        + f" must be a whole number from 0 to 2**64 - 1, or a JAX key, not {seed!r}.",
+        "Give one, or leave it out for a fresh seed.",
     )
 
 
-def key_words(seed: Any) -> Real:
+def key_words(seed: Seed) -> Array:
     """The two 32-bit words that kernels take for a key. The seed may be traced."""
     if _is_key(seed):
         words = seed if seed.dtype == np.uint32 else jax.random.key_data(seed)
@@ -47,7 +50,7 @@ def derive_seed(seed: int, *labels: object) -> int:
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest())
 
 
-def uniforms(key: Real, replicate: Real, streams: int, size: int) -> Real:
+def uniforms(key: Array, replicate: Array | int, streams: int, size: int) -> Array:
     """A (streams, size) array inside (0, 1), whose first columns do not depend on `size`."""
     counter = np.arange(streams, dtype=np.uint32)[:, None] + streams * jnp.arange(
         size, dtype=jnp.uint32
@@ -58,13 +61,27 @@ def uniforms(key: Real, replicate: Real, streams: int, size: int) -> Real:
     return ((high >> 6).astype(jnp.int32) * 2.0**26 + (low >> 6).astype(jnp.int32) + 0.5) * 2.0**-52
 
 
+def draw_uniforms(seed: Seed, streams: int, n: int) -> Array:
+    """Uniform draws for the public `sample` methods; the seed may be traced."""
+    n, key = whole_number("n", n, 0), key_words(seed)
+    if is_traced(key):
+        return uniforms(key, 0, streams, n)
+    size = max(128, 1 << (n - 1).bit_length())
+    return _uniforms.once(key, streams=streams, size=size)[:, :n]
+
+
+@kernel("streams", "size", policy="costly")
+def _uniforms(key: Array, *, streams: int, size: int) -> Array:
+    return uniforms(key, 0, streams, size)
+
+
 @kernel("streams")
-def batch_uniforms(key: Real, replicate: Real, *, like: Real, streams: int) -> Real:
+def batch_uniforms(key: Array, replicate: Array, *, like: Array, streams: int) -> Array:
     """A kernel of its own, or XLA would run the generator again for each use of a draw."""
     return uniforms(key, replicate, streams, like.size)
 
 
-def threefry(key: Real, high: Real, low: Real) -> tuple[Real, Real]:
+def threefry(key: Array, high: Array, low: Array) -> tuple[Array, Array]:
     """Threefry-2x32 (Salmon and others 2011), JAX's own generator, on a counter of two words.
 
     Written out because JAX runs it on a CPU as a loop, which neither fuses nor vectorises well.
@@ -79,12 +96,8 @@ def threefry(key: Real, high: Real, low: Real) -> tuple[Real, Real]:
     return high, low
 
 
-def _is_integer(array: Any) -> bool:
-    return jnp.issubdtype(array.dtype, jnp.integer)
-
-
-def _is_key(seed: Any) -> bool:
-    if not isinstance(seed, jax.Array | np.ndarray):
+def _is_key(seed: object) -> TypeGuard[Array]:
+    if not isinstance(seed, Array):
         return False
     if jnp.issubdtype(seed.dtype, jax.dtypes.prng_key):
         return seed.shape == ()

@@ -6,10 +6,11 @@ O(n log n) steps.
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.types import Array
 
 # Real averages differ by rounding noise, so values that agree to 12 digits are ties.
 TIE = 1e-12
@@ -19,27 +20,27 @@ _MOST_FOR_ALL_PAIRS = 512
 class Ranking(NamedTuple):
     """A sample in order, with the padding last."""
 
-    sorted: Real
-    first: Real  # For each sorted value, where its run of ties begins.
-    position: Real  # For each original value, its place in `sorted`.
+    sorted: Array
+    first: Array  # For each sorted value, where its run of ties begins.
+    position: Array  # For each original value, its place in `sorted`.
 
     @property
-    def smaller(self) -> Real:
+    def smaller(self) -> Array:
         """For each original value, how many are strictly smaller."""
         return pick(self.first, self.position)
 
 
-def pick(values: Real, index: Real) -> Real:
-    return values.at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+def pick(values: Array, index: Array) -> Array:
+    return jnp.asarray(values).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
-def place(values: Real, position: Real) -> Real:
+def place(values: Array, position: Array) -> Array:
     """Move each value to its entry in the permutation `position`."""
     slots = jnp.zeros_like(values).at[position]
     return slots.set(values, mode="drop", unique_indices=True, wrap_negative_indices=False)
 
 
-def positions(keys: Real, mask: Real) -> Real:
+def positions(keys: Array, mask: Array) -> Array:
     """Each key's place in a stable sort that puts the padding last."""
     keys, index = jnp.where(mask, keys, jnp.inf), _indices(keys)
     if keys.size > _MOST_FOR_ALL_PAIRS or keys.dtype != jnp.float64:
@@ -52,14 +53,14 @@ def positions(keys: Real, mask: Real) -> Real:
     return (distinct[None, :] < distinct[:, None]).sum(axis=1).astype(jnp.int32)
 
 
-def rank(x: Real, mask: Real) -> Ranking:
+def rank(x: Array, mask: Array) -> Ranking:
     position = positions(x, mask)
     ordered = place(x, position)
     tied = ordered - jnp.roll(ordered, 1) <= TIE * jnp.abs(ordered)
     return Ranking(ordered, _run_starts(tied & mask), position)
 
 
-def concordance(x: Ranking, y: Ranking, mask: Real) -> tuple[Real, Real]:
+def concordance(x: Ranking, y: Ranking, mask: Array) -> tuple[Array, Array]:
     """For each pair, how many (itself included) lie at or below it in both; and Kendall's τ-b."""
     count = _count_small if mask.size <= _MOST_FOR_ALL_PAIRS else _count_large
     below, copies = count(x.smaller, y.smaller)
@@ -72,25 +73,25 @@ def concordance(x: Ranking, y: Ranking, mask: Real) -> tuple[Real, Real]:
     return below, (2 * concordant - untied) / jnp.sqrt((pairs - tied_x) * (pairs - tied_y))
 
 
-def mid_ranks(ranking: Ranking) -> Real:
+def mid_ranks(ranking: Ranking) -> Array:
     """Ranks from 1 in the original order; tied values share their mean."""
     return pick(ranking.first + _run_ends(ranking.first), ranking.position).astype(float) / 2 + 1
 
 
-def _indices(like: Real) -> Real:
+def _indices(like: Array) -> jax.Array:
     return jnp.arange(like.size, dtype=jnp.int32)
 
 
-def _run_starts(continues: Real) -> Real:
+def _run_starts(continues: Array) -> Array:
     return lax.cummax(jnp.where(continues, 0, _indices(continues)))
 
 
-def _run_ends(starts: Real) -> Real:
+def _run_ends(starts: Array) -> Array:
     last = jnp.roll(starts, -1) != starts
     return lax.cummin(jnp.where(last, _indices(starts), starts.size - 1), reverse=True)
 
 
-def _count_small(x: Real, y: Real) -> tuple[Real, Real]:
+def _count_small(x: Array, y: Array) -> tuple[Array, Array]:
     below = (x[None, :] <= x[:, None]) & (y[None, :] <= y[:, None])
     same = (x[None, :] == x[:, None]) & (y[None, :] == y[:, None])
     # One pass serves both counts, which are small enough to share a word.
@@ -98,13 +99,13 @@ def _count_small(x: Real, y: Real) -> tuple[Real, Real]:
     return counts & 0xFFFF, counts >> 16
 
 
-def _count_large(x: Real, y: Real) -> tuple[Real, Real]:
+def _count_large(x: Array, y: Array) -> tuple[Array, Array]:
     """Sort by x, then count earlier pairs with smaller y, one bit of y at a time."""
     index = _indices(x)
     keys, origin = lax.sort((x.astype(int) * x.size + y, index), num_keys=1)
     y, bits = (keys % x.size).astype(jnp.int32), (x.size - 1).bit_length()
 
-    def partition(level: int, state: tuple[Real, Real, Real]) -> tuple[Real, Real, Real]:
+    def partition(level: int, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         # Pairs that share the bits seen so far stand together, in order, from `start` on.
         start, position, smaller = state
         low = (y >> (bits - 1 - jnp.int32(level))) & 1 == 0

@@ -1,16 +1,20 @@
-"""Root finding for the formulas that a family leaves out."""
+"""Roots of elementwise functions, with implicit derivatives."""
 
 from collections.abc import Callable
+from typing import TypeAlias, TypeVar
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.types import Array
 
+Elementwise: TypeAlias = Callable[[Array], Array]
+Tree = TypeVar("Tree")
 _BISECTIONS = 64
 
 
-def solve_increasing(excess: Callable[[Real], Real], like: Real, reach: float = 1e300) -> Real:
+def solve_increasing(excess: Elementwise, like: Array, reach: float = 1e300) -> Array:
     """Elementwise, the y in ±`reach` where the increasing `excess` is 0, shaped as `like`.
 
     Bisection on asinh y needs no starting value and no scale. Derivatives are implicit.
@@ -18,8 +22,8 @@ def solve_increasing(excess: Callable[[Real], Real], like: Real, reach: float = 
     like = jnp.asarray(like, float)
     edge = jnp.arcsinh(jnp.full_like(like, min(reach, float(jnp.finfo(like.dtype).max) / 4)))
 
-    def bisect(function: Callable[[Real], Real], _: Real) -> Real:
-        def halve(_: int, bracket: tuple[Real, Real]) -> tuple[Real, Real]:
+    def bisect(function: Elementwise, _: Array) -> Array:
+        def halve(_: int, bracket: tuple[Array, Array]) -> tuple[Array, Array]:
             low, high = bracket
             middle = (low + high) / 2
             value = function(jnp.sinh(middle))
@@ -29,6 +33,24 @@ def solve_increasing(excess: Callable[[Real], Real], like: Real, reach: float = 
 
         return jnp.sinh(sum(lax.fori_loop(0, _BISECTIONS, halve, (-edge, edge))) / 2)
 
-    return lax.custom_root(
-        excess, jnp.zeros_like(like), bisect, lambda slope, y: y / slope(jnp.ones_like(y))
-    )
+    return implicit_root(excess, jnp.zeros_like(like), bisect)
+
+
+def implicit_root(excess: Elementwise, start: Array, solve: Callable[..., Array]) -> Array:
+    """`solve(excess, start)`, differentiated as a root and not through the solver's steps."""
+    return lax.custom_root(excess, start, solve, lambda slope, y: y / slope(jnp.ones_like(y)))
+
+
+def newton(excess: Elementwise, start: Array, steps: int) -> Array:
+    """A fixed number of Newton steps towards the root."""
+
+    def step(_: int, x: Array) -> Array:
+        value, slope = with_slope(excess, x)
+        return x - value / slope
+
+    return lax.fori_loop(0, steps, step, jnp.asarray(start, float))
+
+
+def with_slope(function: Callable[[Array], Tree], at: Array) -> tuple[Tree, Tree]:
+    """An elementwise function's value and derivative."""
+    return jax.jvp(function, (at,), (jnp.ones_like(at),))

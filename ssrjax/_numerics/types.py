@@ -9,3 +9,5 @@ import numpy as np
 Array: TypeAlias = jax.Array | np.ndarray
 # An array, or a Python number that broadcasts against one.
 Numeric: TypeAlias = Array | float
+# A whole number or a JAX key. None draws a fresh seed.
+Seed: TypeAlias = int | np.integer | Array | None

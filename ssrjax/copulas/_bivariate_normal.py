@@ -6,9 +6,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._numerics.elementary import Real, log
+from ssrjax._numerics.elementary import log
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.normal import normal_tails
+from ssrjax._numerics.types import Array, Numeric
 
 _NODES = 24
 # The integrand is dropped where it is this far below its peak, in logs.
@@ -18,13 +19,13 @@ _TOP_PANEL, _MIDDLE_PANEL = 2.5, 6.0
 _TINY = 1e-30
 
 
-def residual_sd(rho: Real) -> Real:
+def residual_sd(rho: Numeric) -> Array:
     """√(1 − ρ²)."""
     return jnp.sqrt((1 - rho) * (1 + rho))
 
 
 @jax.custom_jvp
-def bivariate_normal_cdf(h: Real, k: Real, rho: Real) -> Real:
+def bivariate_normal_cdf(h: Array, k: Array, rho: Numeric) -> Array:
     """P(X ≤ h, Y ≤ k) for standard normals with correlation ρ.
 
     With ρ = tanh s, the slope in s is smooth and positive. It is integrated upwards from
@@ -50,7 +51,7 @@ def bivariate_normal_cdf(h: Real, k: Real, rho: Real) -> Real:
     return jnp.where(rho < 0, countermonotone, u.p * v.p) + gain
 
 
-def _window(a: Real, b: Real, low: Real, high: Real) -> tuple[Real, Real]:
+def _window(a: Numeric, b: Numeric, low: Array, high: Array) -> tuple[Array, Array]:
     """The part of [low, high] where exp(−a·e²ˢ − b·e⁻²ˢ)·sech s matters."""
     peak = jnp.clip(jnp.sqrt(b / a), jnp.exp(2 * low), jnp.exp(2 * high))
     level = a * peak + b / peak + _DEPTH
@@ -60,7 +61,7 @@ def _window(a: Real, b: Real, low: Real, high: Real) -> tuple[Real, Real]:
 
 
 @bivariate_normal_cdf.defjvp
-def _derivative(primals: tuple[Real, ...], tangents: tuple[Real, ...]) -> tuple[Real, Real]:
+def _derivative(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tuple[Array, Array]:
     (h, k, rho), (dh, dk, drho) = primals, tangents
     sd = residual_sd(rho)
     given_h, given_k = (k - rho * h) / sd, (h - rho * k) / sd

@@ -4,18 +4,10 @@ from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import NONNEGATIVE, Domain
-from ssrjax._numerics.elementary import (
-    Real,
-    at_least,
-    at_most,
-    exprel,
-    log,
-    log1mexp,
-    log1prel,
-    ordered,
-)
+from ssrjax._numerics.domain import NONNEGATIVE
+from ssrjax._numerics.elementary import at_least, at_most, exprel, log, log1mexp, log1prel, ordered
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 
 _TINY, _REMOTE = 1e-30, 60.0
@@ -24,18 +16,18 @@ _TINY, _REMOTE = 1e-30, 60.0
 class Clayton(Exchangeable):
     """C = (u^−θ + v^−θ − 1)^(−1/θ), θ ≥ 0: low values go together. θ = 0 is independence.
 
-    >>> import ssrjax as ssr
-    >>> ssr.copulas.Clayton(theta=2).tau
-    0.5
+    Examples:
+        >>> import ssrjax as ssr
+        >>> ssr.copulas.Clayton(theta=2).tau
+        0.5
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"theta": NONNEGATIVE}
-    theta: Real
+    parameters: ClassVar = {"theta": NONNEGATIVE}
+    theta: Numeric
 
-    def _remedy(self, name: str, value: float) -> str:
-        return "For negative dependence use clayton90, clayton270, frank or gaussian."
+    _remedies: ClassVar = {"theta": "For negative dependence use clayton90, clayton270 or frank."}
 
-    def _exponents(self, x: Real, y: Real) -> tuple[Real, Real, Real]:
+    def _exponents(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """The larger and smaller of x = −log u and y = −log v, and what −log C adds to the larger.
 
         No power is formed that could overflow, and θ is never a divisor.
@@ -44,11 +36,11 @@ class Clayton(Exchangeable):
         reach = jnp.exp(self.theta * (smaller - larger)) * smaller * exprel(-self.theta * smaller)
         return larger, smaller, reach * log1prel(self.theta * reach)
 
-    def cdf_at(self, u: Prob, v: Prob) -> Real:
+    def cdf_at(self, u: Prob, v: Prob) -> Array:
         larger, _, excess = self._exponents(-u.log_p, -v.log_p)
         return jnp.exp(-larger - excess)
 
-    def log_density_at(self, u: Prob, v: Prob) -> Real:
+    def log_density_at(self, u: Prob, v: Prob) -> Array:
         theta = self.theta
         larger, smaller, excess = self._exponents(-u.log_p, -v.log_p)
         return jnp.log1p(theta) + smaller + theta * (smaller - larger) - (2 * theta + 1) * excess
@@ -77,7 +69,7 @@ class Clayton(Exchangeable):
         scaled = jnp.where(steep, (log_z + log(positive)) / positive, gentle)
         return Prob.from_log_hazard(jnp.where(steep, 0.0, log_z) + log(scaled)).complement
 
-    def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Real:
+    def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Array:
         """As a sum of two positive terms, so that neither narrow nor remote cells cancel."""
         theta = self.theta
         x, x_out, y, y_out = (-prob.log_p for prob in (u_high, u_low, v_high, v_low))
@@ -89,7 +81,7 @@ class Clayton(Exchangeable):
         x, y = x + jnp.where(x < y, shift, 0), y + jnp.where(x < y, 0, shift)
         larger, _, excess = self._exponents(x, y)
 
-        def fall(edge: Real, width: Real) -> Real:
+        def fall(edge: Array, width: Array) -> Array:
             """By how much log C falls from the top corner along one side."""
             gap = (larger - edge) + excess
             outer, _, extra = self._exponents(width, gap)
@@ -101,10 +93,10 @@ class Clayton(Exchangeable):
         share = jnp.expm1(-a) * jnp.expm1(-b) - jnp.exp(-most - extra) * jnp.expm1(extra - least)
         return log(share) - larger - excess - theta * shift
 
-    def kendall_tau(self) -> Real:
+    def kendall_tau(self) -> Numeric:
         return self.theta / (self.theta + 2)
 
-    def with_tau(self, tau: Real) -> Self:
+    def with_tau(self, tau: Array) -> Self:
         return self.with_fields(theta=at_least(2 * tau / (1 - tau), 0.0))
 
     def estimate_limits(self) -> tuple[float, float]:

@@ -8,9 +8,8 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._numerics.domain import REAL, Domain
+from ssrjax._numerics.domain import REAL
 from ssrjax._numerics.elementary import (
-    Real,
     at_least,
     at_most,
     exprel,
@@ -21,8 +20,10 @@ from ssrjax._numerics.elementary import (
     polynomial,
 )
 from ssrjax._numerics.probability import Prob, select
+from ssrjax._numerics.roots import newton
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
-from ssrjax.copulas._numerics import folded, newton
+from ssrjax.copulas._numerics import folded
 
 # Beyond this, log(1 + eˣ) equals x to the last digit.
 _STEEP = 40.0
@@ -36,15 +37,16 @@ class Frank(Exchangeable):
 
     θ = 0 is independence.
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.copulas.Frank(theta=-5).tau:.4f}")
-    -0.4567
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.copulas.Frank(theta=-5).tau:.4f}")
+        -0.4567
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"theta": REAL}
-    theta: Real
+    parameters: ClassVar = {"theta": REAL}
+    theta: Numeric
 
-    def cdf_at(self, u: Prob, v: Prob) -> Real:
+    def cdf_at(self, u: Prob, v: Prob) -> Array:
         t, negative = folded(self.theta, u)[0], self.theta < 0
         product = _damped(t, u.p) * _damped(t, v.p) / exprel(-t)
         overlap = u.p - v.q
@@ -56,7 +58,7 @@ class Frank(Exchangeable):
         steep = negative & (t * overlap > _STEEP)
         return jnp.where(cancels, factored, jnp.where(steep, overlap, direct))
 
-    def log_density_at(self, u: Prob, v: Prob) -> Real:
+    def log_density_at(self, u: Prob, v: Prob) -> Array:
         t, u = folded(self.theta, u)
         _, gap, spread = _spread(t, u, v)
         return jnp.log(exprel(-t)) - t * gap - 2 * log(spread)
@@ -75,20 +77,17 @@ class Frank(Exchangeable):
         log_z = jnp.log(exprel(-t)) + t * u.p - logaddexp(-w.logit, -t * u.q)
         steep = log_z > _STEEP
         large_t = jnp.where(steep, t, 1.0)
-        scaled = jnp.where(
-            steep,
-            (log_z + log(large_t)) / large_t,
-            log1prel(t * jnp.exp(at_most(log_z, _STEEP))),
-        )
+        gentle = log1prel(t * jnp.exp(at_most(log_z, _STEEP)))
+        scaled = jnp.where(steep, (log_z + log(large_t)) / large_t, gentle)
         log_v = jnp.where(steep, 0.0, log_z) + log(scaled)
         v = Prob(log_v, log1p(-jnp.exp(log_v)))
         return select(upper, v.complement, v)
 
-    def kendall_tau(self) -> Real:
+    def kendall_tau(self) -> Numeric:
         sign = jnp.where(self.theta < 0, -1.0, 1.0)
         return sign * _tau_at(sign * self.theta)
 
-    def with_tau(self, tau: Real) -> Self:
+    def with_tau(self, tau: Array) -> Self:
         sign = jnp.where(tau < 0, -1.0, 1.0)
         # The odds of τ are nearly linear in θ: θ/9 at first, θ/4 at last.
         odds = _odds(sign * tau)
@@ -102,12 +101,12 @@ class Frank(Exchangeable):
         return -high, high
 
 
-def _damped(t: Real, p: Real) -> Real:
+def _damped(t: Numeric, p: Array) -> Array:
     """(1 − exp(−t·p))/t."""
     return p * exprel(-t * p)
 
 
-def _spread(t: Real, u: Prob, v: Prob) -> tuple[Real, Real, Real]:
+def _spread(t: Numeric, u: Prob, v: Prob) -> tuple[Array, Array, Array]:
     """min(u, v), |u − v|, and exp(t·min − t·C)·(1 − e⁻ᵗ)/t as a sum of positive terms."""
     in_order = u.log_p <= v.log_p
     lower, upper = select(in_order, u, v).p, select(in_order, v, u)
@@ -115,11 +114,11 @@ def _spread(t: Real, u: Prob, v: Prob) -> tuple[Real, Real, Real]:
     return lower, gap, _damped(t, upper.p) + jnp.exp(-t * gap) * _damped(t, upper.q)
 
 
-def _odds(p: Real) -> Real:
+def _odds(p: Array) -> Array:
     return p / (1 - p)
 
 
-def _tau_at(t: Real) -> Real:
+def _tau_at(t: Numeric) -> Array:
     """τ = 1 − 4/t + 4/t²·∫₀ᵗ s/(eˢ − 1) ds, for t ≥ 0."""
     small, large = at_most(t, _SERIES_END), at_least(t, _SERIES_END)
     k, column = np.arange(1, _TERMS + 1), jnp.expand_dims(large, -1)

@@ -7,7 +7,6 @@ from jax import lax
 
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.elementary import (
-    Real,
     at_least,
     at_most,
     exprel,
@@ -18,6 +17,7 @@ from ssrjax._numerics.elementary import (
     softplus,
 )
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 from ssrjax.copulas._numerics import LOG_SWAMPING, log_softplus, log_weighted_sum
 
@@ -27,30 +27,27 @@ class Gumbel(Exchangeable):
 
     θ = 1 is independence.
 
-    >>> import ssrjax as ssr
-    >>> ssr.copulas.Gumbel(theta=2).tau
-    0.5
+    Examples:
+        >>> import ssrjax as ssr
+        >>> ssr.copulas.Gumbel(theta=2).tau
+        0.5
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"theta": Domain(1, closed="low")}
-    theta: Real
+    parameters: ClassVar = {"theta": Domain(1, closed="low")}
+    theta: Numeric
 
-    def _remedy(self, name: str, value: float) -> str:
-        return (
-            "Independence is theta = 1. For negative dependence use gumbel90, gumbel270, "
-            "frank or gaussian."
-        )
+    _remedies: ClassVar = {"theta": "For negative dependence use gumbel90, gumbel270 or frank."}
 
-    def _norm(self, u: Prob, v: Prob) -> tuple[Real, Real, Real]:
+    def _norm(self, u: Prob, v: Prob) -> tuple[Array, Array, Array]:
         """The larger and smaller of log x and log y, and what log(−log C) adds to the larger."""
         high, low = ordered(u.complement.log_hazard, v.complement.log_hazard)
         return high, low, log1p(jnp.exp(self.theta * (low - high))) / self.theta
 
-    def cdf_at(self, u: Prob, v: Prob) -> Real:
+    def cdf_at(self, u: Prob, v: Prob) -> Array:
         high, _, rise = self._norm(u, v)
         return jnp.exp(-jnp.exp(high + rise))
 
-    def log_density_at(self, u: Prob, v: Prob) -> Real:
+    def log_density_at(self, u: Prob, v: Prob) -> Array:
         weight = self.theta - 1
         high, low, rise = self._norm(u, v)
         u_is_larger = u.complement.log_hazard >= v.complement.log_hazard
@@ -75,17 +72,17 @@ class Gumbel(Exchangeable):
         log_y = log_x + r + Prob.from_log_hazard(log_r + jnp.log(theta)).log_p / theta
         return Prob.from_log_hazard(log_y).complement
 
-    def kendall_tau(self) -> Real:
+    def kendall_tau(self) -> Numeric:
         return (self.theta - 1) / self.theta
 
-    def with_tau(self, tau: Real) -> Self:
+    def with_tau(self, tau: Array) -> Self:
         return self.with_fields(theta=1 / (1 - at_least(tau, 0.0)))
 
     def estimate_limits(self) -> tuple[float, float]:
         return 1.0, 1 / (1 - MAX_TAU)
 
 
-def _solve(log_x: Real, weight: Real, log_target: Real) -> tuple[Real, Real]:
+def _solve(log_x: Array, weight: Numeric, log_target: Array) -> tuple[Array, Array]:
     """The r with x·(eʳ − 1) + weight·r = target, and its log.
 
     Halley's method finds a relative change to the start, since x, r and target may underflow.
@@ -105,7 +102,7 @@ def _solve(log_x: Real, weight: Real, log_target: Real) -> tuple[Real, Real]:
     return start * (1 + change), log_start + log1p(change)
 
 
-def _log_start(log_x: Real, weight: Real, log_target: Real) -> Real:
+def _log_start(log_x: Array, weight: Numeric, log_target: Array) -> Array:
     """The log of a start within 0.05 of r, and relatively close where r is small."""
     positive = jnp.where(weight > 0, weight, 1.0)
     log_weight = jnp.log(positive)

@@ -1,26 +1,25 @@
 """No dependence."""
 
-from typing import Self
-
 import jax.numpy as jnp
 
-from ssrjax._numerics.elementary import Real
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import Exchangeable
 
 
 class Independence(Exchangeable):
     """C(u, v) = uv. The one copula that takes unpaired samples, ranked sets and systems.
 
-    >>> import ssrjax as ssr
-    >>> print(ssr.copulas.Independence().cdf(0.5, 0.5))
-    0.25
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(ssr.copulas.Independence().cdf(0.5, 0.5))
+        0.25
     """
 
-    def cdf_at(self, u: Prob, v: Prob) -> Real:
+    def cdf_at(self, u: Prob, v: Prob) -> Array:
         return jnp.exp(u.log_p + v.log_p)
 
-    def log_density_at(self, u: Prob, v: Prob) -> Real:
+    def log_density_at(self, u: Prob, v: Prob) -> Array:
         return jnp.zeros_like(u.log_p + v.log_p)
 
     def conditional_at(self, u: Prob, v: Prob) -> Prob:
@@ -30,8 +29,5 @@ class Independence(Exchangeable):
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         return self.conditional_at(u, w)
 
-    def kendall_tau(self) -> Real:
+    def kendall_tau(self) -> Numeric:
         return 0.0
-
-    def with_tau(self, tau: Real) -> Self:
-        return self

@@ -4,29 +4,18 @@ import math
 from collections.abc import Callable
 from typing import ClassVar, Self
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
 from ssrjax._numerics.domain import Domain
-from ssrjax._numerics.elementary import (
-    Real,
-    at_least,
-    at_most,
-    log1p,
-    log1prel,
-    ordered,
-    polynomial,
-)
+from ssrjax._numerics.elementary import at_least, at_most, log1p, log1prel, ordered, polynomial
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.roots import implicit_root, newton, with_slope
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
-from ssrjax.copulas._numerics import (
-    implicit_root,
-    log_softplus,
-    log_weighted_sum,
-    newton,
-    with_slope,
-)
+from ssrjax.copulas._numerics import log_softplus, log_weighted_sum
 
 _SUMMED_TERMS = 64
 _MAX_STEPS = 60
@@ -39,36 +28,33 @@ class Joe(Exchangeable):
 
     High values go together, and low ones hardly at all. θ = 1 is independence.
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.copulas.Joe(theta=2).tau:.4f}")
-    0.3551
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.copulas.Joe(theta=2).tau:.4f}")
+        0.3551
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"theta": Domain(1, closed="low")}
-    theta: Real
+    parameters: ClassVar = {"theta": Domain(1, closed="low")}
+    theta: Numeric
 
-    def _remedy(self, name: str, value: float) -> str:
-        return (
-            "Independence is theta = 1. For negative dependence use joe90, joe270, "
-            "frank or gaussian."
-        )
+    _remedies: ClassVar = {"theta": "For negative dependence use joe90, joe270 or frank."}
 
-    def _log_union(self, u: Prob, v: Prob) -> Real:
+    def _log_union(self, u: Prob, v: Prob) -> Array:
         """log(a + b − ab)."""
         high, low = ordered(self.theta * u.log_q, self.theta * v.log_q)
         return high + log1p(-jnp.exp(low - high) * jnp.expm1(high))
 
-    def cdf_at(self, u: Prob, v: Prob) -> Real:
+    def cdf_at(self, u: Prob, v: Prob) -> Array:
         neither = jnp.expm1(self.theta * u.log_q) * jnp.expm1(self.theta * v.log_q)
         log_union = jnp.where(neither < 0.5, log1p(-at_most(neither, 0.5)), self._log_union(u, v))
         return -jnp.expm1(log_union / self.theta)
 
-    def log_density_at(self, u: Prob, v: Prob) -> Real:
+    def log_density_at(self, u: Prob, v: Prob) -> Array:
         weight, log_union = self.theta - 1, self._log_union(u, v)
         powers = weight * (u.log_q + v.log_q - log_union / self.theta)
         return powers + log_weighted_sum(0.0, weight, -log_union)
 
-    def _log_hazard(self, log_a: Real, logit_b: Real) -> Real:
+    def _log_hazard(self, log_a: Array, logit_b: Array) -> Array:
         """log(−log ∂C/∂u). The hazard is convex and increasing in the logit of b."""
         near, far = log_softplus(logit_b), log_softplus(logit_b - log_a)
         return log_weighted_sum(near, self.theta - 1, far) - jnp.log(self.theta)
@@ -87,10 +73,10 @@ class Joe(Exchangeable):
         logit_b = implicit_root(lambda t: self._log_hazard(log_a, t) - target, start, _descend)
         return Prob.from_log_hazard(log_softplus(-logit_b) - jnp.log(theta))
 
-    def kendall_tau(self) -> Real:
+    def kendall_tau(self) -> Numeric:
         return _tau_at(2 / self.theta)
 
-    def with_tau(self, tau: Real) -> Self:
+    def with_tau(self, tau: Array) -> Self:
         tau = at_least(tau, 0.0)
         a = newton(lambda a: _tau_at(a) - tau, 2 * (1 - tau) / (1 + tau), 5)
         return self.with_fields(theta=at_most(at_least(2 / a, 1.0), self.estimate_limits()[1]))
@@ -103,29 +89,31 @@ class Joe(Exchangeable):
         return 1.0, 2 / a
 
 
-def _descend(log_ratio: Callable[[Real], Real], start: Real) -> Real:
+def _descend(log_ratio: Callable[[Array], Array], start: Array) -> Array:
     """Newton's method from above on a convex function, given as the log of value over target."""
     eps = jnp.finfo(start.dtype).eps
 
-    def unfinished(state: tuple[Real, Real, Real]) -> Real:
+    def unfinished(state: tuple[int, jax.Array, jax.Array]) -> Array:
         count, at, step = state
         return (count < _MAX_STEPS) & jnp.any(step > eps**0.5 + 4 * eps * jnp.abs(at))
 
-    def advance(state: tuple[Real, Real, Real]) -> tuple[Real, Real, Real]:
+    def advance(state: tuple[int, jax.Array, jax.Array]) -> tuple[int, jax.Array, jax.Array]:
         count, at, _ = state
         value, slope = with_slope(log_ratio, at)
         step = -jnp.expm1(-value) / slope
         return count + 1, at - step, step
 
-    return lax.while_loop(unfinished, advance, (0, start, jnp.full_like(start, jnp.inf)))[1]
+    return lax.while_loop(
+        unfinished, advance, (0, jnp.asarray(start), jnp.full_like(start, jnp.inf))
+    )[1]
 
 
-def _tau_at(a: Real) -> Real:
+def _tau_at(a: Numeric) -> Array:
     """τ at θ = 2/a, in a form that is exact at θ = 1 and has no pole at θ = 2."""
     return (2 - a) * (2 * _digamma_slope(3, 1 + a) - _digamma_slope(2, 1 + a))
 
 
-def _digamma_slope(x: float, y: Real) -> Real:
+def _digamma_slope(x: float, y: Numeric) -> Array:
     """(ψ(y) − ψ(x))/(y − x) = Σ 1/((x + k)(y + k)), with an asymptotic series for the tail."""
     k = np.arange(_SUMMED_TERMS)
     head = jnp.sum(1 / ((x + k) * (jnp.expand_dims(y, -1) + k)), axis=-1)

@@ -7,9 +7,9 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ssrjax._numerics.elementary import Real
 from ssrjax._numerics.nodes import gauss_legendre
-from ssrjax.copulas._numerics import implicit_root, with_slope
+from ssrjax._numerics.roots import implicit_root, with_slope
+from ssrjax._numerics.types import Array, Numeric
 
 _NODES = 24
 # Even, so that a symmetric range skips 0, where many formulas divide by zero.
@@ -17,7 +17,7 @@ _TABLE_SIZE = 40
 _SECANT_STEPS = 8
 
 
-def tau_from_cdf(cdf: Callable[[Real, Real], Real]) -> Real:
+def tau_from_cdf(cdf: Callable[[Array, Array], Array]) -> Array:
     """τ = 1 − 4∬ ∂C/∂u·∂C/∂v, or NaN where the formula for C has broken down."""
     u, v, weights = map(jnp.asarray, _rule())
     slopes = with_slope(lambda u: cdf(u, v), u)[1], with_slope(lambda v: cdf(u, v), v)[1]
@@ -40,7 +40,7 @@ def _rule() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return u, v, np.tile(weights, 4)
 
 
-def parameter_at(tau: Real, tau_of: Callable[[Real], Real], low: float, high: float) -> Real:
+def parameter_at(tau: Array, tau_of: Callable[[Array], Numeric], low: float, high: float) -> Array:
     """The parameter in [low, high] whose τ is nearest to a scalar `tau`. τ may rise or fall.
 
     A table, which all lanes of a batch share, brackets it. Secant steps then refine it.
@@ -55,8 +55,8 @@ def parameter_at(tau: Real, tau_of: Callable[[Real], Real], low: float, high: fl
     nearest = values[jnp.where(-under[below] < over[above], below, above)]
     bracketed = jnp.isfinite(under[below]) & jnp.isfinite(over[above])
 
-    def refine(excess: Callable[[Real], Real], _: Real) -> Real:
-        def step(_: int, state: tuple[Real, ...]) -> tuple[Real, ...]:
+    def refine(excess: Callable[[Array], Array], _: Array) -> Array:
+        def step(_: int, state: tuple[Array, ...]) -> tuple[Array, ...]:
             old, old_miss, new, new_miss = state
             at = new - new_miss * (new - old) / (new_miss - old_miss)
             miss = excess(at)
@@ -73,6 +73,6 @@ def parameter_at(tau: Real, tau_of: Callable[[Real], Real], low: float, high: fl
         # Any sound parameter serves a lane that is not bracketed, whose root is dropped.
         return jnp.where(bracketed, root, inner[len(inner) // 2])
 
-    root = implicit_root(lambda value: tau_of(value) - tau, nearest, refine)
+    root = implicit_root(lambda value: jnp.subtract(tau_of(value), tau), nearest, refine)
     nearest = jnp.where(jnp.isnan(misses).all(), jnp.nan, nearest)
     return jnp.where(bracketed, root, nearest)

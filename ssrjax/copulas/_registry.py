@@ -1,15 +1,17 @@
 """The copulas that the library ships, by name."""
 
 import re
-from typing import Any
 
-from ssrjax._errors import InputError, unknown_name
+from ssrjax._errors import InputError, option, unknown_name
 from ssrjax.copulas._base import Copula
 from ssrjax.copulas._independence import Independence
 from ssrjax.copulas._rotated import DEGREES, Rotated
 
 # Rotating any other built-in family gives back a member of the same family.
 _ONE_SIDED = ("clayton", "gumbel", "joe")
+# What `compare` tries unless it is told.
+COMPARED: tuple[str, ...] = ("fgm", "clayton", "frank", "gaussian", "gumbel", "independence", "joe")
+COMPARED += tuple(f"{name}{angle}" for name in ("clayton", "gumbel", "joe") for angle in DEGREES)
 
 
 def registry() -> dict[str, Copula]:
@@ -22,7 +24,7 @@ def registry() -> dict[str, Copula]:
     return {template.name: template for template in plain + turned}
 
 
-def copula_family(family: Any) -> Copula:
+def copula_family(family: object) -> Copula:
     """The template for a family given by name, by class, or as a rotation."""
     if isinstance(family, Rotated):
         inner = family.copula if isinstance(family.copula, type) else type(family.copula)
@@ -31,17 +33,25 @@ def copula_family(family: Any) -> Copula:
         return family
     if isinstance(family, Copula):
         raise InputError(
-            f"{family!r} is one copula, but a fit needs a family: give the class "
-            f"{type(family).__name__}.",
-            "To hold a parameter at a value, use fixed=.",
+            f"{family!r} is one copula, but a fit needs a family.",
+            f"For the family give the class {type(family).__name__}, and hold parameters with "
+            + option("fixed")
+            + ".",
         )
     if family is None:
-        raise InputError("The copula is None.", "For none, use copula='independence'.")
+        raise InputError(
+            "The copula is None.", "For none, use " + option("copula", "independence") + "."
+        )
     if family is Rotated:
-        raise InputError('Say what to rotate, as in "gumbel180" or Rotated(Gumbel, 180).')
+        raise InputError(
+            "Rotated alone is no family.",
+            'Say what to rotate, as in "gumbel180" or Rotated(Gumbel, 180).',
+        )
     if isinstance(family, type) and issubclass(family, Copula) and family is not Copula:
         if len(family.parameters) > 1:
-            raise InputError(f"{family.__name__} has several parameters. A fit takes one at most.")
+            raise InputError(
+                f"{family.__name__} has several parameters.", "A fit takes one at most."
+            )
         return family.family_template()
     known = registry()
     match = re.fullmatch(r"([a-z_]+)(90|180|270)?", str(family).strip().lower())

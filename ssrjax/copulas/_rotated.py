@@ -1,15 +1,16 @@
 """A copula turned by a multiple of 90 degrees."""
 
 import numbers
-from collections.abc import Iterable
-from typing import Any, Self
+from collections.abc import Hashable, Iterable
+from typing import Self
 
 import jax.numpy as jnp
 
 from ssrjax._errors import InputError
 from ssrjax._numerics.domain import Domain
-from ssrjax._numerics.elementary import Real, at_least, at_most
+from ssrjax._numerics.elementary import at_least, at_most
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import Copula
 
 DEGREES = (90, 180, 270)
@@ -22,20 +23,29 @@ class Rotated(Copula):
     C₁₈₀ = u + v − 1 + C(1 − u, 1 − v) swaps the tails. Around a class, as in
     `Rotated(Gumbel, 90)`, it names a family to fit.
 
-    >>> import ssrjax as ssr
-    >>> turned = ssr.copulas.Rotated(ssr.copulas.Clayton(theta=2), 90)
-    >>> turned.name, turned.theta, turned.tau
-    ('clayton90', 2.0, -0.5)
+    Args:
+        copula: A copula, or its class.
+        degrees: 90, 180 or 270.
+
+    Raises:
+        InputError: If `copula` is no copula or is rotated already, or `degrees` is another angle.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> turned = ssr.copulas.Rotated(ssr.copulas.Clayton(theta=2), 90)
+        >>> turned.name, turned.theta, turned.tau
+        ('clayton90', 2.0, -0.5)
     """
 
-    copula: Any
+    copula: Copula  # Or its class, until `copula_family` has made a template of it.
     degrees: int
 
     def __init__(self, copula: Copula | type[Copula], degrees: int) -> None:
         kind = copula if isinstance(copula, type) else type(copula)
         if not issubclass(kind, Copula) or kind is Copula:
             raise InputError(
-                f"Rotated needs a copula, such as ssr.copulas.Gumbel(theta=2), not {copula!r}."
+                f"Rotated needs a copula, not {copula!r}.",
+                "Give one such as ssr.copulas.Gumbel(2).",
             )
         if issubclass(kind, Rotated):
             raise InputError("This copula is rotated already.", "Rotate the original one, once.")
@@ -56,7 +66,7 @@ class Rotated(Copula):
         """The family's name as `fit` takes it, such as "gumbel180"."""
         return f"{self.copula.family_name()}{self.degrees}"
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Numeric:
         # Unpickling asks for attributes before there is a copula.
         if "copula" in vars(self) and name in self.copula.parameters:
             return getattr(self._member(), name)
@@ -85,11 +95,11 @@ class Rotated(Copula):
     def field_domains(self) -> dict[str, Domain]:
         return self._member().field_domains
 
-    def _flatten(self) -> tuple[list[Real], Any]:
+    def _flatten(self) -> tuple[list[object], Hashable]:
         return [self._member()], self.degrees
 
     @classmethod
-    def _unflatten(cls, degrees: Any, leaves: Iterable[Real]) -> Self:
+    def _unflatten(cls, degrees: Hashable, leaves: Iterable[object]) -> Self:
         (copula,), member = leaves, object.__new__(cls)
         vars(member).update(copula=copula, degrees=degrees)
         return member
@@ -105,13 +115,13 @@ class Rotated(Copula):
     def _sign(self) -> int:
         return 1 if self.degrees == 180 else -1
 
-    def cdf_at(self, u: Prob, v: Prob) -> Real:
+    def cdf_at(self, u: Prob, v: Prob) -> Array:
         rest = {90: v.p, 180: u.p - v.q, 270: u.p}[self.degrees]
         value = rest + self._sign * self.copula.cdf_at(self._u(u), self._v(v))
         # The difference can round past the bounds that every copula obeys.
         return at_most(at_least(value, 0.0), jnp.minimum(u.p, v.p))
 
-    def log_density_at(self, u: Prob, v: Prob) -> Real:
+    def log_density_at(self, u: Prob, v: Prob) -> Array:
         return self.copula.log_density_at(self._u(u), self._v(v))
 
     def conditional_at(self, u: Prob, v: Prob) -> Prob:
@@ -123,15 +133,15 @@ class Rotated(Copula):
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         return self._v(self.copula.quantile_at(self._u(u), self._v(w)))
 
-    def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Real:
+    def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Array:
         us = (u_low, u_high) if self.degrees == 270 else (u_high, u_low)
         vs = (v_low, v_high) if self.degrees == 90 else (v_high, v_low)
         return self.copula.log_volume_at(*map(self._u, us), *map(self._v, vs))
 
-    def kendall_tau(self) -> Real:
+    def kendall_tau(self) -> Numeric:
         return self._sign * self.copula.kendall_tau()
 
-    def with_tau(self, tau: Real) -> Self:
+    def with_tau(self, tau: Array) -> Self:
         return self._unflatten(self.degrees, [self.copula.with_tau(self._sign * tau)])
 
     def estimate_limits(self) -> tuple[float, float]:

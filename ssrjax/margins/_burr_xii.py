@@ -4,32 +4,33 @@ from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, Domain
-from ssrjax._numerics.elementary import Real, softplus
+from ssrjax._numerics.domain import POSITIVE
+from ssrjax._numerics.elementary import softplus
 from ssrjax._numerics.probability import Prob
-from ssrjax.margins._base import Margin, Point
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._starts import Summary
 
 
-class BurrXII(Margin):
+class BurrXII(HazardMargin):
     """Survival (1 + (x/scale)^c)^(−k). k = 1 is the loglogistic; a large k nears the Weibull.
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.BurrXII(c=2, k=3, scale=10).sf(10):.4f}")
-    0.1250
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.BurrXII(c=2, k=3, scale=10).sf(10):.4f}")
+        0.1250
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"c": POSITIVE, "k": POSITIVE, "scale": POSITIVE}
-    _alternatives: ClassVar[dict[str, str]] = {
+    parameters: ClassVar = {"c": POSITIVE, "k": POSITIVE, "scale": POSITIVE}
+    _remedies: ClassVar = {
         "c": "For a lighter lower tail than any power, use Lognormal.",
         "k": "The limit of a large k is Weibull; for values from 0 to 1, use Kumaraswamy.",
-        "scale": "For values below zero, use Normal or Gumbel.",
     }
-    c: Real
-    k: Real
-    scale: Real
+    c: Numeric
+    k: Numeric
+    scale: Numeric
 
-    def _log_power(self, at: Point) -> Real:
+    def _log_power(self, at: Point) -> Array:
         return self.c * (at.log_x - jnp.log(self.scale))
 
     def tails_at(self, at: Point) -> Prob:
@@ -37,11 +38,8 @@ class BurrXII(Margin):
         log_p = Prob.from_log_hazard(jnp.log(self.k) + loglogistic.log_hazard).log_p
         return Prob(log_p, self.k * loglogistic.log_q)
 
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         return jnp.log(self.c * self.k) - at.log_x - softplus(-self._log_power(at))
-
-    def log_density_at(self, at: Point) -> Real:
-        return self.log_hazard_at(at) - self.k * softplus(self._log_power(at))
 
     def quantile_at(self, prob: Prob) -> Point:
         log_power = Prob.from_log_hazard(prob.log_hazard - jnp.log(self.k)).logit
@@ -57,6 +55,6 @@ class BurrXII(Margin):
             starts.append(self.with_fields(c=c, k=jnp.full_like(c, k), scale=scale))
         return starts
 
-    def coordinate_shifts(self, centre: Real) -> dict[str, Real]:
+    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
         # Straightens the ridge towards the Weibull, along which scale grows as k^(1/c).
         return {"scale": -jnp.log1p(self.k) / self.c}

@@ -4,35 +4,30 @@ from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, Domain
-from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.domain import POSITIVE
 from ssrjax._numerics.probability import Prob
-from ssrjax.margins._base import Margin, Point
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._starts import Summary
 
 
-class Exponential(Margin):
+class Exponential(HazardMargin):
     """Survival exp(−x/scale).
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.Exponential(scale=10).sf(10):.4f}")
-    0.3679
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.Exponential(scale=10).sf(10):.4f}")
+        0.3679
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"scale": POSITIVE}
-    _alternatives: ClassVar[dict[str, str]] = {
-        "scale": "For values below zero, use Normal or Gumbel."
-    }
-    scale: Real
+    parameters: ClassVar = {"scale": POSITIVE}
+    scale: Numeric
 
     def tails_at(self, at: Point) -> Prob:
         return Prob(Prob.from_log_hazard(at.log_x - jnp.log(self.scale)).log_p, -at.x / self.scale)
 
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         return jnp.zeros_like(at.x) - jnp.log(self.scale)
-
-    def log_density_at(self, at: Point) -> Real:
-        return -at.x / self.scale - jnp.log(self.scale)
 
     def quantile_at(self, prob: Prob) -> Point:
         return Point(-self.scale * prob.log_q, jnp.log(self.scale) + prob.log_hazard)

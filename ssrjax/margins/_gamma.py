@@ -4,9 +4,9 @@ from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, Domain
-from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.domain import POSITIVE
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._incomplete_gamma import gamma_quantile, gamma_tails, log_kernel
 from ssrjax.margins._starts import Summary
@@ -15,29 +15,27 @@ from ssrjax.margins._starts import Summary
 class Gamma(Margin):
     """Density proportional to x^(shape − 1)·exp(−x/scale).
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.Gamma(shape=2, scale=10).sf(10):.4f}")
-    0.7358
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.Gamma(shape=2, scale=10).sf(10):.4f}")
+        0.7358
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"shape": POSITIVE, "scale": POSITIVE}
-    _alternatives: ClassVar[dict[str, str]] = {
-        "shape": "For a heavier upper tail, use Lognormal or Loglogistic.",
-        "scale": "For values below zero, use Normal or Gumbel.",
-    }
-    shape: Real
-    scale: Real
+    parameters: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    _remedies: ClassVar = {"shape": "For a heavier upper tail, use Lognormal or Loglogistic."}
+    shape: Numeric
+    scale: Numeric
 
-    def _log_over_mean(self, at: Point) -> Real:
+    def _log_over_mean(self, at: Point) -> Array:
         return at.log_x - jnp.log(self.shape * self.scale)
 
     def tails_at(self, at: Point) -> Prob:
         return gamma_tails(self.shape, self._log_over_mean(at))[0]
 
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         return gamma_tails(self.shape, self._log_over_mean(at))[1] - at.log_x
 
-    def log_density_at(self, at: Point) -> Real:
+    def log_density_at(self, at: Point) -> Array:
         return log_kernel(self.shape, self._log_over_mean(at)) - at.log_x
 
     def quantile_at(self, prob: Prob) -> Point:
@@ -50,6 +48,6 @@ class Gamma(Margin):
         shape = (3 - gap + jnp.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
         return [self.with_fields(shape=shape, scale=sample.mean(sample.at.x) / shape)]
 
-    def coordinate_shifts(self, centre: Real) -> dict[str, Real]:
+    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
         # The mean is orthogonal to the shape; the scale is nearly collinear with it.
         return {"scale": jnp.log(self.shape)}

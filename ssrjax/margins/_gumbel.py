@@ -5,9 +5,10 @@ from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, REAL, Domain
-from ssrjax._numerics.elementary import Real, at_least, at_most
+from ssrjax._numerics.domain import POSITIVE, REAL
+from ssrjax._numerics.elementary import at_least, at_most
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._starts import Summary
 
@@ -15,33 +16,34 @@ from ssrjax.margins._starts import Summary
 class Gumbel(Margin):
     """The largest-value distribution, with cdf exp(−exp(−(x − loc)/scale)).
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.Gumbel(loc=10, scale=2).cdf(10):.4f}")
-    0.3679
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.Gumbel(loc=10, scale=2).cdf(10):.4f}")
+        0.3679
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"loc": REAL, "scale": POSITIVE}
+    parameters: ClassVar = {"loc": REAL, "scale": POSITIVE}
     support = REAL
-    _alternatives: ClassVar[dict[str, str]] = {"scale": "For smallest values, use Weibull."}
-    loc: Real
-    scale: Real
+    _remedies: ClassVar = {"scale": "For smallest values, use Weibull."}
+    loc: Numeric
+    scale: Numeric
 
-    def _shortfall(self, at: Point) -> Real:
+    def _shortfall(self, at: Point) -> Array:
         shortfall = (self.loc - at.x) * (1 / self.scale)
-        largest = jnp.finfo(shortfall.dtype).max
+        largest = float(jnp.finfo(shortfall.dtype).max)
         return at_least(at_most(shortfall, largest), -largest)
 
     def tails_at(self, at: Point) -> Prob:
         return Prob.from_log_hazard(self._shortfall(at)).complement
 
-    def cdf_at(self, at: Point) -> Real:
+    def cdf_at(self, at: Point) -> Array:
         return self.tails_at(at).p
 
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         tails = self.tails_at(at)
         return (self._shortfall(at) - tails.log_q) + tails.log_p - jnp.log(self.scale)
 
-    def log_density_at(self, at: Point) -> Real:
+    def log_density_at(self, at: Point) -> Array:
         shortfall = self._shortfall(at)
         return shortfall - jnp.exp(shortfall) - jnp.log(self.scale)
 
@@ -60,6 +62,6 @@ class Gumbel(Margin):
             for scale in (guess, guess * 4)
         ]
 
-    def coordinate_units(self, centre: Real) -> dict[str, Real]:
+    def coordinate_units(self, centre: Array) -> dict[str, Array]:
         # The centre of standardised data is 0, which says nothing of their unit.
         return {"loc": 1 / (1 + jnp.abs(centre))}

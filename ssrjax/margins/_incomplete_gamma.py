@@ -10,10 +10,11 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._numerics.elementary import Real, at_least, at_most, log, log1p, polynomial
+from ssrjax._numerics.elementary import at_least, at_most, log, log1p, polynomial
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.normal import LOG_ROOT_TWO_PI, normal_quantile
 from ssrjax._numerics.probability import Prob, select
+from ssrjax._numerics.types import Array, Numeric
 
 # Lists, since JAX remembers the precision in which it first met a NumPy array.
 _NODES, _WEIGHTS = (array.tolist() for array in gauss_legendre(32))
@@ -26,7 +27,7 @@ _DEPTH = 37.0
 _MOST_STEPS = 30
 
 
-def log_kernel(a: Real, r: Real) -> Real:
+def log_kernel(a: Numeric, r: Array) -> Array:
     """log(xᵃe⁻ˣ/Γ(a)), the density of log x."""
     small, large = at_most(a, 15.0), at_least(a, 15.0)
     direct = small * (jnp.log(small) - 1) - lax.lgamma(small)
@@ -35,7 +36,7 @@ def log_kernel(a: Real, r: Real) -> Real:
 
 
 @jax.jit
-def gamma_tails(a: Real, r: Real) -> tuple[Prob, Real]:
+def gamma_tails(a: Array, r: Array) -> tuple[Prob, Array]:
     """Both tails, and the log of the hazard rate of log x."""
     log_x = r + jnp.log(a)
     x, kernel = a * jnp.exp(r), log_kernel(a, r)
@@ -49,14 +50,14 @@ def gamma_tails(a: Real, r: Real) -> tuple[Prob, Real]:
     return tails, jnp.where(upper, -log_ratio, kernel - tails.log_q)
 
 
-def _log_lower_by_series(a: Real, log_x: Real) -> Real:
+def _log_lower_by_series(a: Array, log_x: Array) -> Array:
     """From P = xᵃ/Γ(a + 1)·(1 + a·Σ (−x)ⁿ/(n!(a + n))), whose log is precise near P = 1 too."""
     n, coefficients = jnp.array(_ORDERS, log_x.dtype), jnp.array(_SERIES, log_x.dtype)
     terms = jnp.exp(log_x[..., None] * n) * (coefficients / (a[..., None] + n))
     return a * log_x - lax.lgamma(a + 1) + log1p(a * terms.sum(-1))
 
 
-def _log_tail_over_kernel(a: Real, x: Real, upper: Real) -> Real:
+def _log_tail_over_kernel(a: Array, x: Array, upper: Array) -> Array:
     """log ∫ exp(a·s − x(eˢ − 1)) ds, over s > 0 if `upper` and else over s < 0."""
     end = _end_of_integral(lax.stop_gradient(a), lax.stop_gradient(x), upper)
     s = end[..., None] * jnp.array(_NODES, end.dtype)
@@ -64,7 +65,7 @@ def _log_tail_over_kernel(a: Real, x: Real, upper: Real) -> Real:
     return log((heights * jnp.array(_WEIGHTS, end.dtype)).sum(-1)) + log(jnp.abs(end))
 
 
-def _end_of_integral(a: Real, x: Real, upper: Real) -> Real:
+def _end_of_integral(a: Array, x: Array, upper: Array) -> Array:
     """The root of the exponent's parabola, bettered by a bound and by one Newton step."""
     sign = jnp.where(upper, 1.0, -1.0)
     slope = sign * (x - a) / 2
@@ -74,13 +75,13 @@ def _end_of_integral(a: Real, x: Real, upper: Real) -> Real:
     return s - (growth - a * s - _DEPTH) / (growth + x - a)
 
 
-def gamma_quantile(a: Real, prob: Prob) -> Real:
+def gamma_quantile(a: Numeric, prob: Prob) -> Array:
     """The r at which the lower tail is `prob`."""
     return _solve(jnp.asarray(a, float), prob.log_hazard)
 
 
 @jax.custom_jvp
-def _solve(a: Real, log_hazard: Real) -> Real:
+def _solve(a: Array, log_hazard: Array) -> Array:
     """Halley's method on the log cumulative hazard, which is straight in both far tails."""
     prob = Prob.from_log_hazard(log_hazard)
     by_power_law = (prob.log_p + lax.lgamma(a + 1)) / a - jnp.log(a)
@@ -89,11 +90,11 @@ def _solve(a: Real, log_hazard: Real) -> Real:
     start = jnp.minimum(start, jnp.log(2.0) + log1p(-prob.log_q / a))  # Chernoff's bound.
     tolerance = jnp.finfo(start.dtype).eps ** (1 / 3) / 4 * (1 + 1e-3 * jnp.abs(log_hazard))
 
-    def unfinished(state: tuple[Real, Real, Real]) -> Real:
+    def unfinished(state: tuple[jax.Array, jax.Array, int]) -> Array:
         _, excess, steps = state
         return jnp.any(jnp.abs(excess) > tolerance) & (steps < _MOST_STEPS)
 
-    def improve(state: tuple[Real, Real, Real]) -> tuple[Real, Real, Real]:
+    def improve(state: tuple[jax.Array, jax.Array, int]) -> tuple[jax.Array, jax.Array, int]:
         r, _, steps = state
         tails, log_rate = gamma_tails(a, r)
         excess, slope = tails.log_hazard - log_hazard, jnp.exp(log_rate - tails.log_hazard)
@@ -107,11 +108,11 @@ def _solve(a: Real, log_hazard: Real) -> Real:
 
 
 @_solve.defjvp
-def _solve_jvp(primals: tuple[Real, Real], tangents: tuple[Real, Real]) -> tuple[Real, Real]:
+def _solve_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
     (a, log_hazard), (da, dlog_hazard) = primals, tangents
     r = _solve(a, log_hazard)
 
-    def at_shape(a: Real) -> tuple[Real, Real]:
+    def at_shape(a: Array) -> tuple[Array, Array]:
         tails, log_rate = gamma_tails(a, r)
         return tails.log_hazard, log_rate
 

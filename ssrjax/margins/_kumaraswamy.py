@@ -5,43 +5,38 @@ from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, UNIT, Domain
-from ssrjax._numerics.elementary import Real, log1mexp
+from ssrjax._numerics.domain import POSITIVE, UNIT
+from ssrjax._numerics.elementary import log1mexp, wide_log
 from ssrjax._numerics.probability import Prob
-from ssrjax.margins._base import Margin, Point
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._starts import LOG_LARGEST_START, Summary
-from ssrjax.margins._wide_log import wide_log
 
 
-class Kumaraswamy(Margin):
+class Kumaraswamy(HazardMargin):
     """Survival (1 − xᵃ)ᵇ, for x from 0 to 1.
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.Kumaraswamy(a=2, b=3).sf(0.5):.4f}")
-    0.4219
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.Kumaraswamy(a=2, b=3).sf(0.5):.4f}")
+        0.4219
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"a": POSITIVE, "b": POSITIVE}
+    parameters: ClassVar = {"a": POSITIVE, "b": POSITIVE}
     support = UNIT
-    _alternatives: ClassVar[dict[str, str]] = {
+    _remedies: ClassVar = {
         "a": "For values above 1, use Weibull or BurrXII.",
         "b": "For survival (1 + xᵃ)ᵇ with a negative b, use BurrXII.",
     }
-    a: Real
-    b: Real
+    a: Numeric
+    b: Numeric
 
-    def _log_cumulative_hazard(self, at: Point) -> Real:
+    def _log_cumulative_hazard(self, at: Point) -> Array:
         return wide_log(self.b) + Prob.from_log(self.a * at.log_x).log_hazard
 
-    def tails_at(self, at: Point) -> Prob:
-        return Prob.from_log_hazard(self._log_cumulative_hazard(at))
-
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         log_power = self.a * at.log_x
         return jnp.log(self.a) + wide_log(self.b) + log_power - at.log_x - log1mexp(log_power)
-
-    def log_density_at(self, at: Point) -> Real:
-        return self.log_hazard_at(at) - jnp.exp(self._log_cumulative_hazard(at))
 
     def quantile_at(self, prob: Prob) -> Point:
         power = Prob.from_log_hazard(prob.log_hazard - wide_log(self.b))
@@ -58,5 +53,5 @@ class Kumaraswamy(Margin):
             starts.append(self.with_fields(a=a, b=jnp.exp(log_b)))
         return starts
 
-    def coordinate_shifts(self, centre: Real) -> dict[str, Real]:
+    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
         return {"b": self.a * jnp.log(centre)}

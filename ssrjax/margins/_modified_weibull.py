@@ -5,43 +5,52 @@ from typing import ClassVar, Self
 import jax
 import jax.numpy as jnp
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import InputError
-from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE, Domain
-from ssrjax._numerics.elementary import Real, at_least, log
+from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE
+from ssrjax._numerics.elementary import at_least, log
 from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
-from ssrjax.margins._base import Margin, Point
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._starts import Summary
 
 
-class ModifiedWeibull(Margin):
+class ModifiedWeibull(HazardMargin):
     """Survival exp(−a·xᵇ·exp(lam·x)). Give `log_a` in place of `a` where a would underflow.
 
     lam = 0 is the Weibull. b = 0 leaves mass 1 − exp(−a) at zero, which is drawn as 1e-300.
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.ModifiedWeibull(a=0.75, b=1.25, lam=0.6).cdf(1.0):.4f}")
-    0.7450
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.ModifiedWeibull(a=0.75, b=1.25, lam=0.6).cdf(1.0):.4f}")
+        0.7450
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"a": POSITIVE, "b": NONNEGATIVE, "lam": NONNEGATIVE}
+    parameters: ClassVar = {"a": POSITIVE, "b": NONNEGATIVE, "lam": NONNEGATIVE}
     _held_as_log = ("a",)
-    _alternatives: ClassVar[dict[str, str]] = {
+    _remedies: ClassVar = {
         "a": "If a is too small for a float, give ModifiedWeibull log_a in its place.",
         "b": "For a hazard that falls steeply, use Weibull with a shape below 1.",
         "lam": "For a hazard that rises and then falls, use Lognormal or Loglogistic.",
     }
-    log_a: Real
-    b: Real
-    lam: Real
+    log_a: Numeric
+    b: Numeric
+    lam: Numeric
 
-    def __init__(self, a: Real = None, b: Real = None, lam: Real = None, **named: Real) -> None:
+    def __init__(
+        self,
+        a: ArrayLike | None = None,
+        b: ArrayLike | None = None,
+        lam: ArrayLike | None = None,
+        **named: ArrayLike,
+    ) -> None:
         given = {"a": a, "b": b, "lam": lam, **named}
         super().__init__(**{name: value for name, value in given.items() if value is not None})
 
     @property
-    def a(self) -> Real:
+    def a(self) -> Numeric:
         if is_traced(self.log_a):
             return jnp.exp(self.log_a)
         with np.errstate(over="ignore"):
@@ -54,17 +63,11 @@ class ModifiedWeibull(Margin):
                 "ModifiedWeibull's b and lam are both 0.", "Make one of them positive."
             )
 
-    def _log_cumulative_hazard(self, at: Point) -> Real:
+    def _log_cumulative_hazard(self, at: Point) -> Array:
         return self.log_a + self.b * at.log_x + self.lam * at.x
 
-    def tails_at(self, at: Point) -> Prob:
-        return Prob.from_log_hazard(self._log_cumulative_hazard(at))
-
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         return self._log_cumulative_hazard(at) + log(self.b + self.lam * at.x) - at.log_x
-
-    def log_density_at(self, at: Point) -> Real:
-        return self.log_hazard_at(at) - jnp.exp(self._log_cumulative_hazard(at))
 
     def quantile_at(self, prob: Prob) -> Point:
         return Point.from_log(_log_root(prob.log_hazard - self.log_a, self.b, self.lam))
@@ -87,18 +90,18 @@ class ModifiedWeibull(Margin):
             )
         return starts
 
-    def coordinate_shifts(self, centre: Real) -> dict[str, Real]:
+    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
         return {"log_a": self.b * jnp.log(centre) + self.lam * centre}
 
-    def coordinate_units(self, centre: Real) -> dict[str, Real]:
+    def coordinate_units(self, centre: Array) -> dict[str, Array]:
         return {"lam": centre}
 
-    def infinitely_informed(self) -> dict[str, Real]:
+    def infinitely_informed(self) -> dict[str, Array | bool]:
         return {"b": self.b == 0}
 
 
 @jax.custom_jvp
-def _log_root(c: Real, b: Real, lam: Real) -> Real:
+def _log_root(c: Array, b: Numeric, lam: Numeric) -> Array:
     """The log of the x with b·log x + lam·x = c, through Wright's ω: log ω + ω = z."""
     b = at_least(b, 1e-30)  # So that one formula covers the atom, where log x → −∞.
     log_ratio = jnp.where(lam > 0, jnp.log(lam) - jnp.log(b), -1e30)
@@ -113,7 +116,7 @@ def _log_root(c: Real, b: Real, lam: Real) -> Real:
 
 
 @_log_root.defjvp
-def _log_root_jvp(primals: tuple[Real, ...], tangents: tuple[Real, ...]) -> tuple[Real, Real]:
+def _log_root_jvp(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tuple[Array, Array]:
     (_, b, lam), (dc, db, dlam) = primals, tangents
     log_x = _log_root(*primals)
     x = jnp.exp(log_x)

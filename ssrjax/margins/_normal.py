@@ -6,56 +6,62 @@ from typing import ClassVar, Self
 import jax
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, REAL, Domain
-from ssrjax._numerics.elementary import Real
-from ssrjax._numerics.normal import (
-    normal_log_density,
-    normal_log_hazard,
-    normal_quantile,
-    normal_tails,
-)
+from ssrjax._numerics import normal
+from ssrjax._numerics.domain import POSITIVE, REAL
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._starts import Summary
 
 
-class Normal(Margin):
-    """The normal distribution with mean `mu` and standard deviation `sigma`.
+class NormalScores(Margin):
+    """A family under which x, or log x, is normal."""
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.Normal(mu=10, sigma=2).ppf(0.975):.4f}")
-    13.9199
-    """
+    parameters: ClassVar = {"mu": REAL, "sigma": POSITIVE}
+    _in_logs: ClassVar[bool] = True
+    mu: Numeric
+    sigma: Numeric
 
-    parameters: ClassVar[dict[str, Domain]] = {"mu": REAL, "sigma": POSITIVE}
-    support = REAL
-    _alternatives: ClassVar[dict[str, str]] = {
-        "sigma": "For a nearly constant value, use Normal with a small sigma."
-    }
-    mu: Real
-    sigma: Real
+    def _normal(self, at: Point) -> Array:
+        return at.log_x if self._in_logs else at.x
 
-    def _score(self, at: Point) -> Real:
-        return (at.x - self.mu) * (1 / self.sigma)
+    def _log_spread(self, at: Point) -> Array:
+        return jnp.log(self.sigma) + (at.log_x if self._in_logs else 0.0)
+
+    def _score(self, at: Point) -> Array:
+        return (self._normal(at) - self.mu) * (1 / self.sigma)
 
     def tails_at(self, at: Point) -> Prob:
-        return normal_tails(self._score(at))
+        return normal.normal_tails(self._score(at))
 
-    def cdf_at(self, at: Point) -> Real:
+    def cdf_at(self, at: Point) -> Array:
         return 0.5 + 0.5 * jax.lax.erf(self._score(at) * math.sqrt(0.5))
 
-    def log_hazard_at(self, at: Point) -> Real:
-        return normal_log_hazard(self._score(at)) - jnp.log(self.sigma)
+    def log_hazard_at(self, at: Point) -> Array:
+        return normal.normal_log_hazard(self._score(at)) - self._log_spread(at)
 
-    def log_density_at(self, at: Point) -> Real:
-        return normal_log_density(self._score(at)) - jnp.log(self.sigma)
-
-    def quantile_at(self, prob: Prob) -> Point:
-        return Point.of(self.mu + self.sigma * normal_quantile(prob))
+    def log_density_at(self, at: Point) -> Array:
+        return normal.normal_log_density(self._score(at)) - self._log_spread(at)
 
     def starting_values(self, sample: Summary) -> list[Self]:
-        return [self.with_fields(mu=sample.mean(sample.at.x), sigma=sample.sd(sample.at.x))]
+        values = self._normal(sample.at)
+        return [self.with_fields(mu=sample.mean(values), sigma=sample.sd(values))]
 
-    def coordinate_units(self, centre: Real) -> dict[str, Real]:
+
+class Normal(NormalScores):
+    """The normal distribution with mean `mu` and standard deviation `sigma`.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.Normal(mu=10, sigma=2).ppf(0.975):.4f}")
+        13.9199
+    """
+
+    support, _in_logs = REAL, False
+
+    def quantile_at(self, prob: Prob) -> Point:
+        return Point.of(self.mu + self.sigma * normal.normal_quantile(prob))
+
+    def coordinate_units(self, centre: Array) -> dict[str, Array]:
         # The centre of standardised data is 0, which says nothing of their unit.
         return {"mu": 1 / (1 + jnp.abs(centre))}

@@ -6,12 +6,12 @@ from typing import ClassVar, Self
 import jax
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, Domain
-from ssrjax._numerics.elementary import Real, at_most, log1p, polynomial, softplus
+from ssrjax._numerics.domain import POSITIVE
+from ssrjax._numerics.elementary import at_most, log1p, polynomial, softplus, wide_log
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._starts import LOG_LARGEST_START, Summary
-from ssrjax.margins._wide_log import wide_log
 
 # Beyond e to this power, w is as good as infinite beside 1 and log w.
 _LOG_HUGE = 42.0
@@ -22,30 +22,31 @@ class PowerLindley(Margin):
 
     The family has no scale, so a fit depends on the data's unit.
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.PowerLindley(shape=2, rate=1).sf(1):.4f}")
-    0.5518
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.PowerLindley(shape=2, rate=1).sf(1):.4f}")
+        0.5518
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"shape": POSITIVE, "rate": POSITIVE}
-    _alternatives: ClassVar[dict[str, str]] = {
+    parameters: ClassVar = {"shape": POSITIVE, "rate": POSITIVE}
+    _remedies: ClassVar = {
         "shape": "For a heavier upper tail, use Loglogistic or BurrXII.",
         "rate": "If the rate is too small for a float, use Weibull or Gamma, which have a scale.",
     }
-    shape: Real
-    rate: Real
+    shape: Numeric
+    rate: Numeric
 
-    def _log_w(self, at: Point) -> Real:
+    def _log_w(self, at: Point) -> Array:
         """w = rate·t/(rate + 1), in which the cumulative hazard is rate·w + w − log(1 + w)."""
         return self.shape * at.log_x - softplus(-wide_log(self.rate))
 
     def tails_at(self, at: Point) -> Prob:
         return Prob.from_log_hazard(_log_cumulative_hazard(self._log_w(at), self.rate))
 
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         return jnp.log(self.shape) - at.log_x + _log_growth(self._log_w(at), self.rate)
 
-    def log_density_at(self, at: Point) -> Real:
+    def log_density_at(self, at: Point) -> Array:
         log_t, log_rate = self.shape * at.log_x, wide_log(self.rate)
         constant = jnp.log(self.shape) + log_rate - softplus(-log_rate)
         return constant + softplus(log_t) + log_t - at.log_x - jnp.exp(log_rate + log_t)
@@ -68,11 +69,11 @@ class PowerLindley(Margin):
             starts.append(self.with_fields(shape=shape, rate=rate))
         return starts
 
-    def coordinate_shifts(self, centre: Real) -> dict[str, Real]:
+    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
         return {"rate": self.shape * jnp.log(centre)}
 
 
-def _log_cumulative_hazard(log_w: Real, rate: Real) -> Real:
+def _log_cumulative_hazard(log_w: Array, rate: Numeric) -> Array:
     w = jnp.exp(at_most(log_w, _LOG_HUGE))
     near = w < 0.05
     small, large = jnp.where(near, w, 0.0), jnp.where(near, 1.0, w)
@@ -80,22 +81,22 @@ def _log_cumulative_hazard(log_w: Real, rate: Real) -> Real:
     return log_w + wide_log(rate + jnp.where(near, series, 1 - log1p(large) / large))
 
 
-def _log_growth(log_w: Real, rate: Real) -> Real:
+def _log_growth(log_w: Array, rate: Numeric) -> Array:
     """The log of the cumulative hazard's derivative in log w."""
     return log_w + wide_log(rate + jax.nn.sigmoid(log_w))
 
 
-def _slope(log_w: Real, log_hazard: Real, rate: Real) -> Real:
+def _slope(log_w: Array, log_hazard: Array, rate: Numeric) -> Array:
     """Of the log cumulative hazard in log w; it lies between 1 and 2."""
     return jnp.exp(_log_growth(log_w, rate) - log_hazard)
 
 
 @jax.custom_jvp
-def _solve_log_w(log_hazard: Real, log_rate: Real) -> Real:
+def _solve_log_w(log_hazard: Array, log_rate: Array) -> Array:
     """Lambert's W would do, but for its branch point in the lower tail of a small rate."""
     rate = jnp.exp(log_rate)
 
-    def newton(_: int, log_w: Real) -> Real:
+    def newton(_: int, log_w: Array) -> Array:
         reached = _log_cumulative_hazard(log_w, rate)
         return log_w - (reached - log_hazard) / _slope(log_w, reached, rate)
 
@@ -105,7 +106,9 @@ def _solve_log_w(log_hazard: Real, log_rate: Real) -> Real:
 
 
 @_solve_log_w.defjvp
-def _solve_log_w_jvp(primals: tuple[Real, Real], tangents: tuple[Real, Real]) -> tuple[Real, Real]:
+def _solve_log_w_jvp(
+    primals: tuple[Array, Array], tangents: tuple[Array, Array]
+) -> tuple[Array, Array]:
     (log_hazard, log_rate), (dlog_hazard, dlog_rate) = primals, tangents
     log_w = _solve_log_w(log_hazard, log_rate)
     by_rate = jnp.exp(log_rate + log_w - log_hazard)

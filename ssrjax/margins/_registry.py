@@ -1,9 +1,13 @@
 """The margins that the library ships, by name."""
 
-from typing import Any
-
 from ssrjax._errors import InputError, unknown_name
 from ssrjax.margins._base import Margin
+
+# What `compare` tries unless it is told.
+COMPARED = (
+    "burr_xii", "exponential", "gamma", "gumbel", "kumaraswamy", "loglogistic", "lognormal",
+    "modified_weibull", "normal", "power_lindley", "weibull",
+)  # fmt: skip
 
 
 def registry() -> dict[str, Margin]:
@@ -14,7 +18,7 @@ def registry() -> dict[str, Margin]:
     return {family.family_name(): family.family_template() for family in families}
 
 
-def margin_family(family: Any) -> Margin:
+def margin_family(family: object) -> Margin:
     """The template for a family given by name or class."""
     if isinstance(family, type) and issubclass(family, Margin) and family is not Margin:
         return family.family_template()

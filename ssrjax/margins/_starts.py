@@ -1,16 +1,19 @@
 """Starting values, so that no user is asked for any."""
 
 import itertools
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import Domain, interior, open_ends, unstretch
-from ssrjax._numerics.elementary import Real
-from ssrjax.margins._base import Margin, Point
+from ssrjax._numerics.types import Array
+from ssrjax.margins._point import Point
 
-M = TypeVar("M", bound=Margin)
+if TYPE_CHECKING:
+    from ssrjax.margins._formulas import MarginFormulas
+
+M = TypeVar("M", bound="MarginFormulas")
 # The log of a starting value stays within this, which leaves a float room to move.
 LOG_LARGEST_START = 600.0
 _MOST_CANDIDATES, _MOST_POINTS, _KEPT = 4096, 64, 3
@@ -20,22 +23,22 @@ class Summary(NamedTuple):
     """A padded sample as starting values see it: censored values count as measured."""
 
     at: Point
-    mask: Real
+    mask: Array
 
-    def mean(self, values: Real) -> Real:
+    def mean(self, values: Array) -> Array:
         return jnp.where(self.mask, values, 0).sum() / self.mask.sum()
 
-    def largest(self, values: Real) -> Real:
+    def largest(self, values: Array) -> Array:
         return jnp.where(self.mask, values, -jnp.inf).max()
 
-    def sd(self, values: Real) -> Real:
+    def sd(self, values: Array) -> Array:
         """The standard deviation; for a constant sample, any positive number."""
         deviations = values - self.mean(values)
         reach = self.largest(jnp.abs(deviations))
         varied = reach > 1e-14 * self.largest(jnp.abs(values))
         return jnp.where(varied, reach * jnp.sqrt(self.mean((deviations / reach) ** 2)), 1.0)
 
-    def log_mean_exp(self, values: Real) -> Real:
+    def log_mean_exp(self, values: Array) -> Array:
         top = self.largest(values)
         return top + jnp.log(self.mean(jnp.exp(values - top)))
 
@@ -48,8 +51,8 @@ def generic_starts(family: M, sample: Summary) -> list[M]:
     x = sample.at.x
     mean, sd = sample.mean(x), sample.sd(x)
     guesses = []
-    if hasattr(family, "start"):
-        guesses.append(family.with_fields(**family.start(mean, sd)))
+    if callable(start := getattr(family, "start", None)):
+        guesses.append(family.with_fields(**start(mean, sd)))
     per_axis = int(_MOST_CANDIDATES ** (1 / max(len(family.field_domains), 1)) + 1e-9)
     axes = [_candidates(domain, sample)[:per_axis] for domain in family.field_domains.values()]
     choices = jnp.array(list(itertools.product(*(range(len(axis)) for axis in axes))))
@@ -64,7 +67,7 @@ def generic_starts(family: M, sample: Summary) -> list[M]:
     return guesses + [jax.tree.map(lambda leaf, k=k: leaf[k], grid) for k in order]
 
 
-def _candidates(domain: Domain, sample: Summary) -> list[Real]:
+def _candidates(domain: Domain, sample: Summary) -> list[Array]:
     x, one = sample.at.x, jnp.ones((), sample.at.x.dtype)
     mean, sd = sample.mean(x), sample.sd(x)
     logs = jnp.log(jnp.abs(jnp.where(x == 0, sd, x)))

@@ -5,40 +5,34 @@ from typing import ClassVar, Self
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import POSITIVE, Domain
-from ssrjax._numerics.elementary import Real
+from ssrjax._numerics.domain import POSITIVE
 from ssrjax._numerics.probability import Prob
-from ssrjax.margins._base import Margin, Point
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._starts import Summary
 
 
-class Weibull(Margin):
+class Weibull(HazardMargin):
     """Survival exp(−(x/scale)^shape).
 
-    >>> import ssrjax as ssr
-    >>> print(f"{ssr.margins.Weibull(shape=2, scale=10).sf(10):.4f}")
-    0.3679
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.Weibull(shape=2, scale=10).sf(10):.4f}")
+        0.3679
     """
 
-    parameters: ClassVar[dict[str, Domain]] = {"shape": POSITIVE, "scale": POSITIVE}
-    _alternatives: ClassVar[dict[str, str]] = {
-        "shape": "For the heavy upper tail of a negative shape, use Loglogistic or BurrXII.",
-        "scale": "For values below zero, use Normal or Gumbel.",
+    parameters: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    _remedies: ClassVar = {
+        "shape": "For the heavy upper tail of a negative shape, use Loglogistic or BurrXII."
     }
-    shape: Real
-    scale: Real
+    shape: Numeric
+    scale: Numeric
 
-    def _log_cumulative_hazard(self, at: Point) -> Real:
+    def _log_cumulative_hazard(self, at: Point) -> Array:
         return self.shape * (at.log_x - jnp.log(self.scale))
 
-    def tails_at(self, at: Point) -> Prob:
-        return Prob.from_log_hazard(self._log_cumulative_hazard(at))
-
-    def log_hazard_at(self, at: Point) -> Real:
+    def log_hazard_at(self, at: Point) -> Array:
         return jnp.log(self.shape) + self._log_cumulative_hazard(at) - at.log_x
-
-    def log_density_at(self, at: Point) -> Real:
-        return self.log_hazard_at(at) - jnp.exp(self._log_cumulative_hazard(at))
 
     def quantile_at(self, prob: Prob) -> Point:
         return Point.from_log(jnp.log(self.scale) + prob.log_hazard / self.shape)

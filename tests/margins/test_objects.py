@@ -56,7 +56,7 @@ def test_bad_parameters_name_a_family_that_would_serve(name):
 
 
 def test_bad_arguments_are_located(name):
-    with pytest.raises(InputError, match="position 1"):
+    with pytest.raises(InputError, match=r"x\[1\]"):
         example(name).cdf([0.5, np.nan])
-    with pytest.raises(InputError, match="position 1"):
+    with pytest.raises(InputError, match=r"p\[1\]"):
         example(name).ppf([0.5, 1.5])

@@ -116,6 +116,22 @@ def test_a_model_refuses_a_mistaken_formula(logsf, message):
         Model(type("Mistaken", (Rayleigh,), {"logsf": logsf})(1), Weibull(3, 1))
 
 
+@pytest.mark.parametrize(
+    "members",
+    [
+        {"starting_values": lambda self: None},
+        {"_apply": lambda self: None},
+        {"parameters": {"name": Domain(0)}},
+        {"parameters": {"atom_mass": Domain(0)}},
+    ],
+    ids=["method", "private", "public parameter", "parameter"],
+)
+def test_a_name_that_the_library_needs_is_refused(members):
+    for bases, own in (((Rayleigh,), members), ((type("Mixin", (), members), Rayleigh), {})):
+        with pytest.raises(InputError, match=r"which Margin needs\. Rename it"):
+            type("Clashing", bases, own)
+
+
 def test_a_fit_refuses_a_formula_without_derivatives():
     class Beta(Percentage):
         def logsf(self, x):

@@ -1,0 +1,153 @@
+"""What kernels call on a margin, derived from as little as a log survival function."""
+
+import math
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+
+from ssrjax._errors import InputError
+from ssrjax._family import Family
+from ssrjax._numerics.domain import POSITIVE, Domain, interior, unstretch
+from ssrjax._numerics.elementary import at_least, log1mexp, wide_log
+from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.roots import solve_increasing, with_slope
+from ssrjax._numerics.types import Array
+from ssrjax.margins._point import Point
+from ssrjax.margins._starts import Summary, generic_starts
+
+# A draw at zero, or one that underflows, is returned as this, so that every formula holds.
+SMALLEST_DRAW = 1e-300
+_USUAL_REMEDIES = {
+    "scale": "For values below zero, use Normal or Gumbel.",
+    "sigma": "For a nearly constant value, use Normal or Lognormal with a small sigma.",
+}
+# Root finding on the real line keeps its relative precision for values down to this size.
+_FINEST_UNIT = 2.0**-40
+
+
+class MarginFormulas(Family):
+    """The library's side of a margin: for scalar parameters, and points inside the support."""
+
+    support: ClassVar[Domain] = POSITIVE
+    _formulas = ("logsf", "logcdf", "logpdf", "ppf")
+
+    @classmethod
+    def _adopt_formulas(cls) -> None:
+        if "logsf" in vars(cls):
+            # A new survival function voids all that a parent family worked out from its own.
+            for name, member in vars(MarginFormulas).items():
+                if name.endswith("_at") or name in ("atom_mass", "starting_values"):
+                    setattr(cls, name, member)
+            for name in cls._formulas:
+                setattr(cls, f"_formula_{name}", None)
+        if cls.is_builtin():
+            cls._remedies = _USUAL_REMEDIES | cls._remedies
+        super()._adopt_formulas()
+
+    def tails_at(self, at: Point) -> Prob:
+        """The cdf and the survival probability."""
+        if not (logsf := self._formula("logsf")):
+            raise InputError(
+                f"{type(self).__name__} has no formula.", "It must define logsf(self, x)."
+            )
+        if logcdf := self._formula("logcdf"):
+            return Prob(logcdf(at.x), logsf(at.x))
+        return _from_log_survival(logsf(at.x))
+
+    def cdf_at(self, at: Point) -> Array:
+        """The cdf to absolute precision, which is all that least squares needs."""
+        return 1 - self.tails_at(at).q
+
+    def log_density_at(self, at: Point) -> Array:
+        if logpdf := self._formula("logpdf"):
+            return logpdf(at.x)
+        tails, slopes = self._tails_and_slopes(at)
+        log_tail, slope = tails.log_q, -slopes.log_q
+        if self._formula("logcdf"):
+            lower = tails.log_p < tails.log_q
+            log_tail = jnp.where(lower, tails.log_p, log_tail)
+            slope = jnp.where(lower, slopes.log_p, slope)
+        # Where a tail has underflowed its slope is NaN or infinite, and the density is 0.
+        return log_tail + _log_slope(jnp.where(log_tail == -jnp.inf, 1.0, slope))
+
+    def log_hazard_at(self, at: Point) -> Array:
+        if self._formula("logpdf") or self._formula("logcdf"):
+            return self.log_density_at(at) - self.tails_at(at).log_q
+        return _log_slope(-self._tails_and_slopes(at)[1].log_q)
+
+    def _tails_and_slopes(self, at: Point) -> tuple[Prob, Prob]:
+        tails, slopes = with_slope(lambda x: self.tails_at(Point.of(x)), at.x)
+        # A term that overflows below all the mass leaves the value right, and the slope NaN.
+        flat = (tails.log_q == 0) & jnp.isnan(slopes.log_q)
+        return tails, Prob(slopes.log_p, jnp.where(flat, 0.0, slopes.log_q))
+
+    def quantile_at(self, prob: Prob) -> Point:
+        """The quantile, precise in both tails."""
+        inside, lower = interior(self.support), prob.log_p < prob.log_q
+        unit, reach = (_FINEST_UNIT, 1e300) if inside == Domain() else (1.0, 700.0)
+
+        def excess(stretched: Array) -> Array:
+            tails = self.tails_at(Point.of(unstretch(inside, unit * stretched)))
+            return jnp.where(lower, tails.log_p - prob.log_p, prob.log_q - tails.log_q)
+
+        x = unstretch(inside, unit * solve_increasing(excess, prob.log_p, reach))
+        if ppf := self._formula("ppf"):
+            # A plain p keeps its digits in the lower half only.
+            x = jnp.where(lower, ppf(jnp.where(lower, prob.p, 0.5)), x)
+        # Bisection ends somewhere even where the formula is NaN throughout.
+        lost = jnp.isnan(prob.log_p + self.tails_at(Point.of(x)).log_p) | jnp.isnan(prob.log_q)
+        return Point.of(jnp.where(lost, jnp.nan, x))
+
+    def draw_at(self, prob: Prob) -> Array:
+        """The quantile as a value that the family can be fitted to."""
+        if ppf := self._formula("ppf"):
+            # A plain p cannot come nearer to 1 than this.
+            return self.kept_inside(ppf(jnp.minimum(prob.p, 1 - jnp.finfo(prob.p.dtype).epsneg)))
+        return self.kept_inside(self.quantile_at(prob).x)
+
+    def kept_inside(self, x: Array) -> Array:
+        limits = jnp.finfo(x.dtype)
+        low, high = self.support.low, self.support.high
+        if math.isfinite(low):
+            x = at_least(x, low + max(abs(low) * limits.eps, SMALLEST_DRAW, limits.tiny))
+        if math.isfinite(high):
+            x = -at_least(-x, -high + max(abs(high) * limits.epsneg, limits.tiny))
+        return x
+
+    def atom_mass(self) -> Prob | None:
+        """The mass on the lower end of the support, for a family that can have any."""
+        return None
+
+    def starting_values(self, sample: Summary) -> list[Self]:
+        """Starting values for a fit, the likeliest to serve first."""
+        return generic_starts(self, sample)
+
+    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
+        """Amounts to add to the solver's coordinates, to measure them at the data's centre.
+
+        A shift may depend on other parameters, but not on one that is shifted itself.
+        """
+        return {}
+
+    def coordinate_units(self, centre: Array) -> dict[str, Array]:
+        """Factors that free the solver's coordinates of the data's unit. They read no parameter."""
+        return {}
+
+    def infinitely_informed(self) -> dict[str, Array | bool]:
+        """Parameters that sit where their information is infinite, and so have no variance."""
+        return {}
+
+
+def _from_log_survival(log_q: Array) -> Prob:
+    """Both tails, with finite derivatives where a user's formula has rounded to 0 or near it."""
+    rounding = 8 * jnp.finfo(log_q.dtype).eps
+    none, tiny = (log_q >= 0) & (log_q < rounding), (log_q < 0) & (log_q > -1e-17)
+    usual = log1mexp(jnp.where(none | tiny, -1.0, log_q))
+    log_p = jnp.where(tiny, wide_log(jnp.where(tiny, -log_q, 1.0)), usual)
+    return Prob(jnp.where(none, -jnp.inf, log_p), log_q)
+
+
+def _log_slope(slope: Array) -> Array:
+    flat, steep = slope == 0, slope == jnp.inf
+    value = wide_log(jnp.where(flat | steep, 1.0, slope))
+    return jnp.where(flat, -jnp.inf, jnp.where(steep, jnp.inf, value))

@@ -1,0 +1,26 @@
+"""A value together with its logarithm."""
+
+from typing import NamedTuple
+
+import jax.numpy as jnp
+
+from ssrjax._numerics.elementary import log
+from ssrjax._numerics.types import Array
+
+
+class Point(NamedTuple):
+    """A value with its logarithm, which is taken once and outlives an underflow of x.
+
+    Only families on positive values read `log_x`.
+    """
+
+    x: Array
+    log_x: Array
+
+    @classmethod
+    def of(cls, x: Array) -> "Point":
+        return cls(x, log(x))
+
+    @classmethod
+    def from_log(cls, log_x: Array) -> "Point":
+        return cls(jnp.exp(log_x), log_x)
