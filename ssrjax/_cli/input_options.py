@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ssrjax._files import Table
+    from ssrjax._files.frame import Frame
     from ssrjax._files.samples import LoadedData
 
 _ROLES = ("strength", "stress")
@@ -86,9 +86,9 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--header-row", type=int, metavar="N", help="the row that names the columns; 0 for none")
 
 
-def read_tables(args: argparse.Namespace) -> list[Table]:
+def read_tables(args: argparse.Namespace) -> list[Frame]:
     from ssrjax._errors import InputError
-    from ssrjax._files import read
+    from ssrjax._files.reader import read_frame
 
     if conflict := _conflict(args, [_companions(args, role) for role in _ROLES]):
         raise InputError(conflict)
@@ -97,11 +97,11 @@ def read_tables(args: argparse.Namespace) -> list[Table]:
     paths = [path for path in (args.file, args.stress_file) if path is not None]
     sheets = args.sheet or [None]
     ends = (0, -1)[: max(len(paths), len(sheets))]
-    return [read(paths[k], sheet=sheets[k], **options) for k in ends]
+    return [read_frame(paths[k], sheet=sheets[k], **options) for k in ends]
 
 
 def load_input(
-    args: argparse.Namespace, paired: bool, tables: list[Table] | None = None
+    args: argparse.Namespace, paired: bool, tables: list[Frame] | None = None
 ) -> LoadedData:
     """The samples that `args` describe. If `paired`, each row is a pair and stays one.
 

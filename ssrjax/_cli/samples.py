@@ -3,12 +3,13 @@
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+
+import numpy as np
 
 from ssrjax._cli.cells import naming_cells
 from ssrjax._cli.input_options import load_input
-from ssrjax._errors import InputError, Locators, warn
-from ssrjax._files import Table
+from ssrjax._errors import InputError, Locators, for_command, warn
+from ssrjax._files.frame import Frame
 from ssrjax._files.samples import LoadedSample
 from ssrjax._files.wording import quote
 from ssrjax._model.sample import Sample
@@ -19,7 +20,7 @@ class Samples:
     strength: Sample
     stress: Sample
     notes: tuple[str, ...]
-    groups: Any = None
+    groups: np.ndarray | None = None
     locators: Locators = field(default_factory=dict)
     names: tuple[str, str] = ("strength", "stress")
     cautions: tuple[str, ...] = ()
@@ -30,13 +31,13 @@ class Samples:
         return not any(sample.censored.any() or sample.set_size > 1 for sample in both)
 
 
-def read_samples(args: Namespace, paired: bool, tables: list[Table] | None = None) -> Samples:
+def read_samples(args: Namespace, paired: bool, tables: list[Frame] | None = None) -> Samples:
     loaded = load_input(args, paired, tables)
     # Said at once, since they may explain a fit that fails.
     for caution in loaded.cautions:
         warn(caution)
     files = {"strength": args.file, "stress": args.stress_file or args.file}
-    samples, notes, locators = [], list(loaded.notes), {}
+    samples, notes, locators = [], list(map(for_command, loaded.notes)), {}
     for role, file in files.items():
         columns = getattr(loaded, role)
         locators[role] = _locator(columns, file)
@@ -48,9 +49,8 @@ def read_samples(args: Namespace, paired: bool, tables: list[Table] | None = Non
                 "--set-size gives another."
             )
     names = loaded.strength.name, loaded.stress.name
-    return Samples(
-        samples[0], samples[1], tuple(notes), loaded.groups, locators, names, loaded.cautions
-    )
+    cautions = tuple(map(for_command, loaded.cautions))
+    return Samples(samples[0], samples[1], tuple(notes), loaded.groups, locators, names, cautions)
 
 
 def _locator(columns: LoadedSample, file: str) -> Callable[[int], str]:

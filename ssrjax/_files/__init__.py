@@ -1,6 +1,5 @@
 """Files in and out. Nothing here imports JAX."""
 
-from ssrjax._files.reader import read
-from ssrjax._files.table import Table
+from ssrjax._files.table import Table, read
 
 __all__ = ["Table", "read"]

@@ -7,22 +7,22 @@ import numpy as np
 
 from ssrjax._files.column import Column
 from ssrjax._files.fields import BOUND_REMEDY, Field, is_bound
+from ssrjax._files.frame import Frame, name_key
 from ssrjax._files.header import UNIT
 from ssrjax._files.roles import ROLES, holds_flags, role_by_name
 from ssrjax._files.summaries import labelled_summaries, unlabelled_summaries
-from ssrjax._files.table import Table, name_key
 from ssrjax._files.wording import quote
 
 Sample = dict[str, Field]
 
 
 def cautions(
-    tables: Sequence[Table], samples: Sequence[Sample], asked: Sequence[str | None]
+    tables: Sequence[Frame], samples: Sequence[Sample], asked: Sequence[str | None]
 ) -> list[str]:
     """`asked` holds the names that the user gave for the two samples' columns, if any."""
     values = [sample["values"] for sample in samples]
     used = [field.column for sample in samples for field in sample.values()]
-    unused = [[c for c in table._columns if c not in used] for table in tables]
+    unused = [[c for c in table.columns if c not in used] for table in tables]
     found = [
         f"Column {quote(field.column.name)} is used as the {role}, but its name suggests the "
         "opposite. Give --strength COLUMN and --stress COLUMN to be sure."
@@ -61,7 +61,7 @@ def _dropped_bounds(field: Field) -> list[str]:
         return []
     return [
         f"Cells such as {quote(column.cells[index])} in row {column.rows[index]} of column "
-        f"{quote(column.name)} were dropped, which biases R. {BOUND_REMEDY}"
+        f"{quote(column.name)} were dropped, which biases R. " + BOUND_REMEDY
     ]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._files import numbers
-from ssrjax._files.wording import option, quote
+from ssrjax._files.wording import give, quote, setting
 
 _SAMPLE = 200
 
@@ -55,12 +55,13 @@ class Column:
             self, cells=self.cells[keep], rows=self.rows[keep], typed=typed, decimal=decimal
         )
 
-    def error(self, index: int | np.integer, fault: str) -> InputError:
+    def error(self, index: int | np.integer, fault: str, remedy: str = "") -> InputError:
         """The error for one cell. `fault` continues a sentence that the cell's text begins."""
         cell = self.cells[index]
         return InputError(
             f"{self.source}: row {self.rows[index]}, column {quote(self.name)}: "
-            f"{quote(cell) if cell else 'a blank cell'} {fault}"
+            f"{quote(cell) if cell else 'a blank cell'} {fault}",
+            remedy,
         )
 
     @cached_property
@@ -75,8 +76,8 @@ class Column:
                 if math.isfinite(numbers.parse(written[index], other)):
                     raise self.error(
                         index,
-                        f"has the decimal mark {other!r}, but other cells have {mark!r}. "
-                        f"Correct it, or give {option('decimal', mark)}.",
+                        f"has the decimal mark {other!r}, but other cells have {mark!r}.",
+                        "Correct it, or give " + setting("decimal", mark) + ".",
                     )
         notes = []
         if mark == "," and (np.strings.find(written, ",") >= 0).any():
@@ -87,7 +88,7 @@ class Column:
             bare = np.flatnonzero(~percent & np.isfinite(values) & (np.abs(values) > 1))
             if len(bare):
                 raise self.error(
-                    bare[0], "has no percent sign, but other cells do. Write them all alike."
+                    bare[0], "has no percent sign, but other cells do.", "Write them all alike."
                 )
             notes += self._example(percent, values, "percentages")
         if self.typed is not None:
@@ -110,8 +111,8 @@ class Column:
                 )
                 raise self.error(
                     index,
-                    f"could mean {as_decimal:.12g} or {as_grouped:.12g}. Give the decimal mark: "
-                    f"{option('decimal', mark, numbers.OTHER_MARK[mark])}.",
+                    f"could mean {as_decimal:.12g} or {as_grouped:.12g}.",
+                    give("decimal", mark, numbers.OTHER_MARK[mark]),
                 )
         return "."
 

@@ -5,7 +5,7 @@ import contextlib
 import re
 
 from ssrjax._errors import InputError
-from ssrjax._files.wording import option, quote
+from ssrjax._files.wording import quote, setting
 
 # The little-endian mark of UTF-32 begins with that of UTF-16, so it is tried first.
 _MARKS = {
@@ -38,7 +38,7 @@ def decode(content: bytes | str, encoding: str | None) -> tuple[str, list[str]]:
             text = content.decode("latin-1").translate(_WESTERN)
             notes.append(
                 "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, "
-                f"give its code page, such as {option('encoding', 'cp1254')}."
+                "give its code page, such as " + setting("encoding", "cp1254") + "."
             )
     text = text.replace("\ufeff", "").rstrip("\x1a")  # DOS ends a file with Ctrl-Z.
     head = text[:_HEAD]
@@ -85,7 +85,7 @@ def _decode_as(content: bytes, encoding: str) -> str:
         raise InputError(
             f"The file is not valid {encoding} at byte {getattr(error, 'start', 0):,}: it is "
             "binary, truncated or in another encoding.",
-            f"Save it again, or give its encoding, such as {option('encoding', 'cp1252')}.",
+            "Save it again, or give its encoding, such as " + setting("encoding", "cp1252") + ".",
         ) from None
     except (LookupError, ValueError, TypeError):
         raise InputError(

@@ -71,8 +71,8 @@ def _separated(text: str, sign: str, joined: list[int]) -> Iterator[tuple[int, l
     except csv.Error:
         pass
     raise InputError(
-        f"Row {start} has a quotation mark that is never closed, or an enormous cell. "
-        "The file may be truncated: mend that row or save the file again."
+        f"Row {start} has a quotation mark that is never closed, or an enormous cell.",
+        "The file may be truncated: mend that row or save the file again.",
     )
 
 

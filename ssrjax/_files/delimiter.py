@@ -7,7 +7,7 @@ from statistics import mode
 
 from ssrjax._errors import InputError
 from ssrjax._files.numbers import is_number
-from ssrjax._files.wording import option, quote
+from ssrjax._files.wording import give, quote
 
 SPACES = " "
 ONE_COLUMN = "\0"  # No text file holds this character.
@@ -77,7 +77,7 @@ def detect_delimiter(lines: list[str], decimal: str | None) -> str:
         return SPACES
     raise InputError(
         f"Commas or spaces could part the columns of {quote(lines[body[-1]])}.",
-        f"Give {option('delimiter', ',', 'space')}.",
+        give("delimiter", ",", "space"),
     )
 
 
@@ -132,8 +132,8 @@ def _one_column_or_several(lines: list[str], decimal: str | None) -> str:
         unit = header and ", " in header and header.lower().count("stre") < 2
         if decimal is None and (header is None or unit):
             raise InputError(
-                f"{quote(with_comma[0])} could be one number or several.",
-                f"For several columns give {option('delimiter', ',')}; for one, --delimiter none.",
+                f"{quote(with_comma[0])} could be several numbers or one.",
+                give("delimiter", ",", "none"),
             )
         return ","
     if header is not None and len(split_line(header, SPACES)) == 1:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssrjax._errors import Message, option, term
 from ssrjax._files.column import Column
 from ssrjax._files.numbers import is_missing, is_word, parse
-from ssrjax._files.wording import count, option, quote
+from ssrjax._files.wording import count, quote, setting
 
 _TRUTH = {
     **dict.fromkeys(("1", "true", "yes", "t", "y"), "1/true/yes"),
@@ -19,7 +20,7 @@ FAILURE_NAMES = ("status", "event", "failed", "observed")
 _BOUND = re.compile(r"([<>]=?|[≤≥]) ?[-+]?[.,]?\d|[\d.,]+ ?\+$")
 BOUND_REMEDY = (
     "For a censored value, write the number alone, flag it in a column of its own, and name that "
-    "with --strength-censored or --stress-censored (Table.censored in Python)."
+    "with " + term("Table.censored", "--strength-censored or --stress-censored") + "."
 )
 
 
@@ -39,21 +40,23 @@ class Field:
         bad = np.flatnonzero(self.missing[:length])
         if len(bad):
             more = f" ({count(len(bad), 'such cell')} in this column)" if len(bad) > 1 else ""
-            raise self.column.error(bad[0], f"is not {self.expected}{more}. {self._remedy(bad[0])}")
+            raise self.column.error(bad[0], f"is not {self.expected}{more}.", self._remedy(bad[0]))
         return self.values[:length].copy()
 
     def _remedy(self, index: int) -> str:
         cell = self.column.cells[index]
         if is_bound(cell):
-            return f"{BOUND_REMEDY} Dropping it with --drop-missing would bias R."
+            return BOUND_REMEDY
         remedy = "Correct it"
         if cell.startswith("="):
             remedy = "Save the file from a spreadsheet to compute it"
         elif not cell and self.expected == "a label":
             remedy = "Write the label in every row of its group, without merged cells"
-        remedy += ", or drop such rows with --drop-missing (Table.drop_missing in Python)."
+        remedy += ", or drop such rows with " + term("Table.drop_missing", "--drop-missing") + "."
         if index == 0 and is_word(cell):
-            remedy += f" If it is a name, give {option('header_row', self.column.rows[0])}."
+            remedy += (
+                " If it is a name, give " + setting("header_row", int(self.column.rows[0])) + "."
+            )
         return remedy
 
 
@@ -81,7 +84,7 @@ def rank_field(column: Column, set_size: int | None) -> Field:
     wrong = np.flatnonzero((ranks % 1 != 0) | (ranks < 1) | (ranks > (set_size or 2**31)))
     if len(wrong):
         top = f"the set size, {set_size}" if set_size else "the set size"
-        raise column.error(wrong[0], f"is not a rank. Ranks are whole numbers from 1 to {top}.")
+        raise column.error(wrong[0], "is not a rank.", f"Ranks are whole numbers from 1 to {top}.")
     return Field(column, ranks.astype(int), missing, "a rank")
 
 
@@ -111,8 +114,9 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     if strange:
         raise column.error(
             cells.index(strange[0]),
-            "is not a censoring flag. Use 0/1, true/false or yes/no; or use any two values and "
-            "name the censored one with --censored-value (censored_value= in Python).",
+            "is not a censoring flag.",
+            "Use 0/1, true/false or yes/no; or use any two values and "
+            "name the censored one with " + option("censored_value") + ".",
         )
     values = np.array([meanings[cell] == censored for cell in cells], dtype=bool)
     # People often mark only the censored rows.
@@ -123,7 +127,9 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     note = f"In column {quote(column.name)}, {shown} means censored"
     note += ", and a blank means measured." if only_marks else "."
     doubtful = column.name.lower() in FAILURE_NAMES
-    caution = f"{note} If it marks failures instead, give --censored-value 0."
+    caution = Message(
+        note, "If it marks failures instead, give " + option("censored_value", 0) + "."
+    )
     cautions = (caution,) if doubtful and censored_value is None else ()
     return Field(column, values, missing, "a censoring flag", (note,), cautions)
 

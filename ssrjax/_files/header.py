@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ssrjax._errors import InputError
 from ssrjax._files.numbers import is_missing, is_number, is_word
-from ssrjax._files.wording import option, quote
+from ssrjax._files.wording import give, quote
 
 Row = list[str]
 
@@ -154,7 +154,7 @@ def _numbers_are_names(rows: list[Row], numeric: list[int], number: int) -> bool
     if words or (whole_above_fractions and len(numeric) > 1):
         raise InputError(
             f"Row {number} ({quote(', '.join(first))}) could be names or data.",
-            f"Give {option('header_row', number)} for names, or --header-row 0 for data.",
+            give("header_row", number, 0) + " Zero means that no row holds names.",
         )
     return False
 

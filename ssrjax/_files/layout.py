@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, option
 from ssrjax._files import limits
 from ssrjax._files.column import Column
 from ssrjax._files.grid import Grid
 from ssrjax._files.header import Head, data_start, find_head
 from ssrjax._files.numbers import evident_mark, is_number, is_word
 from ssrjax._files.summaries import MAYBE_SUMMARY, SUMMARY
-from ssrjax._files.wording import count, option, printable, quote, row_list
+from ssrjax._files.wording import count, printable, quote, row_list
 
 _SAMPLE_ROWS = 200
 _LONGEST_FOOTER = 20
@@ -61,7 +61,7 @@ def _head(grid: Grid, filled: np.ndarray, header_row: int | None) -> Head:
     if header_row == 0:
         return Head(names=None, data=0)
     if header_row not in numbers:
-        raise InputError(f"Row {header_row} is blank or absent, so it cannot be the header.")
+        raise InputError(f"Row {header_row} is blank or absent.", "Name the header's row, from 1.")
     names = int(np.searchsorted(numbers, header_row))
     return Head(names, names + data_start(grid.cells[filled[names : names + 2]].tolist(), 0))
 
@@ -148,7 +148,7 @@ def _names(grid: Grid, header: int, body: np.ndarray) -> list[str]:
             f"Row {grid.rows[row]} has {grid.lengths[row]} cells, but the header in row "
             f"{grid.rows[header]} has {width}.",
             "Put quotes round numbers that hold the delimiter, name every column, or give "
-            f"{option('delimiter', 'SIGN')} or --header-row.",
+            + (option("delimiter") + " or " + option("header_row") + "."),
         )
     return names
 

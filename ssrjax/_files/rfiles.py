@@ -13,7 +13,7 @@ from ssrjax._files.column import Column
 from ssrjax._files.decoding import encodable
 from ssrjax._files.grid import TEXT
 from ssrjax._files.source import damaged
-from ssrjax._files.wording import name_list, option, printable, quote
+from ssrjax._files.wording import give, name_list, printable, quote
 
 _WORKSPACE = re.compile(rb"RD[XAB][23]\r?\n")
 _SINGLE_OBJECT = re.compile(rb"X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n")
@@ -42,7 +42,7 @@ def r_columns(
     if len(usable) > 1 and any(len(found[name]) > 1 for name in usable):
         raise InputError(
             f"The file holds several objects: {name_list(usable)}.",
-            f"Choose one with {option('sheet', 'NAME')}.",
+            give("sheet", usable[0]),
         )
     vectors = [vector for name in usable for vector in found[name]]
     height = max(len(values) for _, values in vectors)

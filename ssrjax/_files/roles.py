@@ -8,7 +8,7 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._files.column import Column
 from ssrjax._files.fields import FAILURE_NAMES
-from ssrjax._files.table import Table, find_column, matching_columns, name_key
+from ssrjax._files.frame import Frame, name_key
 from ssrjax._files.wording import name_list, quote
 
 ROLES = ("strength", "stress")
@@ -30,10 +30,10 @@ _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 
 
 def choose_pair(
-    table: Table, names: Sequence[str | None], claimed: Sequence[Column]
+    table: Frame, names: Sequence[str | None], claimed: Sequence[Column]
 ) -> list[Column]:
     """The strength and the stress in one table. `claimed` columns serve other options."""
-    chosen = {r: find_column(table, n) for r, n in zip(ROLES, names, strict=True) if n is not None}
+    chosen = {r: table.find(n) for r, n in zip(ROLES, names, strict=True) if n is not None}
     for role in ROLES:
         if role not in chosen and (named := _named(table, role, [*claimed, *chosen.values()])):
             chosen[role] = named
@@ -52,10 +52,10 @@ def choose_pair(
     return [chosen[role] for role in ROLES]
 
 
-def choose_one(table: Table, role: str, name: str | None, claimed: Sequence[Column]) -> Column:
+def choose_one(table: Frame, role: str, name: str | None, claimed: Sequence[Column]) -> Column:
     """The column for `role` in a file that holds only that sample."""
     if name is not None:
-        return find_column(table, name)
+        return table.find(name)
     if named := _named(table, role, claimed):
         return named
     free = _measurements(table, claimed, 1)
@@ -64,9 +64,9 @@ def choose_one(table: Table, role: str, name: str | None, claimed: Sequence[Colu
     return free[0]
 
 
-def _named(table: Table, role: str, taken: Sequence[Column]) -> Column | None:
-    found = [column for column in matching_columns(table, role) if column not in taken]
-    return find_column(table, role) if len(found) > 1 else next(iter(found), None)
+def _named(table: Frame, role: str, taken: Sequence[Column]) -> Column | None:
+    found = [column for column in table.matching(role) if column not in taken]
+    return table.find(role) if len(found) > 1 else next(iter(found), None)
 
 
 def _names_reverse_the_order(first: Column, second: Column) -> bool:
@@ -89,8 +89,8 @@ def holds_flags(column: Column) -> bool:
     return len(cells) > 1 and len(cells - {""}) <= 2
 
 
-def _measurements(table: Table, taken: Sequence[Column], needed: int) -> list[Column]:
-    numeric = [c for c in table._columns if c not in taken and c.is_numeric]
+def _measurements(table: Frame, taken: Sequence[Column], needed: int) -> list[Column]:
+    numeric = [c for c in table.columns if c not in taken and c.is_numeric]
     free = [
         column for column in numeric if not (_is_named_index_or_date(column) or holds_flags(column))
     ]
@@ -121,16 +121,16 @@ def _counts_rows(column: Column) -> bool:
     return bool(unnamed or (np.all(steps == 1) and (values[0] <= 1 or column.length >= 10)))
 
 
-def _undecided(table: Table, roles: Sequence[str], free: Sequence[Column]) -> InputError:
+def _undecided(table: Frame, roles: Sequence[str], free: Sequence[Column]) -> InputError:
     options = " and ".join(f"--{role} COLUMN" for role in roles)
     found = name_list([column.name for column in free])
     if len(free) > len(roles):
         return InputError(
-            f"{table._source}: Several columns hold numbers: {found}.", f"Give {options}."
+            f"{table.source}: Several columns hold numbers: {found}.", f"Give {options}."
         )
     return InputError(
-        f"{table._source}: Too few columns of numbers for the {' and the '.join(roles)} (found: "
-        f"{found}; all columns: {name_list(table.columns)}).",
+        f"{table.source}: Too few columns of numbers for the {' and the '.join(roles)} (found: "
+        f"{found}; all columns: {name_list([c.name for c in table.columns])}).",
         f"Give {options}, a file for each sample, or --delimiter if the columns were split "
         "wrongly.",
     )

@@ -10,9 +10,9 @@ from ssrjax._files import fields
 from ssrjax._files.cautions import Sample, cautions
 from ssrjax._files.column import Column
 from ssrjax._files.fields import Field
+from ssrjax._files.frame import Frame, name_key
 from ssrjax._files.roles import ROLES, choose_one, choose_pair
-from ssrjax._files.table import Table, dropped_note, find_column, name_key
-from ssrjax._files.wording import count, name_list, quote, row_list
+from ssrjax._files.wording import count, dropped_note, name_list, quote, row_list
 
 _PURPOSES = {"upper": "upper ends", "rank": "ranks", "cycle": "cycles"}
 
@@ -48,7 +48,7 @@ class Request:
 
 
 def load_samples(
-    tables: Sequence[Table],
+    tables: Sequence[Frame],
     requests: Sequence[Request],
     *,
     groups: str | None,
@@ -59,12 +59,12 @@ def load_samples(
 ) -> LoadedData:
     homes = [tables[0], tables[-1]]
     columns = [
-        {kind: find_column(table, name) for kind, name in request.companions.items()}
+        {kind: table.find(name) for kind, name in request.companions.items()}
         for table, request in zip(homes, requests, strict=True)
     ]
     if groups is not None:
-        side = int(groups not in homes[0] and groups in homes[1])
-        columns[side]["groups"] = find_column(homes[side], groups)
+        side = int(not homes[0].matching(groups) and bool(homes[1].matching(groups)))
+        columns[side]["groups"] = homes[side].find(groups)
     claimed = [column for side in columns for column in side.values()]
     samples = [
         {
@@ -102,7 +102,7 @@ def load_samples(
 
 
 def _choose(
-    tables: Sequence[Table], requests: Sequence[Request], claimed: list[Column]
+    tables: Sequence[Frame], requests: Sequence[Request], claimed: list[Column]
 ) -> list[Column]:
     names = [request.values for request in requests]
     if len(tables) == 1:
@@ -127,7 +127,7 @@ def _field(kind: str, column: Column, censored_value: str | None, set_size: int 
     return fields.upper_field(column) if kind == "upper" else fields.label_field(column)
 
 
-def _describe(tables: Sequence[Table], samples: list[Sample]) -> list[str]:
+def _describe(tables: Sequence[Frame], samples: list[Sample]) -> list[str]:
     two_files = len(tables) > 1
     notes = []
     for role, sample in zip(ROLES, samples, strict=True):
@@ -146,10 +146,10 @@ def _describe(tables: Sequence[Table], samples: list[Sample]) -> list[str]:
     used = [field for sample in samples for field in sample.values()]
     notes += [note for field in used for note in field.notes]
     for table in tables:
-        own = list(table._notes)
-        if unused := [c.name for c in table._columns if all(c is not f.column for f in used)]:
+        own = list(table.notes)
+        if unused := [c.name for c in table.columns if all(c is not f.column for f in used)]:
             own.append(f"Columns not used: {name_list(unused)}.")
-        notes += [f"{table._source}: {note}" if two_files else note for note in own]
+        notes += [f"{table.source}: " + note if two_files else note for note in own]
     return notes
 
 
@@ -214,12 +214,12 @@ def _rows_kept(
     return np.flatnonzero(~missing)
 
 
-def _unfilled_rows(tables: Sequence[Table], homes: list[Table], lengths: list[int]) -> list[str]:
+def _unfilled_rows(tables: Sequence[Frame], homes: list[Frame], lengths: list[int]) -> list[str]:
     notes = []
     for table in tables:
         end = max(n for home, n in zip(homes, lengths, strict=True) if home is table)
-        if len(rows := table._columns[0].rows[end:]):
-            notes.append(f"{table._source} has no values in {row_list(rows)}, at its end.")
+        if len(rows := table.columns[0].rows[end:]):
+            notes.append(f"{table.source} has no values in {row_list(rows)}, at its end.")
     return notes
 
 
@@ -229,7 +229,7 @@ def _loaded(sample: Sample, kept: np.ndarray) -> LoadedSample:
     if "upper" in arrays and len(wrong := kept[arrays["upper"] < arrays["values"]]):
         raise sample["upper"].column.error(
             wrong[0],
-            f"is below the low end, {quote(column.cells[wrong[0]])}. "
+            f"is below the low end, {quote(column.cells[wrong[0]])}.",
             "Correct it, or swap the two columns.",
         )
     return LoadedSample(name=column.name, rows=column.rows[kept], **arrays)

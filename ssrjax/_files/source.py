@@ -9,7 +9,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable
-from typing import IO, Any
+from typing import IO
 
 from ssrjax._errors import InputError
 from ssrjax._files import limits
@@ -18,7 +18,7 @@ from ssrjax._files.wording import printable
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 
 _BLOCK = 1 << 24
-_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh[1-9](1AY|\x17rE)": bz2.open,
     rb"\xfd7zXZ": lzma.open,
@@ -54,18 +54,18 @@ def content_of(source: Source) -> bytes | str:
 def _fetch(source: Source) -> bytes | str:
     if isinstance(source, str) and source == "-":
         if sys.stdin is None or sys.stdin.isatty():
-            raise InputError("Nothing is piped in. Pipe a table in, or name a file.")
+            raise InputError("Nothing is piped in.", "Pipe a table in, or name a file.")
         return _drain(getattr(sys.stdin, "buffer", sys.stdin))
     if isinstance(source, str | os.PathLike):
         with open(os.path.expanduser(source), "rb") as stream:
             limits.check_bytes(os.fstat(stream.fileno()).st_size)
             return _drain(stream)
     if not hasattr(source, "read"):
-        raise InputError(f"Give a path, '-' or an open file, not {type(source).__name__}.")
+        raise InputError(f"It is a {type(source).__name__}.", "Give a path, '-' or an open file.")
     return _drain(source)
 
 
-def _drain(stream: Any) -> bytes | str:
+def _drain(stream: IO | io.BufferedIOBase) -> bytes | str:
     blocks, size = [], 0
     while block := stream.read(_BLOCK):
         size += len(block)

@@ -1,163 +1,173 @@
-"""The table that `read` returns."""
+"""`read`, and the table that it returns."""
 
 import contextlib
-import difflib
-import re
-import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._files import fields
-from ssrjax._files.column import Column
-from ssrjax._files.decoding import other_readings
+from ssrjax._files.frame import Frame
+from ssrjax._files.reader import read_frame
+from ssrjax._files.source import Source
 from ssrjax._files.summaries import labelled_summaries
-from ssrjax._files.wording import count, name_list, printable, quote, row_list
+from ssrjax._files.wording import count, dropped_note, printable
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 5, 14, 20
+
+
+def read(
+    source: Source,
+    *,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | int | None = None,
+    header_row: int | None = None,
+) -> "Table":
+    """Read a table from CSV, TSV or other text, from a workbook, or from R's .rda or .rds.
+
+    Args:
+        source: A path, "-" for standard input, or an open file.
+        delimiter: One sign, or "tab", "space", or "none" for a single column.
+        decimal: The decimal mark, "." or ",". The other may then group thousands.
+        encoding: Such as "cp1254".
+        sheet: A sheet's name or its position from 1; or an object's name in an .rda file.
+        header_row: The row that names the columns, from 1; or 0 if none does.
+
+    Returns:
+        The table. What is not given is detected, and its `notes` say what was found.
+
+    Raises:
+        InputError: The file cannot be read, or could be read in two ways.
+
+    Examples:
+        >>> import io
+        >>> read(io.StringIO("Rig 4\\n\\nStrength;Stress\\n1.204,5;880\\n"))["strength"]
+        array([1204.5])
+    """
+    return Table(read_frame(source, delimiter, decimal, encoding, sheet, header_row))
 
 
 class Table:
     """Named columns from a file. Get one from `ssrjax.read` or `ssrjax.datasets`.
 
-    `table[name]` is a column as a float array, without the blank cells at its foot. Letter case
-    and padding in names do not matter, and a number from 1 picks a column by position.
+    `table[name]` is a column as a float array, without the blank cells at its foot. Letter case,
+    padding and units in names do not matter, and a number from 1 picks a column by position.
 
-    >>> import io
-    >>> from ssrjax._files import read
-    >>> table = read(io.StringIO("Strength,Stress\\n3.5,1\\n4,\\n"))
-    >>> table.columns, table["strength"], table["stress"]
-    (('Strength', 'Stress'), array([3.5, 4. ]), array([1.]))
+    Examples:
+        >>> import io
+        >>> table = read(io.StringIO("Strength,Stress\\n3.5,1\\n4,\\n"))
+        >>> table.columns, table["strength"], table["stress"]
+        (('Strength', 'Stress'), array([3.5, 4. ]), array([1.]))
     """
 
-    def __init__(self, columns: Sequence[Column], source: str, notes: Sequence[str] = ()) -> None:
-        self._columns = tuple(columns)
-        self._source = source
-        self._notes = tuple(notes)
+    def __init__(self, frame: Frame) -> None:
+        self._frame = frame
 
     @property
     def columns(self) -> tuple[str, ...]:
         """The columns' names, in the file's order."""
-        return tuple(column.name for column in self._columns)
+        return tuple(column.name for column in self._frame.columns)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences on what was detected, skipped or dropped."""
-        notes = [*self._notes, *labelled_summaries(self._columns)]
-        for column in self._columns:
+        notes = [*self._frame.notes, *labelled_summaries(self._frame.columns)]
+        for column in self._frame.columns:
             # A doubtful column is an error only for those who ask for it.
             with contextlib.suppress(InputError):
                 notes += column.reading.notes if column.is_numeric else ()
-        return tuple(notes)
+        return tuple(map(str, notes))
 
     def __getitem__(self, name: str | int) -> np.ndarray:
-        column = find_column(self, name)
+        column = self._frame.find(name)
         return fields.number_field(column).first(column.length or len(self))
 
     def censored(self, name: str | int, censored_value: object = None) -> np.ndarray:
-        """A column of flags as booleans: true for 1, true or yes, or else for `censored_value`.
+        """A column of censoring flags.
 
-        >>> import io
-        >>> from ssrjax._files import read
-        >>> read(io.StringIO("hours,broke\\n5,yes\\n9,no\\n")).censored("broke", "no")
-        array([False,  True])
+        Args:
+            name: The column.
+            censored_value: The flag that means censored; by default 1, true or yes.
+
+        Returns:
+            True for each censored row.
+
+        Raises:
+            InputError: A flag is missing, or there are more than two kinds.
+
+        Examples:
+            >>> import io
+            >>> read(io.StringIO("hours,broke\\n5,yes\\n9,no\\n")).censored("broke", "no")
+            array([False,  True])
         """
-        column = find_column(self, name)
+        column = self._frame.find(name)
         flags = fields.flag_field(column, censored_value)
         return flags.first((flags.missing.any() and column.length) or len(self))
 
     def labels(self, name: str | int) -> np.ndarray:
-        """A column of groups, cycles or ranks: integers if all are, else text.
+        """A column of groups, cycles or ranks.
 
-        >>> import io
-        >>> from ssrjax._files import read
-        >>> read(io.StringIO("batch,load\\nA,5\\nB,9\\n")).labels("batch").tolist()
-        ['A', 'B']
+        Args:
+            name: The column.
+
+        Returns:
+            Integers if all the labels are, else text.
+
+        Raises:
+            InputError: A label is missing.
+
+        Examples:
+            >>> import io
+            >>> read(io.StringIO("batch,load\\nA,5\\nB,9\\n")).labels("batch").tolist()
+            ['A', 'B']
         """
-        column = find_column(self, name)
+        column = self._frame.find(name)
         return fields.label_field(column).first(column.length or len(self))
 
     def drop_missing(self, *names: str | int) -> "Table":
-        """The rows that have a number in each named column (by default, in each numeric one).
+        """Drop the rows that lack a number.
 
-        >>> import io
-        >>> from ssrjax._files import read
-        >>> table = read(io.StringIO("x,y\\n1,2\\n3,n/a\\n5,6\\n")).drop_missing()
-        >>> table["x"], table.notes
-        (array([1., 5.]), ('Dropped 1 row with a missing or non-numeric cell (row 3).',))
+        Args:
+            *names: The columns that need one; by default, each numeric column.
+
+        Returns:
+            The other rows, with a note of those dropped.
+
+        Raises:
+            InputError: No row would be left.
+
+        Examples:
+            >>> import io
+            >>> read(io.StringIO("x,y\\n1,2\\n3,n/a\\n5,6\\n")).drop_missing()["x"]
+            array([1., 5.])
         """
-        named = [find_column(self, name) for name in names]
+        frame = self._frame
+        used = [*map(frame.find, names)] or [c for c in frame.columns if c.is_numeric]
         missing = np.zeros(len(self), dtype=bool)
-        for column in named or [column for column in self._columns if column.is_numeric]:
+        for column in used:
             missing |= fields.number_field(column).missing
         if missing.all():
-            raise InputError(f"{self._source}: Every row lacks a number.", "Name fewer columns.")
-        notes = [*self._notes, dropped_note(self._columns[0].rows[missing])]
-        return Table([column.take(~missing) for column in self._columns], self._source, notes)
+            raise InputError(f"{frame.source}: Every row lacks a number.", "Name fewer columns.")
+        return Table(frame.take(~missing, dropped_note(frame.columns[0].rows[missing])))
 
     def __len__(self) -> int:
-        return len(self._columns[0].cells)
+        return len(self._frame.columns[0].cells)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self.columns)
 
     def __contains__(self, name: object) -> bool:
-        return bool(matching_columns(self, str(name)))
+        return bool(self._frame.matching(str(name)))
 
     def __repr__(self) -> str:
         shown = []
-        for column in self._columns[:_SHOWN_COLUMNS]:
+        for column in self._frame.columns[:_SHOWN_COLUMNS]:
             texts = [column.name, *map(printable, column.cells[:_SHOWN_ROWS].tolist())]
             texts = [t if len(t) <= _SHOWN_CHARACTERS else t[:17] + "..." for t in texts]
             shown.append([text.rjust(max(map(len, texts))) for text in texts])
-        size = f"{count(len(self), 'row')}, {count(len(self._columns), 'column')}"
+        size = f"{count(len(self), 'row')}, {count(len(self.columns), 'column')}"
         lines = ["  ".join(row) for row in zip(*shown, strict=True)]
         more = ["..."] if len(self) > _SHOWN_ROWS else []
-        return "\n".join([f"{self._source}: {size}", *lines, *more, *self.notes])
-
-
-def dropped_note(rows: np.ndarray, of: str = "") -> str:
-    if not len(rows):
-        return f"No rows{of} had to be dropped."
-    dropped = count(len(rows), "row")
-    return f"Dropped {dropped}{of} with a missing or non-numeric cell ({row_list(rows)})."
-
-
-def name_key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def matching_columns(table: Table, name: str) -> list[Column]:
-    """The columns that `name` means, under the strictest rule that finds any."""
-    key = name_key(name)
-    rules: list[Callable[[str], bool]] = [
-        lambda own: own == name.strip(),
-        lambda own: name_key(own) == key,
-        lambda own: re.sub(r" ?[(\[].*[)\]]$|, .*", "", name_key(own)) == key,  # Less its unit.
-        lambda own: not own.isascii() and key in map(name_key, other_readings(own)),
-    ]
-    for rule in rules:
-        if found := [column for column in table._columns if rule(column.name)]:
-            return found
-    return []
-
-
-def find_column(table: Table, name: str | int) -> Column:
-    found = matching_columns(table, name) if isinstance(name, str) else []
-    if len(found) > 1:
-        positions = " or ".join(str(table._columns.index(column) + 1) for column in found)
-        raise InputError(
-            f"{table._source}: Several columns are called {quote(name)}.",
-            f"Give the position of one: {positions}.",
-        )
-    found = found or [c for j, c in enumerate(table._columns, 1) if str(j) == str(name).strip()]
-    if found:
-        return found[0]
-    names = {name_key(own): own for own in table.columns}
-    nearest = difflib.get_close_matches(name_key(str(name)), names, n=1)
-    hint = f" Did you mean {quote(names[nearest[0]])}?" if nearest else ""
-    raise InputError(
-        f"{table._source}: There is no column {quote(name)}.{hint} "
-        f"Columns: {name_list(table.columns)}."
-    )
+        return "\n".join([f"{self._frame.source}: {size}", *lines, *more, *self.notes])

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ssrjax._errors import Phrase, term
+
 _MOST_LISTED = 8
 _LONGEST_QUOTE = 60
 
@@ -32,15 +34,23 @@ def row_list(rows: Sequence[int] | np.ndarray) -> str:
     return f"row{'' if len(rows) == 1 else 's'} {listed}"
 
 
-def option(name: str, *values: object) -> str:
-    """An option of the reader, as typed on the command line and in Python."""
-    flag = "--" + name.replace("_", "-")
-    typed = " or ".join(f"{flag} {_as_argument(str(value))}" for value in values)
-    return f"{typed} ({name}= in Python)"
+def dropped_note(rows: np.ndarray, of: str = "") -> str:
+    if not len(rows):
+        return f"No rows{of} had to be dropped."
+    dropped = count(len(rows), "row")
+    return f"Dropped {dropped}{of} with a missing or non-numeric cell ({row_list(rows)})."
 
 
-def _as_argument(value: str) -> str:
-    return f"'{value}'" if value in ".," else shlex.quote(value)
+def setting(name: str, value: object) -> str:
+    """An option with a value, which is quoted if a shell or a sentence would swallow it."""
+    typed = f"'{value}'" if value in (".", ",") else shlex.quote(str(value))
+    return term(f"{name}={value!r}", f"--{name.replace('_', '-')} {typed}")
+
+
+def give(name: str, *values: object) -> str:
+    """The sentence that asks for an option, with one or another of `values`."""
+    first, *others = (setting(name, value) for value in values)
+    return Phrase("Give ", first, *(" or " + other for other in others), ".")
 
 
 def _shortened(shown: list[str], total: int) -> str:

@@ -16,7 +16,7 @@ from ssrjax._files import limits
 from ssrjax._files.grid import Grid, build_grid
 from ssrjax._files.numbers import is_number
 from ssrjax._files.source import damaged
-from ssrjax._files.wording import name_list, option, quote
+from ssrjax._files.wording import give, name_list, quote
 
 _SAMPLE_ROWS = 200
 
@@ -97,7 +97,7 @@ def _choose(sheets: list[Any], wanted: str | int | None) -> Any:
     if len(tables) > 1:
         raise InputError(
             f"Several sheets hold numbers: {name_list([sheet.title for sheet in tables])}.",
-            f"Choose one with {option('sheet', 'NAME')}.",
+            give("sheet", tables[0].title),
         )
     return (tables or visible)[0]
 

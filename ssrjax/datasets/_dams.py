@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from ssrjax._files import Table, read
+from ssrjax._files import Table
+from ssrjax._files.frame import Frame
+from ssrjax._files.reader import read_frame
 from ssrjax.datasets._download import fetch
 
 _CREDIT = (
@@ -18,25 +20,40 @@ def dams() -> Table:
     names a folder, they are read from it instead. Source: the Istanbul Metropolitan
     Municipality's open data portal (CC BY 4.0), as prepared by F. Kızılaslan.
 
-    >>> dams().columns  # doctest: +SKIP
-    ('terkos', 'omerli')
+    Returns:
+        A table with the columns `terkos` and `omerli`, as fractions of each dam's capacity.
+
+    Raises:
+        InputError: A file cannot be had, or has the wrong checksum.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> ssr.datasets.dams().columns  # doctest: +SKIP
+        ('terkos', 'omerli')
     """
     paths = fetch("TerkosDam.rda", "OmerliDam.rda")
     columns = [
-        replace(read(path)._columns[0], name=name)
+        replace(read_frame(path).columns[0], name=name)
         for name, path in zip(("terkos", "omerli"), paths, strict=True)
     ]
-    return Table(columns, "dams", [_CREDIT])
+    return Table(Frame(columns, "dams", (_CREDIT,)))
 
 
 def all_dams() -> Table:
     """Daily occupancy of ten dams: 8,520 rows, with zeros and many ties at 1.
 
-    Beside a column for each dam are `Date` (get it with `labels`), `year` and `month`.
     The source and the download are those of `dams`.
 
-    >>> len(all_dams()["terkos"])  # doctest: +SKIP
-    8520
+    Returns:
+        A table with a column for each dam, `Date` (get it with `labels`), `year` and `month`.
+
+    Raises:
+        InputError: The file cannot be had, or has the wrong checksum.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> len(ssr.datasets.all_dams()["terkos"])  # doctest: +SKIP
+        8520
     """
     (path,) = fetch("AllDams.rda")
-    return Table(read(path)._columns, "all_dams", [_CREDIT])
+    return Table(Frame(read_frame(path).columns, "all_dams", (_CREDIT,)))

@@ -40,10 +40,10 @@ def _from_folder(path: Path, remedy: str) -> Path:
         checksum = hashlib.sha256(path.read_bytes()).hexdigest()
     except OSError as error:
         raise InputError(
-            f"SSRJAX_DATA is set, but {str(path)!r} cannot be read ({error.strerror}). {remedy}"
+            f"SSRJAX_DATA is set, but {str(path)!r} cannot be read ({error.strerror}).", remedy
         ) from None
     if checksum != SHA256[path.name]:
-        raise InputError(f"{str(path)!r} has the wrong checksum. {remedy}")
+        raise InputError(f"{str(path)!r} has the wrong checksum.", remedy)
     return path
 
 
@@ -63,13 +63,13 @@ def _from_cache(name: str, remedy: str) -> Path:
         )
     except requests.HTTPError as error:
         status = getattr(error.response, "status_code", "an error")
-        raise InputError(f"Cannot get {name}: the server answered {status}. {remedy}") from error
+        raise InputError(f"Cannot get {name}: the server answered {status}.", remedy) from error
     except requests.RequestException as error:
-        raise InputError(f"Cannot get {name}: the connection failed. {remedy}") from error
+        raise InputError(f"Cannot get {name}: the connection failed.", remedy) from error
     except OSError as error:
         raise InputError(
-            f"Cannot keep {name} in {str(cache_folder())!r} ({error.strerror}). {remedy}"
+            f"Cannot keep {name} in {str(cache_folder())!r} ({error.strerror}).", remedy
         ) from error
     except ValueError as error:
-        raise InputError(f"The download of {name} has the wrong checksum. {remedy}") from error
+        raise InputError(f"The download of {name} has the wrong checksum.", remedy) from error
     return Path(path)

@@ -2,7 +2,9 @@
 
 from importlib import resources
 
-from ssrjax._files import Table, read
+from ssrjax._files import Table
+from ssrjax._files.frame import Frame
+from ssrjax._files.reader import read_frame
 
 _CREDIT = "Failure stress of single carbon fibres in GPa, from Bader and Priest (1982)."
 _SAMPLE_CREDIT = (
@@ -16,8 +18,14 @@ def fibres() -> Table:
 
     The columns are not paired. Source: Bader and Priest (1982).
 
-    >>> len(fibres()["mm20"]), len(fibres()["mm50"])
-    (69, 65)
+    Returns:
+        A table with the columns `mm20` and `mm50`.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> table = ssr.datasets.fibres()
+        >>> len(table["mm20"]), len(table["mm50"])
+        (69, 65)
     """
     return _bundled("fibres", _CREDIT)
 
@@ -27,8 +35,13 @@ def fibres_srs() -> Table:
 
     The columns are not paired. Source: Akgül and Şenoğlu, from Bader and Priest (1982).
 
-    >>> fibres_srs().columns
-    ('mm20', 'mm50')
+    Returns:
+        A table with the columns `mm20` and `mm50`.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> len(ssr.datasets.fibres_srs()["mm20"])
+        21
     """
     return _bundled("fibres_srs", _CREDIT, _SAMPLE_CREDIT)
 
@@ -38,14 +51,17 @@ def fibres_rss() -> Table:
 
     Source: Akgül and Şenoğlu, from Bader and Priest (1982).
 
-    >>> fibres_rss().columns
-    ('cycle', 'rank', 'mm20', 'mm50')
-    >>> fibres_rss().labels("rank")[:4].tolist()
-    [1, 2, 3, 1]
+    Returns:
+        A table with the columns `cycle`, `rank`, `mm20` and `mm50`.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> ssr.datasets.fibres_rss().labels("rank")[:4].tolist()
+        [1, 2, 3, 1]
     """
     return _bundled("fibres_rss", _CREDIT, _SAMPLE_CREDIT)
 
 
 def _bundled(name: str, *credits: str) -> Table:
     with (resources.files("ssrjax.datasets") / "data" / f"{name}.csv").open("rb") as stream:
-        return Table(read(stream)._columns, name, credits)
+        return Table(Frame(read_frame(stream).columns, name, credits))

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 from ssrjax._errors import InputError
 from ssrjax._files import limits, read
+from ssrjax._files.reader import read_frame
 from ssrjax._files.roles import choose_pair
 
 CSV = b"x,y\n1.25,2.25\n3.25,4.25\n5.25,6.25\n"
@@ -48,7 +49,7 @@ def check(content):
             for accessor in table.labels, table.censored, table.drop_missing:
                 with refusal_is_one_line():
                     assert len(accessor(position)) > 0
-        choose_pair(table, [None, None], [])
+        choose_pair(read_frame(io.BytesIO(content)), [None, None], [])
 
 
 @seeded

@@ -58,7 +58,7 @@ def test_the_only_sheet_with_data_is_chosen(workbook):
 
 def test_several_sheets_with_data_need_a_choice(workbook):
     path = workbook(one=ROWS, two=[*ROWS, [1, 8]])
-    with pytest.raises(InputError, match=r"'one', 'two'.*--sheet"):
+    with pytest.raises(InputError, match=r"'one', 'two'.*sheet="):
         read(path)
     with pytest.raises(InputError, match="no sheet 'three'"):
         read(path, sheet="three")
@@ -98,6 +98,6 @@ def test_r_vectors_of_two_lengths_and_a_matrix(tmp_path):
     for table in read(tmp_path / "a.rda"), read(tmp_path / "list.rds"):
         assert (table["x"].tolist(), table["y"].tolist()) == ([1.5, 2.5], [3.5])
     rdata.write_rda(tmp_path / "b.rda", {**vectors, "m": np.array([[1.0, 2], [3, 4]])})
-    with pytest.raises(InputError, match=r"several objects.*--sheet"):
+    with pytest.raises(InputError, match=r"several objects.*sheet="):
         read(tmp_path / "b.rda")
     assert read(tmp_path / "b.rda", sheet="m")[2].tolist() == [2, 4]

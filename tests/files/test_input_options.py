@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 
 from ssrjax._cli.input_options import add_input_options, load_input
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, for_command
 
 
 @pytest.fixture
@@ -84,7 +84,7 @@ def test_choice_of_columns(load, texts, options, paired):
 )
 def test_a_doubtful_reading_is_warned_of(load, text, options, caution):
     (found,) = load(text, options).cautions
-    assert re.search(caution, found)
+    assert re.search(caution, for_command(found))
 
 
 @pytest.mark.parametrize(
@@ -206,8 +206,9 @@ def test_ranks_cycles_and_groups(load):
     ],
 )
 def test_refusals(load, texts, options, cause):
-    with pytest.raises(InputError, match=cause):
+    with pytest.raises(InputError) as caught:
         load(texts, options)
+    assert re.search(cause, for_command(caught.value.message))
 
 
 def test_standard_input_is_read_without_heavy_imports():

@@ -69,7 +69,7 @@ def test_censoring_flags(cells, value):
 
 @pytest.mark.parametrize(("cells", "value"), [(("1", "2"), None), (("S", "F"), "C")])
 def test_unknown_flags_are_refused(cells, value):
-    with pytest.raises(InputError, match=r"row 3, column 'flag'.*--censored-value"):
+    with pytest.raises(InputError, match=r"row 3, column 'flag'.*censored_value"):
         table("x,flag\n1.5,{}\n2.5,{}\n".format(*cells)).censored("flag", value)
 
 

@@ -112,16 +112,16 @@ def test_context_settles_what_a_separator_means(content, first_column):
 @pytest.mark.parametrize(
     ("content", "named", "options", "first_column"),
     [
-        ('x,y\n"1,234",5\n', "--decimal", {"decimal": "."}, [1234]),
-        ("x;y\n1,234;5\n", "--decimal", {"decimal": ","}, [1.234]),
-        ("x;y\n1.234;5\n", "--decimal", {"decimal": ","}, [1234]),
-        ("x\ty\n1.012\t5\n987\t6\n", "--decimal", {"decimal": ","}, [1012, 987]),
-        ("12,5\n13,25\n", "--delimiter", {"delimiter": ","}, [12, 13]),
-        ("12,5\n13,25\n", "--delimiter", {"delimiter": "none"}, [12.5, 13.25]),
-        ("load, kN\n12,5\n", "--delimiter", {"decimal": ","}, [12.5]),
-        ("20,50\n" + "1.5,2.5\n" * 10, "--header-row", {"header_row": 1}, [1.5] * 10),
-        ("20,50\n" + "1.5,2.5\n" * 10, "--header-row", {"header_row": 0}, [20] + [1.5] * 10),
-        ("old,2024\n1.5,2.5\n", "--header-row", {"header_row": 1}, [1.5]),
+        ('x,y\n"1,234",5\n', "decimal=", {"decimal": "."}, [1234]),
+        ("x;y\n1,234;5\n", "decimal=", {"decimal": ","}, [1.234]),
+        ("x;y\n1.234;5\n", "decimal=", {"decimal": ","}, [1234]),
+        ("x\ty\n1.012\t5\n987\t6\n", "decimal=", {"decimal": ","}, [1012, 987]),
+        ("12,5\n13,25\n", "delimiter=", {"delimiter": ","}, [12, 13]),
+        ("12,5\n13,25\n", "delimiter=", {"delimiter": "none"}, [12.5, 13.25]),
+        ("load, kN\n12,5\n", "delimiter=", {"decimal": ","}, [12.5]),
+        ("20,50\n" + "1.5,2.5\n" * 10, "header_row=", {"header_row": 1}, [1.5] * 10),
+        ("20,50\n" + "1.5,2.5\n" * 10, "header_row=", {"header_row": 0}, [20] + [1.5] * 10),
+        ("old,2024\n1.5,2.5\n", "header_row=", {"header_row": 1}, [1.5]),
     ],
 )
 def test_an_ambiguous_file_names_the_option_that_settles_it(content, named, options, first_column):
@@ -131,12 +131,12 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, named, opti
 
 
 @pytest.mark.parametrize("row", [2, 3])
-@pytest.mark.parametrize("cell", ["", "NA", "nan", "inf", "#DIV/0!", "<5", "1_0", "10²", "1e999"])
+@pytest.mark.parametrize("cell", ["", "NA", "nan", "inf", "#DIV/0!", "1_0", "10²", "1e999"])
 def test_a_bad_cell_is_reported_with_its_row_and_column(cell, row):
     lines = [HEADER, *LINES]
     lines[row - 1] = f"7,{cell}"
     result = table("\n".join(lines))
-    with pytest.raises(InputError, match=f"row {row}, column 'y'.*--drop-missing"):
+    with pytest.raises(InputError, match=f"row {row}, column 'y'.*drop_missing"):
         result["y"]
     assert result.drop_missing()["x"].tolist() == X[: row - 2] + X[row - 1 :]
 
