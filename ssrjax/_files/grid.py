@@ -23,6 +23,10 @@ class Grid:
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
 
+    def column(self, index: int, rows: np.ndarray) -> np.ndarray:
+        # Before NumPy 2.3.2, `cells[rows, index]` garbles strings of more than 15 bytes.
+        return self.cells[:, index][rows]
+
 
 def build_grid(numbered_rows: Iterable[tuple[int, list[str]]]) -> Grid:
     """Pack rows a block at a time: millions of Python strings would not fit in memory."""

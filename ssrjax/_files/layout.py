@@ -41,7 +41,7 @@ def grid_columns(
 
     columns = []
     for j, name in enumerate(names):
-        cells = grid.cells[body, j]
+        cells = grid.column(j, body)
         if name or (cells != "").any():
             typed = None if grid.typed is None else grid.typed[body, j]
             column = Column(name or f"column {j + 1}", cells, grid.rows[body], typed, decimal)
@@ -68,7 +68,7 @@ def _head(grid: Grid, filled: np.ndarray, header_row: int | None) -> Head:
 
 def _body(grid: Grid, rows: np.ndarray, notes: list[str]) -> np.ndarray:
     """`rows` without comments and footers."""
-    hashed = rows[np.strings.startswith(grid.cells[rows, 0], "# ")]
+    hashed = rows[np.strings.startswith(grid.column(0, rows), "# ")]
     comments = [i for i in hashed if not _has_values(grid.cells[i].tolist())]
     body = np.setdiff1d(rows, comments, assume_unique=True) if comments else rows
     if comments:
@@ -112,7 +112,7 @@ def _footer_kind(grid: Grid, body: np.ndarray) -> str | None:
     position, label = cells[0]
     for kind, pattern in (("summary", SUMMARY), ("maybe", MAYBE_SUMMARY)):
         if pattern.fullmatch(label):
-            above = grid.cells[body[:-1], position]
+            above = grid.column(position, body[:-1])
             # Beside "L" and "M", or "P1" and "P2", a short label is one of a series.
             in_series = kind == "maybe" and len(label) <= 2 and _has_lookalike(label, above)
             return None if in_series or (above == label).any() else kind
@@ -139,7 +139,7 @@ def _names(grid: Grid, header: int, body: np.ndarray) -> list[str]:
     beyond = (grid.cells[body, width:] != "").any(axis=1)
     if not beyond.any():
         return names
-    if np.all(grid.lengths[body] == width + 1) and _are_row_names(grid.cells[body, 0].tolist()):
+    if np.all(grid.lengths[body] == width + 1) and _are_row_names(grid.column(0, body).tolist()):
         return ["", *names[:-1]]  # R's write.table gives its row names no heading.
     row = body[beyond][0]
     extra = grid.cells[body[beyond][:_SAMPLE_ROWS], width:].ravel().tolist()

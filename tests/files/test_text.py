@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import math
 
 import pytest
 
@@ -200,3 +201,13 @@ def test_a_long_file_keeps_every_value_in_order():
     text = "x;y\n" + "".join(f"{v};{v:,}\n" for v in values)
     result = table(text.translate(str.maketrans(".,", ",.")))
     assert result["x"].tolist() == result["y"].tolist() == values
+
+
+@pytest.mark.parametrize("length", [15, 16, 300])
+def test_long_cells_are_kept_whole(length):
+    values = [math.pi * k for k in range(1, 30)]
+    labels = [f"s{k}".ljust(length, "é") for k in range(1, 30)]
+    lines = [f"{label},{value!r}" for label, value in zip(labels, values, strict=True)]
+    result = table("\n".join(["id,x", "# A comment of some length", *lines, "lost,NA", "Mean,4\n"]))
+    assert result.drop_missing()["x"].tolist() == values
+    assert result.drop_missing().labels("id").tolist() == labels
