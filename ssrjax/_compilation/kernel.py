@@ -75,7 +75,7 @@ class Kernel(Generic[Result_co]):
         functools.update_wrapper(self, function)
         self.single = function
         self._static, self._policy = static, policy
-        self._programs: dict[_Signature, cache.Program] = {}
+        self._executables: dict[_Signature, cache.Program] = {}
         self._locks: dict[_Signature, threading.Lock] = {}
 
     def __call__(self, *lanes: object, policy: Policy | None = None, **common: object) -> Result_co:
@@ -117,13 +117,13 @@ class Kernel(Generic[Result_co]):
         return take(self(*repeat(arguments, 1), policy=policy, **common), 0)
 
     def _program(self, signature: _Signature) -> cache.Program:
-        if found := self._programs.get(signature):
+        if found := self._executables.get(signature):
             return found
         with self._locks.setdefault(signature, threading.Lock()):
-            if signature not in self._programs:
+            if signature not in self._executables:
                 with settings.own_settings(), jax.default_device(signature.device):
-                    self._programs[signature] = self._obtain(signature)
-            return self._programs[signature]
+                    self._executables[signature] = self._obtain(signature)
+            return self._executables[signature]
 
     def _obtain(self, signature: _Signature) -> cache.Program:
         name = f"{self.single.__module__}.{self.single.__qualname__}{signature}"
