@@ -17,8 +17,8 @@ _SHAPING_KERNELS = sorted(
 
 @contextmanager
 def for_running() -> Iterator[None]:
-    """Double precision, with no trap on NaN or infinity, which mark padding and failed lanes."""
-    with jax.enable_x64(True), jax.debug_nans(False), jax.debug_infs(False):
+    """Compiled, in float64, with no trap on NaN or infinity: those mark padding and failures."""
+    with jax.enable_x64(True), jax.disable_jit(False), jax.debug_nans(False), jax.debug_infs(False):
         yield
 
 
