@@ -7,7 +7,7 @@ import jax.numpy as jnp
 
 from ssrjax._errors import InputError
 from ssrjax._family import Family
-from ssrjax._numerics.domain import POSITIVE, Domain, interior, unstretch
+from ssrjax._numerics.domain import POSITIVE, REAL, Domain, interior, unstretch
 from ssrjax._numerics.elementary import at_least, log1mexp, wide_log
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.roots import solve_increasing, with_slope
@@ -29,6 +29,8 @@ class MarginFormulas(Family):
     """The library's side of a margin: for scalar parameters, and points inside the support."""
 
     support: ClassVar[Domain] = POSITIVE
+    # Whether `support` is a property that reads the parameters. Its ends may then be traced.
+    has_moving_support = False
     _formulas = ("logsf", "logcdf", "logpdf", "ppf")
 
     @classmethod
@@ -43,6 +45,11 @@ class MarginFormulas(Family):
         if cls.is_builtin():
             cls._remedies = _USUAL_REMEDIES | cls._remedies
         super()._adopt_formulas()
+
+    @property
+    def value_range(self) -> Domain:
+        """What the family's members can hold between them. Known to templates and in kernels."""
+        return REAL if self.has_moving_support else self.support
 
     def tails_at(self, at: Point) -> Prob:
         """The cdf and the survival probability."""
