@@ -3,19 +3,42 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
+import csv
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+from ssrjax._errors import InputError
 
 if TYPE_CHECKING:
     from ssrjax._files.frame import Frame
     from ssrjax._files.samples import LoadedData
 
-_ROLES = ("strength", "stress")
+ROLES = ("strength", "stress")
+
+
+class _Companion(NamedTuple):
+    """A column that goes with a sample: `--strength-KIND`, `--stress-KIND` and perhaps `--KIND`."""
+
+    section: str
+    help: str
+    for_both: bool = True
+
+
+_COLUMNS = "columns (by name, or by position from 1)"
+_CENSORING, _RANKED = "censoring", "ranked set samples"
+_COMPANIONS = {
+    "counts": _Companion(_COLUMNS, "how many units each row stands for"),
+    "censored": _Companion(_CENSORING, "flags that mark censored values"),
+    "upper": _Companion(_CENSORING, "upper ends of intervals; a blank or NA end is open", False),
+    "rank": _Companion(_RANKED, "each value's rank in its set, from 1"),
+}
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
     """Add the files, and the options that choose and interpret their columns."""
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, text, xlsx, .rda or .rds; - for standard input"
+        "file", metavar="FILE", help="CSV, text, xlsx, xls, ods, .rda or .rds; - for standard input"
     )
     parser.add_argument(
         "stress_file",
@@ -24,13 +47,22 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         help="the stresses, if FILE holds only the strengths",
     )
 
-    add = parser.add_argument_group("columns (by name, or by position from 1)").add_argument
-    for role, place in zip(_ROLES, ("first", "second"), strict=True):
+    add = parser.add_argument_group(_COLUMNS).add_argument
+    for role, place in zip(ROLES, ("first", "second"), strict=True):
         add(
             f"--{role}",
             metavar="COLUMN",
             help=f"default: the column named {role}, else the {place} of two numeric columns",
         )
+    add("--values", metavar="COLUMN", help="in long form, the column that holds both samples")
+    add(
+        "--split",
+        action="append",
+        metavar="COLUMN=A,B",
+        help="in long form, the strength's label and the stress's; one label keeps its rows for "
+        "both; may be repeated",
+    )
+    _add_companions(add, _COLUMNS)
     add("--groups", metavar="COLUMN", help="a label for each pair, where pairs come in clusters")
     add(
         "--drop-missing",
@@ -38,10 +70,8 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         help="drop rows with a missing or non-numeric cell, and say how many",
     )
 
-    add = parser.add_argument_group("censoring").add_argument
-    add("--censored", metavar="COLUMN", help="flags that mark censored values in both samples")
-    for role in _ROLES:
-        add(f"--{role}-censored", metavar="COLUMN", help=f"flags for the {role} alone")
+    add = parser.add_argument_group(_CENSORING).add_argument
+    _add_companions(add, _CENSORING)
     add(
         "--censored-value",
         metavar="VALUE",
@@ -58,17 +88,9 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         choices=("type1", "type2"),
         help="the test stopped at a fixed limit (type1) or number of failures (type2)",
     )
-    for role in _ROLES:
-        add(
-            f"--{role}-upper",
-            metavar="COLUMN",
-            help=f"upper ends of intervals that begin at the {role}; blank or inf: still running",
-        )
 
-    add = parser.add_argument_group("ranked set samples").add_argument
-    add("--rank", metavar="COLUMN", help="each value's rank in its set, from 1, for both samples")
-    for role in _ROLES:
-        add(f"--{role}-rank", metavar="COLUMN", help=f"ranks for the {role} alone")
+    add = parser.add_argument_group(_RANKED).add_argument
+    _add_companions(add, _RANKED)
     add("--cycle", metavar="COLUMN", help="each value's cycle")
     add("--set-size", type=int, metavar="N", help="the number of units in a set")
 
@@ -86,22 +108,38 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     add("--header-row", type=int, metavar="N", help="the row that names the columns; 0 for none")
 
 
-def read_tables(args: argparse.Namespace) -> list[Frame]:
-    from ssrjax._errors import InputError
+def _add_companions(add: Callable[..., object], title: str) -> None:
+    for kind, companion in _COMPANIONS.items():
+        if companion.section == title:
+            if companion.for_both:
+                add(f"--{kind}", metavar="COLUMN", help=companion.help)
+            for role in ROLES:
+                text = "the same" if companion.for_both else companion.help
+                add(f"--{role}-{kind}", metavar="COLUMN", help=f"{text}, for the {role}")
+
+
+def read_tables(args: argparse.Namespace, roles: Sequence[str] = ROLES) -> list[Frame]:
+    """One frame for all `roles`, or one for each."""
     from ssrjax._files.reader import read_frame
 
-    if conflict := _conflict(args, [_companions(args, role) for role in _ROLES]):
-        raise InputError(conflict)
+    _check_sources(args, roles)
+    _check_companions(args, roles)
     layout = ("delimiter", "decimal", "encoding", "header_row")
     options = {name: getattr(args, name) for name in layout}
     paths = [path for path in (args.file, args.stress_file) if path is not None]
     sheets = args.sheet or [None]
     ends = (0, -1)[: max(len(paths), len(sheets))]
-    return [read_frame(paths[k], sheet=sheets[k], **options) for k in ends]
+    frames = [read_frame(paths[k], sheet=sheets[k], **options) for k in ends]
+    for text in args.split or ():
+        frames = _split(frames, text, len(roles), args.drop_missing)
+    return frames
 
 
 def load_input(
-    args: argparse.Namespace, paired: bool, tables: list[Frame] | None = None
+    args: argparse.Namespace,
+    paired: bool,
+    tables: list[Frame] | None = None,
+    roles: Sequence[str] = ROLES,
 ) -> LoadedData:
     """The samples that `args` describe. If `paired`, each row is a pair and stays one.
 
@@ -109,52 +147,111 @@ def load_input(
     """
     from ssrjax._files.samples import Request, load_samples
 
-    return load_samples(
-        tables or read_tables(args),
-        [Request(getattr(args, role), _companions(args, role)) for role in _ROLES],
-        groups=args.groups,
+    tables = tables or read_tables(args, roles)
+    frames = dict(zip(roles, (tables[0], tables[-1]), strict=False))
+    requests, notes = {}, []
+    for role, frame in frames.items():
+        names = _companions(args, role)
+        for kind, name in list(names.items()):
+            # Of two files, one may do without a column that was named for both.
+            for_both = getattr(args, f"{role}_{kind}", None) is None
+            if for_both and not frame.candidates(name) and any(t.candidates(name) for t in tables):
+                del names[kind]
+                note = (
+                    f"The {role}'s table has no column {name!r}, so --{kind} does not apply to it."
+                )
+                notes += [note] * (kind != "groups")
+        requests[role] = Request(frame, getattr(args, role) or args.values, names)
+    loaded = load_samples(
+        requests,
         paired=paired,
         drop_missing=args.drop_missing,
         censored_value=args.censored_value,
         set_size=args.set_size,
     )
+    kinds = {kind for sample in loaded.samples.values() for kind in sample.companions}
+    if args.scheme and not kinds & {"censored", "upper"}:
+        raise _needs("--scheme", "censored")
+    return replace(loaded, notes=(*loaded.notes, *notes))
+
+
+def _split(frames: list[Frame], text: str, samples: int, skip_unlabelled: bool) -> list[Frame]:
+    from ssrjax._files.wording import name_list, typed
+
+    name, _, rest = text.partition("=")
+    labels = [
+        label.strip()
+        for row in csv.reader(rest.splitlines(), skipinitialspace=True)
+        for label in row
+    ]
+    if not 0 < len(labels) <= samples or not all(labels):
+        present = list(dict.fromkeys(frames[0].find(name).cells.tolist()))
+        form = "STRENGTH_LABEL,STRESS_LABEL" if samples == 2 else "LABEL"
+        raise InputError(
+            f"--split {typed(text)} does not give a label for each sample.",
+            f"Write --split {typed(f'{name}={form}')}. Labels: {name_list(present)}.",
+        )
+    ends = (0, -1)[: max(len(frames), len(labels))]
+    return [frames[k].where(name, labels[k], skip_unlabelled) for k in ends]
 
 
 def _companions(args: argparse.Namespace, role: str) -> dict[str, str]:
     """The columns that go with one sample. Its own option outranks the one for both."""
-    names = {
-        "censored": getattr(args, f"{role}_censored") or args.censored,
-        "upper": getattr(args, f"{role}_upper"),
-        "rank": getattr(args, f"{role}_rank") or args.rank,
-    }
-    names["cycle"] = args.cycle if names["rank"] else None
+    names = {k: getattr(args, f"{role}_{k}") or getattr(args, k, None) for k in _COMPANIONS}
+    names |= {"cycle": args.cycle if names["rank"] else None, "groups": args.groups}
     return {kind: name for kind, name in names.items() if name}
 
 
-def _conflict(args: argparse.Namespace, companions: list[dict[str, str]]) -> str | None:
-    """Why the options cannot all take effect, if so."""
+def _check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
     sheets = len(args.sheet or ())
     if sheets > 2:
-        return "Give --sheet at most twice: for the strength, then for the stress."
-    if args.file == "-" and (args.stress_file == "-" or (sheets == 2 and not args.stress_file)):
-        return "Standard input can be read only once. Put both samples in it, or name a file."
+        raise InputError("There are too many sheets.", "Give the strength's, then the stress's.")
+    two_tables = sheets == 2 or args.stress_file is not None
+    if args.file == "-" and two_tables and args.stress_file in ("-", None):
+        raise InputError(
+            "Standard input can be read only once.", "Put both samples in it, or name a file."
+        )
+    for known in set(ROLES) - set(roles):
+        own = [known, *(f"{known}-{kind}" for kind in _COMPANIONS)]
+        given = [f"--{name}" for name in own if getattr(args, name.replace("-", "_"))]
+        if given := given + ["a second file or sheet"] * two_tables:
+            raise InputError(f"The {known} is known, so it is not read.", f"Leave out {given[0]}.")
+    if args.values is not None and (args.strength or args.stress):
+        raise InputError(
+            "--values names both samples' column.", "Leave out --strength and --stress."
+        )
+    if args.values is not None and len(roles) == 2 and not (args.split or two_tables):
+        raise InputError(
+            "--values needs labels that tell the samples apart.",
+            "Give --split COLUMN=STRENGTH_LABEL,STRESS_LABEL.",
+        )
+
+
+def _check_companions(args: argparse.Namespace, roles: Sequence[str]) -> None:
+    companions = {role: _companions(args, role) for role in roles}
     if args.set_size is not None and args.set_size < 1:
-        return f"--set-size must be at least 1, not {args.set_size}."
+        raise InputError(f"--set-size must be at least 1, not {args.set_size}.")
     for option, given, needed in (
         ("--censored-value", args.censored_value is not None, "censored"),
         ("--censoring left", args.censoring == "left", "censored"),
-        ("--scheme", args.scheme is not None, "censored"),
         ("--cycle", args.cycle is not None, "rank"),
         ("--set-size", args.set_size is not None, "rank"),
     ):
-        if given and not any(needed in own for own in companions):
-            return f"{option} needs --{needed}, --strength-{needed} or --stress-{needed} COLUMN."
+        if given and not any(needed in own for own in companions.values()):
+            raise _needs(option, needed)
     if args.scheme and args.censoring == "left":
-        return "--scheme describes right censoring. Leave it out with --censoring left."
-    for role, own in zip(_ROLES, companions, strict=True):
+        raise InputError(
+            "--scheme describes right censoring.", "Leave it out with --censoring left."
+        )
+    for role, own in companions.items():
         if "upper" in own and "censored" in own:
-            return (
-                f"The {role} has both upper ends and censoring flags. Keep --{role}-upper, "
-                "and leave the upper end blank where a unit is still running."
+            raise InputError(
+                f"The {role} has both upper ends and censoring flags.",
+                f"Keep --{role}-upper, and leave the end blank where a unit is still running.",
             )
-    return None
+
+
+def _needs(option: str, kind: str) -> InputError:
+    return InputError(
+        f"{option} needs --{kind}.", f"Give --{kind}, --strength-{kind} or --stress-{kind} COLUMN."
+    )

@@ -1,13 +1,13 @@
 """From the columns that were read to the samples that the library takes."""
 
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from ssrjax._cli.cells import naming_cells
-from ssrjax._cli.input_options import load_input
+from ssrjax._cli.input_options import ROLES, load_input
 from ssrjax._errors import InputError, Locators, for_command, warn
 from ssrjax._files.frame import Frame
 from ssrjax._files.samples import LoadedSample
@@ -17,8 +17,10 @@ from ssrjax._model.sample import Sample
 
 @dataclass(frozen=True)
 class Samples:
-    strength: Sample
-    stress: Sample
+    """A side that is known, and so was not read, is None."""
+
+    strength: Sample | None
+    stress: Sample | None
     notes: tuple[str, ...]
     groups: np.ndarray | None = None
     locators: Locators = field(default_factory=dict)
@@ -27,53 +29,72 @@ class Samples:
 
     @property
     def are_plain(self) -> bool:
-        both = (self.strength, self.stress)
+        both = (sample for sample in (self.strength, self.stress) if sample is not None)
         return not any(sample.censored.any() or sample.set_size > 1 for sample in both)
 
 
-def read_samples(args: Namespace, paired: bool, tables: list[Frame] | None = None) -> Samples:
-    loaded = load_input(args, paired, tables)
+def read_samples(
+    args: Namespace, paired: bool, tables: list[Frame] | None = None, roles: Sequence[str] = ROLES
+) -> Samples:
+    """The samples of `roles`: both, or the one that is not known."""
+    loaded = load_input(args, paired, tables, roles)
     # Said at once, since they may explain a fit that fails.
     for caution in loaded.cautions:
         warn(caution)
-    files = {"strength": args.file, "stress": args.stress_file or args.file}
-    samples, notes, locators = [], list(map(for_command, loaded.notes)), {}
-    for role, file in files.items():
-        columns = getattr(loaded, role)
-        locators[role] = _locator(columns, file)
+    files = dict(zip(roles, (args.file, args.stress_file or args.file), strict=False))
+    samples, notes, locators = {}, list(map(for_command, loaded.notes)), {}
+    for role, own in loaded.samples.items():
+        locators[role] = _locator(own, files[role])
         with naming_cells(dict.fromkeys(("values", "low"), locators[role])):
-            samples.append(_sample(role, columns, args))
-        if columns.rank is not None and args.set_size is None:
+            samples[role] = _sample(role, own, args)
+        if "rank" in own.companions and args.set_size is None:
             notes.append(
-                f"The {role}'s set size is taken to be its largest rank, {samples[-1].set_size}; "
-                "--set-size gives another."
+                f"The {role}'s set size is taken to be its largest rank, "
+                f"{own.companions['rank'].max()}; --set-size gives another."
             )
-    names = loaded.strength.name, loaded.stress.name
-    cautions = tuple(map(for_command, loaded.cautions))
-    return Samples(samples[0], samples[1], tuple(notes), loaded.groups, locators, names, cautions)
+    groups = [
+        own.companions["groups"] for own in loaded.samples.values() if "groups" in own.companions
+    ]
+    strength, stress = (loaded.samples[r].label if r in roles else r for r in ROLES)
+    return Samples(
+        samples.get("strength"),
+        samples.get("stress"),
+        tuple(notes),
+        next(iter(groups), None),
+        locators,
+        (strength, stress),
+        tuple(map(for_command, loaded.cautions)),
+    )
 
 
-def _locator(columns: LoadedSample, file: str) -> Callable[[int], str]:
+def _locator(sample: LoadedSample, file: str) -> Callable[[int], str]:
     source = "standard input" if file == "-" else quote(file)
-    return lambda k: f"Row {columns.rows[k]}, column {quote(columns.name)} of {source}"
+    return lambda k: f"Row {sample.rows[k]}, column {quote(sample.name)} of {source}"
 
 
-def _sample(role: str, columns: LoadedSample, args: Namespace) -> Sample:
-    values, censored = columns.values, columns.censored
-    left = censored is not None and args.censoring == "left"
-    scheme = None if censored is None else args.scheme
-    if columns.rank is not None:
-        if left or columns.upper is not None:
-            raise InputError(
-                f"The {role} is a ranked set sample, which can only be censored on the right.",
-                f"Leave out {'--censoring left' if left else f'--{role}-upper'}, or the ranks.",
-            )
-        size = args.set_size or int(columns.rank.max())
-        return Sample.ranked_set(values, columns.rank, size, censored, columns.cycle, scheme)
-    if columns.upper is not None:
-        return Sample.interval_censored(values, columns.upper)
-    if censored is None:
-        return Sample(values)
-    if left:
-        return Sample.left_censored(values, censored)
-    return Sample.right_censored(values, censored, scheme)
+def _sample(role: str, loaded: LoadedSample, args: Namespace) -> Sample:
+    own = loaded.companions
+    low, high = loaded.values, own.get("upper", loaded.values)
+    # A cell such as <5 says its own side, whatever its flag.
+    flagged = own.get("censored", False) & (low == high)
+    if args.censoring == "left":
+        low = np.where(flagged, -np.inf, low)
+    else:
+        high = np.where(flagged, np.inf, high)
+    running = np.isinf(high)
+    on_the_right = bool(np.all(running | (low == high)))
+    scheme = args.scheme if "censored" in own or "upper" in own else None
+    if not on_the_right and (scheme or "rank" in own):
+        raise InputError(
+            f"The {role} has values censored on the left or in intervals, but "
+            f"{'--scheme' if scheme else 'a ranked set sample'} is for censoring on the right.",
+            f"Leave out {'--scheme' if scheme else 'the ranks'}.",
+        )
+    if "rank" in own:
+        size = args.set_size or int(own["rank"].max())
+        return Sample.ranked_set(low, own["rank"], size, running, own.get("cycle"), scheme)
+    if "counts" in own:
+        raise InputError("Counts cannot be fitted yet.", "Repeat each row as often as its count.")
+    if on_the_right:
+        return Sample.right_censored(low, running, scheme)
+    return Sample.interval_censored(low, high)

@@ -1,77 +1,66 @@
 """Signs that a file was read correctly but does not mean what its reading says."""
 
+import contextlib
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
+from ssrjax._errors import InputError
+from ssrjax._files import roles
 from ssrjax._files.column import Column
-from ssrjax._files.fields import BOUND_REMEDY, Field, is_bound
-from ssrjax._files.frame import Frame, name_key
+from ssrjax._files.fields import LIMIT_REMEDY, Field, looks_censored
+from ssrjax._files.frame import Frame
 from ssrjax._files.header import UNIT
-from ssrjax._files.roles import ROLES, holds_flags, role_by_name
-from ssrjax._files.summaries import labelled_summaries, unlabelled_summaries
-from ssrjax._files.wording import quote
-
-Sample = dict[str, Field]
+from ssrjax._files.names import name_key, role_by_name
+from ssrjax._files.wording import quote, typed
 
 
-def cautions(
-    tables: Sequence[Frame], samples: Sequence[Sample], asked: Sequence[str | None]
-) -> list[str]:
-    """`asked` holds the names that the user gave for the two samples' columns, if any."""
-    values = [sample["values"] for sample in samples]
-    used = [field.column for sample in samples for field in sample.values()]
-    unused = [[c for c in table.columns if c not in used] for table in tables]
-    found = [
-        f"Column {quote(field.column.name)} is used as the {role}, but its name suggests the "
-        "opposite. Give --strength COLUMN and --stress COLUMN to be sure."
-        for role, field, name in zip(ROLES, values, asked, strict=True)
-        if name is None and role_by_name(field.column) not in (None, role)
-    ]
-    found += _different_units(*(field.column for field in values))
-    found += [caution for sample in samples for f in sample.values() for caution in f.cautions]
-    found += [caution for field in values for caution in _dropped_bounds(field)]
-    kinds = {kind for sample in samples for kind in sample}
-    found += [text for columns in unused for c in columns for text in _overlooked(c, kinds)]
-    summaries = [caution for columns in unused for caution in labelled_summaries(columns)]
-    found += summaries or [text for f in values for text in unlabelled_summaries(f.column)][:1]
-    return found
+def about_guess(role: str, column: Column) -> Iterator[str]:
+    start = f"Column {quote(column.name)} is used as the {role}, but"
+    if role_by_name(column.name) not in (None, role):
+        yield f"{start} its name suggests the opposite. Give --{role} COLUMN to be sure."
+    if column.length >= 4 and (roles.few_labels(column) or roles.is_mostly_ones(column)):
+        yield (
+            f"{start} it holds a few repeated whole numbers, as counts and labels do. For those "
+            f"give --counts or --split; if it is the {role}, --{role} {typed(column.name)}."
+        )
 
 
-def _different_units(strength: Column, stress: Column) -> list[str]:
-    one, two = _unit(strength), _unit(stress)
-    if not (one and two) or name_key(one) == name_key(two):
-        return []
-    return [
-        f"The strength is in {quote(one)} and the stress in {quote(two)}, but their numbers are "
-        "compared as they stand. If these are different units, convert one column."
-    ]
+def about_units(columns: list[Column]) -> Iterator[str]:
+    endings = (re.search(r"(?:[(\[]|, )([^(\[)\],]+)[)\]]?$", column.name) for column in columns)
+    units = [ending[1] for ending in endings if ending and UNIT.fullmatch(ending[1])]
+    if len(set(map(name_key, units))) == 2:
+        yield (
+            f"The strength is in {quote(units[0])} and the stress in {quote(units[1])}, but their "
+            "numbers are compared as they stand. If these are different units, convert one column."
+        )
 
 
-def _unit(column: Column) -> str | None:
-    ending = re.search(r"(?:[(\[]|, )([^(\[)\],]+)[)\]]?$", column.name)
-    return ending[1] if ending and UNIT.fullmatch(ending[1]) else None
-
-
-def _dropped_bounds(field: Field) -> list[str]:
+def about_dropped(field: Field) -> list[str]:
     column = field.column
-    index = next((i for i in np.flatnonzero(field.missing) if is_bound(column.cells[i])), None)
-    if index is None:
-        return []
     return [
-        f"Cells such as {quote(column.cells[index])} in row {column.rows[index]} of column "
-        f"{quote(column.name)} were dropped, which biases R. " + BOUND_REMEDY
+        f"Cells such as {quote(column.cells[i])} in row {column.rows[i]} of column "
+        f"{quote(column.name)} were dropped, which biases R. {LIMIT_REMEDY}"
+        for i in [i for i in np.flatnonzero(field.missing) if looks_censored(column.cells[i])][:1]
     ]
 
 
-def _overlooked(column: Column, kinds: set[str]) -> list[str]:
-    name = quote(column.name)
-    if not kinds & {"censored", "upper"} and holds_flags(column):
-        return [
-            f"Column {name} is not used, so every value counts as measured. If it marks censored "
-            "values, name it with --strength-censored, --stress-censored or --censored."
-        ]
-    if "rank" not in kinds and name_key(column.name) == "rank":
-        return [f"Column {name} is not used. For a ranked set sample, name it with --rank."]
-    return []
+def about_unused(
+    unused: list[Column], frame: Frame, given: Collection[str], role: str
+) -> Iterator[str]:
+    """`given` holds the kinds of column that each of the frame's samples has already."""
+    for column in unused:
+        start, both = f"Column {quote(column.name)} is not used", set(column.ends or ())
+        if "censored" not in given and "upper" not in given and roles.holds_flags(column):
+            yield (
+                f"{start}. If it marks censored values or failures, name it with "
+                "--strength-censored, --stress-censored or --censored."
+            )
+        elif "rank" not in given and name_key(column.name) == "rank":
+            yield f"{start}. For a ranked set sample, name it with --rank."
+        elif column.is_numeric and not (both and both <= {c.name for c in unused}):
+            with contextlib.suppress(InputError):  # A doubtful cell matters only in a used column.
+                found = roles.other_purpose(column, frame, role, by_values=True)
+                if found and found[0] not in given and not roles.numbers_rows(column):
+                    yield f"{start}, but it looks like {found[0]}. If it is, give {found[1]}."

@@ -18,6 +18,7 @@ class Reading:
     """A column as numbers, with NaN where a cell is none."""
 
     values: np.ndarray
+    sides: np.ndarray  # Whether the true value is below (-1), at (0) or above (1) the number.
     mark: str
     notes: tuple[str, ...]
 
@@ -32,6 +33,7 @@ class Column:
     mark_elsewhere: str | None = None  # As the file's other columns show it.
     dots_may_group: bool = False
     source: str = "input"
+    ends: tuple[str, str] | None = None  # The names of both, if it is named like an interval's end.
 
     @cached_property
     def length(self) -> int:
@@ -42,7 +44,8 @@ class Column:
     @cached_property
     def is_numeric(self) -> bool:
         sample = _spread(self.cells[: self.length])
-        return sum(map(numbers.is_number, sample)) >= max(1, sum(map(numbers.is_word, sample)))
+        found = sum(map(numbers.is_number, sample))
+        return numbers.UNCOMPUTED in sample or found >= max(1, sum(map(numbers.is_word, sample)))
 
     def written_sample(self) -> list[str]:
         return _spread(self._written()[: self.length])
@@ -64,11 +67,17 @@ class Column:
             remedy,
         )
 
+    def check_computed(self) -> None:
+        for index in np.flatnonzero(self.cells == numbers.UNCOMPUTED)[:1]:
+            remedy = "Open the workbook in a spreadsheet and save it, to compute it."
+            raise self.error(index, "was saved without its result.", remedy)
+
     @cached_property
     def reading(self) -> Reading:
+        self.check_computed()
         written = self._written()
         mark = self.decimal or self._find_mark(written)
-        values = numbers.parse_all(written, mark)
+        values, sides = numbers.parse_all(written, mark)
         other = numbers.OTHER_MARK[mark]
         with_other = np.strings.find(written, other) >= 0
         if self.decimal is None:
@@ -92,8 +101,8 @@ class Column:
                 )
             notes += self._example(percent, values, "percentages")
         if self.typed is not None:
-            values[self.typed] = numbers.parse_all(self.cells[self.typed], ".")
-        return Reading(values, mark, tuple(notes))
+            values[self.typed] = numbers.parse_all(self.cells[self.typed], ".")[0]
+        return Reading(values, sides, mark, tuple(notes))
 
     def _written(self) -> np.ndarray:
         return self.cells if self.typed is None else np.where(self.typed, "", self.cells)

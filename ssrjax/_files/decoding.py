@@ -31,11 +31,8 @@ def decode(content: bytes | str, encoding: str | None) -> tuple[str, list[str]]:
     elif known := encoding or _evident_encoding(content):
         text = _decode_as(content, known)
     else:
-        try:
-            text = content.decode("utf-8")
-        except UnicodeDecodeError:
-            # Digits and separators are the same in every code page: only names can suffer.
-            text = content.decode("latin-1").translate(_WESTERN)
+        text = utf8_or_western(content)
+        if len(text) == len(content) and not content.isascii():
             notes.append(
                 "The file is not UTF-8, so it was read as Windows-1252. If names look wrong, "
                 "give its code page, such as " + setting("encoding", "cp1254") + "."
@@ -46,12 +43,16 @@ def decode(content: bytes | str, encoding: str | None) -> tuple[str, list[str]]:
         raise InputError("This is a binary file, not a table.", "Save the data as CSV or xlsx.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return encodable(text), notes
+    # NumPy's strings cannot hold lone surrogates.
+    return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode(), notes
 
 
-def encodable(text: str) -> str:
-    """`text` without lone surrogates, which NumPy's strings cannot hold."""
-    return text if text.isascii() else text.encode("utf-8", "backslashreplace").decode("utf-8")
+def utf8_or_western(content: bytes) -> str:
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Digits and separators are the same in every code page: only names can suffer.
+        return content.decode("latin-1").translate(_WESTERN)
 
 
 def other_readings(name: str) -> list[str]:

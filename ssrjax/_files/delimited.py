@@ -8,7 +8,7 @@ from statistics import mode
 
 import numpy as np
 
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, option
 from ssrjax._files import limits
 from ssrjax._files.delimiter import SPACES, delimiter_named, detect_delimiter, split_line
 from ssrjax._files.grid import Grid, build_grid
@@ -19,15 +19,19 @@ _SAMPLE_LINES = 150
 _SAMPLE_CHARACTERS = 200_000
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*(?=\n)', re.I)
 _FENCE = re.compile(r"^```\w* *$", re.M)
+_LIST_ITEM = re.compile(r"\s*\d+\. +[^\W\d]")
 _END = "\0end"
 
 
-def text_grid(text: str, delimiter: str | None, decimal: str | None) -> Grid:
+def text_grid(text: str, delimiter: str | None, decimal: str | None, header_row: int) -> Grid:
     limits.check_shape(text.count("\n"))
     if "```" in text:
         text = _FENCE.sub("", text)
     if declared := _DECLARATION.match(text):  # Excel's way to name the delimiter.
         text, delimiter = text[declared.end() :], delimiter or declared[1]
+    if header_row > 1:  # Nothing above a given header may sway or stop the reading.
+        *above, rest = text.split("\n", header_row - 1)
+        text = "\n" * len(above) + rest
     head = text.lstrip("\n")[:_SAMPLE_CHARACTERS]
     if re.match(r'\s*(<[?!]?(xml|html|doctype|table)|\{\s*"|\[\s*[{\[])', head, re.I):
         raise InputError("This is JSON, XML or HTML, not a table.", "Save the data as CSV or xlsx.")
@@ -37,6 +41,8 @@ def text_grid(text: str, delimiter: str | None, decimal: str | None) -> Grid:
     joined: list[int] = []
     grid = build_grid(_spaced(text, sample) if sign == SPACES else _separated(text, sign, joined))
     grid.delimiter = sign
+    if header_row > 1:
+        grid.notes.append(f"Skipped all above the header in row {header_row}.")
     if joined:
         grid.notes.append(
             f"A quoted cell runs over several lines from {row_list(joined)}; "
@@ -87,14 +93,14 @@ def _spaced(text: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
             row = [line]
         elif len(row) == width:
             in_data = in_data or any(map(is_number, row))
-        elif not in_data and row and not is_number(row[0]):
+        elif not in_data and row and (not is_number(row[0]) or _LIST_ITEM.match(line)):
             names = re.split(r"\s{2,}|\t", line.strip())  # Names may hold single spaces.
             row = names if len(names) == width else row if len(row) == width - 1 else [line]
         elif 0 < len(row) < width and is_number(row[0]) and (width > 2 or line[0] in " \t"):
             raise InputError(
                 f"Row {number} has {len(row)} of {width} cells, and spaces do not show which are "
                 "missing.",
-                "Write NA in the gaps, or save the file as CSV.",
+                "Write NA in the gaps, or, if it is no data, give " + option("header_row") + ".",
             )
         yield number, row
 

@@ -16,7 +16,9 @@ _NAMED["none"] = ONE_COLUMN
 _CELLS_TRIED = 50
 
 # A unit in brackets or a percent sign belongs to the word before it.
-_WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+(?: [(\[][^)\]]{0,40}[)\]]| %(?![^ \t]))?)')
+_WORD = re.compile(
+    r'"([^"]*)"(?![^ \t])|((?:[<>≤≥]=? (?=\d))?[^ \t]+(?: [(\[][^)\]]{0,40}[)\]]| %(?![^ \t]))?)'
+)
 
 
 def delimiter_named(name: str) -> str:

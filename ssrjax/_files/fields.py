@@ -7,21 +7,19 @@ import numpy as np
 
 from ssrjax._errors import Message, option, term
 from ssrjax._files.column import Column
+from ssrjax._files.names import FAILURE_NAME, name_key
 from ssrjax._files.numbers import is_missing, is_word, parse
-from ssrjax._files.wording import count, quote, setting
+from ssrjax._files.wording import count, quote, setting, typed
 
 _TRUTH = {
     **dict.fromkeys(("1", "true", "yes", "t", "y"), "1/true/yes"),
     **dict.fromkeys(("0", "false", "no", "f", "n"), "0/false/no"),
 }
 _NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
-# Flags with these names often mark failures, and not censored values.
-FAILURE_NAMES = ("status", "event", "failed", "observed")
-_BOUND = re.compile(r"([<>]=?|[≤≥]) ?[-+]?[.,]?\d|[\d.,]+ ?\+$")
-BOUND_REMEDY = (
-    "For a censored value, write the number alone, flag it in a column of its own, and name that "
-    "with " + term("Table.censored", "--strength-censored or --stress-censored") + "."
+_LIMIT_UNSAID = re.compile(
+    r"(?!<na>)[<>≤≥].*|n\.?d\.?|b[dq]l|lo[dq]|run[- ]?out|(cens|susp).*", re.I
 )
+LIMIT_REMEDY = "If it is a censored value, write its limit as a number alone, such as <0.5 or >530."
 
 
 @dataclass(frozen=True)
@@ -45,13 +43,19 @@ class Field:
 
     def _remedy(self, index: int) -> str:
         cell = self.column.cells[index]
-        if is_bound(cell):
-            return BOUND_REMEDY
+        if self.expected == "a finite number" and self.column.reading.sides[index]:
+            return "It is a censored value: get its ends with Table.ends."
+        if looks_censored(cell):
+            return LIMIT_REMEDY
+        if self.column.ends and self.expected == "a finite number" and _is_open(cell):
+            low, high = self.column.ends
+            flags = f"--strength {typed(low)} --strength-upper {typed(high)} (or the stress's)"
+            return (
+                "For open ends of intervals, use " + term(f"ends({low!r}, {high!r})", flags) + "."
+            )
         remedy = "Correct it"
-        if cell.startswith("="):
-            remedy = "Save the file from a spreadsheet to compute it"
-        elif not cell and self.expected == "a label":
-            remedy = "Write the label in every row of its group, without merged cells"
+        if not cell and self.expected == "a label":
+            remedy = "Write the label in every row of its group"
         remedy += ", or drop such rows with " + term("Table.drop_missing", "--drop-missing") + "."
         if index == 0 and is_word(cell):
             remedy += (
@@ -60,36 +64,66 @@ class Field:
         return remedy
 
 
-def is_bound(cell: str) -> bool:
-    """Whether a cell is written as `>530` or `530+` is."""
-    return bool(_BOUND.match(cell))
+def looks_censored(cell: str) -> bool:
+    """Whether a cell that is no number, such as `<LOD` or `runout`, stands for a censored value."""
+    return bool(_LIMIT_UNSAID.fullmatch(cell))
+
+
+def _is_open(cell: str) -> bool:
+    return is_missing(cell) and (cell[:1] != "#" or cell == "#N/A")
 
 
 def number_field(column: Column) -> Field:
     reading = column.reading
-    missing = ~np.isfinite(reading.values)
+    missing = ~np.isfinite(reading.values) | (reading.sides != 0)
     return Field(column, reading.values, missing, "a finite number", reading.notes)
 
 
-def upper_field(column: Column) -> Field:
-    """Upper ends of intervals. A blank stands for a unit that is still running."""
-    values = np.where(column.cells == "", np.inf, column.reading.values)
-    return Field(column, values, np.isnan(values), "a number, inf or blank", column.reading.notes)
+def end_fields(low: Column, high: Column) -> tuple[Field, Field]:
+    """The ends between which each value lies, from two columns, or from one given twice."""
+    (lows, no_low), (highs, no_high) = _end(low, -1, low is high), _end(high, 1, low is high)
+    # Beside a blank, `<5` gives the high end too, and `>5` the low.
+    highs = np.where(no_high & (low.reading.sides < 0), low.reading.values, highs)
+    lows = np.where(no_low & (high.reading.sides > 0), high.reading.values, lows)
+    for index in np.flatnonzero(highs < lows)[:1]:
+        fault = f"is below the low end, {quote(low.cells[index])}."
+        raise high.error(index, fault, "Correct it, or swap the two columns.")
+    unknown, fields = np.isinf(lows) & np.isinf(highs), []
+    expected = "a number" if low is high else "a number, or the open end beside one"
+    for column, ends, gaps in (low, lows, no_low), (high, highs, no_high):
+        notes = list(column.reading.notes)
+        for where, what in (column.reading.sides, "censored value"), (gaps & ~unknown, "open end"):
+            notes += [
+                f"Column {quote(column.name)} has {count(int(np.abs(where).sum()), what)}, such as "
+                f"{quote(column.cells[i] or 'a blank')} in row {column.rows[i]}."
+                for i in np.flatnonzero(where)[:1]
+            ]
+        fields.append(Field(column, ends, np.isnan(ends) | unknown, expected, tuple(notes)))
+    return fields[0], fields[1]
 
 
-def rank_field(column: Column, set_size: int | None) -> Field:
-    values = column.reading.values
-    missing = ~np.isfinite(values)
-    ranks = np.where(missing, 1, values)
-    wrong = np.flatnonzero((ranks % 1 != 0) | (ranks < 1) | (ranks > (set_size or 2**31)))
-    if len(wrong):
-        top = f"the set size, {set_size}" if set_size else "the set size"
-        raise column.error(wrong[0], "is not a rank.", f"Ranks are whole numbers from 1 to {top}.")
-    return Field(column, ranks.astype(int), missing, "a rank")
+def _end(column: Column, side: int, alone: bool) -> tuple[np.ndarray, np.ndarray]:
+    """A column as the low (-1) or high (1) ends, and where its cells leave them open."""
+    gaps = np.isnan(column.reading.values) & (not alone)
+    gaps[gaps.copy()] = [_is_open(cell) for cell in column.cells[gaps].tolist()]
+    is_open = gaps | (column.reading.sides == side)
+    return np.where(is_open, side * np.inf, column.reading.values), gaps
+
+
+def whole_field(column: Column, noun: str, least: int, most: int | None = None) -> Field:
+    """Ranks or counts."""
+    missing = number_field(column).missing
+    values = np.where(missing, least, column.reading.values)
+    wrong = (values % 1 != 0) | (values < least) | (values > (most or 2**53))
+    for index in np.flatnonzero(wrong | (column.reading.sides != 0))[:1]:
+        top = f" to the set size, {most}" if most else ""
+        raise column.error(index, f"is not {noun}.", f"Use whole numbers from {least}{top}.")
+    return Field(column, values.astype(int), missing, noun, column.reading.notes)
 
 
 def label_field(column: Column) -> Field:
     """Labels as integers if that is how all are written, else as text."""
+    column.check_computed()
     cells = column.cells.tolist()
     missing = np.array([cell in _NO_LABEL for cell in cells], dtype=bool)
     distinct = set(cells).difference(_NO_LABEL)
@@ -102,6 +136,7 @@ def label_field(column: Column) -> Field:
 
 def flag_field(column: Column, censored_value: object = None) -> Field:
     """True where the cell equals `censored_value`: by default 1, true or yes."""
+    column.check_computed()
     censored = _meaning("1" if censored_value is None else str(censored_value).strip())
     cells = column.cells.tolist()
     meanings = {cell: _meaning(cell) for cell in dict.fromkeys(cells)}
@@ -126,7 +161,7 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     shown = censored if censored in _TRUTH.values() else quote(censored_value)
     note = f"In column {quote(column.name)}, {shown} means censored"
     note += ", and a blank means measured." if only_marks else "."
-    doubtful = column.name.lower() in FAILURE_NAMES
+    doubtful = FAILURE_NAME.search(name_key(column.name))
     caution = Message(
         note, "If it marks failures instead, give " + option("censored_value", 0) + "."
     )

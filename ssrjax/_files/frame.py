@@ -1,16 +1,16 @@
 """A file's columns, and how a name finds one."""
 
 import difflib
-import re
-import unicodedata
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._files.column import Column
 from ssrjax._files.decoding import other_readings
+from ssrjax._files.fields import label_field
+from ssrjax._files.names import bare_name, name_key
 from ssrjax._files.wording import name_list, quote
 
 
@@ -21,6 +21,7 @@ class Frame:
     columns: list[Column]
     source: str
     notes: tuple[str, ...] = ()
+    selection: dict[str, str] = field(default_factory=dict)  # The labels that chose its rows.
 
     def matching(self, name: str) -> list[Column]:
         """The columns that `name` means, under the strictest rule that finds any."""
@@ -56,15 +57,31 @@ class Frame:
             f"{hint}Columns: {name_list([column.name for column in self.columns])}.",
         )
 
+    def length(self, *columns: Column) -> int:
+        """The rows down to the last filled one. In long form a blank at the foot is a gap too."""
+        filled = 0 if self.selection else max(column.length for column in columns)
+        return filled or len(columns[0].cells)
+
+    def where(self, name: str | int, label: object, skip_unlabelled: bool = False) -> "Frame":
+        """The rows that have `label` in a column."""
+        column = self.find(name)
+        if not skip_unlabelled:
+            label_field(column).first(len(column.cells))
+        cells, wanted = column.cells.tolist(), name_key(str(label)).removesuffix(".0")
+        matches = {
+            cell: name_key(cell).removesuffix(".0") == wanted for cell in dict.fromkeys(cells)
+        }
+        keep, what = (
+            np.array([matches[cell] for cell in cells]),
+            f"{quote(label)} in column {quote(column.name)}",
+        )
+        if not keep.any():
+            raise InputError(
+                f"{self.source}: No row has {what}.", f"Labels: {name_list(list(matches))}."
+            )
+        chosen = self.take(keep, f"Of {len(keep):,} rows, those with {what} number {keep.sum():,}.")
+        return replace(chosen, selection={**self.selection, column.name: cells[keep.argmax()]})
+
     def take(self, keep: np.ndarray, *notes: str) -> "Frame":
         columns = [column.take(keep) for column in self.columns]
         return replace(self, columns=columns, notes=(*self.notes, *notes))
-
-
-def name_key(name: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
-
-
-def bare_name(name: str) -> str:
-    """A name's key, less its unit."""
-    return re.sub(r" ?[(\[].*[)\]]$|, .*", "", name_key(name))

@@ -10,6 +10,7 @@ from ssrjax._files import limits
 
 TEXT = np.dtypes.StringDType()
 _BLOCK = 2048
+Span = tuple[tuple[int, int], tuple[int, int]]  # The first and last cell's row and column, from 0.
 
 
 @dataclass
@@ -20,12 +21,13 @@ class Grid:
     rows: np.ndarray  # Each row's number in the file.
     lengths: np.ndarray  # How many cells each row had before padding.
     typed: np.ndarray | None = None  # Where the file stores a number rather than its text.
+    merged: list[Span] = field(default_factory=list)
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
 
-    def column(self, index: int, rows: np.ndarray) -> np.ndarray:
-        # Before NumPy 2.3.2, `cells[rows, index]` garbles strings of more than 15 bytes.
-        return self.cells[:, index][rows]
+    def pick(self, rows: np.ndarray, columns: int | slice = slice(None)) -> np.ndarray:
+        # Before NumPy 2.3.2, `cells[rows, columns]` garbles strings of more than 15 bytes.
+        return self.cells[:, columns].take(rows, axis=0)
 
 
 def build_grid(numbered_rows: Iterable[tuple[int, list[str]]]) -> Grid:

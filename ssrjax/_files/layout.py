@@ -22,7 +22,7 @@ def grid_columns(
     grid: Grid, header_row: int | None, decimal: str | None
 ) -> tuple[list[Column], list[str]]:
     filled = np.flatnonzero((grid.cells != "").any(axis=1))
-    if not len(filled):
+    if not len(filled) and not header_row:
         raise InputError("The file is empty.", "Save or export it again with its data.")
     notes = list(grid.notes)
     head = _head(grid, filled, header_row)
@@ -39,9 +39,10 @@ def grid_columns(
     else:
         names = _names(grid, filled[head.names], body)
 
+    _unmerge(grid, body, notes)
     columns = []
     for j, name in enumerate(names):
-        cells = grid.column(j, body)
+        cells = grid.pick(body, j)
         if name or (cells != "").any():
             typed = None if grid.typed is None else grid.typed[body, j]
             column = Column(name or f"column {j + 1}", cells, grid.rows[body], typed, decimal)
@@ -57,18 +58,18 @@ def grid_columns(
 def _head(grid: Grid, filled: np.ndarray, header_row: int | None) -> Head:
     numbers = grid.rows[filled]
     if header_row is None:
-        return find_head(grid.cells[filled[:_SAMPLE_ROWS]].tolist(), numbers.tolist())
+        return find_head(grid.pick(filled[:_SAMPLE_ROWS]).tolist(), numbers.tolist())
     if header_row == 0:
         return Head(names=None, data=0)
     if header_row not in numbers:
         raise InputError(f"Row {header_row} is blank or absent.", "Name the header's row, from 1.")
     names = int(np.searchsorted(numbers, header_row))
-    return Head(names, names + data_start(grid.cells[filled[names : names + 2]].tolist(), 0))
+    return Head(names, names + data_start(grid.pick(filled[names : names + 2]).tolist(), 0))
 
 
 def _body(grid: Grid, rows: np.ndarray, notes: list[str]) -> np.ndarray:
     """`rows` without comments and footers."""
-    hashed = rows[np.strings.startswith(grid.column(0, rows), "# ")]
+    hashed = rows[np.strings.startswith(grid.pick(rows, 0), "# ")]
     comments = [i for i in hashed if not _has_values(grid.cells[i].tolist())]
     body = np.setdiff1d(rows, comments, assume_unique=True) if comments else rows
     if comments:
@@ -89,6 +90,20 @@ def _body(grid: Grid, rows: np.ndarray, notes: list[str]) -> np.ndarray:
     if len(blank):
         notes.append(f"Skipped {count(len(blank), 'blank row')} ({row_list(grid.rows[blank])}).")
     return body
+
+
+def _unmerge(grid: Grid, body: np.ndarray, notes: list[str]) -> None:
+    """Among the data, a merged cell's value belongs to every cell that it covers."""
+    rows, tops = set(body.tolist()) if grid.merged else set(), []
+    for (top, left), (bottom, right) in grid.merged:
+        if top in rows and left < grid.cells.shape[1] and grid.typed is not None:
+            for array in grid.cells, grid.typed:
+                array[top : bottom + 1, left : right + 1] = array[top, left]
+            tops.append(top + 1)
+    if tops:
+        notes.append(
+            f"Merged cells from {row_list(sorted(set(tops)))} count in all that they cover."
+        )
 
 
 def _has_values(row: list[str]) -> bool:
@@ -112,7 +127,7 @@ def _footer_kind(grid: Grid, body: np.ndarray) -> str | None:
     position, label = cells[0]
     for kind, pattern in (("summary", SUMMARY), ("maybe", MAYBE_SUMMARY)):
         if pattern.fullmatch(label):
-            above = grid.column(position, body[:-1])
+            above = grid.pick(body[:-1], position)
             # Beside "L" and "M", or "P1" and "P2", a short label is one of a series.
             in_series = kind == "maybe" and len(label) <= 2 and _has_lookalike(label, above)
             return None if in_series or (above == label).any() else kind
@@ -136,13 +151,13 @@ def _names(grid: Grid, header: int, body: np.ndarray) -> list[str]:
     names = [printable(" ".join(cell.split())) for cell in grid.cells[header].tolist()]
     names[0] = names[0] if names[0].startswith("# of") else names[0].removeprefix("# ")
     width = grid.lengths[header]
-    beyond = (grid.cells[body, width:] != "").any(axis=1)
+    beyond = (grid.cells[:, width:] != "").any(axis=1)[body]
     if not beyond.any():
         return names
-    if np.all(grid.lengths[body] == width + 1) and _are_row_names(grid.column(0, body).tolist()):
+    if np.all(grid.lengths[body] == width + 1) and _are_row_names(grid.pick(body, 0).tolist()):
         return ["", *names[:-1]]  # R's write.table gives its row names no heading.
     row = body[beyond][0]
-    extra = grid.cells[body[beyond][:_SAMPLE_ROWS], width:].ravel().tolist()
+    extra = grid.pick(body[beyond][:_SAMPLE_ROWS], slice(width, None)).ravel().tolist()
     if any(map(is_number, extra)):
         raise InputError(
             f"Row {grid.rows[row]} has {grid.lengths[row]} cells, but the header in row "

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 import numpy as np
 
 OTHER_MARK = {".": ",", ",": "."}
+UNCOMPUTED = "=(formula)"  # Stands for a workbook's formula that was saved without its result.
 
 # Not NFKC, which would turn 10² into 102.
 _PLAIN_FORMS = {
@@ -24,8 +25,9 @@ def _pattern(mark: str) -> re.Pattern[str]:
     group = f"[{OTHER_MARK[mark]} ']"
     whole = rf"\d*|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}(?![,\d])"
     return re.compile(
-        rf"(?P<before>% ?)?(?P<sign>[+-]?)(?=[{mark}]?\d)(?P<whole>{whole})"
+        rf"(?P<bound>[<>≤≥]=? ?)?(?P<before>% ?)?(?P<sign>[+-]?)(?=[{mark}]?\d)(?P<whole>{whole})"
         rf"(?:[{mark}](?P<fraction>\d*))?(?:[eEdD](?P<power>[+-]?\d+))?(?P<after> ?%)?"
+        r"(?(bound)|(?: ?\+)?)"
     )
 
 
@@ -34,7 +36,7 @@ _UNGROUP = str.maketrans("", "", ".,' ")
 
 
 def parse(cell: str, mark: str) -> float:
-    """The number in `cell` when `mark` is the decimal mark, or NaN.
+    """The number in `cell` when `mark` is the decimal mark, or NaN. That of `<5` is 5.
 
     >>> parse("1.234,5", ","), parse("12.5 %", "."), parse("1,5", ".")
     (1234.5, 0.125, nan)
@@ -43,7 +45,8 @@ def parse(cell: str, mark: str) -> float:
         return math.nan
     match = _NUMBER[mark].fullmatch(cell if cell.isascii() else cell.translate(_PLAIN_FORMS))
     if match is None or mark in match["whole"]:
-        return math.inf if cell.lower().lstrip("+") in ("inf", "infinity", "∞") else math.nan
+        infinite = cell.lower().lstrip("+-") in ("inf", "infinity", "∞")
+        return (-math.inf if cell[0] == "-" else math.inf) if infinite else math.nan
     if match["power"] and not (match["whole"] or "0").isdigit():
         return math.nan  # Nobody groups the thousands of a mantissa.
     # Shifting the exponent keeps 70.3% equal to 0.703 to the last bit; dividing would not.
@@ -52,15 +55,18 @@ def parse(cell: str, mark: str) -> float:
     return float(f"{match['sign']}{whole}.{match['fraction'] or 0}e{power}")
 
 
-def parse_all(cells: np.ndarray, mark: str) -> np.ndarray:
-    """`parse` for a column, at NumPy's speed wherever the cells are plain."""
-    values = np.full(len(cells), np.nan)
+def parse_all(cells: np.ndarray, mark: str) -> tuple[np.ndarray, np.ndarray]:
+    """`parse` for a column, and each cell's side: -1 for `<5`, 1 for `>5` or `5+`, else 0."""
+    values, sides = np.full(len(cells), np.nan), np.zeros(len(cells), np.int8)
     filled = np.flatnonzero(cells != "")
     for start in range(0, len(filled), _BLOCK):
         where = filled[start : start + _BLOCK]
         block = cells[where].tolist()
-        values[where] = _parse_plain(block, mark) or [parse(cell, mark) for cell in block]
-    return values
+        plain = _parse_plain(block, mark)
+        values[where] = plain or [parse(cell, mark) for cell in block]
+        if not plain:
+            sides[where] = [(c[0] in ">≥＞" or c[-1] in "+＋") - (c[0] in "<≤＜") for c in block]
+    return values, sides * np.isfinite(values)
 
 
 def _parse_plain(block: list[str], mark: str) -> list[float] | None:

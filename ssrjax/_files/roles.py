@@ -1,136 +1,154 @@
 """Decide which columns are the strength and the stress."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from ssrjax._errors import InputError
+from ssrjax._files import names
 from ssrjax._files.column import Column
-from ssrjax._files.fields import FAILURE_NAMES
-from ssrjax._files.frame import Frame, name_key
-from ssrjax._files.wording import name_list, quote
+from ssrjax._files.frame import Frame
+from ssrjax._files.names import name_key, role_by_name
+from ssrjax._files.numbers import UNCOMPUTED, is_missing
+from ssrjax._files.wording import name_list, quote, typed
 
-ROLES = ("strength", "stress")
-
-_DATE_NAME = re.compile(r"(.*[ _])?date([ _].*)?|date ?time|timestamp|year|month")
-_INDEX_NAME = re.compile(
-    r"#|n[or]\.?|index|idx|row|obs|unnamed: \d+|specimen|sample|unit|serial|(.*[ _])?id|"
-    r"(specimen|sample|unit|test|row|serial)[ _]?(#|n[or]\.?|number)"
-)
-_FLAG_NAME = re.compile(rf"censor|run[- _]?out|suspen|^(cens|{'|'.join(FAILURE_NAMES)})$")
-# The first that matches decides: a yield stress is a strength.
-_ROLE_WORDS = {
-    "strength": re.compile(
-        r"strength|capacity|resistance|yield|ultimate|failure|fracture|rupture|break|allowable"
-    ),
-    "stress": re.compile(r"stress|load|demand|applied"),
-}
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
+_WHOLE = re.compile(r"\d+([.,]0)?|\d{1,3}([ ,']\d{3})+")
+_MOST_LABELS = 12
 
 
-def choose_pair(
-    table: Frame, names: Sequence[str | None], claimed: Sequence[Column]
-) -> list[Column]:
-    """The strength and the stress in one table. `claimed` columns serve other options."""
-    chosen = {r: table.find(n) for r, n in zip(ROLES, names, strict=True) if n is not None}
-    for role in ROLES:
-        if role not in chosen and (named := _named(table, role, [*claimed, *chosen.values()])):
-            chosen[role] = named
-    if open_roles := [role for role in ROLES if role not in chosen]:
-        free = _measurements(table, [*claimed, *chosen.values()], len(open_roles))
-        if len(free) != len(open_roles):
-            raise _undecided(table, open_roles, free)
+def choose(
+    frame: Frame, asked: Mapping[str, str | None], claimed: Sequence[Column]
+) -> dict[str, Column]:
+    """The column for each role that one frame holds. `claimed` columns serve other options."""
+    chosen = {role: frame.find(name) for role, name in asked.items() if name is not None}
+    for role in asked:
+        named = [c for c in frame.matching(role) if c not in (*claimed, *chosen.values())]
+        if named and role not in chosen:
+            chosen[role] = named[0] if len(named) == 1 else frame.find(role)
+    if roles := [role for role in asked if role not in chosen]:
+        free = _measurements(frame, [*claimed, *chosen.values()], len(roles))
+        options = " and ".join(f"--{role} COLUMN" for role in roles)
+        for column in free:
+            if misgiving := other_purpose(column, frame, roles[0]):
+                what, instead = misgiving
+                raise InputError(
+                    f"{frame.source}: Column {quote(column.name)} looks like {what}.",
+                    f"If it is, give {instead}. If not, give {options}.",
+                )
+        if len(free) > len(roles):
+            cause = f"Several columns hold numbers: {name_list([c.name for c in free])}."
+            raise InputError(f"{frame.source}: {cause}", f"Give {options}.")
+        if len(free) < len(roles):
+            raise _too_few(frame, list(asked), [*chosen.values(), *free], options)
         if len(free) == 2 and _names_reverse_the_order(*free):
             free.reverse()
-        chosen.update(zip(open_roles, free, strict=True))
-    if chosen["strength"] is chosen["stress"]:
-        raise InputError(
-            f"Column {quote(chosen['stress'].name)} cannot be both strength and stress.",
-            "Name two columns.",
-        )
-    return [chosen[role] for role in ROLES]
+        chosen.update(zip(roles, free, strict=True))
+    return chosen
 
 
-def choose_one(table: Frame, role: str, name: str | None, claimed: Sequence[Column]) -> Column:
-    """The column for `role` in a file that holds only that sample."""
-    if name is not None:
-        return table.find(name)
-    if named := _named(table, role, claimed):
-        return named
-    free = _measurements(table, claimed, 1)
-    if len(free) != 1:
-        raise _undecided(table, [role], free)
-    return free[0]
-
-
-def _named(table: Frame, role: str, taken: Sequence[Column]) -> Column | None:
-    found = [column for column in table.matching(role) if column not in taken]
-    return table.find(role) if len(found) > 1 else next(iter(found), None)
-
-
-def _names_reverse_the_order(first: Column, second: Column) -> bool:
-    """As `applied stress` before `yield strength` does."""
-    one, two = role_by_name(first), role_by_name(second)
-    plainly = one is None and "strength" in name_key(second.name)
-    return plainly or (one, two) == ("stress", "strength")
-
-
-def role_by_name(column: Column) -> str | None:
-    name = name_key(column.name)
-    return next((role for role, words in _ROLE_WORDS.items() if words.search(name)), None)
+def other_purpose(
+    column: Column, frame: Frame, role: str, by_values: bool = False
+) -> tuple[str, str] | None:
+    """What a column seems to hold, if not a sample, and the options for that."""
+    named = names.COUNT_NAME.fullmatch(name_key(column.name)) and _is_whole(column)
+    if named or (by_values and is_mostly_ones(column)):
+        return "counts", f"--counts {typed(column.name)}"
+    if column.ends:
+        low, high = (frame.matching(name)[0] for name in column.ends)
+        if high.is_numeric and not np.any(low.reading.values > high.reading.values):
+            both = f"--{role} {typed(low.name)} --{role}-upper {typed(high.name)}"
+            return "an end of intervals", both
+    return None
 
 
 def holds_flags(column: Column) -> bool:
     """Whether a column's name and its two kinds of cell are those of censoring flags."""
-    if not _FLAG_NAME.search(name_key(column.name)):
+    if not names.FLAG_NAME.search(name_key(column.name)):
         return False
-    cells = set(np.strings.lower(column.cells).tolist())
-    return len(cells) > 1 and len(cells - {""}) <= 2
+    cells = {cell.lower() for cell in set(column.cells.tolist())}
+    return UNCOMPUTED in cells or (len(cells) > 1 and len(cells - {""}) <= 2)
 
 
-def _measurements(table: Frame, taken: Sequence[Column], needed: int) -> list[Column]:
-    numeric = [c for c in table.columns if c not in taken and c.is_numeric]
-    free = [
-        column for column in numeric if not (_is_named_index_or_date(column) or holds_flags(column))
-    ]
+def is_named_label(column: Column) -> bool:
+    """A `control group` may well be measurements, and a `group` hardly."""
+    match = names.LABEL_NAME.fullmatch(name_key(column.name))
+    return match is not None and (not match["prefix"] or bool(few_labels(column)))
+
+
+def few_labels(column: Column) -> list[str]:
+    """A column's distinct cells, if they are a few words or whole numbers that repeat."""
+    labels = [cell for cell in dict.fromkeys(column.cells.tolist()) if cell]
+    few = len(labels) <= min(_MOST_LABELS, column.length / 2)
+    return labels if few and (not column.is_numeric or _is_whole(column, signed=True)) else []
+
+
+def is_mostly_ones(column: Column) -> bool:
+    """Whether a column's values are like counts: whole, and 1 far more often than any other."""
+    if not _is_whole(column) or is_named_label(column) or holds_flags(column):
+        return False
+    cells, times = np.unique(column.reading.values[: column.length], return_counts=True)
+    return len(cells) > 1 and cells[0] == 1 and times[0] >= 2 * times[1:].max()
+
+
+def _is_whole(column: Column, signed: bool = False) -> bool:
+    cells = [cell for cell in column.cells[:200].tolist() if not is_missing(cell)]
+    return bool(cells) and all(_WHOLE.fullmatch(c.lstrip("+-" * signed)) for c in cells)
+
+
+def _names_reverse_the_order(first: Column, second: Column) -> bool:
+    """As `applied stress` before `yield strength` does."""
+    one, two = role_by_name(first.name), role_by_name(second.name)
+    plainly = one is None and "strength" in name_key(second.name)
+    return plainly or (one, two) == ("stress", "strength")
+
+
+def _measurements(frame: Frame, taken: Sequence[Column], needed: int) -> list[Column]:
+    numeric = [c for c in frame.columns if c not in taken and c.is_numeric]
+    free = [c for c in numeric if not (_is_index_or_date(c) or holds_flags(c) or is_named_label(c))]
     for column in list(free):
         # A short run such as 1, 2, 3 may be data, unless there is a column to spare.
-        if column.length >= (2 if len(free) > needed else 10) and _counts_rows(column):
+        if column.length >= (2 if len(free) > needed else 10) and numbers_rows(column):
             free.remove(column)
     return free
 
 
-def _is_named_index_or_date(column: Column) -> bool:
+def _is_index_or_date(column: Column) -> bool:
     name, sample = name_key(column.name), column.cells[: min(column.length, 200)].tolist()
-    if _DATE_NAME.fullmatch(name) or all(map(_COMPACT_DATE.fullmatch, sample)):
+    if names.DATE_NAME.fullmatch(name) or all(map(_COMPACT_DATE.fullmatch, sample)):
         return True
-    return bool(_INDEX_NAME.fullmatch(name)) and all(c.isdigit() for c in sample if c)
+    return bool(names.INDEX_NAME.fullmatch(name)) and all(c.isdigit() for c in sample if c)
 
 
-def _counts_rows(column: Column) -> bool:
-    cells = column.cells[: column.length]
-    if not all(re.fullmatch(r"\d+([.,]0)?", cell) for cell in cells[:20].tolist()):
+def numbers_rows(column: Column) -> bool:
+    if names.COUNT_NAME.fullmatch(name_key(column.name)) and column.length < 5:
+        return False
+    if not _is_whole(column):
         return False
     values = column.reading.values[: column.length]
-    if not np.isfinite(values).all():
-        return False
     steps = np.diff(values)
     # pandas and R leave an index unnamed, and it has gaps once rows are filtered out.
     unnamed = column.name == "column 1" and values[0] <= 1 and np.all(steps > 0)
     return bool(unnamed or (np.all(steps == 1) and (values[0] <= 1 or column.length >= 10)))
 
 
-def _undecided(table: Frame, roles: Sequence[str], free: Sequence[Column]) -> InputError:
-    options = " and ".join(f"--{role} COLUMN" for role in roles)
-    found = name_list([column.name for column in free])
-    if len(free) > len(roles):
-        return InputError(
-            f"{table.source}: Several columns hold numbers: {found}.", f"Give {options}."
+def _too_few(frame: Frame, roles: list[str], found: list[Column], options: str) -> InputError:
+    remedy = (
+        f"Give {options}, a file for each sample, or --delimiter if columns were split wrongly."
+    )
+    others = [c for c in frame.columns if c not in found and not holds_flags(c)]
+    splits = [(c.is_numeric, len(own), c.name, own) for c in others if (own := few_labels(c))[1:]]
+    if found and splits:
+        *_, name, labels = min(splits)
+        split = typed(f"{name}={labels[0]},{labels[1]}")
+        remedy = (
+            f"If the labels in {quote(name)} tell strength from stress, name them in that order: "
+            f"--values {typed(found[0].name)} --split {split}. Otherwise g{remedy[1:]}"
         )
     return InputError(
-        f"{table.source}: Too few columns of numbers for the {' and the '.join(roles)} (found: "
-        f"{found}; all columns: {name_list([c.name for c in table.columns])}).",
-        f"Give {options}, a file for each sample, or --delimiter if the columns were split "
-        "wrongly.",
+        f"{frame.source}: Too few columns of measurements for the {' and the '.join(roles)} "
+        f"(found: {name_list([c.name for c in found])}; all columns: "
+        f"{name_list([c.name for c in frame.columns])}).",
+        remedy,
     )

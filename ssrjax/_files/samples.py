@@ -1,199 +1,236 @@
-"""Gather the strength and stress samples, with their companion columns, from one or two tables."""
+"""Gather the strength and stress samples, with their companion columns, from one or two frames."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from ssrjax._errors import InputError
-from ssrjax._files import fields
-from ssrjax._files.cautions import Sample, cautions
+from ssrjax._files import cautions, fields, summaries
 from ssrjax._files.column import Column
 from ssrjax._files.fields import Field
-from ssrjax._files.frame import Frame, name_key
-from ssrjax._files.roles import ROLES, choose_one, choose_pair
-from ssrjax._files.wording import count, dropped_note, name_list, quote, row_list
+from ssrjax._files.frame import Frame
+from ssrjax._files.names import name_key
+from ssrjax._files.roles import choose, few_labels
+from ssrjax._files.wording import count, dropped_note, name_list, quote, row_list, typed
 
-_PURPOSES = {"upper": "upper ends", "rank": "ranks", "cycle": "cycles"}
-
-
-@dataclass(frozen=True)
-class LoadedSample:
-    """One sample. Every array has an entry for each value."""
-
-    name: str
-    values: np.ndarray
-    rows: np.ndarray
-    censored: np.ndarray | None = None
-    upper: np.ndarray | None = None  # inf where a unit is still running.
-    rank: np.ndarray | None = None
-    cycle: np.ndarray | None = None
-
-
-@dataclass(frozen=True)
-class LoadedData:
-    strength: LoadedSample
-    stress: LoadedSample
-    groups: np.ndarray | None
-    notes: tuple[str, ...]
-    cautions: tuple[str, ...]
+# One sample's, by kind: "values", "censored", "counts" and so on.
+Columns = dict[str, Column]
+Fields = dict[str, Field]
+_NOUNS = {"censored": "flags", "upper": "upper ends", "rank": "ranks", "cycle": "cycles"}
 
 
 @dataclass(frozen=True)
 class Request:
-    """The columns asked for one sample. `companions` maps "censored", "rank" and so on to names."""
+    """Where one sample is. `companions` maps "censored", "counts" and so on to columns' names."""
 
+    frame: Frame
     values: str | None
     companions: Mapping[str, str]
 
 
+@dataclass(frozen=True)
+class LoadedSample:
+    """One sample. Beside an "upper" companion, `values` are the low ends."""
+
+    name: str
+    label: str  # For plots: the name, and in long form the rows' labels.
+    values: np.ndarray
+    rows: np.ndarray
+    companions: dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class LoadedData:
+    samples: dict[str, LoadedSample]  # By role.
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+
 def load_samples(
-    tables: Sequence[Frame],
-    requests: Sequence[Request],
+    requests: Mapping[str, Request],
     *,
-    groups: str | None,
     paired: bool,
     drop_missing: bool,
     censored_value: str | None,
     set_size: int | None,
 ) -> LoadedData:
-    homes = [tables[0], tables[-1]]
-    columns = [
-        {kind: table.find(name) for kind, name in request.companions.items()}
-        for table, request in zip(homes, requests, strict=True)
-    ]
-    if groups is not None:
-        side = int(not homes[0].matching(groups) and bool(homes[1].matching(groups)))
-        columns[side]["groups"] = homes[side].find(groups)
-    claimed = [column for side in columns for column in side.values()]
-    samples = [
-        {
-            "values": fields.number_field(values),
-            **{kind: _field(kind, c, censored_value, set_size) for kind, c in companions.items()},
-        }
-        for values, companions in zip(_choose(tables, requests, claimed), columns, strict=True)
-    ]
-    notes = _describe(tables, samples)
-    lengths = [_length(samples[0], samples[1]), _length(samples[1], samples[0])]
+    columns = _columns(requests)
+    samples = {role: _fields(own, censored_value, set_size) for role, own in columns.items()}
+    notes = list(_describe(requests, columns))
+    notes += [note for own in samples.values() for field in own.values() for note in field.notes]
+    lengths = {role: _length(role, request.frame, columns) for role, request in requests.items()}
     # A group labels a row, so grouped samples keep their rows together under any copula.
-    if paired or groups is not None:
-        length = _common_length(samples, lengths, len(tables), paired, drop_missing, notes)
-        lengths = [length, length]
-        kept = [
-            _rows_kept([*samples[0].values(), *samples[1].values()], length, drop_missing, notes)
-        ]
-        kept *= 2
+    together = len(samples) == 2 and (paired or any("groups" in own for own in columns.values()))
+    if together:
+        length = _common_length(requests, columns, lengths, paired, drop_missing, notes)
+        used = [field for own in samples.values() for field in own.values()]
+        lengths = dict.fromkeys(samples, length)
+        kept = dict.fromkeys(samples, _rows_kept(used, length, drop_missing, notes))
     else:
-        kept = [
-            _rows_kept(list(sample.values()), length, drop_missing, notes, f" of the {role}")
-            for role, sample, length in zip(ROLES, samples, lengths, strict=True)
-        ]
-    notes += _unfilled_rows(tables, homes, lengths)
-    labels = [s["groups"].values[kept[0]] for s in samples if "groups" in s]
-    strength, stress = map(_loaded, samples, kept)
-    doubts = cautions(tables, samples, [request.values for request in requests])
-    return LoadedData(
-        strength,
-        stress,
-        next(iter(labels), None),
-        tuple(dict.fromkeys(notes)),
-        tuple(dict.fromkeys(doubts)),
-    )
+        kept = {
+            role: _rows_kept([*own.values()], lengths[role], drop_missing, notes, f" of the {role}")
+            for role, own in samples.items()
+        }
+    for frame, roles in _frames(requests).items():
+        if len(rows := frame.columns[0].rows[max(lengths[role] for role in roles) :]):
+            notes.append(f"{frame.source} has no values in {row_list(rows)}, at its end.")
+    loaded = {}
+    for role, own in samples.items():
+        arrays = {kind: field.values[kept[role]] for kind, field in own.items()}
+        name, rows = own["values"].column.name, own["values"].column.rows[kept[role]]
+        label = ", ".join([name, *requests[role].frame.selection.values()])
+        loaded[role] = LoadedSample(name, label, arrays.pop("values"), rows, arrays)
+    doubts = _doubts(requests, columns, samples, together)
+    return LoadedData(loaded, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(doubts)))
 
 
-def _choose(
-    tables: Sequence[Frame], requests: Sequence[Request], claimed: list[Column]
-) -> list[Column]:
-    names = [request.values for request in requests]
-    if len(tables) == 1:
-        return choose_pair(tables[0], names, claimed)
-    chosen = [choose_one(*each, claimed) for each in zip(tables, ROLES, names, strict=True)]
-    if not any(names) and [name_key(column.name) for column in chosen] == ["stress", "strength"]:
+def _doubts(
+    requests: Mapping[str, Request],
+    columns: Mapping[str, Columns],
+    samples: Mapping[str, Fields],
+    together: bool,
+) -> Iterator[str]:
+    yield from cautions.about_units([own["values"] for own in columns.values()])
+    for frame, roles in _frames(requests).items():
+        for role in roles:
+            if requests[role].values is None and columns[role]["values"] not in frame.matching(
+                role
+            ):
+                yield from cautions.about_guess(role, columns[role]["values"])
+            yield from cautions.about_dropped(samples[role]["values"])
+            yield from (doubt for field in samples[role].values() for doubt in field.cautions)
+        unused = _unused(frame, columns)
+        given = set.intersection(*(set(columns[role]) for role in roles))
+        yield from cautions.about_unused(unused, frame, given, roles[0])
+        values = [] if frame.selection else [columns[role]["values"] for role in roles]
+        unlabelled = [doubt for c in values for doubt in summaries.unlabelled_summaries(c)]
+        yield from summaries.labelled_summaries(unused) or unlabelled[:1]
+        if together and frame.selection:
+            yield (
+                "The two labels' rows are paired in the order in which they stand. If they are "
+                "separate samples, give --copula independence."
+            )
+
+
+def _frames(requests: Mapping[str, Request]) -> dict[Frame, list[str]]:
+    """The roles that each frame holds."""
+    frames = (request.frame for request in requests.values())
+    return {own: [role for role, r in requests.items() if r.frame is own] for own in frames}
+
+
+def _columns(requests: Mapping[str, Request]) -> dict[str, Columns]:
+    columns = {
+        role: {kind: request.frame.find(name) for kind, name in request.companions.items()}
+        for role, request in requests.items()
+    }
+    for frame, roles in _frames(requests).items():
+        claimed = list(set(frame.columns) - set(_unused(frame, columns)))
+        for role, column in choose(frame, {r: requests[r].values for r in roles}, claimed).items():
+            columns[role] = {"values": column, **columns[role]}
+    if len(columns) == 1:
+        return columns
+    one, two = (own["values"] for own in columns.values())
+    guessed = all(request.values is None for request in requests.values())
+    if guessed and (name_key(one.name), name_key(two.name)) == ("stress", "strength"):
         raise InputError("The first file holds the stress.", "Give the strength's file first.")
-    one, two = chosen
-    if (one.source, one.name) == (two.source, two.name) and np.array_equal(one.cells, two.cells):
+    same = np.array_equal(one.rows, two.rows) and np.array_equal(one.cells, two.cells)
+    if one is two or (same and (one.source, one.name) == (two.source, two.name)):
         raise InputError(
             f"Column {quote(one.name)} of {one.source} cannot be both strength and stress.",
-            "Name two columns or two files, or give --sheet twice.",
+            "Name two columns, two files, two sheets, or two labels with --split.",
         )
-    return chosen
+    return columns
 
 
-def _field(kind: str, column: Column, censored_value: str | None, set_size: int | None) -> Field:
-    if kind == "censored":
-        return fields.flag_field(column, censored_value)
-    if kind == "rank":
-        return fields.rank_field(column, set_size)
-    return fields.upper_field(column) if kind == "upper" else fields.label_field(column)
+def _unused(frame: Frame, columns: Mapping[str, Columns]) -> list[Column]:
+    used = {column for own in columns.values() for column in own.values()}
+    return [c for c in frame.columns if c not in used and c.name not in frame.selection]
 
 
-def _describe(tables: Sequence[Frame], samples: list[Sample]) -> list[str]:
-    two_files = len(tables) > 1
-    notes = []
-    for role, sample in zip(ROLES, samples, strict=True):
-        column = sample["values"].column
-        note = f"The {role} is column {quote(column.name)}"
-        note += f" of {column.source}" if two_files else ""
-        notes.append(note + "".join(
-            f", with {purpose} from {quote(sample[kind].column.name)}"
-            for kind, purpose in _PURPOSES.items() if kind in sample
-        ) + ".")  # fmt: skip
-    notes += [
-        f"The groups are column {quote(sample['groups'].column.name)}."
-        for sample in samples
-        if "groups" in sample
-    ]
-    used = [field for sample in samples for field in sample.values()]
-    notes += [note for field in used for note in field.notes]
-    for table in tables:
-        own = list(table.notes)
-        if unused := [c.name for c in table.columns if all(c is not f.column for f in used)]:
-            own.append(f"Columns not used: {name_list(unused)}.")
-        notes += [f"{table.source}: " + note if two_files else note for note in own]
-    return notes
+def _fields(columns: Columns, censored_value: str | None, set_size: int | None) -> Fields:
+    readers: dict[str, Callable[[Column], Field]] = {
+        "censored": lambda column: fields.flag_field(column, censored_value),
+        "counts": lambda column: fields.whole_field(column, "a count", 0),
+        "rank": lambda column: fields.whole_field(column, "a rank", 1, set_size),
+        "cycle": fields.label_field,
+        "groups": fields.label_field,
+    }
+    values = columns["values"]
+    if "upper" in columns or values.reading.sides.any():
+        low, high = fields.end_fields(values, columns.get("upper", values))
+        found = {"values": low, "upper": high}
+    else:
+        found = {"values": fields.number_field(values)}
+    return found | {kind: readers[kind](c) for kind, c in columns.items() if kind not in found}
 
 
-def _length(sample: Sample, other: Sample) -> int:
+def _describe(requests: Mapping[str, Request], columns: Mapping[str, Columns]) -> Iterator[str]:
+    two_files = len({request.frame.source for request in requests.values()}) > 1
+    for role, request in requests.items():
+        (_, values), *others = columns[role].items()
+        yield (
+            f"The {role} is column {quote(values.name)}"
+            + f" of {values.source}" * two_files
+            + "".join(f", labelled {quote(label)}" for label in request.frame.selection.values())
+            + "".join(f", with {_NOUNS.get(kind, kind)} from {quote(c.name)}" for kind, c in others)
+            + "."
+        )
+    for frame in _frames(requests):
+        notes, unused = list(frame.notes), _unused(frame, columns)
+        notes += [f"Columns not used: {name_list([c.name for c in unused])}."] * bool(unused)
+        notes += [
+            f"The rows mix labels of {quote(c.name)}; --split {typed(c.name)}=LABEL keeps one."
+            for c in unused
+            if frame.selection and not c.is_numeric and few_labels(c)[1:]
+        ]
+        yield from (f"{frame.source}: " * two_files + note for note in notes)
+
+
+def _length(role: str, frame: Frame, columns: Mapping[str, Columns]) -> int:
     """A sample reaches as far down as any column that belongs to it alone."""
-    shared = [field.column for field in other.values()]
-    own = [f.column for kind, f in sample.items() if kind != "groups" and f.column not in shared]
-    values = sample["values"].column
-    if not values.length:
+    values = columns[role]["values"]
+    shared = [c for other, own in columns.items() if other != role for c in own.values()]
+    own = [c for kind, c in columns[role].items() if kind != "groups" and c not in shared]
+    if not (values.length or columns[role].get("upper", values).length):
         raise InputError(f"{values.source}: Column {quote(values.name)} is empty.", "Name another.")
-    return max(column.length for column in [values, *own])
+    return frame.length(values, *own)
 
 
 def _common_length(
-    samples: list[Sample],
-    lengths: list[int],
-    files: int,
+    requests: Mapping[str, Request],
+    columns: Mapping[str, Columns],
+    lengths: Mapping[str, int],
     paired: bool,
     drop_missing: bool,
     notes: list[str],
 ) -> int:
-    columns = [sample["values"].column for sample in samples]
-    if lengths[0] != lengths[1]:
-        sizes = (
-            f"Column {quote(columns[0].name)} has {count(lengths[0], 'value')} and "
-            f"{quote(columns[1].name)} has {lengths[1]:,}"
-        )
+    one, two = (own["values"] for own in columns.values())
+    (first, second), (short, long) = lengths.values(), sorted(lengths.values())
+    frames = list(_frames(requests))
+    if short < long:
+        sizes = f"The strength has {count(first, 'row')} and the stress {second:,}"
         remedy = "give --copula independence" if paired else "leave out --groups"
-        if files == 2:
+        if len(frames) == 2:
             raise InputError(f"{sizes}, so they are not pairs.", f"For separate samples, {remedy}.")
         if not drop_missing:
             raise InputError(
-                f"{columns[0].source}: {sizes}, so row {columns[0].rows[min(lengths)]} is not a "
-                "pair.",
+                f"{one.source}: {sizes}, so row {one.rows[short]} is not a pair.",
                 f"For separate samples, {remedy}; to drop incomplete pairs, --drop-missing.",
             )
         notes.append(f"{sizes}. If they are separate samples rather than pairs, {remedy}.")
-    gaps = [np.diff(column.rows[: max(lengths)]) > 1 for column in columns]
-    if gaps[0].any() and gaps[1].any() and not np.array_equal(gaps[0], gaps[1]):
+    gaps = [np.diff(column.rows[:long]) > 1 for column in (one, two) if not frames[0].selection]
+    if gaps and gaps[0].any() and gaps[1].any() and not np.array_equal(gaps[0], gaps[1]):
         raise InputError(
             "The two files have blank rows in different places, so their pairs are in doubt.",
             "Write NA for each missing value and give --drop-missing, or delete the blank rows.",
         )
-    return max(lengths)
+    groups = [own["groups"] for own in columns.values() if "groups" in own]
+    if frames[0].selection and groups:
+        for index in np.flatnonzero(groups[0].cells != groups[1].cells)[:1]:
+            fault = f"differs from the group of its pair, in row {groups[0].rows[index]}."
+            raise groups[1].error(index, fault, "Put both samples' rows in the same order.")
+    return long
 
 
 def _rows_kept(
@@ -212,24 +249,3 @@ def _rows_kept(
         )
     notes.append(dropped_note(used[0].column.rows[:length][missing], of))
     return np.flatnonzero(~missing)
-
-
-def _unfilled_rows(tables: Sequence[Frame], homes: list[Frame], lengths: list[int]) -> list[str]:
-    notes = []
-    for table in tables:
-        end = max(n for home, n in zip(homes, lengths, strict=True) if home is table)
-        if len(rows := table.columns[0].rows[end:]):
-            notes.append(f"{table.source} has no values in {row_list(rows)}, at its end.")
-    return notes
-
-
-def _loaded(sample: Sample, kept: np.ndarray) -> LoadedSample:
-    column = sample["values"].column
-    arrays = {kind: field.values[kept] for kind, field in sample.items() if kind != "groups"}
-    if "upper" in arrays and len(wrong := kept[arrays["upper"] < arrays["values"]]):
-        raise sample["upper"].column.error(
-            wrong[0],
-            f"is below the low end, {quote(column.cells[wrong[0]])}.",
-            "Correct it, or swap the two columns.",
-        )
-    return LoadedSample(name=column.name, rows=column.rows[kept], **arrays)

@@ -81,9 +81,6 @@ def _unpack(content: bytes) -> bytes | str:
                 with opener(io.BytesIO(content)) as stream:
                     return _drain(stream)
             except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-                raise damaged("compressed file") from error
+                cause = "The compressed file is truncated or damaged."
+                raise InputError(cause, "Copy or save it again.") from error
     return content
-
-
-def damaged(kind: str) -> InputError:
-    return InputError(f"The {kind} is truncated or damaged.", "Copy or save it again.")

@@ -82,7 +82,7 @@ class Table:
 
     def __getitem__(self, name: str | int) -> np.ndarray:
         column = self._frame.find(name)
-        return fields.number_field(column).first(column.length or len(self))
+        return fields.number_field(column).first(self._frame.length(column))
 
     def censored(self, name: str | int, censored_value: object = None) -> np.ndarray:
         """A column of censoring flags.
@@ -106,6 +106,49 @@ class Table:
         flags = fields.flag_field(column, censored_value)
         return flags.first((flags.missing.any() and column.length) or len(self))
 
+    def ends(self, low: str | int, high: str | int | None = None) -> tuple[np.ndarray, np.ndarray]:
+        """The ends between which each value lies, for `Sample.interval_censored`.
+
+        Args:
+            low: The column of low ends; or alone, of values such as `7.2`, `<5`, `>15` and `15+`.
+            high: The column of high ends. With it, a blank or NA in either is an open end.
+
+        Returns:
+            The low and the high ends. Open ones are infinite, and a measured value's are equal.
+
+        Raises:
+            InputError: A row has no finite end, or its ends are in the wrong order.
+
+        Examples:
+            >>> import io
+            >>> read(io.StringIO("load\\n<5\\n7\\n")).ends("load")
+            (array([-inf,   7.]), array([5., 7.]))
+        """
+        columns = self._frame.find(low), self._frame.find(low if high is None else high)
+        length = self._frame.length(*columns)
+        lows, highs = fields.end_fields(*columns)
+        return lows.first(length), highs.first(length)
+
+    def where(self, name: str | int, label: object) -> "Table":
+        """The rows with one label, as of one sample in a file in long form.
+
+        Args:
+            name: The column of labels.
+            label: The one to keep. Letter case does not matter.
+
+        Returns:
+            A table of those rows.
+
+        Raises:
+            InputError: No row has the label, or a row has none.
+
+        Examples:
+            >>> import io
+            >>> read(io.StringIO("state,load\\ndry,5\\nwet,9\\n")).where("state", "wet")["load"]
+            array([9.])
+        """
+        return Table(self._frame.where(name, label))
+
     def labels(self, name: str | int) -> np.ndarray:
         """A column of groups, cycles or ranks.
 
@@ -124,10 +167,10 @@ class Table:
             ['A', 'B']
         """
         column = self._frame.find(name)
-        return fields.label_field(column).first(column.length or len(self))
+        return fields.label_field(column).first(self._frame.length(column))
 
     def drop_missing(self, *names: str | int) -> "Table":
-        """Drop the rows that lack a number.
+        """Drop the rows that lack a number. A censored value such as `<5` stays.
 
         Args:
             *names: The columns that need one; by default, each numeric column.
@@ -147,7 +190,7 @@ class Table:
         used = [*map(frame.find, names)] or [c for c in frame.columns if c.is_numeric]
         missing = np.zeros(len(self), dtype=bool)
         for column in used:
-            missing |= fields.number_field(column).missing
+            missing |= ~np.isfinite(column.reading.values)
         if missing.all():
             raise InputError(f"{frame.source}: Every row lacks a number.", "Name fewer columns.")
         return Table(frame.take(~missing, dropped_note(frame.columns[0].rows[missing])))

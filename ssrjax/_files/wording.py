@@ -41,10 +41,13 @@ def dropped_note(rows: np.ndarray, of: str = "") -> str:
     return f"Dropped {dropped}{of} with a missing or non-numeric cell ({row_list(rows)})."
 
 
+def typed(value: object) -> str:
+    """A value as it is typed in a shell."""
+    return f"'{value}'" if value in (".", ",") else shlex.quote(printable(str(value)))
+
+
 def setting(name: str, value: object) -> str:
-    """An option with a value, which is quoted if a shell or a sentence would swallow it."""
-    typed = f"'{value}'" if value in (".", ",") else shlex.quote(str(value))
-    return term(f"{name}={value!r}", f"--{name.replace('_', '-')} {typed}")
+    return term(f"{name}={value!r}", f"--{name.replace('_', '-')} {typed(value)}")
 
 
 def give(name: str, *values: object) -> str:

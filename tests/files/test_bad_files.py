@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from ssrjax._errors import InputError
 from ssrjax._files import limits, read
 from ssrjax._files.reader import read_frame
-from ssrjax._files.roles import choose_pair
+from ssrjax._files.roles import choose
 
 CSV = b"x,y\n1.25,2.25\n3.25,4.25\n5.25,6.25\n"
 PIECES = [
@@ -46,10 +46,10 @@ def check(content):
         for position in range(1, len(table.columns) + 1):
             with refusal_is_one_line():
                 assert np.isfinite(table[position]).all()
-            for accessor in table.labels, table.censored, table.drop_missing:
+            for accessor in table.labels, table.ends, table.censored, table.drop_missing:
                 with refusal_is_one_line():
                     assert len(accessor(position)) > 0
-        choose_pair(read_frame(io.BytesIO(content)), [None, None], [])
+        choose(read_frame(io.BytesIO(content)), {"strength": None, "stress": None}, [])
 
 
 @seeded
@@ -103,7 +103,7 @@ def test_damaged_files(packed):
         (b"\xef\xbb\xbf \r\n,,\n", "empty"),
         (b"x,y\n", "no data rows"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "binary"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old .xls"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "password"),
         (b'{"x": [1, 2]}', "JSON"),
         (CSV[:-7], "row 4.*truncated"),
         (CSV + b'"7.2', "Row 5.*never closed"),

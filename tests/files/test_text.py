@@ -211,3 +211,17 @@ def test_long_cells_are_kept_whole(length):
     result = table("\n".join(["id,x", "# A comment of some length", *lines, "lost,NA", "Mean,4\n"]))
     assert result.drop_missing()["x"].tolist() == values
     assert result.drop_missing().labels("id").tolist() == labels
+
+
+@pytest.mark.parametrize(
+    "prose", ['A 5" bar; 3 of them\n', "7 3\n", "a;b;c\n" + "1;2;3\n" * 200, "<html>\n"]
+)
+@pytest.mark.parametrize("sign", [",", " "])
+def test_nothing_above_a_given_header_matters(prose, sign):
+    text = prose + '"never closed\n' + "x,y,z\n1.5,2,3\n2.5,4,5\n".replace(",", sign)
+    assert table(text, header_row=prose.count("\n") + 2)["x"].tolist() == [1.5, 2.5]
+
+
+def test_a_numbered_list_above_spaced_columns_is_prose():
+    text = "Columns:\n  1. Load\n  2. Lab\n\nx y z w v\n" + "1.5 2 3 4 5\n" * 5
+    assert table(text)["x"].tolist() == [1.5] * 5

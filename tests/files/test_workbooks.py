@@ -1,0 +1,174 @@
+"""Workbooks."""
+
+import datetime
+import io
+from pathlib import Path
+
+import odf.opendocument
+import odf.table
+import odf.text
+import openpyxl
+import pytest
+import xlsxwriter
+import xlwt
+
+from ssrjax._errors import InputError
+from ssrjax._files import read
+
+ROWS = [["x", "y"], [1.234, 5], [2.345, 6], [987, 7]]
+MERGED = [["lot", "x", "load"], ["A", 1.234, 80], [None, 987, 120], ["B", 3.5, None]]
+INPUTS = Path(__file__).parent / "inputs"
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def save(**sheets):
+        book = openpyxl.Workbook()
+        book.remove(book.active)
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / "book.xlsx")
+        return tmp_path / "book.xlsx"
+
+    return save
+
+
+@pytest.mark.parametrize("decimal", [None, ","])
+def test_stored_numbers_have_no_locale(workbook, decimal):
+    assert read(workbook(data=ROWS), decimal=decimal)["x"].tolist() == [1.234, 2.345, 987]
+
+
+def test_a_sheet_with_a_title_margins_dates_flags_and_numbers_as_text(workbook):
+    day = datetime.datetime(2024, 2, 1)
+    rows = [["Rig 4"], [], [None, "day", "x", "out"], [None, day, 1.5, True], [None, day, "2,5", 0]]
+    table = read(workbook(data=rows))
+    assert table.columns == ("day", "x", "out")
+    assert table["x"].tolist() == [1.5, 2.5]
+    assert table.censored("out").tolist() == [True, False]
+    assert table.labels("day")[0] == "2024-02-01"
+
+
+@pytest.mark.parametrize(("cell", "cause"), [("#DIV/0!", "#DIV/0!"), ("=A2*2", "compute it")])
+def test_an_error_or_uncomputed_formula_is_not_a_blank(workbook, cell, cause):
+    with pytest.raises(InputError, match=f"row 5, column 'y'.*{cause}"):
+        read(workbook(data=[*ROWS, [1, cell]]))["y"]
+
+
+def test_the_only_sheet_with_data_is_chosen(workbook):
+    table = read(workbook(cover=[["Report"], ["Year", 2024]], data=ROWS))
+    assert table["y"].tolist() == [5, 6, 7]
+    assert "Read sheet 'data'." in table.notes
+
+
+def test_several_sheets_with_data_need_a_choice(workbook):
+    path = workbook(one=ROWS, two=[*ROWS, [1, 8]])
+    with pytest.raises(InputError, match=r"'one', 'two'.*sheet="):
+        read(path)
+    with pytest.raises(InputError, match="no sheet 'three'"):
+        read(path, sheet="three")
+    assert len(read(path, sheet="TWO")) == len(read(path, sheet=2)) == 4
+
+
+def test_strict_open_xml():
+    table = read(INPUTS / "strict.xlsx")
+    assert (len(table), table.censored("censored").sum()) == (60, 27)
+
+
+def test_formulas_that_were_never_calculated_are_refused_where_used():
+    table = read(INPUTS / "formula_flags.xlsx")
+    assert (table["strength"] >= 9.5).sum() == 27
+    for use in table.censored, table.labels, table.ends, table.drop_missing, table.__getitem__:
+        with pytest.raises(InputError, match=r"row 2, column 'censored'.*Open the workbook"):
+            use("censored")
+
+
+def test_formulas_with_results_are_read():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["x", "given", "left"])
+        for row, x in enumerate([1.5, 9.5], start=1):
+            sheet.write(row, 0, x)
+            sheet.write_formula(row, 1, f"=IF(A{row + 1}>9,1,0)", None, int(x > 9))
+            sheet.write_formula(row, 2, f"=A{row + 1}*2")
+    table = read(io.BytesIO(content.getvalue()))
+    assert table.censored("given").tolist() == [False, True]
+    with pytest.raises(InputError, match="without its result"):
+        table["left"]
+
+
+def test_a_merged_flag_censors_each_of_its_rows():
+    table = read(INPUTS / "merged_flags.xlsx")
+    assert table.censored("censored").tolist() == [True] * 4 + [False] * 8
+    assert "Merged cells from row 2" in " ".join(table.notes)
+
+
+def excel(path):
+    if path.suffix == ".xls":
+        book = xlwt.Workbook()
+        sheet = book.add_sheet("data")
+        merge = sheet.write_merge
+    else:
+        book = xlsxwriter.Workbook(path)
+        sheet = book.add_worksheet()
+
+        def merge(top, bottom, left, right, value):
+            sheet.merge_range(top, left, bottom, right, value)
+
+    merge(1, 1, 1, 3, "Rig 4")
+    for row, cells in enumerate(MERGED, start=2):
+        for column, cell in enumerate(cells, start=1):
+            if cell in ("A", 120):
+                merge(row, row + 1, column, column, cell)
+            elif cell is not None:
+                sheet.write(row, column, cell)
+    book.save(path) if path.suffix == ".xls" else book.close()
+
+
+def open_document(path):
+    def cell(value, **spans):
+        if value is None:
+            return odf.table.CoveredTableCell()
+        if not isinstance(value, str):
+            return odf.table.TableCell(valuetype="float", value=value, **spans)
+        made = odf.table.TableCell(valuetype="string", **spans)
+        made.addElement(odf.text.P(text=value))
+        return made
+
+    book, sheet = odf.opendocument.OpenDocumentSpreadsheet(), odf.table.Table(name="data")
+    rows = [[], [cell("Rig 4", numbercolumnsspanned=3), cell(None), cell(None)]]
+    rows += [[cell(c, numberrowsspanned=1 + (c in ("A", 120))) for c in row] for row in MERGED]
+    for cells in rows:
+        sheet.addElement(row := odf.table.TableRow())
+        for each in odf.table.TableCell(numbercolumnsrepeated=2), *cells:
+            row.addElement(each)
+    book.spreadsheet.addElement(sheet)
+    book.save(path)
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods"])
+def test_each_format_with_merged_cells(tmp_path, suffix):
+    (open_document if suffix == "ods" else excel)(path := tmp_path / f"rig.{suffix}")
+    table = read(path)
+    assert table.columns == ("lot", "x", "load")
+    assert table.labels("lot").tolist() == ["A", "A", "B"]
+    assert (table["x"].tolist(), table["load"].tolist()) == ([1.234, 987, 3.5], [80, 120, 120])
+    with pytest.raises(InputError, match="row 4, column 'lot'"):
+        table["lot"]
+
+
+def test_an_error_is_no_open_end(workbook):
+    with pytest.raises(InputError, match="row 3, column 'high': '#REF!'"):
+        read(workbook(data=[["low", "high"], [1, 2], [3, "#REF!"], [4, 5]])).ends("low", "high")
+
+
+def test_an_empty_sheet_and_a_stray_cell_in_a_far_corner(workbook):
+    with pytest.raises(InputError, match="empty"):
+        read(workbook(data=[]))
+    book = openpyxl.load_workbook(path := workbook(data=ROWS))
+    book.active["XFD1048576"] = 1
+    book.save(path)
+    with pytest.raises(InputError, match="exceeds the limit"):
+        read(path)
