@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -30,7 +31,7 @@ _CENSORING, _RANKED = "censoring", "ranked set samples"
 _COMPANIONS = {
     "counts": _Companion(_COLUMNS, "how many units each row stands for"),
     "censored": _Companion(_CENSORING, "flags that mark censored values"),
-    "upper": _Companion(_CENSORING, "upper ends of intervals; a blank or NA end is open", False),
+    "upper": _Companion(_CENSORING, "upper ends of intervals (a blank or NA end is open)", False),
     "rank": _Companion(_RANKED, "each value's rank in its set, from 1"),
 }
 
@@ -145,7 +146,7 @@ def load_input(
 
     `tables` spares a second reading, which standard input does not allow.
     """
-    from ssrjax._files.samples import Request, load_samples
+    from ssrjax._files.samples import LoadedData, Request, load_samples
 
     tables = tables or read_tables(args, roles)
     frames = dict(zip(roles, (tables[0], tables[-1]), strict=False))
@@ -172,11 +173,11 @@ def load_input(
     kinds = {kind for sample in loaded.samples.values() for kind in sample.companions}
     if args.scheme and not kinds & {"censored", "upper"}:
         raise _needs("--scheme", "censored")
-    return replace(loaded, notes=(*loaded.notes, *notes))
+    return LoadedData(loaded.samples, (*loaded.notes, *notes), loaded.cautions)
 
 
 def _split(frames: list[Frame], text: str, samples: int, skip_unlabelled: bool) -> list[Frame]:
-    from ssrjax._files.wording import name_list, typed
+    from ssrjax._files.wording import count, name_list, typed
 
     name, _, rest = text.partition("=")
     labels = [
@@ -192,7 +193,12 @@ def _split(frames: list[Frame], text: str, samples: int, skip_unlabelled: bool) 
             f"Write --split {typed(f'{name}={form}')}. Labels: {name_list(present)}.",
         )
     ends = (0, -1)[: max(len(frames), len(labels))]
-    return [frames[k].where(name, labels[k], skip_unlabelled) for k in ends]
+    chosen = [frames[k].where(name, labels[k], skip_unlabelled) for k in ends]
+    # A misspelt label would otherwise lose its row unseen.
+    left = Counter(cell for frame in frames for cell in frame.find(name).cells.tolist())
+    left -= Counter(cell for frame in chosen for cell in frame.find(name).cells.tolist())
+    note = f"Left out {count(left.total(), 'row')} where {name!r} is {name_list(list(left))}."
+    return [replace(frame, notes=(*frame.notes, note)) if left else frame for frame in chosen]
 
 
 def _companions(args: argparse.Namespace, role: str) -> dict[str, str]:

@@ -9,14 +9,7 @@ from ssrjax._errors import InputError
 
 
 def write_atomically(path: str | os.PathLike[str], data: bytes | str) -> None:
-    """Replace `path` with `data` (text as UTF-8). On failure an existing file stays as it was.
-
-    >>> import pathlib, tempfile
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     write_atomically(pathlib.Path(folder, "r.txt"), "R = 0.5")
-    ...     pathlib.Path(folder, "r.txt").read_text()
-    'R = 0.5'
-    """
+    """Replace `path` with `data` (text as UTF-8). On failure an existing file stays as it was."""
     content = data.encode("utf-8", "backslashreplace") if isinstance(data, str) else data
     try:
         _write(os.fspath(path), content)

@@ -9,7 +9,7 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._files import roles
 from ssrjax._files.column import Column
-from ssrjax._files.fields import LIMIT_REMEDY, Field, looks_censored
+from ssrjax._files.fields import LIMIT_REMEDY, NO_LIMIT, Field
 from ssrjax._files.frame import Frame
 from ssrjax._files.header import UNIT
 from ssrjax._files.names import name_key, role_by_name
@@ -39,10 +39,11 @@ def about_units(columns: list[Column]) -> Iterator[str]:
 
 def about_dropped(field: Field) -> list[str]:
     column = field.column
+    found = [i for i in np.flatnonzero(field.missing) if NO_LIMIT.fullmatch(column.cells[i])]
     return [
         f"Cells such as {quote(column.cells[i])} in row {column.rows[i]} of column "
         f"{quote(column.name)} were dropped, which biases R. {LIMIT_REMEDY}"
-        for i in [i for i in np.flatnonzero(field.missing) if looks_censored(column.cells[i])][:1]
+        for i in found[:1]
     ]
 
 

@@ -69,7 +69,8 @@ def detect_delimiter(lines: list[str], decimal: str | None) -> str:
         return _one_column_or_several(lines, decimal)
     spaces = _try(SPACES, lines, body)
     sign = _first_sign_in(lines[0])
-    if not (comma.splits or spaces.header_fits) and with_digits[0] > 0 and _in_each(sign, lines):
+    in_each = sign != ONE_COLUMN and len({line.count(sign) for line in lines}) == 1
+    if not (comma.splits or spaces.header_fits) and with_digits[0] > 0 and in_each:
         return sign  # Its cells are numbers with something added, such as "5 MPa".
     if not (comma.splits and spaces.splits):
         return "," if comma.splits else SPACES if spaces.splits else _first_sign_in(lines[body[-1]])
@@ -106,10 +107,6 @@ def _try(sign: str, lines: list[str], body: list[int]) -> _Trial:
 
 def _first_sign_in(text: str) -> str:
     return next((sign for sign in "\t;|," if sign in text), ONE_COLUMN)
-
-
-def _in_each(sign: str, lines: list[str]) -> bool:
-    return sign != ONE_COLUMN and len({line.count(sign) for line in lines}) == 1
 
 
 def _is_one_number(line: str) -> bool:

@@ -16,10 +16,9 @@ _TRUTH = {
     **dict.fromkeys(("0", "false", "no", "f", "n"), "0/false/no"),
 }
 _NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
-_LIMIT_UNSAID = re.compile(
-    r"(?!<na>)[<>≤≥].*|n\.?d\.?|b[dq]l|lo[dq]|run[- ]?out|(cens|susp).*", re.I
-)
-LIMIT_REMEDY = "If it is a censored value, write its limit as a number alone, such as <0.5 or >530."
+# Cells that stand for a censored value, but do not give its limit.
+NO_LIMIT = re.compile(r"(?!<na>)[<>≤≥].*|n\.?d\.?|b[dq]l|lo[dq]|run[- ]?out|(cens|susp).*", re.I)
+LIMIT_REMEDY = "If it is a censored value, write its limit as in <0.5 or >530."
 
 
 @dataclass(frozen=True)
@@ -45,28 +44,21 @@ class Field:
         cell = self.column.cells[index]
         if self.expected == "a finite number" and self.column.reading.sides[index]:
             return "It is a censored value: get its ends with Table.ends."
-        if looks_censored(cell):
+        if NO_LIMIT.fullmatch(cell):
             return LIMIT_REMEDY
         if self.column.ends and self.expected == "a finite number" and _is_open(cell):
             low, high = self.column.ends
             flags = f"--strength {typed(low)} --strength-upper {typed(high)} (or the stress's)"
-            return (
-                "For open ends of intervals, use " + term(f"ends({low!r}, {high!r})", flags) + "."
-            )
+            both = term(f"ends({low!r}, {high!r})", flags)
+            return "For open ends of intervals, use " + both + "."
         remedy = "Correct it"
         if not cell and self.expected == "a label":
             remedy = "Write the label in every row of its group"
         remedy += ", or drop such rows with " + term("Table.drop_missing", "--drop-missing") + "."
         if index == 0 and is_word(cell):
-            remedy += (
-                " If it is a name, give " + setting("header_row", int(self.column.rows[0])) + "."
-            )
+            header = setting("header_row", int(self.column.rows[0]))
+            remedy += " If it is a name, give " + header + "."
         return remedy
-
-
-def looks_censored(cell: str) -> bool:
-    """Whether a cell that is no number, such as `<LOD` or `runout`, stands for a censored value."""
-    return bool(_LIMIT_UNSAID.fullmatch(cell))
 
 
 def _is_open(cell: str) -> bool:
@@ -162,10 +154,8 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     note = f"In column {quote(column.name)}, {shown} means censored"
     note += ", and a blank means measured." if only_marks else "."
     doubtful = FAILURE_NAME.search(name_key(column.name))
-    caution = Message(
-        note, "If it marks failures instead, give " + option("censored_value", 0) + "."
-    )
-    cautions = (caution,) if doubtful and censored_value is None else ()
+    remedy = "If it marks failures instead, give " + option("censored_value", 0) + "."
+    cautions = (Message(note, remedy),) if doubtful and censored_value is None else ()
     return Field(column, values, missing, "a censoring flag", (note,), cautions)
 
 

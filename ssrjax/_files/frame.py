@@ -68,19 +68,12 @@ class Frame:
         if not skip_unlabelled:
             label_field(column).first(len(column.cells))
         cells, wanted = column.cells.tolist(), name_key(str(label)).removesuffix(".0")
-        matches = {
-            cell: name_key(cell).removesuffix(".0") == wanted for cell in dict.fromkeys(cells)
-        }
-        keep, what = (
-            np.array([matches[cell] for cell in cells]),
-            f"{quote(label)} in column {quote(column.name)}",
-        )
-        if not keep.any():
-            raise InputError(
-                f"{self.source}: No row has {what}.", f"Labels: {name_list(list(matches))}."
-            )
-        chosen = self.take(keep, f"Of {len(keep):,} rows, those with {what} number {keep.sum():,}.")
-        return replace(chosen, selection={**self.selection, column.name: cells[keep.argmax()]})
+        matches = {cell for cell in set(cells) if name_key(cell).removesuffix(".0") == wanted}
+        if not matches:
+            cause = f"{self.source}: No row has {quote(label)} in column {quote(column.name)}."
+            raise InputError(cause, f"Labels: {name_list(list(dict.fromkeys(cells)))}.")
+        chosen = self.take(np.array([cell in matches for cell in cells]))
+        return replace(chosen, selection={**self.selection, column.name: str(label)})
 
     def take(self, keep: np.ndarray, *notes: str) -> "Frame":
         columns = [column.take(keep) for column in self.columns]

@@ -50,7 +50,9 @@ def find_head(rows: list[Row], numbers: list[int]) -> Head:
     if not candidates:
         if _numbers_are_names(rows[first:], numeric, numbers[first]):
             return Head(names=first, data=first + 1)
-        while first and _has_no_values(rows[first - 1], numeric) and all(rows[first - 1]):
+        while (
+            first and all(rows[first - 1]) and all(is_missing(rows[first - 1][j]) for j in numeric)
+        ):
             first -= 1
         return Head(names=None, data=first)
 
@@ -73,22 +75,14 @@ def data_start(rows: list[Row], names: int) -> int:
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
     body = [row for row in rows if not is_comment(row) and any(map(is_number, row))]
-    columns = enumerate(zip(*body, strict=True))
-    return [j for j, cells in columns if sum(map(is_number, cells)) >= max(1, _words(cells))]
-
-
-def _words(cells: tuple[str, ...]) -> int:
-    return sum(map(is_word, cells))
+    counts = [(sum(map(is_number, c)), sum(map(is_word, c))) for c in zip(*body, strict=True)]
+    return [j for j, (numbers, words) in enumerate(counts) if numbers >= max(1, words)]
 
 
 def _names_all(row: Row, numeric: list[int]) -> bool:
     """Whether `row` could be the header: a name above every numeric column, and no number."""
     named = all(is_word(row[j]) or row[j] == "#" for j in numeric)
     return named and not any(map(is_number, row))
-
-
-def _has_no_values(row: Row, numeric: list[int]) -> bool:
-    return all(is_missing(row[j]) for j in numeric)
 
 
 def _first_row_of_numbers(rows: list[Row], numeric: list[int]) -> int:

@@ -70,7 +70,7 @@ def _head(grid: Grid, filled: np.ndarray, header_row: int | None) -> Head:
 def _body(grid: Grid, rows: np.ndarray, notes: list[str]) -> np.ndarray:
     """`rows` without comments and footers."""
     hashed = rows[np.strings.startswith(grid.pick(rows, 0), "# ")]
-    comments = [i for i in hashed if not _has_values(grid.cells[i].tolist())]
+    comments = [i for i in hashed if not any(map(is_number, grid.cells[i, 1:].tolist()))]
     body = np.setdiff1d(rows, comments, assume_unique=True) if comments else rows
     if comments:
         notes.append(f"Skipped comments in {row_list(grid.rows[comments])}.")
@@ -104,10 +104,6 @@ def _unmerge(grid: Grid, body: np.ndarray, notes: list[str]) -> None:
         notes.append(
             f"Merged cells from {row_list(sorted(set(tops)))} count in all that they cover."
         )
-
-
-def _has_values(row: list[str]) -> bool:
-    return any(map(is_number, row[1:]))
 
 
 def _footer_start(grid: Grid, body: np.ndarray) -> int:

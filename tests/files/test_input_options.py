@@ -322,6 +322,7 @@ def test_long_form(load, options):
     data = load(LONG, options, paired=False)
     assert (values(data), data.cautions) == (([5, 7], [1, 2]), ())
     assert data.samples["stress"].rows.tolist() == [3, 5]
+    assert re.search(r"Left out 1 row where \S+ is 'hot'", " ".join(data.notes))
     (caution,) = load(LONG, options + " --groups batch").cautions
     assert "paired in the order" in caution
 
