@@ -64,4 +64,4 @@ def about_unused(
             with contextlib.suppress(InputError):  # A doubtful cell matters only in a used column.
                 found = roles.other_purpose(column, frame, role, by_values=True)
                 if found and found[0] not in given and not roles.numbers_rows(column):
-                    yield f"{start}, but it looks like {found[0]}. If it is, give {found[1]}."
+                    yield f"{start}, but it looks like {found[0]}. If so, {found[1]}."

@@ -22,6 +22,11 @@ COUNT_NAME = re.compile(
     r"(n|no|num|number|#)[ _.]*((of|in)[ _.].*|(of|in)?(units|items|fail|spec|obs|state).*))"
     r"( ?[(\[](pcs|units|n|#|-)[)\]])?"
 )
+# Columns that describe how a test was run. To take one for a sample, or to ignore it, biases R.
+DESIGN_NAMES = {
+    "removals": re.compile(r"(.*[ _.])?(removed|removals?|withdrawn|withdrawals?)"),
+    "times of entry": re.compile(r"(.*[ _.])?(entry|trunc(ation)?)([ _.]?(time|age))?"),
+}
 # The first that matches decides: a yield stress is a strength.
 _ROLE_WORDS = {
     "strength": "strength|capacity|resistance|yield|ultimate|failure|fracture|rupture|break|"

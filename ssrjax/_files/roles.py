@@ -31,11 +31,12 @@ def choose(
         free = _measurements(frame, [*claimed, *chosen.values()], len(roles))
         options = " and ".join(f"--{role} COLUMN" for role in roles)
         for column in free:
-            if misgiving := other_purpose(column, frame, roles[0]):
+            misgiving = other_purpose(column, frame, roles[0])
+            if misgiving and not any(c.ends and c.ends[0] == column.name for c in claimed):
                 what, instead = misgiving
                 raise InputError(
                     f"{frame.source}: Column {quote(column.name)} looks like {what}.",
-                    f"If it is, give {instead}. If not, give {options}.",
+                    f"If so, {instead}. If not, give {options}.",
                 )
         if len(free) > len(roles):
             cause = f"Several columns hold numbers: {name_list([c.name for c in free])}."
@@ -51,14 +52,17 @@ def choose(
 def other_purpose(
     column: Column, frame: Frame, role: str, by_values: bool = False
 ) -> tuple[str, str] | None:
-    """What a column seems to hold, if not a sample, and the options for that."""
+    """What a column seems to hold, if not a sample, and what to do if it does."""
     named = names.COUNT_NAME.fullmatch(name_key(column.name)) and _is_whole(column)
     if named or (by_values and is_mostly_ones(column)):
-        return "counts", f"--counts {typed(column.name)}"
+        return "counts", f"give --counts {typed(column.name)}"
+    for what, pattern in names.DESIGN_NAMES.items():
+        if pattern.fullmatch(names.bare_name(column.name)):
+            return what, "the command cannot allow for them"
     if column.ends:
         low, high = (frame.matching(name)[0] for name in column.ends)
         if high.is_numeric and not np.any(low.reading.values > high.reading.values):
-            both = f"--{role} {typed(low.name)} --{role}-upper {typed(high.name)}"
+            both = f"give --{role} {typed(low.name)} --{role}-upper {typed(high.name)}"
             return "an end of intervals", both
     return None
 

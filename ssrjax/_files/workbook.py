@@ -1,4 +1,4 @@
-"""Read one sheet of an xlsx, xlsb, xls or ods workbook."""
+"""Read one sheet of an xlsx, xls or ods workbook."""
 
 from __future__ import annotations
 
@@ -26,6 +26,8 @@ _FORMULA = re.compile(
     r"(?:/>|>[^<]*</\1f>)\s*(?:<\1v>(?P<value>[^<]*)</\1v>|<\1v ?/>)?\s*</\1c>"
 )
 _ODS_TAG = re.compile(r"<table:(table|table-row|(?:covered-)?table-cell)(?=[ />])([^>]*)>")
+_ODS_UNCOMPUTED = re.compile(r"<table:table-cell (?![^>]*value-type=)[^>]*table:formula=[^>]*/>")
+_ODS_TEXT = '<table:table-cell office:value-type="string"'
 _ODS_ERROR = re.compile(r'<table:table-cell [^>]*value-type="error"[^>]*(?<!/)>')
 
 
@@ -65,7 +67,10 @@ def _prepared(content: bytes) -> tuple[bytes, list[list[Span]]]:
             text = old.read(name).decode("latin-1")
             if name == "content.xml":
                 spans = _ods_spans(text)
-                text = _ODS_ERROR.sub('<table:table-cell office:value-type="string">', text)
+                text = _ODS_ERROR.sub(_ODS_TEXT + ">", text)
+                text = _ODS_UNCOMPUTED.sub(
+                    f'{_ODS_TEXT} office:string-value="{UNCOMPUTED}"/>', text
+                )
             elif name.endswith(".xml") and "sheetData" in text:
                 _check_extent(text)
                 text = _mark_uncomputed(text, stale).replace(' t="e"', ' t="str"')

@@ -290,6 +290,14 @@ def test_an_unused_column_whose_values_are_like_counts_is_warned_of(load):
     assert load(text, "--counts k").cautions == ()
 
 
+@pytest.mark.parametrize("name", ["removed", "units_withdrawn", "Entry age (years)"])
+def test_a_column_that_describes_the_test_is_neither_guessed_nor_ignored(load, name):
+    text = f"time,{name}/5.5,0/7.5,3"
+    assert f"{name!r} looks like" in refusal(load, text)
+    (caution,) = load([text, "load/1/2"], "--strength time").cautions
+    assert f"{name!r} is not used" in caution
+
+
 def test_counts_for_both_samples_or_for_the_file_that_has_them(load):
     both = load("a,b,n/5,1,3/7,2,10", "--counts n")
     assert beside(both, "strength", "counts") == beside(both, "stress", "counts") == [3, 10]

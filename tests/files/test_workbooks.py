@@ -2,6 +2,8 @@
 
 import datetime
 import io
+import re
+import zipfile
 from pathlib import Path
 
 import odf.opendocument
@@ -157,6 +159,30 @@ def test_each_format_with_merged_cells(tmp_path, suffix):
     assert (table["x"].tolist(), table["load"].tolist()) == ([1.234, 987, 3.5], [80, 120, 120])
     with pytest.raises(InputError, match="row 4, column 'lot'"):
         table["lot"]
+
+
+@pytest.mark.parametrize(
+    ("ending", "cause"),
+    [
+        ("/>", "without its result"),
+        (
+            ' office:value-type="float" office:value="0" calcext:value-type="error">'
+            "<text:p>#DIV/0!</text:p></table:table-cell>",
+            "#DIV/0!",
+        ),
+    ],
+)
+def test_an_error_or_uncomputed_formula_in_ods(tmp_path, ending, cause):
+    open_document(tmp_path / "a.ods")
+    with (
+        zipfile.ZipFile(tmp_path / "a.ods") as old,
+        zipfile.ZipFile(tmp_path / "b.ods", "w") as new,
+    ):
+        for name in old.namelist():
+            cell = '<table:table-cell table:formula="of:=1/0"' + ending
+            new.writestr(name, re.sub(r'<[^<]*"3.5"[^>]*/>', cell, old.read(name).decode()))
+    with pytest.raises(InputError, match=f"row 6, column 'x'.*{cause}"):
+        read(tmp_path / "b.ods")["x"]
 
 
 def test_an_error_is_no_open_end(workbook):
