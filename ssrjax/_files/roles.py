@@ -30,7 +30,8 @@ def choose(
     if roles := [role for role in asked if role not in chosen]:
         free = _measurements(frame, [*claimed, *chosen.values()], len(roles))
         options = " and ".join(f"--{role} COLUMN" for role in roles)
-        for column in free:
+        # Among many columns, one column's purpose is not what stands in the way.
+        for column in free if len(free) <= len(roles) + 2 else ():
             misgiving = other_purpose(column, frame, roles[0])
             if misgiving and not any(c.ends and c.ends[0] == column.name for c in claimed):
                 what, instead = misgiving
