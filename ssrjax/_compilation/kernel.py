@@ -18,8 +18,9 @@ from ssrjax._compilation import cache, settings
 from ssrjax._compilation.hardware import Style, compiler_options, current_device, lanes_for
 from ssrjax._compilation.progress import COMPILING
 
-Policy: TypeAlias = Literal["batch", "costly", "elementwise", "sums"]
+Policy: TypeAlias = Literal["batch", "costly", "elementwise", "narrow", "sums"]
 Leaf: TypeAlias = jax.Array | np.ndarray
+Index: TypeAlias = int | np.integer | slice | Sequence[int] | Leaf
 Tree = TypeVar("Tree")
 Result_co = TypeVar("Result_co", covariant=True)
 
@@ -37,8 +38,8 @@ def lane_count(tree: object) -> int:
     return len(jax.tree.leaves(tree)[0])
 
 
-def take(tree: Tree, index: int | np.integer | slice | Sequence[int] | Leaf) -> Tree:
-    """Index every leaf's first axis, on the host."""
+def take(tree: Tree, index: Index | tuple[Index, ...]) -> Tree:
+    """Index every leaf's first axes, on the host."""
     return jax.tree.map(lambda leaf: np.asarray(leaf)[index], tree)
 
 
@@ -161,7 +162,8 @@ def kernel(*static: str, policy: Policy = "batch") -> Callable[[Callable[..., Tr
 
     A "batch" kernel serves a lone fit and its bootstrap with one compilation. A "costly" one
     has a second form for a single lane. An "elementwise" one takes long runs of scalars, and a
-    "sums" one does little but add up terms. A call may name another `policy`.
+    "sums" one does little but add up terms. A "narrow" one has an eighth of a batch's lanes,
+    for searches in which a few lanes run long. A call may name another `policy`.
     """
     return lambda function: Kernel(function, static, policy)
 
@@ -186,6 +188,8 @@ def _plan(
     )
     if policy == "costly" and count == 1:
         return 1, "lone" if size <= LONE_VALUES else "batch"
+    if policy == "narrow":
+        return max(lanes_for(size, device) // 8, 2), "batch"
     return lanes_for(size, device), "sums" if policy == "sums" else "batch"
 
 
