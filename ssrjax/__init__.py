@@ -4,58 +4,59 @@ Names load on first use, so that the command line answers before JAX is imported
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ssrjax._errors import FitError, FitWarning, InputError
 from ssrjax._version import __version__
 
 if TYPE_CHECKING:
     from ssrjax import copulas, datasets, margins, plots
-    from ssrjax._analysis.analyze import analyze
-    from ssrjax._analysis.bootstrap import Bootstrap
-    from ssrjax._analysis.compare import Comparison, compare
-    from ssrjax._analysis.fit import Fit, fit
-    from ssrjax._analysis.goodness import GoodnessOfFit
-    from ssrjax._analysis.intervals import Interval
-    from ssrjax._analysis.parts import CopulaFit, MarginFit, fit_copula, fit_margin
-    from ssrjax._analysis.report import Report
-    from ssrjax._bayes.posterior import Posterior
+    from ssrjax._api.analyze import Report, analyze
+    from ssrjax._api.bootstrap import Bootstrap
+    from ssrjax._api.bound import Bound
+    from ssrjax._api.checks import GoodnessOfFit
+    from ssrjax._api.compare import Comparison, compare
+    from ssrjax._api.fit import Fit, fit
+    from ssrjax._api.parts import CopulaFit, MarginFit, fit_copula, fit_margin
+    from ssrjax._api.posterior import Posterior
+    from ssrjax._api.study import Study, simulate
     from ssrjax._files import Table, read
+    from ssrjax._inference.rules.base import Interval
     from ssrjax._model.design import Design
     from ssrjax._model.model import Model
     from ssrjax._model.sample import Sample
     from ssrjax._numerics.domain import Domain
-    from ssrjax._study.simulate import simulate
-    from ssrjax._study.study import Study
 
 _SUBPACKAGES = ("copulas", "datasets", "margins", "plots")
 _HOMES = {
-    "Bootstrap": "_analysis.bootstrap",
-    "Comparison": "_analysis.compare",
-    "CopulaFit": "_analysis.parts",
+    "Bootstrap": "_api.bootstrap",
+    "Bound": "_api.bound",
+    "Comparison": "_api.compare",
+    "CopulaFit": "_api.parts",
     "Design": "_model.design",
     "Domain": "_numerics.domain",
-    "Fit": "_analysis.fit",
-    "GoodnessOfFit": "_analysis.goodness",
-    "Interval": "_analysis.intervals",
-    "MarginFit": "_analysis.parts",
+    "Fit": "_api.fit",
+    "GoodnessOfFit": "_api.checks",
+    "Interval": "_inference.rules.base",
+    "MarginFit": "_api.parts",
     "Model": "_model.model",
-    "Posterior": "_bayes.posterior",
-    "Report": "_analysis.report",
+    "Posterior": "_api.posterior",
+    "Report": "_api.analyze",
     "Sample": "_model.sample",
-    "Study": "_study.study",
+    "Study": "_api.study",
     "Table": "_files",
-    "analyze": "_analysis.analyze",
-    "compare": "_analysis.compare",
-    "fit": "_analysis.fit",
-    "fit_copula": "_analysis.parts",
-    "fit_margin": "_analysis.parts",
+    "analyze": "_api.analyze",
+    "compare": "_api.compare",
+    "fit": "_api.fit",
+    "fit_copula": "_api.parts",
+    "fit_margin": "_api.parts",
     "read": "_files",
-    "simulate": "_study.simulate",
+    "simulate": "_api.study",
 }
 
 __all__ = [
     "Bootstrap",
+    "Bound",
     "Comparison",
     "CopulaFit",
     "Design",
@@ -88,7 +89,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name in _SUBPACKAGES:
         return importlib.import_module(f"{__name__}.{name}")
     if name in _HOMES:

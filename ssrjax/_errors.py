@@ -63,6 +63,10 @@ class Message(Phrase):
         message.cause, message.remedy = cause, remedy
         return message
 
+    @classmethod
+    def of(cls, text: str) -> "Message":
+        return text if isinstance(text, Message) else cls(text)
+
     def prefixed(self, prefix: str) -> "Message":
         return Message(prefix + self.cause, self.remedy)
 
@@ -97,7 +101,7 @@ def for_command(text: str, locators: Locators | None = None) -> str:
 class _Explained(Exception):
     def __init__(self, cause: object = "", remedy: str = "") -> None:
         text = cause if isinstance(cause, str) else str(cause)
-        self.message = text if isinstance(text, Message) and not remedy else Message(text, remedy)
+        self.message = Message(text, remedy) if remedy else Message.of(text)
         super().__init__(self.message)
 
     @property

@@ -3,19 +3,22 @@
 import dataclasses
 import shlex
 from argparse import Namespace
-from typing import TYPE_CHECKING, Any
 
-from ssrjax._analysis.analyze import analyze
-from ssrjax._analysis.report import Report, strict
+from ssrjax._api.analyze import analyze
+from ssrjax._api.result import record_of, warned
 from ssrjax._cli import streams, values
 from ssrjax._cli.cells import naming_cells
 from ssrjax._cli.samples import Samples
 from ssrjax._errors import InputError, for_command
 from ssrjax._files.atomic import write_atomically
+from ssrjax._inference.analysis import Analysis
+from ssrjax._inference.bayes.priors import Prior
+from ssrjax._inference.goodness import Checks, check_fit, check_testable
 from ssrjax._model.notation import parse_margin
-
-if TYPE_CHECKING:
-    from ssrjax._analysis.goodness import GoodnessOfFit
+from ssrjax._presentation.data_forms import report_dict, strict
+from ssrjax._presentation.report import report_blocks
+from ssrjax._presentation.results import check_blocks
+from ssrjax._presentation.tables import as_text
 
 _PASSED_ON = (
     *("methods", "replicates", "seed", "level", "side", "kind", "resample", "covariance"),
@@ -26,29 +29,28 @@ _CHECK_REPLICATES = 1000
 
 
 def run_analysis(args: Namespace, samples: Samples) -> None:
-    if args.check and not samples.are_plain:
-        raise InputError(
-            "--check needs complete simple random samples.",
-            "For censored or ranked ones, rank families with ssrjax compare, and see the "
-            "probability plots of --report.",
-        )
+    if args.check:
+        check_testable(samples.are_plain, "--check needs")
     with naming_cells(samples.locators):
-        report = analyze(samples.strength, samples.stress, groups=samples.groups, **_options(args))
-    cautions = (*samples.cautions, *map(for_command, report.warnings))
-    report = dataclasses.replace(report, notes=(*samples.notes, *report.notes), warnings=cautions)
+        found = analyze(samples.strength, samples.stress, groups=samples.groups, **_options(args))  # type: ignore[arg-type]
+    report = record_of(found)
+    cautions = tuple(map(for_command, (*samples.cautions, *report.warnings)))
+    report = dataclasses.replace(
+        report, notes=tuple(map(for_command, samples.notes)), warnings=cautions
+    )
     checks = None
     # Whichever of these steps fails, the results are not lost with it.
     try:
         if args.check:
             replicates = args.replicates or _CHECK_REPLICATES
-            checks = report._first.goodness_of_fit(replicates, report.seed, progress=args.progress)
+            checks = warned(check_fit(report.first, replicates, found.seed, None, args.progress))
         if args.report:
             _write_page(args, report, checks, samples)
     finally:
         _put(report, checks, args.json)
 
 
-def _options(args: Namespace) -> dict[str, Any]:
+def _options(args: Namespace) -> dict[str, object]:
     """The keywords of `analyze` that were given. The others keep the library's defaults."""
     options = {name: getattr(args, name, None) for name in _PASSED_ON}
     options["fixed"] = values.by_name("--fixed", getattr(args, "fixed", None) or ())
@@ -56,7 +58,7 @@ def _options(args: Namespace) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-def _prior(texts: list[str]) -> Any:
+def _prior(texts: list[str]) -> Prior:
     """One margin for every parameter, or a dict of them by name."""
     priors = []
     for text in texts:
@@ -72,23 +74,23 @@ def _prior(texts: list[str]) -> Any:
     return parse_margin(priors[0][1])
 
 
-def _write_page(
-    args: Namespace, report: Report, checks: "GoodnessOfFit | None", samples: Samples
-) -> None:
-    from ssrjax._report.page import page
+def _write_page(args: Namespace, report: Analysis, checks: Checks | None, samples: Samples) -> None:
+    from ssrjax._presentation.page import page
 
     name, *options = args.words
-    seed = ["--seed", str(report.seed)] if args.seed is None else []
+    seed = ["--seed", str(report.settings.seed)] if args.seed is None else []
     command = shlex.join(["ssrjax", name, *seed, *options])
     write_atomically(args.report, page(report, checks, samples.names, command, args.progress))
     streams.tell(f"Wrote {args.report}.")
 
 
-def _put(report: Report, checks: "GoodnessOfFit | None", as_json: bool) -> None:
+def _put(report: Analysis, checks: Checks | None, as_json: bool) -> None:
     if as_json:
-        extra = {"goodness_of_fit": strict(dataclasses.asdict(checks))} if checks else {}
-        streams.put_json(report.to_dict() | extra)
+        extra = {"goodness_of_fit": strict(checks._asdict())} if checks else {}
+        streams.put_json(report_dict(report) | extra)
     else:
         # Standard error has had the warnings already.
-        results: list[Any] = [report, checks] if checks else [report]
-        streams.put("\n\n".join(str(dataclasses.replace(each, warnings=())) for each in results))
+        blocks = report_blocks(dataclasses.replace(report, warnings=()))
+        streams.put(
+            as_text(blocks + (check_blocks(checks._replace(warnings=())) if checks else []))
+        )

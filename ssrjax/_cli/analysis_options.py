@@ -5,6 +5,8 @@ import argparse
 from ssrjax._cli import values
 from ssrjax._cli.destination import check_destination
 from ssrjax._errors import InputError
+from ssrjax._inference.rules import FROM_REPLICATES
+from ssrjax._methods import METHODS, SOLVERS
 
 
 def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = None) -> None:
@@ -16,7 +18,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
         type=values.names,
         action="extend",
         metavar="M[,M...]",
-        help="mle, lse, wlse, mps, full_mle, itau or mml "
+        help=f"{', '.join(METHODS)} "
         "(default: the first four; mle alone for censored or ranked samples)",
     )
     add(
@@ -37,7 +39,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
     add("--side", choices=("both", "lower", "upper"), help="an interval (default), or one bound")
     add(
         "--kind",
-        choices=("percentile", "basic", "bca", "t"),
+        choices=FROM_REPLICATES,
         help="of bootstrap interval (default: percentile)",
     )
     add(
@@ -51,7 +53,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
         action=argparse.BooleanOptionalAction,
         help="lse and wlse take one step for the copula (default), or optimise it fully",
     )
-    add("--solver", choices=("newton", "lbfgsb", "lbfgs"), help="default: newton")
+    add("--solver", choices=SOLVERS, help="default: newton")
     add("--as-published", action="store_true", help="use the papers' own formulas")
     add("--check", action="store_true", help="test the first method's goodness of fit")
     add("--bayes", action="store_true", help="add the posterior mean and credible interval")

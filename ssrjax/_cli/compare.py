@@ -14,6 +14,7 @@ from ssrjax._errors import InputError, for_command
 
 if TYPE_CHECKING:
     from ssrjax._cli.samples import Samples
+    from ssrjax._model.sample import Sample
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,36 +45,43 @@ def run(args: argparse.Namespace) -> None:
     if args.groups is not None:
         raise InputError("AIC and BIC take the rows as independent.", "Leave --groups out.")
 
-    from ssrjax._analysis.compare import compare
+    from ssrjax._api.compare import Comparison, compare
+    from ssrjax._api.result import record_of
 
     samples, copulas = _samples_and_copulas(args)
     with naming_cells(samples.locators):
         found = compare(
-            samples.strength,
-            samples.stress,
+            *_both(samples),
             args.margins,
             copulas,
             args.criterion,
             progress=args.progress,
         )
-    found = dataclasses.replace(
-        found,
-        notes=(*samples.notes, *found.notes),
+    record = dataclasses.replace(
+        record_of(found),
+        notes=tuple(map(for_command, samples.notes)),
         rejected=[
             row | {"reason": for_command(row["reason"], samples.locators)} for row in found.rejected
         ],
         # Standard error has had them already.
-        warnings=(*samples.cautions, *map(for_command, found.warnings)) if args.json else (),
+        warnings=tuple(map(for_command, (*samples.cautions, *found.warnings))) if args.json else (),
     )
     if args.json:
-        streams.put_json(found.to_dict())
+        streams.put_json(Comparison(record).to_dict())
     else:
-        streams.put(found)
+        streams.put(Comparison(record))
+
+
+def _both(samples: Samples) -> tuple[Sample, Sample]:
+    assert samples.strength is not None and samples.stress is not None
+    return samples.strength, samples.stress
 
 
 def _samples_and_copulas(args: argparse.Namespace) -> tuple[Samples, list[str] | None]:
     from ssrjax._cli.samples import read_samples
-    from ssrjax._model.design import is_dependent
+    from ssrjax._inference.data import can_be_pairs
+    from ssrjax._model.parts import is_dependent
+    from ssrjax._model.sample import scheme_of
     from ssrjax.copulas._registry import copula_family
 
     if args.copulas:
@@ -81,9 +89,10 @@ def _samples_and_copulas(args: argparse.Namespace) -> tuple[Samples, list[str] |
         return read_samples(args, paired), args.copulas
     tables = read_tables(args)
     apart = read_samples(args, paired=False, tables=tables)
-    if apart.strength.set_size > 1 or apart.stress.set_size > 1:
-        why = "Ranked sets are not pairs"
-    elif len(apart.strength) != len(apart.stress) and not args.drop_missing:
+    both = _both(apart)
+    if unpairable := [scheme for scheme in map(scheme_of, both) if not scheme.can_pair]:
+        why = f"The values of a {unpairable[0].adjective} sample are not pairs"
+    elif not (can_be_pairs(both) or args.drop_missing):
         why = "The samples differ in length, so they are not pairs"
     else:
         return read_samples(args, paired=True, tables=tables), None

@@ -6,10 +6,10 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 from ssrjax._cli import interrupts, streams
 from ssrjax._cli.parser import build_parser
+from ssrjax._compilation.progress import COMPILING
 from ssrjax._errors import FitError, FitWarning, InputError, for_command
 
 FAILED, BAD_INPUT, CLOSED_PIPE = 1, 2, 141
@@ -56,13 +56,13 @@ def _run(argv: Sequence[str] | None) -> int:
     args.words = words
     seen: set[str] = set()
 
-    def show_once(message: Warning | str, *_: Any, **__: Any) -> None:
+    def show_once(message: Warning | str, *_: object, **__: object) -> None:
         text = for_command(message.message) if isinstance(message, FitWarning) else str(message)
         if text not in seen:
             seen.add(text)
             streams.tell(f"Warning: {text}")
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), COMPILING.shown(getattr(args, "progress", None)):
         warnings.simplefilter("always", FitWarning)
         warnings.showwarning = show_once
         return args.run(args) or 0

@@ -54,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
 
     from ssrjax._cli.analysis import run_analysis
     from ssrjax._cli.samples import read_samples
-    from ssrjax._model.design import is_dependent
+    from ssrjax._model.parts import is_dependent
     from ssrjax._model.system import SINGLE, checked_system
     from ssrjax.copulas._registry import copula_family
 

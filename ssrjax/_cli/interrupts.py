@@ -9,7 +9,7 @@ import os
 import signal
 import sys
 import threading
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from ssrjax._cli import streams
 
@@ -42,7 +42,7 @@ def announce() -> int:
     return INTERRUPTED
 
 
-def _interrupt(*_: Any) -> NoReturn:
+def _interrupt(*_: object) -> NoReturn:
     if was_pressed():
         _leave()
     _pressed.set()

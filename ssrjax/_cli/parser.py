@@ -3,13 +3,15 @@
 import argparse
 import difflib
 import re
+from collections.abc import Iterable
+from types import ModuleType
 from typing import Any, NoReturn
 
 from ssrjax._cli import compare, demo, fit, reliability, simulate
 from ssrjax._errors import InputError, unknown_name
 from ssrjax._version import __version__
 
-_COMMANDS: dict[str, tuple[Any, str]] = {
+_COMMANDS: dict[str, tuple[ModuleType, str]] = {
     "demo": (demo, "run the whole analysis on simulated pairs"),
     "fit": (fit, "estimate R from a file, with intervals"),
     "compare": (compare, "rank margins and copulas for a file, and see how far R moves"),
@@ -30,7 +32,7 @@ class _Parser(argparse.ArgumentParser):
             self._refuse_unknown_options(args or ())
         return super().parse_known_args(args, namespace)
 
-    def _refuse_unknown_options(self, words: Any) -> None:
+    def _refuse_unknown_options(self, words: Iterable[str]) -> None:
         for word in words:
             if word == "--":
                 return
@@ -39,7 +41,7 @@ class _Parser(argparse.ArgumentParser):
                 nearest = difflib.get_close_matches(name.lower(), self._option_string_actions, 1)
                 self.error(f"Unknown option {name}" + "".join(f"; try {n}" for n in nearest))
 
-    def _check_value(self, action: argparse.Action, value: Any) -> None:
+    def _check_value(self, action: argparse.Action, value: object) -> None:
         if action.choices is not None and value not in action.choices:
             kind = f"value for {action.option_strings[0]}:" if action.option_strings else "command"
             raise unknown_name(kind, value, action.choices)

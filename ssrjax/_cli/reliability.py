@@ -27,28 +27,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    from ssrjax._analysis.report import FORMAT, strict
-    from ssrjax._model.model import PARTS, Model, probability
+    from ssrjax._model.model import Model, log_odds_of
     from ssrjax._model.notation import parse_copula, parse_margin
+    from ssrjax._model.parts import ROLES
+    from ssrjax._model.reliability import probability
     from ssrjax._model.system import SINGLE
-    from ssrjax._tables import show
+    from ssrjax._presentation.data_forms import document
+    from ssrjax._presentation.tables import show
     from ssrjax._version import __version__
 
     parts = (parse_margin(args.strength), parse_margin(args.stress), parse_copula(args.copula))
     model = Model(*parts, system=args.system)
-    log_odds = model._log_odds()
+    log_odds = float(log_odds_of(model))
     answers = {"R": probability(log_odds), "failure_probability": probability(-log_odds)}
     if args.json:
-        families = {role: part.name for role, part in zip(PARTS, parts, strict=True)}
+        families = {role: part.name for role, part in zip(ROLES, parts, strict=True)}
         about = {
-            "format": FORMAT,
             "version": __version__,
             "model": families | {"system": model.system},
             "params": {name: float(value) for name, value in model.params.items()},
         }
-        streams.put_json(strict(about | answers))
+        streams.put_json(document(about | answers))
         return
-    lines = [f"{role.capitalize()}: {part}" for role, part in zip(PARTS, parts, strict=True)]
+    lines = [f"{role.capitalize()}: {part}" for role, part in zip(ROLES, parts, strict=True)]
     if model.system != SINGLE:
         lines.append("System: {}-out-of-{}".format(*model.system))
     lines.append(f"R = {show(answers['R'], 8)}")

@@ -6,7 +6,12 @@ import io
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ssrjax._api.study import Study
+    from ssrjax._study.plan import Plan
+    from ssrjax._study.workers import Cluster
 
 _SUFFIXES = {"text": "txt", "csv": "csv", "markdown": "md", "latex": "tex"}
 
@@ -38,6 +43,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
+    from ssrjax._api.result import warned
+    from ssrjax._api.study import Study
     from ssrjax._study.file import read_study
     from ssrjax._study.simulate import run_plan
 
@@ -47,7 +54,7 @@ def run(args: argparse.Namespace) -> None:
         print(_outline(plan))
         return
     with _client(args.scheduler) as client:
-        study = run_plan(plan, args.out, client, args.chunk_size, args.progress)
+        study = Study(warned(run_plan(plan, args.out, client, args.chunk_size, args.progress)))
     if args.out is not None:
         _save(study, plots, Path(args.out).expanduser())
     sys.stdout.write(getattr(study, f"to_{args.format}")())
@@ -57,20 +64,20 @@ def _items(text: str) -> list[str]:
     return [item.strip() for item in text.split(",")]
 
 
-def _outline(plan: Any) -> str:
-    from ssrjax._tables import Grid, as_text
+def _outline(plan: "Plan") -> str:
+    from ssrjax._presentation.tables import TextTable, as_text
 
     cells = plan.cells
-    fits = sum(cell.runs * (1 + method.replicates) for cell in cells for method in cell.methods)
+    fits = sum(cell.runs * (1 + method.replicates) for cell in cells for method in cell.variants)
     rows = [(c.position, c.model_label, c.design_label, c.n, c.runs) for c in cells]
-    grid = Grid(
+    table = TextTable(
         f"Cells: {len(cells)}. Fits: {fits:,}.", ["", "model", "design", "n", "runs"], rows, 3
     )
-    return as_text([grid, f"Methods: {', '.join(method.label for method in cells[0].methods)}"])
+    return as_text([table, f"Methods: {', '.join(method.label for method in cells[0].variants)}"])
 
 
 @contextlib.contextmanager
-def _client(address: str | None) -> Iterator[Any]:
+def _client(address: str | None) -> Iterator["Cluster | None"]:
     from ssrjax._errors import InputError
 
     if address is None:
@@ -92,14 +99,15 @@ def _client(address: str | None) -> Iterator[Any]:
         yield client
 
 
-def _save(study: Any, plots: list[str], folder: Path) -> None:
+def _save(study: "Study", plots: list[str], folder: Path) -> None:
+    from ssrjax._api.result import record_of
     from ssrjax._files.atomic import write_atomically
-    from ssrjax._study.plots import pages
+    from ssrjax._presentation.plots.study import pages
 
     for name, suffix in _SUFFIXES.items():
         write_atomically(folder / f"results.{suffix}", getattr(study, f"to_{name}")())
     for quantity in plots:
-        for name, figure in pages(study, quantity):
+        for name, figure in pages(record_of(study), quantity):
             image = io.BytesIO()
             figure.savefig(image, format="png", dpi=130)
             write_atomically(folder / f"{name}.png", image.getvalue())

@@ -5,11 +5,10 @@ import io
 import json
 import os
 import sys
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping
 
 from ssrjax._errors import InputError
-from ssrjax._tables import harmless
+from ssrjax._presentation.tables import harmless
 
 
 def tolerate_any_encoding() -> None:
@@ -22,7 +21,7 @@ def put(result: object) -> None:
         print(result, flush=True)
 
 
-def put_json(result: dict[str, Any]) -> None:
+def put_json(result: Mapping[str, object]) -> None:
     put(json.dumps(result, indent=2, allow_nan=False))
 
 

@@ -4,8 +4,8 @@ Gauss–Legendre panels cover the range. A panel is halved for as long as its es
 matters to either R or 1 − R, which finds remote peaks and the steps of strong dependence.
 """
 
-from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from functools import cache, partial
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -13,14 +13,12 @@ import numpy as np
 
 from ssrjax._compilation.kernel import kernel
 from ssrjax._model.integrand import log_atoms, log_integrands
+from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
-from ssrjax._numerics.elementary import Real
 from ssrjax._numerics.iterate import iterate
 from ssrjax._numerics.nodes import gauss_legendre
-from ssrjax._numerics.probability import LOG_ZERO
-
-if TYPE_CHECKING:
-    from ssrjax._model.model import Model
+from ssrjax._numerics.probability import LOG_ZERO, Prob
+from ssrjax._numerics.types import Array
 
 # Relative tolerances: for a figure that a user reads, and for one replicate among many.
 PRECISE, REPLICATE = 1e-12, 1e-7
@@ -30,42 +28,42 @@ LOG_UNDERFLOW = -700.0
 
 
 class Integral(NamedTuple):
-    log_odds: Real
-    error: Real  # The estimated relative error of R, plus that of 1 − R.
-    panels: tuple[Real, Real]  # Their lower ends and their widths. Unused ones have none.
+    log_odds: Array
+    error: Array  # The estimated relative error of R, plus that of 1 − R.
+    panels: tuple[Array, Array]  # Their lower ends and their widths. Unused ones have none.
 
 
 class _Side(NamedTuple):
     """One of the two integrals, panel by panel, in units of exp(`log_unit`)."""
 
-    sums: Real
-    errors: Real
-    log_unit: Real
+    sums: Array
+    errors: Array
+    log_unit: Array
 
 
 class _Search(NamedTuple):
-    low: Real
-    width: Real
+    low: Array
+    width: Array
     sides: tuple[_Side, ...]  # Holding and failing.
-    worst: Real
-    count: Real
-    running: Real
+    worst: Array
+    used: Array
+    running: Array
 
 
 @kernel()
-def integrate(model: "Model", *, system: System | None, tolerance: Real) -> Integral:
+def integrate(parts: Parts, *, system: System | None, tolerance: Array) -> Integral:
     empty, first = jnp.zeros(_PANELS), jnp.arange(_PANELS) == 0
     start = _Search(
         low=jnp.where(first, -1, empty),
         width=jnp.where(first, 2, empty),
         sides=(_Side(empty, empty, jnp.zeros(())),) * 2,
         worst=jnp.zeros(()),
-        count=jnp.ones(()),
-        running=~jnp.isnan(sum(jax.tree.leaves(model))),
+        used=jnp.ones(()),
+        running=~jnp.isnan(sum(jax.tree.leaves(parts))),
     )
-    search = iterate(_halve_worst, start, (model, system, jnp.asarray(tolerance)))
+    search = iterate(_halve_worst, start, (parts, system, jnp.asarray(tolerance)))
     log_totals, error = [], jnp.zeros(())
-    for side, atom in zip(search.sides, log_atoms(model, system), strict=True):
+    for side, atom in zip(search.sides, log_atoms(parts, system), strict=True):
         total, missed = side.sums.sum(), side.errors.sum()
         # A peak can be too narrow for any node to hit.
         log_total = _with_atom(side.log_unit + jnp.log(jnp.where(total == 0, missed, total)), atom)
@@ -77,17 +75,17 @@ def integrate(model: "Model", *, system: System | None, tolerance: Real) -> Inte
     return Integral(log_odds, error, (search.low, search.width))
 
 
-def _halve_worst(search: _Search, inputs: Any) -> _Search:
-    model, system, tolerance = inputs
+def _halve_worst(search: _Search, inputs: tuple[Parts, System | None, Array]) -> _Search:
+    parts, system, tolerance = inputs
     index = jnp.arange(_PANELS, dtype=float)
-    old, new = index == search.worst, index == search.count
+    old, new = index == search.worst, index == search.used
     low, width = jnp.sum(search.low, where=old), jnp.sum(search.width, where=old) / 2
     points, rules = (np.array(part, width.dtype) for part in _rule())
 
-    def updated(kept: Real, halves: Any) -> Real:
+    def updated(kept: Array, halves: Array | tuple[Array, Array]) -> Array:
         return jnp.where(old, halves[0], jnp.where(new, halves[1], kept))
 
-    def refined(side: _Side, logs: Real) -> _Side:
+    def refined(side: _Side, logs: Array) -> _Side:
         # The unit must be able to fall: the halved panel's best node may have been a lucky one.
         others = jnp.where(old, 0, side.sums + side.errors).max()
         log_unit = jnp.maximum(side.log_unit + jnp.log(others), logs.max())
@@ -100,15 +98,15 @@ def _halve_worst(search: _Search, inputs: Any) -> _Search:
             updated(side.sums * rescale, sums), updated(side.errors * rescale, errors), log_unit
         )
 
-    sides = tuple(map(refined, search.sides, log_integrands(model, system, low + width * points)))
+    sides = tuple(map(refined, search.sides, log_integrands(parts, system, low + width * points)))
     shares = sum(side.errors * (1 / (side.sums + side.errors).sum()) for side in sides)
-    count, floor = search.count + 1, 50 * jnp.finfo(width.dtype).eps
+    count, floor = search.used + 1, 50 * jnp.finfo(width.dtype).eps
     return _Search(
         low=updated(search.low, (low, low + width)),
         width=updated(search.width, (width, width)),
         sides=sides,
         worst=jnp.argmax(shares).astype(float),
-        count=count,
+        used=count,
         running=(jnp.sum(shares) > jnp.maximum(tolerance, floor)) & (count < _PANELS),
     )
 
@@ -128,49 +126,69 @@ def _rule() -> tuple[np.ndarray, np.ndarray]:
     return np.append(points, 1 + points), np.hstack([np.kron(np.eye(2), rule).T for rule in rules])
 
 
-def _with_atom(log_total: Real, log_atom: Real) -> Real:
+def _with_atom(log_total: Array, log_atom: Array | None) -> Array:
     if log_atom is None:
         return log_total
     return jnp.where(log_atom > LOG_ZERO / 2, jnp.logaddexp(log_total, log_atom), log_total)
 
 
-def log_odds_on(panels: Real, model: "Model", system: System | None) -> Real:
-    """The same sum on given panels, for forward-mode derivatives."""
-    low, width = (part[:, None] for part in panels)
-    nodes, weights = (np.array(part, low.dtype) for part in gauss_legendre(_NODES))
+def log_odds_on(
+    found: Integral, parts: Parts, system: System | None, every_panel: bool = False
+) -> Array:
+    """The same sum on the panels `found` at these parts, for derivatives in forward mode.
 
-    def log_total(logs: Real, atom: Real) -> Real:
-        top = jax.lax.stop_gradient(jnp.max(logs, where=width > 0, initial=-jnp.inf))
+    It visits only the panels in use, in a loop that reverse mode cannot enter; `every_panel`
+    is slower, and can be differentiated both ways.
+    """
+    lows, widths = found.panels
+    nodes, weights = (np.array(part, lows.dtype) for part in gauss_legendre(_NODES))
+    units = Prob.from_logit(found.log_odds)
+
+    def share(low: Array, width: Array) -> Array:
+        logs = log_integrands(parts, system, low + width * nodes)
         # Nodes without weight can have no finite derivative.
-        terms = jnp.where(
-            (logs - top > -60) & (width > 0), width * weights * jnp.exp(logs - top), 0
+        terms = (
+            jnp.where((half - unit > -60) & (width > 0), weights * jnp.exp(half - unit), 0)
+            for half, unit in zip(logs, units, strict=True)
         )
-        return _with_atom(top + jnp.log(terms.sum()), atom)
+        return width * jnp.stack([each.sum() for each in terms])
 
-    logs = log_integrands(model, system, low + width * nodes)
-    holding, failing = map(log_total, logs, log_atoms(model, system))
+    if every_panel:
+        totals = jax.vmap(share)(lows, widths).sum(axis=0)
+    else:
+        used = jnp.where(jnp.isnan(found.log_odds), 0, (widths > 0).sum())
+        totals = jax.lax.fori_loop(
+            0, used, lambda k, so_far: so_far + share(lows[k], widths[k]), jnp.zeros(2, lows.dtype)
+        )
+    holding, failing = (
+        _with_atom(unit + jnp.log(total), atom)
+        for unit, total, atom in zip(units, totals, log_atoms(parts, system), strict=True)
+    )
     return holding - failing
 
 
 @jax.custom_jvp
-def traced_log_odds(model: "Model", system: System | None) -> Real:
+def traced_log_odds(parts: Parts, system: System | None) -> Array:
     """The log odds under the caller's own `jit`, `vmap` or `grad`."""
-    integral = integrate.single(model, system=system, tolerance=PRECISE)
+    integral = integrate.single(parts, system=system, tolerance=PRECISE)
     return integral.log_odds
 
 
 @traced_log_odds.defjvp
-def _traced_log_odds_jvp(primals: Any, tangents: Any) -> tuple[Real, Real]:
-    model, system = primals
+def _traced_log_odds_jvp(
+    primals: tuple[Parts, System | None], tangents: tuple[Parts, object]
+) -> tuple[Array, Array]:
+    parts, system = primals
     frozen = jax.lax.stop_gradient(primals)
-    panels = integrate.single(frozen[0], system=frozen[1], tolerance=PRECISE).panels
-    gradient = jax.jacfwd(log_odds_on, argnums=1)(panels, model, system)
+    found = integrate.single(frozen[0], system=frozen[1], tolerance=PRECISE)
+    on_panels = partial(log_odds_on, found, system=system, every_panel=True)
+    gradient = jax.jacfwd(on_panels)(parts)
     pairs = zip(jax.tree.leaves(gradient), jax.tree.leaves(tangents[0]), strict=True)
-    return log_odds_on(panels, model, system), sum(slope * change for slope, change in pairs)
+    return on_panels(parts), jnp.asarray(sum(slope * change for slope, change in pairs))
 
 
 @kernel(policy="costly")
-def cross_check(model: "Model", integral: Integral, *, system: System | None) -> Real:
+def cross_check(parts: Parts, integral: Integral, *, system: System | None) -> Array:
     """The relative distance from quadax's Gauss–Kronrod rule, on the panels found adaptively."""
     import quadax
 
@@ -179,15 +197,17 @@ def cross_check(model: "Model", integral: Integral, *, system: System | None) ->
     failing_is_smaller = integral.log_odds > 0
     log_unit = -jax.nn.softplus(jnp.abs(integral.log_odds))
 
-    def smaller(holding: Real, failing: Real) -> Real:
-        return None if holding is None else jnp.where(failing_is_smaller, failing, holding)
+    def smaller(holding: Array, failing: Array) -> Array:
+        return jnp.where(failing_is_smaller, failing, holding)
 
-    def all_panels(t: Real) -> Real:
+    def all_panels(t: Array) -> jax.Array:
         # quadax takes a non-finite value for 0, which would show as a disagreement.
         low, width = integral.panels
-        values = jnp.exp(smaller(*log_integrands(model, system, low + width * t)) - log_unit)
+        values = jnp.exp(smaller(*log_integrands(parts, system, low + width * t)) - log_unit)
         return jnp.sum(width * values, where=width > 0)
 
     total = rule.integrate(all_panels, 0.0, 1.0, ())[0]
-    log_total = _with_atom(log_unit + jnp.log(total), smaller(*log_atoms(model, system)))
+    holding, failing = log_atoms(parts, system)
+    atom = None if holding is None or failing is None else smaller(holding, failing)
+    log_total = _with_atom(log_unit + jnp.log(total), atom)
     return jnp.abs(log_total - log_unit)

@@ -4,45 +4,42 @@ The variable is s in (−1, 1), with logit u = 6s/(1 − s²). That tames both e
 probabilities far below the smallest float.
 """
 
-from typing import TYPE_CHECKING
-
 import jax.numpy as jnp
 
+from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
-from ssrjax._numerics.elementary import LOG_HALF, Real, at_least, log, logaddexp
+from ssrjax._numerics.elementary import LOG_HALF, at_least, log, logaddexp
 from ssrjax._numerics.probability import IMPOSSIBLE, LOG_ZERO, Prob, select
+from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Margin, Point
-
-if TYPE_CHECKING:
-    from ssrjax._model.model import Model
 
 _STRETCH = 6.0
 # A formula may break down this far out (a weight of e⁻¹⁰⁰) without harm to the result.
 _LOG_REMOTE = -100.0
 
 
-def swept_margin(model: "Model", system: System | None) -> Margin:
+def swept_margin(parts: Parts, system: System | None) -> Margin:
     """A single component is integrated over its strength, a system over the stress."""
-    return model.strength if system is None else model.stress
+    return parts.margins[0] if system is None else parts.margins[1]
 
 
-def conditional_outcome(model: "Model", system: System | None, prob: Prob) -> Prob:
+def conditional_outcome(parts: Parts, system: System | None, prob: Prob) -> Prob:
     """The probability of holding, given the swept margin's value at `prob`."""
-    at = point_at(swept_margin(model, system), prob)
+    at = point_at(swept_margin(parts, system), prob)
     if system is None:
-        return model.copula.conditional_at(prob.finite(), tails_anywhere(model.stress, at))
-    return system.holds(tails_anywhere(model.strength, at).complement)
+        return parts.copula.conditional_at(prob.finite(), tails_anywhere(parts.margins[1], at))
+    return system.holds(tails_anywhere(parts.margins[0], at).complement)
 
 
-def log_integrands(model: "Model", system: System | None, s: Real) -> tuple[Real, Real]:
+def log_integrands(parts: Parts, system: System | None, s: Array) -> tuple[Array, Array]:
     """The densities in s of holding and of failing, apart from any atom."""
     squeeze = 1 / at_least((1 - s) * (1 + s), 1e-7)
     prob = Prob.from_logit(_STRETCH * s * squeeze)
     log_weight = prob.log_p + prob.log_q + log(_STRETCH * (1 + s * s) * squeeze**2)
-    if (atom := swept_margin(model, system).atom_mass()) is not None:
+    if (atom := swept_margin(parts, system).atom_mass()) is not None:
         log_weight = log_weight + atom.log_q
         prob = Prob(logaddexp(atom.log_p, atom.log_q + prob.log_p), atom.log_q + prob.log_q)
-    outcome = conditional_outcome(model, system, prob)
+    outcome = conditional_outcome(parts, system, prob)
     holding, failing = (
         jnp.where(jnp.isnan(half) & (log_weight < _LOG_REMOTE), LOG_ZERO, half) + log_weight
         for half in outcome.finite()
@@ -50,20 +47,20 @@ def log_integrands(model: "Model", system: System | None, s: Real) -> tuple[Real
     return holding, failing
 
 
-def log_atoms(model: "Model", system: System | None) -> tuple[Real, Real]:
+def log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array | None]:
     """What the swept margin's atom adds to R and to 1 − R, in logs, or None. A tie counts half."""
-    swept, other = model.strength, model.stress
+    swept, other = parts.margins[0], parts.margins[1]
     if system is not None:
         swept, other = other, swept
     if (atom := swept.atom_mass()) is None:
         return None, None
-    beneath = tails_anywhere(other, Point(jnp.array(swept.support.low, float), -jnp.inf))
+    beneath = tails_anywhere(other, Point(jnp.array(swept.support.low, float), jnp.array(-jnp.inf)))
     shared = other.atom_mass() if other.support.low == swept.support.low else None
     tie_weight = 1.0 if shared is None else 0.5
     beneath = beneath if shared is None else shared
     if system is None:
         mass = jnp.where(atom.p > 0, atom.p, 1.0)
-        holds = tie_weight * jnp.where(beneath.p > 0, model.copula.cdf_at(atom, beneath), 0) / mass
+        holds = tie_weight * jnp.where(beneath.p > 0, parts.copula.cdf_at(atom, beneath), 0) / mass
         holds = jnp.minimum(holds, 1.0)
         outcome = Prob(log(holds), log(1 - holds))
     else:

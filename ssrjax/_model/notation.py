@@ -3,7 +3,7 @@
 import numbers
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ssrjax._errors import InputError
 from ssrjax._files.wording import quote
@@ -16,7 +16,7 @@ _CALL = re.compile(r"([\w-]+)\s*(?:\(([^()]*)\))?")
 _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
-def parse_margin(text: str | Mapping[str, Any]) -> "Margin":
+def parse_margin(text: object) -> "Margin":
     """A margin from its text, or from a table such as {"family": "weibull", "shape": 3, ...}.
 
     >>> parse_margin("weibull(shape=3, scale=250)"), parse_margin("Exponential(2)")
@@ -28,7 +28,7 @@ def parse_margin(text: str | Mapping[str, Any]) -> "Margin":
     return type(margin_family(name))(*values, **named)
 
 
-def parse_copula(text: str | Mapping[str, Any]) -> "Copula":
+def parse_copula(text: object) -> "Copula":
     """A copula from its text, or from a table such as {"family": "clayton", "theta": 2}.
 
     >>> parse_copula("gumbel180(theta=2)"), parse_copula("independence")
@@ -44,7 +44,7 @@ def parse_copula(text: str | Mapping[str, Any]) -> "Copula":
     return type(family)(*values, **named)
 
 
-def _split(text: Any, example: str) -> tuple[str, list[float], dict[str, float]]:
+def _split(text: object, example: str) -> tuple[str, list[float], dict[str, float]]:
     """The family's name, its values by position, and its values by name."""
     if isinstance(text, Mapping):
         if not isinstance(text.get("family"), str):
@@ -73,13 +73,13 @@ def _split(text: Any, example: str) -> tuple[str, list[float], dict[str, float]]
     return match[1], values, named
 
 
-def _name(key: Any) -> str:
+def _name(key: object) -> str:
     if not isinstance(key, str) or not key.isidentifier() or key == "self":
         raise InputError(f"{quote(key)} is not a parameter's name.", "Write name=value.")
     return key
 
 
-def _number(value: Any) -> float:
+def _number(value: object) -> float:
     if isinstance(value, str) and _NUMBER.fullmatch(value):
         return float(value)
     if isinstance(value, numbers.Real) and not isinstance(value, bool):

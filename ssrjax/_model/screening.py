@@ -8,9 +8,9 @@ import numpy as np
 
 from ssrjax._compilation.kernel import concatenate, kernel, repeat
 from ssrjax._model.integrand import point_at, tails_anywhere
-from ssrjax._numerics.elementary import Real
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point
 
@@ -58,7 +58,7 @@ def _tails(margin: Margin, at: Point) -> Prob:
 
 
 @kernel()
-def _sums(copula: Copula, tails: Prob, *, nodes: Prob, log_weights: Real) -> Real:
+def _sums(copula: Copula, tails: Prob, *, nodes: Prob, log_weights: Array) -> Array:
     holding, failing = (
         jax.nn.logsumexp(half + log_weights, axis=1) for half in copula.conditional_at(nodes, tails)
     )

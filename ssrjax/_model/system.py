@@ -1,18 +1,18 @@
 """r-out-of-m systems: m independent strengths meet one stress, and at least r must hold."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation.hardware import bucket
-from ssrjax._errors import InputError
-from ssrjax._model.design import is_dependent
+from ssrjax._errors import InputError, option, term
+from ssrjax._model.parts import is_dependent
 from ssrjax._numerics.checks import whole_number
-from ssrjax._numerics.elementary import Real
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 
 SINGLE = (1, 1)
@@ -22,9 +22,9 @@ MAX_COMPONENTS = 100_000
 class System(NamedTuple):
     """A system as kernels see it, so that systems of similar size share one compilation."""
 
-    r: Real
-    m: Real
-    log_binomials: Real
+    r: float
+    m: float
+    log_binomials: Array
 
     def holds(self, component: Prob) -> Prob:
         """P(at least r hold), where each does with probability `component`.
@@ -40,21 +40,22 @@ class System(NamedTuple):
         )
 
 
-def checked_system(system: Any, copula: Copula) -> tuple[int, int]:
+def checked_system(system: object, copula: Copula) -> tuple[int, int]:
     try:
-        r, m = system
+        r, m = cast(tuple[int, int], system)
     except (TypeError, ValueError):
         raise InputError(f"system must be (r, m), such as (2, 4), not {system!r}.") from None
     r, m = whole_number("The system's r", r), whole_number("The system's m", m, 1, MAX_COMPONENTS)
     if r > m:
         raise InputError(
-            f"A system cannot need r = {r} of only m = {m} components.", "Give (r, m)."
+            f"A system cannot need r = {r} of only m = {m} components.",
+            "Give " + term("(r, m)", "--system R,M") + ".",
         )
     if (r, m) != SINGLE and is_dependent(copula):
         raise InputError(
             f"A {r}-out-of-{m} system has strengths independent of the stress, so it cannot take "
             f"the {copula.name} copula.",
-            "Use copula='independence'.",
+            "Use " + option("copula", "independence") + ".",
         )
     return r, m
 

@@ -1,16 +1,18 @@
 """Checks that a user's own family is a distribution or a copula, before a result rests on it."""
 
-from typing import Any
+from typing import cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._compilation import settings
 from ssrjax._compilation.kernel import elementwise, is_traced
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, Message
+from ssrjax._family import Family
 from ssrjax._numerics.domain import Domain, interior, unstretch
 from ssrjax._numerics.probability import Prob
-from ssrjax.copulas import Rotated
+from ssrjax.copulas import Copula, Rotated
 from ssrjax.margins._base import Margin, Point, _evaluate
 
 # Far more than a formula's rounding, and far less than any mistake in it.
@@ -22,19 +24,19 @@ _STRETCHED = np.sinh(np.linspace(-7.2, 7.2, 64))
 _traceable: set[tuple[type, bool]] = set()
 
 
-def vet_formulas(part: Any, for_fit: bool = True) -> None:
+def vet_formulas(part: Family, for_fit: bool = True) -> None:
     """Refuse formulas that JAX cannot compile or, `for_fit`, differentiate in the parameters."""
     if (own := _own(part)) is None or (type(own), for_fit) in _traceable:
         return
 
-    def formulas(member: Any) -> Any:
+    def formulas(member: Margin | Copula) -> object:
         x = jnp.full(2, 0.5)
         if isinstance(member, Margin):
             return member.tails_at(Point.of(x)), member.log_density_at(Point.of(x))
         return member.cdf_at(Prob.of(x), Prob.of(x)), member.log_density_at(Prob.of(x), Prob.of(x))
 
     try:
-        with jax.enable_x64(True):
+        with settings.own_settings():
             member = jax.tree.map(lambda _: np.float64(0.5), own)
             curved = for_fit and own.parameters
             jax.eval_shape(jax.jacfwd(jax.jacfwd(formulas)) if curved else formulas, member)
@@ -50,16 +52,16 @@ def vet_formulas(part: Any, for_fit: bool = True) -> None:
     _traceable.add((type(own), for_fit))
 
 
-def vet(part: Any) -> list[str]:
+def vet(part: Family) -> list[str]:
     """Refuse a member whose values no margin or copula has. Return cautions about the rest."""
     own = _own(part)
     if own is None or is_traced(own) or any(map(np.ndim, jax.tree.leaves(own))):
         return []
     vet_formulas(own, for_fit=False)
-    return _vet_margin(own) if isinstance(own, Margin) else _vet_copula(own)
+    return _vet_margin(own) if isinstance(own, Margin) else _vet_copula(cast(Copula, own))
 
 
-def _own(part: Any) -> Any:
+def _own(part: Family) -> Family | None:
     """The user's family in `part`, if any."""
     inner = part.copula if isinstance(part, Rotated) else part
     return None if inner.is_builtin() else inner
@@ -80,14 +82,17 @@ def _vet_margin(margin: Margin) -> list[str]:
         )
     outside = {"lower": 1 - sf[0] if margin.atom_mass() is None else 0.0, "upper": sf[-1]}
     return [
-        f"{margin!r} has a probability of {mass:.2g} beyond the {side} end of its support, "
-        f"{margin.support}. Unless that is meant, correct its support or its logsf."
+        Message(
+            f"{margin!r} has a probability of {mass:.2g} beyond the {side} end of its support, "
+            f"{margin.support}.",
+            "Unless that is meant, correct its support or its logsf.",
+        )
         for side, mass in outside.items()
         if mass > _NOTABLE_MASS
     ]
 
 
-def _vet_copula(copula: Any) -> list[str]:
+def _vet_copula(copula: Copula) -> list[str]:
     p, nearly_one = np.array([0.2, 0.5, 0.9]), 1 - _SLACK / 100
     for u, v in ((p, nearly_one), (nearly_one, p)):
         if (np.abs(copula.cdf(u, v) - p) > _SLACK).any():

@@ -7,30 +7,31 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ssrjax._errors import InputError, warn
 from ssrjax._files.atomic import write_atomically
 from ssrjax._files.wording import printable
-from ssrjax._study.identity import describe, first_difference
+from ssrjax._study import format_1
+from ssrjax._study.identity import Description, describe, first_difference
 from ssrjax._study.plan import Plan
 from ssrjax._study.tally import MEASURES, Tally
 from ssrjax._version import __version__
 
-FORMAT = 1
+FORMAT = 2
 _MANIFEST = "study.json"
+_MOMENTS = ("counts", "sums", "squares")
 _CHUNK = re.compile(r"cell(\d+)-runs(\d+)-(\d+)\.json")
 
 
-def stored_study(folder: Path) -> dict[str, Any] | None:
-    """The description of the study that a folder holds, if any."""
+def stored_manifest(folder: Path) -> Description | None:
+    """The record of the study that a folder holds, if any."""
     path = folder / _MANIFEST
     try:
         manifest = json.loads(path.read_bytes())
         version, study = manifest["format"], manifest.get("study")
-        if version == FORMAT and not isinstance(study["seed"], int):
+        if version in (1, FORMAT) and not isinstance(study["seed"], int):
             raise TypeError
     except FileNotFoundError:
         return None
@@ -42,13 +43,13 @@ def stored_study(folder: Path) -> dict[str, Any] | None:
             "Use another folder, or move that file away: chunks that belong to this study will "
             "then be kept.",
         ) from None
-    if version != FORMAT:
+    if version not in (1, FORMAT):
         raise InputError(
-            f"{str(folder)!r} has checkpoint format {version!r}, and this ssrjax reads format "
+            f"{str(folder)!r} has checkpoint format {version!r}, and this ssrjax reads up to "
             f"{FORMAT}.",
             "Upgrade ssrjax, or use another folder.",
         )
-    return study
+    return manifest
 
 
 class Checkpoint:
@@ -56,10 +57,14 @@ class Checkpoint:
 
     def __init__(self, folder: Path, plan: Plan) -> None:
         self._folder, self._cells = folder, plan.cells
-        study, stored = describe(plan), stored_study(folder)
-        self._study = _digest(study)
-        if stored is not None and stored != study:
-            raise self._foreign(first_difference(stored, study))
+        study, stored = describe(plan), stored_manifest(folder)
+        manifest = stored or {"format": FORMAT, "ssrjax": __version__, "study": study}
+        if manifest.get("first_format", manifest["format"]) == 1:
+            study = format_1.described(study)
+            manifest = manifest | {"format": FORMAT, "first_format": 1}
+        if manifest["study"] != study:
+            raise self._foreign(first_difference(manifest["study"], study))
+        self._study, self._digest = study, _digest(study)
         try:
             (folder / "chunks").mkdir(parents=True, exist_ok=True)
             names = map(_CHUNK.fullmatch, os.listdir(folder / "chunks"))
@@ -69,7 +74,7 @@ class Checkpoint:
         if stored is None:
             for chunk in self._found:
                 self._read(*chunk)  # Chunks without a record may be another study's.
-            manifest = {"format": FORMAT, "ssrjax": __version__, "study": study}
+        if manifest != stored:
             write_atomically(folder / _MANIFEST, json.dumps(manifest, indent=1) + "\n")
 
     def finished(self) -> Iterator[tuple[int, int, int, Tally]]:
@@ -93,9 +98,21 @@ class Checkpoint:
                 raise _unusable(self._folder, error) from None
 
     def save(self, cell: int, start: int, stop: int, tally: Tally) -> None:
-        body: dict[str, Any] = {"study": self._study, "cell": cell + 1, "runs": [start, stop]}
-        for name, array in tally._asdict().items():
-            body[name] = [v if math.isfinite(v) else str(v) for v in array.ravel().tolist()]
+        moments = np.array(tally, float).reshape(3, -1, len(MEASURES))
+        measures = {
+            name: {
+                key: [v if math.isfinite(v) else str(v) for v in values]
+                for key, values in zip(_MOMENTS, moments[:, :, k].tolist(), strict=True)
+            }
+            for k, name in enumerate(MEASURES)
+            if moments[0, :, k].any()
+        }
+        body = {
+            "study": self._digest,
+            "cell": cell + 1,
+            "runs": [start, stop],
+            "measures": measures,
+        }
         try:
             text = _canonical({"sha256": _digest(body), **body}) + "\n"
             write_atomically(self._path(cell, start, stop), text)
@@ -107,18 +124,26 @@ class Checkpoint:
             body = json.loads(self._path(cell, start, stop).read_bytes())
             if body.pop("sha256") != _digest(body):
                 return None
-            if body["study"] == self._study:
-                own = self._cells[cell]
-                shape = (len(own.systems), len(own.methods), len(own.quantities), len(MEASURES))
-                counts, sums, squares = (
-                    np.array([float(v) for v in body[name]]).reshape(shape)
-                    for name in Tally._fields
-                )
+            if body["study"] == self._digest:
                 in_place = (body["cell"], body["runs"]) == (cell + 1, [start, stop])
-                return Tally(counts.astype(int), sums, squares) if in_place else None
+                return self._tally(cell, body) if in_place else None
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return None
         raise self._foreign(f"{self._path(cell, start, stop).name} belongs to another")
+
+    def _tally(self, cell: int, body: Description) -> Tally:
+        own = self._cells[cell]
+        shape = (len(own.systems), len(own.variants), len(own.targets))
+        if "measures" in body:
+            stored = body["measures"].items()
+            found = {name: np.array([m[key] for key in _MOMENTS], float) for name, m in stored}
+        else:
+            found = format_1.measures(body, shape, self._study["cells"][cell]["methods"])
+        none = np.zeros((3, *shape))
+        moments = np.stack(
+            [found.get(name, none).reshape(none.shape) for name in MEASURES], axis=-1
+        )
+        return Tally(moments[0].astype(int), moments[1], moments[2])
 
     def _path(self, cell: int, start: int, stop: int) -> Path:
         return self._folder / "chunks" / f"cell{cell + 1}-runs{start}-{stop}.json"
@@ -137,9 +162,9 @@ def _unusable(folder: Path, error: OSError) -> InputError:
     )
 
 
-def _canonical(data: Any) -> str:
+def _canonical(data: object) -> str:
     return json.dumps(data, sort_keys=True, separators=(",", ":"))
 
 
-def _digest(data: Any) -> str:
+def _digest(data: object) -> str:
     return hashlib.sha256(_canonical(data).encode()).hexdigest()

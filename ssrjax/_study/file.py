@@ -9,25 +9,26 @@ from typing import Any
 
 from ssrjax._errors import InputError, choose
 from ssrjax._model.design import Design
-from ssrjax._model.model import PARTS, Model
+from ssrjax._model.model import Model
 from ssrjax._model.notation import parse_copula, parse_margin
+from ssrjax._model.parts import ROLES
 from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
 from ssrjax._study.labels import design_label, model_labels
-from ssrjax._study.methods import DEFAULTS
 from ssrjax._study.plan import Plan, make_plan
+from ssrjax._study.variants import OPTIONS
 
 FORMAT = 1
 _KEYS = ("format", "model", "n", "methods", "runs", "seed", "design", "system", "level", "of")
 _DESIGN_KEYS = ("set_size", "limit", "censored_share")
 
 
-def read_study(path: str | os.PathLike[str], **overrides: Any) -> tuple[Plan, list[str]]:
+def read_study(path: str | os.PathLike[str], **overrides: int | None) -> tuple[Plan, list[str]]:
     """A file's plan, and the quantities to plot. `overrides` replace its settings, unless None."""
     with blame(os.fspath(path)):
         settings = _load(Path(path).expanduser())
         if settings.pop("format", FORMAT) != FORMAT:
             raise InputError(f"format: This ssrjax reads format {FORMAT} only.", "Upgrade ssrjax.")
-        settings = _options("", table("", settings, (*_KEYS, "plots", *DEFAULTS), ("model", "n")))
+        settings = _options("", table("", settings, (*_KEYS, "plots", *OPTIONS), ("model", "n")))
         plots = settings.pop("plots", None)
         settings["model"] = _models(settings["model"])
         if "design" in settings:
@@ -75,21 +76,23 @@ def _options(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
     return options
 
 
-def _dotted(given: Mapping[str, Any]) -> dict[str, Any]:
+def _dotted(given: Mapping[str, object]) -> dict[str, object]:
     """TOML reads an unquoted stress.lam as a table within a table."""
-    flat: dict[str, Any] = {}
+    flat: dict[str, object] = {}
     for name, value in given.items():
-        nested = name in PARTS and isinstance(value, dict)
-        flat |= {f"{name}.{own}": v for own, v in value.items()} if nested else {name: value}
+        if name in ROLES and isinstance(value, dict):
+            flat |= {f"{name}.{own}": v for own, v in value.items()}
+        else:
+            flat[name] = value
     return flat
 
 
-def _models(given: Any) -> dict[str, Model]:
+def _models(given: object) -> dict[str, Model]:
     models, labels = [], []
     for key, entry in entries("model", given):
-        entry = table(key, entry, (*PARTS, "label"), PARTS[:2])
-        choices: list[list[Any]] = [[] for _ in PARTS]
-        for role, own in zip(PARTS, choices, strict=True):
+        entry = table(key, entry, (*ROLES, "label"), ROLES[:2])
+        choices: list[list[Any]] = [[] for _ in ROLES]
+        for role, own in zip(ROLES, choices, strict=True):
             for part_key, text in entries(f"{key}.{role}", entry.get(role, "independence")):
                 with blame(part_key):
                     own.append(parse_copula(text) if role == "copula" else parse_margin(text))
@@ -104,16 +107,16 @@ def _models(given: Any) -> dict[str, Model]:
     return dict(zip(map(str, labels), models, strict=True))
 
 
-def _designs(given: Any, n: Any) -> tuple[dict[str, Any], Any]:
+def _designs(given: object, n: object) -> tuple[dict[str, tuple[Design, Design]], object]:
     """The designs by label; and n, by label too if any design has its own."""
     pairs, labels, sizes = [], [], []
     for key, entry in entries("design", given):
-        entry = table(key, entry, (*_DESIGN_KEYS, *PARTS[:2], "label", "n"))
+        entry = table(key, entry, (*_DESIGN_KEYS, *ROLES[:2], "label", "n"))
         pair = []
-        for role in PARTS[:2]:
+        for role in ROLES[:2]:
             own = table(f"{key}.{role}", entry.get(role, {}), _DESIGN_KEYS)
             with blame(f"{key}.{role}" if own else key):
-                pair.append(Design(**{k: entry[k] for k in _DESIGN_KEYS if k in entry} | own))
+                pair.append(Design(**{k: entry[k] for k in _DESIGN_KEYS if k in entry} | own))  # type: ignore[arg-type]
         pairs.append((pair[0], pair[1]))
         labels.append(checked_label(f"{key}.label", entry.get("label", design_label(pairs[-1]))))
         sizes.append(entry.get("n", n))
@@ -122,11 +125,11 @@ def _designs(given: Any, n: Any) -> tuple[dict[str, Any], Any]:
     return dict(zip(labels, pairs, strict=True)), n if sizes == [n] * len(sizes) else by_label
 
 
-def _plots(given: Any, plan: Plan) -> list[str]:
-    known = dict.fromkeys(name for cell in plan.cells for name in cell.quantities)
+def _plots(given: object, plan: Plan) -> list[str]:
+    known = dict.fromkeys(target.name for cell in plan.cells for target in cell.targets)
     if given is None or given == []:
         return ["R"] if given is None and "R" in known else []
     for key, name in entries("plots", given):
         with blame(key):
             choose("quantity", name, known)
-    return [name for _, name in entries("plots", given)]
+    return [str(name) for _, name in entries("plots", given)]

@@ -1,18 +1,20 @@
 """A study as plain data: all that decides its table, and nothing else."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
 from ssrjax._family import Family
-from ssrjax._study.methods import Method
 from ssrjax._study.plan import Cell, Plan
+from ssrjax._study.variants import Variant
+
+Description: TypeAlias = dict[str, Any]
 
 
-def describe(plan: Plan) -> dict[str, Any]:
+def describe(plan: Plan) -> Description:
     return {"seed": plan.seed, "level": plan.level, "cells": list(map(_cell, plan.cells))}
 
 
-def first_difference(stored: Any, wanted: Any, key: str = "") -> str:
+def first_difference(stored: object, wanted: object, key: str = "") -> str:
     """Where two descriptions that differ first do so, in words."""
     if isinstance(stored, dict) and isinstance(wanted, dict):
         name = next(
@@ -27,43 +29,50 @@ def first_difference(stored: Any, wanted: Any, key: str = "") -> str:
     return f"{key} is {stored!r:.60} there and {wanted!r:.60} here"
 
 
-def _cell(cell: Cell) -> dict[str, Any]:
+def _cell(cell: Cell) -> Description:
     return {
         "position": cell.position,
-        "model": list(map(_family, cell.model._parts)),
+        "model": list(map(_family, cell.parts.members)),
         "design": cell.design_values,
         "n": cell.n,
         "runs": cell.runs,
         "systems": list(map(list, cell.systems)),
-        "methods": list(map(_method, cell.methods)),
-        "quantities": list(cell.quantities),
+        "methods": list(map(_method, cell.variants)),
+        "quantities": [target.name for target in cell.targets],
     }
 
 
-def _method(method: Method) -> dict[str, Any]:
-    estimator, prior = method.estimator, method.prior
-    if isinstance(prior, Mapping):
-        prior = {name: _family(each) for name, each in prior.items()}
-    elif prior is not None:
-        prior = _family(prior)
-    return {
-        "method": estimator.method,
-        "families": list(map(_family, method.parts)),
+def _method(variant: Variant) -> dict[str, object]:
+    estimator, options, bayes = variant.estimator, variant.options, variant.is_bayes
+    prior: object = None
+    if bayes and isinstance(options.prior, Mapping):
+        prior = {name: _family(each) for name, each in options.prior.items()}
+    elif bayes and isinstance(options.prior, Family):
+        prior = _family(options.prior)
+    found: dict[str, object] = {
+        "method": estimator.method.name,
+        "families": list(map(_family, variant.parts.members)),
         "shared": list(estimator.shared),
         "fixed": list(estimator.fixed),
         "one_step": estimator.one_step,
-        "as_published": estimator.as_published,
+        "as_published": estimator.method.is_published,
         "solver": estimator.solver,
-        "robust": method.robust,
-        "replicates": method.replicates,
-        "kinds": list(method.kinds),
+        "robust": options.covariance == "robust",
+        "replicates": variant.replicates,
+        "kinds": list(variant.kinds[1:]),  # The first goes without saying.
         "prior": prior,
-        "draws": method.draws,
-        "warmup": method.warmup,
+        "draws": options.draws if bayes else 0,
+        "warmup": options.warmup if bayes else 0,
     }
+    # These stand only where they are used, so that studies without them stay the same studies.
+    if variant.replicates and options.resample != "parametric":
+        found["resample"] = options.resample
+    if bayes and options.c is not None:
+        found["loss"] = [options.loss, float(options.c)]
+    return found
 
 
-def _family(member: Family) -> dict[str, Any]:
+def _family(member: Family) -> dict[str, object]:
     # The last digit of a logarithm may differ between machines.
     values = {name: float(f"{value:.14g}") for name, value in member.field_values.items()}
     return {"family": member.name if member.is_builtin() else f"own {member.name}", **values}

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any
 
 import numpy as np
 
@@ -15,10 +14,10 @@ def blame(key: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{printable(key)}: {error}") from None
+        raise InputError(error.message.prefixed(f"{printable(key)}: ")) from None
 
 
-def entries(key: str, value: Any) -> list[tuple[str, Any]]:
+def entries(key: str, value: object) -> list[tuple[str, object]]:
     """One value or a list of them, each with its key. "n#2" is the second entry of n."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
@@ -29,7 +28,9 @@ def entries(key: str, value: Any) -> list[tuple[str, Any]]:
     return [(f"{key}#{position}", entry) for position, entry in enumerate(value, 1)]
 
 
-def table(key: str, value: Any, known: Iterable[str], needed: Iterable[str] = ()) -> dict[str, Any]:
+def table(
+    key: str, value: object, known: Iterable[str], needed: Iterable[str] = ()
+) -> dict[str, object]:
     """A table that holds only `known` keys, and all `needed` ones."""
     prefix, known = f"{key}." if key else "", list(known)
     if not isinstance(value, Mapping):
@@ -43,13 +44,13 @@ def table(key: str, value: Any, known: Iterable[str], needed: Iterable[str] = ()
     return dict(value)
 
 
-def checked_label(key: str, label: Any) -> str:
+def checked_label(key: str, label: object) -> str:
     if not isinstance(label, str) or not label.strip():
         raise InputError(f"{printable(key)}: A label must be some text, not {label!r}.")
     return label
 
 
-def refuse_repeats(key: str, values: Sequence[Any], remedy: str = "Give it once.") -> None:
+def refuse_repeats(key: str, values: Sequence[object], remedy: str = "Give it once.") -> None:
     for position, value in enumerate(values):
         if value in values[:position]:
             raise InputError(f"{key}#{position + 1}: {quote(value)} comes twice. {remedy}")

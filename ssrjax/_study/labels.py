@@ -3,13 +3,14 @@
 from collections.abc import Sequence
 
 from ssrjax._model.design import Design
-from ssrjax._model.model import PARTS, Model
+from ssrjax._model.model import Model
+from ssrjax._model.parts import ROLES
 
 
 def model_labels(models: Sequence[Model]) -> list[str]:
     """What sets each model apart, such as "copula.theta=2"; failing that, its position."""
     facts = [
-        {role: part.name for role, part in zip(PARTS, model._parts, strict=True)}
+        {role: getattr(model, role).name for role in ROLES}
         | {name: f"{value:.6g}" for name, value in model.params.items()}
         for model in models
     ]

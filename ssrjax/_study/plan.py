@@ -4,22 +4,41 @@ import dataclasses
 import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import NamedTuple
 
-from ssrjax._analysis.specification import check_sample_kinds
 from ssrjax._errors import InputError, choose
 from ssrjax._files.wording import printable, quote
-from ssrjax._model.design import Blank, Design, design_pair
-from ssrjax._model.model import PARTS, Model
-from ssrjax._model.observed import Observed
+from ssrjax._inference.bootstrap import is_parametric
+from ssrjax._inference.problem import Problem
+from ssrjax._model.design import Design, design_pair, samplers_for
+from ssrjax._model.model import Model, parts_of
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Sampler, Scheme
 from ssrjax._model.system import checked_system
+from ssrjax._model.targets import named_targets, target_for
+from ssrjax._model.targets.base import Target
+from ssrjax._model.targets.parameter import Parameter
 from ssrjax._numerics.checks import MAX_VALUES, confidence_level, whole_number
 from ssrjax._numerics.random import derive_seed, resolve_seed
+from ssrjax._numerics.types import Seed
 from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
 from ssrjax._study.labels import design_label, model_labels
-from ssrjax._study.methods import Method, checked_methods, for_model
+from ssrjax._study.variants import Variant, checked_methods
 
 _MOST_RUNS = 10**9
+
+
+class Planned(NamedTuple):
+    """A cell's samples, before they are drawn."""
+
+    samplers: tuple[Sampler, ...]
+    paired: bool
+    is_grouped: bool = False
+
+    @property
+    def schemes(self) -> list[Scheme]:
+        return [sampler.scheme for sampler in self.samplers]
 
 
 @dataclass(frozen=True)
@@ -34,19 +53,27 @@ class Cell:
     n: int
     runs: int
     systems: tuple[tuple[int, int], ...]
-    methods: tuple[Method, ...]
-    quantities: tuple[str, ...]
+    variants: tuple[Variant, ...]
+    targets: tuple[Target, ...]
+
+    @cached_property
+    def parts(self) -> Parts:
+        return parts_of(self.model)
 
     @property
-    def blanks(self) -> tuple[Blank, ...]:
-        return self.model._blanks(self.n, self.design)
+    def samplers(self) -> tuple[Sampler, ...]:
+        return samplers_for(self.parts, self.design, self.n)
+
+    def problem(self, variant: Variant) -> Problem[Planned]:
+        planned = Planned(self.samplers, variant.parts.is_paired)
+        return Problem(variant.estimator, variant.parts, planned, self.systems[0])
 
     @property
     def cost(self) -> int:
-        return sum(method.cost for method in self.methods)
+        return sum(method.cost for method in self.variants)
 
     @property
-    def design_values(self) -> list[list[Any]]:
+    def design_values(self) -> list[list[float | None]]:
         """The design as plain numbers, however it was spelt."""
         return [
             [
@@ -60,14 +87,12 @@ class Cell:
     def seed(self, study_seed: int) -> int:
         return derive_seed(study_seed, "study", self.position, self.n, self.design_values)
 
-    def estimates(self, method: Method, quantity: str) -> bool:
+    def estimates(self, variant: Variant, target: Target) -> bool:
         """Whether the method estimates this quantity of the true model."""
-        role, dot, name = quantity.partition(".")
-        if not dot:
+        if not isinstance(target, Parameter):
             return True
-        fitted, true = method.parts[PARTS.index(role)], getattr(self.model, role)
-        fixed = f"{role}.{fitted.field_name(name)}" in method.estimator.fixed
-        return fitted.name == true.name and not fixed
+        fitted, true = (parts.members[target.member] for parts in (variant.parts, self.parts))
+        return fitted.name == true.name and not variant.estimator.is_fixed(target)
 
 
 @dataclass(frozen=True)
@@ -76,7 +101,7 @@ class Plan:
     level: float
     seed: int | None
 
-    def only(self, **chosen: Sequence[Any] | None) -> "Plan":
+    def only(self, **chosen: Sequence[object] | None) -> "Plan":
         """Part of the grid, by `models`, `designs`, `n` and `methods`. Samples stay the same."""
         cells = self.cells
         for key, field in (("models", "model_label"), ("designs", "design_label"), ("n", "n")):
@@ -89,25 +114,27 @@ class Plan:
                 "No cell has both these designs and these n.", "Choose more of either."
             )
         if wanted := chosen.get("methods"):
-            kept = _chosen("methods", wanted, [method.label for method in cells[0].methods])
+            kept = _chosen("methods", wanted, [method.label for method in cells[0].variants])
             cells = tuple(
-                dataclasses.replace(cell, methods=tuple(m for m in cell.methods if m.label in kept))
+                dataclasses.replace(
+                    cell, variants=tuple(m for m in cell.variants if m.label in kept)
+                )
                 for cell in cells
             )
         return dataclasses.replace(self, cells=cells)
 
 
 def make_plan(
-    model: Any,
-    n: Any,
-    methods: Any = "mle",
-    runs: Any = 1000,
-    seed: Any = None,
-    design: Any = None,
-    system: Any = None,
+    model: object,
+    n: object,
+    methods: object = "mle",
+    runs: object = 1000,
+    seed: Seed = None,
+    design: object = None,
+    system: object = None,
     level: float = 0.95,
-    of: Any = None,
-    **options: Any,
+    of: object = None,
+    **options: object,
 ) -> Plan:
     """Check the arguments of `simulate`, which are also the keys of a study file."""
     with blame("level"):
@@ -117,42 +144,42 @@ def make_plan(
     models, designs = _models(model), _designs(design)
     sizes, recipes = _sizes(n, list(designs)), checked_methods(methods, options)
     counts = _run_counts(runs, sorted({size for own in sizes.values() for size in own}))
-    asked = _asked_quantities(of, list(models.values()))
+    targets = _targets(of, list(models.values()))
     cells = []
     for position, (label, true) in enumerate(models.items(), 1):
         ready = {}
         for key, recipe in recipes.items():
             with blame(key + (f" for {quote(label)}" if len(models) > 1 else "")):
-                ready[key] = for_model(recipe, true)
+                ready[key] = recipe.for_model(parts_of(true))
         systems = _systems(system, true, list(ready.values()))
-        names = [name for name in asked or (*true.params, "R") if name in _quantity_names(true)]
         for design_name, pair in designs.items():
             for size in sizes[design_name]:
                 grid = (position, label, true, design_name, pair, size, counts[size], systems)
-                cells.append(Cell(*grid, tuple(ready.values()), tuple(names)))
+                cells.append(Cell(*grid, tuple(ready.values()), targets[position - 1]))
                 _check_cell(cells[-1], list(ready))
     return Plan(tuple(cells), level, seed)
 
 
-def _labelled(key: str, value: Mapping[Any, Any]) -> list[tuple[str, Any]]:
+def _labelled(key: str, value: Mapping[object, object]) -> list[tuple[str, object]]:
     if not value:
         raise InputError(f"{key}: There is none.", "Give at least one.")
     return [(f"{key} {quote(checked_label(key, label))}", each) for label, each in value.items()]
 
 
-def _models(given: Any) -> dict[str, Model]:
+def _models(given: object) -> dict[str, Model]:
     listed = _labelled("model", given) if isinstance(given, Mapping) else entries("model", given)
+    models = []
     for key, model in listed:
         with blame(key):
             if not isinstance(model, Model):
                 raise InputError(f"{quote(model)} is not an ssr.Model.", "Pass one, or a list.")
-            model._scalar()
-    models = [model for _, model in listed]
+            parts_of(model)
+            models.append(model)
     labels = given if isinstance(given, Mapping) else model_labels(models)
     return dict(zip(labels, models, strict=True))
 
 
-def _designs(given: Any) -> dict[str, tuple[Design, Design]]:
+def _designs(given: object) -> dict[str, tuple[Design, Design]]:
     if isinstance(given, Mapping):
         listed = _labelled("design", given)
     else:
@@ -167,7 +194,7 @@ def _designs(given: Any) -> dict[str, tuple[Design, Design]]:
     return dict(zip(labels, pairs, strict=True))
 
 
-def _sizes(given: Any, designs: list[str]) -> dict[str, list[int]]:
+def _sizes(given: object, designs: list[str]) -> dict[str, list[int]]:
     by_design = table("n", given, designs, designs) if isinstance(given, Mapping) else None
     found: dict[str, list[int]] = {design: [] for design in designs}
     for design, sizes in found.items():
@@ -179,7 +206,7 @@ def _sizes(given: Any, designs: list[str]) -> dict[str, list[int]]:
     return found
 
 
-def _run_counts(given: Any, sizes: list[int]) -> dict[int, int]:
+def _run_counts(given: object, sizes: list[int]) -> dict[int, int]:
     if not isinstance(given, Mapping):
         with blame("runs"):
             return dict.fromkeys(sizes, whole_number("runs", given, 1, _MOST_RUNS))
@@ -190,7 +217,7 @@ def _run_counts(given: Any, sizes: list[int]) -> dict[int, int]:
     return counts
 
 
-def _systems(given: Any, model: Model, methods: list[Method]) -> tuple[tuple[int, int], ...]:
+def _systems(given: object, model: Model, methods: list[Variant]) -> tuple[tuple[int, int], ...]:
     listed = entries("system", [model.system] if given is None else given)
     if isinstance(listed[0][1], numbers.Number):
         listed = [("system", given)]
@@ -199,42 +226,42 @@ def _systems(given: Any, model: Model, methods: list[Method]) -> tuple[tuple[int
         with blame(key):
             systems.append(checked_system(system, model.copula))
             for method in methods:
-                checked_system(system, method.parts[2])
+                checked_system(system, method.parts.copula)
     refuse_repeats("system", systems)
     return tuple(systems)
 
 
-def _quantity_names(model: Model) -> list[str]:
-    parts = zip(PARTS, model._parts, strict=True)
-    names = [
-        f"{role}.{name}" for role, part in parts for name in part.parameters | part.field_domains
-    ]
-    return [*names, "R", "failure_probability"]
-
-
-def _asked_quantities(given: Any, models: list[Model]) -> list[str]:
-    known = dict.fromkeys(name for model in models for name in _quantity_names(model))
-    asked = []
-    for key, name in [] if given is None else entries("of", given):
+def _targets(given: object, models: list[Model]) -> list[tuple[Target, ...]]:
+    """For each model, those of the quantities asked for that it has."""
+    named = [named_targets(parts_of(model)) for model in models]
+    if given is None:
+        return [
+            tuple(own[n] for n in (*m.params, "R")) for m, own in zip(models, named, strict=True)
+        ]
+    found: list[list[Target]] = [[] for _ in models]
+    for key, of in entries("of", given):
         with blame(key):
-            asked.append(choose("quantity", name, known))
-    refuse_repeats("of", asked)
-    if asked and any(set(asked).isdisjoint(_quantity_names(model)) for model in models):
+            if isinstance(of, str):
+                choose("quantity", of, {name: None for own in named for name in own})
+            for model, own, targets in zip(models, named, found, strict=True):
+                if not isinstance(of, str) or of in own:
+                    targets.append(target_for(of, parts_of(model)))  # type: ignore[arg-type]
+    for targets in found:
+        refuse_repeats("of", [target.name for target in targets])
+    if not all(found):
         raise InputError("of: One of the models has none of these quantities.", "Add 'R'.")
-    return asked
+    return list(map(tuple, found))
 
 
 def _check_cell(cell: Cell, method_keys: list[str]) -> None:
     with blame(f"design {quote(cell.design_label)} with n = {cell.n}"):
-        blanks = cell.blanks
-    outlines = [
-        Observed(None, blank.mask, blank.mask if design.scheme else None, rank=blank.rank)
-        for blank, design in zip(blanks, cell.design, strict=True)
-    ]
-    for key, method in zip(method_keys, cell.methods, strict=True):
+        samplers_for(cell.parts, cell.design, cell.n)
+    for key, variant in zip(method_keys, cell.variants, strict=True):
         with blame(f"{key} with design {quote(cell.design_label)}"):
-            check_sample_kinds(method.estimator, method.parts, outlines)
-        strength, stress = (set(own) for own in method.estimator.slots(method.parts)[:2])
+            problem = cell.problem(variant)
+            if variant.replicates:
+                is_parametric(variant.options.resample, problem)
+        strength, stress = map(set, problem.indices[:2])
         needed = max(len(strength - stress - {None}), len(stress - strength - {None}))
         if cell.n < needed:
             raise InputError(
@@ -244,7 +271,7 @@ def _check_cell(cell: Cell, method_keys: list[str]) -> None:
             )
 
 
-def _chosen(key: str, wanted: Sequence[Any], known: list[str]) -> set[str]:
+def _chosen(key: str, wanted: Sequence[object], known: list[str]) -> set[str]:
     """The labels meant by `wanted`, which holds labels or, except for n, positions from 1."""
     labels = list(dict.fromkeys(known))
     meant = {} if key == "n" else {str(k): label for k, label in enumerate(labels, 1)}

@@ -1,14 +1,14 @@
 """From tallies to the rows of a study's table. A figure that does not exist is None."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ssrjax._study.plan import Cell
-from ssrjax._study.runs import Job
-from ssrjax._study.tally import INTERVALS, MEASURES, Tally
+from ssrjax._study.runs import Job, Scored
+from ssrjax._study.tally import COUNTED, FIGURES, MEASURES, RULES, Tally
+from ssrjax._study.variants import Variant
 
 Row = dict[str, Any]
 KEYS = ("model", "design", "system", "n", "quantity", "method")
@@ -36,20 +36,20 @@ def table_rows(jobs: Sequence[Job], tallies: Sequence[Tally]) -> list[Row]:
     rows = []
     for job, tally in zip(jobs, tallies, strict=True):
         cell = job.cell
-        for s, q, m in np.ndindex(len(cell.systems), len(cell.quantities), len(cell.methods)):
-            if cell.estimates(cell.methods[m], cell.quantities[q]):
-                moments = zip(*(array[s, m, q].tolist() for array in tally), strict=True)
-                means = {name: _Mean(*each) for name, each in zip(MEASURES, moments, strict=True)}
-                rows.append(_row(job, s, m, q, means))
+        for each, (m, variant) in itertools.product(job.scored, enumerate(cell.variants)):
+            if cell.estimates(variant, each.target):
+                at = (each.place[0], m, each.place[1])
+                moments = zip(*(array[at].tolist() for array in tally), strict=True)
+                means = {name: _Mean(*own) for name, own in zip(MEASURES, moments, strict=True)}
+                rows.append(_row(cell, each, variant, means))
     _compare_designs(rows, _baselines([job.cell for job in jobs]))
     return rows
 
 
-def _row(job: Job, s: int, m: int, q: int, means: dict[str, _Mean]) -> Row:
-    cell, truth, error = job.cell, float(job.truth[s, q]), means["error"]
-    method = cell.methods[m]
-    keys = (cell.model_label, cell.design_label, cell.systems[s], cell.n, cell.quantities[q])
-    row: Row = dict(zip(KEYS, (*keys, method.label), strict=True))
+def _row(cell: Cell, scored: Scored, variant: Variant, means: dict[str, _Mean]) -> Row:
+    truth, error, system = scored.truth, means["error"], cell.systems[scored.place[0]]
+    keys = (cell.model_label, cell.design_label, system, cell.n, scored.target.name, variant.label)
+    row: Row = dict(zip(KEYS, keys, strict=True))
     row |= {"runs": cell.runs, "failed": cell.runs - error.runs, "truth": truth}
     row |= {"mean": None if error.value is None else truth + error.value, "mean_se": error.error}
     row |= {"bias": error.value, "bias_se": error.error}
@@ -58,18 +58,24 @@ def _row(job: Job, s: int, m: int, q: int, means: dict[str, _Mean]) -> Row:
         means["paired_first"], means["paired_own"], means["paired_difference"]
     )
     row |= dict.fromkeys(("baseline_design", "design_efficiency", "design_efficiency_se"))
-    for interval in INTERVALS:
-        for name in (f"{interval}_length", f"{interval}_coverage"):
-            row[name], row[f"{name}_se"] = means[name].value, means[name].error
-        missing = error.runs - means[f"{interval}_length"].runs
-        row[f"{interval}_missing"] = missing if interval in method.intervals else None
-    row["replicates"] = method.replicates
-    for name in ("failed_replicates", "replicates_without_error"):
-        row[name] = int(means[name].total)
+    # Chunks from an earlier release lack some measures, and a figure is of all runs or none.
+    for rule in RULES:
+        missing = means[f"{rule.column}_missing"]
+        measured = rule.name in variant.kinds and missing.runs == error.runs
+        for name in (f"{rule.column}_{what}" for what in FIGURES):
+            whole = measured and means[name].runs + missing.total == error.runs
+            row[name], row[f"{name}_se"] = (
+                (means[name].value, means[name].error) if whole else [None] * 2
+            )
+        row[f"{rule.column}_missing"] = int(missing.total) if measured else None
+    row["replicates"] = variant.replicates
+    row |= {name: int(means[name].total) for name in COUNTED}
+    doubtful = means["doubtful_chains"]
+    row["doubtful_chains"] = int(doubtful.total) if doubtful.runs == error.runs > 0 else None
     return row
 
 
-def _paired_ratio(first: _Mean, own: _Mean, difference: _Mean) -> tuple[Any, Any]:
+def _paired_ratio(first: _Mean, own: _Mean, difference: _Mean) -> tuple[float | None, float | None]:
     """A ratio of MSEs from the same samples, and its error by the delta method."""
     if not (own.runs and 0 < own.total < math.inf):
         return None, None

@@ -1,102 +1,104 @@
 """The work of a study: some runs of one cell, from their samples to their tally."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
 
-import jax
 import numpy as np
 
-from ssrjax._analysis import intervals
-from ssrjax._analysis.intervals import Coverage
-from ssrjax._analysis.quantities import COMPLEMENTS, Quantity, quantities
-from ssrjax._bayes.batch import posterior_draws
-from ssrjax._bayes.sampler import CHAINS
-from ssrjax._bayes.summaries import hpd
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import concatenate, repeat, take
-from ssrjax._engine.replicates import Replicates, answer_for, refit, standard_errors
+from ssrjax._inference.bayes.draws import LEAST_ESS, WORST_RHAT, Draws
+from ssrjax._inference.bayes.sampler import CHAINS
+from ssrjax._inference.bootstrap import Replicates, Tree, is_parametric
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.rules import FROM_DRAWS, FROM_FITS, FROM_REPLICATES, rule_named
+from ssrjax._inference.rules.base import Coverage, Request
 from ssrjax._model.design import draw
-from ssrjax._model.observed import Observed
+from ssrjax._model.schemes.base import Observed
 from ssrjax._model.system import traced_system
+from ssrjax._model.targets.base import Estimates, Target
 from ssrjax._numerics.random import derive_seed, key_words
-from ssrjax._study.methods import BOOTSTRAPS, Method
 from ssrjax._study.plan import Cell
 from ssrjax._study.tally import AT, MEASURES, Tally
+from ssrjax._study.variants import Variant
 
 # Replicates or draws held at once, as a count of batches; but always those of a whole run.
 _BATCHES_HELD = 128
 
 
 @dataclass(frozen=True)
-class Job:
-    """All that a worker needs. `truth` has a row for each system, a column for each quantity.
+class Scored:
+    """One quantity of one system, at its `place` in the tally.
 
-    Of R and 1 − R only the smaller keeps its digits, so both are scored by that one. `mirrored`
-    marks the larger, and `target` is `truth` with the smaller in its place.
+    Of R and 1 − R only the smaller keeps its digits, so both are scored by that one, the `proxy`.
     """
+
+    place: tuple[int, int]
+    target: Target
+    truth: float
+    proxy: Target
+    proxy_truth: float
+
+    @property
+    def sign(self) -> int:
+        return 1 if self.proxy == self.target else -1
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs."""
 
     cell: Cell
     seed: int
     level: float
-    truth: np.ndarray
-    target: np.ndarray
-    mirrored: np.ndarray
+    scored: tuple[Scored, ...]
 
     @classmethod
-    def of(cls, cell: Cell, study_seed: int, level: float, log_odds: list[float]) -> "Job":
-        true = [quantities(Replicates(cell.model._parts, odds)) for odds in log_odds]
-        truth = np.array([[each[name].value for name in cell.quantities] for each in true], float)
-        complements = np.array(
-            [[each[COMPLEMENTS.get(name, name)].value for name in cell.quantities] for each in true]
-        )
-        mirrored = complements < truth
-        return cls(
-            cell, cell.seed(study_seed), level, truth, np.minimum(truth, complements), mirrored
-        )
-
-    def error(self, at: Any, estimates: np.ndarray) -> np.ndarray:
-        """The error of the quantity at this place, from estimates of its target."""
-        return (estimates - self.target[at]) * (-1 if self.mirrored[at] else 1)
+    def of(cls, cell: Cell, study_seed: int, level: float, log_odds: Sequence[float]) -> "Job":
+        scored = []
+        for s, q in np.ndindex(len(cell.systems), len(cell.targets)):
+            true = repeat(Estimates(cell.parts, np.array(log_odds[s])), 1)
+            target, system = cell.targets[q], traced_system(cell.systems[s])
+            values = {
+                each: float(each.quantity(true, system).value[0])
+                for each in (target, target.complement or target)
+            }
+            proxy = min(values, key=values.__getitem__)
+            scored.append(Scored((s, q), target, values[target], proxy, values[proxy]))
+        return cls(cell, cell.seed(study_seed), level, tuple(scored))
 
 
 def run_samples(cell: Cell, seed: int, runs: np.ndarray) -> tuple[Observed, ...]:
-    model = cell.model._scalar()
-    margins, copula, keys = repeat((model._margins, model.copula, key_words(seed)), len(runs))
-    return draw(margins, copula, keys, runs.astype(np.uint32), blanks=cell.blanks)
+    parts, keys = repeat((cell.parts, key_words(seed)), len(runs))
+    return draw(parts, keys, runs.astype(np.uint32), cell.samplers)
 
 
 def run_chunk(job: Job, start: int, stop: int, halt: threading.Event | None = None) -> Tally:
     """Tally runs `start` to `stop` − 1. Setting `halt` abandons them."""
-    width, total = lanes_for(bucket(job.cell.n)), None
-    for first in range(start, stop, width):
-        tally = _Batch(job, np.arange(first, min(first + width, stop)), width, halt).tally()
-        total = tally if total is None else total.plus(tally)
-    assert total is not None
-    return total
+    width = lanes_for(bucket(job.cell.n))
+    batches = (np.arange(first, min(first + width, stop)) for first in range(start, stop, width))
+    return reduce(Tally.plus, (_Batch(job, runs, width, halt).tally() for runs in batches))
 
 
 class _Batch:
-    """As many runs as a kernel takes at once. Lists of estimates have an entry for each system."""
+    """As many runs as a kernel takes at once. Lists of results have an entry for each system."""
 
     def __init__(
         self, job: Job, runs: np.ndarray, width: int, halt: threading.Event | None
     ) -> None:
         self.job, self.cell, self.runs, self.width, self.halt = job, job.cell, runs, width, halt
-        self.coverage = Coverage(job.level, "both")
-        self.systems = [traced_system(system) for system in job.cell.systems]
-        self.blanks = job.cell.blanks
         self.samples = run_samples(job.cell, job.seed, runs)
 
     def tally(self) -> Tally:
         by_method, first = [], None
-        for method in self.cell.methods:
-            # Axes: system, quantity, measure, run.
-            self.values = np.full((*self.job.truth.shape, len(MEASURES), len(self.runs)), np.nan)
+        for variant in self.cell.variants:
+            shape = (len(self.cell.systems), len(self.cell.targets), len(MEASURES), len(self.runs))
+            self.variant, self.values = variant, np.full(shape, np.nan)
             with np.errstate(all="ignore"):
-                self._apply(method)
+                self._apply(variant)
                 own = self.values[:, :, AT["error"]] ** 2
                 first = own if first is None else first
                 both = ~np.isnan(own + first)
@@ -106,115 +108,106 @@ class _Batch:
             by_method.append(Tally.of(self.values))
         return Tally(*(np.stack(arrays, axis=1) for arrays in zip(*by_method, strict=True)))
 
-    def _apply(self, method: Method) -> None:
-        fits = self._fit(method, repeat(method.parts, len(self.runs)), self.samples, warm=False)
-        if method.draws:
-            for rows in self._groups(fits[0], CHAINS * method.draws):
-                self._posterior(method, take(fits[0].parts, rows), rows)
+    def _apply(self, variant: Variant) -> None:
+        self._stop_if_asked()
+        problem, start = self.cell.problem(variant), repeat(variant.parts, len(self.runs))
+        fitted = Fits.of(problem, self.samples, start, warm=False)
+        fits = [fitted, *map(fitted.for_system, self.cell.systems[1:])]
+        if variant.is_bayes:
+            for rows, own in self._groups(fits, CHAINS * variant.options.draws):
+                self._posterior(rows, own)
             return
-        errors = self._errors(method, fits, self.samples, "asymptotic" in method.intervals)
-        for at, estimate in self._each(method, fits, errors):
-            self.values[at][AT["error"]] = self.job.error(at, estimate.value)
-            if estimate.working_error is not None:
-                ends = intervals.asymptotic(_on_scale(method, estimate), self.coverage)
-                self._record("asymptotic", at, slice(None), ends)
-        if method.replicates:
-            for rows in self._groups(fits[0], method.replicates):
-                self._bootstrap(method, take(fits, rows), take(errors, rows), rows)
+        every = np.arange(len(self.runs))
+        for each, own_fits in self._each(fits):
+            estimates = own_fits.quantity(each.proxy).value
+            self._record(each, "error", every, each.sign * (estimates - each.proxy_truth))
+        self._intervals(FROM_FITS, every, fits)
+        for rows, own in self._groups(fits, variant.replicates) if variant.replicates else ():
+            self._bootstrap(rows, own)
 
-    def _fit(self, method: Method, parts: Any, samples: Any, warm: bool) -> list[Replicates]:
+    def _bootstrap(self, rows: np.ndarray, fits: list[Fits]) -> None:
+        parametric = is_parametric(self.variant.options.resample, fits[0].problem)
+        seeds, count = self._seeds("bootstrap", rows), self.variant.replicates
+        first = Replicates.of(fits[0], fits[0].samples, count, seeds, parametric, self._in_turn)
+        replicates = [first, *map(first.answering_for, fits[1:])]
+        for each, own in self._each(replicates):
+            self._record(each, "failed_replicates", rows, own.failed)
+        self._intervals(FROM_REPLICATES, rows, replicates)
+
+    def _posterior(self, rows: np.ndarray, fits: list[Fits]) -> None:
         self._stop_if_asked()
-        found = refit(method.estimator, parts, samples, self.systems[0], warm)
-        return [found, *(answer_for(found.parts, system) for system in self.systems[1:])]
+        options, loss, seeds = (
+            self.variant.options,
+            self.variant.loss,
+            self._seeds("posterior", rows),
+        )
+        first = Draws.of(fits[0], options.prior, seeds, options.draws, options.warmup)
+        draws = [first, *map(first.answering_for, fits[1:])]
+        for each, own in self._each(draws):
+            # A run with any unusable draw counts as failed. Only the mean can be had by proxy.
+            if loss.c is None:
+                error = each.sign * (
+                    loss.estimate(own.quantity(each.proxy).value) - each.proxy_truth
+                )
+            else:
+                error = loss.estimate(own.quantity(each.target).value) - each.truth
+            self._record(each, "error", rows, error)
+            rhat, ess = own.diagnostics(each.proxy)
+            doubtful = (rhat > WORST_RHAT) | (ess < LEAST_ESS) | (own.divergences > 0)
+            self._record(each, "doubtful_chains", rows, doubtful)
+        self._intervals(FROM_DRAWS, rows, draws)
 
-    def _errors(self, method: Method, fits: list[Replicates], samples: Any, wanted: bool) -> Any:
-        if not wanted:
-            return [None] * len(fits)
-        errors = [
-            standard_errors(method.estimator, found.parts, samples, system, method.robust)
-            for found, system in zip(fits, self.systems, strict=True)
-        ]
-        return jax.tree.map(lambda error: np.where(np.isfinite(error), error, np.nan), errors)
+    def _intervals(
+        self, among: Sequence[str], rows: np.ndarray, evidence: Sequence[object]
+    ) -> None:
+        coverage, robust = (
+            Coverage(self.job.level, "both"),
+            self.variant.options.covariance == "robust",
+        )
+        for rule in (rule_named(kind, among) for kind in self.variant.kinds if kind in among):
+            for each, own in self._each(evidence):
+                self._stop_if_asked()
+                ends, truth = (
+                    rule.ends(own, Request(each.proxy, coverage, robust)),
+                    each.proxy_truth,
+                )
+                missing = ends.missing | np.isnan(ends.high - ends.low)
+                above, below = (ends.low > truth, ends.high < truth)[:: each.sign]
+                figures = {"length": ends.high - ends.low, "coverage": ~(above | below)}
+                for name, values in (figures | {"too_high": above, "too_low": below}).items():
+                    self._record(
+                        each, f"{rule.column}_{name}", rows, np.where(missing, np.nan, values)
+                    )
+                for name, values in {f"{rule.column}_missing": missing, **ends.counts}.items():
+                    self._record(each, name, rows, values)
 
-    def _each(self, method: Method, fits: Any, errors: Any) -> Iterator[tuple[Any, Quantity]]:
-        """The method's estimates of each target, with its place by system and quantity."""
-        for system, pair in enumerate(zip(fits, errors, strict=True)):
-            found = quantities(*pair)
-            for index, name in enumerate(self.cell.quantities):
-                if self.cell.estimates(method, name):
-                    at = system, index
-                    yield at, found[COMPLEMENTS[name] if self.job.mirrored[at] else name]
+    def _record(self, each: Scored, measure: str, rows: np.ndarray, values: np.ndarray) -> None:
+        """A run without an estimate has no other measure either."""
+        own = self.values[each.place]
+        failed = np.isnan(values if measure == "error" else own[AT["error"], rows])
+        own[AT[measure], rows] = np.where(failed, np.nan, values)
 
-    def _groups(self, fits: Replicates, per_run: int) -> Iterator[np.ndarray]:
+    def _each(self, by_system: Sequence[Tree]) -> Iterator[tuple[Scored, Tree]]:
+        for each in self.job.scored:
+            if self.cell.estimates(self.variant, each.target):
+                yield each, by_system[each.place[0]]
+
+    def _groups(self, fits: list[Fits], per_run: int) -> Iterator[tuple[np.ndarray, list[Fits]]]:
         """The runs that were fitted, a few at a time, so that memory stays bounded."""
-        fitted = np.flatnonzero(~np.isnan(fits.log_odds))
+        fitted = np.flatnonzero(~np.isnan(fits[0].estimates.log_odds))
         size = max(_BATCHES_HELD * self.width // per_run, 1)
-        return (fitted[start : start + size] for start in range(0, len(fitted), size))
+        for rows in (fitted[start : start + size] for start in range(0, len(fitted), size)):
+            yield rows, [Fits(f.problem, *take((f.samples, f.estimates), rows)) for f in fits]
 
-    def _bootstrap(self, method: Method, fits: Any, errors: Any, rows: np.ndarray) -> None:
-        inner = self._replicates(method, fits[0].parts, rows)
-        for (at, estimate), (_, replicates) in zip(
-            self._each(method, fits, errors), self._each(method, *inner), strict=True
-        ):
-            failed = np.isnan(replicates.working)
-            self.values[at][AT["failed_replicates"], rows] = failed.sum(axis=1)
-            scaled = _on_scale(method, estimate), _on_scale(method, replicates)
-            for kind in method.kinds:
-                unusable = failed
-                if kind == "percentile":
-                    ends = intervals.percentile(replicates, self.coverage)
-                elif kind == "basic":
-                    ends = intervals.basic(*scaled, self.coverage)
-                else:
-                    ends = intervals.studentised(*scaled, self.coverage)
-                    unusable = failed | np.isnan(replicates.working_error)
-                    lacking = (unusable & ~failed).sum(axis=1)
-                    self.values[at][AT["replicates_without_error"], rows] = lacking
-                enough = (~unusable).sum(axis=1) >= 2
-                self._record(BOOTSTRAPS[kind], at, rows, np.where(enough, ends, np.nan))
-
-    def _replicates(self, method: Method, parents: Any, rows: np.ndarray) -> Any:
-        """Fits and errors, as runs × replicates. Lanes run on across runs, so batches are full."""
-        seeds = np.array(self._seeds("bootstrap", rows), np.uint64)
-        keys = np.stack([seeds >> 32, seeds & 0xFFFFFFFF], axis=1).astype(np.uint32)
-        total, pieces = len(rows) * method.replicates, []
-        for start in range(0, total, self.width):
-            lanes = np.arange(start, min(start + self.width, total), dtype=np.uint32)
-            parent, number = np.divmod(lanes, method.replicates)
-            parts = take(parents, parent)
-            samples = draw(parts[:2], parts[2], keys[parent], number, blanks=self.blanks)
-            fits = self._fit(method, parts, samples, warm=True)
-            pieces.append((fits, self._errors(method, fits, samples, "t" in method.kinds)))
-        return _by_run(concatenate(pieces), len(rows))
-
-    def _posterior(self, method: Method, parents: Any, rows: np.ndarray) -> None:
-        self._stop_if_asked()
-        drawn = posterior_draws(
-            method.estimator,
-            parents,
-            take(self.samples, rows),
-            self.systems[0],
-            prior=method.prior,
-            seeds=self._seeds("posterior", rows),
-            draws=method.draws,
-            warmup=method.warmup,
-        )
-        flat = jax.tree.map(np.ravel, drawn.parts)
-        found = [drawn, *(_by_run(answer_for(flat, each), len(rows)) for each in self.systems[1:])]
-        for at, draws in self._each(method, found, [None] * len(found)):
-            # A run with any unusable draw counts as failed.
-            mean = draws.value.mean(axis=1)
-            self.values[at][AT["error"], rows] = self.job.error(at, mean)
-            ends = hpd(draws.value, self.job.level)
-            self._record("hpd", at, rows, np.where(np.isnan(mean), np.nan, ends))
-
-    def _record(self, interval: str, at: Any, rows: Any, ends: Any) -> None:
-        (low, high), truth = ends, self.job.target[at]
-        covers = (low <= truth) & (truth <= high)
-        self.values[at][AT[f"{interval}_length"], rows] = high - low
-        self.values[at][AT[f"{interval}_coverage"], rows] = np.where(
-            np.isnan(high - low), np.nan, covers
-        )
+    def _in_turn(
+        self, work: Callable[[np.ndarray], Tree], count: int, width: int, label: str
+    ) -> Tree:
+        """A bootstrap's loop. Other chunks keep the other cores busy."""
+        pieces = []
+        for start in range(0, count, width):
+            self._stop_if_asked()
+            pieces.append(work(np.arange(start, min(start + width, count), dtype=np.uint32)))
+        return concatenate(pieces)
 
     def _seeds(self, purpose: str, rows: np.ndarray) -> list[int]:
         return [derive_seed(self.job.seed, purpose, run) for run in self.runs[rows].tolist()]
@@ -222,11 +215,3 @@ class _Batch:
     def _stop_if_asked(self) -> None:
         if self.halt is not None and self.halt.is_set():
             raise CancelledError
-
-
-def _on_scale(method: Method, quantity: Quantity) -> Quantity:
-    return quantity.plain() if method.on_plain_scale else quantity
-
-
-def _by_run(tree: Any, runs: int) -> Any:
-    return jax.tree.map(lambda leaf: leaf.reshape(runs, -1), tree)

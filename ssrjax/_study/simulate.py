@@ -1,85 +1,74 @@
-"""`simulate`: from a plan, through its chunks, to a `Study`."""
+"""From a plan, through its chunks, to a study's findings."""
 
 import dataclasses
 import heapq
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from ssrjax._analysis.fit import announced
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.progress import Progress
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, Message
+from ssrjax._model.model import Model, log_odds_of
 from ssrjax._numerics.checks import whole_number
 from ssrjax._numerics.random import resolve_seed
-from ssrjax._study.checkpoint import Checkpoint, stored_study
-from ssrjax._study.plan import Cell, Plan, make_plan
-from ssrjax._study.rows import table_rows
+from ssrjax._study.checkpoint import Checkpoint, stored_manifest
+from ssrjax._study.plan import Cell, Plan
+from ssrjax._study.rows import KEYS, Row, table_rows
 from ssrjax._study.runs import Job
-from ssrjax._study.study import Study
-from ssrjax._study.tally import Tally
-from ssrjax._study.workers import Chunk, check_executor, run_chunks
+from ssrjax._study.tally import RULES, Tally
+from ssrjax._study.workers import Chunk, Cluster, check_executor, run_chunks
 
 # A chunk's work in batches: enough to hide the padding of its outer fits, little to lose.
 _BATCHES_PER_CHUNK = 256
 
 
-def simulate(
-    model: Any,
-    n: Any,
-    methods: Any = ("mle",),
-    runs: Any = 1000,
-    replicates: int = 0,
-    seed: Any = None,
-    checkpoint: str | os.PathLike[str] | None = None,
-    executor: Any = None,
-    *,
-    design: Any = None,
-    system: Any = None,
-    level: float = 0.95,
-    of: Any = None,
-    chunk_size: int | None = None,
-    progress: bool | None = None,
-    **options: Any,
-) -> Study:
-    """Draw `runs` samples for each model, design and size `n`, and fit each by every method.
+@dataclasses.dataclass(frozen=True, eq=False)
+class Findings:
+    rows: list[Row]
+    models: dict[str, Model]
+    seed: int
+    level: float
 
-    `model`, `n`, `design`, `system` and `of` each take one value or a list; models and designs
-    also a dict by label. A method is a name, or a dict such as
-    `{"method": "lse", "label": "full LS", "one_step": False}`. Its options are `margins`,
-    `copula`, `shared`, `fixed`, `one_step`, `as_published`, `solver`, `covariance`, `replicates`
-    and `kind`; and for the method "bayes", `prior`, `draws` and `warmup`. Given here, they
-    apply to all methods.
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        losses = {
+            "Failed fits": ["failed"],
+            "Failed bootstrap replicates": ["failed_replicates"],
+            "Replicates without a standard error": ["replicates_without_error"],
+            "Fitted runs that lack an interval": [f"{rule.column}_missing" for rule in RULES],
+            "Runs whose chains may not have converged": ["doubtful_chains"],
+        }
+        counts = {words: self._count(columns) for words, columns in losses.items()}
+        found = " ".join(f"{words}: {count:,}." for words, count in counts.items() if count)
+        return (Message(f"{found} None is redrawn: each row counts its own."),) * bool(found)
 
-    `checkpoint` is a folder that keeps finished chunks of `chunk_size` runs, so that the same
-    call resumes. `executor` is a Dask client. Neither changes the table.
-
-    >>> import ssrjax as ssr
-    >>> model = ssr.Model(ssr.margins.Weibull(2, 2), ssr.margins.Weibull(2, 1))
-    >>> (row,) = ssr.simulate(model, n=30, runs=500, seed=0, of="R").rows
-    >>> round(row["truth"], 6), abs(row["bias"]) < 0.02, row["asymptotic_coverage"] > 0.9
-    (0.8, True, True)
-    """
-    plan = make_plan(
-        model, n, methods, runs, seed, design, system, level, of, replicates=replicates, **options
-    )
-    return run_plan(plan, checkpoint, executor, chunk_size, progress)
+    def _count(self, columns: list[str]) -> int:
+        """A total over cells and methods, whose systems and quantities share their fits."""
+        worst: dict[tuple[object, ...], int] = {}
+        for row in self.rows:
+            key = tuple(row[name] for name in KEYS if name not in ("system", "quantity"))
+            worst[key] = max(worst.get(key, 0), *(row[name] or 0 for name in columns))
+        return sum(worst.values())
 
 
 def run_plan(
-    plan: Plan, folder: Any, executor: Any, chunk_size: int | None, progress: bool | None
-) -> Study:
+    plan: Plan,
+    folder: str | os.PathLike[str] | None,
+    executor: Cluster | None,
+    chunk_size: int | None,
+    progress: bool | None,
+) -> Findings:
     check_executor(executor)
     size = None if chunk_size is None else whole_number("chunk_size", chunk_size)
     if not (folder is None or isinstance(folder, str | os.PathLike)):
         raise InputError(f"checkpoint is {folder!r}.", "Pass the path of a folder.")
-    folder = None if folder is None else Path(folder).expanduser()
+    path = None if folder is None else Path(folder).expanduser()
     seed = plan.seed
     if seed is None:
-        stored = folder and stored_study(folder)
-        seed = resolve_seed(stored["seed"] if stored else None)
-    store = folder and Checkpoint(folder, dataclasses.replace(plan, seed=seed))
+        stored = stored_manifest(path) if path else None
+        seed = resolve_seed(stored["study"]["seed"] if stored else None)
+    store = Checkpoint(path, dataclasses.replace(plan, seed=seed)) if path else None
     totals = [_Total() for _ in plan.cells]
     for index, start, stop, tally in store.finished() if store else ():
         totals[index].add(start, stop, tally)
@@ -99,16 +88,16 @@ def run_plan(
             bar.advance(chunk.stop - chunk.start)
 
         run_chunks(jobs, iter(chunks), executor, finished, lambda: bar.advance(0))
-    rows = table_rows(jobs, [total.tally for total in totals])
+    rows = table_rows(jobs, [total.tally for total in totals if total.tally])
     models = {cell.model_label: cell.model for cell in plan.cells}
-    return announced(Study(rows, models, seed, plan.level))
+    return Findings(rows, models, seed, plan.level)
 
 
 class _Total:
     """Adds a cell's chunks in the order of their runs, so that rounding is always the same."""
 
     def __init__(self) -> None:
-        self.tally: Any = None
+        self.tally: Tally | None = None
         self._reached = 0
         self._early: dict[int, tuple[int, Tally]] = {}
 
@@ -126,7 +115,9 @@ class _Total:
 
 def _jobs(plan: Plan, seed: int) -> list[Job]:
     by_model = {cell.position: cell for cell in plan.cells}
-    log_odds = {k: list(map(cell.model._log_odds, cell.systems)) for k, cell in by_model.items()}
+    log_odds = {
+        k: [float(log_odds_of(cell.model, s)) for s in cell.systems] for k, cell in by_model.items()
+    }
     return [Job.of(cell, seed, plan.level, log_odds[cell.position]) for cell in plan.cells]
 
 

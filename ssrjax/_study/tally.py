@@ -4,8 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-INTERVALS = ("asymptotic", "bootstrap", "bootstrap_basic", "bootstrap_t", "hpd")
-# What is measured in each run. Checkpoints store these in this order.
+from ssrjax._inference.rules import FROM_FITS, FROM_REPLICATES, rule_named
+
+_KINDS = (*FROM_FITS, *FROM_REPLICATES, "hpd")
+RULES = tuple(rule_named(kind, _KINDS) for kind in _KINDS)
+FIGURES = ("length", "coverage", "too_high", "too_low")
+# What is added up over the runs, where the other measures are averaged.
+COUNTED = ("failed_replicates", *(name for rule in RULES for name in rule.counted))
+# What is measured in each run. Checkpoints store each under its name.
 MEASURES = (
     "error",
     "squared_error",
@@ -13,9 +19,9 @@ MEASURES = (
     "paired_first",
     "paired_own",
     "paired_difference",
-    "failed_replicates",
-    "replicates_without_error",
-    *(f"{interval}_{what}" for interval in INTERVALS for what in ("length", "coverage")),
+    "doubtful_chains",
+    *COUNTED,
+    *(f"{rule.column}_{what}" for rule in RULES for what in (*FIGURES, "missing")),
 )
 AT = {name: index for index, name in enumerate(MEASURES)}
 

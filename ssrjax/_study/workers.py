@@ -5,7 +5,7 @@ import itertools
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol, TypeAlias
 
 import jax
 
@@ -19,13 +19,24 @@ _MOST_THREADS = 16
 _turn, _thread = itertools.count(), threading.local()
 
 
+class Cluster(Protocol):
+    """What a study needs of a `dask.distributed.Client`."""
+
+    def get_executor(self, *, pure: bool) -> Executor: ...
+    def nthreads(self) -> dict[str, int]: ...
+
+
+# Where tasks go, what each is given beside its chunk, and how many can run at once.
+_Pool: TypeAlias = tuple[Executor, tuple[str | None, threading.Event | None], Callable[[], int]]
+
+
 class Chunk(NamedTuple):
     cell: int
     start: int
     stop: int
 
 
-def check_executor(executor: Any) -> None:
+def check_executor(executor: object) -> None:
     if executor is not None and not all(hasattr(executor, n) for n in ("get_executor", "nthreads")):
         raise InputError(
             f"executor is {executor!r}.",
@@ -36,7 +47,7 @@ def check_executor(executor: Any) -> None:
 def run_chunks(
     jobs: list[Job],
     chunks: Iterator[Chunk],
-    client: Any,
+    client: Cluster | None,
     finished: Callable[[Chunk, Tally], None],
     tick: Callable[[], None],
 ) -> None:
@@ -46,7 +57,7 @@ def run_chunks(
         try:
             while True:
                 for chunk in itertools.islice(chunks, max(2 * capacity() - len(waiting), 0)):
-                    task: Any = (jobs[chunk.cell], chunk.start, chunk.stop, *options)
+                    task = (jobs[chunk.cell], chunk.start, chunk.stop, *options)
                     waiting[pool.submit(_on_own_device, *task)] = chunk
                 if not waiting:
                     return
@@ -59,7 +70,7 @@ def run_chunks(
 
 
 @contextlib.contextmanager
-def _local_pool() -> Iterator[tuple[Executor, Any, Callable[[], int]]]:
+def _local_pool() -> Iterator[_Pool]:
     platform, halt = current_device().platform, threading.Event()
     devices = len(jax.local_devices(backend=platform))
     threads = max(min(core_count(), _MOST_THREADS), devices) if platform == "cpu" else 2 * devices
@@ -71,13 +82,17 @@ def _local_pool() -> Iterator[tuple[Executor, Any, Callable[[], int]]]:
 
 
 @contextlib.contextmanager
-def _cluster(client: Any) -> Iterator[tuple[Executor, Any, Callable[[], int]]]:
+def _cluster(client: Cluster) -> Iterator[_Pool]:
     # Workers may join and leave, so their threads are counted again and again.
-    yield client.get_executor(pure=False), (), lambda: max(sum(client.nthreads().values()), 4)
+    yield (
+        client.get_executor(pure=False),
+        (None, None),
+        lambda: max(sum(client.nthreads().values()), 4),
+    )
 
 
 def _on_own_device(
-    job: Job, start: int, stop: int, platform: str | None = None, halt: Any = None
+    job: Job, start: int, stop: int, platform: str | None, halt: threading.Event | None
 ) -> Tally:
     """Threads take the devices of their process in turn, and keep them."""
     if not hasattr(_thread, "number"):

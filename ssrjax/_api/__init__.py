@@ -1,0 +1,1 @@
+"""The public calls, and the thin result classes that they return."""

@@ -1,0 +1,255 @@
+"""`analyze`, the whole analysis in one call, and its result."""
+
+import os
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from numpy.typing import ArrayLike
+
+from ssrjax._api.bootstrap import Bootstrap, BootstrapKind
+from ssrjax._api.fit import Fit
+from ssrjax._api.posterior import Posterior
+from ssrjax._api.result import Result, warned
+from ssrjax._compilation.progress import COMPILING
+from ssrjax._errors import InputError
+from ssrjax._files.atomic import write_atomically
+from ssrjax._inference.analysis import Analysis, Answer, Settings, run_analysis
+from ssrjax._inference.bayes.priors import Prior
+from ssrjax._inference.bootstrap import ResampleName, checked_replicates
+from ssrjax._inference.data import Values
+from ssrjax._inference.model_free import DistributionFree
+from ssrjax._inference.problem import (
+    CopulaFamily,
+    CovarianceName,
+    Margins,
+    SolverName,
+    problems_for,
+)
+from ssrjax._inference.rules import FROM_REPLICATES, rule_named
+from ssrjax._inference.rules.base import Coverage
+from ssrjax._model.targets.base import Side
+from ssrjax._numerics.checks import flag
+from ssrjax._numerics.random import resolve_seed
+from ssrjax._numerics.types import Seed
+from ssrjax._presentation.data_forms import Json, report_dict, report_rows
+from ssrjax._presentation.report import report_blocks
+from ssrjax._presentation.tables import Block, as_frame
+
+if TYPE_CHECKING:
+    import pandas
+
+_FOUR_METHODS = ("mle", "lse", "wlse", "mps")
+
+
+def analyze(
+    strength: Values,
+    stress: Values,
+    methods: str | Sequence[str] | None = None,
+    replicates: int = 1000,
+    seed: Seed = None,
+    *,
+    margins: Margins = "modified_weibull",
+    copula: CopulaFamily = "clayton",
+    level: float = 0.95,
+    side: Side = "both",
+    kind: BootstrapKind = "percentile",
+    resample: ResampleName | None = None,
+    covariance: CovarianceName | None = None,
+    shared: str | Sequence[str] = (),
+    fixed: Mapping[str, float] | None = None,
+    system: tuple[int, int] = (1, 1),
+    groups: ArrayLike | None = None,
+    one_step: bool = True,
+    as_published: bool = False,
+    solver: SolverName = "newton",
+    bayes: bool = False,
+    prior: Prior | None = None,
+    progress: bool | None = None,
+) -> "Report":
+    """Give one answer for R, and beside it several methods' estimates and intervals.
+
+    Args:
+        strength: A column of numbers, or a `Sample`.
+        stress: Likewise.
+        methods: The answer's estimate is the first one's. The default is mle, lse, wlse and mps;
+            or mle alone for samples that are not complete, or with `kind="t"`.
+        replicates: Of each bootstrap; 0 skips them.
+        seed: An integer or a JAX key.
+        margins: As in `fit`.
+        copula: As in `fit`.
+        level: The confidence level of every interval.
+        side: With "lower", the failure probability gets the matching upper bound.
+        kind: That of the bootstrap intervals. The answer's kind is always "auto".
+        resample: As in `Fit.bootstrap`.
+        covariance: As in `Fit.standard_error`.
+        shared: As in `fit`.
+        fixed: As in `fit`.
+        system: As in `fit`.
+        groups: As in `fit`.
+        one_step: As in `fit`.
+        as_published: As in `fit`.
+        solver: As in `fit`.
+        bayes: Add the posterior.
+        prior: As in `Fit.posterior`. It adds the posterior too.
+        progress: Whether to show bars; by default only for long work in a terminal.
+
+    Returns:
+        The report. An interval that cannot be had is left out of it, with a warning.
+
+    Raises:
+        InputError: The data, the model and the options do not go together.
+        FitError: A method finds no optimum.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> x, y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
+        >>> report = ssr.analyze(x, y, "mle", seed=0, margins="weibull", copula="independence")
+        >>> print("{:.2f} to {:.2f}".format(*report.answer["intervals"]["R"]))
+        0.53 to 0.70
+    """
+    coverage, rule = Coverage.of(level, side), rule_named(kind, FROM_REPLICATES)
+    replicates, bayes = checked_replicates(replicates, 0), flag("bayes", bayes) or prior is not None
+    names = [methods] if isinstance(methods, str) else methods
+    if names is not None and not len(names):
+        raise InputError("methods is empty.", "Name at least one, such as 'mle'.")
+    problems = problems_for(
+        (strength, stress), margins, copula, system, groups,
+        lambda data: _FOUR_METHODS[: 4 if data.is_complete and not rule.uses_errors else 1]
+        if names is None else list(dict.fromkeys(names)),
+        shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
+    )  # fmt: skip
+    robust = problems[0].is_robust(covariance)
+    settings = Settings(
+        resolve_seed(seed), coverage, rule, robust, replicates, resample, bayes, prior, progress
+    )
+    with COMPILING.shown(progress):
+        return Report(warned(run_analysis(problems, settings)))
+
+
+class Report(Result[Analysis]):
+    """What `analyze` found."""
+
+    @property
+    def answer(self) -> Answer:
+        """The figures to sign: `method`, `R`, `failure_probability`, and `intervals` for both.
+
+        `kind` is the kind that "auto" came to, and `fallback` the reason if that is not "rstar".
+        """
+        return self._record.answer
+
+    @cached_property
+    def fits(self) -> dict[str, Fit]:
+        """The fits by method."""
+        return {method: Fit(each) for method, each in self._record.fits.items()}
+
+    @cached_property
+    def bootstraps(self) -> dict[str, Bootstrap]:
+        """The bootstraps by method."""
+        return {m: Bootstrap(each, self.fits[m]) for m, each in self._record.bootstraps.items()}
+
+    @cached_property
+    def posteriors(self) -> dict[str, Posterior]:
+        """Empty, or the model's one posterior under the first method's name."""
+        found, method = self._record.posterior, self._record.first.method
+        return {method: Posterior(found, self.fits[method])} if found else {}
+
+    @property
+    def distribution_free(self) -> DistributionFree | None:
+        """`method`, `R` and `interval` by counting. None for incomplete samples and systems."""
+        return self._record.distribution_free
+
+    @property
+    def dependence(self) -> dict[str, float] | None:
+        """Pearson's and Kendall's coefficients and tests. None without complete pairs."""
+        return self._record.dependence
+
+    @property
+    def seed(self) -> int:
+        """The seed that was used."""
+        return self._record.settings.seed
+
+    @property
+    def level(self) -> float:
+        """The confidence level."""
+        return self._record.settings.coverage.level
+
+    @property
+    def side(self) -> str:
+        """The side of the intervals."""
+        return self._record.settings.coverage.side
+
+    @property
+    def kind(self) -> str:
+        """The kind of the bootstrap intervals."""
+        return self._record.settings.rule.name
+
+    @property
+    def covariance(self) -> str:
+        """That of the standard errors: "model" or "robust"."""
+        return "robust" if self._record.settings.robust else "model"
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where the data came from. The command line fills these in."""
+        return self._record.notes
+
+    def to_dict(self) -> Json:
+        """Everything, as the command line's JSON has it.
+
+        Returns:
+            Strict JSON types. An infinite number becomes None.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> x, y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
+            >>> report = ssr.analyze(x, y, "mle", seed=0, margins="weibull", copula="independence")
+            >>> report.to_dict()["n"]
+            {'strength': 69, 'stress': 65}
+        """
+        return report_dict(self._record)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The estimates and intervals as a table.
+
+        Returns:
+            A pandas data frame with a row for each method and quantity. Any posterior is in the
+            first method's rows.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> x, y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
+            >>> report = ssr.analyze(x, y, "mle", seed=0, margins="weibull", copula="independence")
+            >>> len(report.to_frame())
+            6
+        """
+        return as_frame(report_rows(self._record))
+
+    def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
+        """One self-contained page, with plots and model checks.
+
+        Args:
+            path: A file to write it to as well.
+
+        Returns:
+            The page.
+
+        Raises:
+            InputError: The file cannot be written.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> x, y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
+            >>> report = ssr.analyze(x, y, "mle", seed=0, margins="weibull", copula="independence")
+            >>> report.to_html()[:15]
+            '<!DOCTYPE html>'
+        """
+        from ssrjax._presentation.page import page
+
+        content = page(self._record)
+        if path is not None:
+            write_atomically(path, content)
+        return content
+
+    def _blocks(self) -> list[Block]:
+        return report_blocks(self._record)

@@ -1,0 +1,39 @@
+"""A one-sided confidence bound."""
+
+from dataclasses import dataclass, field
+
+from ssrjax._presentation.answer import kind_in_words
+from ssrjax._presentation.tables import show
+
+
+@dataclass(frozen=True, repr=False)
+class Bound:
+    """A one-sided confidence bound, as `Fit.bound` returns it. It prints as a sentence.
+
+    Attributes:
+        value: The bound.
+        kind: The kind that `auto` came to: "rstar", or the one that it fell back on.
+        side: "lower" or "upper".
+        level: Its confidence level.
+        of: The quantity's name.
+        estimate: The quantity's estimate.
+        fallback: Why the kind is not "rstar", or None if it is.
+    """
+
+    value: float
+    kind: str
+    side: str
+    level: float
+    of: str
+    estimate: float = field(compare=False)
+    fallback: str | None = None
+
+    def __float__(self) -> float:
+        return self.value
+
+    def __repr__(self) -> str:
+        return (
+            f"With {100 * self.level:.10g}% confidence, {self.of} is "
+            f"{'at least' if self.side == 'lower' else 'at most'} {show(self.value, 4)} "
+            f"(estimate {show(self.estimate, 4)}; {kind_in_words(self.kind, self.fallback)})."
+        )

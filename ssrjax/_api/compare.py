@@ -1,0 +1,158 @@
+"""`compare`, and its result."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+import jax
+
+from ssrjax._api.fit import Fit
+from ssrjax._api.result import Result, warned
+from ssrjax._errors import InputError, choose
+from ssrjax._family import Family
+from ssrjax._inference.comparison import Criterion, ModelRow, Ranking, rank_models
+from ssrjax._inference.data import Data, Values, as_sample, can_be_pairs
+from ssrjax._inference.problem import CopulaFamily, Margins
+from ssrjax._model.parts import SIDES, is_dependent
+from ssrjax._model.vetting import vet_formulas
+from ssrjax._numerics.domain import REAL
+from ssrjax._presentation.data_forms import Json, comparison_dict
+from ssrjax._presentation.results import comparison_blocks
+from ssrjax._presentation.tables import Block, as_frame
+from ssrjax.copulas import _registry as copula_registry
+from ssrjax.margins import _registry as margin_registry
+
+if TYPE_CHECKING:
+    import pandas
+
+Kind = TypeVar("Kind", bound=Family)
+_CRITERIA: tuple[Criterion, ...] = ("aic", "bic")
+
+
+def compare(
+    strength: Values,
+    stress: Values,
+    margins: Margins | None = None,
+    copulas: CopulaFamily | Sequence[CopulaFamily] | None = None,
+    criterion: Criterion = "aic",
+    *,
+    progress: bool | None = None,
+) -> "Comparison":
+    """Fit every choice of two margins and a copula by `mle`, and rank the models.
+
+    Args:
+        strength: A column of numbers, or a `Sample`.
+        stress: Likewise.
+        margins: The families to try for each sample. The default is the eleven common ones.
+        copulas: Those to try. The default is all with one parameter, and independence; or that
+            alone for samples that cannot be pairs.
+        criterion: What to rank by.
+        progress: Whether to show a bar; by default only for long work in a terminal.
+
+    Returns:
+        The ranking. A family that cannot be fitted is listed with the reason.
+
+    Raises:
+        InputError: No margin can be fitted to a sample.
+        FitError: No copula can be.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> fibres = ssr.datasets.fibres()
+        >>> found = ssr.compare(fibres["mm20"], fibres["mm50"], margins=["weibull", "exponential"])
+        >>> len(found.rows), found.best.model.strength.name
+        (4, 'weibull')
+    """
+    criterion = choose("criterion", criterion, _CRITERIA)
+    samples = list(map(as_sample, SIDES, (strength, stress)))
+    usual = copula_registry.COMPARED if can_be_pairs(samples) else ["independence"]
+    own_margins = _families(margins, margin_registry.COMPARED, margin_registry.margin_family)
+    own_copulas = _families(copulas, usual, copula_registry.copula_family)
+    data = Data.of(samples, [REAL] * 2, any(map(is_dependent, own_copulas)))
+    return Comparison(warned(rank_models(data, own_margins, own_copulas, criterion, progress)))
+
+
+def _families(given: object, usual: Sequence[str], resolve: Callable[..., Kind]) -> list[Kind]:
+    listed = usual if given is None else given if isinstance(given, list | tuple) else [given]
+    if not listed:
+        raise InputError("A list of families is empty.", "Name at least one, or leave it out.")
+    found = {jax.tree.structure(family): family for family in map(resolve, listed)}
+    for family in found.values():
+        vet_formulas(family)
+    return list(found.values())
+
+
+class Comparison(Result[Ranking]):
+    """What `compare` found."""
+
+    @property
+    def rows(self) -> list[ModelRow]:
+        """A dict for each model, best first.
+
+        It holds `strength`, `stress`, `copula`, `loglik`, `aic`, `bic`, `R`, `failure_probability`,
+        and `delta`: the criterion above the best's.
+        """
+        return self._record.rows
+
+    @cached_property
+    def best(self) -> Fit:
+        """The first row's fit. Under independence its BIC counts values; the rows count pairs."""
+        return Fit(self._record.best)
+
+    @property
+    def reliability_range(self) -> tuple[float, float]:
+        """The least and the greatest R among the models whose `delta` is at most 4."""
+        return self._record.spread("R")
+
+    @property
+    def margins(self) -> dict[str, list[dict[str, str | float]]]:
+        """The families ranked for each sample alone."""
+        return self._record.margins
+
+    @property
+    def rejected(self) -> list[dict[str, str]]:
+        """Each family that could not be fitted, with the reason."""
+        return self._record.rejected
+
+    @property
+    def criterion(self) -> str:
+        """What the rows are ranked by."""
+        return self._record.criterion
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Where the data came from. The command line fills these in."""
+        return self._record.notes
+
+    def to_dict(self) -> Json:
+        """Everything but `best`.
+
+        Returns:
+            Strict JSON types.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> found = ssr.compare(fibres["mm20"], fibres["mm50"], ["weibull", "exponential"])
+            >>> found.to_dict()["criterion"]
+            'aic'
+        """
+        return comparison_dict(self._record)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The rows as a table.
+
+        Returns:
+            A pandas data frame.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> found = ssr.compare(fibres["mm20"], fibres["mm50"], ["weibull", "exponential"])
+            >>> len(found.to_frame())
+            4
+        """
+        return as_frame(self.rows)
+
+    def _blocks(self) -> list[Block]:
+        return comparison_blocks(self._record)

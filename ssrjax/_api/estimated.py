@@ -1,0 +1,63 @@
+"""What fits of a whole model and of its parts have in common."""
+
+from typing import Literal
+
+from ssrjax._api.bound import Bound
+from ssrjax._api.result import Result, warn_of
+from ssrjax._errors import choose
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.rules import FROM_FITS, rule_named
+from ssrjax._inference.rules.base import Interval
+from ssrjax._model.targets import Of
+
+FitKind = Literal["asymptotic", "profile", "rstar", "auto"]
+
+
+class Estimated(Result[Fitted]):
+    @property
+    def method(self) -> str:
+        """The estimator's name."""
+        return self._record.method
+
+    @property
+    def loglik(self) -> float:
+        """The log-likelihood at the estimates, whichever method found them."""
+        return self._record.scores["loglik"]
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion. A shared parameter counts once, and a fixed one not at all."""
+        return self._record.scores["aic"]
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion, with n the number of pairs, or of values if they are unpaired."""
+        return self._record.scores["bic"]
+
+    def _standard_error(self, of: Of, covariance: str | None) -> float:
+        error, doubts = self._record.standard_error(
+            self._record.request(of, 0.95, "both", covariance)
+        )
+        warn_of(doubts)
+        return error
+
+    def _interval(
+        self, of: Of, level: float, side: str, covariance: str | None, kind: str
+    ) -> Interval:
+        rule, request = (
+            rule_named(kind, FROM_FITS),
+            self._record.request(of, level, side, covariance),
+        )
+        interval, doubts = rule.ends(self._record.batch, request).single(request)
+        warn_of(doubts)
+        return interval
+
+    def _bound(self, of: Of, level: float, side: str | None) -> Bound:
+        side = side if side is None else choose("side of a bound", side, ("lower", "upper"))
+        request = self._record.request(of, level, side, None)
+        (target, coverage, _), found = request, self._record.signed(request)
+        warn_of(found.warnings)
+        value, estimate = found.interval[coverage.closed_ends[0]], self._record.estimate(target)
+        return Bound(
+            value, found.kind, coverage.side, coverage.level, target.name, estimate, found.reason
+        )

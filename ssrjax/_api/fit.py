@@ -1,0 +1,350 @@
+"""`fit`, and its result."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Literal
+
+from numpy.typing import ArrayLike
+
+from ssrjax._api.bound import Bound
+from ssrjax._api.checks import GoodnessOfFit
+from ssrjax._api.estimated import Estimated, FitKind
+from ssrjax._api.result import warn_of, warned
+from ssrjax._inference.bayes.posterior import Sampled
+from ssrjax._inference.bayes.priors import Prior
+from ssrjax._inference.bootstrap import ResampleName
+from ssrjax._inference.data import Values
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.goodness import check_fit
+from ssrjax._inference.problem import (
+    CopulaFamily,
+    CovarianceName,
+    Margins,
+    SolverName,
+    problems_for,
+)
+from ssrjax._inference.resampled import Resampled
+from ssrjax._inference.rules.base import Interval
+from ssrjax._model.model import Model
+from ssrjax._model.sample import Sample
+from ssrjax._model.targets import Of
+from ssrjax._model.targets.base import Side
+from ssrjax._numerics.random import resolve_seed
+from ssrjax._numerics.types import Seed
+from ssrjax._presentation.results import fit_blocks
+from ssrjax._presentation.tables import Block
+
+if TYPE_CHECKING:
+    from ssrjax._api.bootstrap import Bootstrap
+    from ssrjax._api.posterior import Posterior
+
+
+def fit(
+    strength: Values,
+    stress: Values,
+    margins: Margins = "modified_weibull",
+    copula: CopulaFamily = "clayton",
+    method: str = "mle",
+    shared: str | Sequence[str] = (),
+    fixed: Mapping[str, float] | None = None,
+    system: tuple[int, int] = (1, 1),
+    groups: ArrayLike | None = None,
+    one_step: bool = True,
+    as_published: bool = False,
+    solver: SolverName = "newton",
+) -> "Fit":
+    """Estimate R = P(strength > stress) from data.
+
+    Args:
+        strength: A column of numbers, or a `Sample`.
+        stress: Likewise.
+        margins: One family for both, or the strength's and the stress's; by name or by class.
+        copula: Row i of both samples is one pair, except under "independence", which takes
+            separate samples of any two sizes.
+        method: The estimator's name. "mle" suits every kind of sample.
+        shared: Parameters with one value for both margins, such as `["shape"]`.
+        fixed: Known values, such as `{"stress.lam": 0}`.
+        system: `(r, m)`: at least r of m components must hold.
+        groups: A label for each pair, where pairs come in clusters.
+        one_step: Least squares takes one Newton step for the copula; False optimises it fully.
+        as_published: Use the papers' own form of the method.
+        solver: Our Newton, jaxopt's "lbfgsb" or optax's "lbfgs".
+
+    Returns:
+        The fit. Its `bound()` is the figure to sign.
+
+    Raises:
+        InputError: The data, the model and the method do not go together.
+        FitError: There is no single finite optimum, or none was found.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> fibres = ssr.datasets.fibres()
+        >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+        >>> print(f"{fit.reliability:.2f}")
+        0.62
+    """
+    (problem,) = problems_for(
+        (strength, stress), margins, copula, system, groups, lambda _: [method],
+        shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
+    )  # fmt: skip
+    return Fit(warned(Fitted.of(problem)))
+
+
+class Fit(Estimated):
+    """A fitted model, as `fit` returns it."""
+
+    @property
+    def model(self) -> Model:
+        """The fitted distributions."""
+        return self._record.model
+
+    @property
+    def samples(self) -> tuple[Sample, ...]:
+        """The strength and the stress that were fitted."""
+        return self._record.data.as_fitted
+
+    @property
+    def reliability(self) -> float:
+        """The estimate of R = P(strength > stress)."""
+        return self._record.reliability
+
+    @property
+    def failure_probability(self) -> float:
+        """The estimate of 1 − R, to its own relative precision."""
+        return self._record.failure_probability
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by full name. A shared parameter stands under both of its names."""
+        return {name: float(value) for name, value in self.model.params.items()}
+
+    def estimate(self, of: Of = "R") -> float:
+        """The estimate of a quantity.
+
+        Args:
+            of: "R", "failure_probability", a parameter such as "strength.shape", or any other
+                quantity.
+
+        Returns:
+            Its value in the fitted model.
+
+        Raises:
+            InputError: The model has no such quantity.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> print(f"{fit.estimate('strength.shape'):.1f}")
+            5.5
+        """
+        return self._record.estimate(self._record.target(of))
+
+    def bound(
+        self, of: Of = "R", level: float = 0.95, side: Literal["lower", "upper"] | None = None
+    ) -> Bound:
+        """The confidence bound to sign: one-sided, and of the most accurate kind for this fit.
+
+        Args:
+            of: The quantity, as in `estimate`.
+            level: The confidence level.
+            side: By default the safe one: upper for the failure probability and a quantile of the
+                stress, and lower for all else.
+
+        Returns:
+            The bound, with its kind: r*, or the fallback where that does not apply.
+
+        Raises:
+            FitError: This fit allows no bound of any kind.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.bound()
+            With 95% confidence, R is at least 0.5419 (estimate 0.6162; r*).
+        """
+        return self._bound(of, level, side)
+
+    def interval(
+        self,
+        of: Of = "R",
+        level: float = 0.95,
+        side: Side = "both",
+        covariance: CovarianceName | None = None,
+        kind: FitKind = "asymptotic",
+    ) -> Interval:
+        """A confidence interval that needs no resampling.
+
+        Args:
+            of: The quantity, as in `estimate`.
+            level: The confidence level.
+            side: "lower" or "upper" gives one bound, and runs to the end of the quantity's domain.
+            covariance: As in `standard_error`. "robust" makes "auto" asymptotic.
+            kind: "auto" is the most accurate that the fit allows. "profile" and "rstar" come from
+                the whole likelihood, whichever method made the fit.
+
+        Returns:
+            Its `low` and `high` ends.
+
+        Raises:
+            InputError: "profile" or "rstar" meets groups or a robust covariance.
+            FitError: This fit has no interval of that kind.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> print("{:.2f} to {:.2f}".format(*fit.interval(kind="auto")))
+            0.53 to 0.70
+        """
+        return self._interval(of, level, side, covariance, kind)
+
+    def standard_error(self, of: Of = "R", covariance: CovarianceName | None = None) -> float:
+        """The asymptotic standard error of a quantity.
+
+        Args:
+            of: The quantity, as in `estimate`.
+            covariance: "model", or "robust", which needs no correct model. The default is the
+                first, or with groups the second.
+
+        Returns:
+            The standard error, by the sandwich and the delta method.
+
+        Raises:
+            FitError: The information matrix is not positive definite.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> print(f"{fit.standard_error():.2f}")
+            0.04
+        """
+        return self._standard_error(of, covariance)
+
+    def bootstrap(
+        self,
+        replicates: int = 1000,
+        seed: Seed = None,
+        resample: ResampleName | None = None,
+        *,
+        progress: bool | None = None,
+    ) -> "Bootstrap":
+        """Refit by the same method to new samples.
+
+        Args:
+            replicates: How many.
+            seed: An integer or a JAX key.
+            resample: The default is "parametric", unless there are groups or the censoring scheme
+                is unknown.
+            progress: Whether to show a bar; by default only for long work in a terminal.
+
+        Returns:
+            The replicates.
+
+        Raises:
+            InputError: The samples do not allow that kind of resampling.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.bootstrap(200, seed=0).failed
+            0
+        """
+        from ssrjax._api.bootstrap import Bootstrap
+
+        found = Resampled.of(self._record, replicates, resolve_seed(seed), resample, progress)
+        return Bootstrap(warned(found), self)
+
+    def posterior(
+        self, prior: Prior | None = None, seed: Seed = None, *, draws: int = 1000, warmup: int = 500
+    ) -> "Posterior":
+        """Sample the posterior by NUTS, with the whole likelihood, whichever method made the fit.
+
+        Args:
+            prior: One margin for every free parameter, or a dict of margins by parameter. The rest
+                get weak defaults.
+            seed: An integer or a JAX key.
+            draws: How many each of the four chains keeps.
+            warmup: How many each makes before those.
+
+        Returns:
+            The draws, with a `FitWarning` if the chains have not converged.
+
+        Raises:
+            InputError: A prior does not suit its parameter.
+            FitError: The posterior has no density near the estimates.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> print(f"{fit.posterior(seed=0).mean():.1f}")
+            0.6
+        """
+        from ssrjax._api.posterior import Posterior
+
+        found = Sampled.of(self._record, prior, resolve_seed(seed), draws, warmup)
+        return Posterior(warned(found), self)
+
+    def goodness_of_fit(
+        self,
+        replicates: int = 1000,
+        seed: Seed = None,
+        *,
+        as_published: bool | None = None,
+        progress: bool | None = None,
+    ) -> GoodnessOfFit:
+        """Test each margin and the copula, with p-values from a bootstrap that refits.
+
+        Args:
+            replicates: How many.
+            seed: An integer or a JAX key.
+            as_published: Take the margins' parameters as known, as the papers do. By default as
+                the fit has it.
+            progress: Whether to show a bar; by default only for long work in a terminal.
+
+        Returns:
+            The tests.
+
+        Raises:
+            InputError: The tests do not cover this kind of sample.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.goodness_of_fit(200, seed=0)["strength", "ad"]["p_value"] > 0.05
+            True
+        """
+        checks = check_fit(self._record, replicates, resolve_seed(seed), as_published, progress)
+        return GoodnessOfFit(warned(checks))
+
+    def for_system(self, r: int, m: int) -> "Fit":
+        """The same fit, answering for another system.
+
+        Args:
+            r: How many components must hold.
+            m: How many there are.
+
+        Returns:
+            A fit with the same parameters.
+
+        Raises:
+            InputError: r is above m, or the copula is a dependent one.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.for_system(1, 3).reliability > fit.reliability
+            True
+        """
+        other = self._record.for_system((r, m))
+        warn_of(other.warnings[len(self.warnings) :])
+        return Fit(other)
+
+    def _blocks(self) -> list[Block]:
+        return fit_blocks(self._record)

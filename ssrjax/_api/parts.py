@@ -1,0 +1,328 @@
+"""Fits of one part of a model alone: `fit_margin` and `fit_copula`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Literal
+
+from ssrjax._api.bootstrap import Bootstrap
+from ssrjax._api.bound import Bound
+from ssrjax._api.checks import GoodnessOfFit
+from ssrjax._api.estimated import Estimated, FitKind
+from ssrjax._api.result import warned
+from ssrjax._errors import InputError, choose
+from ssrjax._inference.bootstrap import ResampleName
+from ssrjax._inference.data import Data, Values
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.fitted_copula import fit_alone
+from ssrjax._inference.goodness import check_copula, check_fit
+from ssrjax._inference.problem import (
+    CopulaFamily,
+    CovarianceName,
+    MarginFamily,
+    Problem,
+    SolverName,
+    specify,
+)
+from ssrjax._inference.resampled import Resampled
+from ssrjax._inference.rules.base import Interval
+from ssrjax._methods import METHODS, method_named
+from ssrjax._model.parts import Parts
+from ssrjax._model.targets import Of
+from ssrjax._model.targets.base import Side
+from ssrjax._numerics.random import resolve_seed
+from ssrjax._numerics.types import Seed
+from ssrjax._presentation.results import part_blocks
+from ssrjax._presentation.tables import Block
+from ssrjax.copulas import Copula
+from ssrjax.copulas._registry import copula_family
+from ssrjax.margins import Margin
+from ssrjax.margins._registry import margin_family
+
+
+def fit_margin(
+    values: Values,
+    family: MarginFamily = "modified_weibull",
+    method: str = "mle",
+    fixed: Mapping[str, float] | None = None,
+    solver: SolverName = "newton",
+) -> "MarginFit":
+    """Fit one distribution.
+
+    Args:
+        values: A column of numbers, or a `Sample`.
+        family: Its name or its class.
+        method: Any of `fit`'s that takes each margin alone.
+        fixed: Known values, such as `{"shape": 2}`.
+        solver: As in `fit`.
+
+    Returns:
+        The fit.
+
+    Raises:
+        InputError: The data, the family and the method do not go together.
+        FitError: There is no single finite optimum, or none was found.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> life = ssr.Sample.right_censored([1, 2, 3, 4, 5] + [6] * 100, [0] * 5 + [1] * 100)
+        >>> ssr.fit_margin(life, "weibull").margin
+        Weibull(shape=1.21554, scale=71.8322)
+    """
+    choose("method", method, [name for name in METHODS if not method_named(name).equations.joint])
+    estimator, parts = specify(Parts((margin_family(family),)), method, fixed=fixed, solver=solver)
+    data = Data.of([values], [parts.margins[0].value_range], names=("values",))
+    return MarginFit(warned(Fitted.of(Problem(estimator, parts, data), alone=True)))
+
+
+def fit_copula(
+    strength: Values,
+    stress: Values,
+    family: CopulaFamily = "clayton",
+    method: str = "itau",
+    margins: "Sequence[Margin | MarginFit] | None" = None,
+    one_step: bool = True,
+    as_published: bool = False,
+    solver: SolverName = "newton",
+) -> "CopulaFit":
+    """Fit a copula to pairs.
+
+    Args:
+        strength: A column of numbers, or a `Sample`.
+        stress: The other half of each pair.
+        family: Its name or its class.
+        method: Any of `fit`'s that takes the copula alone.
+        margins: Two distributions or two `MarginFit`s. Without them, the ranks over n + 1 are used.
+        one_step: As in `fit`.
+        as_published: As in `fit`.
+        solver: As in `fit`.
+
+    Returns:
+        The fit.
+
+    Raises:
+        InputError: The samples are not pairs, or censored ones come without margins.
+        FitError: No optimum was found.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> ssr.fit_copula([1, 2, 3, 4, 5], [2, 1, 3, 5, 4], "clayton").copula
+        Clayton(theta=3)
+    """
+    choose(
+        "method", method, [name for name in METHODS if 2 not in method_named(name).equations.joint]
+    )
+    estimator, parts = specify(
+        Parts((), copula_family(family)), method, (), None, one_step, as_published, solver
+    )
+    listed = margins if isinstance(margins, tuple | list) else [margins] * (margins is not None)
+    given = [each.margin if isinstance(each, MarginFit) else each for each in listed]
+    known = tuple(each for each in given if isinstance(each, Margin))
+    if margins is not None and not len(known) == len(given) == 2:
+        raise InputError("margins must be two distributions with values, such as fit_margin gives.")
+    return CopulaFit(warned(fit_alone(estimator, parts.copula, (strength, stress), known)))
+
+
+class MarginFit(Estimated):
+    """One fitted margin, as `fit_margin` returns it. Its parameters go by their bare names."""
+
+    @property
+    def margin(self) -> Margin:
+        """The fitted distribution."""
+        return self._record.parts.margins[0]
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by name."""
+        return {name: float(value) for name, value in self.margin.params.items()}
+
+    def estimate(self, of: Of) -> float:
+        """The estimate of a quantity.
+
+        Args:
+            of: A parameter such as "shape", a `Quantile`, or a function of the margin.
+
+        Returns:
+            Its value in the fitted margin.
+
+        Raises:
+            InputError: The margin has no such quantity.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
+            >>> print(f"{fit.estimate('shape'):.1f}")
+            5.5
+        """
+        return self._record.estimate(self._record.target(of))
+
+    def bound(
+        self, of: Of, level: float = 0.95, side: Literal["lower", "upper"] | None = None
+    ) -> Bound:
+        """The confidence bound to sign, as `Fit.bound` finds it.
+
+        Args:
+            of: The quantity, as in `estimate`.
+            level: The confidence level.
+            side: By default the lower.
+
+        Returns:
+            The bound, with its kind.
+
+        Raises:
+            FitError: This fit allows no bound of any kind.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
+            >>> fit.bound("shape").kind
+            'rstar'
+        """
+        return self._bound(of, level, side)
+
+    def interval(
+        self,
+        of: Of,
+        level: float = 0.95,
+        side: Side = "both",
+        covariance: CovarianceName | None = None,
+        kind: FitKind = "asymptotic",
+    ) -> Interval:
+        """A confidence interval, as `Fit.interval` finds it.
+
+        Args:
+            of: The quantity, as in `estimate`.
+            level: The confidence level.
+            side: "lower" or "upper" gives one bound.
+            covariance: "model", the default, or "robust".
+            kind: "auto" is the most accurate that the fit allows.
+
+        Returns:
+            Its `low` and `high` ends.
+
+        Raises:
+            FitError: This fit has no interval of that kind.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
+            >>> print("{:.1f} to {:.1f}".format(*fit.interval("shape")))
+            4.6 to 6.6
+        """
+        return self._interval(of, level, side, covariance, kind)
+
+    def standard_error(self, of: Of, covariance: CovarianceName | None = None) -> float:
+        """The asymptotic standard error of a quantity.
+
+        Args:
+            of: The quantity, as in `estimate`.
+            covariance: "model", the default, or "robust".
+
+        Returns:
+            The standard error.
+
+        Raises:
+            FitError: The information matrix is not positive definite.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
+            >>> print(f"{fit.standard_error('shape'):.1f}")
+            0.5
+        """
+        return self._standard_error(of, covariance)
+
+    def bootstrap(
+        self,
+        replicates: int = 1000,
+        seed: Seed = None,
+        resample: ResampleName | None = None,
+        *,
+        progress: bool | None = None,
+    ) -> Bootstrap:
+        """Refit by the same method to new samples.
+
+        Args:
+            replicates: How many.
+            seed: An integer or a JAX key.
+            resample: The default is "parametric", unless the censoring scheme is unknown.
+            progress: Whether to show a bar; by default only for long work in a terminal.
+
+        Returns:
+            The replicates. They have no R, so name the quantity that you ask of them.
+
+        Raises:
+            InputError: The sample does not allow that kind of resampling.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
+            >>> print(f"{fit.bootstrap(seed=0).standard_error('shape'):.1f}")
+            0.5
+        """
+        found = Resampled.of(self._record, replicates, resolve_seed(seed), resample, progress)
+        return Bootstrap(warned(found), self)
+
+    def goodness_of_fit(
+        self, replicates: int = 1000, seed: Seed = None, *, as_published: bool = False
+    ) -> GoodnessOfFit:
+        """The three tests of the margin, with p-values from a bootstrap that refits.
+
+        Args:
+            replicates: How many.
+            seed: An integer or a JAX key.
+            as_published: Take the parameters as known, as the papers do.
+
+        Returns:
+            The tests, of the part "values".
+
+        Raises:
+            InputError: The tests do not cover this kind of sample.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
+            >>> fit.goodness_of_fit(200, seed=0)["values", "ad"]["p_value"] > 0.05
+            True
+        """
+        checks = check_fit(self._record, replicates, resolve_seed(seed), as_published)
+        return GoodnessOfFit(warned(checks))
+
+    def _blocks(self) -> list[Block]:
+        return part_blocks(self._record)
+
+
+class CopulaFit(Estimated):
+    """One fitted copula, as `fit_copula` returns it. `loglik` is the copula's part alone."""
+
+    @property
+    def copula(self) -> Copula:
+        """The fitted copula."""
+        return self._record.parts.copula
+
+    @property
+    def params(self) -> dict[str, float]:
+        """The estimates by name."""
+        return {name: float(value) for name, value in self.copula.params.items()}
+
+    def goodness_of_fit(self, replicates: int = 1000, seed: Seed = None) -> GoodnessOfFit:
+        """The copula test on ranks, with the parameter estimated by this fit's method.
+
+        Args:
+            replicates: How many.
+            seed: An integer or a JAX key.
+
+        Returns:
+            The test, of the part "copula".
+
+        Raises:
+            InputError: The samples are censored.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fit = ssr.fit_copula(*ssr.copulas.Clayton(2).sample(30, seed=0))
+            >>> fit.goodness_of_fit(200, seed=0).rows[0]["test"]
+            'cvm'
+        """
+        return GoodnessOfFit(warned(check_copula(self._record, replicates, resolve_seed(seed))))
+
+    def _blocks(self) -> list[Block]:
+        return part_blocks(self._record)

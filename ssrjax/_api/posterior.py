@@ -1,0 +1,167 @@
+"""The result of sampling a posterior."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ssrjax._api.fit import Fit
+from ssrjax._api.result import Result, record_of, warn_of, warned
+from ssrjax._inference.bayes.draws import Loss, LossName
+from ssrjax._inference.bayes.posterior import Sampled
+from ssrjax._inference.bayes.sampler import CHAINS
+from ssrjax._inference.rules import FROM_DRAWS, rule_named
+from ssrjax._inference.rules.base import Interval
+from ssrjax._model.targets import Of
+from ssrjax._model.targets.base import Side
+from ssrjax._presentation.results import posterior_blocks
+from ssrjax._presentation.tables import Block
+from ssrjax.margins import Margin
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Posterior(Result[Sampled]):
+    """Draws from a posterior, as `Fit.posterior` returns them.
+
+    Attributes:
+        fit: The fit near which the chains started.
+    """
+
+    fit: Fit
+
+    @property
+    def seed(self) -> int:
+        """The seed that was used."""
+        return self._record.seed
+
+    @property
+    def priors(self) -> dict[str, Margin]:
+        """Each free parameter's prior, defaults included. It can be given as `prior`."""
+        return self._record.priors
+
+    @property
+    def draws(self) -> dict[str, np.ndarray]:
+        """Each quantity's draws by name, as chains × draws, which is the shape ArviZ reads."""
+        targets = self._record.fitted.targets.items()
+        return {name: self._record.values(t).reshape(CHAINS, -1).copy() for name, t in targets}
+
+    @property
+    def rhat(self) -> dict[str, float]:
+        """The rank-normalised split R-hat of each quantity that is not fixed. Near 1 is good."""
+        return self._record.diagnostics[0]
+
+    @property
+    def ess(self) -> dict[str, float]:
+        """The bulk effective sample size of each quantity that is not fixed."""
+        return self._record.diagnostics[1]
+
+    @property
+    def divergences(self) -> int:
+        """How many transitions diverged after the warm-up."""
+        return self._record.divergences
+
+    def mean(self, of: Of = "R") -> float:
+        """The posterior mean.
+
+        Args:
+            of: The quantity, as in `Fit.estimate`.
+
+        Returns:
+            The mean of its draws.
+
+        Raises:
+            InputError: The model has no such quantity.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> print(f"{fit.posterior(seed=0).mean('failure_probability'):.1f}")
+            0.4
+        """
+        return self.estimate(of)
+
+    def estimate(self, of: Of = "R", loss: LossName = "squared", c: float | None = None) -> float:
+        """The Bayes estimate under a loss function.
+
+        Args:
+            of: The quantity, as in `Fit.estimate`.
+            loss: "squared" gives the mean, "linex" −log E[exp(−cR)]/c, and "entropy"
+                E[R^−c]^(−1/c).
+            c: For the last two. If it is positive, too high an estimate is the worse error.
+
+        Returns:
+            The estimate.
+
+        Raises:
+            InputError: `c` is missing or 0, or the entropy loss meets a draw that is not positive.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> posterior = fit.posterior(seed=0)
+            >>> posterior.estimate(loss="linex", c=5) < posterior.mean()
+            True
+        """
+        return self._record.estimate(self._record.fitted.target(of), Loss(loss, c))
+
+    def interval(
+        self,
+        of: Of = "R",
+        level: float = 0.95,
+        kind: Literal["hpd", "equal_tailed"] = "hpd",
+        side: Side = "both",
+    ) -> Interval:
+        """A credible interval.
+
+        Args:
+            of: The quantity, as in `Fit.estimate`.
+            level: The share of the posterior that it holds.
+            kind: "hpd" is the shortest.
+            side: With "lower" or "upper", both kinds give that bound, which is a quantile.
+
+        Returns:
+            Its `low` and `high` ends.
+
+        Raises:
+            InputError: The model has no such quantity.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> print("{:.1f} to {:.1f}".format(*fit.posterior(seed=0).interval()))
+            0.5 to 0.7
+        """
+        request = self._record.fitted.request(of, level, side, None)
+        ends = rule_named(kind, FROM_DRAWS).ends(self._record.draws, request)
+        interval, doubts = ends.single(request)
+        warn_of(doubts)
+        return interval
+
+    def for_system(self, r: int, m: int) -> "Posterior":
+        """The same draws, answering for another system.
+
+        Args:
+            r: How many components must hold.
+            m: How many there are.
+
+        Returns:
+            A posterior with the same parameters.
+
+        Raises:
+            InputError: r is above m, or the copula is a dependent one.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.posterior(seed=0).for_system(1, 3).fit.model.system
+            (1, 3)
+        """
+        fit = self.fit.for_system(r, m)
+        return Posterior(warned(self._record.answering_for(record_of(fit))), fit)
+
+    def _blocks(self) -> list[Block]:
+        return posterior_blocks(self._record)

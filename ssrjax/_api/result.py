@@ -1,0 +1,52 @@
+"""What all results share: a record from the layers below, which they print and warn of."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from ssrjax._errors import warn
+from ssrjax._presentation.tables import Block, as_html, as_text
+
+
+class _Warns(Protocol):
+    @property
+    def warnings(self) -> tuple[str, ...]: ...
+
+
+Record = TypeVar("Record", bound=_Warns)
+Record_co = TypeVar("Record_co", bound=_Warns, covariant=True)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Result(Generic[Record_co]):
+    _record: Record_co
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of each `FitWarning` that making this result raised."""
+        return self._record.warnings
+
+    def _blocks(self) -> list[Block]:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return as_text(self._blocks())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._blocks())
+
+
+def record_of(result: Result[Record]) -> Record:
+    """The one way from a public result to what lies behind it."""
+    return result._record  # noqa: SLF001
+
+
+def warned(record: Record) -> Record:
+    """Raise a record's warnings, from the caller's own thread."""
+    warn_of(record.warnings)
+    return record
+
+
+def warn_of(messages: Iterable[str]) -> None:
+    for message in messages:
+        warn(message)

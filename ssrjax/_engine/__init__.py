@@ -1,1 +1,0 @@
-"""Runs kernels over many replicates: where samples come from, chunks, cores and progress."""

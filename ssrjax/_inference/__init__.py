@@ -1,0 +1,1 @@
+"""From a problem to fits, and from fits to intervals, posteriors and model checks."""

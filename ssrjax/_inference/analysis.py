@@ -1,0 +1,177 @@
+"""The whole analysis: fits by several methods, and all their intervals."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from ssrjax._compilation.parallel import in_background, in_parallel
+from ssrjax._errors import FitError, Message
+from ssrjax._inference import model_free, precompile
+from ssrjax._inference.bayes.draws import DRAWS, WARMUP
+from ssrjax._inference.bayes.posterior import Sampled
+from ssrjax._inference.bayes.priors import Prior, given_priors
+from ssrjax._inference.bootstrap import is_parametric
+from ssrjax._inference.data import Data
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.problem import Problem
+from ssrjax._inference.resampled import Resampled
+from ssrjax._inference.rules import asymptotic
+from ssrjax._inference.rules.base import Coverage, Evidence, Interval, IntervalRule, Request
+from ssrjax._inference.suitability import check_suitable
+from ssrjax._methods.dependence import invert_tau
+from ssrjax._model.system import SINGLE
+from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
+
+
+class Settings(NamedTuple):
+    seed: int
+    coverage: Coverage
+    rule: IntervalRule  # Of the bootstrap.
+    robust: bool
+    replicates: int
+    resample: str | None
+    bayes: bool
+    prior: Prior | None
+    progress: bool | None
+
+
+class Answer(TypedDict):
+    """The first method's estimates, with the `auto` intervals. `fallback` says why, if not r*."""
+
+    method: str
+    kind: str | None
+    R: float
+    failure_probability: float
+    intervals: dict[str, Interval | None]
+    fallback: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    settings: Settings
+    answer: Answer
+    fits: dict[str, Fitted]
+    bootstraps: dict[str, Resampled]
+    # By method, then "asymptotic" or "bootstrap", then quantity.
+    intervals: dict[str, dict[str, dict[str, Interval]]]
+    posterior: Sampled | None
+    dependence: dict[str, float] | None
+    distribution_free: model_free.DistributionFree | None
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...] = ()
+
+    @property
+    def first(self) -> Fitted:
+        return next(iter(self.fits.values()))
+
+
+def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analysis:
+    """The problems differ only in their methods."""
+    leader, data, seed = problems[0], problems[0].data, settings.seed
+    # Whatever can be refused is, before the long work.
+    check_suitable(data, leader.parts, leader.indices)
+    given_priors(leader.estimator, leader.parts, settings.prior)
+    early = [task for each in problems for task in precompile.errors(each, settings.robust)]
+    if (settings.replicates or settings.resample) and is_parametric(settings.resample, leader):
+        early = precompile.draws(leader) + early
+
+    fits: dict[str, Fitted] = {}
+    bootstraps: dict[str, Resampled] = {}
+    with in_background(early) as meanwhile:
+        # Later methods are still being fitted while the first is bootstrapped.
+        for fitted in in_parallel(Fitted.of, problems):
+            meanwhile(partial(_prepare, fitted, settings, is_first=not fits))
+            fits[fitted.method] = fitted
+            if settings.replicates:
+                options = settings.replicates, seed, settings.resample, settings.progress
+                bootstraps[fitted.method] = Resampled.of(fitted, *options)
+
+    first, cautions = next(iter(fits.values())), {name: [*f.warnings] for name, f in fits.items()}
+    answer, intervals = _answer(first, settings, cautions[first.method]), {}
+    for name, fitted in fits.items():
+        each = partial(_intervals, fitted, settings, cautions[name])
+        intervals[name] = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}
+        if bootstrap := bootstraps.get(name):
+            cautions[name] += bootstrap.warnings
+            intervals[name]["bootstrap"] = each(settings.rule, bootstrap.replicates)
+    posterior = Sampled.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
+    simple = data.is_complete and leader.system == SINGLE
+    free = model_free.distribution_free(data, settings.coverage) if simple else None
+    warnings = _gathered(cautions) + (posterior.warnings if posterior else ())
+    return Analysis(
+        settings, answer, fits, bootstraps, intervals, posterior, _dependence(first), free, warnings
+    )
+
+
+def _prepare(fitted: Fitted, settings: Settings, is_first: bool) -> object:
+    """Work out, for the fit to keep, what will be asked of it."""
+    fitted.batch.error(RELIABILITY, settings.robust)
+    return fitted.scores, is_first and _answer(fitted, settings, [])
+
+
+def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:
+    answer = Answer(
+        method=fitted.method,
+        kind=None,
+        R=fitted.reliability,
+        failure_probability=fitted.failure_probability,
+        intervals=dict.fromkeys((RELIABILITY.name, FAILURE.name)),
+        fallback=None,
+    )
+    try:
+        for target in (RELIABILITY, FAILURE):
+            found = fitted.signed(
+                Request(target, settings.coverage.matching(target), settings.robust)
+            )
+            answer["intervals"][target.name] = found.interval
+            answer["kind"], answer["fallback"] = found.kind, found.reason
+            cautions += found.warnings
+    except FitError as error:
+        cautions.append(error.message)
+    return answer
+
+
+def _intervals(
+    fitted: Fitted,
+    settings: Settings,
+    cautions: list[str],
+    rule: IntervalRule[Evidence],
+    evidence: Evidence,
+) -> dict[str, Interval]:
+    """For each quantity that has one. What goes wrong is added to `cautions`."""
+    found = {}
+    for name, target in fitted.targets.items():
+        if rule.uses_errors and target.is_held(fitted.batch.estimates.parts)[0]:
+            continue
+        request = Request(target, settings.coverage.matching(target), settings.robust)
+        try:
+            found[name], doubts = rule.ends(evidence, request).single(request)
+            cautions += doubts
+        except FitError as error:
+            cautions.append(error.message)
+    return found
+
+
+def _gathered(cautions: dict[str, list[str]]) -> tuple[str, ...]:
+    """Each message once, naming its methods unless it holds for all."""
+    methods_of: dict[str, list[str]] = {}
+    for method, messages in cautions.items():
+        for message in dict.fromkeys(messages):
+            methods_of.setdefault(message, []).append(method)
+    return tuple(
+        message
+        if len(methods) == len(cautions)
+        else Message.of(message).prefixed(f"{', '.join(methods)}: ")
+        for message, methods in methods_of.items()
+    )
+
+
+def _dependence(fitted: Fitted) -> dict[str, float] | None:
+    data = fitted.data
+    if not (data.paired and data.is_complete) or any(np.ptp(rows.x) == 0 for rows in data.rows):
+        return None
+    by_tau = invert_tau.once(fitted.parts.copula, data.tau).params
+    return model_free.dependence(data) | {f"kendall_{name}": float(v) for name, v in by_tau.items()}

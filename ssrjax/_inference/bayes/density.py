@@ -1,0 +1,149 @@
+"""The log posterior density, in coordinates that fill the real line and have no curved ridges.
+
+Each parameter is stretched by a log or a logit, and measured at the data's centre as the solver
+does. Two non-negative parameters of one margin, such as the modified Weibull's b and lam, stand
+in for each other: they become the logs of their sum and of their ratio. Only the stretching has
+a Jacobian other than 1.
+"""
+
+import math
+from collections.abc import Sequence
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._inference.bayes.parameters import free_parameters
+from ssrjax._methods.coordinates import Coordinates, Indices
+from ssrjax._model.likelihood import Located, joint_terms
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.domain import (
+    NONNEGATIVE,
+    POSITIVE,
+    REAL,
+    Domain,
+    open_ends,
+    stretch,
+    unstretch,
+)
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import Margin, Point
+
+# How far inside its range a parameter starts if its estimate is on the edge, or beyond.
+_INSET = 0.05
+
+
+class LogPosterior:
+    """Built inside a kernel. `parts` are the estimates, and carry the fixed values."""
+
+    def __init__(
+        self,
+        parts: Parts,
+        samples: tuple[Observed, ...],
+        priors: tuple[Margin, ...],
+        indices: Indices,
+    ) -> None:
+        self._parts, self._priors = parts, priors
+        self._parameters = free_parameters(parts, indices)
+        self._ranges = [
+            parameter.field_range(prior.support)
+            for parameter, prior in zip(self._parameters, priors, strict=True)
+        ]
+        self._located = [Located.of(sample) for sample in samples]
+        self._centres = Coordinates.of(parts, samples, indices).centres
+        self._pairs = self._find_pairs()
+
+    @property
+    def stretched(self) -> np.ndarray:
+        """Which coordinates are logs or logits, and so have no unit."""
+        return np.array([domain != REAL for domain in self._ranges])
+
+    def start(self) -> Array:
+        """The coordinates of the estimates, moved inside the range of the priors."""
+        point = []
+        for index, (domain, shift) in enumerate(
+            zip(self._ranges, self._shifts(self._parts), strict=True)
+        ):
+            value, width = self._parameters[index].value_in(self._parts), domain.high - domain.low
+            inset = _INSET * (width if math.isfinite(width) else 1 / self._unit(index))
+            value = jnp.where(value <= domain.low, domain.low + inset, value)
+            value = jnp.where(value >= domain.high, domain.high - inset, value)
+            point.append(stretch(domain, value) + shift)
+        for i, j in self._pairs:
+            first, second = (point[k] + jnp.log(self._unit(k)) for k in (i, j))
+            point[i], point[j] = jnp.logaddexp(first, second), first - second
+        return jnp.stack(point)
+
+    def parts_at(self, point: Array) -> Parts:
+        return self._members(self._separate(point))
+
+    def log_density(self, point: Array) -> Array:
+        """Up to a constant. Differentiate it in forward mode only, as the likelihood demands."""
+        own = self._separate(point)
+        total = sum(terms.sum() for terms in joint_terms(self._members(own), self._located))
+        for index, coordinate in enumerate(own):
+            total += self._log_prior(index, coordinate)
+        return jnp.where(jnp.isfinite(total), total, -jnp.inf)
+
+    def _log_prior(self, index: int, coordinate: Array) -> Array:
+        domain = self._ranges[index]
+        value, log_slope = unstretch(domain, coordinate), _log_slope(domain, coordinate)
+        if self._parameters[index].is_held_as_log:
+            at, log_slope = Point.from_log(value), log_slope + value
+        else:
+            at = Point.from_log(coordinate) if domain == POSITIVE else Point.of(value)
+        return self._priors[index].log_density_at(at) + log_slope
+
+    def _separate(self, point: Array) -> list[Array]:
+        """Each parameter's own stretched value."""
+        own = [point[index] for index in range(len(self._parameters))]
+        for i, j in self._pairs:
+            for k, sign in ((i, 1), (j, -1)):
+                own[k] = point[i] + jax.nn.log_sigmoid(sign * point[j]) - jnp.log(self._unit(k))
+        # Shifts depend only on parameters that have none.
+        shifts = self._shifts(self._members(own))
+        return [coordinate - shift for coordinate, shift in zip(own, shifts, strict=True)]
+
+    def _members(self, own: Sequence[Array]) -> Parts:
+        members = list(self._parts.members)
+        for parameter, domain, coordinate in zip(self._parameters, self._ranges, own, strict=True):
+            for k in parameter.owners:
+                members[k] = members[k].with_fields(
+                    **{parameter.field: unstretch(domain, coordinate)}
+                )
+        return Parts.of(members)
+
+    def _shifts(self, parts: Parts) -> list[Numeric]:
+        found = [
+            member.coordinate_shifts(centre)
+            for member, centre in zip(parts.margins, self._centres, strict=True)
+        ]
+        shifts = []
+        for parameter, domain in zip(self._parameters, self._ranges, strict=True):
+            owners = parameter.owners if domain == parameter.field_range(REAL) else ()
+            own = [found[k].get(parameter.field, 0.0) for k in owners if k < len(found)]
+            shifts.append(sum(own) / len(own) if own else 0.0)
+        return shifts
+
+    def _unit(self, index: int) -> Numeric:
+        parameter = self._parameters[index]
+        if (k := parameter.owners[0]) >= len(self._centres):
+            return 1.0
+        units = self._parts.margins[k].coordinate_units(self._centres[k])
+        return {parameter.field: 1.0, **units}[parameter.field]
+
+    def _find_pairs(self) -> list[list[int]]:
+        by_owners: dict[tuple[int, ...], list[int]] = {}
+        for index, parameter in enumerate(self._parameters):
+            if parameter.domain == NONNEGATIVE and self._ranges[index] == POSITIVE:
+                by_owners.setdefault(parameter.owners, []).append(index)
+        return [indices for indices in by_owners.values() if len(indices) == 2]
+
+
+def _log_slope(domain: Domain, coordinate: Array) -> Array:
+    """The log of the derivative of `unstretch`, up to a constant."""
+    low, high = open_ends(domain)
+    if low and high:
+        return jax.nn.log_sigmoid(coordinate) + jax.nn.log_sigmoid(-coordinate)
+    return (low - high) * coordinate

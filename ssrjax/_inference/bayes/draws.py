@@ -1,0 +1,144 @@
+"""Posterior draws for a batch of fits, and what is read from them."""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+import jax
+import numpy as np
+
+from ssrjax._compilation.kernel import kernel, take
+from ssrjax._compilation.parallel import in_parallel, over_replicates
+from ssrjax._errors import InputError, choose
+from ssrjax._inference.bayes.priors import Prior, given_priors, with_defaults
+from ssrjax._inference.bayes.sampler import CHAINS, run_chains
+from ssrjax._inference.fits import Fits, Memo, integrated
+from ssrjax._model.parts import Parts
+from ssrjax._model.targets.base import Estimates, Quantity, Target
+from ssrjax._numerics.checks import whole_number
+from ssrjax._numerics.types import Array
+from ssrjax.margins import Margin
+
+DRAWS, WARMUP = 1000, 500
+# The limits that Vehtari and others (2021) advise.
+WORST_RHAT, LEAST_ESS = 1.01, 100 * CHAINS
+_MOST_DRAWS, _DRAWS_PER_CHUNK = 250_000, 1024
+LossName: TypeAlias = Literal["squared", "linex", "entropy"]
+
+
+def checked_length(name: Literal["draws", "warmup"], length: object) -> int:
+    return whole_number(name, length, {"draws": 10, "warmup": 20}[name], _MOST_DRAWS)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Arrays of runs × draws, chain after chain. They are NaN for a run whose chains had no start.
+
+    No run depends on the others.
+    """
+
+    fits: Fits
+    priors: Sequence[tuple[Margin, ...]]
+    estimates: Estimates
+    divergences: np.ndarray
+    memo: Memo = field(default_factory=Memo, init=False)
+
+    @classmethod
+    def of(
+        cls, fits: Fits, prior: Prior | None, seeds: Sequence[int], draws: int, warmup: int
+    ) -> "Draws":
+        estimator, indices = fits.problem.estimator, fits.problem.indices
+        lengths = checked_length("draws", draws), checked_length("warmup", warmup)
+        given = given_priors(estimator, fits.problem.parts, prior)
+        runs = [take((fits.estimates.parts, fits.samples), run) for run in range(len(fits))]
+        priors = [with_defaults(given, estimator, *run) for run in runs]
+        sampled = in_parallel(
+            lambda k: run_chains(*runs[k], priors[k], indices, seeds[k], *lengths), range(len(runs))
+        )
+        chains = jax.tree.map(lambda *leaves: np.stack(leaves), *sampled)
+        return cls(fits, priors, _integrated(chains.parts, fits), chains.divergences)
+
+    def answering_for(self, fits: Fits) -> "Draws":
+        """The same draws, for the same fits with another system."""
+        return dataclasses.replace(
+            self, fits=fits, estimates=_integrated(self.estimates.parts, fits)
+        )
+
+    def quantity(self, target: Target) -> Quantity:
+        return self.memo.of(target, lambda: target.quantity(self.estimates, self.fits.system))
+
+    def diagnostics(self, target: Target) -> tuple[np.ndarray, np.ndarray]:
+        """Each run's rank-normalised split R-hat, and its bulk effective sample size."""
+
+        def diagnose() -> tuple[np.ndarray, np.ndarray]:
+            # The working scale has the same ranks, and neither underflows nor rounds to 1.
+            runs = np.ma.masked_invalid(self.quantity(target).working)
+            filled = np.where(runs.mask, np.ma.median(runs, axis=1).filled(0)[:, None], runs.data)
+            rhat, ess = np.transpose([_diagnose.once(run.reshape(CHAINS, -1)) for run in filled])
+            # Chains that never moved have neither.
+            return np.nan_to_num(rhat, nan=np.inf, posinf=np.inf), np.fmax(ess, 1)
+
+        return self.memo.of((target, "diagnostics"), diagnose)
+
+
+def _integrated(parts: Parts, fits: Fits) -> Estimates:
+    flat, shape = jax.tree.map(np.ravel, parts), parts.are_missing.shape
+
+    def log_odds(lanes: np.ndarray) -> Array:
+        return integrated(take(flat, lanes), fits.system).log_odds
+
+    found = over_replicates(log_odds, math.prod(shape), _DRAWS_PER_CHUNK, "Posterior of R", False)
+    return Estimates(parts, found.reshape(shape))
+
+
+@kernel(policy="costly")
+def _diagnose(chains: Array) -> tuple[Array, Array]:
+    from blackjax import diagnostics
+
+    return diagnostics.rhat(chains), diagnostics.ess_bulk(chains)
+
+
+@dataclass(frozen=True)
+class Loss:
+    """A loss function. Its Bayes estimate is the mean on a scale of its own."""
+
+    name: LossName = "squared"
+    c: float | None = None
+
+    def __post_init__(self) -> None:
+        if choose("loss", self.name, _ESTIMATES) == "squared":
+            if self.c is not None:
+                raise InputError("The squared loss has no c.", "Leave c out, or name another loss.")
+        elif not (isinstance(self.c, numbers.Real) and 0 < abs(float(self.c)) < math.inf):
+            raise InputError(
+                f"The {self.name} loss needs a finite c other than 0, not {self.c!r}.",
+                "Give a positive c to make too high an estimate the worse error.",
+            )
+
+    def estimate(self, draws: np.ndarray) -> np.ndarray:
+        """Along the last axis."""
+        return _ESTIMATES[self.name](draws, float(self.c or 0))
+
+
+def _linex(draws: np.ndarray, c: float) -> np.ndarray:
+    worst = (c * draws).min(axis=-1)
+    return (worst - np.log1p(np.expm1(worst[..., None] - c * draws).mean(axis=-1))) / c
+
+
+def _entropy(draws: np.ndarray, c: float) -> np.ndarray:
+    if (draws <= 0).any():
+        raise InputError(
+            "The entropy loss needs a positive quantity, and a draw of this one is not.",
+            "Use the linex loss.",
+        )
+    return np.exp(_linex(np.log(draws), c))
+
+
+_ESTIMATES: dict[str, Callable[[np.ndarray, float], np.ndarray]] = {
+    "squared": lambda draws, _: draws.mean(axis=-1),
+    "linex": _linex,
+    "entropy": _entropy,
+}

@@ -1,0 +1,79 @@
+"""The posterior's mode and its curvature there, from which the chains start."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+from jax import lax
+
+from ssrjax._inference.bayes.density import LogPosterior
+from ssrjax._numerics.types import Array, Numeric
+
+_MAX_STEPS, _DECREMENT = 200, 1e-4
+# For stretched coordinates: the longest step, and a curvature that keeps a flat one in reach.
+_LONGEST_STEP, _RIDGE = 2.0, 0.1
+
+
+class Laplace(NamedTuple):
+    """`mode + basis @ z` is roughly the posterior, for a standard normal z."""
+
+    mode: Array
+    basis: Array
+
+
+class _Search(NamedTuple):
+    best: Laplace
+    height: Numeric
+    step: Array
+    decrement: Numeric
+    steps_taken: Numeric
+
+
+def with_gradient(function: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
+    """The gradient, in forward mode, and the value."""
+    return jax.jacfwd(lambda at: (function(at),) * 2, has_aux=True)(point)
+
+
+def laplace(density: LogPosterior) -> Laplace:
+    """Newton's method with step halving. The mode is NaN if no point had any density."""
+
+    def gradient_and_all(point: Array) -> tuple[Array, tuple[Array, Array]]:
+        gradient, height = with_gradient(density.log_density, point)
+        return gradient, (gradient, height)
+
+    def advance(search: _Search) -> _Search:
+        point = search.best.mode + search.step
+        hessian, (gradient, height) = jax.jacfwd(gradient_and_all, has_aux=True)(point)
+        basis = whitening(jnp.diag(_RIDGE * density.stretched) - hessian)
+        slope = gradient @ basis
+        step = basis @ slope
+        step /= jnp.maximum(1, jnp.abs(step * density.stretched).max() / _LONGEST_STEP)
+        count = search.steps_taken + 1
+        moved = _Search(Laplace(point, basis), height, step, slope @ slope, count)
+        halved = search._replace(step=search.step / 2, steps_taken=count)
+        better = (height > search.height) & jnp.isfinite(step).all()
+        return jax.tree.map(lambda a, b: jnp.where(better, a, b), moved, halved)
+
+    start = density.start()
+    search = lax.while_loop(
+        lambda search: (search.decrement > _DECREMENT) & (search.steps_taken < _MAX_STEPS),
+        advance,
+        _Search(Laplace(start, jnp.eye(len(start))), -jnp.inf, jnp.zeros_like(start), jnp.inf, 0),
+    )
+    return Laplace(
+        jnp.where(search.height > -jnp.inf, search.best.mode, jnp.nan), search.best.basis
+    )
+
+
+def whitening(matrix: Array) -> Array:
+    """A triangular B with BᵀMB = ±I, by Gram–Schmidt. Unlike Cholesky's, it exists for an
+    indefinite M too.
+    """
+
+    def add_column(k: int, basis: Array) -> Array:
+        axis = jnp.arange(len(matrix)) == k
+        column = axis - basis @ (matrix[k] @ basis)
+        return basis + jnp.outer(column * jnp.abs(column @ matrix @ column) ** -0.5, axis)
+
+    return lax.fori_loop(0, len(matrix), add_column, jnp.zeros_like(matrix))

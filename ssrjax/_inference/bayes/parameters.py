@@ -1,0 +1,56 @@
+"""The free parameters of a model, each of which has one prior and one coordinate."""
+
+import math
+from typing import NamedTuple
+
+from ssrjax._methods.coordinates import Indices
+from ssrjax._model.parts import ROLES, Parts
+from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.types import Array
+
+
+class FreeParameter(NamedTuple):
+    """`field` is the leaf that holds it, and `owners` are the parts that have it: two if shared."""
+
+    name: str
+    field: str
+    domain: Domain
+    owners: tuple[int, ...]
+
+    @property
+    def is_held_as_log(self) -> bool:
+        return self.field != self.name
+
+    @property
+    def full_names(self) -> list[str]:
+        return [f"{ROLES[owner]}.{self.name}" for owner in self.owners]
+
+    @property
+    def label(self) -> str:
+        return self.name if len(self.owners) > 1 else self.full_names[0]
+
+    def value_in(self, parts: Parts) -> Array:
+        """The value of its field."""
+        return parts.members[self.owners[0]].field_values[self.field]
+
+    def overlap(self, support: Domain) -> tuple[float, float]:
+        """The ends of what a prior's support has in common with the domain."""
+        return max(self.domain.low, support.low), min(self.domain.high, support.high)
+
+    def field_range(self, support: Domain) -> Domain:
+        """Where the field may lie under a prior with this support."""
+        ends = self.overlap(support)
+        if self.is_held_as_log:
+            return Domain(math.log(ends[0]) if ends[0] > 0 else -math.inf, math.log(ends[1]))
+        return Domain(*ends)
+
+
+def free_parameters(parts: Parts, indices: Indices) -> list[FreeParameter]:
+    """In the order of their indices."""
+    found = {}
+    for part, own in zip(parts.members, indices, strict=True):
+        for (name, domain), index in zip(part.parameters.items(), own, strict=True):
+            if index is not None:
+                owners = tuple(k for k, others in enumerate(indices) if index in others)
+                found[index] = FreeParameter(name, part.field_name(name), domain, owners)
+    return [found[index] for index in sorted(found)]

@@ -1,0 +1,213 @@
+"""A user's samples, checked and made ready for kernels."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import jax
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssrjax._compilation.kernel import repeat, take
+from ssrjax._errors import InputError, Message, option
+from ssrjax._methods.search import Batch
+from ssrjax._model.parts import SIDES
+from ssrjax._model.sample import Sample, label_codes, rows_of, scheme_of, units_in
+from ssrjax._model.schemes.base import Observed, Sampler, Scheme
+from ssrjax._numerics.checks import MAX_VALUES, column
+from ssrjax._numerics.domain import Domain
+
+Values: TypeAlias = ArrayLike | Sample
+UNPAIRED = option("copula", "independence")
+# With fewer, Student's quantile for a 95% interval is over 15% above the normal one that we use.
+_ENOUGH_GROUPS = 10
+# Up to this many rows with counts, comparing all pairs of rows is quick.
+_MOST_FOR_ALL_PAIRS = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """One or two samples, each with the support of the margin that it is meant for.
+
+    `paired` says that row i of both belongs to one unit.
+    """
+
+    samples: tuple[Sample, ...]
+    supports: tuple[Domain, ...]
+    names: tuple[str, ...] = SIDES
+    paired: bool = False
+    groups: np.ndarray | None = None
+
+    @classmethod
+    def of(
+        cls,
+        values: Sequence[Values],
+        supports: Sequence[Domain],
+        paired: bool = False,
+        groups: ArrayLike | None = None,
+        names: tuple[str, ...] = SIDES,
+    ) -> "Data":
+        samples = tuple(map(as_sample, names, values))
+        if paired or groups is not None:
+            _check_pairs(samples, "A copula needs" if paired else option("groups") + " need")
+        codes = None
+        if groups is not None:
+            codes = label_codes("groups", groups, len(samples[0]))
+            present = units_in(samples[0]) > 0
+            codes[present] = label_codes("groups", codes[present], int(present.sum()))
+            if codes[present].max() == 0:
+                raise InputError(
+                    "groups holds only one label.",
+                    "Give two or more, or leave " + option("groups") + " out.",
+                )
+        return cls(samples, tuple(supports), names, paired or groups is not None, codes)
+
+    @cached_property
+    def all_rows(self) -> tuple[Observed, ...]:
+        """Each sample's rows, as its margin can take them."""
+        found = []
+        for sample, support in zip(self.samples, self.supports, strict=True):
+            x, scheme = scheme_of(sample).within(sample.values, support)
+            found.append(
+                dataclasses.replace(rows_of(sample), x=x, scheme=scheme, group=self.groups)
+            )
+        return tuple(found)
+
+    @property
+    def as_fitted(self) -> tuple[Sample, ...]:
+        """The samples, with an interval that reaches an end of the support made one-sided."""
+        return tuple(
+            Sample.tree_unflatten(sample.scheme, (rows.x, sample.counts, rows.scheme))
+            if np.isfinite(rows.scheme.limits(rows.x)).any(axis=0).all()
+            else sample
+            for sample, rows in zip(self.samples, self.all_rows, strict=True)
+        )
+
+    @cached_property
+    def rows(self) -> tuple[Observed, ...]:
+        """Those that stand for a unit or more."""
+        if all(rows.counts is None for rows in self.all_rows):
+            return self.all_rows
+        return self._repeated([np.minimum(units_in(s), 1) for s in self.samples], True).all_rows
+
+    @cached_property
+    def observed(self) -> tuple[Observed, ...]:
+        return tuple(rows.padded() for rows in self.rows)
+
+    @cached_property
+    def written_out(self) -> "Data":
+        """The same data with a row for each unit."""
+        if all(sample.counts is None for sample in self.samples):
+            return self
+        if max(self.sizes) > MAX_VALUES:
+            raise InputError(
+                f"This needs a row for each unit, and {max(self.sizes):,} units are above the "
+                f"limit of {MAX_VALUES:,}.",
+                "Use " + option("method", "mle") + " and its own intervals, with no bootstrap.",
+            )
+        return self._repeated(list(map(units_in, self.samples)), False)
+
+    @property
+    def schemes(self) -> list[Scheme]:
+        return [rows.scheme for rows in self.rows]
+
+    @cached_property
+    def samplers(self) -> tuple[Sampler, ...] | None:
+        """What draws other samples like these, if enough is known for that."""
+        found = [rows.scheme.sampler(np.asarray(rows.x)) for rows in self.written_out.rows]
+        return None if None in found else tuple(filter(None, found))
+
+    @property
+    def is_grouped(self) -> bool:
+        return self.groups is not None
+
+    @property
+    def group_count(self) -> int:
+        return 0 if self.rows[0].group is None else int(self.rows[0].group.max()) + 1
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether every value was measured exactly, in a simple random sample."""
+        return all(scheme.is_complete for scheme in self.schemes)
+
+    @property
+    def sizes(self) -> list[int]:
+        return [int(units_in(sample).sum()) for sample in self.samples]
+
+    @property
+    def unit_count(self) -> int:
+        """Pairs, or values if they are unpaired."""
+        return self.sizes[0] if self.paired else sum(self.sizes)
+
+    @cached_property
+    def tau(self) -> float:
+        """Kendall's τ-b of the pairs."""
+        counts = self.rows[0].counts
+        if counts is not None and len(counts) <= _MOST_FOR_ALL_PAIRS:
+            x, y = (np.sign(rows.x[:, None] - rows.x) for rows in self.rows)
+            score, *untied = (counts @ each @ counts for each in (x * y, x * x, y * y))
+            return float(score / np.sqrt(np.prod(untied)))
+        batch = Batch(repeat(self.written_out.observed, 1), "newton", False, False)
+        return float(batch.concordance()[1][0])
+
+    def group_cautions(self) -> list[str]:
+        doubt = Message(
+            f"There are only {self.group_count} groups, so intervals are likely to be too short.",
+            f"Use at least {_ENOUGH_GROUPS} independent groups, or read the intervals as rough.",
+        )
+        return [doubt] * (0 < self.group_count < _ENOUGH_GROUPS)
+
+    def pairing_cautions(self) -> list[str]:
+        changes = [np.diff(rows.x) for rows in self.rows]
+        ordered = all((each >= 0).all() or (each <= 0).all() for each in changes)
+        doubt = Message(
+            "Both columns are sorted, so their rows may not be pairs.",
+            "Sorting them apart invents dependence; for unpaired samples use " + UNPAIRED + ".",
+        )
+        return [doubt] * (self.paired and ordered and self.sizes[0] > 4)
+
+    def _repeated(self, repeats: list[np.ndarray], keep_counts: bool) -> "Data":
+        picks, samples = [np.repeat(np.arange(len(own)), own) for own in repeats], []
+        for sample, rows in zip(self.samples, picks, strict=True):
+            (x, counts, scheme), label = take(sample, rows).tree_flatten()
+            counts = counts if keep_counts else None
+            samples.append(Sample.tree_unflatten(label, (x, counts, scheme)))
+        groups = None if self.groups is None else self.groups[picks[0]]
+        return dataclasses.replace(self, samples=tuple(samples), groups=groups)
+
+
+def as_sample(name: str, values: Values) -> Sample:
+    if not isinstance(values, Sample):
+        return Sample.tree_unflatten(None, (column(name, values), None, Scheme()))
+    if np.ndim(values.values) != 1:
+        raise InputError(f"{name} is a batch of samples.", "Pass one at a time.")
+    (x, counts, scheme), label = jax.tree.map(np.asarray, values).tree_flatten()
+    return Sample.tree_unflatten(label, (x.astype(float), counts, scheme))
+
+
+def can_be_pairs(samples: Sequence[Sample]) -> bool:
+    strength, stress = map(units_in, samples)
+    return np.array_equal(strength, stress) and all(scheme_of(s).can_pair for s in samples)
+
+
+def _check_pairs(samples: tuple[Sample, ...], needs: str) -> None:
+    remedy = "use " + UNPAIRED + ", without " + option("groups") + ", for unpaired samples."
+    for sample in samples:
+        if not (scheme := scheme_of(sample)).can_pair:
+            raise InputError(
+                f"The values of a {scheme.adjective} sample are not pairs. " + needs + " pairs.",
+                "Instead " + remedy,
+            )
+    strength, stress = map(units_in, samples)
+    if len(strength) != len(stress):
+        raise InputError(
+            f"strength has {len(strength)} values and stress has {len(stress)}.",
+            needs + " pairs: give equal lengths, or " + remedy,
+        )
+    if (strength != stress).any():
+        raise InputError(
+            "strength and stress have different counts.",
+            needs + " pairs: give both the same counts, or " + remedy,
+        )

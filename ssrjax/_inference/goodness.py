@@ -1,0 +1,183 @@
+"""Goodness of fit, with p-values from a parametric bootstrap that refits."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, TypedDict, TypeVar
+
+import numpy as np
+
+from ssrjax._compilation.kernel import lane_count, repeat, take
+from ssrjax._compilation.parallel import over_replicates
+from ssrjax._errors import FitError, InputError, Message, term
+from ssrjax._family import Family
+from ssrjax._inference import distances, known_parameters
+from ssrjax._inference.bootstrap import checked_replicates
+from ssrjax._inference.data import Data
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.fitted_copula import UNIFORM
+from ssrjax._inference.resampling import from_model
+from ssrjax._methods import itau
+from ssrjax._methods.estimator import Estimator
+from ssrjax._methods.search import Batch, only_where, rank
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.checks import flag
+from ssrjax._numerics.random import derive_seed, key_words
+from ssrjax._numerics.status import CONVERGED
+from ssrjax._numerics.types import Array
+from ssrjax.copulas import Copula
+
+Statistics = TypeVar("Statistics")
+
+
+class TestRow(TypedDict):
+    part: str
+    family: str
+    test: str
+    statistic: float
+    p_value: float
+    failed: int
+
+
+class Checks(NamedTuple):
+    rows: list[TestRow]
+    replicates: int
+    seed: int
+    warnings: tuple[str, ...]
+
+
+def check_fit(
+    fitted: Fitted,
+    replicates: int,
+    seed: int,
+    known: bool | None = None,
+    progress: bool | None = None,
+) -> Checks:
+    """`known` takes the margins' parameters as known, as the papers do."""
+    run, estimator = _Run.of(fitted.data, replicates, seed, progress), fitted.problem.estimator
+    known = estimator.method.is_published if known is None else flag("as_published", known)
+    rows = run.margin_rows(estimator, fitted.parts, known)
+    if fitted.parts.is_paired:
+        held = tuple(name for name in estimator.fixed if name.startswith("copula."))
+        rows.append(run.copula_row(Estimator(itau.METHOD, fixed=held), fitted.parts.copula))
+    too_kind = Message("The margins' p-values treat the fitted parameters as known: far too kind.")
+    return run.result(rows, [too_kind] * known)
+
+
+def check_copula(fitted: Fitted, replicates: int, seed: int) -> Checks:
+    run = _Run.of(fitted.data, replicates, seed, None)
+    return run.result([run.copula_row(fitted.problem.estimator, fitted.parts.copula)], [])
+
+
+def check_testable(data_are_complete: bool, name: str = "These tests need") -> None:
+    if not data_are_complete:
+        raise InputError(
+            name + " complete simple random samples.",
+            "For censored or ranked ones, rank families with "
+            + term("ssr.compare", "ssrjax compare") + ", and look at a probability plot.",
+        )  # fmt: skip
+
+
+@dataclass(frozen=True)
+class _Run:
+    data: Data
+    replicates: int
+    seed: int
+    progress: bool | None
+
+    @classmethod
+    def of(cls, data: Data, replicates: int, seed: int, progress: bool | None) -> "_Run":
+        check_testable(data.is_complete)
+        return cls(data.written_out, checked_replicates(replicates), seed, progress)
+
+    def margin_rows(self, estimator: Estimator, parts: Parts, known: bool) -> list[TestRow]:
+        # A two-step method's margins do not depend on its copula, which then needs no refit.
+        refitted = parts if estimator.method.equations.joint else Parts(parts.margins)
+
+        def replicate(samples: tuple[Observed, ...]) -> list[distances.Distances]:
+            estimate = estimator.estimate(repeat(refitted, lane_count(samples)), samples, True)
+            return only_where(estimate.converged, _measure(estimate.parts, samples))
+
+        found = take(_measure(*repeat((parts, self.data.observed), 1)), 0)
+        null = None if known else self._simulate(replicate, parts, "margins")
+        rows = []
+        for k, (name, margin) in enumerate(zip(self.data.names, parts.margins, strict=True)):
+            if null is None:
+                exact = known_parameters.p_values(
+                    margin.cdf(self.data.rows[k].x), float(found[k].ad)
+                )
+            for test, statistic in zip(distances.TESTS, found[k], strict=True):
+                p = (exact[test], 0) if null is None else _p(statistic, getattr(null[k], test))
+                rows.append(_row(name, margin, test, statistic, *p))
+        return rows
+
+    def copula_row(self, estimator: Estimator, copula: Copula) -> TestRow:
+        def measure(samples: tuple[Observed, ...]) -> tuple[Copula, Array]:
+            scaled = tuple(map(distances.pseudo_observations, samples))
+            batch = Batch(scaled, estimator.solver, False, False)
+            found = estimator.fit_copula(batch, repeat(Parts(UNIFORM, copula), batch.count), False)
+            distance = distances.copula_distance(found.parts.copula, *scaled)
+            return found.parts.copula, only_where(found.status == CONVERGED, distance)
+
+        # Ties raise the statistic, so replicates are given the data's own.
+        ordered = [rank.once(each.x, each.mask).sorted for each in self.data.observed]
+
+        def replicate(samples: tuple[Observed, ...]) -> Array:
+            pairs = zip(samples, ordered, strict=True)
+            return measure(tuple(distances.rearranged(s, ordered=own) for s, own in pairs))[1]
+
+        fitted, statistic = take(measure(repeat(self.data.observed, 1)), 0)
+        null = self._simulate(replicate, Parts(UNIFORM, fitted), "copula")
+        return _row("copula", copula, "cvm", statistic, *_p(statistic, null))
+
+    def result(self, rows: list[TestRow], cautions: list[str]) -> Checks:
+        if failed := max(row["failed"] for row in rows):
+            cause = f"{failed} of {self.replicates} replicates failed to fit"
+            cautions.append(Message(f"{cause}; p-values use the rest."))
+        if self.data.is_grouped:
+            cause = "The model checks take the rows as independent"
+            cautions.append(Message(f"{cause}: their p-values ignore the groups."))
+        return Checks(rows, self.replicates, self.seed, tuple(cautions))
+
+    def _simulate(
+        self, replicate: Callable[[tuple[Observed, ...]], Statistics], parts: Parts, what: str
+    ) -> Statistics:
+        parts, keys = repeat((parts, np.asarray(key_words(derive_seed(self.seed, what)))), 1)
+        source = from_model(parts, self.data.samplers or (), keys)
+        return over_replicates(
+            lambda numbers: replicate(source.samples(0 * numbers, numbers)),
+            self.replicates,
+            source.width,
+            f"Testing the {what}",
+            self.progress,
+        )
+
+
+def _measure(parts: Parts, samples: tuple[Observed, ...]) -> list[distances.Distances]:
+    return [
+        distances.margin_distances(margin, rank(sample.x, sample.mask).sorted, sample.mask)
+        for margin, sample in zip(parts.margins, samples, strict=True)
+    ]
+
+
+def _p(statistic: Array, null: Array) -> tuple[float, int]:
+    """The p-value, with the data counted among the replicates; and how many of those failed."""
+    failed = int(np.isnan(null).sum())
+    if failed == len(null) or np.isnan(statistic):
+        raise FitError(
+            "No replicate of the test could be fitted.", "Try a family with fewer parameters."
+        )
+    return float(1 + (null >= statistic * (1 - 1e-12)).sum()) / (1 + len(null) - failed), failed
+
+
+def _row(
+    part: str, family: Family, test: str, statistic: Array, p_value: float, failed: int
+) -> TestRow:
+    return TestRow(
+        part=part,
+        family=family.name,
+        test=test,
+        statistic=float(statistic),
+        p_value=p_value,
+        failed=failed,
+    )

@@ -1,0 +1,152 @@
+"""The derivatives that r* needs at one point: the likelihood's, and the target's.
+
+They are two kernels, so that all targets share the first, and all sample sizes the second.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeVar
+
+import jax
+import jax.numpy as jnp
+
+from ssrjax._compilation.kernel import kernel
+from ssrjax._methods.coordinates import Coordinates, Indices
+from ssrjax._model.likelihood import Located, joint_terms
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._model.system import System
+from ssrjax._model.targets.base import Target
+from ssrjax._numerics.newton import Box
+from ssrjax._numerics.types import Array
+from ssrjax.margins._base import Point
+
+Tree = TypeVar("Tree")
+
+
+class Quadratic(NamedTuple):
+    value: Array
+    gradient: Array
+    hessian: Array
+
+
+class Place(NamedTuple):
+    """A point, and the parameters there. `room` is the box, measured from the point."""
+
+    point: Array
+    room: Box
+    coordinates: Coordinates
+
+
+class Tangent(NamedTuple):
+    """φ, the canonical parameter of the exponential model that touches ours at the data."""
+
+    value: Array
+    slopes: Array
+
+
+@kernel("indices", policy="costly")
+def expand_likelihood(
+    maximum: Parts, samples: tuple[Observed, ...], offset: Array, *, indices: Indices
+) -> tuple[Place, Quadratic, Tangent]:
+    """At this offset from the maximum, in the solver's coordinates."""
+    coordinates = Coordinates.of(maximum, samples, indices)
+    box, origin = coordinates.box, coordinates.encode(maximum)
+    # A step that aims at a bound must land on it, whatever the rounding.
+    point, slack = origin + offset, 1e-13 * (jnp.abs(origin) + jnp.abs(offset))
+    point = jnp.where(point <= box.low + slack, box.low, point)
+    point = jnp.where(point >= box.high - slack, box.high, point)
+    directions = _directions(coordinates, origin, samples)
+
+    def phi(point: Array) -> Array:
+        signals = _signals(coordinates.decode(point), samples, directions)
+        pairs = zip(signals, directions, strict=True)
+        return jnp.asarray(sum(signal @ own for signal, (_, own) in pairs))
+
+    located = list(map(Located.of, samples))
+    loglik = _quadratic(
+        lambda at: jnp.asarray(sum(map(jnp.sum, joint_terms(coordinates.decode(at), located)))),
+        point,
+    )
+    slopes, value = jax.jacfwd(lambda at: (phi(at),) * 2, has_aux=True)(point)
+    here = Coordinates(coordinates.settle(point), coordinates.centres, indices)
+    room = Box(box.low - point, box.high - point, box.logarithmic)
+    return Place(point, room, here), loglik, Tangent(value, slopes)
+
+
+@kernel(policy="costly")
+def expand_target(
+    place: Place, anchor: object, *, target: Target, system: System | None
+) -> Quadratic:
+    return _quadratic(
+        lambda at: target.working_at(place.coordinates.decode(at), anchor, system), place.point
+    )
+
+
+def _quadratic(function: Callable[[Array], Array], point: Array) -> Quadratic:
+    def with_gradient(point: Array) -> tuple[Array, tuple[Array, Array]]:
+        gradient, value = jax.jacfwd(lambda at: (function(at),) * 2, has_aux=True)(point)
+        return gradient, (value, gradient)
+
+    hessian, (value, gradient) = jax.jacfwd(with_gradient, has_aux=True)(point)
+    return Quadratic(value, gradient, hessian)
+
+
+def _row_terms(parts: Parts, samples: Sequence[Observed], values: Sequence[Array]) -> list[Array]:
+    """The log-likelihood by independent unit: one array for pairs, or one for each sample."""
+    located = [Located(s, Point.of(x)) for s, x in zip(samples, values, strict=True)]
+    terms = joint_terms(parts, located)
+    return [sum(terms[1:], terms[0])] if parts.is_paired else terms
+
+
+def _directions(
+    coordinates: Coordinates, origin: Array, samples: Sequence[Observed]
+) -> list[tuple[bool, Array]]:
+    """For each sample, whether it is continuous, and rows × coordinates to weight its signals by.
+
+    If it is, they say how its values move with the parameters while its sampler's uniform draws
+    stay fixed. If not, they are its units' scores (Severini).
+    """
+    parts, values = coordinates.parts, [sample.x for sample in samples]
+
+    def pivot(k: int, point: Array, x: Array) -> Array | None:
+        moved = coordinates.decode(point)
+        if not (parts.is_paired and k == 1):
+            return samples[k].scheme.pivot(moved.margins[k], Point.of(x))
+        u = parts.margins[0].tails_at(Point.of(values[0])).finite()
+        return moved.copula.conditional_at(u, moved.margins[1].tails_at(Point.of(x)).finite()).logit
+
+    def movement(k: int) -> Array | None:
+        if (steepness := _slope(lambda x: pivot(k, origin, x), values[k])) is None:
+            return None
+        return -jax.jacfwd(pivot, argnums=1)(k, origin, values[k]) / steepness[:, None]
+
+    def scores(k: int) -> Array:
+        rows = jax.jacfwd(lambda at: _row_terms(coordinates.decode(at), samples, values)[k])(origin)
+        counts = samples[k].counts
+        return rows if counts is None else rows / counts[:, None]
+
+    if parts.is_paired and not all(sample.scheme.is_complete for sample in samples):
+        return [(False, scores(0))]
+    movements = map(movement, range(len(samples)))
+    return [(own is not None, scores(k) if own is None else own) for k, own in enumerate(movements)]
+
+
+def _signals(
+    parts: Parts, samples: Sequence[Observed], directions: list[tuple[bool, Array]]
+) -> list[Array]:
+    """Each row's log-likelihood; or in a continuous sample, its derivative in the row's value."""
+    values = [sample.x for sample in samples]
+
+    def terms(k: int, x: Array) -> Array:
+        moved = [*values[:k], x, *values[k + 1 :]]
+        return _row_terms(parts, samples, moved)[0 if parts.is_paired else k]
+
+    return [
+        _slope(lambda x, k=k: terms(k, x), values[k]) if continuous else terms(k, values[k])  # type: ignore[misc]
+        for k, (continuous, _) in enumerate(directions)
+    ]
+
+
+def _slope(function: Callable[[Array], Tree], x: Array) -> Tree:
+    """Of a function that works row by row."""
+    return jax.jvp(function, (x,), (jnp.ones_like(x),))[1]

@@ -1,0 +1,194 @@
+"""One Newton step towards the constrained maximum at which r, or r*, has a given value.
+
+A step has two parts: across the target's contour, to where r should reach its goal, and along it,
+to the constrained maximum. Neither depends on the target's scale.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from ssrjax._compilation.kernel import kernel
+from ssrjax._inference.likelihood_root.expansions import Quadratic, Tangent
+from ssrjax._numerics.newton import Box
+from ssrjax._numerics.types import Array
+
+# r* is 0/0 at the estimate, so it is found at least this far away, and extended from there.
+_NEAREST_ROOT = 0.05
+_ROOT_TOLERANCE, _DECREMENT = 3e-5, 1e-9
+_LONGEST_IN_ROOT, _LONGEST_IN_LOG = 2.5, 1.5
+
+
+class Local(NamedTuple):
+    room: Box
+    loglik: Quadratic
+    phi: Tangent
+    target: Quadratic
+
+
+class Search(NamedTuple):
+    """The next point to try is `base + length * step`. `working` is NaN until it is solved."""
+
+    base: Array
+    step: Array
+    length: Array
+    merit: Array  # At `base`: the squared distance left to go, in standard errors.
+    aim: Array  # The r to reach.
+    root: Array
+    adjustment: Array  # r* − r, at `root`.
+    drift: Array  # Its slope in r.
+    working: Array
+
+    @classmethod
+    def start(cls, goals: np.ndarray, size: int) -> "Search":
+        zero, origin = np.zeros(len(goals)), np.zeros((len(goals), size))
+        return cls(origin, origin, zero, zero + np.inf, goals, zero, zero, zero, zero + np.nan)
+
+
+class _Model(NamedTuple):
+    """The Lagrangian's parabola, for the coordinates that are free."""
+
+    along: Array  # The step to the constrained maximum.
+    across: Array  # The step that raises the target by `steepness`, and stays at that maximum.
+    steepness: Array
+    slope: Array  # Of the profile, per step `across`; and its curvature.
+    curvature: Array
+
+
+@kernel(policy="costly")
+def advance(search: Search, goal: Array, top: Local, here: Local, *, adjusted: bool) -> Search:
+    """`top` is the expansion at the maximum, and `here` at the point that `search` proposed."""
+    unit = jnp.abs(jnp.diag(top.loglik.hessian)) ** -0.5
+    unit = jnp.where(jnp.isfinite(unit) & (unit > 0), unit, 1.0)
+    top, here = _rescaled(top, unit), _rescaled(here, unit)
+    gradient, fall = here.loglik.gradient, top.loglik.value - here.loglik.value
+    model = _constrained(here, jnp.sign(search.aim))
+
+    decrement = gradient @ model.along
+    side = jnp.sign(top.target.value - here.target.value - here.target.gradient @ model.along)
+    root = side * jnp.sqrt(jnp.maximum(2 * fall - decrement, 0))
+    adjustment = _adjustment(top, here, model, root)
+    usable = (decrement < 0.1) & (jnp.abs(root) > _NEAREST_ROOT / 2) & jnp.isfinite(adjustment)
+    drift = jnp.clip((adjustment - search.adjustment) / (root - search.root), -0.5, 0.5)
+    apart = (jnp.abs(root - search.root) > 1e-3) & (search.adjustment != 0)
+    drift = jnp.where(usable & apart, drift, search.drift)
+    exact_aim = jnp.where(usable, root + (goal - root - adjustment) / (1 + drift), search.aim)
+    exact_aim = jnp.where(adjusted, exact_aim, goal)
+    aim = jnp.copysign(jnp.maximum(jnp.abs(exact_aim), _NEAREST_ROOT), exact_aim)
+
+    gap = jnp.where(decrement < 1, jnp.clip(aim - root, -_LONGEST_IN_ROOT, _LONGEST_IN_ROOT), 0)
+    step = unit * (model.along + _distance(model, root, gap) * model.across)
+    # The target stays as it is where it is fixed, or has come to the end of its range.
+    stuck = model.steepness == 0
+    solved = (jnp.abs(aim - root) < _ROOT_TOLERANCE) & (usable | ~jnp.asarray(adjusted))
+    rest = jnp.where(stuck, 0, model.steepness * _distance(model, root, exact_aim - root))
+    moved = Search(
+        base=search.base + search.length * search.step,
+        step=step,
+        length=_length(step, here.room),
+        merit=decrement + (aim - root) ** 2,
+        aim=aim,
+        root=jnp.where(usable, root, search.root),
+        adjustment=jnp.where(usable, adjustment, search.adjustment),
+        drift=drift,
+        working=jnp.where(
+            (solved | stuck) & (decrement < _DECREMENT), here.target.value + rest, jnp.nan
+        ),
+    )
+    nearer = decrement + (search.aim - root) ** 2 < jnp.maximum(search.merit, 0.5)
+    finite = jnp.isfinite(fall + here.target.value + step.sum())
+    accepted = finite & (nearer | (search.length < 0.02))
+    retreat = search._replace(length=search.length / 2)
+    return jax.tree.map(lambda a, b: jnp.where(accepted, a, b), moved, retreat)
+
+
+def _rescaled(local: Local, unit: Array) -> Local:
+    """In coordinates whose curvature at the maximum is 1. The box stays as it is."""
+    square = unit[:, None] * unit
+    loglik, target = (
+        Quadratic(each.value, each.gradient * unit, each.hessian * square)
+        for each in (local.loglik, local.target)
+    )
+    return Local(
+        local.room, loglik, Tangent(local.phi.value * unit, local.phi.slopes * square), target
+    )
+
+
+def _constrained(here: Local, falling: Array) -> _Model:
+    """By an active set. `falling` is 1 if the target is to fall, and −1 if it is to rise."""
+    gradient, rising = here.loglik.gradient, here.target.gradient
+    outward = (here.room.high <= 0).astype(float) - (here.room.low >= 0)
+    inside = jnp.where(outward == 0, rising, 0)
+    multiplier = jnp.where(inside.any(), -(inside @ gradient) / (inside @ inside), 0)
+    pushed = jnp.where(inside.any(), gradient + multiplier * rising, -falling * rising)
+    free = (outward == 0) | (outward * jnp.where(rising == 0, gradient, pushed) < 0)
+
+    def refine(_round: int, state: tuple[Array, Array, _Model]) -> tuple[Array, Array, _Model]:
+        free, multiplier, _ = state
+        model = _parabola(here, free, multiplier)
+        leaves = outward * (model.along - 1e-6 * falling * model.across) > 0
+        return free & ~leaves, -model.slope / _positive(model.steepness), model
+
+    empty = _Model(0 * gradient, 0 * gradient, *jnp.zeros(3))
+    return lax.fori_loop(0, 3, refine, (free, multiplier, empty))[2]
+
+
+def _parabola(here: Local, free: Array, multiplier: Array) -> _Model:
+    gradient, rising = (jnp.where(free, each.gradient, 0) for each in (here.loglik, here.target))
+    steepness, normal, contour = _contour(rising, free)
+    information = -(here.loglik.hessian + multiplier * here.target.hessian)
+    information = jnp.where(free[:, None] & free, information, 0)
+    within = contour @ information @ contour + jnp.eye(len(free)) - contour
+    # A negative curvature changes its sign, which makes every step one of ascent.
+    sizes, axes = jnp.linalg.eigh(jnp.nan_to_num(within))
+    inverse = contour @ (axes / jnp.maximum(jnp.abs(sizes), 1e-14)) @ axes.T @ contour
+    across = normal - inverse @ information @ normal
+    return _Model(
+        inverse @ gradient, across, steepness, across @ gradient, across @ information @ across
+    )
+
+
+def _contour(rising: Array, free: Array) -> tuple[Array, Array, Array]:
+    """The target's steepness, its unit normal, and the projection on its contour."""
+    largest = _positive(jnp.abs(rising).max())
+    steepness = largest * jnp.linalg.norm(rising / largest)
+    normal = rising / _positive(steepness)
+    return steepness, normal, jnp.diag(free.astype(float)) - normal[:, None] * normal
+
+
+def _distance(model: _Model, root: Array, gap: Array) -> Array:
+    """How many steps `across` change r by `gap`: by its slope, or at the top by the parabola."""
+    slope = jnp.abs(model.slope)
+    from_top = jnp.abs(gap) / _positive(
+        slope + jnp.sqrt(slope**2 + jnp.abs(model.curvature) * gap**2)
+    )
+    return -gap * jnp.where(jnp.abs(root) > 1e-3, jnp.abs(root) / _positive(slope), from_top)
+
+
+def _adjustment(top: Local, here: Local, model: _Model, root: Array) -> Array:
+    """log(q/r)/r, in the form of Fraser, Reid and Wu (1999)."""
+    size = len(model.along)
+    _, normal, contour = _contour(here.target.gradient, jnp.ones(size, bool))
+    information = -(here.loglik.hessian - model.slope / model.steepness * here.target.hessian)
+    within = contour @ information @ contour + jnp.eye(size) - contour
+    matrices = jnp.stack([within, -top.loglik.hessian, here.phi.slopes, top.phi.slopes])
+    signs, logs = jnp.linalg.slogdet(jnp.nan_to_num(matrices))
+    departure = jnp.linalg.solve(here.phi.slopes, top.phi.value - here.phi.value) @ normal
+    log_q = jnp.log(jnp.abs(departure)) - (logs[0] - logs[1]) / 2 + logs[2] - logs[3]
+    return jnp.where((signs[:2] > 0).all(), (log_q - jnp.log(jnp.abs(root))) / root, jnp.nan)
+
+
+def _length(step: Array, room: Box) -> Array:
+    """The share of a step that stays inside the box, and within reach of the parabola."""
+    to_wall = jnp.where(step == 0, jnp.inf, jnp.where(step > 0, room.high, room.low) / step)
+    reach = jnp.where(room.logarithmic, jnp.abs(step), 0).max()
+    return jnp.minimum(
+        jnp.where(to_wall > 0, to_wall, 1).min().clip(max=1), _LONGEST_IN_LOG / reach
+    )
+
+
+def _positive(size: Array) -> Array:
+    return jnp.where(size > 0, size, 1.0)

@@ -1,0 +1,112 @@
+"""Words what came of a single fit: an error, or cautions."""
+
+import re
+
+import jax
+import numpy as np
+
+from ssrjax._compilation.kernel import repeat, take
+from ssrjax._errors import FitError, Message, term
+from ssrjax._inference.data import Data
+from ssrjax._inference.problem import Problem
+from ssrjax._inference.suitability import one_sided
+from ssrjax._methods import mle
+from ssrjax._methods.dependence import invert_tau
+from ssrjax._model.likelihood import brackets
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics import status
+from ssrjax.copulas._base import MAX_TAU, Copula
+
+_FEWER = "Try a family with fewer parameters, fix one of them, or try another method."
+_FAILURES = {
+    status.UNCONVERGED: ("did not converge; its objective may have no finite optimum", _FEWER),
+    status.DIVERGED: ("has no finite optimum: it keeps improving as a parameter runs off", _FEWER),
+    status.NOT_FINITE: ("found no starting value at which its objective is finite", _FEWER),
+    status.FLAT: (
+        "has no single finite optimum: other values of its parameters fit equally well, along a "
+        "ridge or towards a limit that the likelihood rises to for ever",
+        "Fixing one of them would help, such as the shape or sigma: use "
+        + term("fixed=", "--fixed")
+        + ". "
+        "Or add data, measured more finely.",
+    ),
+}
+_ROUGH = "The fit stands, but that parameter's intervals are only rough."
+
+
+def estimate_once(problem: Problem[Data], samples: tuple[Observed, ...], alone: bool) -> Parts:
+    estimate = take(
+        problem.estimator.estimate(*repeat((problem.parts, samples), 1), False, alone), 0
+    )
+    for name, rows, code in zip(
+        problem.data.names, problem.data.rows, estimate.statuses, strict=False
+    ):
+        for side, end in enumerate(rows.scheme.limits(rows.x)):
+            if code != status.CONVERGED and np.isinf(end).all():
+                raise one_sided(name, on_the_right=bool(side))
+    names = (*problem.data.names, "copula")
+    for name, member, code in zip(names, problem.parts.members, estimate.statuses, strict=True):
+        raise_if_failed(problem, f"{name} ({member.name})", int(code))
+    return jax.tree.map(float, estimate.parts)
+
+
+def raise_if_failed(problem: Problem[Data], subject: str, code: int) -> None:
+    if code != status.CONVERGED:
+        cause, remedy = _FAILURES[code]
+        raise FitError(f"The {problem.estimator.method.name} fit of {subject} {cause}.", remedy)
+
+
+def margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
+    return [
+        Message(f"{prefix}{name} lies on its bound, {value:g}.", _ROUGH)
+        for prefix, margin, own in zip(parts.prefixes, parts.margins, problem.indices, strict=False)
+        for (name, value), domain, index in zip(
+            margin.field_values.items(), margin.field_domains.values(), own, strict=True
+        )
+        if index is not None and value in (domain.low, domain.high)
+    ]
+
+
+def copula_cautions(copula: Copula, data: Data) -> list[str]:
+    """Cautions about a copula whose parameter was estimated."""
+    ((name, value),) = copula.field_values.items()
+    limits = copula.estimate_limits()
+    (by_tau,) = invert_tau.once(copula, data.tau).field_values.values()
+    if by_tau in limits and 0 < abs(data.tau) < MAX_TAU:
+        reach = float(copula.with_fields(**{name: float(by_tau)}).tau)
+        cause = f"The data's Kendall's tau is {data.tau:.3f}, but the {copula.name} copula stops"
+        return [
+            Message(f"{cause} at {round(reach, 3) + 0:g}.", _alternative(copula, data.tau, reach))
+        ]
+    if value in limits and abs(float(copula.tau)) > MAX_TAU - 1e-6:
+        cause = f"Dependence is all but perfect: copula.{name} stopped at its limit, {value:.6g}"
+        remedy = "Check that one column is not computed from the other."
+        return [Message(f"{cause} (|tau| = {MAX_TAU}).", remedy)]
+    return [Message(f"copula.{name} lies on its bound, {value:g}.", _ROUGH)] * (value in limits)
+
+
+def _alternative(copula: Copula, tau: float, reach: float) -> str:
+    if abs(reach) > 1e-3:
+        return "Use frank or gaussian, which reach further."
+    base = re.sub(r"(90|180|270)$", "", copula.name)
+    rotations = f"{base}90 or {base}270" if tau < 0 else f"{base} or {base}180"
+    direction = "negative" if tau < 0 else "positive"
+    return f"For {direction} dependence use the rotation {rotations}, or frank or gaussian."
+
+
+def check_not_degenerate(problem: Problem[Data], parts: Parts) -> None:
+    """Refuse pairs that lie on one curve, where the likelihood grows without end."""
+    (value,) = parts.copula.field_values.values()
+    by_likelihood = isinstance(problem.estimator.method.equations.dependence, mle.CopulaLikelihood)
+    if by_likelihood and value in parts.copula.estimate_limits():
+        u, v = (
+            brackets.once(margin, sample).at.log_p[sample.mask]
+            for margin, sample in zip(parts.margins, problem.data.observed, strict=True)
+        )
+        if np.abs(u - v).max() < 1e-9 and parts.copula.tau > MAX_TAU - 1e-6:
+            raise FitError(
+                "The two columns are perfectly dependent, so the copula's likelihood has no finite "
+                "optimum.",
+                "Check that one is not a copy or a multiple of the other.",
+            )

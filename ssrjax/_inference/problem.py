@@ -1,0 +1,225 @@
+"""What is to be fitted, and how. Every name that a user gave becomes an object here."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Generic, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssrjax._errors import InputError, choose, option, term, unknown_name
+from ssrjax._inference.data import Data, Values
+from ssrjax._methods import METHODS, SOLVERS, method_named
+from ssrjax._methods.base import Method
+from ssrjax._methods.coordinates import Indices, free_count
+from ssrjax._methods.estimator import Estimator
+from ssrjax._methods.published import LEAVE_OUT, PUBLISHED
+from ssrjax._model.parts import ROLES, Parts
+from ssrjax._model.schemes.base import Sampler, Scheme
+from ssrjax._model.system import SINGLE, System, checked_system, traced_system
+from ssrjax._model.vetting import vet_formulas
+from ssrjax._numerics.checks import flag
+from ssrjax.copulas import Copula
+from ssrjax.copulas._registry import copula_family
+from ssrjax.margins import Margin
+from ssrjax.margins._registry import margin_family
+
+MarginFamily: TypeAlias = str | type[Margin] | Margin
+Margins: TypeAlias = MarginFamily | Sequence[MarginFamily]
+CopulaFamily: TypeAlias = str | type[Copula] | Copula
+CovarianceName: TypeAlias = Literal["model", "robust"]
+SolverName: TypeAlias = Literal["newton", "lbfgsb", "lbfgs"]
+
+
+class Sampling(Protocol):
+    """What is known of samples short of their values: from a user's data, or a study's design."""
+
+    @property
+    def schemes(self) -> Sequence[Scheme]: ...
+    @property
+    def samplers(self) -> tuple[Sampler, ...] | None: ...
+    @property
+    def paired(self) -> bool: ...
+    @property
+    def is_grouped(self) -> bool: ...
+
+
+Samples_co = TypeVar("Samples_co", bound=Sampling, covariant=True)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Generic[Samples_co]):
+    """`parts` holds the families and the fixed values. Making one checks that all go together."""
+
+    estimator: Estimator
+    parts: Parts
+    data: Samples_co
+    system: tuple[int, int] = SINGLE
+
+    def __post_init__(self) -> None:
+        vars(self)["system"] = checked_system(self.system, self.parts.copula)
+        check_method(self.estimator, self.parts, self.data.schemes)
+
+    @property
+    def indices(self) -> Indices:
+        return self.estimator.indices(self.parts)
+
+    @property
+    def traced_system(self) -> System | None:
+        return traced_system(self.system)
+
+    def is_robust(self, covariance: object) -> bool:
+        if covariance is None:
+            return self.data.is_grouped
+        return checked_covariance(covariance) == "robust"
+
+
+class MethodOptions(TypedDict, total=False):
+    shared: str | Sequence[str]
+    fixed: Mapping[str, float] | None
+    one_step: bool
+    as_published: bool
+    solver: str
+
+
+def problems_for(
+    values: tuple[Values, Values],
+    margins: Margins,
+    copula: CopulaFamily,
+    system: tuple[int, int],
+    groups: ArrayLike | None,
+    methods_for: Callable[[Data], Sequence[str]],
+    **options: Unpack[MethodOptions],
+) -> list[Problem[Data]]:
+    """One for each method, on the same data."""
+    families = Parts(margin_pair(margins), copula_family(copula))
+    checked_system(system, families.copula)
+    data = Data.of(values, [m.value_range for m in families.margins], families.is_paired, groups)
+    return [
+        Problem(*specify(families, name, **options), data, system) for name in methods_for(data)
+    ]
+
+
+def checked_covariance(name: object) -> str:
+    return choose("covariance", name, ("model", "robust"))
+
+
+def check_method(estimator: Estimator, parts: Parts, schemes: Sequence[Scheme] = ()) -> None:
+    for scheme in schemes:
+        if parts.is_paired and not scheme.can_pair:
+            raise InputError(
+                f"The values of a {scheme.adjective} sample are not pairs, so cannot take the "
+                f"{parts.copula.name} copula.",
+                "Use " + option("copula", "independence") + ".",
+            )
+    estimator.method.check(estimator.method.name, estimator.setting(parts, schemes))
+
+
+def margin_pair(margins: Margins) -> tuple[Margin, Margin]:
+    pair = list(margins) if isinstance(margins, tuple | list) else [margins]
+    if len(pair) not in (1, 2):
+        raise InputError(
+            f"margins holds {len(pair)} families.",
+            "Give one, or two: the strength's, then the stress's.",
+        )
+    return margin_family(pair[0]), margin_family(pair[-1])
+
+
+def specify(
+    parts: Parts,
+    method: str = "mle",
+    shared: str | Sequence[str] | None = (),
+    fixed: Mapping[str, float] | None = None,
+    one_step: bool = True,
+    as_published: bool = False,
+    solver: str = "newton",
+) -> tuple[Estimator, Parts]:
+    """The estimator, and `parts` with their fixed values in place."""
+    for member in parts.members:
+        vet_formulas(member)
+    shared_fields = _shared_fields(parts, [shared] if isinstance(shared, str) else shared or ())
+    parts, fixed_fields = _with_fixed(parts, {} if fixed is None else fixed, shared_fields)
+    chosen = _published(method) if flag("as_published", as_published) else method_named(method)
+    one_step = flag("one_step", one_step)
+    estimator = Estimator(
+        chosen if one_step else chosen.fully_optimised(),
+        shared_fields,
+        fixed_fields,
+        choose("solver", solver, SOLVERS),
+        one_step,
+    )
+    if parts.margins and not free_count(estimator.indices(parts)):
+        raise InputError(
+            "Every parameter is fixed.",
+            "For known parameters, use " + term("ssr.Model", "ssrjax reliability") + ".",
+        )
+    check_method(estimator, parts)
+    return estimator, parts
+
+
+def _published(name: str) -> Method:
+    if choose("method", name, METHODS) not in PUBLISHED:
+        raise InputError(f"No paper has a form of {name}.", LEAVE_OUT)
+    return PUBLISHED[name]
+
+
+def _shared_fields(parts: Parts, names: Sequence[str]) -> tuple[str, ...]:
+    fields = set()
+    for name in names:
+        strength, stress = parts.margins
+        common = [
+            n for n, domain in strength.parameters.items() if stress.parameters.get(n) == domain
+        ]
+        if not common:
+            raise InputError(
+                f"{strength.name} and {stress.name} have no parameter in common, so cannot share "
+                f"{name!r}.",
+                "Leave " + option("shared") + " out, or use one family for both.",
+            )
+        if name not in common and not all(name in m.field_domains for m in parts.margins):
+            raise unknown_name("shared parameter", name, common)
+        if strength.field_name(name) != stress.field_name(name):
+            raise InputError(f"{name} means different things in the two families: do not share it.")
+        fields.add(strength.field_name(name))
+    return tuple(sorted(fields))
+
+
+def _with_fixed(
+    parts: Parts, fixed: Mapping[str, float], shared: tuple[str, ...]
+) -> tuple[Parts, tuple[str, ...]]:
+    if not isinstance(fixed, Mapping):
+        raise InputError(
+            f"fixed must map names to values, like {{'stress.lam': 0}}, not {fixed!r}."
+        )
+    members = parts.members
+    # For each name that may be fixed: the member that owns it, and its name there.
+    known = {
+        prefix + name: (k, name)
+        for k, (prefix, member) in enumerate(zip(parts.prefixes, members, strict=True))
+        for name in (*member.parameters, *member.field_domains)
+    }
+    known |= {
+        name: (k, name)
+        for k, name in known.values()
+        if k == 0 and members[0].field_name(name) in shared
+    }
+    values: list[dict[str, float]] = [{} for _ in members]
+    for key, given in fixed.items():
+        k, name = known[choose("parameter to fix", key, known)]
+        member, field = members[k], members[k].field_name(name)
+        checked = member.checked_value(
+            name, given, (member.field_domains | member.parameters)[name]
+        )
+        if np.ndim(checked):
+            raise InputError(f"fixed[{key!r}] holds several values.", "Give one number.")
+        value = float(checked if field == name else np.log(checked))
+        for owner in (0, 1) if field in shared and k < 2 else (k,):
+            if values[owner].setdefault(field, value) != value:
+                raise InputError(f"{key} is fixed at two different values.", "Give it one.")
+    pairs = list(zip(members, values, strict=True))
+    for member, own in pairs:
+        member.with_fields(**(dict.fromkeys(member.field_domains, np.nan) | own)).check_parameters()
+    names = sorted(
+        f"{role}.{name}" for role, own in zip(ROLES, values, strict=False) for name in own
+    )
+    return Parts.of([member.with_fields(**own) for member, own in pairs]), tuple(names)

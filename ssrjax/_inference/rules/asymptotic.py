@@ -1,0 +1,45 @@
+"""The estimate, give or take a normal quantile times its standard error, on the working scale."""
+
+import numpy as np
+
+from ssrjax._errors import Message, term
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
+from ssrjax._model.integral import LOG_UNDERFLOW
+from ssrjax._model.targets.base import LogScale, Quantity, Target
+from ssrjax._model.targets.reliability import RELIABILITY
+
+_BOOTSTRAP = term("Use the bootstrap: fit.bootstrap().interval().", "Use the bootstrap interval.")
+
+
+def ends(fits: Fits, request: Request) -> Ends:
+    estimate = fits.with_error(request.target, request.robust)
+    scaled = fits.on_scale(estimate)
+    reach = request.coverage.z * scaled.working_error
+    low, high = scaled.restore(scaled.working - reach), scaled.restore(scaled.working + reach)
+    return Ends(low, high, error_notes(fits, request.target, estimate))
+
+
+def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
+    """What there is to tell of a standard error."""
+    name, missing = target.name, np.isnan(estimate.working_error)
+    remote = (target.basis == RELIABILITY) & (np.abs(estimate.working) > -LOG_UNDERFLOW)
+    beyond = isinstance(target.scale, LogScale) & np.isin(estimate.value, (0, np.inf))
+    owner, dot, own = name.rpartition(".")
+    none = "no asymptotic standard error"
+    singular = f"This fit has {none}: its information matrix is not positive definite."
+    held = f"{name} is held on its bound, so its standard error is 0."
+    outside = f"{name} is beyond a float's range."
+    return [
+        Note(
+            missing & remote,
+            Message(f"{name} has {none}: it lies within 1e-304 of 0 or 1.", _BOOTSTRAP),
+            fatal=True,
+        ),
+        Note(missing, Message(singular, _BOOTSTRAP), fatal=True),
+        Note(beyond, Message(outside, f"Use {owner}{dot}log_{own} instead.")),
+        Note(target.is_held(fits.estimates.parts), Message(held, "Use the bootstrap for it.")),
+    ]
+
+
+RULE = IntervalRule("asymptotic", "asymptotic", "asymptotic", ends, uses_errors=True)

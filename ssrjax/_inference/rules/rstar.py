@@ -1,0 +1,41 @@
+"""Where the modified likelihood root, r*, reaches a normal quantile. It is right to third order."""
+
+import numpy as np
+
+from ssrjax._errors import FitError, Message
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.rules import profile
+from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
+from ssrjax.copulas import Copula
+
+
+def ends(fits: Fits, request: Request) -> Ends:
+    if has_threshold(fits):
+        raise FitError(
+            "r* does not apply where a support moves with a parameter.", profile.USE_AUTO
+        )
+    found = profile.ends(fits, request, adjusted=True)
+    message = Message("r* does not apply with a parameter on its bound.", profile.USE_AUTO)
+    return found._replace(notes=[Note(on_bound(fits), message, fatal=True), *found.notes])
+
+
+def has_threshold(fits: Fits) -> bool:
+    problem = fits.problem
+    return any(
+        margin.has_moving_support and any(index is not None for index in own)
+        for margin, own in zip(problem.parts.margins, problem.indices, strict=False)
+    )
+
+
+def on_bound(fits: Fits) -> np.ndarray:
+    """For each run, whether the likelihood is greatest at an end of a free parameter's range."""
+    found = np.zeros(len(fits), bool)
+    for member, own in zip(fits.maximum.members, fits.problem.indices, strict=True):
+        for (name, domain), index in zip(member.field_domains.items(), own, strict=True):
+            limits = member.estimate_limits() if isinstance(member, Copula) else None
+            ends = limits or (domain.low, domain.high)
+            found |= (index is not None) & np.isin(member.field_values[name], ends)
+    return found
+
+
+RULE = IntervalRule("rstar", "r*", "rstar", ends)

@@ -1,0 +1,83 @@
+"""Refuses, before any fit, a sample that its margin cannot hold or has no optimum for."""
+
+import numpy as np
+
+from ssrjax._errors import FitError, InputError, term
+from ssrjax._inference.data import Data
+from ssrjax._methods.coordinates import Indices
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.checks import refuse
+from ssrjax._numerics.domain import interior
+from ssrjax._numerics.ranks import TIE
+from ssrjax.margins import Margin
+from ssrjax.margins._registry import registry
+
+
+def check_suitable(data: Data, parts: Parts, indices: Indices) -> None:
+    check_supports(data, parts)
+    for k, (name, rows, margin) in enumerate(
+        zip(data.names, data.rows, parts.margins, strict=True)
+    ):
+        others = {index for j, own in enumerate(indices) if j != k for index in own}
+        free_alone = len(set(indices[k]) - others - {None})
+        low, high = map(np.asarray, rows.scheme.limits(rows.x))
+        if (low < high).any():
+            _check_censoring(name, low, high, margin, free_alone)
+        else:
+            _check_variety(name, rows, margin, max(free_alone, 2 if data.paired else 1))
+
+
+def check_supports(data: Data, parts: Parts) -> None:
+    for name, rows, margin in zip(data.names, data.all_rows, parts.margins, strict=True):
+        x, inside = np.asarray(rows.x), interior(margin.support)
+        counted = np.isfinite(rows.scheme.limits(x)).any(axis=0)
+        counted = counted & (True if rows.counts is None else np.asarray(rows.counts) > 0)
+        if (outside := ~inside.contains(x) & counted).any():
+            able = [n for n, other in registry().items() if other.support.contains(x).all()]
+            remedy = (
+                f"The {margin.name} margin holds only values in {inside}. Correct it, or use a "
+                f"family that would serve: {', '.join(able)}."
+            )
+            if (x[outside] == inside.low).any():
+                remedy += (
+                    " If it was too small to measure, give the limit of detection, with left "
+                    "censoring: " + term("ssr.Sample.left_censored", "a cell such as <0.1") + "."
+                )
+            refuse(name, x, outside, remedy)
+
+
+def _check_variety(name: str, rows: Observed, margin: Margin, needed: int) -> None:
+    ordered = np.sort(rows.x)
+    distinct = 1 + int((np.diff(ordered) > TIE * np.abs(ordered[1:])).sum())
+    if distinct < needed:
+        raise InputError(
+            f"{name} has too few distinct values: {distinct}, where this {margin.name} fit needs "
+            f"at least {needed}.",
+            "Add data, measure more finely, or use fewer free parameters.",
+        )
+
+
+def _check_censoring(
+    name: str, low: np.ndarray, high: np.ndarray, margin: Margin, free_alone: int
+) -> None:
+    unconstrained = free_alone == len(margin.parameters)
+    if (np.isinf(high).all() or np.isinf(low).all()) and unconstrained:
+        raise one_sided(name, bool(np.isinf(high).all()))
+    touching = low.max() == high.min() and (low == high).any()
+    if (low.max() < high.min() or touching) and unconstrained and free_alone > 1:
+        raise FitError(
+            f"Every value of {name} is consistent with the one point {low.max():g}, as when the "
+            "only failure is the largest value. So the likelihood has no finite optimum: it rises "
+            "for ever as the distribution narrows.",
+            "Fix or share the shape, or add failures.",
+        )
+
+
+def one_sided(name: str, on_the_right: bool) -> FitError:
+    what = "Nothing failed" if on_the_right else "Nothing was measured"
+    return FitError(
+        f"{what}: all values of {name} are censored on one side. So the likelihood has no finite "
+        "optimum: it rises for ever as the distribution moves past them.",
+        "It needs at least one measured value.",
+    )

@@ -1,0 +1,165 @@
+"""The solver's coordinates for the free parameters of a model.
+
+Coordinates are free of the data's unit and measured at its centre, so that the same tolerances
+serve metres and pascals. Only closed ends of a domain remain as bounds.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import field
+from types import ModuleType
+from typing import TypeAlias
+
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._family import Family
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import STATIC, pytree
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.domain import Domain, open_ends, stretch, unstretch
+from ssrjax._numerics.newton import Box
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.copulas import Copula
+
+# For each member of a model and each of its fields: the index of its coordinate, or None if it is
+# fixed. A shared parameter has one index in both margins.
+Indices: TypeAlias = tuple[tuple[int | None, ...], ...]
+Vector: TypeAlias = Array | Sequence[Array]
+
+
+def free_count(indices: Indices) -> int:
+    return len({index for own in indices for index in own} - {None})
+
+
+@pytree
+class Coordinates:
+    """`parts` carries the values of fixed parameters. There is a centre for each margin."""
+
+    parts: Parts
+    centres: tuple[Array, ...]
+    indices: Indices = field(metadata=STATIC)
+
+    @classmethod
+    def of(cls, parts: Parts, samples: Sequence[Observed], indices: Indices) -> "Coordinates":
+        return cls(parts, tuple(s.weighted(s.x).sum() / s.size for s in samples), indices)
+
+    def encode(self, parts: Parts) -> Array:
+        """The coordinates of `parts`. Those of a shared parameter are averaged."""
+        found: dict[int, list[Numeric]] = {}
+        for k, member in enumerate(parts.members):
+            shifts = self._shifts(k, member)
+            for name, index in self._free(k).items():
+                value = _stretch(member, name, member.field_values[name]) * self._unit(k, name)
+                found.setdefault(index, []).append(value + shifts.get(name, 0.0))
+        return jnp.stack([sum(found[index]) / len(found[index]) for index in sorted(found)])
+
+    def decode(self, point: Vector) -> Parts:
+        return Parts.of([self._member(k, point) for k in range(len(self.indices))])
+
+    def settle(self, point: Array) -> Parts:
+        """`decode`, with a parameter on its bound set to that bound exactly."""
+        box, members = self.box, []
+        for k, member in enumerate(self.decode(point).members):
+            for name, index in self._free(k).items():
+                low, high = _range(member, name)
+                value = jnp.where(point[index] <= box.low[index], low, member.field_values[name])
+                value = jnp.where(point[index] >= box.high[index], high, value)
+                member = member.with_fields(**{name: value})
+            members.append(member)
+        return Parts.of(members)
+
+    @property
+    def box(self) -> Box:
+        sides = {}
+        for k, member in enumerate(self.parts.members):
+            for name, index in self._free(k).items():
+                low, high = (bound * self._unit(k, name) for bound in _bounds(member, name))
+                curved = isinstance(member, Copula) or any(open_ends(member.field_domains[name]))
+                sides[index] = low, high, curved
+        return Box(*map(jnp.array, zip(*(sides[index] for index in sorted(sides)), strict=True)))
+
+    @property
+    def bounded_count(self) -> int:
+        return len(
+            {
+                index
+                for k, member in enumerate(self.parts.members)
+                for name, index in self._free(k).items()
+                if np.isfinite(_bounds(member, name)).any()
+            }
+        )
+
+    @property
+    def infinitely_informed(self) -> Array:
+        """Which coordinates sit where their information is infinite, and so have no variance."""
+        held = jnp.zeros(free_count(self.indices), bool)
+        for k, margin in enumerate(self.parts.margins):
+            for name, flag in margin.infinitely_informed().items():
+                held |= flag & (np.arange(len(held)) == self._free(k).get(name, -1))
+        return held
+
+    def _free(self, k: int) -> dict[str, int]:
+        pairs = zip(self.parts.members[k].field_domains, self.indices[k], strict=True)
+        return {name: index for name, index in pairs if index is not None}
+
+    def _owners(self, index: int) -> list[int]:
+        return [k for k, own in enumerate(self.indices) if index in own]
+
+    def _member(self, k: int, point: Vector) -> Family:
+        family = self.parts.members[k]
+
+        def shifted_back(shifts: dict[str, Numeric]) -> Family:
+            values = {}
+            for name, index in self._free(k).items():
+                coordinate = point[index] - shifts[name] if name in shifts else point[index]
+                values[name] = _unstretch(family, name, coordinate * (1 / self._unit(k, name)))
+            return family.with_fields(**values)
+
+        # Shifts depend only on parameters that have none, so a first pass finds them.
+        return shifted_back(self._shifts(k, shifted_back({})))
+
+    def _shifts(self, k: int, member: Family) -> dict[str, Numeric]:
+        if k >= len(self.centres):
+            return {}
+        own = {name for name, index in self._free(k).items() if len(self._owners(index)) == 1}
+        shifts = member.coordinate_shifts(self.centres[k])  # type: ignore[attr-defined]
+        return {name: by for name, by in shifts.items() if name in own}
+
+    def _unit(self, k: int, name: str) -> Numeric:
+        if k >= len(self.centres):
+            return 1.0
+        owner = self._owners(self._free(k)[name])[0]
+        return self.parts.margins[owner].coordinate_units(self.centres[owner]).get(name, 1.0)
+
+
+def _range(family: Family, name: str) -> tuple[float, float]:
+    domain = family.field_domains[name]
+    return family.estimate_limits() if isinstance(family, Copula) else (domain.low, domain.high)
+
+
+def _bounds(family: Family, name: str) -> tuple[float, ...]:
+    with np.errstate(divide="ignore"):
+        return tuple(
+            float(_stretch(family, name, np.float64(end), np)) for end in _range(family, name)
+        )
+
+
+def _anchor(family: Family, domain: Domain) -> float | None:
+    """Where an unbounded copula parameter turns from linear to logarithmic, through asinh."""
+    ends = [end for end in (domain.low, domain.high) if math.isfinite(end)]
+    if not isinstance(family, Copula) or any(open_ends(domain)) or len(ends) == 2:
+        return None
+    return ends[0] if ends else 0.0
+
+
+def _stretch(family: Family, name: str, value: Numeric, xp: ModuleType = jnp) -> Numeric:
+    domain = family.field_domains[name]
+    anchor = _anchor(family, domain)
+    return stretch(domain, value, xp) if anchor is None else xp.arcsinh(value - anchor)
+
+
+def _unstretch(family: Family, name: str, coordinate: Array) -> Numeric:
+    domain = family.field_domains[name]
+    anchor = _anchor(family, domain)
+    return unstretch(domain, coordinate) if anchor is None else anchor + jnp.sinh(coordinate)

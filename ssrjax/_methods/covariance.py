@@ -1,0 +1,166 @@
+"""The covariance of an estimator: the Godambe sandwich D⁻¹ M D⁻ᵀ, all by autodiff."""
+
+from collections.abc import Sequence
+from dataclasses import field
+from functools import cache
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.kernel import kernel
+from ssrjax._methods.coordinates import Coordinates, Indices
+from ssrjax._methods.dependence import Dependence
+from ssrjax._methods.objective import Objective, Scores
+from ssrjax._model.likelihood import Located, joint_terms
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import STATIC, pytree
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.nodes import probability_nodes
+from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
+
+_NODES = 32
+
+
+class Covariance(NamedTuple):
+    """`matrix` is in the solver's coordinates; `errors` has each parameter's standard error."""
+
+    matrix: Array
+    centres: tuple[Array, ...]
+    errors: Parts
+
+
+@pytree
+class Equations:
+    """What a method's estimates solve.
+
+    `joint` numbers the members of the model that are then refitted by the whole likelihood.
+    """
+
+    objective: Objective
+    dependence: Dependence
+    joint: tuple[int, ...] = field(default=(), metadata=STATIC)
+
+    def scores(
+        self, coordinates: Coordinates, point: Array, samples: Sequence[Observed]
+    ) -> list[Scores]:
+        """Each margin's, and then under dependence the copula's."""
+        found = [
+            self.objective.scores(lambda at, k=k: coordinates.decode(at).margins[k], point, sample)  # type: ignore[misc]
+            for k, sample in enumerate(samples)
+        ]
+        if not coordinates.parts.is_paired:
+            return found
+        axes, indices = np.eye(len(point)), coordinates.indices
+        if self.joint:
+            located = list(map(Located.of, samples))
+            rows = jax.jacfwd(lambda at: joint_terms(coordinates.decode(at), located)[2])(point)
+            rows *= np.array([any(i in indices[k] for k in self.joint) for i in range(len(axes))])
+            found.append(Scores(rows.sum(axis=0), rows))
+        if 2 not in self.joint and (own := [index for index in indices[2] if index is not None]):
+            # The margins were fitted without this step, so only the copula has a score from it.
+            def moved(shift: Array) -> Parts:
+                return coordinates.decode(
+                    [at + shift[own.index(k)] if k in own else at for k, at in enumerate(point)]
+                )
+
+            step = self.dependence.scores(moved, jnp.zeros(len(own)), samples)
+            found.append(Scores(*(each @ axes[own] for each in step)))
+        return found
+
+
+@pytree
+class Sandwich:
+    """The robust form, in which D and M are sums over the data."""
+
+    equations: Equations
+
+    def matrix(self, coordinates: Coordinates, point: Array, samples: Sequence[Observed]) -> Array:
+        free = ~coordinates.infinitely_informed
+
+        def scores(point: Array) -> tuple[Array, list[Array]]:
+            found = self.equations.scores(coordinates, point, samples)
+            total = jnp.where(free, sum(each.total for each in found), 0)
+            return total, [jnp.where(free, each.rows, 0) for each in found]
+
+        slopes, rows = jax.jacfwd(scores, has_aux=True)(point)
+        both_free = free[:, None] & free
+        information = jnp.where(both_free, -slopes, jnp.eye(len(point)))
+        bread = jnp.where(both_free, _inverse(information), 0)
+        return bread @ self.meat(information, rows, coordinates, samples) @ bread.T
+
+    def meat(
+        self,
+        information: Array,
+        rows: list[Array],
+        coordinates: Coordinates,
+        samples: Sequence[Observed],
+    ) -> Array:
+        """M, from each part's scores by row."""
+        first = samples[0]
+        if first.group is not None:
+            units = jax.ops.segment_sum(sum(rows), first.group, len(first.group))
+            count = jnp.where(first.mask, first.group, 0).max().astype(float) + 1
+            return count / (count - 1) * units.T @ units
+        rows = [sum(rows[1:], rows[0])] if coordinates.parts.is_paired else rows
+        # A row's score is that of all its units together.
+        return sum(
+            own.T @ (own if sample.counts is None else own / sample.counts[:, None])
+            for own, sample in zip(rows, samples, strict=False)
+        )  # type: ignore[return-value]
+
+
+@pytree
+class ObservedInformation(Sandwich):
+    """M is D, as it is in expectation for a true likelihood."""
+
+    def meat(self, information: Array, *_: object) -> Array:  # type: ignore[override]
+        return information
+
+
+@cache
+def _product_rule() -> tuple[Prob, Prob, Array]:
+    nodes, weights = probability_nodes(_NODES)
+    u, w = (Prob(*(spread(half, _NODES) for half in nodes)) for spread in (np.repeat, np.tile))
+    return u, w, np.outer(weights, weights).ravel()
+
+
+@pytree
+class Expected(Sandwich):
+    """D and M are their expectations under the fitted model, for complete pairs."""
+
+    # A product rule over the strength's probability and the stress's conditional one.
+    rule: tuple[Prob, Prob, Array] = field(default_factory=_product_rule)
+
+    def matrix(self, coordinates: Coordinates, point: Array, samples: Sequence[Observed]) -> Array:
+        (strength, stress), copula = coordinates.parts
+        u, w, weights = self.rule
+        values = strength.draw_at(u), stress.draw_at(copula.quantile_at(u, w))
+        everywhere, counts = jnp.ones(weights.shape, bool), samples[0].size * weights
+        nodes = [Observed(x, everywhere, counts=counts) for x in values]
+        return super().matrix(coordinates, point, nodes)
+
+
+@kernel("indices", policy="costly")
+def covariance(
+    parts: Parts, samples: tuple[Observed, ...], *, form: Sandwich, indices: Indices
+) -> Covariance:
+    coordinates = Coordinates.of(parts, samples, indices)
+    point = coordinates.encode(parts)
+    matrix = form.matrix(coordinates, point, samples)
+    slopes = jax.jacfwd(coordinates.decode)(point)
+    errors = jax.tree.map(lambda slope: delta_error(slope, matrix), slopes)
+    return Covariance(matrix, coordinates.centres, errors)
+
+
+def delta_error(slope: Array, matrix: Array) -> Numeric:
+    return jnp.sqrt((slope[:, None] * matrix * slope).sum())
+
+
+def _inverse(matrix: Array) -> Array:
+    """NaN unless every leading minor is positive, as it is where each step ends in a minimum."""
+    leading = np.tri(len(matrix), dtype=bool)
+    minors = jnp.where(leading[:, :, None] & leading[:, None, :], matrix, jnp.eye(len(matrix)))
+    return jnp.where((jnp.linalg.slogdet(minors).sign > 0).all(), jnp.linalg.inv(matrix), jnp.nan)

@@ -1,0 +1,101 @@
+"""The second step of a fit: the copula, given the margins."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar, Generic, Self, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.kernel import is_traced, kernel
+from ssrjax._methods.coordinates import Coordinates, Indices
+from ssrjax._methods.objective import Scores
+from ssrjax._methods.search import Batch, Optimum, improve, optimise
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import pytree
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.status import CONVERGED, NOT_FINITE
+from ssrjax._numerics.types import Array
+from ssrjax.copulas._base import MAX_TAU, Copula
+from ssrjax.margins import Margin
+
+Pairs = TypeVar("Pairs")
+# Where a fit starts again. Least squares can have a second minimum near |τ| = 1.
+_OTHER_TAUS = (0.1, 0.9, -0.9, 0.98, 0.999, -0.999)
+
+
+@pytree
+class Dependence(Generic[Pairs]):
+    """A subclass gives `pairs` and `terms`. `Pairs` is what the copula is fitted to."""
+
+    # If so, every start is tried, and the first is the inverse of Kendall's τ.
+    has_local_minima: ClassVar[bool] = False
+
+    def pairs(self, batch: Batch, margins: Sequence[Margin]) -> Pairs:
+        """For all lanes, from kernels that other methods share."""
+        raise NotImplementedError
+
+    def terms(self, copula: Copula, pairs: Pairs) -> Array:
+        """For one lane, an array whose entries add up to the objective."""
+        raise NotImplementedError
+
+    def scores(
+        self, parts_at: Callable[[Array], Parts], point: Array, samples: Sequence[Observed]
+    ) -> Scores:
+        """For the sandwich: the objective's negative gradient."""
+        raise NotImplementedError
+
+    def fully_optimised(self) -> Self:
+        """Its form for `one_step=False`."""
+        return self
+
+    def solve(self, start: Copula, pairs: Pairs, indices: Indices, solver: str) -> Optimum:
+        """Inside a kernel, one lane's optimum."""
+
+        def terms(parts: Parts, inputs: tuple[Dependence[Pairs], Pairs]) -> list[Array]:
+            return [inputs[0].terms(parts.copula, inputs[1])]
+
+        coordinates = Coordinates(Parts((), start), (), indices)
+        point = coordinates.encode(coordinates.parts)
+        return optimise(terms, (self, pairs), coordinates, point, solver)
+
+    def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
+        """Fit the copula of `parts`, which is also the start of a warm batch."""
+        warm = batch.warm and not self.has_local_minima
+        start = parts.copula if warm else invert_tau(parts.copula, batch.concordance()[1])
+        return self.search(batch, self.pairs(batch, parts.margins), start, indices, hopeless)
+
+    def search(
+        self, batch: Batch, pairs: Pairs, start: Copula, indices: Indices, hopeless: Array
+    ) -> Optimum:
+        def solve(start: Copula) -> Optimum:
+            return self.solved(batch, start, pairs, indices)
+
+        if is_traced(best := solve(start)):
+            return best
+        others = (invert_tau(start, np.full(batch.count, tau)) for tau in _OTHER_TAUS)
+        return improve(best, solve, others, self.has_local_minima, hopeless)
+
+    def solved(self, batch: Batch, start: Copula, pairs: Pairs, indices: Indices) -> Optimum:
+        return _solve(
+            start, pairs, policy=batch.policy(1), step=self, indices=indices, solver=batch.solver
+        )
+
+
+@kernel("indices", "solver")
+def _solve(
+    start: Copula, pairs: Pairs, *, step: Dependence[Pairs], indices: Indices, solver: str
+) -> Optimum:
+    return step.solve(start, pairs, indices, solver)
+
+
+@kernel()
+def invert_tau(copula: Copula, tau: Array) -> Copula:
+    return copula.with_tau(jnp.clip(tau, -MAX_TAU, MAX_TAU))
+
+
+def closed_form(copula: Copula) -> Optimum:
+    """An estimate that no search led to."""
+    parts = Parts((), copula)
+    status = np.int32(CONVERGED) + parts.are_missing * np.int32(NOT_FINITE)
+    return Optimum(parts, 0 * jax.tree.leaves(copula)[0], status)

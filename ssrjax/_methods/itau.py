@@ -1,0 +1,59 @@
+"""The copula from Kendall's τ, and then the margins by the joint likelihood."""
+
+from collections.abc import Callable, Sequence
+
+import jax.numpy as jnp
+
+from ssrjax._methods import mle
+from ssrjax._methods.base import Method, Setting
+from ssrjax._methods.coordinates import Indices
+from ssrjax._methods.covariance import Equations, Sandwich
+from ssrjax._methods.dependence import Dependence, closed_form, invert_tau
+from ssrjax._methods.objective import Scores, weighted_scores
+from ssrjax._methods.pair_sums import pair_sums
+from ssrjax._methods.search import Batch, Optimum
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import pytree
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.types import Array
+
+
+@pytree
+class InverseTau(Dependence[None]):
+    def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
+        return closed_form(invert_tau(parts.copula, batch.concordance()[1]))
+
+    def scores(
+        self, parts_at: Callable[[Array], Parts], point: Array, samples: Sequence[Observed]
+    ) -> Scores:
+        def order(a: Array, b: Array) -> Array:
+            return jnp.sign(a - b)
+
+        def any_pair(a: Array, b: Array) -> Array:
+            return jnp.ones_like(a - b)
+
+        def gap(point: Array, weight: Array) -> Array:
+            """Its gradient is a multiple of the copula's τ less the weighted τ-b of the pairs."""
+            score, untied_x, untied_y = (
+                weight @ pair_sums(samples, relations, weight)
+                for relations in (
+                    (order, order),
+                    (jnp.not_equal, any_pair),
+                    (any_pair, jnp.not_equal),
+                )
+            )
+            return (
+                parts_at(point).copula.kendall_tau() - score / jnp.sqrt(untied_x * untied_y)
+            ) ** 2
+
+        return weighted_scores(gap, point, samples[0].mask)
+
+
+def _model_covariance(equations: Equations, setting: Setting) -> Sandwich:
+    if setting.parts.is_paired:
+        return Sandwich(equations)
+    return mle.model_covariance(mle.EQUATIONS, setting)
+
+
+_EQUATIONS = Equations(mle.Likelihood(), InverseTau(), joint=(0, 1))
+METHOD = Method("itau", _EQUATIONS, model_covariance=_model_covariance)

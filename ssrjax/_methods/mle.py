@@ -1,0 +1,91 @@
+"""Maximum likelihood in two steps: each margin, then the copula."""
+
+from collections.abc import Callable, Sequence
+from typing import ClassVar, NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from ssrjax._methods.base import Method, Setting
+from ssrjax._methods.coordinates import Indices
+from ssrjax._methods.covariance import Equations, Expected, ObservedInformation, Sandwich
+from ssrjax._methods.dependence import Dependence
+from ssrjax._methods.objective import Objective, Scores
+from ssrjax._methods.search import Batch
+from ssrjax._model.likelihood import Located, brackets, dependence_terms, joint_terms
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import pytree
+from ssrjax._model.schemes.base import Bracket, Observed
+from ssrjax._numerics.ranks import Ranking
+from ssrjax._numerics.types import Array
+from ssrjax.copulas import Copula
+from ssrjax.margins import Margin
+
+
+@pytree
+class Likelihood(Objective[Located]):
+    """With a dependent copula among the parts, it is the joint one."""
+
+    needs_ranking: ClassVar[bool] = False
+
+    def prepare(self, sample: Observed, ranking: Ranking | None) -> Located:
+        return Located.of(sample)
+
+    def terms(self, parts: Parts, data: Sequence[Located]) -> list[Array]:
+        return [-terms for terms in joint_terms(parts, data)]
+
+    def scores(
+        self, margin_at: Callable[[Array], Margin], point: Array, sample: Observed
+    ) -> Scores:
+        rows = jax.jacfwd(lambda at: Located.of(sample).terms(margin_at(at)))(point)
+        return Scores(rows.sum(axis=0), rows)
+
+    def has_no_optimum(self, samples: Sequence[Observed], indices: Indices) -> Array | bool:
+        """Whether a freely movable margin has only values censored on one side."""
+        found: Array | bool = False
+        for sample, own in zip(samples, indices, strict=False):
+            if not sample.scheme.is_complete and None not in own and indices.count(own) == 1:
+                for end in sample.scheme.limits(sample.x):
+                    found |= (jnp.isinf(end) | ~sample.mask).all()
+        return found
+
+
+class BracketPairs(NamedTuple):
+    u: Bracket
+    v: Bracket
+    mask: Array
+    counts: Array | None
+
+
+@pytree
+class CopulaLikelihood(Dependence[BracketPairs]):
+    def pairs(self, batch: Batch, margins: Sequence[Margin]) -> BracketPairs:
+        u, v = map(brackets, margins, batch.samples)
+        return BracketPairs(u, v, batch.samples[0].mask, batch.samples[0].counts)
+
+    def terms(self, copula: Copula, pairs: BracketPairs) -> Array:
+        terms = dependence_terms(copula, pairs.u, pairs.v)
+        return -jnp.where(pairs.mask, terms if pairs.counts is None else pairs.counts * terms, 0)
+
+    def scores(
+        self, parts_at: Callable[[Array], Parts], point: Array, samples: Sequence[Observed]
+    ) -> Scores:
+        located = list(map(Located.of, samples))
+        rows = jax.jacfwd(lambda at: joint_terms(parts_at(at), located)[2])(point)
+        return Scores(rows.sum(axis=0), rows)
+
+
+def any_sample(name: str, setting: Setting) -> None:
+    """Every kind of sample has a likelihood."""
+
+
+def model_covariance(equations: Equations, setting: Setting) -> Sandwich:
+    if not setting.parts.is_paired:
+        return ObservedInformation(equations)
+    if not all(scheme.is_complete for scheme in setting.schemes):
+        return Sandwich(equations)
+    return ObservedInformation(equations) if equations.joint else Expected(equations)
+
+
+EQUATIONS = Equations(Likelihood(), CopulaLikelihood())
+METHOD = Method("mle", EQUATIONS, any_sample, model_covariance, takes_counts=True)

@@ -1,0 +1,95 @@
+"""Maximum product of spacings."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+
+from ssrjax._compilation.kernel import kernel
+from ssrjax._methods import mle
+from ssrjax._methods.base import Method
+from ssrjax._methods.covariance import Equations
+from ssrjax._methods.dependence import Dependence
+from ssrjax._methods.objective import Objective
+from ssrjax._methods.search import Batch
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import pytree
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.elementary import log, log1mexp
+from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
+from ssrjax._numerics.ranks import Ranking, pick
+from ssrjax._numerics.types import Array
+from ssrjax.copulas import Copula
+from ssrjax.margins._base import Margin, Point
+
+# Between values closer than this, relative to their size, two cdfs cancel to a few digits.
+_NARROW = 1e-8
+
+
+class Gaps(NamedTuple):
+    """A sorted sample. Each value owns the gap below it, and the last also the gap above."""
+
+    at: Point
+    mask: Array
+    last: Array
+    by_density: Array
+    log_width: Array  # For gaps taken by density; 0 for a tie.
+
+    def log_spacings(self, margin: Margin) -> Array:
+        log_above = margin.tails_at(self.at).log_q
+        log_before = jnp.concatenate([jnp.zeros(1, log_above.dtype), log_above[:-1]])
+        terms = log_before + log1mexp(log_above - log_before)
+        terms = jnp.where(self.by_density, margin.log_density_at(self.at) + self.log_width, terms)
+        return jnp.where(self.mask, terms + jnp.where(self.last, log_above, 0), 0)
+
+
+@pytree
+class Spacings(Objective[Gaps]):
+    def prepare(self, sample: Observed, ranking: Ranking | None) -> Gaps:
+        assert ranking is not None
+        x, mask, index = ranking.sorted, sample.mask, jnp.arange(sample.mask.size)
+        width, tied = x - jnp.roll(x, 1), ranking.first < index
+        spread = pick(x, mask.sum() - 1) - x[0]
+        narrow = (index > 0) & (width < _NARROW * jnp.minimum(jnp.abs(x), 100 * spread))
+        log_width = log(jnp.where(narrow & ~tied, width, 1.0))
+        return Gaps(Point.of(x), mask, index == mask.sum() - 1, narrow | tied, log_width)
+
+    def terms(self, parts: Parts, data: Sequence[Gaps]) -> list[Array]:
+        return [-gaps.log_spacings(m) for m, gaps in zip(parts.margins, data, strict=True)]
+
+
+class Rectangles(NamedTuple):
+    """Each pair's cell: from the next smaller distinct values, or 0, up to its own."""
+
+    u: tuple[Prob, Prob]
+    v: tuple[Prob, Prob]
+    mask: Array
+
+
+@pytree
+class CellVolumes(Dependence[Rectangles]):
+    def pairs(self, batch: Batch, margins: Sequence[Margin]) -> Rectangles:
+        u, v = (_cell_edges(margins[k], batch.ranking(k)) for k in (0, 1))
+        return Rectangles(u, v, batch.samples[0].mask)
+
+    def terms(self, copula: Copula, pairs: Rectangles) -> Array:
+        return -jnp.where(pairs.mask, copula.log_volume_at(*pairs.u, *pairs.v), 0)
+
+
+@kernel()
+def _cell_edges(margin: Margin, ranking: Ranking) -> tuple[Prob, Prob]:
+    tails, smaller = margin.tails_at(Point.of(ranking.sorted)).finite(), ranking.smaller
+    low, high = (
+        jax.tree.map(lambda half, index=index: pick(half, index), tails)
+        for index in (jnp.maximum(smaller - 1, 0), smaller)
+    )
+    return select(smaller == 0, IMPOSSIBLE, low), high
+
+
+METHOD = Method(
+    "mps",
+    Equations(Spacings(), CellVolumes()),
+    model_covariance=mle.model_covariance,
+    borrowed_equations=mle.EQUATIONS,
+)

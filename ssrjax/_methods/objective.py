@@ -1,0 +1,229 @@
+"""The first step of a fit: each margin minimises an objective, alone or with the one it shares."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import ClassVar, Generic, NamedTuple, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.kernel import is_traced, kernel
+from ssrjax._methods.coordinates import Coordinates, Indices, free_count
+from ssrjax._methods.search import Batch, Optimum, improve, only_where, optimise
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import pytree
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics import ranks
+from ssrjax._numerics.ranks import Ranking
+from ssrjax._numerics.status import CONVERGED, DIVERGED, FLAT
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import SMALLEST_DRAW, Margin, Point
+from ssrjax.margins._starts import Summary, generic_starts
+
+Data = TypeVar("Data")
+
+
+class Scores(NamedTuple):
+    """An estimating function, which is 0 at the estimate, and each row's share in its change."""
+
+    total: Array
+    rows: Array
+
+
+@pytree
+class Objective(Generic[Data]):
+    """A subclass gives `prepare` and `terms`. `Data` is what it works out once for a sample."""
+
+    needs_ranking: ClassVar[bool] = True
+    has_local_minima: ClassVar[bool] = False
+
+    def prepare(self, sample: Observed, ranking: Ranking | None) -> Data:
+        raise NotImplementedError
+
+    def terms(self, parts: Parts, data: Sequence[Data]) -> list[Array]:
+        """Arrays whose entries add up to the objective of these margins."""
+        raise NotImplementedError
+
+    def scores(
+        self, margin_at: Callable[[Array], Margin], point: Array, sample: Observed
+    ) -> Scores:
+        """For the sandwich: the objective's negative gradient."""
+        raise NotImplementedError
+
+    def has_no_optimum(self, samples: Sequence[Observed], indices: Indices) -> Array | bool:
+        """Whether the samples alone show that there is none."""
+        return False
+
+    def fit(self, batch: Batch, block: Sequence[int], held: Parts, indices: Indices) -> Optimum:
+        """Fit `held` to the batch's samples numbered `block`. It is the start of a warm batch."""
+        samples = tuple(batch.samples[k] for k in block)
+        rankings = tuple(batch.ranking(k) if self.needs_ranking else None for k in block)
+        solve = Solver(self, batch, held, samples, rankings, indices)
+
+        def starts(by_search: bool) -> Iterator[Parts]:
+            each = [
+                _starts(margin, sample.x, sample.mask, by_search=by_search)
+                for margin, sample in zip(held.margins, samples, strict=True)
+            ]
+            for k in range(max(map(len, each))):
+                yield Parts(tuple(own[min(k, len(own) - 1)] for own in each))
+
+        best = solve(held) if batch.warm else None
+        if best is not None and is_traced(best):
+            return best
+        if self.has_local_minima:
+            # A draw on an atom makes a second minimum likely.
+            lowest = [np.asarray(batch.ranking(k).sorted)[:, 0] for k in block]
+            doubtful = np.any(np.equal(lowest, SMALLEST_DRAW), axis=0) | (not batch.warm)
+            best = improve(best, solve, islice(starts(False), 1 if batch.warm else None), doubtful)
+        best = improve(best, solve, starts(False))
+        if free_count(indices) < sum(map(len, indices)) and not batch.warm:
+            # Fixed or shared values may suit none of the family's own guesses.
+            best = improve(best, solve, starts(True))
+        return solve.if_strict(best)
+
+
+@dataclass(frozen=True)
+class Solver:
+    """An objective with its samples. Calling it with a start gives each lane's optimum."""
+
+    objective: Objective
+    batch: Batch
+    held: Parts
+    samples: tuple[Observed, ...]
+    rankings: tuple[Ranking | None, ...]
+    indices: Indices
+
+    def __call__(self, start: Parts, offset: Array | None = None) -> Optimum:
+        size = free_count(self.indices)
+        offset = np.zeros((self.batch.count, size)) if offset is None else offset
+        return _fit(
+            self.held, start, offset, self.samples, self.rankings, policy=self.batch.policy(size),
+            objective=self.objective, indices=self.indices, solver=self.batch.solver,
+        )  # fmt: skip
+
+    def if_strict(self, best: Optimum) -> Optimum:
+        """`best`, but failed where a start beside it ends elsewhere, and is no worse for that.
+
+        No derivative at one point tells a ridge, or the last rise to a limit, from a weak optimum.
+        """
+        suspect = (best.status == CONVERGED) & self._may_be_flat()
+        if not suspect.any():
+            return best
+        point, reach = np.asarray(best.point), np.asarray(best.reach)
+        flat, pattern = np.zeros_like(suspect), np.cos(2.4 * np.arange(reach.shape[1]))
+        for offset in (reach * pattern, -reach * pattern):
+            tried = self(only_where(suspect, best.parts), offset)
+            moved = (np.abs(np.asarray(tried.point) - point) > 0.01 * reach).any(axis=1)
+            flat |= suspect & moved & (np.abs(tried.value - best.value) < 1e-6)
+        return best._replace(status=np.where(flat, FLAT, best.status))
+
+    def _may_be_flat(self) -> Array | np.bool_:
+        """Enough measured values pin down any built-in family."""
+        if not all(margin.is_builtin() for margin in self.held.margins):
+            return np.bool_(not self.batch.warm) | self._few_measured()
+        return self._few_measured()
+
+    def _few_measured(self) -> np.ndarray:
+        few = np.zeros(self.batch.count, bool)
+        for sample, own in zip(self.samples, self.indices, strict=False):
+            if not sample.scheme.is_complete:
+                sample = jax.tree.map(np.asarray, sample)
+                values = np.sort(np.where(sample.exact, sample.x, np.nan), axis=1)
+                few |= (np.diff(values, prepend=-np.inf) > 0).sum(axis=1) < len(set(own) - {None})
+        return few
+
+
+@kernel("indices", "solver")
+def _fit(
+    held: Parts,
+    start: Parts,
+    offset: Array,
+    samples: tuple[Observed, ...],
+    rankings: tuple[Ranking | None, ...],
+    *,
+    objective: Objective,
+    indices: Indices,
+    solver: str,
+) -> Optimum:
+    def terms(parts: Parts, inputs: tuple[Objective, list[object]]) -> list[Array]:
+        return inputs[0].terms(parts, inputs[1])
+
+    coordinates = Coordinates.of(held, samples, indices)
+    data = (objective, list(map(objective.prepare, samples, rankings)))
+    found = optimise(terms, data, coordinates, coordinates.encode(start) + offset, solver)
+    hopeless = objective.has_no_optimum(samples, indices)
+    return found._replace(status=jnp.where(hopeless, DIVERGED, found.status))
+
+
+@kernel("by_search", policy="sums")
+def _starts(margin: Margin, x: Array, mask: Array, *, by_search: bool) -> list[Margin]:
+    summary = Summary(Point.of(x), mask)
+    starts = generic_starts(margin, summary) if by_search else margin.starting_values(summary)
+    return jax.tree.map(lambda leaf: jnp.asarray(leaf, float), starts)
+
+
+class Order(NamedTuple):
+    """Where values stand in their sample. In a fit each has weight 1, and the padding 0."""
+
+    rank: Array
+    weight: Array
+
+    @property
+    def size(self) -> Numeric:
+        return self.weight.sum()
+
+    @property
+    def middle(self) -> Array:
+        """The empirical cdf half-way up its step."""
+        return (self.rank - 0.5) / self.size
+
+
+@pytree
+class Distance(Objective[tuple[Point, Data]]):
+    """A sum over the sorted values. A subclass gives `distances`.
+
+    Its sandwich is the infinitesimal jackknife: the derivative in each value's weight.
+    """
+
+    has_local_minima: ClassVar[bool] = True
+
+    def aim(self, order: Order) -> Data:
+        """What the distances need that does not depend on the margin. By default, `order`."""
+        return order  # type: ignore[return-value]
+
+    def distances(self, margin: Margin, at: Point, aim: Data) -> Array:
+        raise NotImplementedError
+
+    def prepare(self, sample: Observed, ranking: Ranking | None) -> tuple[Point, Data]:
+        assert ranking is not None
+        order = Order(jnp.arange(1.0, sample.mask.size + 1), sample.mask.astype(float))
+        return Point.of(ranking.sorted), self.aim(order)
+
+    def terms(self, parts: Parts, data: Sequence[tuple[Point, Data]]) -> list[Array]:
+        return [self.distances(m, *own) for m, own in zip(parts.margins, data, strict=True)]
+
+    def scores(
+        self, margin_at: Callable[[Array], Margin], point: Array, sample: Observed
+    ) -> Scores:
+        ranking = ranks.rank(sample.x, sample.mask)
+
+        def total(point: Array, weight: Array) -> Array:
+            # Several copies of a value share their middle rank.
+            aim = self.aim(Order(jnp.cumsum(weight) - (weight - 1) / 2, weight))
+            return self.distances(margin_at(point), Point.of(ranking.sorted), aim).sum()
+
+        found = weighted_scores(total, point, sample.mask)
+        return Scores(found.total, found.rows[ranking.position])
+
+
+def weighted_scores(total: Callable[[Array, Array], Array], point: Array, mask: Array) -> Scores:
+    """From an objective of the point and the rows' weights. Only those go through reverse mode."""
+
+    def downhill(weight: Array) -> tuple[Array, Array]:
+        return (-jax.jacfwd(total)(point, weight),) * 2
+
+    rows, gradient = jax.jacrev(downhill, has_aux=True)(mask.astype(float))
+    return Scores(gradient, jnp.where(mask, rows, 0).T)

@@ -1,0 +1,55 @@
+"""A model as kernels see it."""
+
+import functools
+import operator
+from collections.abc import Sequence
+from typing import NamedTuple, cast
+
+import jax
+
+from ssrjax._family import Family
+from ssrjax._numerics.types import Array
+from ssrjax.copulas import Copula, Independence
+from ssrjax.margins import Margin
+
+SIDES = ("strength", "stress")
+ROLES = (*SIDES, "copula")
+
+
+class Parts(NamedTuple):
+    """Two margins and their copula; or, for a fit of one of them, fewer margins."""
+
+    margins: tuple[Margin, ...]
+    copula: Copula = Independence()
+
+    @classmethod
+    def of(cls, members: Sequence[Family]) -> "Parts":
+        return cls(cast(tuple[Margin, ...], tuple(members[:-1])), cast(Copula, members[-1]))
+
+    @property
+    def members(self) -> tuple[Family, ...]:
+        return (*self.margins, self.copula)
+
+    @property
+    def by_role(self) -> dict[str, Family]:
+        return dict(zip(SIDES, self.margins, strict=False)) | {"copula": self.copula}
+
+    @property
+    def prefixes(self) -> tuple[str, ...]:
+        """How each member's parameters are named: a lone margin's go by their bare names."""
+        return ("", "") if len(self.margins) == 1 else tuple(f"{role}." for role in self.by_role)
+
+    @property
+    def is_paired(self) -> bool:
+        return is_dependent(self.copula)
+
+    @property
+    def are_missing(self) -> Array:
+        """For each lane, whether it failed or is padding."""
+        total: Array = functools.reduce(operator.add, jax.tree.leaves(self))
+        return total != total
+
+
+def is_dependent(copula: Copula) -> bool:
+    """Whether the copula's family ties the samples into pairs."""
+    return not isinstance(copula, Independence)

@@ -1,0 +1,1 @@
+"""How a sample was observed: one kind a file, each with the sampler that draws another like it."""

@@ -1,0 +1,133 @@
+"""What every kind of sample supplies. The defaults are those of a complete random sample."""
+
+import dataclasses
+from typing import ClassVar, NamedTuple, Self
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.hardware import bucket
+from ssrjax._model.pytree import pytree
+from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array
+from ssrjax.margins._base import Margin, Point
+
+
+class Bracket(NamedTuple):
+    """The probabilities between which each value lies. `exact` is None if all were measured."""
+
+    at: Prob
+    low: Prob | None = None
+    high: Prob | None = None  # None where no value has an upper limit.
+    exact: Array | None = None
+
+
+@pytree
+class Scheme:
+    """Each array that a scheme holds has an entry for each row, so rows can be padded or picked."""
+
+    adjective: ClassVar[str] = "complete"
+    # Whether the values are a simple random sample, measured exactly, as every method can use.
+    is_complete: ClassVar[bool] = True
+    # Whether a row can be one half of a pair, under a copula or in a group.
+    can_pair: ClassVar[bool] = True
+
+    def log_terms(self, margin: Margin, at: Point) -> Array:
+        """Each row's log-likelihood, which depends on no other row's value."""
+        return margin.log_density_at(at)
+
+    def bracket(self, margin: Margin, at: Point) -> Bracket:
+        """What a copula needs to know of each row."""
+        return Bracket(margin.tails_at(at).finite())
+
+    def pivot(self, margin: Margin, at: Point) -> Array | None:
+        """A function of each value and the parameters that its sampler holds fixed, for r*.
+
+        None where the sample is partly discrete, so that there is none.
+        """
+        return margin.tails_at(at).logit
+
+    def limits(self, x: Array) -> tuple[Array, Array]:
+        """The least and the greatest that each row's real value can be."""
+        return x, x
+
+    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, "Scheme"]:
+        """The same information, in values that a margin with this support can take."""
+        return x, self
+
+    def strata(self, count: int) -> np.ndarray:
+        """For each row, the stratum within which it is resampled. Raises if rows cannot be."""
+        return np.zeros(count, int)
+
+    def sampler(self, x: np.ndarray) -> "Sampler | None":
+        """What draws another sample like this one, or None if too little is known for that."""
+        return Sampler.of(len(x))
+
+    def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
+        return []
+
+
+@pytree
+class Observed:
+    """A sample as kernels see it. What it lacks is None, so those formulas are never compiled."""
+
+    x: Array
+    mask: Array  # True for the rows, which come before the padding.
+    scheme: Scheme = dataclasses.field(default_factory=Scheme)
+    counts: Array | None = None  # How many units each row stands for.
+    group: Array | None = None
+
+    @property
+    def exact(self) -> Array:
+        """True where the value was measured."""
+        low, high = self.scheme.limits(self.x)
+        return (low == high) & self.mask
+
+    @property
+    def size(self) -> Array:
+        """The number of units."""
+        return self.weighted(jnp.ones_like(self.x)).sum()
+
+    def weighted(self, terms: Array) -> Array:
+        """Each row's term times its count, and 0 for the padding."""
+        return jnp.where(self.mask, terms if self.counts is None else self.counts * terms, 0)
+
+    def padded(self) -> Self:
+        rows = jax.tree.map(padded, self)
+        return dataclasses.replace(rows, mask=np.arange(len(rows.x)) < len(self.x))
+
+
+@pytree
+class Sampler:
+    """All that an experiment fixes before anything is drawn, padded as its samples are."""
+
+    mask: Array
+
+    @classmethod
+    def of(cls, count: int) -> "Sampler":
+        return Sampler(np.arange(bucket(count)) < count)
+
+    @property
+    def streams(self) -> int:
+        """How many uniform draws each row takes."""
+        return 1
+
+    @property
+    def scheme(self) -> Scheme:
+        """That of its samples, with any values in place of what is left to chance."""
+        return Scheme()
+
+    def probabilities(self, draws: Array) -> Prob:
+        """Each value's probability under its margin, from `streams` rows of uniform draws."""
+        return Prob.of(draws[0])
+
+    def observe(self, margin: Margin, prob: Prob) -> Observed:
+        """What the experiment records of values with these probabilities."""
+        return Observed(margin.draw_at(prob), self.mask, self.scheme)
+
+
+def padded(values: Array) -> np.ndarray:
+    """Lengthen to a bucket with copies of the first entry, for which every formula holds."""
+    return np.concatenate([values, np.full(bucket(len(values)) - len(values), values[0])])

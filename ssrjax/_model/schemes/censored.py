@@ -1,0 +1,166 @@
+"""Values that are known only to lie above a limit, below one, or between two."""
+
+import dataclasses
+from dataclasses import field
+from typing import ClassVar, Literal, TypeAlias
+
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.kernel import is_traced
+from ssrjax._model.pytree import STATIC, pytree
+from ssrjax._model.schemes.base import Bracket, Observed, Sampler, Scheme, padded
+from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, Prob, log_between, select
+from ssrjax._numerics.ranks import pick, place, positions
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import Margin, Point
+
+StoppingRule: TypeAlias = Literal["type1", "type2"]
+
+
+@pytree
+class Censored(Scheme):
+    """A row that is marked both `right` and `left` says nothing of its value."""
+
+    adjective: ClassVar[str] = "censored"
+    is_complete: ClassVar[bool] = False
+
+    right: Array | None = None  # True where the value lies above x.
+    left: Array | None = None  # True where it lies below x.
+    upper: Array | None = None  # Above x where the value lies between the two.
+    rule: StoppingRule | None = field(default=None, metadata=STATIC)
+
+    def log_terms(self, margin: Margin, at: Point) -> Array:
+        terms, tails = margin.log_density_at(at), margin.tails_at(at)
+        above = tails.log_q
+        if self.upper is not None:
+            between = log_between(tails, margin.tails_at(Point.of(self.upper)))
+            terms = jnp.where(self.upper > at.x, between, terms)
+        if self.left is not None:
+            terms, above = jnp.where(self.left, tails.log_p, terms), jnp.where(self.left, 0, above)
+        return terms if self.right is None else jnp.where(self.right, above, terms)
+
+    def bracket(self, margin: Margin, at: Point) -> Bracket:
+        tails, exact = margin.tails_at(at).finite(), jnp.equal(*self.limits(at.x))
+        if self.left is None and self.upper is None:
+            return Bracket(tails, tails, None, exact)
+        low = tails if self.left is None else select(self.left, IMPOSSIBLE, tails)
+        high = tails if self.upper is None else margin.tails_at(Point.of(self.upper)).finite()
+        # A measured value's bracket is never used, but must have a width.
+        unbounded = exact if self.right is None else exact | self.right
+        return Bracket(tails, low, select(unbounded, CERTAIN, high), exact)
+
+    def pivot(self, margin: Margin, at: Point) -> Array | None:
+        # Under type II censoring the limit is a measured value, and moves as that does.
+        moves = self.right is None or self.rule == "type2"
+        return super().pivot(margin, at) if moves and self.left is self.upper is None else None
+
+    def limits(self, x: Array) -> tuple[Array, Array]:
+        where = jnp.where if is_traced((self, x)) else np.where
+        high = x if self.upper is None else self.upper
+        return (
+            x if self.left is None else where(self.left, -np.inf, x),
+            high if self.right is None else where(self.right, np.inf, high),
+        )
+
+    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
+        low, high = self.limits(x)
+        vague = low < high
+        low = np.where(vague & (low <= support.low), -np.inf, low)
+        high = np.where(vague & (high >= support.high), np.inf, high)
+        return between(low, high, self.rule)
+
+    def sampler(self, x: np.ndarray) -> Sampler | None:
+        return self.stopped(Sampler.of(len(x)), x, np.zeros(len(x), np.int32))
+
+    def stopped(self, whole: Sampler, x: np.ndarray, cycle: np.ndarray) -> Sampler | None:
+        """`whole`, cut short by this sample's rule."""
+        if self.rule is None:
+            return None
+        if self.rule == "type1":
+            return TypeI(whole.mask, whole, float(x.max()))
+        return TypeII.keeping(whole, cycle, measured_in_cycle(cycle, np.equal(*self.limits(x))))
+
+    def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
+        kind = "interval-" if self.upper is not None else "" if self.left is None else "left-"
+        number = counts[np.less(*self.limits(x))].sum()
+        return [f"{number} {kind}censored"] * bool(number)
+
+
+def between(
+    low: np.ndarray, high: np.ndarray, rule: StoppingRule | None = None
+) -> tuple[np.ndarray, Scheme]:
+    """The values and the scheme of rows with these limits, either of which may be infinite."""
+    left, right = np.isinf(low), np.isinf(high)
+    x = np.where(left, high, low)
+    if (blank := left & right).any():
+        x[blank] = 0.5 if blank.all() else x[~blank][0]  # Any value for which the formulas hold.
+    upper = np.where(right, x, high)
+    if not (low < high).any():
+        return x, Scheme()
+    return x, Censored(
+        right if right.any() else None,
+        left if left.any() else None,
+        upper if (upper > x).any() else None,
+        rule,
+    )
+
+
+def measured_in_cycle(cycle: np.ndarray, exact: np.ndarray) -> np.ndarray:
+    """For each value, how many of its cycle were measured."""
+    return np.bincount(cycle, exact).astype(np.int32)[cycle]
+
+
+@pytree
+class _Stopped(Sampler):
+    """An experiment that ends before all of `whole`'s values are seen."""
+
+    whole: Sampler
+
+    @property
+    def streams(self) -> int:
+        return self.whole.streams
+
+    def probabilities(self, draws: Array) -> Prob:
+        return self.whole.probabilities(draws)
+
+    def _marking(self, right: Array, rule: StoppingRule) -> Censored:
+        scheme = self.whole.scheme
+        uncensored = scheme if isinstance(scheme, Censored) else Censored()
+        return dataclasses.replace(uncensored, right=right, rule=rule)
+
+
+@pytree
+class TypeI(_Stopped):
+    limit: Numeric
+
+    @property
+    def scheme(self) -> Scheme:
+        return self._marking(self.mask, "type1")
+
+    def observe(self, margin: Margin, prob: Prob) -> Observed:
+        x = margin.draw_at(prob)
+        scheme = self._marking(x > self.limit, "type1")
+        return Observed(jnp.minimum(x, self.limit), self.mask, scheme)
+
+
+@pytree
+class TypeII(_Stopped):
+    cycle: Array
+    cut: Array  # Where the largest kept value of the cycle stands, sorted by cycle and value.
+
+    @classmethod
+    def keeping(cls, whole: Sampler, cycle: np.ndarray, kept: np.ndarray) -> "TypeII":
+        start = np.searchsorted(np.sort(cycle), cycle).astype(np.int32)
+        return cls(whole.mask, whole, padded(cycle), padded(start + kept - 1))
+
+    @property
+    def scheme(self) -> Scheme:
+        return self._marking(self.mask, "type2")
+
+    def observe(self, margin: Margin, prob: Prob) -> Observed:
+        x, position = margin.draw_at(prob), positions(2 * self.cycle + prob.p, self.mask)
+        right = position > self.cut
+        x = jnp.where(right, pick(place(x, position), self.cut), x)
+        return Observed(x, self.mask, self._marking(right, "type2"))

@@ -1,0 +1,67 @@
+"""One of a model's parameters."""
+
+from dataclasses import field
+
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import STATIC, pytree
+from ssrjax._model.system import System
+from ssrjax._model.targets.base import Estimates, LogScale, Quantity, Scale, Target
+from ssrjax._numerics.domain import POSITIVE, Domain
+from ssrjax._numerics.types import Array
+from ssrjax.margins import Margin
+
+
+@pytree
+class Parameter(Target):
+    """`leaf` is the field of member number `member` that holds the parameter, or its log."""
+
+    label: str = field(metadata=STATIC)
+    member: int = field(metadata=STATIC)
+    leaf: str = field(metadata=STATIC)
+    domain: Domain = field(metadata=STATIC)
+
+    @property
+    def name(self) -> str:
+        return self.label
+
+    @property
+    def scale(self) -> Scale:
+        return LogScale() if self.domain == POSITIVE else Scale(self.domain)
+
+    @property
+    def _takes_log(self) -> bool:
+        return self.domain == POSITIVE and self.label.rpartition(".")[2] == self.leaf
+
+    def _leaf_in(self, parts: Parts) -> Array:
+        return parts.members[self.member].field_values[self.leaf]
+
+    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+        return jnp.log(self._leaf_in(parts)) if self._takes_log else self._leaf_in(parts)
+
+    def error_among(self, parts: Parts, errors: Parts) -> np.ndarray:
+        return np.asarray(self._leaf_in(errors) / (self._leaf_in(parts) if self._takes_log else 1))
+
+    def is_held(self, parts: Parts) -> np.ndarray:
+        owner = parts.members[self.member]
+        held = owner.infinitely_informed() if isinstance(owner, Margin) else {}
+        return super().is_held(parts) | held.get(self.leaf, False)
+
+    def quantity(self, estimates: Estimates, system: System | None) -> Quantity:
+        leaf = np.asarray(self._leaf_in(estimates.parts))
+        if self._takes_log:
+            return Quantity(leaf, np.log(leaf), self.scale)
+        return Quantity(self.scale.value(leaf), leaf, self.scale)
+
+
+def parameters_of(parts: Parts) -> list[Parameter]:
+    """All of them, with log a beside an a that is held as its log."""
+    return [
+        Parameter(prefix + label, k, member.field_name(name), domain)
+        for k, (prefix, member) in enumerate(zip(parts.prefixes, parts.members, strict=True))
+        for name in member.parameters
+        for label, domain in (member.parameters | member.field_domains).items()
+        if label in (name, member.field_name(name))
+    ]

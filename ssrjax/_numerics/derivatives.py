@@ -1,0 +1,104 @@
+"""The value, gradient and Hessian of a sum over observations."""
+
+import operator
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeAlias, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax import lax
+
+from ssrjax._compilation.hardware import joins_sums
+from ssrjax._numerics.types import Array
+
+Inputs = TypeVar("Inputs")
+Result = TypeVar("Result")
+# From the solver's coordinates and the data, the arrays whose entries add up to the objective.
+Terms: TypeAlias = Callable[[list[Array], Inputs], list[Array]]
+# With more coordinates than this, a formula per Hessian entry takes too long to compile.
+MOST_UNROLLED = 3
+# Values × Hessian entries worked on together. More would take several gigabytes.
+_MOST_AT_ONCE = 14 * 2**20
+
+
+class Expansion(NamedTuple):
+    """Lists of scalars, which vectorise across replicates. `hessian[i][j]` exists for j ≤ i."""
+
+    value: Array
+    gradient: list[Array]
+    hessian: list[list[Array]]
+
+    @property
+    def diagonal(self) -> Array:
+        return jnp.stack([row[-1] for row in self.hessian])
+
+
+def total(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Array:
+    return _sum_of(terms(list(point), inputs))
+
+
+def expand(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Expansion:
+    size = len(point)
+    entries = (_unrolled if size <= MOST_UNROLLED else _vectorised)(terms, point, inputs)
+    rows = [entries[1 + size + i * (i + 1) // 2 :][: i + 1] for i in range(size)]
+    return Expansion(entries[0], entries[1 : 1 + size], rows)
+
+
+def _sum_of(parts: list[Array]) -> Array:
+    return sum((part.sum() for part in parts[1:]), parts[0].sum())
+
+
+def _unrolled(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]:
+    """One coordinate at a time, so that autodiff knows which tangents are zero."""
+    function = partial(jax.jit(terms), inputs=inputs)
+    first, second = [], []
+    for i in range(len(point)):
+        for j in range(i + 1):
+            (value, slope), (_, bend) = _along(_along(function, i), j)(list(point))
+            second.append(bend)
+        first.append(slope)
+    per_part = [_sums(list(arrays)) for arrays in zip(value, *first, *second, strict=True)]
+    return [sum(entries[1:], entries[0]) for entries in zip(*per_part, strict=True)]
+
+
+def _sums(arrays: list[Array]) -> list[Array]:
+    if not joins_sums():
+        return [array.sum() for array in arrays]
+    zeros = [np.zeros((), arrays[0].dtype)] * len(arrays)
+    return lax.reduce(arrays, zeros, lambda a, b: list(map(operator.add, a, b)), (0,))
+
+
+def _along(
+    function: Callable[[list[Array]], Result], axis: int
+) -> Callable[[list[Array]], tuple[Result, Result]]:
+    def with_slope(point: list[Array]) -> tuple[Result, Result]:
+        def moved(coordinate: Array) -> Result:
+            return function([*point[:axis], coordinate, *point[axis + 1 :]])
+
+        return jax.jvp(moved, (point[axis],), (np.ones((), point[axis].dtype),))
+
+    return with_slope
+
+
+def _vectorised(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]:
+    """One formula, mapped over the pairs of coordinates."""
+    rows, columns = np.tril_indices(len(point))
+
+    def entry(directions: tuple[Array, Array]) -> list[Array]:
+        first, second = directions
+
+        def with_slope(point: Array) -> tuple[list[Array], list[Array]]:
+            return jax.jvp(lambda point: terms(list(point), inputs), (point,), (first,))
+
+        (value, slope), (_, bend) = jax.jvp(with_slope, (point,), (second,))
+        return [_sum_of(parts) for parts in (value, slope, bend)]
+
+    axes = jnp.eye(len(point), dtype=point.dtype)
+    largest = max(jnp.size(leaf) for leaf in jax.tree.leaves(inputs))
+    # Equal groups: XLA would hold a remainder's arrays beside the others.
+    most = max(_MOST_AT_ONCE // largest, 4)
+    together = max(k for k in range(1, min(most, len(rows)) + 1) if len(rows) % k == 0)
+    values, slopes, bends = lax.map(entry, (axes[rows], axes[columns]), batch_size=together)
+    return [values[0], *(slopes[k] for k in np.flatnonzero(rows == columns)), *bends]

@@ -1,0 +1,175 @@
+"""Newton's method inside a box, with exact Hessians and one evaluation a step."""
+
+from functools import partial
+from typing import NamedTuple
+
+import jax.numpy as jnp
+from jax import lax
+
+from ssrjax._numerics.derivatives import Expansion, Inputs, Terms, expand
+from ssrjax._numerics.iterate import iterate
+from ssrjax._numerics.status import CONVERGED, DIVERGED, NOT_FINITE, UNCONVERGED
+from ssrjax._numerics.types import Array
+
+# The decrement is the squared distance to the optimum in standard errors. The step that
+# follows the test squares that distance again.
+_DECREMENT = 1e-6
+_SETTLED_STEP, _LONGEST_STEP = 1e-3, 2.0  # For logarithmic coordinates.
+_MAX_STEPS, _MAX_FLAT_STEPS = 1000, 12
+_RUNNING = -1.0
+
+
+class Box(NamedTuple):
+    """Bounds on the coordinates (infinite where there is none), and which are logarithmic."""
+
+    low: Array
+    high: Array
+    logarithmic: Array
+
+
+class Solution(NamedTuple):
+    point: Array
+    value: Array
+    status: Array
+    curvature: Array  # The Hessian's diagonal.
+
+
+class Direction(NamedTuple):
+    step: Array
+    decrement: Array
+    convex: Array
+
+
+class _State(NamedTuple):
+    point: Array
+    value: Array
+    step: Array
+    decrement: Array
+    length: Array  # The multiple of `step` to try next.
+    steps: Array
+    flat_steps: Array
+    status: Array
+    curvature: Array
+
+    @property
+    def running(self) -> Array:
+        return self.status == _RUNNING
+
+
+def newton(terms: Terms[Inputs], start: Array, box: Box, bounded: int, inputs: Inputs) -> Solution:
+    """Minimise the sum of `terms`. `bounded` counts the coordinates that have a bound."""
+    zero = jnp.zeros((), start.dtype)
+    status = jnp.where(jnp.isfinite(start).all(), _RUNNING, NOT_FINITE + zero)
+    state = _State(start, zero + jnp.inf, 0 * start, zero, zero, zero, zero, status, 0 * start)
+    state = iterate(partial(_advance, terms, bounded), state, (box, inputs))
+    converged = state.status == CONVERGED
+    point = jnp.where(converged, _moved(state, box), state.point)
+    value = jnp.where(converged, state.value - state.length * state.decrement / 2, state.value)
+    return Solution(point, value, state.status.astype(jnp.int32), state.curvature)
+
+
+def _moved(state: _State, box: Box) -> Array:
+    point = state.point + state.length * state.step
+    # A step that aims at a bound must land on it, whatever the rounding.
+    slack = 4 * jnp.finfo(point.dtype).eps * jnp.abs(state.point)
+    point = jnp.where(point <= box.low + slack, box.low, point)
+    return jnp.where(point >= box.high - slack, box.high, point)
+
+
+def _advance(
+    terms: Terms[Inputs], bounded: int, state: _State, carried: tuple[Box, Inputs]
+) -> _State:
+    box, inputs = carried
+    trial = _moved(state, box)
+    local = expand(terms, trial, inputs)
+    new = direction(local, trial, box, bounded)
+    finite = jnp.isfinite(local.value + new.decrement + sum(row[-1] for row in local.hessian))
+    rise, promised = local.value - state.value, state.length * state.decrement
+    # Next to the optimum, rounding hides the gain in value, but not that in the decrement.
+    nearer = (state.decrement < 1e-3) & (new.decrement < state.decrement / 2) & (rise < 1e-4)
+    accepted = finite & ((rise <= -1e-4 * promised) | nearer)
+
+    reach = jnp.where(box.logarithmic, jnp.abs(new.step), 0).max()
+    converged = accepted & (new.decrement < _DECREMENT) & new.convex & (reach < _SETTLED_STEP)
+    flat = accepted & (new.decrement < _DECREMENT / 100)
+    # Down an exponential wall every Newton step is the same, so take ever longer ones.
+    repeated = (new.step * state.step).sum() > 0.8 * (state.step**2).sum()
+    hurry = repeated & (new.decrement > 100) & (state.length >= 1)
+    onward = jnp.minimum(jnp.where(hurry, 2 * state.length, 1.0), _LONGEST_STEP / reach)
+    parabola = jnp.clip(promised / (2 * (rise + promised)), 0.1, 0.5)
+    # Infinite curvature at a finite value marks a barrier on a bound: the optimum is close by.
+    retreat = jnp.where(finite, parabola, jnp.where(rise < 1e4, 0.9, 0.1))
+
+    flat_steps = jnp.where(accepted, jnp.where(flat, state.flat_steps + 1, 0), state.flat_steps)
+    stalled = ~accepted & ~(promised > 1e-14)
+    at_rest = (flat_steps >= _MAX_FLAT_STEPS) | (stalled & (state.decrement < 1e-6))
+    endless = jnp.isinf(jnp.where(state.step > 0, box.high, box.low))
+    drifting = (endless & box.logarithmic & (jnp.abs(state.step) > 10 * _SETTLED_STEP)).any()
+    # A plateau is an answer only for a parameter that has bounds on both sides.
+    lost = drifting | (~new.convex & ~jnp.isfinite(box.high - box.low).all())
+    status = jnp.where(stalled | (state.steps >= _MAX_STEPS), UNCONVERGED, _RUNNING)
+    status = jnp.where(at_rest, jnp.where(lost, DIVERGED, CONVERGED), status)
+    status = jnp.where(converged, CONVERGED, status)
+    status = jnp.where((state.steps == 0) & ~finite, NOT_FINITE, status)
+    length = jnp.where(accepted, onward, state.length * retreat)
+    return _State(
+        point=jnp.where(accepted, trial, state.point),
+        value=jnp.where(accepted, local.value, state.value),
+        step=jnp.where(accepted, new.step, state.step),
+        decrement=jnp.where(accepted, new.decrement, state.decrement),
+        length=jnp.where(at_rest & ~converged, 0.0, length),
+        steps=state.steps + 1,
+        flat_steps=flat_steps,
+        status=status,
+        curvature=local.diagonal,
+    )
+
+
+def direction(local: Expansion, point: Array, box: Box, bounded: int) -> Direction:
+    """The step to the minimum of the local parabola inside the box, by an active set.
+
+    Each round solves for the free coordinates, goes as far as the box allows, and pins the
+    coordinate that stops it. Merely clipping a step stalls where coordinates are correlated.
+    """
+    gradient = jnp.stack(local.gradient)
+    down, up = box.low - point, box.high - point
+    pinned = ((down >= 0) & (gradient > 0)) | ((up <= 0) & (gradient < 0))
+
+    def improve(_round: int, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
+        step, pinned, _ = state
+        target, convex = _solve(local, list(step), list(pinned))
+        wall = jnp.clip(target, down, up)
+        room = jnp.where(wall == target, 1.0, (wall - step) / (target - step))
+        stops = (room == room.min()) & (wall != target)
+        return jnp.where(stops, wall, step + room.min() * (target - step)), pinned | stops, convex
+
+    state = (jnp.zeros_like(point), pinned, jnp.array(True))
+    rounds = min(bounded + 1, len(point))
+    step, _, convex = improve(0, state) if rounds == 1 else lax.fori_loop(0, rounds, improve, state)
+    return Direction(step, jnp.abs((gradient * step).sum()), convex)
+
+
+def _solve(local: Expansion, step: list[Array], pinned: list[Array]) -> tuple[Array, Array]:
+    """Gaussian elimination for the free coordinates, with the pinned ones kept at `step`.
+
+    A negative pivot changes its sign, which makes every step one of descent.
+    """
+    size, convex = len(step), jnp.array(True)
+    matrix, slope, inverses = [list(row) for row in local.hessian], list(local.gradient), []
+    for j in range(size):
+        for i in range(size):
+            slope[i] += jnp.where(pinned[j], local.hessian[max(i, j)][min(i, j)] * step[j], 0)
+    for j in range(size):
+        scale = jnp.abs(local.hessian[j][j])
+        convex &= pinned[j] | (matrix[j][j] > -1e-9 * scale)
+        pivot = jnp.maximum(jnp.abs(matrix[j][j]), 1e-14 * scale + 1e-100)
+        inverses.append(jnp.where(pinned[j], 0, 1 / pivot))
+        for i in range(j + 1, size):
+            factor = matrix[i][j] * inverses[j]
+            slope[i] -= factor * slope[j]
+            for k in range(j + 1, i + 1):
+                matrix[i][k] -= factor * matrix[k][j]
+    free: dict[int, Array] = {}
+    for j in reversed(range(size)):
+        free[j] = -inverses[j] * sum((matrix[i][j] * free[i] for i in free), slope[j])
+    return jnp.stack([jnp.where(pinned[j], step[j], free[j]) for j in range(size)]), convex

@@ -1,0 +1,1 @@
+"""All text, tables, plots and pages, made from plain result records."""

@@ -1,0 +1,73 @@
+"""The result in plain sentences."""
+
+from ssrjax._inference.analysis import Analysis
+from ssrjax._inference.goodness import Checks
+from ssrjax._inference.rules import FROM_FITS, rule_named
+from ssrjax._inference.rules.base import Coverage
+from ssrjax._model.system import SINGLE
+from ssrjax._model.targets.reliability import FAILURE
+from ssrjax._presentation.tables import NEAR_ONE, show
+
+_SIGNIFICANCE = 0.05
+
+
+def answer(report: Analysis) -> list[str]:
+    fit, found, coverage = report.first, report.answer, report.settings.coverage
+    event = "the strength exceeds the stress"
+    if fit.model.system != SINGLE:
+        event = "at least {} of {} components withstand the stress".format(*fit.model.system)
+    first = f"The probability that {event} is estimated at {_probability(fit.reliability)}."
+    failure = f"The probability of failure is estimated at {_probability(fit.failure_probability)}"
+    if 1e-300 < fit.failure_probability < 0.01:
+        failure += f", or about 1 in {_round(1 / fit.failure_probability)}"
+    failure += "."
+    first += _limits(found["intervals"]["R"], coverage)
+    failure += _limits(found["intervals"][FAILURE.name], coverage.matching(FAILURE))
+    basis = f"The estimate is by {fit.method}"
+    if found["kind"]:
+        basis += f", and its {coverage} is {kind_in_words(found['kind'], found['fallback'])}"
+    basis += ". These figures hold only as far as the model does."
+    if min(fit.reliability, fit.failure_probability) * min(fit.data.sizes) < 1:
+        basis += (
+            " So small a probability lies beyond what these data can show: it rests on the shape"
+            " of the fitted tails, and another family may give a very different one."
+        )
+    # A row of nines is hard to read, so a very safe design leads with its failure probability.
+    return [failure, first, basis] if fit.reliability > NEAR_ONE else [first, failure, basis]
+
+
+def kind_in_words(kind: str, reason: str | None) -> str:
+    title = rule_named(kind, FROM_FITS).title
+    return f"{title}, since {reason}" if reason else title
+
+
+def doubts(checks: Checks) -> list[str]:
+    """A warning for each part of the model that a test rejects."""
+    found = []
+    for part in dict.fromkeys(row["part"] for row in checks.rows):
+        row = min((r for r in checks.rows if r["part"] == part), key=lambda r: r["p_value"])
+        if row["p_value"] < _SIGNIFICANCE:
+            what = "copula" if part == "copula" else f"margin of the {part}"
+            found.append(
+                f"A model check speaks against the {row['family']} {what} "
+                f"(p = {row['p_value']:.2g}). Compare other families before relying on R."
+            )
+    return found
+
+
+def _limits(ends: tuple[float, float] | None, coverage: Coverage) -> str:
+    level, side = coverage
+    if ends is None or ends[0] == ends[1]:
+        return ""
+    low, high = map(_probability, ends)
+    words = {"both": f"between {low} and {high}", "lower": f"at least {low}"}
+    return f" With {100 * level:.10g}% confidence it is {words.get(side, f'at most {high}')}."
+
+
+def _probability(value: float) -> str:
+    """No estimate is certain, though a float may round it to 0 or 1."""
+    return f"almost {value:g}" if value in (0, 1) else show(value, 3)
+
+
+def _round(number: float) -> str:
+    return f"{float(f'{number:.2g}'):,.0f}" if number < 1e12 else f"{number:.2g}"

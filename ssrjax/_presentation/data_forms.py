@@ -1,0 +1,123 @@
+"""Results as JSON and as rows for a data frame."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from ssrjax._inference.analysis import Analysis
+from ssrjax._inference.bayes.posterior import Sampled
+from ssrjax._inference.bayes.sampler import CHAINS
+from ssrjax._inference.comparison import Ranking
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.rules import FROM_DRAWS
+from ssrjax._inference.rules.base import Coverage
+from ssrjax._presentation.report import SOURCES
+from ssrjax._version import __version__
+
+Json: TypeAlias = dict[str, Any]
+# Keys may be added within a format. None changes its meaning or goes away.
+FORMAT = 1
+
+
+def document(entries: Mapping[str, object]) -> Json:
+    return {"format": FORMAT} | {key: strict(value) for key, value in entries.items()}
+
+
+def strict(value: object) -> object:
+    """`value` with lists for tuples, plain text, and None for numbers that JSON lacks."""
+    if isinstance(value, dict):
+        return {key: strict(entry) for key, entry in value.items()}
+    if isinstance(value, tuple | list):
+        return [strict(entry) for entry in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return str(value) if isinstance(value, str) else value
+
+
+def report_dict(report: Analysis) -> Json:
+    first, settings, posterior = report.first, report.settings, report.posterior
+    return document(
+        {
+            "answer": report.answer,
+            "version": __version__,
+            "seed": settings.seed,
+            "level": settings.coverage.level,
+            "side": settings.coverage.side,
+            "kind": settings.rule.name,
+            "covariance": "robust" if settings.robust else "model",
+            "n": dict(zip(first.data.names, first.data.sizes, strict=True)),
+            "model": model_entry(first),
+            "fits": {method: _fit_entry(report, method) for method in report.fits},
+            "posteriors": {first.method: _draws_entry(posterior, settings.coverage)}
+            if posterior
+            else {},
+            "dependence": report.dependence,
+            "distribution_free": report.distribution_free,
+            "notes": report.notes,
+            "warnings": report.warnings,
+        }
+    )
+
+
+def model_entry(fitted: Fitted) -> dict[str, object]:
+    estimator = fitted.problem.estimator
+    return {role: member.name for role, member in fitted.parts.by_role.items()} | {
+        "system": fitted.problem.system,
+        "shared": estimator.shared,
+        "fixed": estimator.fixed,
+        "one_step": estimator.one_step,
+        "as_published": estimator.method.is_published,
+    }
+
+
+def comparison_dict(found: Ranking) -> Json:
+    leading = {
+        "criterion": found.criterion,
+        "rows": found.rows,
+        "reliability_range": found.spread("R"),
+    }
+    rest = {name: getattr(found, name) for name in ("margins", "rejected", "notes", "warnings")}
+    return document(leading | rest)
+
+
+def report_rows(report: Analysis) -> list[dict[str, object]]:
+    rows = []
+    for method, fit in report.fits.items():
+        posterior = report.posterior if fit is report.first else None
+        hpd = posterior.intervals(report.settings.coverage, "hpd") if posterior else {}
+        for name, target in fit.targets.items():
+            row = {"method": method, "quantity": name, "estimate": fit.estimate(target)}
+            for source in SOURCES:
+                low, high = report.intervals[method][source].get(name, (math.nan, math.nan))
+                row |= {f"{source}_low": low, f"{source}_high": high}
+            if posterior:
+                mean, (low, high) = posterior.estimate(target), hpd[name]
+                row |= {"posterior_mean": mean, "hpd_low": low, "hpd_high": high}
+            rows.append(row)
+    return rows
+
+
+def _fit_entry(report: Analysis, method: str) -> dict[str, object]:
+    fit, bootstrap = report.fits[method], report.bootstraps.get(method)
+    return {
+        "estimates": fit.estimates,
+        **report.intervals[method],
+        "replicates": report.settings.replicates,
+        "failed_replicates": bootstrap.failed if bootstrap else 0,
+        "resample": bootstrap.replicates.resample if bootstrap else None,
+        **fit.scores,
+    }
+
+
+def _draws_entry(found: Sampled, coverage: Coverage) -> dict[str, object]:
+    return {
+        "means": {name: found.estimate(target) for name, target in found.fitted.targets.items()},
+        **{kind: found.intervals(coverage, kind) for kind in FROM_DRAWS},
+        **dict(zip(("rhat", "ess"), found.diagnostics, strict=True)),
+        "divergences": found.divergences,
+        "chains": CHAINS,
+        "draws": found.count // CHAINS,
+        "warmup": found.warmup,
+        "priors": {name: repr(prior) for name, prior in found.priors.items()},
+        "default_priors": found.defaulted,
+    }

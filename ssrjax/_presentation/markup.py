@@ -1,0 +1,74 @@
+"""Pieces of the page. Every text that enters one is escaped here."""
+
+import base64
+import html
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from matplotlib import style
+from matplotlib.figure import Figure
+
+from ssrjax._errors import FitError, InputError
+from ssrjax._presentation.tables import Block, TextTable, as_html, harmless
+
+_SIZE = (5.6, 4.0)
+# The browser sets the letters, as it has fonts for every script. The salt makes pages repeatable.
+_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "ssrjax"}
+
+
+class Picture(NamedTuple):
+    """`draw` takes `ax=`."""
+
+    name: str
+    draw: Callable[..., object]
+    caption: str
+
+
+def text(content: str) -> str:
+    return html.escape(harmless(content))
+
+
+def blocks(items: Sequence[Block]) -> str:
+    return "\n".join(
+        f'<div class="table">{as_html([item])}</div>'
+        if isinstance(item, TextTable)
+        else as_html([item])
+        for item in items
+    )
+
+
+def section(title: str, *parts: str) -> str:
+    return "\n".join([f"<section><h2>{text(title)}</h2>", *parts, "</section>"])
+
+
+def warning_box(messages: Sequence[str]) -> str:
+    items = "".join(f"<li>{text(message)}</li>" for message in messages)
+    return f'<section class="warnings"><h2>Warnings</h2><ul>{items}</ul></section>' if items else ""
+
+
+def figures(pictures: Sequence[Picture]) -> str:
+    """The pictures side by side, then the reason for each that cannot be drawn."""
+    drawn, reasons = [], []
+    for name, draw, caption in pictures:
+        try:
+            source = base64.b64encode(_svg(draw)).decode()
+        except (InputError, FitError) as error:
+            reasons.append(f"No {name}: {error}")
+        else:
+            drawn.append(
+                f'<figure><img alt="{text(name)}" src="data:image/svg+xml;base64,{source}">'
+                f"<figcaption>{text(caption)}</figcaption></figure>"
+            )
+    return "\n".join(['<div class="figures">', *drawn, "</div>", blocks(reasons)])
+
+
+def _svg(draw: Callable[..., object]) -> bytes:
+    """Without pyplot, so that no window opens, and free of the user's own matplotlib settings."""
+    with style.context(["default", _SETTINGS]), warnings.catch_warnings():  # type: ignore[list-item]
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure, stream = Figure(_SIZE, layout="constrained"), io.BytesIO()
+        draw(ax=figure.subplots())
+        figure.savefig(stream, format="svg", metadata={"Date": None})
+    return stream.getvalue()

@@ -1,0 +1,167 @@
+"""What the page says, and in what order."""
+
+import platform
+from collections.abc import Sequence
+from functools import partial
+from importlib import metadata, resources
+
+from ssrjax._compilation.hardware import current_device
+from ssrjax._errors import FitError
+from ssrjax._inference.analysis import Analysis
+from ssrjax._inference.goodness import Checks, check_fit
+from ssrjax._model.parts import SIDES
+from ssrjax._presentation import answer
+from ssrjax._presentation import report as tables
+from ssrjax._presentation.data_forms import report_dict
+from ssrjax._presentation.markup import Picture, blocks, figures, section, text, warning_box
+from ssrjax._presentation.plots.distribution import distribution
+from ssrjax._presentation.plots.interference import interference
+from ssrjax._presentation.plots.intervals import intervals
+from ssrjax._presentation.plots.pairs import pairs
+from ssrjax._presentation.plots.probability import probability, qq
+from ssrjax._presentation.plots.profile import profile
+from ssrjax._presentation.results import check_blocks
+from ssrjax._presentation.tables import Block, TextTable
+from ssrjax._version import __version__
+
+_CHECK_REPLICATES = 1000
+_HEAD = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+<title>Stress–strength reliability</title>"""
+
+
+def page(
+    report: Analysis,
+    checks: Checks | None = None,
+    names: Sequence[str] = SIDES,
+    command: str | None = None,
+    progress: bool | None = None,
+) -> str:
+    """`checks` are run here unless given. `names` are the columns'; `command` repeats the run."""
+    tests, doubts = _tests(report, checks, progress)
+    setting = ", ".join(f"{name} {metadata.version(name)}" for name in ("jax", "numpy", "scipy"))
+    parts = [
+        _HEAD,
+        f"<style>\n{resources.files(__package__).joinpath('style.css').read_text('utf-8')}</style>",
+        "</head>\n<body>\n<h1>Stress–strength reliability</h1>",
+        f'<div class="answer">{blocks(answer.answer(report))}</div>',
+        warning_box([*report.warnings, *doubts]),
+        section(
+            "Data and model", blocks(tables.setting(report)), figures(_overview(report, names))
+        ),
+        section(
+            "Reliability", blocks(tables.reliability_blocks(report)), figures(_uncertainty(report))
+        ),
+        section("Model checks", blocks(tests), figures(_margin_checks(report, names))),
+        section("Details", blocks(tables.details(report))),
+        section(
+            "To reproduce",
+            f"<pre><code>{text(command)}</code></pre>" if command else blocks([_options(report)]),
+            blocks(
+                [
+                    f"Seed {report.settings.seed}. ssrjax {__version__}, {setting}, "
+                    f"Python {platform.python_version()}; computed on {current_device().platform}."
+                ]
+            ),
+        ),
+        "</body>\n</html>\n",
+    ]
+    return "\n".join(parts)
+
+
+def _tests(
+    report: Analysis, checks: Checks | None, progress: bool | None
+) -> tuple[list[Block], list[str]]:
+    """The goodness-of-fit table, and the warnings that follow from it."""
+    fit = report.first
+    if not fit.data.is_complete:
+        return ["The goodness-of-fit tests do not cover censored or ranked samples."], []
+    try:
+        checks = checks or check_fit(fit, _CHECK_REPLICATES, report.settings.seed, None, progress)
+    except FitError as error:
+        return ["The goodness-of-fit tests failed."], [str(error)]
+    reading = f"Tests of the {fit.method} fit. A small p-value speaks against that part of it."
+    table = check_blocks(checks._replace(warnings=()))
+    return [reading, *table], [*answer.doubts(checks), *checks.warnings]
+
+
+def _overview(report: Analysis, names: Sequence[str]) -> list[Picture]:
+    fit = report.first
+    densities = Picture(
+        "interference plot",
+        partial(interference, fit, names=names),
+        f"The {fit.method} fit over the data. Failures arise where the two distributions meet, "
+        "but the area that they share is not the failure probability.",
+    )
+    scatter = Picture(
+        "plot of the pairs",
+        partial(pairs, fit, names=names),
+        "If the model suits the data, about 1 pair in 20 lies outside the outer contour.",
+    )
+    return [densities, scatter] if fit.data.paired else [densities]
+
+
+def _uncertainty(report: Analysis) -> list[Picture]:
+    method, (level, side) = report.first.method, report.settings.coverage
+    histogram = partial(distribution, of="R", level=level, side=side)
+    pictures = [
+        Picture(
+            "plot of the intervals",
+            partial(intervals, report, "R"),
+            "Each dot is an estimate, and each line its interval.",
+        )
+    ]
+    if report.answer["kind"] and not report.answer["fallback"]:
+        draw = partial(profile, report.first, "R", level=level, side=side)
+        pictures.append(
+            Picture("profile", draw, "The answer's limits are where r* meets the lines.")
+        )
+    if bootstrap := report.bootstraps.get(method):
+        kind = (
+            report.settings.rule.name
+            if "R" in report.intervals[method]["bootstrap"]
+            else "percentile"
+        )
+        draw = partial(histogram, bootstrap, kind=kind)
+        caption = "How the estimate would vary from sample to sample."
+        pictures.append(Picture("bootstrap histogram", draw, caption))
+    if report.posterior:
+        draw = partial(histogram, report.posterior, kind=None)
+        caption = "What the data and the priors together make credible."
+        pictures.append(Picture("posterior histogram", draw, caption))
+    return pictures
+
+
+def _margin_checks(report: Analysis, names: Sequence[str]) -> list[Picture]:
+    captions = {
+        "strength": "The weakest strengths bear most on failure.",
+        "stress": "The highest stresses bear most on failure.",
+    }
+    return [
+        Picture(
+            f"{kind} plot of the {role}",
+            partial(plot, report.first, role, level=0.95, name=name),
+            f"{reading} {captions[role]}",
+        )
+        for kind, plot, reading in (
+            ("probability", probability, "Points should follow the line."),
+            ("Q–Q", qq, "A run of points outside the band speaks against the family."),
+        )
+        for role, name in zip(SIDES, names, strict=True)
+    ]
+
+
+def _options(report: Analysis) -> TextTable:
+    first, found = report.first, report_dict(report)
+    fixed = {name: first.estimates[name] for name in first.problem.estimator.fixed}
+    options = {"methods": list(report.fits)} | found["model"] | {"fixed": fixed}
+    options |= {"solver": first.problem.estimator.solver}
+    options |= {name: found[name] for name in ("level", "side", "kind", "covariance", "seed")}
+    options |= {name: found["fits"][first.method][name] for name in ("replicates", "resample")}
+    rows = [(name, repr(value)) for name, value in options.items()]
+    return TextTable("Settings", ["setting", "value"], rows, labels=2)

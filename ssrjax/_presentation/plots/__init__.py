@@ -1,0 +1,1 @@
+"""Each function draws a record on matplotlib axes. `ssrjax.plots` has their public forms."""

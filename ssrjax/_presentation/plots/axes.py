@@ -1,0 +1,115 @@
+"""What all plots share: colours, axes, and labels in which a user's text stays text."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib import ticker, transforms
+from matplotlib.axes import Axes
+
+from ssrjax._errors import InputError
+from ssrjax._model.parts import SIDES
+from ssrjax._model.sample import Sample, scheme_of
+from ssrjax._presentation.tables import harmless
+
+# From Okabe and Ito's palette, which stays distinct to colour-blind readers.
+BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
+COLOURS = {"strength": BLUE, "stress": ORANGE}
+SIZE = (6.4, 4.4)
+
+_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+_LONGEST_NAME = 40
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot
+
+        return pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+    if not isinstance(ax, Axes):
+        raise InputError(f"ax must be one matplotlib Axes, not {type(ax).__name__}.")
+    return ax
+
+
+class Censoring(NamedTuple):
+    """Which rows lie above and below their values, and intervals' upper ends. None if no rows."""
+
+    right: np.ndarray | None
+    left: np.ndarray | None
+    upper: np.ndarray | None
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Censoring":
+        low, high = scheme_of(sample).limits(sample.values)
+        right, left = np.isinf(high), np.isinf(low)
+        upper = np.where(right, sample.values, high)
+        return cls(
+            right if right.any() else None,
+            left if left.any() else None,
+            upper if (upper > sample.values).any() else None,
+        )
+
+
+def named(role: str, name: object) -> str:
+    """A label such as "Strength (mm20)"."""
+    text = harmless(str(name if name is not None else role))
+    if len(text) > _LONGEST_NAME:
+        text = text[:_LONGEST_NAME] + "…"
+    if text.lower().startswith(role):
+        return text[0].upper() + text[1:]
+    return f"{role.capitalize()} ({text})"
+
+
+def both_named(names: Sequence[str] | None) -> list[str]:
+    if names is not None and (isinstance(names, str) or len(names) != 2):
+        raise InputError(f"names must be the strength's and the stress's, not {names!r}.")
+    return [named(role, name) for role, name in zip(SIDES, names or SIDES, strict=True)]
+
+
+def finish(ax: Axes, title: str, x: str, y: str, legend: str | None) -> Axes:
+    ax.set_title(title, loc="left", fontsize="medium", **_LITERAL)
+    ax.set_xlabel(x, **_LITERAL)
+    ax.set_ylabel(y, **_LITERAL)
+    ax.spines[["top", "right"]].set_visible(False)
+    if legend:
+        place: dict[str, Any] = {"loc": legend}
+        if legend == "below":
+            under = ax.transAxes + transforms.ScaledTranslation(0, -0.45, ax.figure.dpi_scale_trans)
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "bbox_transform": under}
+            place["ncols"] = 2
+        box = ax.legend(**place, fontsize="small", edgecolor="none", framealpha=0.85)
+        for text in box.get_texts():
+            text.set(**_LITERAL)
+    return ax
+
+
+def leave_room_for_legend(ax: Axes, top: float, rows: int) -> None:
+    ax.set_ylim(0, top / (0.95 - 0.06 * rows))
+
+
+def log_axis(ax: Axes, which: str, low: float, high: float) -> None:
+    """A log scale whose ticks are plain numbers, also where it spans less than a decade."""
+    ax.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
+    axis, decades = getattr(ax, f"{which}axis"), np.log10(high) - np.log10(low)
+    if decades < 2.5:
+        steps = ticker.MaxNLocator(6) if decades < 1 else ticker.LogLocator(subs=(1, 2, 5))
+        axis.set_major_locator(steps)
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def is_long_tailed(low: float, middle: float, high: float) -> bool:
+    """Whether a linear axis would squeeze half of the values into its first thirtieth."""
+    return low > 0 and high - low > 30 * (middle - low)
+
+
+def widened(low: float, high: float, log: bool = False, by: float = 0.05) -> tuple[float, float]:
+    if log:
+        ends = widened(np.log(low), np.log(high), by=by)
+        return float(np.exp(max(ends[0], -740))), float(np.exp(ends[1]))
+    margin = by * (high - low or abs(high) or 1)
+    return low - margin, high + margin
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"

@@ -1,0 +1,107 @@
+"""The two densities on one axis."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ssrjax._inference.fitted import Fitted
+from ssrjax._model.model import Model, parts_of
+from ssrjax._model.parts import SIDES
+from ssrjax._model.sample import Sample
+from ssrjax._model.system import SINGLE
+from ssrjax._presentation.plots import axes
+from ssrjax._presentation.plots.range import Range, atom
+from ssrjax._presentation.tables import show
+
+_POINTS = 512
+_MOST_MARKS = 500
+
+
+def interference(fit: Fitted | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
+    """The densities of strength and stress, over the data. `fit` may also be a `Model`."""
+    model, samples = (fit, ()) if isinstance(fit, Model) else (fit.model, fit.units)
+    labels, title = axes.both_named(names), _title(model, fit)
+    span, ax = Range.of(parts_of(model).margins, samples), axes.axes_or_new(ax)
+    tops = []
+    for k, (margin, label) in enumerate(zip(parts_of(model).margins, labels, strict=True)):
+        colour = axes.COLOURS[SIDES[k]]
+        # Its own range too, or a narrow density would fall between the points.
+        own = Range.of([margin])
+        x = np.sort(np.concatenate([span.points(_POINTS // 2), own.points(_POINTS // 2)]))
+        density = margin.pdf(x) * (x * np.log(10) if span.log else 1)
+        label += f": {margin.name}" + (f", {atom(margin):.1%} of it at 0" if atom(margin) else "")
+        ax.plot(x, density, color=colour, linestyle=("-", "--")[k], linewidth=2, label=label)
+        # A density without bound at an end of its support must not flatten the rest.
+        tops.append(min(density.max(), 4 * np.interp(margin.ppf(0.5), x, density) or np.inf))
+        if samples and _suits_histogram(samples[k]):
+            tops.append(_histogram(ax, samples[k].values, span.log, colour))
+        else:
+            ax.fill_between(x, density, color=colour, alpha=0.15, linewidth=0)
+            if samples:
+                _marks(ax, samples[k], colour, height=0.025 + 0.04 * k)
+    _explain_data(ax, samples)
+    ax.set_xlim(span.low, span.high)
+    if span.log:
+        axes.log_axis(ax, "x", span.low, span.high)
+    axes.leave_room_for_legend(ax, max(map(float, tops)), len(ax.get_legend_handles_labels()[1]))
+    y = "Probability per decade" if span.log else "Probability density"
+    return axes.finish(ax, title, "Strength or stress", y, "upper right")
+
+
+def _title(model: Model, fit: Fitted | Model) -> str:
+    if isinstance(fit, Model):
+        r, failure = model.reliability(), model.failure_probability()
+    else:
+        r, failure = fit.reliability, fit.failure_probability
+    title = f"R = {show(r, 4)}, failure probability = {show(failure, 4)}"
+    if model.system == SINGLE:
+        return title
+    return "One component of a {}-out-of-{} system. For the system:\n{}".format(
+        *model.system, title
+    )
+
+
+def _suits_histogram(sample: Sample) -> bool:
+    """Censored values, and ranks in unequal numbers, would give it the wrong shape."""
+    balanced = sample.rank is None or not np.ptp(
+        np.bincount(sample.rank, minlength=sample.set_size + 1)[1:]
+    )
+    return balanced and not sample.censored.any()
+
+
+def _histogram(ax: Axes, values: np.ndarray, log: bool, colour: str) -> float:
+    bins = min(int(np.ceil(2 * len(values) ** (1 / 3))), 60)
+    heights, edges = np.histogram(np.log10(values) if log else values, bins, density=True)
+    ax.stairs(heights, 10**edges if log else edges, fill=True, color=colour, alpha=0.2)
+    return heights.max()
+
+
+def _marks(ax: Axes, sample: Sample, colour: str, height: float) -> None:
+    style: dict[str, Any] = {"color": colour, "transform": ax.get_xaxis_transform()}
+    right, left, upper = axes.Censoring.of(sample)
+    kinds = {"|": ~sample.censored, ">": right, "<": left}
+    for marker, chosen in kinds.items():
+        if chosen is not None:
+            values = np.unique(sample.values[chosen])
+            values = values[:: len(values) // _MOST_MARKS + 1]
+            ax.plot(values, np.full(len(values), height), marker, fillstyle="none", **style)
+    if upper is not None:
+        ends = np.unique(np.c_[sample.values, upper][upper > sample.values], axis=0)
+        ax.plot(ends[:: len(ends) // _MOST_MARKS + 1].T, [height] * 2, "-|", linewidth=0.8, **style)
+
+
+def _explain_data(ax: Axes, samples: Sequence[Sample]) -> None:
+    marked = [sample for sample in samples if not _suits_histogram(sample)]
+    kinds = list(map(axes.Censoring.of, marked))
+    if len(marked) < len(samples):
+        ax.plot([], [], linestyle="none", label="Bars: the data")
+    for marker, label, present in (
+        ("|", "Measured", any(not sample.censored.all() for sample in marked)),
+        (">", "Censored: lies above", any(each.right is not None for each in kinds)),
+        ("<", "Censored: lies below", any(each.left is not None for each in kinds)),
+        ("-", "Lies in an interval", any(each.upper is not None for each in kinds)),
+    ):
+        if present:
+            ax.plot([], [], marker, color=axes.GREY, fillstyle="none", label=label)

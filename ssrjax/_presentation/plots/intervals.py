@@ -1,0 +1,72 @@
+"""Every estimate and interval of a report, one to a row."""
+
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ssrjax._errors import InputError, choose
+from ssrjax._inference.analysis import Analysis
+from ssrjax._presentation.plots import axes
+from ssrjax._presentation.plots.quantity import Shown
+
+
+class _Row(NamedTuple):
+    label: str
+    colour: str
+    estimate: float
+    ends: tuple[float, ...]
+
+
+def intervals(report: Analysis, of: str, ax: Axes | None) -> Axes:
+    """A quantity's estimate and intervals by each method of a report."""
+    shown = Shown.of(report.first, choose("quantity", of, report.first.targets))
+    rows, ax = _rows(report, shown), axes.axes_or_new(ax)
+    coverage = report.settings.coverage.matching(shown.target)
+    side = coverage.side
+    closed = {"both": slice(2), "lower": slice(1), "upper": slice(1, 2)}[side]
+    reach = np.array([x for row in rows for x in (row.estimate, *row.ends[closed])])
+    log = shown.log
+    reach = reach[np.isfinite(reach) & ((reach > 0) | (not log))]
+    if not len(reach):
+        raise InputError("The estimates lie beyond the range of a float, so none can be drawn.")
+    low, high = axes.widened(reach.min(), reach.max(), log, by=0.1 if side == "both" else 0.3)
+    for y, row in enumerate(rows):
+        ends = np.clip(row.ends, low, high)
+        ax.plot(ends, [y] * len(ends), color=row.colour, linewidth=2)
+        for end, at, arrow in zip(row.ends, ends, "<>", strict=False):
+            marker = "|" if end == at else arrow
+            ax.plot(at, y, marker, color=row.colour, markersize=9, clip_on=False)
+        ax.plot(row.estimate, y, "o", color=row.colour)
+    ax.set_yticks(range(len(rows)), [row.label for row in rows])
+    ax.set(xlim=(low, high), ylim=(len(rows) - 0.5, -0.5))
+    if log:
+        axes.log_axis(ax, "x", low, high)
+    ax.grid(axis="x", alpha=0.25)
+    title = f"Estimates and {coverage}s"
+    return axes.finish(ax, title, shown.label, "", legend=None)
+
+
+def _rows(report: Analysis, shown: Shown) -> list[_Row]:
+    rows, name = [], shown.target.name
+    if signed := report.answer["intervals"].get(name):
+        label = f"answer, {report.answer['kind']}"
+        rows.append(_Row(label, "black", report.first.estimate(shown.target), signed))
+    for method, found in report.intervals.items():
+        estimate = report.fits[method].estimate(shown.target)
+        own = [
+            _Row(f"{method}, {source}", colour, estimate, found[source][name])
+            for source, colour in (("asymptotic", axes.ORANGE), ("bootstrap", axes.BLUE))
+            if name in found[source]
+        ]
+        rows += own or [_Row(f"{method}, no interval", axes.GREY, estimate, ())]
+    if posterior := report.posterior:
+        ends = posterior.intervals(report.settings.coverage, "hpd")[name]
+        rows.append(_Row("posterior", axes.GREEN, posterior.estimate(shown.target), ends))
+    # Counting says nothing of a tail, and its wide interval would squeeze the others.
+    if (free := report.distribution_free) and not shown.log and "." not in name:
+        estimate, (low, high) = free["R"], free["interval"]
+        if name != "R":
+            estimate, low, high = 1 - estimate, 1 - high, 1 - low
+        rows.append(_Row("without a model", axes.GREY, estimate, (low, high)))
+    return rows

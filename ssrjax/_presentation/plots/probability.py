@@ -1,0 +1,100 @@
+"""Probability and Q–Q plots: one sample against its fitted margin."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from scipy import special
+
+from ssrjax._errors import choose
+from ssrjax._inference.fitted import Fitted
+from ssrjax._model.parts import SIDES
+from ssrjax._numerics.checks import confidence_level
+from ssrjax._presentation.plots import axes
+from ssrjax._presentation.plots.positions import Positions, positions
+from ssrjax.margins import Margin
+
+_POINTS = 512
+# Each paper's name, and the scale that straightens its family's cdf, with the inverse.
+_WEIBULL = ("Weibull", lambda p: np.log(-np.log1p(-p)), lambda z: -np.expm1(-np.exp(z)))
+_NORMAL = ("normal", special.ndtri, special.ndtr)
+_PAPERS = {
+    "weibull": _WEIBULL,
+    "modified_weibull": _WEIBULL,
+    "exponential": _WEIBULL,
+    "loglogistic": ("logistic", special.logit, special.expit),
+    "gumbel": ("Gumbel", lambda p: -np.log(-np.log(p)), lambda z: np.exp(-np.exp(-z))),
+}
+_TAILS = 10.0 ** np.arange(-1, -8, -1)
+# In order of precedence, where they crowd.
+_TICKS = (0.5, *np.c_[_TAILS, 1 - _TAILS].ravel(), 0.25, 0.75, 0.05, 0.02, 0.95)
+
+
+def probability(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
+    """The "strength" or the "stress" on probability paper, with the fitted cdf."""
+    margin, found, data = _prepared(fit, of, level)
+    ax, (paper, forward, inverse) = axes.axes_or_new(ax), _PAPERS.get(margin.name, _NORMAL)
+    log = margin.support.low == 0
+    low, high = axes.widened(found.values[0], found.values[-1], log, by=0.1)
+    x = (np.geomspace if log else np.linspace)(low, high, _POINTS)
+
+    def stretch(p: np.ndarray | float) -> np.ndarray:
+        return forward(np.clip(p, 1e-15, 1 - 1e-15))
+
+    ax.set_yscale("function", functions=(stretch, inverse))
+    least, most = (np.clip(margin.ppf(ends), low, high) for ends in (found.low, found.high))
+    ax.fill_betweenx(found.median, least, most, **_band_style(of, level))
+    ax.plot(x, margin.cdf(x), color=axes.GREY, label=f"Fitted {margin.name}")
+    ax.plot(found.values, found.median, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
+    ends = np.array(axes.widened(*stretch(found.median[[0, -1]])))
+    ax.set(xlim=(low, high), ylim=inverse(ends))
+    if log:
+        axes.log_axis(ax, "x", low, high)
+    ticks: list[float] = []
+    for tick in _TICKS:
+        apart = all(abs(stretch(tick) - stretch(other)) > np.ptp(ends) / 16 for other in ticks)
+        if apart and ends[0] <= stretch(tick) <= ends[1]:
+            ticks.append(tick)
+    ax.set_yticks(ticks, [axes.percent(tick) for tick in ticks])
+    ax.yaxis.set_minor_locator(ticker.NullLocator())
+    ax.grid(alpha=0.25)
+    title, y = f"Probability plot of the {of}", f"Share below ({paper} scale)"
+    return axes.finish(ax, title, axes.named(of, name), y, "upper left")
+
+
+def qq(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
+    """The measured "strength" or "stress" against the quantiles of its fitted margin."""
+    margin, found, data = _prepared(fit, of, level)
+    ax = axes.axes_or_new(ax)
+    x, low, high = (np.asarray(margin.ppf(shares)) for shares in found[1:])
+    ax.fill_between(x, low, high, **_band_style(of, level))
+    ax.plot(x, x, color=axes.GREY, label="Perfect fit")
+    ax.plot(x, found.values, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
+    least, most = min(x[0], found.values[0]), max(x[-1], found.values[-1])
+    if axes.is_long_tailed(least, np.median(x), most):
+        for which in "xy":
+            axes.log_axis(ax, which, *axes.widened(least, most, log=True))
+    quantile = f"Quantile of the fitted {margin.name}"
+    return axes.finish(ax, f"Q–Q plot of the {of}", quantile, axes.named(of, name), "upper left")
+
+
+def _prepared(fit: Fitted, of: str, level: float) -> tuple[Margin, Positions, str]:
+    """The margin, its sample's positions, and the legend's words for them."""
+    k = SIDES.index(choose("sample", of, SIDES))
+    sample = fit.units[k]
+    found = positions(of, sample, confidence_level(level))
+    censored = int(sample.censored.sum())
+    label = f"{len(sample) - censored:,} measured"
+    if len(found.values) < len(sample) - censored:
+        label = f"{len(found.values):,} of {label}"
+    if sample.rank is not None:
+        label += " in ranked sets"
+    if censored:
+        label += f", allowing for {censored:,} censored"
+    return fit.parts.margins[k], found, label
+
+
+def _band_style(of: str, level: float) -> dict[str, Any]:
+    label = f"{axes.percent(level)} band for each point"
+    return {"color": axes.COLOURS[of], "alpha": 0.15, "linewidth": 0, "label": label}

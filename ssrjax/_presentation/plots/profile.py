@@ -1,0 +1,49 @@
+"""How far each value of a quantity lies from the data, by the likelihood roots r and r*."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ssrjax._errors import FitError
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.likelihood_root.solve import solve_root
+from ssrjax._inference.rules import profile as profile_rule
+from ssrjax._inference.rules.base import Request
+from ssrjax._model.targets import Of
+from ssrjax._presentation.plots import axes
+from ssrjax._presentation.plots.quantity import Shown
+from ssrjax._presentation.tables import show
+
+_POINTS = 24
+
+
+def profile(fit: Fitted, of: Of, ax: Axes | None, level: float, side: str) -> Axes:
+    shown = Shown.of(fit, of)
+    request = Request(shown.target, shown.coverage(level, side), fit.data.is_grouped)
+    profile_rule.check_applies(fit.batch, request)
+    signed, coverage, target = fit.signed(request), request.coverage, shown.target
+    roots = np.linspace(-1, 1, _POINTS) * (abs(coverage.z) + 1)
+    found = solve_root(fit.batch, target.basis, roots.tolist(), adjusted=False)
+    values = target.scale.value(target.sign * found.working[:, 0])
+    if np.isnan(values).all() or np.nanmin(values) == np.nanmax(values):
+        raise FitError(f"{target.name} has no profile.", "Plot a quantity that the data estimate.")
+
+    ax = axes.axes_or_new(ax)
+    ax.plot(values, target.sign * roots, "--", color=axes.GREY, label="Profile likelihood, r")
+    if signed.reason is None:
+        modified = target.sign * (roots + found.adjustment[:, 0])
+        ax.plot(values, modified, color=axes.BLUE, linewidth=2, label="Modified, r*")
+    ends = [signed.interval[k] for k in coverage.closed_ends]
+    heights = [coverage.z * (1, -1)[k] for k in coverage.closed_ends]
+    for height in heights:
+        ax.axhline(height, color=axes.GREY, linewidth=0.6)
+    label = f"{coverage} ({signed.kind}): " + " to ".join(show(end, 4) for end in ends)
+    ax.plot(ends, heights, "o", color=axes.ORANGE, label=label)
+    estimate = fit.estimate(target)
+    ax.plot(estimate, 0, "o", color="black", label=f"Estimate: {show(estimate, 4)}")
+    if shown.log:
+        axes.log_axis(
+            ax, "x", *axes.widened(np.nanmin(values[values > 0]), np.nanmax(values), True)
+        )
+    return axes.finish(
+        ax, "Likelihood roots", shown.label, "Standard normal deviate", "upper right"
+    )

@@ -1,0 +1,120 @@
+"""Results as paragraphs and tables, in text and HTML. Users' text stays text in both."""
+
+import html
+import math
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    import pandas
+
+# Beyond this, R is told by its distance from 1.
+NEAR_ONE = 0.99
+_LINE_WIDTH = 100
+
+
+@dataclass(frozen=True)
+class TextTable:
+    """A table whose first `labels` columns are words, and whose others are figures."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    labels: int = 1
+
+    def cells(self) -> list[list[str]]:
+        return [[show(cell) for cell in row] for row in (self.header, *self.rows)]
+
+
+Block: TypeAlias = str | TextTable
+
+
+def warning_lines(warnings: Iterable[str]) -> list[Block]:
+    return [f"Warning: {message}" for message in warnings]
+
+
+def show(value: object, digits: int = 6) -> str:
+    """A cell's text. A tuple is an interval, and None an empty cell."""
+    if value is None:
+        return ""
+    if isinstance(value, tuple):
+        return f"[{', '.join(show(end, 4) for end in value)}]"
+    if not isinstance(value, float):
+        return harmless(str(value))
+    if 0.9995 <= value < 1:
+        # Enough digits to tell a probability from 1.
+        digits = min(max(digits, 2 - math.floor(math.log10(1 - value))), 16)
+    return f"{value:.{digits}g}"
+
+
+def harmless(text: str) -> str:
+    """Text with its control characters spelt out, so that a terminal obeys none of them."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def as_text(blocks: Sequence[Block]) -> str:
+    parts = []
+    for previous, block in zip([None, *blocks], blocks, strict=False):
+        if previous is not None:
+            parts.append("\n" if isinstance(previous, str) and isinstance(block, str) else "\n\n")
+        parts.append(_table_text(block) if isinstance(block, TextTable) else _paragraph(block))
+    return "".join(parts)
+
+
+def _paragraph(text: str) -> str:
+    return textwrap.fill(
+        harmless(text),
+        _LINE_WIDTH,
+        subsequent_indent="  ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+
+
+def _table_text(table: TextTable) -> str:
+    cells = table.cells()
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    lines = [
+        "  ".join(
+            cell.ljust(width) if k < table.labels else cell.rjust(width)
+            for k, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in cells
+    ]
+    return "\n".join([_paragraph(table.title), *lines])
+
+
+def as_html(blocks: Sequence[Block]) -> str:
+    return "\n".join(
+        _table_html(block)
+        if isinstance(block, TextTable)
+        else f"<p>{html.escape(harmless(block))}</p>"
+        for block in filter(None, blocks)
+    )
+
+
+def _table_html(table: TextTable) -> str:
+    def row(cells: list[str], tag: str) -> str:
+        sides = ["left" if k < table.labels else "right" for k in range(len(cells))]
+        return "<tr>{}</tr>".format(
+            "".join(
+                f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>'
+                for side, cell in zip(sides, cells, strict=True)
+            )
+        )
+
+    header, *body = table.cells()
+    return (
+        f"<table><caption>{html.escape(harmless(table.title))}</caption>"
+        f"<thead>{row(header, 'th')}</thead>"
+        f"<tbody>{''.join(row(cells, 'td') for cells in body)}</tbody></table>"
+    )
+
+
+def as_frame(rows: Sequence[Mapping[str, object]]) -> "pandas.DataFrame":
+    import pandas
+
+    return pandas.DataFrame(list(rows))
