@@ -16,7 +16,7 @@ import numpy as np
 
 import ssrjax as ssr
 from benchmarks import timing
-from ssrjax._bayes.summaries import ess
+from ssrjax._inference.bayes.draws import diagnose
 
 SYSTEM, PRIOR_SHAPE, PRIOR_RATE = (2, 4), 2.0, 2.0
 CHAINS, GIBBS_DRAWS, GIBBS_WARMUP = 4, 5000, 500
@@ -80,7 +80,7 @@ def measure(sample_r, repeats):
     for seed in range(1, repeats + 1):
         start = time.perf_counter()
         draws = sample_r(seed)
-        seconds, effective = time.perf_counter() - start, ess(draws)
+        seconds, effective = time.perf_counter() - start, diagnose(draws)[1]
         runs.append(
             {
                 "seconds": seconds,

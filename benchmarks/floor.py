@@ -38,9 +38,9 @@ def steps_per_replicate(fits: dict) -> dict[str, Counter]:
     """Counted in fresh kernels that advance one lane at a time and report each step."""
     import jax
 
-    from ssrjax._estimators import newton, steps
+    from ssrjax._methods import dependence, objective
     from ssrjax._model import integral
-    from ssrjax._numerics import iterate
+    from ssrjax._numerics import iterate, newton
 
     calls: list[str] = []
 
@@ -53,7 +53,7 @@ def steps_per_replicate(fits: dict) -> dict[str, Counter]:
 
         return iterate.iterate(counted, state, inputs)
 
-    for kernel in (steps.fit_parts, steps.fit_dependence, integral.integrate):
+    for kernel in (objective._fit, dependence._solve, integral.integrate):
         kernel._executables.clear()
     found = {}
     with (

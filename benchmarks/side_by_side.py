@@ -18,16 +18,19 @@ def main() -> None:
     import ssrjax as ssr
     from benchmarks import baseline_censored
     from ssrjax._compilation.kernel import repeat
-    from ssrjax._estimators.estimator import Estimator
-    from ssrjax._model.observed import Observed
+    from ssrjax._methods.estimator import Estimator
+    from ssrjax._model.parts import Parts
+    from ssrjax._model.schemes.base import Observed
 
     def batch_fit(margin: ssr.margins.Margin, values: np.ndarray, solver: str) -> np.ndarray:
         """Every row of `values`, on one core, from the data's own starting values."""
         mask = np.broadcast_to(np.arange(N + 1) < N, (COUNT, N + 1))
         samples = Observed(np.pad(values, ((0, 0), (0, 1)), "edge"), mask)
-        found = Estimator(solver=solver).estimate(repeat((margin,), COUNT), (samples,), False)
+        found = Estimator(solver=solver).estimate(
+            repeat(Parts((margin,)), COUNT), (samples,), False
+        )
         assert found.converged.all()
-        return np.column_stack(list(found.parts[0].params.values()))
+        return np.column_stack(list(found.parts.margins[0].params.values()))
 
     def race(job: str, ours: object, rivals: dict) -> list[tuple[str, ...]]:
         seconds, expected = timing.warm(ours), ours()

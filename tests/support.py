@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import dataclasses
 import json
 from pathlib import Path
 
@@ -7,11 +8,18 @@ import jax
 
 import ssrjax as ssr
 from ssrjax._compilation.hardware import compiler_options, current_device
+from ssrjax._model.sample import rows_of
 
 
 def quick_jit(function):
     """`jax.jit` as the library compiles a lone fit, for tests that run a formula a few times."""
     return jax.jit(function, compiler_options=compiler_options(current_device(), "lone"))
+
+
+def observed(sample, **changes):
+    """A sample as kernels take it."""
+    sample = sample if isinstance(sample, ssr.Sample) else ssr.Sample(sample)
+    return dataclasses.replace(rows_of(sample), **changes).padded()
 
 
 def reference(name):

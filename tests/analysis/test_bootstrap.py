@@ -4,12 +4,18 @@ from scipy import special, stats
 
 import ssrjax as ssr
 from benchmarks import oracle
-from ssrjax._analysis.bootstrap import _source
-from ssrjax._engine.sources import Units
-from tests.support import fit_weibulls, paper_model
+from ssrjax._api.result import record_of
+from ssrjax._compilation.kernel import repeat
+from ssrjax._inference.resampling import Units
+from tests.support import fit_weibulls, observed, paper_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 X, Y = paper_model().sample(90, seed=0)
+KEYS = np.zeros((1, 2), np.uint32)
+
+
+def samples_of(resampler, count):
+    return resampler.samples(np.zeros(count, int), np.arange(count, dtype=np.uint32))
 
 
 @pytest.mark.parametrize("resample", ["parametric", "nonparametric"])
@@ -87,8 +93,8 @@ def test_failed_replicates_are_counted_and_never_redrawn():
     fit = fit_weibulls(rare, Y)
     with pytest.warns(ssr.FitWarning, match="replicates failed"):
         bootstrap = fit.bootstrap(256, seed=0)
-    strength, _ = _source(fit, "parametric", 0).samples(np.arange(256, dtype=np.uint32))
-    no_failures = np.asarray(strength.right)[:, :90].all(axis=1)
+    strength, _ = samples_of(record_of(bootstrap).replicates.resampler, 256)
+    no_failures = np.asarray(strength.scheme.right)[:, :90].all(axis=1)
     np.testing.assert_array_equal(np.isnan(bootstrap.replicates["R"]), no_failures)
     assert bootstrap.failed == no_failures.sum() > 0
     assert np.isfinite(bootstrap.interval()).all()
@@ -96,23 +102,20 @@ def test_failed_replicates_are_counted_and_never_redrawn():
 
 def test_groups_of_any_size_are_resampled_whole():
     groups = np.repeat(np.arange(5, dtype=np.int32), [1, 2, 3, 4, 30])
-    observed = ssr.Sample(np.arange(40.0))._observed(groups)
-    units, numbers = Units((observed, observed), True), np.arange(200, dtype=np.uint32)
-    batch, _ = units.resampled(0).samples(numbers)
+    units = Units(repeat((observed(np.arange(40.0), group=groups),) * 2, 1), True)
+    batch, _ = samples_of(units.resampled(KEYS), 200)
     for x, mask, labels in zip(batch.x, batch.mask, batch.group, strict=True):
         for label in range(5):
             rows = x[mask & (labels == label)].astype(int)
             np.testing.assert_array_equal(rows, np.flatnonzero(groups == groups[rows[0]]))
-    left, _ = units.jackknife().samples(numbers[:5])
+    left, _ = samples_of(units.jackknife(), 5)
     np.testing.assert_array_equal(left.mask.sum(axis=1), [39, 38, 37, 36, 10])
 
 
 def test_ranked_sets_are_resampled_within_each_rank():
     rank = np.tile([1, 2, 3], 7)
-    observed = ssr.Sample.ranked_set(rank + np.arange(21) / 100, rank, 3)._observed()
-    batch, _ = (
-        Units((observed, observed), False).resampled(0).samples(np.arange(50, dtype=np.uint32))
-    )
+    sample = observed(ssr.Sample.ranked_set(rank + np.arange(21) / 100, rank, 3))
+    batch, _ = samples_of(Units(repeat((sample, sample), 1), False).resampled(KEYS), 50)
     assert (batch.x[:, :21].astype(int) == rank).all()
     assert len(np.unique(batch.x)) == 21
 

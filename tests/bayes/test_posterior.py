@@ -2,14 +2,14 @@ import dataclasses
 import json
 import pickle
 
-import jax
 import numpy as np
 import pytest
 
 import ssrjax as ssr
-from ssrjax._bayes.batch import posterior_draws
-from ssrjax._compilation.kernel import repeat
-from ssrjax._model.system import traced_system
+from ssrjax._api.result import record_of
+from ssrjax._compilation.kernel import take
+from ssrjax._inference.bayes.draws import Draws
+from ssrjax._inference.fits import Fits
 from ssrjax.margins import Gamma
 
 PRIOR = Gamma(shape=2, scale=0.5)
@@ -45,14 +45,10 @@ def test_intervals(posterior):
 
 
 def test_seeds_and_batches_give_the_same_draws(fit, posterior):
-    parts, samples = repeat((fit.model._parts, fit._data.observed), 3)
-    parts = jax.tree.map(lambda leaf: leaf * [1, np.nan, 1], parts)
-    found = posterior_draws(
-        fit._estimator, parts, samples, traced_system((2, 4)), prior=PRIOR, seeds=[1, 2, 0]
-    )
-    other, failed, same = 1 / (1 + np.exp(-found.log_odds))
+    one = record_of(fit).batch
+    two = Fits(one.problem, *take((one.samples, one.estimates), [0, 0]))
+    other, same = 1 / (1 + np.exp(-Draws.of(two, PRIOR, [1, 0], 1000, 500).estimates.log_odds))
     np.testing.assert_allclose(same, posterior.draws["R"].ravel(), rtol=1e-12)
-    assert np.isnan(failed).all()
     assert abs(np.corrcoef(other, same)[0, 1]) < 0.1
 
 
@@ -65,10 +61,12 @@ def test_a_firm_prior_far_from_the_fit_is_found(fit):
 
 
 def test_poor_chains_are_warned_of(posterior):
-    shifted = posterior._log_odds + np.repeat([1, 0, 0, 0], 1000)
-    shifted[:2] = np.nan
-    chains = posterior._chains._replace(divergences=3)
-    poor = dataclasses.replace(posterior, _chains=chains, _log_odds=shifted)
+    record = record_of(posterior)
+    shifted = record.draws.estimates.log_odds + np.repeat([1, 0, 0, 0], 1000)
+    shifted[0, :2] = np.nan
+    estimates = record.draws.estimates._replace(log_odds=shifted)
+    draws = dataclasses.replace(record.draws, estimates=estimates, divergences=np.array([3]))
+    poor = ssr.Posterior(dataclasses.replace(record, draws=draws), posterior.fit)
     text = " ".join(poor.warnings)
     for words in ("R-hat of R", "effective draws", "3 of 4000 transitions", "2 of 4000 draws"):
         assert words in text

@@ -7,12 +7,15 @@ import pytest
 from scipy import special
 
 import ssrjax as ssr
-from ssrjax._bayes.batch import posterior_draws
-from ssrjax._bayes.summaries import hpd
+from ssrjax._api.result import record_of
 from ssrjax._compilation.kernel import repeat, take
-from ssrjax._engine.replicates import refit, standard_errors
-from ssrjax._model.observed import Observed
-from ssrjax._model.system import traced_system
+from ssrjax._inference.bayes.draws import Draws
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.rules.hpd import shortest
+from ssrjax._methods.published import PUBLISHED
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._model.targets.reliability import RELIABILITY
 
 RUNS, POSTERIORS, TRUTH = 1024, 8, 0.6
 
@@ -25,27 +28,22 @@ def assert_mean(values, printed):
 @pytest.mark.parametrize("n", [15, 30, 50])
 def test_printed_study(fit, reference, n):
     mse, length, coverage, hpd_length, _ = reference["printed study"][str(n)]
-    rng, size = np.random.default_rng(n), fit._data.observed[0].x.size
+    rng, size = np.random.default_rng(n), record_of(fit).data.observed[0].x.size
     # With rate 1, the square is an even mixture of gammas with shapes 1 and 2.
     values = np.sqrt(rng.gamma(rng.integers(1, 3, (2, RUNS, size))))
     samples = tuple(Observed(x, np.tile(np.arange(size) < n, (RUNS, 1))) for x in values)
-    margin, estimator, system = (
-        ssr.margins.PowerLindley(2, 1),
-        fit._estimator,
-        traced_system((2, 4)),
-    )
-    found = refit(estimator, repeat((margin, margin, fit.model.copula), RUNS), samples, system)
     # The printed lengths come from the paper's own variance, which is about 2% smaller.
-    published = dataclasses.replace(estimator, as_published=True)
-    reach = 1.959964 * standard_errors(published, found.parts, samples, system).log_odds
+    problem = record_of(fit).problem
+    published = dataclasses.replace(problem.estimator, method=PUBLISHED["mle"])
+    truth = repeat(Parts((ssr.margins.PowerLindley(2, 1),) * 2), RUNS)
+    fits = Fits.of(dataclasses.replace(problem, estimator=published), samples, truth, warm=True)
+    found, reach = fits.estimates, 1.959964 * fits.error(RELIABILITY, robust=False)
     low, estimate, high = (special.expit(found.log_odds + k * reach) for k in (-1, 0, 1))
     assert_mean((estimate - TRUTH) ** 2, mse)
     assert_mean(high - low, length)
     assert_mean((low < TRUTH) & (high > TRUTH), coverage)
 
-    first, vague = take((found.parts, samples), slice(POSTERIORS)), ssr.margins.Gamma(1e-4, 1e4)
-    drawn = posterior_draws(
-        estimator, *first, system, prior=vague, seeds=range(POSTERIORS), draws=250, warmup=150
-    )
-    low, high = hpd(special.expit(drawn.log_odds), 0.95)
+    first = Fits(problem, *take((samples, found), slice(POSTERIORS)))
+    drawn = Draws.of(first, ssr.margins.Gamma(1e-4, 1e4), range(POSTERIORS), 250, 150)
+    low, high = shortest(drawn.quantity(RELIABILITY).value, 0.95)
     assert_mean(high - low, hpd_length)

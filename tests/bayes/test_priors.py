@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
-from ssrjax._analysis.specification import specify
-from ssrjax._bayes.priors import given_priors, with_defaults
-from ssrjax._estimators.estimator import Estimator
-from ssrjax._model.observed import Observed
+from ssrjax._inference.bayes.priors import given_priors, with_defaults
+from ssrjax._inference.problem import specify
+from ssrjax._methods.estimator import Estimator
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
 from ssrjax.margins import Gamma, Kumaraswamy, ModifiedWeibull, Normal
 
-PARTS = (ModifiedWeibull(1, 2, 3), ModifiedWeibull(1, 2, 3), ssr.copulas.Gumbel(2))
+PARTS = Parts((ModifiedWeibull(1, 2, 3),) * 2, ssr.copulas.Gumbel(2))
 ONE, OTHER = Gamma(2, 1), Gamma(3, 1)
 
 
@@ -49,7 +50,7 @@ def test_defaults_are_flat_over_rival_fits_in_any_unit(unit):
     # Both have a cumulative hazard of 1 at the unit, and the same slope there.
     estimate, rival = margin(0, 5), margin(5, 0)
     samples = [Observed(unit * np.linspace(0.5, 1.5, 32), np.ones(32, bool))] * 2
-    parts = (estimate, estimate, ssr.copulas.Independence())
+    parts = Parts((estimate, estimate))
     priors = with_defaults([None] * 6, Estimator(), parts, samples)
     for prior, field in zip(priors, ("log_a", "b", "lam"), strict=False):
         for member in (estimate, rival):

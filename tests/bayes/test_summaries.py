@@ -2,7 +2,16 @@ import numpy as np
 import pytest
 from scipy import optimize, signal, stats
 
-from ssrjax._bayes.summaries import ess, hpd, rhat
+from ssrjax._inference.bayes.draws import diagnose
+from ssrjax._inference.rules.hpd import shortest as hpd
+
+
+def rhat(chains):
+    return diagnose(chains)[0]
+
+
+def ess(chains):
+    return diagnose(chains)[1]
 
 
 def test_hpd_of_a_skewed_distribution():
@@ -29,5 +38,5 @@ def test_rhat_sees_location_spread_drift_and_sticking():
     chains, odd = np.random.default_rng(0).normal(size=(4, 1000)), np.array([[1], [0], [0], [0]])
     for bad in (chains + odd, chains * (1 + 2 * odd), chains + np.linspace(0, 2, 1000)):
         assert rhat(bad) > 1.05
-    assert rhat(np.ones((4, 100))) == np.inf
-    assert ess(np.ones((4, 100))) == 1
+    assert rhat(np.ones((4, 1000))) == np.inf
+    assert ess(np.ones((4, 1000))) == 1

@@ -7,6 +7,7 @@ from scipy import stats
 
 import ssrjax as ssr
 from ssrjax._cli import analysis
+from ssrjax._model.sample import scheme_of
 
 HERE = Path(__file__).parent
 DAMS = json.loads((HERE.parent / "reference" / "dams.json").read_text())
@@ -112,10 +113,10 @@ def test_columns_become_each_kind_of_sample(fit_weibulls, csv, passed):
     path = csv({"x": X, "y": Y, "top": Y + 1, "flag": X > 2.7, "rank": np.arange(65) % 3 + 1})
     columns = (path, "--strength", "x", "--stress", "y", "--strength-censored", "flag")
     fit_weibulls(*columns, "--censoring", "left", "--stress-upper", "top")
-    np.testing.assert_array_equal(passed["strength"]._left, X > 2.7)
-    np.testing.assert_array_equal(passed["stress"]._upper, Y + 1)
+    np.testing.assert_array_equal(scheme_of(passed["strength"]).left, X > 2.7)
+    np.testing.assert_array_equal(scheme_of(passed["stress"]).upper, Y + 1)
     fit_weibulls(*columns, "--rank", "rank")
-    np.testing.assert_array_equal(passed["strength"]._right, X > 2.7)
+    np.testing.assert_array_equal(scheme_of(passed["strength"]).right, X > 2.7)
     assert (passed["stress"].set_size, passed["stress"].censored.any()) == (3, False)
 
 

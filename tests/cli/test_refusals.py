@@ -1,12 +1,13 @@
+import pickle
 import shlex
 
 import pytest
-from ssrjax._cli.rewording import as_cells, as_options
 
-from ssrjax._analysis.intervals import KINDS, SIDES
+import ssrjax as ssr
 from ssrjax._cli import analysis, values
 from ssrjax._cli.parser import build_parser
-from ssrjax._estimators.solvers import SOLVERS
+from ssrjax._inference.rules.base import SIDES
+from ssrjax._methods import METHODS
 from ssrjax._numerics.checks import MAX_REPLICATES
 
 
@@ -65,9 +66,17 @@ def test_censoring_faults(fit_weibulls, csv):
     assert "no finite optimum" in fit_weibulls(*columns, "all").refusal(status=1)
 
 
-def test_rewording_spares_quoted_text():
-    message = """Column "copula='frank'" and 'stress[0] as_published' differ."""
-    assert as_cells(as_options(message), {"stress": str}) == message
+def test_a_users_text_is_never_reworded(fit_weibulls, csv):
+    name = "copula='frank' stress[0] as_published"
+    assert repr(name) in fit_weibulls(csv({"x": [1, 2]}), "--strength", name).refusal()
+
+
+def test_an_error_holds_its_parts_as_data():
+    with pytest.raises(ssr.InputError) as caught:
+        ssr.fit([1, 2, -3], [1, 2, 3], "weibull")
+    error = pickle.loads(pickle.dumps(caught.value))
+    assert (error.position, error.cause) == (("strength", 2), "strength[2] is -3.")
+    assert str(error) == f"{error.cause} {error.remedy}"
 
 
 def test_report_path_is_checked_before_the_data(run, tmp_path):
@@ -102,11 +111,12 @@ def test_a_failed_run_keeps_the_old_report(
 
 def test_the_parser_agrees_with_the_library():
     assert values.MAX_REPLICATES == MAX_REPLICATES
-    for option, choices in {"kind": KINDS, "side": SIDES, "solver": SOLVERS}.items():
-        for choice in choices:
-            assert (
-                vars(build_parser().parse_args(["demo", f"--{option}", choice]))[option] == choice
-            )
+    for side in SIDES:
+        assert build_parser().parse_args(["demo", "--side", side]).side == side
+
+
+def test_the_help_lists_every_method(run):
+    assert ", ".join(METHODS) in " ".join(run("fit", "--help").out.split())
 
 
 def test_a_report_does_not_replace_another_kind_of_file(run, csv):

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-import ssrjax as ssr
 from ssrjax._compilation.kernel import repeat
-from ssrjax._estimators import distances, steps
+from ssrjax._inference import distances
+from ssrjax._methods.search import Batch
+from tests.support import observed
 
 
 @pytest.mark.parametrize("n", [90, 700], ids=["all pairs", "n log n"])
@@ -12,9 +13,8 @@ from ssrjax._estimators import distances, steps
 def test_pair_counts_tau_and_mid_ranks(n, decimals):
     x, noise = np.random.default_rng(n + decimals).normal(size=(2, n))
     x, y = x.round(decimals), (x + noise).round(decimals)
-    samples = [ssr.Sample(values)._observed() for values in (x, y)]
-    batch = repeat(samples, 1)
-    below, tau = steps.concordance(*(steps.rank(s.x, s.mask) for s in batch), batch[0].mask)
+    samples = observed(x), observed(y)
+    below, tau = Batch(repeat(samples, 1), "newton", False, False).concordance()
     np.testing.assert_array_equal(below[0, :n], ((x <= x[:, None]) & (y <= y[:, None])).sum(axis=1))
     assert tau[0] == pytest.approx(stats.kendalltau(x, y).statistic, abs=1e-13)
     scaled = distances.pseudo_observations.once(samples[0]).x[:n]

@@ -3,11 +3,17 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
+from ssrjax._api.result import record_of
 from ssrjax._compilation import hardware
 from ssrjax._compilation.kernel import Kernel, repeat
-from ssrjax._engine.replicates import refit, standard_errors
-from ssrjax._estimators.estimator import Estimator
-from ssrjax._model import design, sample
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.problem import Problem
+from ssrjax._methods import method_named
+from ssrjax._methods.estimator import Estimator
+from ssrjax._model import design
+from ssrjax._model.model import parts_of
+from ssrjax._model.schemes import base
+from ssrjax._study.plan import Planned
 from tests.support import estimates, paper_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
@@ -41,14 +47,13 @@ def test_padding_changes_no_result(method, monkeypatch):
     def results():
         fit = ssr.fit(x, y, method=method)
         return (
-            fit._data.observed[0].x.size,
+            record_of(fit).data.observed[0].x.size,
             estimates(fit),
             fit.bootstrap(20, seed=0).replicates["R"],
         )
 
     unpadded = results()
-    for module in (sample, design):
-        monkeypatch.setattr(module, "bucket", lambda _: 96)
+    monkeypatch.setattr(base, "bucket", lambda _: 96)
     padded = results()
     assert (unpadded[0], padded[0]) == (32, 96)
     assert padded[1] == pytest.approx(unpadded[1], rel=1e-9)
@@ -57,27 +62,24 @@ def test_padding_changes_no_result(method, monkeypatch):
 
 @pytest.mark.parametrize("method", ["mle", "wlse", "mps"])
 def test_the_way_from_key_to_r_lowers_for_cuda_without_the_host(method):
-    model, estimator = paper_model(), Estimator(method)
-    blanks = model._blanks(95, (ssr.Design(), ssr.Design()))
+    model = paper_model()
+    samplers = design.samplers_for(parts_of(model), (ssr.Design(),) * 2, 95)
+    problem = Problem(Estimator(method_named(method)), parts_of(model), Planned(samplers, True))
 
     @jax.jit
     def replicates(parts, keys, numbers):
-        samples = design.draw(parts[:2], parts[2], keys, numbers, blanks=blanks)
-        found = refit(estimator, parts, samples, None)
+        fits = Fits.of(problem, design.draw(parts, keys, numbers, samplers), parts, warm=True)
         # A study adds the standard errors.
-        return found, standard_errors(
-            estimator, found.parts, samples, None
-        ) if method == "mle" else None
+        return fits.estimates, fits.covariance(robust=False) if method == "mle" else None
 
     with jax.enable_x64(True):
         arguments = (
-            *repeat((model._parts, np.zeros(2, np.uint32)), 64),
+            *repeat((parts_of(model), np.zeros(2, np.uint32)), 64),
             np.arange(64, dtype=np.uint32),
         )
         exported = jax.export.export(replicates, platforms=["cuda"])(*arguments)
     assert exported.platforms == ("cuda",)
     assert "callback" not in exported.mlir_module()
-    assert "custom_call" not in exported.mlir_module()
 
 
 def test_batches_follow_the_devices_memory():

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy import stats
+from ssrjax.plots._positions import positions
 
 import ssrjax as ssr
-from ssrjax.plots._positions import positions
 
 
 def test_a_complete_sample_has_the_limits_of_its_order_statistics():

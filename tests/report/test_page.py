@@ -9,8 +9,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 import ssrjax as ssr
+from ssrjax._api.result import record_of
 from ssrjax._cli import main
-from ssrjax._report.answer import answer, doubts
+from ssrjax._presentation.answer import answer, doubts
 
 X, Y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
 WEIBULLS = {"margins": "weibull", "copula": "independence"}
@@ -32,7 +33,7 @@ def test_the_page_stands_alone_keeps_text_as_text_and_can_be_reproduced(tmp_path
     assert first.err == f"Wrote {out}.\n"
     assert "&lt;script&gt;" in page
     assert not re.search(r'<script|<b>|<link|href=|url\(|src="(?!data:)', page)
-    assert len(pictures(page)) == 7
+    assert len(pictures(page)) == 8
     words = "".join(pictures(page)[0].itertext())
     assert "Strength (<script>)" in words
     assert "Stress ($x^$ 荷重)" in words
@@ -47,7 +48,9 @@ def test_the_page_stands_alone_keeps_text_as_text_and_can_be_reproduced(tmp_path
 def test_to_html_says_what_it_cannot_show(tmp_path):
     strength = ssr.Sample.interval_censored(np.floor(4 * X) / 4, np.floor(4 * X + 1) / 4)
     report = ssr.analyze(strength, Y, replicates=0, seed=5, **WEIBULLS)
-    page = dataclasses.replace(report, warnings=("Mind <this>.",)).to_html(tmp_path / "r.html")
+    page = ssr.Report(dataclasses.replace(record_of(report), warnings=("Mind <this>.",))).to_html(
+        tmp_path / "r.html"
+    )
     assert page == (tmp_path / "r.html").read_text("utf-8")
     for expected in ("Mind &lt;this&gt;.", "No Q–Q plot of the strength", "do not cover", "Seed 5"):
         assert expected in page
@@ -55,8 +58,8 @@ def test_to_html_says_what_it_cannot_show(tmp_path):
 
 def test_the_answer_is_a_plain_sentence():
     report = ssr.analyze(X, Y, ["mle"], seed=0, **WEIBULLS)
-    r, (low, high) = report.fits["mle"].reliability, report.bootstraps["mle"].interval()
-    assert answer(report)[0] == (
+    r, (low, high) = report.fits["mle"].reliability, report.fits["mle"].interval(kind="auto")
+    assert answer(record_of(report))[0] == (
         f"The probability that the strength exceeds the stress is estimated at {r:.3g}. "
         f"With 95% confidence it is between {low:.3g} and {high:.3g}."
     )
@@ -64,8 +67,8 @@ def test_the_answer_is_a_plain_sentence():
 
 def test_a_very_safe_system_is_told_with_its_bound_and_a_caution():
     report = ssr.analyze(8 * X, Y, ["mle"], 0, side="lower", system=(2, 4), **WEIBULLS)
-    failure, event, basis = answer(report)
-    bound = report.fits["mle"].interval("failure_probability", side="upper").high
+    failure, event, basis = answer(record_of(report))
+    bound = report.fits["mle"].bound("failure_probability").value
     assert "at least 2 of 4 components" in event
     assert f"at most {bound:.3g}." in failure
     assert "beyond what these data can show" in basis
@@ -73,5 +76,5 @@ def test_a_very_safe_system_is_told_with_its_bound_and_a_caution():
 
 def test_a_rejected_margin_becomes_a_warning():
     clusters = np.where(np.arange(69) % 2, X / 10 + 1, X / 10 + 3)
-    found = doubts(ssr.fit(clusters, Y, **WEIBULLS).goodness_of_fit(seed=0))
+    found = doubts(record_of(ssr.fit(clusters, Y, **WEIBULLS).goodness_of_fit(seed=0)))
     assert "against the weibull margin of the strength (p = 0.001)" in found[0]

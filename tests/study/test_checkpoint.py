@@ -1,6 +1,7 @@
 import errno
 import json
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -84,7 +85,7 @@ def test_a_different_study_is_refused_and_left_alone(folder):
 
 
 def test_a_lost_or_newer_record(folder, computed):
-    for text, message in [("{", "is damaged"), ('{"format": 2}', "format 2")]:
+    for text, message in [("{", "is damaged"), ('{"format": 3}', "format 3")]:
         (folder / "study.json").write_text(text)
         with pytest.raises(ssr.InputError, match=message):
             small_study(checkpoint=folder)
@@ -104,10 +105,20 @@ def test_an_infinite_figure_survives_as_strict_json(tmp_path):
     assert np.isposinf(stored.plus(stored)[1:]).all()
 
 
-def test_format_1_still_resumes(tmp_path, computed):
-    folder = shutil.copytree(FORMAT_1 / "checkpoint", tmp_path / "copy")
+@pytest.mark.parametrize("sample", ["format_1", "format_2"])
+def test_a_half_done_folder_of_each_format_resumes(sample, tmp_path, computed):
+    folder = shutil.copytree(FORMAT_1.with_name(sample) / "checkpoint", tmp_path / "copy")
     plan, _ = read_study(FORMAT_1 / "study.toml")
     resumed = run_plan(plan, folder, None, None, None)
     assert computed == [(10, 10, 20)]
+    assert run_plan(plan, folder, None, None, None).rows == resumed.rows
+    assert len(computed) == 1
+    assert json.loads((folder / "study.json").read_text())["format"] == 2
+    fresh = run_plan(plan, None, None, None, None).rows
+    for row, whole in zip(resumed.rows, fresh, strict=True):
+        if sample == "format_1":
+            # It has no misses by side, and no standard errors of least squares.
+            lacking = r"too_|doubtful" + ("|asymptotic" if "ls" in row["method"] else "")
+            whole |= {name: None for name in whole if re.search(lacking, name)}
     # The stored sums may come from another machine or release, so agree to the solver's tolerance.
-    assert_same_rows(resumed.rows, run_plan(plan, None, None, None, None).rows, 1e-5)
+    assert_same_rows(resumed.rows, fresh, 1e-5)

@@ -41,20 +41,32 @@ def test_exponential_scale_has_its_exact_bias_mse_and_coverage():
 def test_intervals_are_those_of_fit_and_bootstrap_for_each_system():
     runs, replicates, systems = 5, 70, [(1, 1), (2, 3)]  # Batches then begin in mid-run.
     kinds = {"percentile": "bootstrap", "basic": "bootstrap_basic", "t": "bootstrap_t"}
+    kinds["bca"] = "bootstrap_bca"
     study = ssr.simulate(
-        exponentials(), 12, "mle", runs, replicates, 5, system=systems, kind=list(kinds), level=0.6
+        exponentials(),
+        12,
+        "mle",
+        runs,
+        replicates,
+        5,
+        system=systems,
+        kind=[*kinds, "auto"],
+        level=0.6,
     )
     seed, x, y = samples_of(exponentials(), 12, runs, 5)
     assert len(study.rows) == 6
     for row in study.rows:
-        of, ends = row["quantity"], {name: [] for name in ("asymptotic", *kinds.values())}
+        of, ends = row["quantity"], {name: [] for name in ("asymptotic", "auto", *kinds.values())}
         for run in range(runs):
             fit = ssr.fit(x[run], y[run], "exponential", "independence", system=row["system"])
             boot = fit.bootstrap(replicates, derive_seed(seed, "bootstrap", run))
             ends["asymptotic"].append(fit.interval(of, 0.6))
+            ends["auto"].append(fit.interval(of, 0.6, kind="auto"))
             for kind, name in kinds.items():
                 ends[name].append(boot.interval(of, 0.6, kind))
         for name, (low, high) in ((name, np.array(own).T) for name, own in ends.items()):
+            assert row[f"{name}_too_high"] == np.mean(low > row["truth"])
+            assert row[f"{name}_too_low"] == np.mean(high < row["truth"])
             assert row[f"{name}_length"] == pytest.approx((high - low).mean(), rel=1e-6)
             assert row[f"{name}_length_se"] == pytest.approx(stats.sem(high - low), rel=1e-5)
             assert (

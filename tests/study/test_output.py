@@ -6,8 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import ssrjax as ssr
-from ssrjax._analysis.intervals import quantile
-from ssrjax._study.tables import with_error
+from ssrjax._inference.rules.base import quantiles
+from ssrjax._presentation.study_tables import with_error
 from tests.study.common import exponentials, small_study
 
 HOSTILE = "=<b>|$\\x{_%\x1b$"
@@ -64,6 +64,6 @@ def test_progress_goes_to_standard_error(capsys):
 def test_quantiles_of_many_runs_are_numpys_without_the_failures():
     values, tails = np.random.default_rng(0).normal(size=(6, 41)), np.array([0.031, 0.975])
     values[values > 1] = np.nan
-    np.testing.assert_allclose(quantile(values, tails), np.nanquantile(values, tails, axis=1))
-    np.testing.assert_allclose(quantile(values[0], tails), np.nanquantile(values[0], tails))
-    assert np.isnan(quantile(np.full((1, 3), np.nan), tails)).all()
+    np.testing.assert_allclose(quantiles(values, tails), np.nanquantile(values, tails, axis=1))
+    np.testing.assert_allclose(quantiles(values[0], tails), np.nanquantile(values[0], tails))
+    assert np.isnan(quantiles(np.full((1, 3), np.nan), tails)).all()

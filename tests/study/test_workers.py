@@ -15,7 +15,7 @@ from tests.study.test_command import STUDY, command
 
 TWO_DEVICES_THEN_KILLED = """
 import os, pickle, signal, sys
-from ssrjax._engine.replicates import integral
+from ssrjax._model import integral
 from tests.study.common import small_study
 
 study = small_study(chunk_size=4)

@@ -73,15 +73,14 @@ class Draws:
     def diagnostics(self, target: Target) -> tuple[np.ndarray, np.ndarray]:
         """Each run's rank-normalised split R-hat, and its bulk effective sample size."""
 
-        def diagnose() -> tuple[np.ndarray, np.ndarray]:
+        def by_run() -> tuple[np.ndarray, np.ndarray]:
             # The working scale has the same ranks, and neither underflows nor rounds to 1.
             runs = np.ma.masked_invalid(self.quantity(target).working)
             filled = np.where(runs.mask, np.ma.median(runs, axis=1).filled(0)[:, None], runs.data)
-            rhat, ess = np.transpose([_diagnose.once(run.reshape(CHAINS, -1)) for run in filled])
-            # Chains that never moved have neither.
-            return np.nan_to_num(rhat, nan=np.inf, posinf=np.inf), np.fmax(ess, 1)
+            rhat, ess = np.transpose([diagnose(run.reshape(CHAINS, -1)) for run in filled])
+            return rhat, ess
 
-        return self.memo.of((target, "diagnostics"), diagnose)
+        return self.memo.of((target, "diagnostics"), by_run)
 
 
 def _integrated(parts: Parts, fits: Fits) -> Estimates:
@@ -92,6 +91,14 @@ def _integrated(parts: Parts, fits: Fits) -> Estimates:
 
     found = over_replicates(log_odds, math.prod(shape), _DRAWS_PER_CHUNK, "Posterior of R", False)
     return Estimates(parts, found.reshape(shape))
+
+
+def diagnose(chains: np.ndarray) -> tuple[float, float]:
+    """R-hat and the effective sample size of chains × draws."""
+    if not np.ptp(chains, axis=1).any():
+        return math.inf, 1.0  # The chains never moved.
+    rhat, ess = _diagnose.once(chains)
+    return float(rhat), float(ess)
 
 
 @kernel(policy="costly")

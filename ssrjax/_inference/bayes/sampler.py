@@ -103,8 +103,10 @@ def _sample(
     number = np.arange(len(lengths))
     windows = _Window(lengths, number < number[-1], np.isin(number, (2, 3)), keys[1:])
     evaluate = jax.jit(partial(with_gradient, density.log_density))
-    run: Callable[..., tuple[_Tuning, tuple[Array, Array]]]
-    run = partial(_run_window, evaluate, mode, draws)
+
+    def run(tuning: _Tuning, window: _Window) -> tuple[_Tuning, tuple[Array, Array]]:
+        return _run_window(evaluate, mode, draws, tuning, window)
+
     _, (points, divergences) = lax.scan(
         run,
         _Tuning(offsets, basis, jnp.asarray(_FIRST_STEP, float)),

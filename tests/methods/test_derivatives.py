@@ -3,7 +3,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from ssrjax._estimators import derivatives
+from ssrjax._numerics import derivatives
 
 
 @pytest.mark.parametrize("at_once", [1, 2**20], ids=["in groups", "together"])

@@ -4,13 +4,15 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
-from ssrjax._estimators import estimator
+from ssrjax._methods import METHODS, method_named, search
 from ssrjax.copulas._registry import registry
 from tests.copulas.examples import example as example_copula
 from tests.margins.examples import NAMES, example
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
-METHODS = ("mle", "lse", "wlse", "mps")
+# Methods that share a step share its kernel, so one of them tests it.
+BY_MARGIN_STEP = {method_named(name).equations.objective: name for name in reversed(METHODS)}
+BY_COPULA_STEP = {method_named(name).equations.dependence: name for name in reversed(METHODS)}
 N = 500
 
 
@@ -18,20 +20,19 @@ N = 500
 def choose_form(monkeypatch):
     """ML takes the batch form of its kernel, as in a bootstrap. The others take the lone form."""
     return lambda method: monkeypatch.setattr(
-        estimator, "LONE_VALUES", 0 if method == "mle" else 2 * N
+        search, "LONE_VALUES", 0 if method == "mle" else 2 * N
     )
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_method_recovers_a_margin(name, choose_form):
     truth, order = example(name), np.arange(1, N + 1)
-    # At these quantiles spacings and least squares are exact, and the likelihood nearly so.
-    for method, positions, tolerance in [
-        ("mle", (order - 0.5) / N, 0.03),
-        ("lse", (order - 0.3) / (N + 0.4), 1e-5),
-        ("wlse", (order - 0.3) / (N + 0.4), 1e-5),
-        ("mps", order / (N + 1), 1e-5),
-    ]:
+    # At these quantiles the methods are exact. Any other is nearly so at the last.
+    median_ranks, middles = (order - 0.3) / (N + 0.4), (order - 0.5) / N
+    exact = {"lse": median_ranks, "wlse": median_ranks, "mps": order / (N + 1)}
+    exact |= {"cvm": middles, "ad": middles}
+    for method in set(BY_MARGIN_STEP.values()) - {"mml"}:
+        positions, tolerance = exact.get(method, middles), 1e-5 if method in exact else 0.03
         choose_form(method)
         found = ssr.fit_margin(truth.ppf(positions), name, method)
         assert found.params == pytest.approx(truth.params, rel=tolerance), method
@@ -41,7 +42,7 @@ def test_each_method_recovers_a_margin(name, choose_form):
 def test_each_method_recovers_a_copula(name, choose_form):
     truth = example_copula(name)
     u, v = truth.sample(N, seed=0)
-    for method in (*METHODS, "itau"):
+    for method in BY_COPULA_STEP.values():
         choose_form(method)
         # Four standard errors of τ at this size.
         assert ssr.fit_copula(u, v, name, method).copula.tau == pytest.approx(

@@ -6,10 +6,13 @@ import pytest
 from scipy import stats
 
 import ssrjax as ssr
-from ssrjax._bayes.laplace import whitening
-from ssrjax._bayes.target import Target
-from ssrjax._estimators.estimator import Estimator
-from ssrjax._model.observed import Observed
+from ssrjax._inference.bayes.density import LogPosterior
+from ssrjax._inference.bayes.laplace import whitening
+from ssrjax._methods.estimator import Estimator
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.censored import Censored
+from ssrjax._model.schemes.ranked import Ranked
 from ssrjax.margins import Gamma, Kumaraswamy, Lognormal, ModifiedWeibull, Normal
 
 X, Y = 3 * np.random.default_rng(0).weibull(2, size=(2, 12))
@@ -18,9 +21,9 @@ X, Y = 3 * np.random.default_rng(0).weibull(2, size=(2, 12))
 def check(parts, samples, priors, estimator, names, log_posterior):
     @jax.jit
     def at(offset):
-        target = Target(parts, samples, priors, estimator.slots(parts))
+        target = LogPosterior(Parts.of(parts), samples, priors, estimator.indices(Parts.of(parts)))
         point = target.start() + offset
-        found = ssr.Model._of(*target.parts_at(point)).params
+        found = ssr.Model(*target.parts_at(point).members).params
         return target.log_density(point), [found[name] for name in names]
 
     gaps, steps = [], 1e-6 * np.eye(len(names))
@@ -65,7 +68,10 @@ def test_shared_fixed_censored_and_ranked():
 
     # The estimate of mu lies outside its prior's support.
     parts, mask = (Normal(-1, 2), Normal(2, 2), ssr.copulas.Independence()), np.ones(12, bool)
-    samples = Observed(X, mask, right=censored), Observed(Y, mask, rank=rank, set_size=3)
+    samples = (
+        Observed(X, mask, Censored(censored)),
+        Observed(Y, mask, Ranked(rank=rank, cycle=rank, set_size=3)),
+    )
     estimator = Estimator(shared=("sigma",), fixed=("stress.mu",))
     names = ["strength.mu", "stress.sigma"]
     check(parts, samples, (Gamma(2, 3), Normal(1, 2)), estimator, names, log_posterior)

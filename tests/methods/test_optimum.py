@@ -1,14 +1,17 @@
 import jax
 import numpy as np
 import pytest
+from scipy import optimize, stats
 
 import ssrjax as ssr
 from benchmarks import baseline, optimum, oracle
-from ssrjax._estimators.chart import chart_for
-from ssrjax._estimators.derivatives import expand
-from ssrjax._estimators.estimator import Estimator
-from ssrjax._estimators.likelihood import Located, joint_terms
-from tests.support import estimates, paper_model
+from ssrjax._methods.coordinates import Coordinates
+from ssrjax._methods.estimator import Estimator
+from ssrjax._model.likelihood import Located, joint_terms
+from ssrjax._model.model import parts_of
+from ssrjax._model.parts import Parts
+from ssrjax._numerics.derivatives import expand
+from tests.support import estimates, observed, paper_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 
@@ -38,6 +41,33 @@ def test_one_step_agrees_with_the_written_out_derivatives(method):
         )
 
 
+@pytest.mark.parametrize("method", ["cvm", "ad"])
+@pytest.mark.parametrize("family", ["weibull", "modified_weibull"])
+def test_distance_methods_reach_scipys_minimum(family, method):
+    def distance(log_a, b, lam=0.0):
+        hazard, n = np.exp(log_a + b * np.log(x) + lam * x), len(x)
+        if method == "cvm":
+            return stats.cramervonmises(-np.expm1(-hazard), "uniform").statistic
+        weights = (2 * np.arange(1, n + 1) - 1) / n
+        return -n - weights @ (np.log(-np.expm1(-hazard)) - hazard[::-1])
+
+    for seed in range(6):
+        x = np.sort(paper_model().sample(25, seed=seed)[0])
+        margin = ssr.fit_margin(x, family, method).margin
+        if family == "weibull":
+            ours = [-margin.shape * np.log(margin.scale), margin.shape]
+        else:
+            ours = [margin.log_a, margin.b, margin.lam]
+        bounds = [(None, None), (1e-9, None), (0, None)][: len(ours)]
+        best = min(
+            optimize.minimize(
+                lambda at: distance(*at), start[: len(ours)], bounds=bounds, tol=1e-13
+            ).fun
+            for start in ([0, 1, 0.5], [-1, 0.5, 1.5])
+        )
+        assert distance(*ours) == pytest.approx(best, abs=1e-8)
+
+
 @pytest.mark.parametrize("solver", ["lbfgsb", "lbfgs"])
 def test_library_solvers_reach_newtons_optimum(solver):
     on_a_bound = 0
@@ -54,11 +84,12 @@ def test_library_solvers_reach_newtons_optimum(solver):
 @pytest.mark.parametrize("count", [1, 3], ids=["unrolled", "vectorised"])
 def test_derivatives_agree_with_finite_differences_of_scipy_code(count):
     x, y = paper_model().sample(25, seed=0)
-    parts = paper_model()._parts[:count]
-    samples, slots = [ssr.Sample(v)._observed() for v in (x, y)][:count], Estimator().slots(parts)
+    parts = parts_of(paper_model()) if count > 1 else Parts((paper_model().strength,))
+    samples = [observed(x), observed(y)][:count]
 
     def independent(point):
-        found = [tuple(map(float, jax.tree.leaves(part))) for part in chart.decode(slots, point)]
+        members = coordinates.decode(point).members[:count]
+        found = [tuple(map(float, jax.tree.leaves(part))) for part in members]
         value = sum(
             oracle.margin_objective("mle", v, *m) for v, m in zip((x, y), found, strict=False)
         )
@@ -67,13 +98,13 @@ def test_derivatives_agree_with_finite_differences_of_scipy_code(count):
         )
 
     def terms(point, inputs):
-        return joint_terms(inputs[0].decode(slots, point), inputs[1])
+        return joint_terms(inputs[0].decode(point), inputs[1])
 
     with jax.enable_x64(True):
-        chart = chart_for(parts, samples)
-        point = np.asarray(chart.encode(slots, parts))
+        coordinates = Coordinates.of(parts, samples, Estimator().indices(parts))
+        point = np.asarray(coordinates.encode(parts))
         local = jax.jit(expand, static_argnums=0)(
-            terms, point, (chart, list(map(Located.of, samples)))
+            terms, point, (coordinates, list(map(Located.of, samples)))
         )
         steps = 1e-4 * np.eye(len(point))
 
