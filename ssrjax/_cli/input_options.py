@@ -250,6 +250,11 @@ def _check_companions(args: argparse.Namespace, roles: Sequence[str]) -> None:
             "--scheme describes right censoring.", "Leave it out with --censoring left."
         )
     for role, own in companions.items():
+        if "counts" in own and "rank" in own:
+            raise InputError(
+                f"The {role} is a ranked set sample, which takes no counts.",
+                "Write a row for each unit.",
+            )
         if "upper" in own and "censored" in own:
             raise InputError(
                 f"The {role} has both upper ends and censoring flags.",

@@ -93,8 +93,6 @@ def _sample(role: str, loaded: LoadedSample, args: Namespace) -> Sample:
     if "rank" in own:
         size = args.set_size or int(own["rank"].max())
         return Sample.ranked_set(low, own["rank"], size, running, own.get("cycle"), scheme)
-    if "counts" in own:
-        raise InputError("Counts cannot be fitted yet.", "Repeat each row as often as its count.")
     if on_the_right:
-        return Sample.right_censored(low, running, scheme)
-    return Sample.interval_censored(low, high)
+        return Sample.right_censored(low, running, scheme, own.get("counts"))
+    return Sample.interval_censored(low, high, own.get("counts"))

@@ -355,6 +355,7 @@ def test_a_second_split_narrows_the_rows(load):
         (LONG + "/dry,3,/wet,3,", "--values x --split state=dry,wet", "row 7, column 'x'"),
         (LONG + "/dry,3,8/wet,4,1", "--split state=dry,wet --groups batch", "group of its pair"),
         ("a,b,n/5,1,2.5", "--counts n", "row 2, column 'n'.*not a count"),
+        ("a,b,n,r/5,1,2,1", "--counts n --rank r", "takes no counts"),
         ("a,b,n/5,1,-1", "--counts n", "not a count"),
         (["a/5", "b/1"], "--counts n", "no column 'n'"),
         (["a,n/5,2", "b/1"], "--stress-counts n", "no column 'n'"),

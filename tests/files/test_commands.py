@@ -1,0 +1,103 @@
+"""From a file to a fit, on the command line. The expected fits are SciPy's."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import ssrjax as ssr
+from ssrjax._cli import main
+
+INPUTS = Path(__file__).parent / "inputs"
+LOADS = INPUTS / "loads.csv"
+
+
+def shared(name):
+    path = Path(__file__).parents[3] / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"{name} may not be shipped, and is not in ../shared/data")
+    return path
+
+
+@pytest.fixture
+def fit(capsys):
+    def run(files, options):
+        fixed = "--copula independence --methods mle --replicates 0 --json"
+        status = main(["fit", *map(str, files), *options.split(), *fixed.split()])
+        out, err = capsys.readouterr()
+        assert status == 0, err
+        return json.loads(out)
+
+    return run
+
+
+def estimates(report, role="strength"):
+    found = report["fits"]["mle"]["estimates"]
+    return [value for name, value in found.items() if name.startswith(role + ".")]
+
+
+def test_limits_in_cells(fit):
+    report = fit([INPUTS / "limits_in_cells.csv"], "--margins weibull")
+    assert estimates(report) == pytest.approx([2.02767, 10.22915], rel=1e-5)
+    assert "Column 'strength' has 3 censored values, such as '<5' in row 2." in report["notes"]
+
+
+@pytest.mark.parametrize("dropping", ["", "--drop-missing"])
+def test_open_ends(fit, dropping):
+    options = f"--strength-upper high --margins lognormal {dropping}"
+    report = fit([INPUTS / "open_ends.csv", LOADS], options)
+    assert estimates(report) == pytest.approx([3.375271, 1.141779], rel=1e-5)
+    assert report["warnings"] == []
+
+
+def test_long_form(fit):
+    options = "--values strength --split condition=dry,wet --margins normal"
+    report = fit([INPUTS / "long.csv"], options)
+    assert report["fits"]["mle"]["estimates"]["R"] == pytest.approx(0.959351, abs=1e-6)
+
+
+def test_counts(fit):
+    options = "--counts quantity --censored status --censored-value S --margins weibull"
+    report = fit([INPUTS / "counts.csv", LOADS], options)
+    assert estimates(report) == pytest.approx([1.953347, 3108.628], rel=1e-5)
+    assert report["n"] == {"strength": 192, "stress": 10}
+    assert "--counts does not apply to it" in " ".join(report["notes"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "options", "expected"),
+    [
+        ("salinity", "--strength-upper right --margins lognormal", [3.385371, 0.496138]),
+        ("smokedfish", "--strength-upper right --margins lognormal", [-3.627997, 3.544717]),
+        (
+            "bearingcage",
+            "--counts count --censored event --censored-value Censored --margins weibull",
+            [2.035319, 11792.18],
+        ),
+    ],
+)
+def test_public_data(fit, name, options, expected):
+    report = fit([shared(f"{name}.rda"), LOADS], options)
+    assert estimates(report) == pytest.approx(expected, rel=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("name", "advice"),
+    [
+        ("counts.csv", "--counts quantity"),
+        ("long.csv", "--values strength --split condition=dry,wet"),
+        ("open_ends.csv", "--strength low --strength-upper high"),
+        ("carbon.fabric.rda", "--values strength --split condition=RTD,ETW"),
+        ("bearingcage.rda", "--counts count"),
+    ],
+)
+def test_a_file_that_would_be_misread_is_refused(capsys, name, advice):
+    assert main(["fit", str(shared(name) if name.endswith("rda") else INPUTS / name)]) == 2
+    assert advice in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("header_row", [None, 49])
+def test_a_table_below_48_lines_of_prose(header_row):
+    strengths = ssr.read(shared("JAHANMI2.DAT"), header_row=header_row)["Y"]
+    assert (len(strengths), strengths[0]) == (480, 608.781)
