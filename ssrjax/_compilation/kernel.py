@@ -52,11 +52,6 @@ def concatenate(trees: Sequence[Tree]) -> Tree:
     return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
 
 
-def merge(condition: Leaf, chosen: Tree, otherwise: Tree) -> Tree:
-    """Lane by lane, one of two trees of per-lane scalars."""
-    return jax.tree.map(lambda a, b: np.where(condition, a, b), chosen, otherwise)
-
-
 class _Signature(NamedTuple):
     """All that tells one compiled form of a kernel from another."""
 
