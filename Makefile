@@ -30,6 +30,7 @@ lint: $(DEV)/installed
 	$(DEV)/bin/ruff check .
 	$(DEV)/bin/ruff format --check .
 	$(DEV)/bin/mypy
+	$(DEV)/bin/lint-imports --no-logo
 
 # Builds the manual in site/.
 docs: $(DEV)/installed
