@@ -35,12 +35,11 @@ plugins:
             docstring_style: google
             docstring_section_style: list
             docstring_options: { warn_missing_types: false }
+            filters: ["!."] # Only the members that api.md names are public.
             heading_level: 3
             inherited_members: true
-            members_order: source
             separate_signature: true
             show_bases: false
-            show_if_no_docstring: true
             show_root_heading: true
             show_root_full_path: false
             show_source: false
