@@ -14,6 +14,7 @@ theme:
   name: material
   font: false
   features: [content.code.copy, navigation.footer, toc.follow]
+extra_css: [site.css]
 
 markdown_extensions:
   - tables
@@ -21,7 +22,7 @@ markdown_extensions:
   - pymdownx.superfences
   - toc:
       permalink: true
-      toc_depth: 4
+      toc_depth: 3
       # Anchors as a repository's viewer makes them, so one link serves both.
       slugify: !!python/object/apply:pymdownx.slugs.slugify { kwds: { case: lower } }
 
@@ -34,12 +35,16 @@ plugins:
           options:
             docstring_style: google
             docstring_section_style: list
-            docstring_options: { warn_missing_types: false }
+            docstring_options:
+              returns_multiple_items: false
+              returns_named_value: false
+              warn_missing_types: false
             filters: ["!."] # Only the members that api.md names are public.
             heading_level: 3
             inherited_members: true
             separate_signature: true
             show_bases: false
+            show_labels: false
             show_root_heading: true
             show_root_full_path: false
             show_source: false
