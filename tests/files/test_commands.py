@@ -1,5 +1,6 @@
 """From a file to a fit, on the command line. The expected fits are SciPy's."""
 
+import argparse
 import json
 from pathlib import Path
 
@@ -7,6 +8,8 @@ import pytest
 
 import ssrjax as ssr
 from ssrjax._cli import main
+from ssrjax._cli.input_options import add_input_options
+from ssrjax._cli.samples import read_samples
 
 INPUTS = Path(__file__).parent / "inputs"
 LOADS = INPUTS / "loads.csv"
@@ -42,6 +45,7 @@ def test_limits_in_cells(fit):
     assert "Column 'strength' has 3 censored values, such as '<5' in row 2." in report["notes"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dropping", ["", "--drop-missing"])
 def test_open_ends(fit, dropping):
     options = f"--strength-upper high --margins lognormal {dropping}"
@@ -50,6 +54,7 @@ def test_open_ends(fit, dropping):
     assert report["warnings"] == []
 
 
+@pytest.mark.slow
 def test_long_form(fit):
     options = "--values strength --split condition=dry,wet --margins normal"
     report = fit([INPUTS / "long.csv"], options)
@@ -101,3 +106,10 @@ def test_a_file_that_would_be_misread_is_refused(capsys, name, advice):
 def test_a_table_below_48_lines_of_prose(header_row):
     strengths = ssr.read(shared("JAHANMI2.DAT"), header_row=header_row)["Y"]
     assert (len(strengths), strengths[0]) == (480, 608.781)
+
+
+def test_a_known_side_is_not_read():
+    add_input_options(parser := argparse.ArgumentParser())
+    samples = read_samples(parser.parse_args([str(LOADS)]), paired=True, roles=["stress"])
+    assert (samples.strength, len(samples.stress)) == (None, 10)
+    assert samples.locators["stress"](0).startswith("Row 2, column 'load'")
