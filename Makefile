@@ -21,8 +21,9 @@ test-slow: $(DEV)/installed
 	$(DEV)/bin/pytest $(PYTEST_OPTIONS) -m slow
 
 # On the oldest libraries allowed, the tests that lean most on them.
-OLDEST_TESTS := tests/datasets tests/environment tests/files tests/plots tests/report \
-	tests/bayes/test_summaries.py tests/core/test_cache.py tests/study/test_workers.py
+OLDEST_TESTS := tests/datasets tests/files tests/plots tests/report tests/bayes/test_summaries.py \
+	tests/core/test_cache.py tests/study/test_workers.py \
+	tests/environment/test_compiling_notice.py tests/environment/test_second_process.py
 test-oldest: $(OLDEST)/installed
 	$(OLDEST)/bin/pytest $(PYTEST_OPTIONS) $(OLDEST_TESTS)
 
