@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike
 from ssrjax._compilation.kernel import repeat, take
 from ssrjax._errors import InputError, Message, option
 from ssrjax._methods.search import Batch
+from ssrjax._model.columns import label_codes
 from ssrjax._model.parts import SIDES
-from ssrjax._model.sample import Sample, label_codes, rows_of, scheme_of, units_in
+from ssrjax._model.sample import Sample, rows_of, scheme_of, units_in
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme
 from ssrjax._numerics.checks import MAX_VALUES, column
 from ssrjax._numerics.domain import Domain

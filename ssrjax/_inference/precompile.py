@@ -13,7 +13,7 @@ from ssrjax._compilation.parallel import Task
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.problem import Problem
-from ssrjax._model.design import draw
+from ssrjax._model.drawing import draw
 from ssrjax._model.integral import PRECISE, cross_check, integrate
 from ssrjax._model.parts import Parts
 from ssrjax._model.targets.base import Estimates

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import take
-from ssrjax._model.design import draw
+from ssrjax._model.drawing import draw
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed, Sampler, padded
 from ssrjax._numerics.random import batch_uniforms

@@ -149,7 +149,7 @@ def covariance(
 ) -> Covariance:
     coordinates = Coordinates.of(parts, samples, indices)
     point = coordinates.encode(parts)
-    matrix = form.matrix(coordinates, point, samples)
+    matrix = form.matrix(coordinates, point, [sample.units for sample in samples])
     slopes = jax.jacfwd(coordinates.decode)(point)
     errors = jax.tree.map(lambda slope: delta_error(slope, matrix), slopes)
     return Covariance(matrix, coordinates.centres, errors)

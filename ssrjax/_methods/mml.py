@@ -91,7 +91,7 @@ def _check(name: str, setting: Setting) -> None:
         on_the_right = isinstance(scheme, Censored) and scheme.left is scheme.upper is None
         if not (scheme.is_complete or on_the_right):
             raise InputError(
-                "mml handles right censoring only.",
+                "mml handles right censoring only, in a simple or a ranked set sample.",
                 "Use " + option("method", "mle") + " for this sample.",
             )
 

@@ -11,7 +11,8 @@ from ssrjax._compilation import settings
 from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import InputError, warn
 from ssrjax._family import Family
-from ssrjax._model.design import Designs, design_pair, draw, samplers_for
+from ssrjax._model.design import Designs, design_pair
+from ssrjax._model.drawing import draw, samplers_for
 from ssrjax._model.integral import traced_log_odds
 from ssrjax._model.monte_carlo import MonteCarloEstimate, simulate_reliability
 from ssrjax._model.parts import ROLES, Parts
@@ -154,7 +155,7 @@ class Model:
         """Draw strengths and stresses.
 
         Args:
-            n: How many of each.
+            n: How many of each; with `removals`, the planned number of failures.
             seed: An integer or a JAX key.
             design: A `Design`, or the strength's and the stress's.
 
@@ -174,8 +175,10 @@ class Model:
         lane = (parts_of(self), key_words(seed), np.uint32(0))
         samplers, xp = samplers_for(lane[0], designs, n), jnp if is_traced(lane) else np
         parts, key, replicate = jax.tree.map(lambda leaf: xp.asarray(leaf)[None], lane)
-        drawn = draw(parts, key, replicate, samplers)
-        drawn = jax.tree.map(lambda leaf: xp.array(leaf)[0, :n], drawn)
+        drawn = [
+            jax.tree.map(lambda leaf, own=own: xp.array(leaf)[0, : own.mask.sum()], each)
+            for each, own in zip(draw(parts, key, replicate, samplers), samplers, strict=True)
+        ]
         if design is None:
             return drawn[0].x, drawn[1].x
         strength, stress = (

@@ -1,4 +1,4 @@
-"""Samples that are more than a column of numbers. Each constructor checks one kind."""
+"""Samples that are more than a column of numbers. Each constructor makes one kind."""
 
 from typing import Self
 
@@ -6,21 +6,32 @@ import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ssrjax._errors import InputError, choose, entry, option
+from ssrjax._errors import InputError
+from ssrjax._model.columns import beside, checked_counts, checked_flags, label_codes
+from ssrjax._model.design import Design, progressive_plan
 from ssrjax._model.schemes.base import Observed, Scheme
-from ssrjax._model.schemes.censored import Censored, StoppingRule, between, measured_in_cycle
-from ssrjax._model.schemes.ranked import MAX_SET_SIZE, Ranked
-from ssrjax._numerics.checks import column, refuse, whole_number
-from ssrjax._numerics.ranks import TIE
-
-# Beyond this a log-likelihood has too few digits left to be maximised.
-_MOST_UNITS = 10**10
-_RULES: tuple[StoppingRule, ...] = ("type1", "type2")
+from ssrjax._model.schemes.censored import (
+    Censored,
+    StoppingRule,
+    between,
+    check_rule,
+    measured_in_cycle,
+)
+from ssrjax._model.schemes.progressive import (
+    Progressive,
+    check_in_order,
+    checked_removals,
+    followed,
+)
+from ssrjax._model.schemes.ranked import MAX_SET_SIZE, Ranked, checked_ranks, occurrences
+from ssrjax._model.schemes.records import RecordKind, checked_records
+from ssrjax._model.schemes.truncated import truncate
+from ssrjax._numerics.checks import MAX_VALUES, column, refuse, whole_number
 
 
 @jax.tree_util.register_pytree_node_class
 class Sample:
-    """Measurements of strength or of stress. The named constructors add censoring and ranks.
+    """Measurements of strength or of stress. The named constructors say how they were made.
 
     Args:
         values: One column of finite numbers.
@@ -47,7 +58,7 @@ class Sample:
 
     def __init__(self, values: ArrayLike, counts: ArrayLike | None = None) -> None:
         x = column("values", values)
-        vars(self).update(values=x, counts=_counts(counts, x), scheme=None, _how=Scheme())
+        vars(self).update(values=x, counts=checked_counts(counts, x), scheme=None, _how=Scheme())
 
     @classmethod
     def right_censored(
@@ -78,8 +89,8 @@ class Sample:
             Sample(10 values in 3 rows, 8 censored, type1)
         """
         x = column("values", values)
-        right, units = _flags(censored, x), _counts(counts, x)
-        _check_rule(scheme, x, right, np.zeros(len(x), int), units)
+        right, units = checked_flags(censored, x), checked_counts(counts, x)
+        check_rule(scheme, x, right, np.zeros(len(x), int), units)
         how = Censored(right=right, rule=scheme) if right.any() else Scheme()
         return cls.tree_unflatten(scheme, (x, units, how))
 
@@ -106,7 +117,7 @@ class Sample:
             Sample(3 values, 1 left-censored)
         """
         x = column("values", values)
-        return cls.interval_censored(np.where(_flags(censored, x), -np.inf, x), x, counts)
+        return cls.interval_censored(np.where(checked_flags(censored, x), -np.inf, x), x, counts)
 
     @classmethod
     def interval_censored(
@@ -136,7 +147,7 @@ class Sample:
         unbounded = np.isinf(lows) & np.isinf(highs)
         refuse("low", lows, unbounded, "Its high end is infinite too. Give one finite end.")
         x, how = between(lows, highs)
-        return cls.tree_unflatten(None, (x, _counts(counts, x), how))
+        return cls.tree_unflatten(None, (x, checked_counts(counts, x), how))
 
     @classmethod
     def ranked_set(
@@ -172,15 +183,12 @@ class Sample:
         """
         x = column("values", values)
         set_size = whole_number("set_size", set_size, 1, MAX_SET_SIZE)
-        ranks = beside("rank", column("rank", rank), x)
-        wrong = (ranks != np.round(ranks)) | (ranks < 1) | (ranks > set_size)
-        refuse("rank", ranks, wrong, f"Use whole numbers from 1 to the set size, {set_size}.")
-        right = np.zeros(len(x), bool) if censored is None else _flags(censored, x)
+        ranks = checked_ranks(x, rank, set_size)
+        right = np.zeros(len(x), bool) if censored is None else checked_flags(censored, x)
         if set_size == 1:
             return cls.right_censored(x, right, scheme)
-        ranks = ranks.astype(np.int32)
-        cycles = _occurrences(ranks) if cycle is None else label_codes("cycle", cycle, len(x))
-        _check_rule(scheme, x, right, cycles, None)
+        cycles = occurrences(ranks) if cycle is None else label_codes("cycle", cycle, len(x))
+        check_rule(scheme, x, right, cycles, None)
         rule = scheme if right.any() else None
         how = Ranked(
             right if right.any() else None,
@@ -192,11 +200,115 @@ class Sample:
         )
         return cls.tree_unflatten(scheme, (x, None, how))
 
+    @classmethod
+    def progressive(
+        cls,
+        values: ArrayLike,
+        removed: ArrayLike | None = None,
+        design: Design | None = None,
+        counts: ArrayLike | None = None,
+    ) -> Self:
+        """A progressively censored sample: at each failure, some survivors were withdrawn.
+
+        Args:
+            values: The failures, in order.
+            removed: How many units were withdrawn at each.
+            design: In place of `removed`, the plan that was followed: a `Design` with `removals`.
+                It may be hybrid, adaptive or first-failure. The failures that a hybrid test did
+                not reach become values censored at its limit.
+            counts: How many times each row stands, with its removals.
+
+        Returns:
+            The sample.
+
+        Raises:
+            InputError: The values are out of order, or the removals are negative or too many.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.Sample.progressive([0.2, 0.8, 1.3], removed=[2, 0, 5])
+            Sample(3 values, progressive with 7 of 10 units withdrawn)
+            >>> plan = ssr.Design(removals=[2, 0, 5], limit=1.0)
+            >>> ssr.Sample.progressive([0.2, 0.8], design=plan)
+            Sample(3 values, hybrid progressive with 8 of 10 units withdrawn)
+        """
+        x = column("values", values)
+        check_in_order(x, units := checked_counts(counts, x))
+        if (removed is None) == (design is None):
+            raise InputError(
+                "A progressive sample needs either removed or design.",
+                "Give the units withdrawn at each failure, or the plan, but not both.",
+            )
+        if design is None:
+            how = Progressive.planning(beside("removed", checked_removals("removed", removed), x))
+            return cls.tree_unflatten(None, (x, units, how))
+        if units is not None:
+            whole_number("The number of failures", int(units.sum()), 1, MAX_VALUES)
+            x = np.repeat(x, units)
+        x, how = followed(progressive_plan(design), x)
+        return cls.tree_unflatten(None, (x, None, how))
+
+    @classmethod
+    def records(
+        cls, values: ArrayLike, kind: RecordKind = "upper", counts: ArrayLike | None = None
+    ) -> Self:
+        """The record values of a sequence: its first, and each that beat all before it.
+
+        Args:
+            values: The records, in order.
+            kind: "upper" if each is a new high, or "lower".
+            counts: 1 for each row, or 0 to leave it out: no record occurs twice.
+
+        Returns:
+            The sample.
+
+        Raises:
+            InputError: Upper records do not rise, or lower ones do not fall.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.Sample.records([1.4, 3.9, 4.6, 9.8])
+            Sample(4 values, upper records)
+        """
+        x = column("values", values)
+        units = checked_counts(counts, x)
+        return cls.tree_unflatten(None, (x, units, checked_records(x, units, kind)))
+
+    def truncated(self, low: ArrayLike | None = None, high: ArrayLike | None = None) -> Self:
+        """The same values, from units that could be seen only within limits.
+
+        A fit, and R, then describe the whole population.
+
+        Args:
+            low: Units below it were never seen: a number, or one for each value, such as each
+                unit's age at entry. -inf for none.
+            high: Likewise, above; inf for none.
+
+        Returns:
+            A new sample, with any censoring interval cut to the limits.
+
+        Raises:
+            InputError: A value lies outside its own limits, or the sample is ranked, progressive
+                or of records.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.Sample.right_censored([34, 45, 53], [0, 0, 1]).truncated(low=[30, 44, 0])
+            Sample(3 values, 1 censored, left-truncated)
+        """
+        x, how = truncate(self.values, self.counts, self._how, low, high)
+        return self.tree_unflatten(self.scheme, (x, self.counts, how))
+
     @property
     def censored(self) -> np.ndarray:
         """True for each row that was not measured exactly."""
         low, high = self._how.limits(self.values)
         return low < high  # type: ignore[return-value]
+
+    @property
+    def removed(self) -> np.ndarray | None:
+        """The units that left each row of a progressive sample unfailed, or None in another."""
+        return self._how.withdrawn.astype(int) if isinstance(self._how, Progressive) else None  # type: ignore[return-value]
 
     @property
     def rank(self) -> np.ndarray | None:
@@ -254,71 +366,3 @@ def describe(sample: Sample) -> str:
     words += scheme_of(sample).describe(sample.values, units)
     words += [sample.scheme] if sample.scheme else []
     return ", ".join(words + [f"ranked in sets of {sample.set_size}"] * (sample.set_size > 1))
-
-
-def label_codes(name: str, labels: ArrayLike, count: int) -> np.ndarray:
-    """Labels of any kind as the numbers 0, 1, 2, …, in order of first appearance."""
-    entries = np.asarray(labels, object)
-    if entries.shape != (count,):
-        raise InputError(f"{name} must hold one label for each of the {count} values.")
-    for position, label in enumerate(entries):
-        if label is None or type(label).__name__ == "NAType" or label != label:
-            raise InputError(entry(name, position) + " is missing.", "Give every value a label.")
-    codes: dict[object, int] = {}
-    return np.array([codes.setdefault(label, len(codes)) for label in entries], np.int32)
-
-
-def beside(name: str, array: np.ndarray, values: np.ndarray) -> np.ndarray:
-    if len(array) != len(values):
-        raise InputError(
-            f"{name} has {len(array)} entries for {len(values)} values.", "Give one for each value."
-        )
-    return array
-
-
-def _flags(censored: ArrayLike, values: np.ndarray) -> np.ndarray:
-    flags = beside("censored", column("censored", censored), values)
-    refuse("censored", flags, (flags != 0) & (flags != 1), "Use True or 1 for censored, else 0.")
-    return flags == 1
-
-
-def _counts(counts: ArrayLike | None, values: np.ndarray) -> np.ndarray | None:
-    if counts is None:
-        return None
-    units = beside("counts", column("counts", counts), values)
-    wrong = (units != np.round(units)) | (units < 0)
-    refuse("counts", units, wrong, "A count is a whole number of units, 0 or more: correct it.")
-    if not 0 < units.sum() <= _MOST_UNITS:
-        raise InputError(
-            f"The counts add up to {units.sum():,.0f}.", f"Give 1 to {_MOST_UNITS:,} units."
-        )
-    return units.astype(np.int64)
-
-
-def _check_rule(
-    rule: object, x: np.ndarray, right: np.ndarray, cycle: np.ndarray, counts: np.ndarray | None
-) -> None:
-    """Refuse a censoring scheme that the values do not bear out."""
-    present = np.ones(len(x), bool) if counts is None else counts > 0
-    measured = present & ~right
-    if rule is None or not (choose("scheme", rule, _RULES) and measured.any()):
-        return
-    if rule == "type1":
-        limit = np.full(len(x), x[present].max())
-        words = "censors every value at one limit, above all measured values"
-    else:
-        largest = np.full(cycle.max() + 1, -np.inf)
-        np.maximum.at(largest, cycle[measured], x[measured])
-        limit = largest[cycle]
-        words = "censors at the largest measured value (of the cycle, in a ranked set)"
-    off = present & right & (np.abs(x - limit) > TIE * np.abs(x))
-    remedy = f"It is censored, but {rule} {words}. Correct it, or leave " + option("scheme")
-    refuse("values", x, off, remedy + " out.")
-
-
-def _occurrences(rank: np.ndarray) -> np.ndarray:
-    """For each entry, how many earlier ones are equal to it."""
-    order = np.argsort(rank, kind="stable")
-    counts = np.empty_like(rank)
-    counts[order] = np.arange(len(rank)) - np.searchsorted(rank[order], rank[order])
-    return counts

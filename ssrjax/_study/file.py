@@ -1,5 +1,6 @@
 """Study files: TOML whose keys are the arguments of `simulate`."""
 
+import dataclasses
 import itertools
 import os
 import tomllib
@@ -19,7 +20,7 @@ from ssrjax._study.variants import OPTIONS
 
 FORMAT = 1
 _KEYS = ("format", "model", "n", "methods", "runs", "seed", "design", "system", "level", "of")
-_DESIGN_KEYS = ("set_size", "limit", "censored_share")
+_DESIGN_KEYS = tuple(field.name for field in dataclasses.fields(Design))
 
 
 def read_study(path: str | os.PathLike[str], **overrides: int | None) -> tuple[Plan, list[str]]:

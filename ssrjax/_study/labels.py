@@ -1,5 +1,6 @@
 """Names for the models and designs that a user has not labelled."""
 
+import itertools
 from collections.abc import Sequence
 
 from ssrjax._model.design import Design
@@ -33,9 +34,25 @@ def design_label(pair: tuple[Design, Design]) -> str:
 
 
 def _words(design: Design) -> str:
-    words = f"sets of {design.set_size}" if design.set_size > 1 else "simple"
+    words = [f"sets of {design.set_size}" if design.set_size > 1 else "simple"]
+    if design.removals:
+        words = [f"removals ({_runs(design.removals)})"]
+        words += [f"in groups of {design.group_size}"] * (design.group_size > 1)
+    if design.records:
+        words = [f"{design.records} records"]
+    if design.size:
+        words.append(f"(size {design.size})")
+    for side, end in zip(("above", "below"), design.truncation or (), strict=False):
+        if end is not None:
+            words.append(f"seen {side} {end:.10g}")
     if design.limit is not None:
-        return f"{words} censored at {design.limit:.10g}"
+        words.append(f"{'adapted' if design.adaptive else 'censored'} at {design.limit:.10g}")
     if design.censored_share:
-        return f"{words} {100 * design.censored_share:.10g}% censored"
-    return words
+        words.append(f"{100 * design.censored_share:.10g}% censored")
+    return " ".join(words)
+
+
+def _runs(removals: Sequence[int]) -> str:
+    """As papers write them: "0*14 5" is fourteen zeros, and then 5."""
+    runs = ((value, len(list(run))) for value, run in itertools.groupby(removals))
+    return " ".join(f"{value}*{count}" if count > 1 else str(value) for value, count in runs)

@@ -11,7 +11,8 @@ from ssrjax._errors import InputError, choose
 from ssrjax._files.wording import printable, quote
 from ssrjax._inference.bootstrap import is_parametric
 from ssrjax._inference.problem import Problem
-from ssrjax._model.design import Design, design_pair, samplers_for
+from ssrjax._model.design import Design, design_pair, settings_of
+from ssrjax._model.drawing import samplers_for
 from ssrjax._model.model import Model, parts_of
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Sampler, Scheme
@@ -73,16 +74,9 @@ class Cell:
         return sum(method.cost for method in self.variants)
 
     @property
-    def design_values(self) -> list[list[float | None]]:
+    def design_values(self) -> list[list[object]]:
         """The design as plain numbers, however it was spelt."""
-        return [
-            [
-                int(d.set_size),
-                None if d.limit is None else float(d.limit),
-                float(d.censored_share or 0),
-            ]
-            for d in self.design
-        ]
+        return list(map(_plain, self.design))
 
     def seed(self, study_seed: int) -> int:
         return derive_seed(study_seed, "study", self.position, self.n, self.design_values)
@@ -93,6 +87,17 @@ class Cell:
             return True
         fitted, true = (parts.members[target.member] for parts in (variant.parts, self.parts))
         return fitted.name == true.name and not variant.estimator.is_fixed(target)
+
+
+def _plain(design: Design) -> list[object]:
+    """Three settings always stand. The others only where they are used, which keeps seeds fixed."""
+    limit = None if design.limit is None else float(design.limit)
+    others = (
+        [name, list(value) if isinstance(value, tuple) else value]
+        for name, value in settings_of(design).items()
+        if name not in ("set_size", "limit", "censored_share")
+    )
+    return [design.set_size, limit, float(design.censored_share or 0), *others]
 
 
 @dataclass(frozen=True)
@@ -261,11 +266,13 @@ def _check_cell(cell: Cell, method_keys: list[str]) -> None:
             problem = cell.problem(variant)
             if variant.replicates:
                 is_parametric(variant.options.resample, problem)
+                if "bca" in variant.kinds:  # Its jackknife needs what resampling does.
+                    is_parametric("nonparametric", problem)
         strength, stress = map(set, problem.indices[:2])
         needed = max(len(strength - stress - {None}), len(stress - strength - {None}))
-        if cell.n < needed:
+        if (fewest := min(int(sampler.mask.sum()) for sampler in cell.samplers)) < needed:
             raise InputError(
-                f"n: {cell.n} values are too few for {key}, which fits {needed} parameters to one "
+                f"n: {fewest} values are too few for {key}, which fits {needed} parameters to one "
                 "sample.",
                 "Raise n.",
             )

@@ -16,7 +16,7 @@ from ssrjax._inference.bootstrap import Replicates, Tree, is_parametric
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import FROM_DRAWS, FROM_FITS, FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Coverage, Request
-from ssrjax._model.design import draw
+from ssrjax._model.drawing import draw
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.system import traced_system
 from ssrjax._model.targets.base import Estimates, Target

@@ -10,7 +10,7 @@ from ssrjax._inference.fits import Fits
 from ssrjax._inference.problem import Problem
 from ssrjax._methods import method_named
 from ssrjax._methods.estimator import Estimator
-from ssrjax._model import design
+from ssrjax._model import drawing
 from ssrjax._model.model import parts_of
 from ssrjax._model.schemes import base
 from ssrjax._study.plan import Planned
@@ -63,12 +63,12 @@ def test_padding_changes_no_result(method, monkeypatch):
 @pytest.mark.parametrize("method", ["mle", "wlse", "mps"])
 def test_the_way_from_key_to_r_lowers_for_cuda_without_the_host(method):
     model = paper_model()
-    samplers = design.samplers_for(parts_of(model), (ssr.Design(),) * 2, 95)
+    samplers = drawing.samplers_for(parts_of(model), (ssr.Design(),) * 2, 95)
     problem = Problem(Estimator(method_named(method)), parts_of(model), Planned(samplers, True))
 
     @jax.jit
     def replicates(parts, keys, numbers):
-        fits = Fits.of(problem, design.draw(parts, keys, numbers, samplers), parts, warm=True)
+        fits = Fits.of(problem, drawing.draw(parts, keys, numbers, samplers), parts, warm=True)
         # A study adds the standard errors.
         return fits.estimates, fits.covariance(robust=False) if method == "mle" else None
 

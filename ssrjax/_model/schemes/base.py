@@ -1,6 +1,7 @@
 """What every kind of sample supplies. The defaults are those of a complete random sample."""
 
 import dataclasses
+from types import ModuleType
 from typing import ClassVar, NamedTuple, Self
 
 import jax
@@ -8,6 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation.hardware import bucket
+from ssrjax._compilation.kernel import is_traced
+from ssrjax._errors import InputError, option
 from ssrjax._model.pytree import pytree
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.probability import Prob
@@ -42,6 +45,10 @@ class Scheme:
         """What a copula needs to know of each row."""
         return Bracket(margin.tails_at(at).finite())
 
+    def tails(self, margin: Margin, at: Point) -> Prob:
+        """Each unit's probability under the law that it was drawn from, before any censoring."""
+        return margin.tails_at(at)
+
     def pivot(self, margin: Margin, at: Point) -> Array | None:
         """A function of each value and the parameters that its sampler holds fixed, for r*.
 
@@ -52,6 +59,14 @@ class Scheme:
     def limits(self, x: Array) -> tuple[Array, Array]:
         """The least and the greatest that each row's real value can be."""
         return x, x
+
+    def truncation(self) -> tuple[Array | None, Array | None]:
+        """The limits beyond which each row would not have been seen. None where no row has one."""
+        return None, None
+
+    def units(self, rows: "Observed") -> "Observed":
+        """The same likelihood, in rows whose scores are uncorrelated, each with a mean of 0."""
+        return rows
 
     def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, "Scheme"]:
         """The same information, in values that a margin with this support can take."""
@@ -67,6 +82,21 @@ class Scheme:
 
     def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
         return []
+
+
+@pytree
+class Sequential(Scheme):
+    """Values that come in order, each depending on those before."""
+
+    is_complete: ClassVar[bool] = False
+    can_pair: ClassVar[bool] = False
+
+    def strata(self, count: int) -> np.ndarray:
+        raise InputError(
+            f"The values of a {self.adjective} sample depend on each other, so cannot be "
+            "resampled, or left out in turn.",
+            "Use " + option("resample", "parametric") + ", and another kind of interval than bca.",
+        )
 
 
 @pytree
@@ -89,6 +119,10 @@ class Observed:
     def size(self) -> Array:
         """The number of units."""
         return self.weighted(jnp.ones_like(self.x)).sum()
+
+    @property
+    def units(self) -> "Observed":
+        return self.scheme.units(self)
 
     def weighted(self, terms: Array) -> Array:
         """Each row's term times its count, and 0 for the padding."""
@@ -126,6 +160,11 @@ class Sampler:
     def observe(self, margin: Margin, prob: Prob) -> Observed:
         """What the experiment records of values with these probabilities."""
         return Observed(margin.draw_at(prob), self.mask, self.scheme)
+
+
+def arrays_for(tree: object) -> ModuleType:
+    """jax.numpy inside a kernel, and NumPy outside."""
+    return jnp if is_traced(tree) else np
 
 
 def padded(values: Array) -> np.ndarray:

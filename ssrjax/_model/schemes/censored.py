@@ -7,16 +7,19 @@ from typing import ClassVar, Literal, TypeAlias
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import is_traced
+from ssrjax._errors import choose, option
+from ssrjax._model.columns import present
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.schemes.base import Bracket, Observed, Sampler, Scheme, padded
+from ssrjax._model.schemes.base import Bracket, Observed, Sampler, Scheme, arrays_for, padded
+from ssrjax._numerics.checks import refuse
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, Prob, log_between, select
-from ssrjax._numerics.ranks import pick, place, positions
+from ssrjax._numerics.ranks import TIE, pick, place, positions
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 
 StoppingRule: TypeAlias = Literal["type1", "type2"]
+_RULES: tuple[StoppingRule, ...] = ("type1", "type2")
 
 
 @pytree
@@ -57,7 +60,7 @@ class Censored(Scheme):
         return super().pivot(margin, at) if moves and self.left is self.upper is None else None
 
     def limits(self, x: Array) -> tuple[Array, Array]:
-        where = jnp.where if is_traced((self, x)) else np.where
+        where = arrays_for((self, x)).where
         high = x if self.upper is None else self.upper
         return (
             x if self.left is None else where(self.left, -np.inf, x),
@@ -105,6 +108,27 @@ def between(
         upper if (upper > x).any() else None,
         rule,
     )
+
+
+def check_rule(
+    rule: object, x: np.ndarray, right: np.ndarray, cycle: np.ndarray, counts: np.ndarray | None
+) -> None:
+    """Refuse a censoring scheme that the values do not bear out."""
+    kept = present(x, counts)
+    measured = kept & ~right
+    if rule is None or not (choose("scheme", rule, _RULES) and measured.any()):
+        return
+    if rule == "type1":
+        limit = np.full(len(x), x[kept].max())
+        words = "censors every value at one limit, above all measured values"
+    else:
+        largest = np.full(cycle.max() + 1, -np.inf)
+        np.maximum.at(largest, cycle[measured], x[measured])
+        limit = largest[cycle]
+        words = "censors at the largest measured value (of the cycle, in a ranked set)"
+    off = kept & right & (np.abs(x - limit) > TIE * np.abs(x))
+    remedy = f"It is censored, but {rule} {words}. Correct it, or leave " + option("scheme")
+    refuse("values", x, off, remedy + " out.")
 
 
 def measured_in_cycle(cycle: np.ndarray, exact: np.ndarray) -> np.ndarray:

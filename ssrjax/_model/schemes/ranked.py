@@ -7,10 +7,13 @@ from typing import ClassVar
 
 import jax.numpy as jnp
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ssrjax._model.columns import beside
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Sampler, Scheme, padded
 from ssrjax._model.schemes.censored import Censored
+from ssrjax._numerics.checks import column, refuse
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.elementary import log
 from ssrjax._numerics.probability import Prob
@@ -40,6 +43,10 @@ class Ranked(Censored):
             log_ways[rank - 1] + (rank - 1) * tails.log_p + (m - rank) * tails.log_q
         )
         return terms if self.right is None else jnp.where(self.right, self._above(tails), terms)
+
+    def tails(self, margin: Margin, at: Point) -> Prob:
+        above = self._above(margin.tails_at(at))
+        return Prob.from_log(jnp.minimum(above, -jnp.finfo(above.dtype).eps)).complement
 
     def _above(self, tails: Prob) -> Array:
         """log P(Binomial(m, F) < rank), as a power of 1 − F times a sum of positive terms."""
@@ -85,3 +92,18 @@ class RankedSets(Sampler):
         earlier = np.arange(self.streams)[:, None]
         spacings = jnp.where(earlier < self.ranks.rank, log(draws) / (self.streams - earlier), 0)
         return Prob.from_log(spacings.sum(axis=0)).complement
+
+
+def checked_ranks(x: np.ndarray, rank: ArrayLike, set_size: int) -> np.ndarray:
+    ranks = beside("rank", column("rank", rank), x)
+    wrong = (ranks != np.round(ranks)) | (ranks < 1) | (ranks > set_size)
+    refuse("rank", ranks, wrong, f"Use whole numbers from 1 to the set size, {set_size}.")
+    return ranks.astype(np.int32)
+
+
+def occurrences(rank: np.ndarray) -> np.ndarray:
+    """For each entry, how many earlier ones are equal to it."""
+    order = np.argsort(rank, kind="stable")
+    counts = np.empty_like(rank)
+    counts[order] = np.arange(len(rank)) - np.searchsorted(rank[order], rank[order])
+    return counts

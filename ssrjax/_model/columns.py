@@ -1,0 +1,54 @@
+"""Checks of the columns that stand beside a sample's values."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ssrjax._errors import InputError, entry
+from ssrjax._numerics.checks import column, refuse
+
+# Beyond this a log-likelihood has too few digits left to be maximised.
+MOST_UNITS = 10**10
+
+
+def beside(name: str, array: np.ndarray, values: np.ndarray) -> np.ndarray:
+    if len(array) != len(values):
+        raise InputError(
+            f"{name} has {len(array)} entries for {len(values)} values.", "Give one for each value."
+        )
+    return array
+
+
+def checked_flags(censored: ArrayLike, values: np.ndarray) -> np.ndarray:
+    flags = beside("censored", column("censored", censored), values)
+    refuse("censored", flags, (flags != 0) & (flags != 1), "Use True or 1 for censored, else 0.")
+    return flags == 1
+
+
+def checked_counts(counts: ArrayLike | None, values: np.ndarray) -> np.ndarray | None:
+    if counts is None:
+        return None
+    units = beside("counts", column("counts", counts), values)
+    wrong = (units != np.round(units)) | (units < 0)
+    refuse("counts", units, wrong, "A count is a whole number of units, 0 or more: correct it.")
+    if not 0 < units.sum() <= MOST_UNITS:
+        raise InputError(
+            f"The counts add up to {units.sum():,.0f}.", f"Give 1 to {MOST_UNITS:,} units."
+        )
+    return units.astype(np.int64)
+
+
+def present(values: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
+    """True for the rows that stand for a unit or more."""
+    return np.ones(len(values), bool) if counts is None else counts > 0
+
+
+def label_codes(name: str, labels: ArrayLike, count: int) -> np.ndarray:
+    """Labels of any kind as the numbers 0, 1, 2, …, in order of first appearance."""
+    entries = np.asarray(labels, object)
+    if entries.shape != (count,):
+        raise InputError(f"{name} must hold one label for each of the {count} values.")
+    for position, label in enumerate(entries):
+        if label is None or type(label).__name__ == "NAType" or label != label:
+            raise InputError(entry(name, position) + " is missing.", "Give every value a label.")
+    codes: dict[object, int] = {}
+    return np.array([codes.setdefault(label, len(codes)) for label in entries], np.int32)

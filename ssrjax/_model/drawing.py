@@ -1,0 +1,109 @@
+"""Drawing samples from a model, under a design."""
+
+import math
+
+import numpy as np
+
+from ssrjax._compilation.kernel import kernel
+from ssrjax._errors import InputError
+from ssrjax._model.design import Design, progressive_plan
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed, Sampler
+from ssrjax._model.schemes.censored import TypeI, TypeII
+from ssrjax._model.schemes.progressive import ProgressiveDraws
+from ssrjax._model.schemes.ranked import RankedSets
+from ssrjax._model.schemes.records import RecordDraws
+from ssrjax._model.schemes.truncated import TruncatedDraws
+from ssrjax._numerics.random import batch_uniforms
+from ssrjax._numerics.types import Array
+
+
+def samplers_for(parts: Parts, designs: tuple[Design, ...], n: int) -> tuple[Sampler, ...]:
+    """What draws n values of each margin under its design."""
+    sizes = _sizes(designs, n)
+    samplers = tuple(map(_sampler, designs, sizes))
+    for role, margin, design, sampler in zip(
+        parts.by_role, parts.margins, designs, samplers, strict=False
+    ):
+        if parts.is_paired and not sampler.scheme.can_pair:
+            raise InputError(
+                f"The values of a {sampler.scheme.adjective} sample are not pairs.",
+                "Use the independence copula with them.",
+            )
+        if design.limit is not None and not margin.support.contains(design.limit):
+            raise InputError(f"The {role}'s limit, {design.limit}, must lie in {margin.support}.")
+        low, high = design.truncation or (None, None)
+        if (low is not None and low >= margin.support.high) or (
+            high is not None and high <= margin.support.low
+        ):
+            raise InputError(
+                f"The {role}'s truncation, {design.truncation}, leaves none of {margin.support}.",
+                "Widen it.",
+            )
+    if parts.is_paired and len(set(sizes)) > 1:
+        raise InputError(
+            f"Samples of {sizes[0]} and {sizes[1]} values are not pairs.",
+            "Use the independence copula with them.",
+        )
+    return samplers
+
+
+def _sizes(designs: tuple[Design, ...], n: int) -> list[int]:
+    planned = [len(design.removals) for design in designs if design.removals]
+    if planned and n not in planned:
+        raise InputError(
+            f"n = {n}, but the design has {planned[0]} removals: one for each planned failure.",
+            f"Use n = {planned[0]}. The other sample's design can have a size of its own.",
+        )
+    return [len(design.removals) if design.removals else design.size or n for design in designs]
+
+
+def _sampler(design: Design, n: int) -> Sampler:
+    if design.removals:
+        return ProgressiveDraws.following(progressive_plan(design))
+    if design.records:
+        return RecordDraws.of_kind(n, design.records == "upper")
+    if design.truncation:
+        low, high = (None if end is None else np.full(n, end) for end in design.truncation)
+        return TruncatedDraws.limiting(_ranked_and_censored(design, n), low, high)
+    return _ranked_and_censored(design, n)
+
+
+def _ranked_and_censored(design: Design, n: int) -> Sampler:
+    m = design.set_size
+    if n % m:
+        raise InputError(f"n = {n} is not a whole number of cycles.", f"Use a multiple of {m}.")
+    index, per_cycle = np.arange(n, dtype=np.int32), m if m > 1 else n
+    cycle, kept = index // per_cycle, None
+    if design.censored_share:
+        count = per_cycle - math.floor(design.censored_share * per_cycle + 0.5 + 1e-12)
+        if count < 1:
+            raise InputError(f"{design} censors all of {per_cycle} values.", "Lower the share.")
+        kept = np.full(n, count, np.int32)
+    whole = RankedSets.ranking(index % m + 1, cycle, kept, m) if m > 1 else Sampler.of(n)
+    if design.limit is not None:
+        return TypeI(whole.mask, whole, float(design.limit))
+    return whole if kept is None else TypeII.keeping(whole, cycle, kept)
+
+
+def draw(
+    parts: Parts, key: Array, replicate: Array, samplers: tuple[Sampler, ...]
+) -> tuple[Observed, ...]:
+    """For each lane, that replicate of one margin's sample, or of two joined by the copula."""
+    streams, like = sum(s.streams for s in samplers), max((s.mask for s in samplers), key=len)
+    uniforms = batch_uniforms(key, replicate, like=like, streams=streams)
+    return _transform(parts, uniforms, samplers=samplers)
+
+
+@kernel()
+def _transform(
+    parts: Parts, uniforms: Array, *, samplers: tuple[Sampler, ...]
+) -> tuple[Observed, ...]:
+    rows = np.cumsum([0, *(sampler.streams for sampler in samplers)])
+    probs = [
+        sampler.probabilities(uniforms[rows[k] : rows[k + 1], : sampler.mask.size])
+        for k, sampler in enumerate(samplers)
+    ]
+    if parts.is_paired:
+        probs[1] = parts.copula.quantile_at(*probs)
+    return tuple(s.observe(m, p) for s, m, p in zip(samplers, parts.margins, probs, strict=True))

@@ -1,0 +1,153 @@
+"""Progressive type II censoring, with its hybrid, adaptive and first-failure forms."""
+
+import dataclasses
+from dataclasses import field
+from typing import ClassVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._errors import InputError
+from ssrjax._model.columns import MOST_UNITS, present
+from ssrjax._model.pytree import STATIC, pytree
+from ssrjax._model.schemes.base import Observed, Sampler, Scheme, Sequential, arrays_for, padded
+from ssrjax._model.schemes.censored import Censored
+from ssrjax._numerics.checks import column, refuse
+from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array
+from ssrjax.margins._base import Margin, Point
+
+
+@pytree
+class Progressive(Sequential):
+    """A row for each planned failure. One that a hybrid test did not reach lies at its limit."""
+
+    adjective: ClassVar[str] = "progressively censored"
+
+    planned: Array  # The units that were to leave at each row without failing.
+    withdrawn: Array  # Those that did.
+    limit: Array | None = None
+    unreached: Array | None = None  # Only a hybrid test has it; one with just a limit is adaptive.
+    group_size: int = field(default=1, metadata=STATIC)
+
+    @classmethod
+    def planning(
+        cls, removals: Array, limit: float | None = None, adaptive: bool = False, size: int = 1
+    ) -> "Progressive":
+        """A test that goes to plan. When a group leaves, all its `size` units do."""
+        leaving, count = size * (np.asarray(removals, float) + 1) - 1, len(removals)
+        limits = None if limit is None else np.full(count, float(limit))
+        unreached = None if limit is None or adaptive else np.zeros(count, bool)
+        return cls(leaving, leaving, limits, unreached, size)
+
+    def log_terms(self, margin: Margin, at: Point) -> Array:
+        density = margin.log_density_at(at)
+        failure = density if self.unreached is None else jnp.where(self.unreached, 0, density)
+        survival = jnp.where(self.withdrawn > 0, margin.tails_at(at).log_q, 0)
+        return failure + self.withdrawn * survival
+
+    def pivot(self, margin: Margin, at: Point) -> Array | None:
+        return super().pivot(margin, at) if self.limit is None else None
+
+    def limits(self, x: Array) -> tuple[Array, Array]:
+        xp = arrays_for((self, x))
+        return x, x if self.unreached is None else xp.where(self.unreached, np.inf, x)
+
+    def units(self, rows: Observed) -> Observed:
+        """The failures; and then those withdrawn at each, which are censored there."""
+        xp = arrays_for(rows)
+        failed = xp.equal(*self.limits(rows.x)).astype(float)
+        times = xp.where(rows.mask, 1.0 if rows.counts is None else rows.counts, 0)
+        counts = xp.concatenate([times * failed, times * self.withdrawn])
+        scheme = Censored(right=np.arange(len(counts)) >= len(rows.x))
+        return Observed(xp.tile(rows.x, 2), counts > 0, scheme, xp.maximum(counts, 1))
+
+    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
+        return x, self if self.planned.any() or self.unreached is not None else Scheme()
+
+    def sampler(self, x: np.ndarray) -> Sampler:
+        return ProgressiveDraws.following(self)
+
+    def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
+        form = "" if self.limit is None else "adaptive " if self.unreached is None else "hybrid "
+        form += "first-failure " * (self.group_size > 1)
+        withdrawn, units = counts @ self.withdrawn, counts @ (self.planned + 1)
+        return [f"{form}progressive with {withdrawn:.0f} of {units:.0f} units withdrawn"]
+
+    def after(self, late: Array, mask: Array) -> "Progressive":
+        """What comes of the plan if the failures that are marked `late` lie past the limit."""
+        xp = arrays_for((self, late))
+        if self.unreached is not None:
+            withdrawn = self.planned + late.astype(float)
+            return dataclasses.replace(self, withdrawn=withdrawn, unreached=late)
+        spared = xp.where(late & mask, self.planned - (self.group_size - 1), 0)
+        last = np.arange(len(mask)) == mask.sum() - 1
+        withdrawn = self.planned - spared + xp.where(last, spared.sum(), 0)
+        return dataclasses.replace(self, withdrawn=withdrawn)
+
+
+@pytree
+class ProgressiveDraws(Sampler):
+    plan: Progressive
+
+    @classmethod
+    def following(cls, plan: Progressive) -> "ProgressiveDraws":
+        return cls(Sampler.of(len(plan.planned)).mask, jax.tree.map(padded, plan))
+
+    @property
+    def scheme(self) -> Progressive:
+        return self.plan
+
+    def observe(self, margin: Margin, prob: Prob) -> Observed:
+        def failures(withdrawn: Array) -> Array:
+            # The cumulative hazard rises by a standard exponential over the number at risk.
+            at_risk = jnp.cumsum(jnp.where(self.mask, withdrawn + 1, 0)[::-1])[::-1]
+            steps = jnp.where(self.mask, prob.log_q / jnp.maximum(at_risk, 1), 0)
+            return margin.draw_at(Prob.from_log(jnp.cumsum(steps)).complement)
+
+        x, plan = failures(self.plan.planned), self.plan
+        if plan.limit is None:
+            return Observed(x, self.mask, plan)
+        scheme = plan.after(x > plan.limit, self.mask)
+        x = failures(scheme.withdrawn) if plan.unreached is None else jnp.minimum(x, plan.limit)
+        return Observed(x, self.mask, scheme)
+
+
+def checked_removals(name: str, removals: object) -> np.ndarray:
+    found = column(name, removals)
+    wrong = (found != np.round(found)) | (found < 0)
+    refuse(name, found, wrong, "Give a whole number of units, 0 or more.")
+    if found.sum() > MOST_UNITS:
+        raise InputError(
+            f"The removals add up to {found.sum():,.0f}.", f"Give at most {MOST_UNITS:,} units."
+        )
+    return found
+
+
+def check_in_order(x: np.ndarray, counts: np.ndarray | None) -> None:
+    kept, falls = present(x, counts), np.zeros(len(x), bool)
+    falls[kept] = np.diff(x[kept], prepend=-np.inf) < 0
+    refuse("values", x, falls, "That is below the one before. Give the failures in order.")
+
+
+def followed(plan: Progressive, x: np.ndarray) -> tuple[np.ndarray, Progressive]:
+    """The rows and the scheme of a test that followed this plan, and saw the failures `x`."""
+    count, hybrid = len(plan.planned), plan.unreached is not None
+    if len(x) > count or (len(x) < count and not hybrid):
+        raise InputError(
+            f"There are {len(x)} failures, but the design has {count} removals.",
+            "Give one removal for each planned failure. Only a hybrid test can stop short.",
+        )
+    if plan.limit is None:
+        return x, plan
+    limit, every = plan.limit[0], np.ones(count, bool)
+    if not hybrid:
+        return x, plan.after(x > limit, every)
+    remedy = f"A hybrid test stops at its limit, {limit:g}. If it went on, use adaptive=True."
+    refuse("values", x, x > limit, remedy)
+    # A drawn sample fills its plan up with values at the limit.
+    failures = len(x) if len(x) < count else (x < limit).sum()
+    x = np.append(x, np.full(count - len(x), limit))
+    return x, plan.after(np.arange(count) >= failures, every)
