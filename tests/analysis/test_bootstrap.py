@@ -30,7 +30,7 @@ def test_replicate_k_depends_on_the_seed_and_k_alone(resample):
 @pytest.mark.parametrize("method", ["mle", "lse", "wlse", "mps"])
 def test_a_replicate_is_the_plain_fit_of_its_sample(method):
     fit = ssr.fit(X, Y, method=method)
-    samples = _source(fit, "parametric", 0).samples(np.arange(10, dtype=np.uint32))
+    samples = samples_of(record_of(fit.bootstrap(10, seed=0)).replicates.resampler, 10)
     expected = [
         ssr.fit(*(np.asarray(s.x)[k, :90] for s in samples), method=method).reliability
         for k in range(10)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy import stats
-from ssrjax.plots._positions import positions
+from ssrjax._presentation.plots.positions import positions
 
 import ssrjax as ssr
 
