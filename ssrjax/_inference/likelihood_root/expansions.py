@@ -50,6 +50,11 @@ def expand_likelihood(
 ) -> tuple[Place, Quadratic, Tangent]:
     """At this offset from the maximum, in the solver's coordinates."""
     coordinates = Coordinates.of(maximum, samples, indices)
+    # Severini's φ is a sum over units, and a row may hold several that fared differently.
+    samples = tuple(
+        sample.units if sample.scheme.pivot(margin, Point.of(sample.x)) is None else sample
+        for margin, sample in zip(maximum.margins, samples, strict=True)
+    )
     box, origin = coordinates.box, coordinates.encode(maximum)
     # A step that aims at a bound must land on it, whatever the rounding.
     point, slack = origin + offset, 1e-13 * (jnp.abs(origin) + jnp.abs(offset))

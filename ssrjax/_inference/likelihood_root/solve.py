@@ -14,7 +14,7 @@ from ssrjax._inference.likelihood_root.step import Local, Search, advance
 from ssrjax._methods.coordinates import free_count
 from ssrjax._model.targets.base import Target
 
-_MOST_STEPS, _TOLERANCE = 80, 1e-8
+_MOST_STEPS, _TOLERANCE = 60, 1e-8
 
 
 class Roots(NamedTuple):
@@ -22,6 +22,7 @@ class Roots(NamedTuple):
 
     working: np.ndarray
     adjustment: np.ndarray
+    on_bound: np.ndarray  # Whether the search ended with a parameter on its bound.
 
 
 def solve_root(fits: Fits, target: Target, goals: Sequence[float], adjusted: bool) -> Roots:
@@ -62,5 +63,6 @@ def _solve(fits: Fits, target: Target, goals: Sequence[float], adjusted: bool) -
         own = advance(own, aims[running], summit, here, policy=policy, adjusted=adjusted)
         for whole, part in zip(search, own, strict=True):
             whole[running] = part
-        running = running[np.isnan(own.working) & (own.length > 1e-8)]
-    return Roots(*(each.reshape(len(goals), -1) for each in (search.working, search.adjustment)))
+        running = running[own.length > 1e-8]
+    found = search.working, search.adjustment, search.on_bound > 0
+    return Roots(*(each.reshape(len(goals), -1) for each in found))

@@ -30,7 +30,7 @@ class Local(NamedTuple):
 
 
 class Search(NamedTuple):
-    """The next point to try is `base + length * step`. `working` is NaN until it is solved."""
+    """The next point to try is `base + length * step`. At the end `length` is 0."""
 
     base: Array
     step: Array
@@ -40,12 +40,13 @@ class Search(NamedTuple):
     root: Array
     adjustment: Array  # r* − r, at `root`.
     drift: Array  # Its slope in r.
-    working: Array
+    on_bound: Array  # 1 if a parameter is on its bound at `base`.
+    working: Array  # NaN until it is solved.
 
     @classmethod
     def start(cls, goals: np.ndarray, size: int) -> "Search":
         zero, origin = np.zeros(len(goals)), np.zeros((len(goals), size))
-        return cls(origin, origin, zero, zero + np.inf, goals, zero, zero, zero, zero + np.nan)
+        return cls(origin, origin, zero, zero + np.inf, goals, zero, zero, zero, zero, zero + np.nan)
 
 
 class _Model(NamedTuple):
@@ -72,8 +73,8 @@ def advance(search: Search, goal: Array, top: Local, here: Local, *, adjusted: b
     root = side * jnp.sqrt(jnp.maximum(2 * fall - decrement, 0))
     adjustment = _adjustment(top, here, model, root)
     usable = (decrement < 0.1) & (jnp.abs(root) > _NEAREST_ROOT / 2) & jnp.isfinite(adjustment)
-    drift = jnp.clip((adjustment - search.adjustment) / (root - search.root), -0.5, 0.5)
-    apart = (jnp.abs(root - search.root) > 1e-3) & (search.adjustment != 0)
+    drift = jnp.clip((adjustment - search.adjustment) / (root - search.root), -0.7, 20)
+    apart = (jnp.abs(root - search.root) > 1e-4) & (search.adjustment != 0)
     drift = jnp.where(usable & apart, drift, search.drift)
     exact_aim = jnp.where(usable, root + (goal - root - adjustment) / (1 + drift), search.aim)
     exact_aim = jnp.where(adjusted, exact_aim, goal)
@@ -83,20 +84,20 @@ def advance(search: Search, goal: Array, top: Local, here: Local, *, adjusted: b
     step = unit * (model.along + _distance(model, root, gap) * model.across)
     # The target stays as it is where it is fixed, or has come to the end of its range.
     stuck = model.steepness == 0
-    solved = (jnp.abs(aim - root) < _ROOT_TOLERANCE) & (usable | ~jnp.asarray(adjusted))
+    arrived = (stuck | (jnp.abs(aim - root) < _ROOT_TOLERANCE)) & (decrement < _DECREMENT)
+    solved = arrived & (stuck | usable | ~jnp.asarray(adjusted))
     rest = jnp.where(stuck, 0, model.steepness * _distance(model, root, exact_aim - root))
     moved = Search(
         base=search.base + search.length * search.step,
         step=step,
-        length=_length(step, here.room),
+        length=jnp.where(arrived, 0, _length(step, here.room)),
         merit=decrement + (aim - root) ** 2,
         aim=aim,
         root=jnp.where(usable, root, search.root),
         adjustment=jnp.where(usable, adjustment, search.adjustment),
         drift=drift,
-        working=jnp.where(
-            (solved | stuck) & (decrement < _DECREMENT), here.target.value + rest, jnp.nan
-        ),
+        on_bound=((here.room.low >= 0) | (here.room.high <= 0)).any().astype(float),
+        working=jnp.where(solved, here.target.value + rest, jnp.nan),
     )
     nearer = decrement + (search.aim - root) ** 2 < jnp.maximum(search.merit, 0.5)
     finite = jnp.isfinite(fall + here.target.value + step.sum())

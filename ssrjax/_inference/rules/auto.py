@@ -35,7 +35,7 @@ def ends(fits: Fits, request: Request) -> Ends:
         causes[cause] = ~causes[cause]
     else:
         found = rstar.ends(fits, request)
-        low, high, bounded = found.low, found.high, rstar.on_bound(fits)
+        low, high, bounded = found.low, found.high, rstar.on_bound(fits, request)
         causes |= {"auto_fallback_bound": bounded, "auto_fallback_solve": found.missing & ~bounded}
     notes: list[Note] = []
     for name, runs in causes.items():

@@ -4,7 +4,7 @@ import numpy as np
 
 from ssrjax._errors import InputError, Message, option
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.likelihood_root.solve import solve_root
+from ssrjax._inference.likelihood_root.solve import Roots, solve_root
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
 
 USE_AUTO = "Use " + option("kind", "auto") + ", which falls back on what this fit allows."
@@ -19,14 +19,19 @@ def check_applies(fits: Fits, request: Request) -> None:
         )
 
 
+def roots(fits: Fits, request: Request, adjusted: bool) -> Roots:
+    """For each closed end. A lower one is where r is positive."""
+    target, coverage, _ = request
+    goals = [target.sign * coverage.z * (1, -1)[end] for end in coverage.closed_ends]
+    return solve_root(fits, target.basis, goals, adjusted)
+
+
 def ends(fits: Fits, request: Request, adjusted: bool = False) -> Ends:
     """`adjusted` takes r* in place of r."""
     check_applies(fits, request)
-    target, coverage, _ = request
+    target = request.target
     estimate = fits.quantity(target)
-    # A lower bound is where r is positive.
-    goals = [target.sign * coverage.z * (1, -1)[end] for end in coverage.closed_ends]
-    working = target.sign * solve_root(fits, target.basis, goals, adjusted).working
+    working = target.sign * roots(fits, request, adjusted).working
     low, high = estimate.restore(working[0]), estimate.restore(working[-1])
     failure = Message(
         f"The likelihood root of {target.name} could not be solved: the likelihood may be too flat "

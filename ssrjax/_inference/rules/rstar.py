@@ -16,7 +16,7 @@ def ends(fits: Fits, request: Request) -> Ends:
         )
     found = profile.ends(fits, request, adjusted=True)
     message = Message("r* does not apply with a parameter on its bound.", profile.USE_AUTO)
-    return found._replace(notes=[Note(on_bound(fits), message, fatal=True), *found.notes])
+    return found._replace(notes=[Note(on_bound(fits, request), message, fatal=True), *found.notes])
 
 
 def has_threshold(fits: Fits) -> bool:
@@ -27,9 +27,13 @@ def has_threshold(fits: Fits) -> bool:
     )
 
 
-def on_bound(fits: Fits) -> np.ndarray:
-    """For each run, whether the likelihood is greatest at an end of a free parameter's range."""
-    found = np.zeros(len(fits), bool)
+def on_bound(fits: Fits, request: Request) -> np.ndarray:
+    """For each run, whether the likelihood is greatest at an end of a free parameter's range.
+
+    Or else whether the constrained maximum is, and r* has no value there.
+    """
+    search = profile.roots(fits, request, adjusted=True)
+    found = (np.isnan(search.working) & search.on_bound).any(axis=0)
     for member, own in zip(fits.maximum.members, fits.problem.indices, strict=True):
         for (name, domain), index in zip(member.field_domains.items(), own, strict=True):
             limits = member.estimate_limits() if isinstance(member, Copula) else None
