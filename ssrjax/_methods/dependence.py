@@ -7,10 +7,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import is_traced, kernel
+from ssrjax._compilation.kernel import kernel
 from ssrjax._methods.coordinates import Coordinates, Indices
 from ssrjax._methods.objective import Scores
-from ssrjax._methods.search import Batch, Optimum, improve, optimise
+from ssrjax._methods.search import Batch, Optimum, Starts, best_of, optimise
+from ssrjax._methods.solvers import SETTLED
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
@@ -61,7 +62,7 @@ class Dependence(Generic[Pairs]):
 
     def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
         """Fit the copula of `parts`, which is also the start of a warm batch."""
-        warm = batch.warm and not self.has_local_minima
+        warm = batch.solver == SETTLED or (batch.warm and not self.has_local_minima)
         start = parts.copula if warm else invert_tau(parts.copula, batch.concordance()[1])
         return self.search(batch, self.pairs(batch, parts.margins), start, indices, hopeless)
 
@@ -71,10 +72,11 @@ class Dependence(Generic[Pairs]):
         def solve(start: Copula) -> Optimum:
             return self.solved(batch, start, pairs, indices)
 
-        if is_traced(best := solve(start)):
-            return best
-        others = (invert_tau(start, np.full(batch.count, tau)) for tau in _OTHER_TAUS)
-        return improve(best, solve, others, self.has_local_minima, hopeless)
+        def others() -> list[Copula]:
+            return [invert_tau(start, np.full(batch.count, tau)) for tau in _OTHER_TAUS]
+
+        rounds = [Starts(lambda: [start]), Starts(others, self.has_local_minima)]
+        return best_of(batch, solve, rounds, hopeless)
 
     def solved(self, batch: Batch, start: Copula, pairs: Pairs, indices: Indices) -> Optimum:
         return _solve(

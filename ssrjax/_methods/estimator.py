@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrjax._compilation.kernel import is_traced
 from ssrjax._methods import mle
 from ssrjax._methods.base import Method, Setting
 from ssrjax._methods.coordinates import Indices, free_count
 from ssrjax._methods.objective import Solver
-from ssrjax._methods.search import Batch, Optimum, improve
+from ssrjax._methods.search import Batch, Optimum, Starts, best_of
 from ssrjax._model.parts import ROLES, Parts
 from ssrjax._model.schemes.base import Observed, Scheme
 from ssrjax._model.targets.base import Target
@@ -65,8 +64,8 @@ class Estimator:
     ) -> Estimate:
         """Fit every lane. `parts` gives the families, the fixed values, and, if `warm`, the start.
 
-        On ordinary arrays, a lane that fails is tried again from the data's own starting values.
-        Under a transform, with a warm start, this is a pure function.
+        A lane that fails is tried again from the data's own starting values. On traced samples,
+        all of this is one program.
         """
         batch, everyone = Batch(samples, self.solver, warm, alone), list(range(len(samples)))
         blocks = [everyone] if self.shared else [[k] for k in everyone]
@@ -89,7 +88,8 @@ class Estimator:
         indices = self.indices(Parts((), parts.copula))
         if not free_count(indices):
             return _as_given(parts, batch)
-        return self.method.equations.dependence.fit(batch, parts, indices, np.asarray(hopeless))
+        hopeless = hopeless | np.zeros(batch.count, bool)
+        return self.method.equations.dependence.fit(batch, parts, indices, hopeless)
 
     def fit_jointly(self, batch: Batch, two_step: Estimate, parent: Parts) -> Estimate:
         """The last step, if the method has one. A warm batch's `parent` is its second start."""
@@ -102,9 +102,8 @@ class Estimator:
         solve = Solver(
             mle.Likelihood(), batch, two_step.parts, batch.samples, (None, None), indices
         )
-        joint = solve(two_step.parts)
-        if not is_traced(joint):
-            joint = solve.if_strict(improve(joint, solve, iter([parent] * batch.warm)))
+        starts = Starts(lambda: [two_step.parts, *[parent] * batch.warm])
+        joint = solve.if_strict(best_of(batch, solve, [starts]))
         return Estimate(joint.parts, (joint.status,) * 3)
 
 

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 from ssrjax._methods.base import Method
 from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.covariance import Equations
-from ssrjax._methods.dependence import Dependence, closed_form
+from ssrjax._methods.dependence import Dependence, closed_form, invert_tau
 from ssrjax._methods.objective import Distance, Order, Scores, weighted_scores
 from ssrjax._methods.pair_sums import pair_sums
 from ssrjax._methods.search import Batch, Optimum
@@ -99,12 +99,11 @@ class CopulaSquares(Dependence[CountedPairs]):
 
         return weighted_scores(total, point, samples[0].mask)
 
-    def search(
-        self, batch: Batch, pairs: CountedPairs, start: Copula, indices: Indices, hopeless: Array
-    ) -> Optimum:
-        if self.one_step:
-            return self.solved(batch, start, pairs, indices)
-        return super().search(batch, pairs, start, indices, hopeless)
+    def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
+        if not self.one_step:
+            return super().fit(batch, parts, indices, hopeless)
+        start = invert_tau(parts.copula, batch.concordance()[1])
+        return self.solved(batch, start, self.pairs(batch, parts.margins), indices)
 
     def solve(self, start: Copula, pairs: CountedPairs, indices: Indices, solver: str) -> Optimum:
         if self.one_step:

@@ -1,17 +1,17 @@
 """The first step of a fit: each margin minimises an objective, alone or with the one it shares."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import is_traced, kernel
+from ssrjax._compilation.kernel import kernel
 from ssrjax._methods.coordinates import Coordinates, Indices, free_count
-from ssrjax._methods.search import Batch, Optimum, improve, only_where, optimise
+from ssrjax._methods.search import Batch, Optimum, Starts, best_of, only_where, optimise
+from ssrjax._methods.solvers import SETTLED
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
@@ -19,7 +19,7 @@ from ssrjax._numerics import ranks
 from ssrjax._numerics.ranks import Ranking
 from ssrjax._numerics.status import CONVERGED, DIVERGED, FLAT
 from ssrjax._numerics.types import Array, Numeric
-from ssrjax.margins._base import SMALLEST_DRAW, Margin, Point
+from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._starts import Summary, generic_starts
 
 Data = TypeVar("Data")
@@ -62,27 +62,24 @@ class Objective(Generic[Data]):
         rankings = tuple(batch.ranking(k) if self.needs_ranking else None for k in block)
         solve = Solver(self, batch, held, samples, rankings, indices)
 
-        def starts(by_search: bool) -> Iterator[Parts]:
+        def starts(by_search: bool = False) -> list[Parts]:
             each = [
                 _starts(margin, sample.x, sample.mask, by_search=by_search)
                 for margin, sample in zip(held.margins, samples, strict=True)
             ]
-            for k in range(max(map(len, each))):
-                yield Parts(tuple(own[min(k, len(own) - 1)] for own in each))
+            turns = range(max(map(len, each)))
+            return [Parts(tuple(own[min(k, len(own) - 1)] for own in each)) for k in turns]
 
-        best = solve(held) if batch.warm else None
-        if best is not None and is_traced(best):
-            return best
-        if self.has_local_minima:
+        rounds = [Starts(lambda: [held])] * batch.warm
+        if batch.warm and self.has_local_minima:
             # A draw on an atom makes a second minimum likely.
-            lowest = [np.asarray(batch.ranking(k).sorted)[:, 0] for k in block]
-            doubtful = np.any(np.equal(lowest, SMALLEST_DRAW), axis=0) | (not batch.warm)
-            best = improve(best, solve, islice(starts(False), 1 if batch.warm else None), doubtful)
-        best = improve(best, solve, starts(False))
+            on_atom = batch.touches_atom(block[0]) | batch.touches_atom(block[-1])
+            rounds.append(Starts(lambda: starts()[:1], on_atom))
+        rounds.append(Starts(starts, self.has_local_minima and not batch.warm))
         if free_count(indices) < sum(map(len, indices)) and not batch.warm:
             # Fixed or shared values may suit none of the family's own guesses.
-            best = improve(best, solve, starts(True))
-        return solve.if_strict(best)
+            rounds.append(Starts(lambda: starts(by_search=True)))
+        return solve.if_strict(best_of(batch, solve, rounds))
 
 
 @dataclass(frozen=True)
@@ -109,31 +106,38 @@ class Solver:
 
         No derivative at one point tells a ridge, or the last rise to a limit, from a weak optimum.
         """
-        suspect = (best.status == CONVERGED) & self._may_be_flat()
-        if not suspect.any():
+        if self.batch.solver == SETTLED or (may_be_flat := self._may_be_flat()) is False:
             return best
-        point, reach = np.asarray(best.point), np.asarray(best.reach)
-        flat, pattern = np.zeros_like(suspect), np.cos(2.4 * np.arange(reach.shape[1]))
-        for offset in (reach * pattern, -reach * pattern):
+        suspect, traced = (best.status == CONVERGED) & may_be_flat, self.batch.is_traced
+        if not (traced or suspect.any()):
+            return best
+        xp = jnp if traced else np
+        point, reach = xp.asarray(best.point), xp.asarray(best.reach)
+        pattern = np.cos(2.4 * np.arange(reach.shape[1]))
+
+        def ends_elsewhere(offset: Array) -> Array:
             tried = self(only_where(suspect, best.parts), offset)
-            moved = (np.abs(np.asarray(tried.point) - point) > 0.01 * reach).any(axis=1)
-            flat |= suspect & moved & (np.abs(tried.value - best.value) < 1e-6)
-        return best._replace(status=np.where(flat, FLAT, best.status))
+            moved = (xp.abs(xp.asarray(tried.point) - point) > 0.01 * reach).any(axis=1)
+            return moved & (xp.abs(tried.value - best.value) < 1e-6)
 
-    def _may_be_flat(self) -> Array | np.bool_:
+        offsets = xp.stack([reach * pattern, -reach * pattern])
+        flat = jax.lax.map(ends_elsewhere, offsets) if traced else [*map(ends_elsewhere, offsets)]
+        return best._replace(status=xp.where(suspect & (flat[0] | flat[1]), FLAT, best.status))
+
+    def _may_be_flat(self) -> Array | bool:
         """Enough measured values pin down any built-in family."""
-        if not all(margin.is_builtin() for margin in self.held.margins):
-            return np.bool_(not self.batch.warm) | self._few_measured()
-        return self._few_measured()
-
-    def _few_measured(self) -> np.ndarray:
-        few = np.zeros(self.batch.count, bool)
+        if not (self.batch.warm or all(margin.is_builtin() for margin in self.held.margins)):
+            return True
+        few: Array | bool = False
         for sample, own in zip(self.samples, self.indices, strict=False):
             if not sample.scheme.is_complete:
-                sample = jax.tree.map(np.asarray, sample)
-                values = np.sort(np.where(sample.exact, sample.x, np.nan), axis=1)
-                few |= (np.diff(values, prepend=-np.inf) > 0).sum(axis=1) < len(set(own) - {None})
+                few = few | _measures_fewer(sample, than=len(set(own) - {None}))
         return few
+
+
+@kernel("than")
+def _measures_fewer(sample: Observed, *, than: int) -> Array:
+    return ~ranks.has_distinct(sample.x, sample.exact, than)
 
 
 @kernel("indices", "solver")

@@ -1,16 +1,17 @@
 """Finding an optimum for each lane, and trying again where the first start does not serve."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from jax import lax
 
 from ssrjax._compilation.kernel import LONE_VALUES, Policy, is_traced, kernel, lane_count
 from ssrjax._methods.coordinates import Coordinates, Vector
-from ssrjax._methods.solvers import minimise
+from ssrjax._methods.solvers import SETTLED, minimise
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics import ranks
@@ -18,6 +19,7 @@ from ssrjax._numerics.derivatives import MOST_UNROLLED
 from ssrjax._numerics.ranks import Ranking
 from ssrjax._numerics.status import CONVERGED
 from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import SMALLEST_DRAW
 
 Data = TypeVar("Data")
 Start = TypeVar("Start")
@@ -40,9 +42,9 @@ class Batch:
 
     def __init__(self, samples: tuple[Observed, ...], solver: str, warm: bool, alone: bool) -> None:
         self.samples, self.solver, self.warm = samples, solver, warm
-        self.count = lane_count(samples)
+        self.count, self.is_traced = lane_count(samples), is_traced(samples)
         self._alone = alone and samples[0].x.size <= LONE_VALUES
-        self._rankings: dict[int, Ranking] = {}
+        self._rankings: dict[int, tuple[Ranking, Array]] = {}
         self._concordance: tuple[Array, Array] | None = None
 
     def policy(self, coordinates: int) -> Policy:
@@ -52,8 +54,15 @@ class Batch:
         return "sums" if coordinates <= MOST_UNROLLED else "batch"
 
     def ranking(self, k: int) -> Ranking:
+        return self._ranked(k)[0]
+
+    def touches_atom(self, k: int) -> Array:
+        """For each lane, whether a value of sample k was drawn from a margin's atom."""
+        return self._ranked(k)[1]
+
+    def _ranked(self, k: int) -> tuple[Ranking, Array]:
         if k not in self._rankings:
-            self._rankings[k] = rank(self.samples[k].x, self.samples[k].mask)
+            self._rankings[k] = _rank_with_atom(self.samples[k].x, self.samples[k].mask)
         return self._rankings[k]
 
     def concordance(self) -> tuple[Array, Array]:
@@ -66,6 +75,12 @@ class Batch:
 @kernel()
 def rank(x: Array, mask: Array) -> Ranking:
     return ranks.rank(x, mask)
+
+
+@kernel()
+def _rank_with_atom(x: Array, mask: Array) -> tuple[Ranking, Array]:
+    ranking = ranks.rank(x, mask)
+    return ranking, ranking.sorted[0] == max(SMALLEST_DRAW, jnp.finfo(x.dtype).tiny)
 
 
 @kernel(policy="sums")
@@ -92,22 +107,70 @@ def optimise(
     return Optimum(coordinates.settle(found.point), found.value, found.status, found.point, reach)
 
 
-def improve(
-    best: Optimum | None,
+class Starts(NamedTuple, Generic[Start]):
+    """Starts for the lanes that have failed so far or are `doubtful`, made only if needed."""
+
+    make: Callable[[], Sequence[Start]]
+    doubtful: Array | bool = False
+
+    def pending(self, best: Optimum, hopeless: Array | np.bool_) -> Array:
+        return ((best.status != CONVERGED) | self.doubtful) & ~hopeless
+
+
+def best_of(
+    batch: Batch,
     solve: Callable[[Start], Optimum],
-    starts: Iterator[Start],
-    doubtful: Array | bool = False,
+    rounds: Sequence[Starts[Start]],
     hopeless: Array | np.bool_ = np.False_,
 ) -> Optimum:
-    """Try further starts for the lanes that failed or are `doubtful`, and keep each lane's best."""
-    best = solve(next(starts)) if best is None else best
-    while (pending := ((best.status != CONVERGED) | doubtful) & ~hopeless).any():
-        if (start := next(starts, None)) is None:
+    """Each lane's best optimum. All try the first start, and a `hopeless` lane no other.
+
+    From the second round on, no round has more doubtful lanes than the one before.
+    """
+    if batch.solver == SETTLED:
+        return solve(rounds[0].make()[0])
+    if batch.is_traced:
+        return _traced_best(jax.jit(lambda start: solve(start)), rounds, hopeless)
+    best = None
+    for each in rounds:
+        if best is not None and not each.pending(best, hopeless).any():
             break
-        tried = solve(only_where(pending, start))
-        lower = (best.status != CONVERGED) | (tried.value < best.value - 1e-10)
-        best = jax.tree.map(partial(_chosen, (tried.status == CONVERGED) & lower), tried, best)
+        for start in each.make():
+            if best is None:
+                best = solve(start)
+            elif (pending := each.pending(best, hopeless)).any():
+                best = _better(best, solve(only_where(pending, start)))
+    assert best is not None
     return best
+
+
+def _traced_best(
+    solve: Callable[[Start], Optimum], rounds: Sequence[Starts[Start]], hopeless: Array | np.bool_
+) -> Optimum:
+    """The same as one loop, so that the solver is compiled once."""
+    makers = [jax.jit(each.make) for each in rounds]
+    shapes = [jax.eval_shape(make) for make in makers]
+    turns = jnp.array([(r, k) for r, own in enumerate(shapes) for k in range(len(own))])
+
+    def start_from(make: Callable[[], Sequence[Start]], k: Array) -> Start:
+        return jax.tree.map(lambda *leaves: jnp.stack(leaves)[k], *make())
+
+    def pending(turn: Array, best: Optimum) -> Array:
+        by_round = jnp.stack([each.pending(best, hopeless) for each in rounds])
+        return (turn == 0) | (turn < len(turns)) & by_round[turns[turn, 0]]
+
+    def attempt(state: tuple[Array, Optimum]) -> tuple[Array, Optimum]:
+        turn, best = state
+        start = lax.switch(turns[turn, 0], [partial(start_from, m) for m in makers], turns[turn, 1])
+        return turn + 1, _better(best, solve(only_where(pending(*state), start)), turn == 0)
+
+    blank = jax.tree.map(jnp.zeros_like, jax.eval_shape(solve, shapes[0][0]))
+    return lax.while_loop(lambda state: pending(*state).any(), attempt, (jnp.array(0), blank))[1]
+
+
+def _better(best: Optimum, tried: Optimum, first: Array | bool = False) -> Optimum:
+    lower = (best.status != CONVERGED) | (tried.value < best.value - 1e-10)
+    return jax.tree.map(partial(_chosen, first | (tried.status == CONVERGED) & lower), tried, best)
 
 
 def only_where(good: Array, tree: Data) -> Data:

@@ -17,6 +17,8 @@ from ssrjax._numerics.types import Array
 # The point, optax's state, the steps taken, and whether to go on.
 _Carry: TypeAlias = tuple[Array, object, Array | int, Array | bool]
 _MAX_STEPS, _GRADIENT, _DECREMENT, _SNAP = 500, 1e-8, 1e-7, 1e-7
+# In place of a solver's name: the start is the optimum, and only its derivatives are wanted.
+SETTLED = "settled"
 
 
 def minimise(
@@ -25,6 +27,8 @@ def minimise(
     start = jnp.clip(start, box.low, box.high)
     if solver == "newton":
         return newton(terms, start, box, bounded, inputs)
+    if solver == SETTLED:
+        return _settled(terms, lax.stop_gradient(start), box, bounded, inputs)
     # Quasi-Newton methods need coordinates of like scale, which the curvature provides.
     curvature = jnp.abs(expand(terms, start, inputs).diagonal)
     unit = jnp.where((curvature > 0) & jnp.isfinite(curvature), curvature**-0.5, 1.0)
@@ -45,6 +49,17 @@ def minimise(
     status = jnp.where((left.decrement < _DECREMENT) & ~drifting, CONVERGED, UNCONVERGED)
     status = jnp.where(jnp.isfinite(local.value), status, NOT_FINITE)
     return Solution(point, local.value, status.astype(jnp.int32), local.diagonal)
+
+
+def _settled(
+    terms: Terms[Inputs], point: Array, box: Box, bounded: int, inputs: Inputs
+) -> Solution:
+    """`point`, with the derivative of a Newton step from it: the implicit function theorem's."""
+    local = expand(terms, point, lax.stop_gradient(inputs))
+    gradient = jax.jacfwd(lambda at: total(terms, at, inputs))(point)
+    step = direction(local._replace(gradient=list(gradient)), point, box, bounded).step
+    moving = point + (step - lax.stop_gradient(step))
+    return Solution(moving, local.value, jnp.int32(CONVERGED), local.diagonal)
 
 
 @partial(jax.custom_vjp, nondiff_argnums=(0,))

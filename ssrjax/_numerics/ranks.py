@@ -60,6 +60,14 @@ def rank(x: Array, mask: Array) -> Ranking:
     return Ranking(ordered, _run_starts(tied & mask), position)
 
 
+def has_distinct(x: Array, mask: Array, count: int) -> Array:
+    """Whether at least `count` of the values differ by more than ties do."""
+    last = jnp.array(-jnp.inf, x.dtype)
+    for _ in range(count):
+        last = jnp.where(mask & (x - last > TIE * jnp.abs(x)), x, jnp.inf).min()
+    return last < jnp.inf
+
+
 def concordance(x: Ranking, y: Ranking, mask: Array) -> tuple[Array, Array]:
     """For each pair, how many (itself included) lie at or below it in both; and Kendall's τ-b."""
     count = _count_small if mask.size <= _MOST_FOR_ALL_PAIRS else _count_large
