@@ -168,6 +168,19 @@ class Family:
             jax.tree.structure(self), {**self.field_values, **fields}.values()
         )
 
+    def with_params(self, *values: ArrayLike, **named: ArrayLike) -> Self:
+        """The member of this family that has these parameters, checked."""
+        return type(self)(*values, **named)
+
+    @property
+    def innermost(self) -> "Family":
+        """What is left without rotations and wrappers."""
+        return self
+
+    def nearby_limit(self) -> str | None:
+        """For a fit that ran off and stopped at this member: the family that it was nearing."""
+        return None
+
     @classmethod
     def family_template(cls) -> Self:
         """A member that stands for the family, before its parameters are estimated."""

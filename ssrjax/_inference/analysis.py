@@ -173,5 +173,6 @@ def _dependence(fitted: Fitted) -> dict[str, float] | None:
     data = fitted.data
     if not (data.paired and data.is_complete) or any(np.ptp(rows.x) == 0 for rows in data.rows):
         return None
-    by_tau = invert_tau.once(fitted.parts.copula, data.tau).params
+    copula = fitted.parts.copula
+    by_tau = invert_tau.once(copula, data.tau).params if len(copula.parameters) == 1 else {}
     return model_free.dependence(data) | {f"kendall_{name}": float(v) for name, v in by_tau.items()}

@@ -66,7 +66,7 @@ class Fitted:
             return cls(problem, parts, warnings=(*vet(parts.margins[0]), *cautions))
         if free_count(problem.indices[2:]):
             outcome.check_not_degenerate(problem, parts)
-            cautions += outcome.copula_cautions(parts.copula, data)
+            cautions += outcome.copula_cautions(parts.copula, data, problem.indices)
         vet(parts.copula)
         log_odds, doubts = checked_log_odds(parts, problem.traced_system)
         if problem.system == SINGLE and data.is_complete:

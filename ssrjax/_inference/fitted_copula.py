@@ -57,7 +57,9 @@ def fit_alone(
     found = take(
         estimator.fit_copula(Batch(samples, estimator.solver, False, True), parts, False), 0
     )
-    outcome.raise_if_failed(problem, f"the {copula.name} copula", int(found.status))
+    outcome.raise_if_failed(problem, f"the {copula.name} copula", int(found.status), copula)
     copula = jax.tree.map(float, found.parts.copula)
-    cautions += vet(copula) + (outcome.copula_cautions(copula, data) if copula.parameters else [])
+    cautions += vet(copula) + (
+        outcome.copula_cautions(copula, data, problem.indices) if copula.parameters else []
+    )
     return FittedCopula(problem, Parts(margins, copula), warnings=tuple(cautions))

@@ -6,23 +6,31 @@ import jax
 import numpy as np
 
 from ssrjax._compilation.kernel import repeat, take
-from ssrjax._errors import FitError, Message, term
+from ssrjax._errors import FitError, Message, option, term
+from ssrjax._family import Family
 from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.suitability import one_sided
 from ssrjax._methods import mle
+from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.dependence import invert_tau
 from ssrjax._model.likelihood import brackets
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics import status
+from ssrjax._numerics.types import Array
 from ssrjax.copulas._base import MAX_TAU, Copula
+from ssrjax.margins import Margin
 
 _FEWER = "Try a family with fewer parameters, fix one of them, or try another method."
 _FAILURES = {
     status.UNCONVERGED: ("did not converge; its objective may have no finite optimum", _FEWER),
     status.DIVERGED: ("has no finite optimum: it keeps improving as a parameter runs off", _FEWER),
     status.NOT_FINITE: ("found no starting value at which its objective is finite", _FEWER),
+    status.AT_END: (
+        "has no interior maximum: it keeps improving as an end of the support nears a value",
+        "Or fix the threshold or the shape, or use a family whose support does not move.",
+    ),
     status.FLAT: (
         "has no single finite optimum: other values of its parameters fit equally well, along a "
         "ridge or towards a limit that the likelihood rises to for ever",
@@ -46,19 +54,43 @@ def estimate_once(problem: Problem[Data], samples: tuple[Observed, ...], alone: 
             if code != status.CONVERGED and np.isinf(end).all():
                 raise one_sided(name, on_the_right=bool(side))
     names = (*problem.data.names, "copula")
-    for name, member, code in zip(names, problem.parts.members, estimate.statuses, strict=True):
-        raise_if_failed(problem, f"{name} ({member.name})", int(code))
+    for name, member, code in zip(names, estimate.parts.members, estimate.statuses, strict=True):
+        raise_if_failed(problem, f"{name} ({member.name})", int(code), member)
     return jax.tree.map(float, estimate.parts)
 
 
-def raise_if_failed(problem: Problem[Data], subject: str, code: int) -> None:
+def raise_if_failed(problem: Problem[Data], subject: str, code: int, last: Family) -> None:
+    """`last` is where the search stopped."""
     if code != status.CONVERGED:
-        cause, remedy = _FAILURES[code]
-        raise FitError(f"The {problem.estimator.method.name} fit of {subject} {cause}.", remedy)
+        (cause, remedy), method = _FAILURES[code], problem.estimator.method.name
+        found = np.isfinite(jax.tree.leaves(last)).all() and code != status.NOT_FINITE
+        if found and code != status.AT_END and (limit := last.nearby_limit()):
+            cause = f"has no finite optimum: it keeps improving as it nears its limit, {limit}"
+            remedy = f"Fit the limiting family, {limit}, or fix a parameter."
+        elif isinstance(last, Margin) and last.has_moving_support:
+            if code == status.NOT_FINITE:
+                remedy = "Fixed parameters must leave every value inside the support. " + remedy
+            elif method == "mps":
+                remedy = "Ties at the least or greatest value can cause this. " + remedy
+            else:
+                bounded = ", whose objective is bounded, if the sample is complete. "
+                remedy = "Use " + option("method", "mps") + bounded + remedy
+        raise FitError(f"The {method} fit of {subject} {cause}.", remedy)
 
 
 def margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
-    return [
+    beyond = [
+        Message(
+            f"The fitted support of {name}, {margin.support}, leaves out {count} of its values, "
+            "which the fit thus holds impossible.",
+            "Use " + option("method", "mps") + ", which keeps every value inside.",
+        )
+        for name, margin, rows in zip(
+            problem.data.names, parts.margins, problem.data.rows, strict=True
+        )
+        if margin.has_moving_support and (count := _outside(margin, rows))
+    ]
+    return beyond + [
         Message(f"{prefix}{name} lies on its bound, {value:g}.", _ROUGH)
         for prefix, margin, own in zip(parts.prefixes, parts.margins, problem.indices, strict=False)
         for (name, value), domain, index in zip(
@@ -68,22 +100,37 @@ def margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
     ]
 
 
-def copula_cautions(copula: Copula, data: Data) -> list[str]:
-    """Cautions about a copula whose parameter was estimated."""
-    ((name, value),) = copula.field_values.items()
-    limits = copula.estimate_limits()
-    (by_tau,) = invert_tau.once(copula, data.tau).field_values.values()
-    if by_tau in limits and 0 < abs(data.tau) < MAX_TAU:
-        reach = float(copula.with_fields(**{name: float(by_tau)}).tau)
+def _outside(margin: Margin, rows: Observed) -> int:
+    low, high = map(np.asarray, rows.scheme.limits(rows.x))
+    return int(((high < float(margin.support.low)) | (low > float(margin.support.high))).sum())
+
+
+def copula_cautions(copula: Copula, data: Data, indices: Indices) -> list[str]:
+    """Cautions about a copula with free parameters, whose `indices` come last."""
+    by_tau = jax.tree.map(float, invert_tau.once(copula, data.tau))
+    if len(_at_limits(by_tau)) == len(copula.parameters) and 0 < abs(data.tau) < MAX_TAU:
+        reach = float(by_tau.tau)
         cause = f"The data's Kendall's tau is {data.tau:.3f}, but the {copula.name} copula stops"
         return [
             Message(f"{cause} at {round(reach, 3) + 0:g}.", _alternative(copula, data.tau, reach))
         ]
-    if value in limits and abs(float(copula.tau)) > MAX_TAU - 1e-6:
-        cause = f"Dependence is all but perfect: copula.{name} stopped at its limit, {value:.6g}"
+    free = [name for name, k in zip(copula.parameters, indices[-1], strict=True) if k is not None]
+    ends = {name: value for name, value in _at_limits(copula).items() if name in free}
+    if ends and abs(float(copula.tau)) > MAX_TAU - 1e-6:
+        name = max(ends, key=lambda name: abs(ends[name]))
+        cause = (
+            f"Dependence is all but perfect: copula.{name} stopped at its limit, {ends[name]:.6g}"
+        )
         remedy = "Check that one column is not computed from the other."
         return [Message(f"{cause} (|tau| = {MAX_TAU}).", remedy)]
-    return [Message(f"copula.{name} lies on its bound, {value:g}.", _ROUGH)] * (value in limits)
+    return [
+        Message(f"copula.{name} lies on its bound, {end:g}.", _ROUGH) for name, end in ends.items()
+    ]
+
+
+def _at_limits(copula: Copula) -> dict[str, Array]:
+    values = copula.field_values.items()
+    return {name: value for name, value in values if value in copula.estimate_limits(name)}
 
 
 def _alternative(copula: Copula, tau: float, reach: float) -> str:
@@ -97,9 +144,8 @@ def _alternative(copula: Copula, tau: float, reach: float) -> str:
 
 def check_not_degenerate(problem: Problem[Data], parts: Parts) -> None:
     """Refuse pairs that lie on one curve, where the likelihood grows without end."""
-    (value,) = parts.copula.field_values.values()
     by_likelihood = isinstance(problem.estimator.method.equations.dependence, mle.CopulaLikelihood)
-    if by_likelihood and value in parts.copula.estimate_limits():
+    if by_likelihood and _at_limits(parts.copula):
         u, v = (
             brackets.once(margin, sample).at.log_p[sample.mask]
             for margin, sample in zip(parts.margins, problem.data.observed, strict=True)

@@ -112,6 +112,13 @@ def check_method(estimator: Estimator, parts: Parts, schemes: Sequence[Scheme] =
                 f"{parts.copula.name} copula.",
                 "Use " + option("copula", "independence") + ".",
             )
+    remedy = estimator.method.equations.dependence.single_parameter_remedy()
+    if remedy and len(parts.copula.parameters) > 1 and free_count(estimator.indices(parts)[-1:]):
+        raise InputError(
+            f"{estimator.method.name} needs a copula with a single parameter, and "
+            f"{parts.copula.name} has {len(parts.copula.parameters)}.",
+            remedy,
+        )
     estimator.method.check(estimator.method.name, estimator.setting(parts, schemes))
 
 

@@ -30,11 +30,11 @@ def check_suitable(data: Data, parts: Parts, indices: Indices) -> None:
 
 def check_supports(data: Data, parts: Parts) -> None:
     for name, rows, margin in zip(data.names, data.all_rows, parts.margins, strict=True):
-        x, inside = np.asarray(rows.x), interior(margin.support)
+        x, inside = np.asarray(rows.x), interior(margin.value_range)
         counted = np.isfinite(rows.scheme.limits(x)).any(axis=0)
         counted = counted & (True if rows.counts is None else np.asarray(rows.counts) > 0)
         if (outside := ~inside.contains(x) & counted).any():
-            able = [n for n, other in registry().items() if other.support.contains(x).all()]
+            able = [n for n, other in registry().items() if other.value_range.contains(x).all()]
             remedy = (
                 f"The {margin.name} margin holds only values in {inside}. Correct it, or use a "
                 f"family that would serve: {', '.join(able)}."

@@ -22,7 +22,9 @@ class Setting(NamedTuple):
     @property
     def families(self) -> tuple[str, ...]:
         """Their names; a user's own has none."""
-        return tuple(each.name if each.is_builtin() else "" for each in self.parts.members)
+        return tuple(
+            each.name if each.innermost.is_builtin() else "" for each in self.parts.members
+        )
 
 
 def robust_only(equations: Equations, setting: Setting) -> Sandwich:

@@ -21,6 +21,8 @@ from ssrjax._numerics.domain import Domain, open_ends, stretch, unstretch
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas import Copula
+from ssrjax.margins._point import Centre, Point
+from ssrjax.margins._starts import Summary
 
 # For each member of a model and each of its fields: the index of its coordinate, or None if it is
 # fixed. A shared parameter has one index in both margins.
@@ -37,12 +39,16 @@ class Coordinates:
     """`parts` carries the values of fixed parameters. There is a centre for each margin."""
 
     parts: Parts
-    centres: tuple[Array, ...]
+    centres: tuple[Centre, ...]
     indices: Indices = field(metadata=STATIC)
 
     @classmethod
     def of(cls, parts: Parts, samples: Sequence[Observed], indices: Indices) -> "Coordinates":
-        return cls(parts, tuple(s.weighted(s.x).sum() / s.size for s in samples), indices)
+        centres = (
+            Centre(s.weighted(s.x).sum() / s.size, Summary(Point.of(s.x), s.mask).sd(s.x))
+            for s in samples
+        )
+        return cls(parts, tuple(centres), indices)
 
     def encode(self, parts: Parts) -> Array:
         """The coordinates of `parts`. Those of a shared parameter are averaged."""
@@ -50,8 +56,8 @@ class Coordinates:
         for k, member in enumerate(parts.members):
             shifts = self._shifts(k, member)
             for name, index in self._free(k).items():
-                value = _stretch(member, name, member.field_values[name]) * self._unit(k, name)
-                found.setdefault(index, []).append(value + shifts.get(name, 0.0))
+                value = _stretch(member, name, member.field_values[name]) + shifts.get(name, 0.0)
+                found.setdefault(index, []).append(value * self._unit(k, name))
         return jnp.stack([sum(found[index]) / len(found[index]) for index in sorted(found)])
 
     def decode(self, point: Vector) -> Parts:
@@ -112,12 +118,15 @@ class Coordinates:
         def shifted_back(shifts: dict[str, Numeric]) -> Family:
             values = {}
             for name, index in self._free(k).items():
-                coordinate = point[index] - shifts[name] if name in shifts else point[index]
-                values[name] = _unstretch(family, name, coordinate * (1 / self._unit(k, name)))
+                coordinate = point[index] * (1 / self._unit(k, name))
+                values[name] = _unstretch(family, name, coordinate - shifts.get(name, 0.0))
             return family.with_fields(**values)
 
-        # Shifts depend only on parameters that have none, so a first pass finds them.
-        return shifted_back(self._shifts(k, shifted_back({})))
+        # Each pass settles at least one more shift, since none depends on itself.
+        member = shifted_back({})
+        for _ in self._shifts(k, member):
+            member = shifted_back(self._shifts(k, member))
+        return member
 
     def _shifts(self, k: int, member: Family) -> dict[str, Numeric]:
         if k >= len(self.centres):
@@ -135,7 +144,7 @@ class Coordinates:
 
 def _range(family: Family, name: str) -> tuple[float, float]:
     domain = family.field_domains[name]
-    return family.estimate_limits() if isinstance(family, Copula) else (domain.low, domain.high)
+    return family.estimate_limits(name) if isinstance(family, Copula) else (domain.low, domain.high)
 
 
 def _bounds(family: Family, name: str) -> tuple[float, ...]:

@@ -20,6 +20,7 @@ from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.nodes import probability_nodes
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._point import Centre
 
 _NODES = 32
 
@@ -28,7 +29,7 @@ class Covariance(NamedTuple):
     """`matrix` is in the solver's coordinates; `errors` has each parameter's standard error."""
 
     matrix: Array
-    centres: tuple[Array, ...]
+    centres: tuple[Centre, ...]
     errors: Parts
 
 

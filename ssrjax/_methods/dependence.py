@@ -8,7 +8,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation.kernel import kernel
-from ssrjax._methods.coordinates import Coordinates, Indices
+from ssrjax._methods.coordinates import Coordinates, Indices, free_count
 from ssrjax._methods.objective import Scores
 from ssrjax._methods.search import Batch, Optimum, Starts, best_of, optimise
 from ssrjax._methods.solvers import SETTLED
@@ -50,6 +50,10 @@ class Dependence(Generic[Pairs]):
         """Its form for `one_step=False`."""
         return self
 
+    def single_parameter_remedy(self) -> str | None:
+        """If it needs a copula with one parameter: what to do for one that has more."""
+        return None
+
     def solve(self, start: Copula, pairs: Pairs, indices: Indices, solver: str) -> Optimum:
         """Inside a kernel, one lane's optimum."""
 
@@ -63,7 +67,7 @@ class Dependence(Generic[Pairs]):
     def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
         """Fit the copula of `parts`, which is also the start of a warm batch."""
         warm = batch.solver == SETTLED or (batch.warm and not self.has_local_minima)
-        start = parts.copula if warm else invert_tau(parts.copula, batch.concordance()[1])
+        start = parts.copula if warm else _start(parts.copula, batch.concordance()[1], indices)
         return self.search(batch, self.pairs(batch, parts.margins), start, indices, hopeless)
 
     def search(
@@ -73,14 +77,19 @@ class Dependence(Generic[Pairs]):
             return self.solved(batch, start, pairs, indices)
 
         def others() -> list[Copula]:
-            return [invert_tau(start, np.full(batch.count, tau)) for tau in _OTHER_TAUS]
+            return [_start(start, np.full(batch.count, tau), indices) for tau in _OTHER_TAUS]
 
         rounds = [Starts(lambda: [start]), Starts(others, self.has_local_minima)]
         return best_of(batch, solve, rounds, hopeless)
 
     def solved(self, batch: Batch, start: Copula, pairs: Pairs, indices: Indices) -> Optimum:
         return _solve(
-            start, pairs, policy=batch.policy(1), step=self, indices=indices, solver=batch.solver
+            start,
+            pairs,
+            policy=batch.policy(free_count(indices)),
+            step=self,
+            indices=indices,
+            solver=batch.solver,
         )
 
 
@@ -94,6 +103,12 @@ def _solve(
 @kernel()
 def invert_tau(copula: Copula, tau: Array) -> Copula:
     return copula.with_tau(jnp.clip(tau, -MAX_TAU, MAX_TAU))
+
+
+def _start(copula: Copula, tau: Array, indices: Indices) -> Copula:
+    """Near this τ, but with the fixed parameters of `copula`."""
+    fields = zip(copula.field_values.items(), indices[-1], strict=True)
+    return invert_tau(copula, tau).with_fields(**dict(own for own, k in fields if k is None))
 
 
 def closed_form(copula: Copula) -> Optimum:

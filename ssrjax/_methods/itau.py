@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 import jax.numpy as jnp
 
+from ssrjax._errors import option
 from ssrjax._methods import mle
 from ssrjax._methods.base import Method, Setting
 from ssrjax._methods.coordinates import Indices
@@ -22,6 +23,9 @@ from ssrjax._numerics.types import Array
 class InverseTau(Dependence[None]):
     def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
         return closed_form(invert_tau(parts.copula, batch.concordance()[1]))
+
+    def single_parameter_remedy(self) -> str | None:
+        return "Use " + option("method", "mle") + "."
 
     def scores(
         self, parts_at: Callable[[Array], Parts], point: Array, samples: Sequence[Observed]

@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple, Self
 import jax
 import jax.numpy as jnp
 
+from ssrjax._errors import term
 from ssrjax._methods.base import Method
 from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.covariance import Equations
@@ -73,6 +74,10 @@ class CopulaSquares(Dependence[CountedPairs]):
 
     def fully_optimised(self) -> Self:
         return dataclasses.replace(self, one_step=False)
+
+    def single_parameter_remedy(self) -> str | None:
+        full = term("one_step=False", "--no-one-step")
+        return "Use " + full + ", which finds the full minimum." if self.one_step else None
 
     def pairs(self, batch: Batch, margins: Sequence[Margin]) -> CountedPairs:
         u, v = map(brackets, margins, batch.samples)

@@ -82,7 +82,9 @@ def any_sample(name: str, setting: Setting) -> None:
 def model_covariance(equations: Equations, setting: Setting) -> Sandwich:
     if not setting.parts.is_paired:
         return ObservedInformation(equations)
-    if not all(scheme.is_complete for scheme in setting.schemes):
+    # At a threshold the expected information can be infinite.
+    moving = any(margin.has_moving_support for margin in setting.parts.margins)
+    if moving or not all(scheme.is_complete for scheme in setting.schemes):
         return Sandwich(equations)
     return ObservedInformation(equations) if equations.joint else Expected(equations)
 

@@ -17,7 +17,7 @@ from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics import ranks
 from ssrjax._numerics.ranks import Ranking
-from ssrjax._numerics.status import CONVERGED, DIVERGED, FLAT
+from ssrjax._numerics.status import AT_END, CONVERGED, DIVERGED, FLAT
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._starts import Summary, generic_starts
@@ -38,6 +38,8 @@ class Objective(Generic[Data]):
 
     needs_ranking: ClassVar[bool] = True
     has_local_minima: ClassVar[bool] = False
+    # Whether it can be infinite where an end of the support meets a value.
+    has_poles: ClassVar[bool] = True
 
     def prepare(self, sample: Observed, ranking: Ranking | None) -> Data:
         raise NotImplementedError
@@ -126,7 +128,9 @@ class Solver:
 
     def _may_be_flat(self) -> Array | bool:
         """Enough measured values pin down any built-in family."""
-        if not (self.batch.warm or all(margin.is_builtin() for margin in self.held.margins)):
+        if not (
+            self.batch.warm or all(margin.innermost.is_builtin() for margin in self.held.margins)
+        ):
             return True
         few: Array | bool = False
         for sample, own in zip(self.samples, self.indices, strict=False):
@@ -159,7 +163,14 @@ def _fit(
     data = (objective, list(map(objective.prepare, samples, rankings)))
     found = optimise(terms, data, coordinates, coordinates.encode(start) + offset, solver)
     hopeless = objective.has_no_optimum(samples, indices)
-    return found._replace(status=jnp.where(hopeless, DIVERGED, found.status))
+    status = jnp.where(hopeless, DIVERGED, found.status)
+    for margin, sample, own in zip(found.parts.margins, samples, indices, strict=False):
+        if margin.has_moving_support and free_count((own,)):
+            # Where rounding stops the solver, it can take the place for an optimum.
+            summary = Summary(Point.of(sample.x), sample.mask)
+            status = jnp.where(margin.has_run_off(summary) & (None not in own), DIVERGED, status)
+            status = jnp.where(margin.touches(summary) & objective.has_poles, AT_END, status)
+    return found._replace(status=status)
 
 
 @kernel("by_search", policy="sums")
@@ -193,6 +204,7 @@ class Distance(Objective[tuple[Point, Data]]):
     """
 
     has_local_minima: ClassVar[bool] = True
+    has_poles: ClassVar[bool] = False
 
     def aim(self, order: Order) -> Data:
         """What the distances need that does not depend on the margin. By default, `order`."""

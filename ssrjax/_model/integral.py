@@ -15,6 +15,7 @@ from ssrjax._compilation.kernel import kernel
 from ssrjax._model.integrand import log_atoms, log_integrands
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
+from ssrjax._numerics.elementary import at_least
 from ssrjax._numerics.iterate import iterate
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.probability import LOG_ZERO, Prob
@@ -161,10 +162,15 @@ def log_odds_on(
             0, used, lambda k, so_far: so_far + share(lows[k], widths[k]), jnp.zeros(2, lows.dtype)
         )
     holding, failing = (
-        _with_atom(unit + jnp.log(total), atom)
+        _with_atom(unit + _log_share(total, atom), atom)
         for unit, total, atom in zip(units, totals, log_atoms(parts, system), strict=True)
     )
     return holding - failing
+
+
+def _log_share(total: Array, log_atom: Array | None) -> Array:
+    """Beside an atom the panels may count for nothing, and log 0 has no derivative."""
+    return jnp.log(total if log_atom is None else at_least(total, 1e-30))
 
 
 @jax.custom_jvp

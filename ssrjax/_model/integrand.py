@@ -4,12 +4,14 @@ The variable is s in (−1, 1), with logit u = 6s/(1 − s²). That tames both e
 probabilities far below the smallest float.
 """
 
+from typing import NamedTuple
+
 import jax.numpy as jnp
 
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
 from ssrjax._numerics.elementary import LOG_HALF, at_least, log, logaddexp
-from ssrjax._numerics.probability import IMPOSSIBLE, LOG_ZERO, Prob, select
+from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, LOG_ZERO, Prob, log_between, select
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Margin, Point
 
@@ -32,11 +34,13 @@ def conditional_outcome(parts: Parts, system: System | None, prob: Prob) -> Prob
 
 
 def log_integrands(parts: Parts, system: System | None, s: Array) -> tuple[Array, Array]:
-    """The densities in s of holding and of failing, apart from any atom."""
+    """The densities in s of holding and of failing, apart from `log_atoms`."""
     squeeze = 1 / at_least((1 - s) * (1 + s), 1e-7)
     prob = Prob.from_logit(_STRETCH * s * squeeze)
     log_weight = prob.log_p + prob.log_q + log(_STRETCH * (1 + s * s) * squeeze**2)
-    if (atom := swept_margin(parts, system).atom_mass()) is not None:
+    if (overlap := _overlap(parts, system)) is not None:
+        log_weight, prob = log_weight + overlap.log_width, overlap.at(prob)
+    elif (atom := swept_margin(parts, system).atom_mass()) is not None:
         log_weight = log_weight + atom.log_q
         prob = Prob(logaddexp(atom.log_p, atom.log_q + prob.log_p), atom.log_q + prob.log_q)
     outcome = conditional_outcome(parts, system, prob)
@@ -47,15 +51,67 @@ def log_integrands(parts: Parts, system: System | None, s: Array) -> tuple[Array
     return holding, failing
 
 
+class _Overlap(NamedTuple):
+    """The swept margin's probabilities between which both margins have a density."""
+
+    low: Prob
+    high: Prob
+
+    @property
+    def log_width(self) -> Array:
+        return _log_mass(self.low, self.high)
+
+    def at(self, share: Prob) -> Prob:
+        below = logaddexp(self.low.log_p, self.log_width + share.log_p)
+        above = logaddexp(self.high.log_q, self.log_width + share.log_q)
+        smaller = Prob.from_log(jnp.minimum(below, above))
+        return select(below < above, smaller, smaller.complement)
+
+
+def _overlap(parts: Parts, system: System | None) -> _Overlap | None:
+    """A moving end is a kink that moves with the parameters, so the integral stops there."""
+    swept, other = parts.margins if system is None else parts.margins[::-1]
+    if not (swept.has_moving_support or other.has_moving_support):
+        return None
+    ends = jnp.array([other.support.low, other.support.high], float)
+    tails = tails_anywhere(swept, Point.of(jnp.where(jnp.isinf(ends), swept.inner_value(), ends)))
+    low = select(jnp.isinf(ends[0]), IMPOSSIBLE, Prob(*(half[0] for half in tails)))
+    high = select(jnp.isinf(ends[1]), CERTAIN, Prob(*(half[1] for half in tails)))
+    if (atom := swept.atom_mass()) is not None:
+        low, high = (select(end.logit < atom.logit, atom, end) for end in (low, high))
+    return _Overlap(low, high)
+
+
+def _log_mass(low: Prob, high: Prob) -> Array:
+    some = low.logit < high.logit
+    return jnp.where(some, log_between(select(some, low, IMPOSSIBLE), high), LOG_ZERO)
+
+
 def log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array | None]:
-    """What the swept margin's atom adds to R and to 1 − R, in logs, or None. A tie counts half."""
+    """What an atom, and the mass outside the overlap, add to R and to 1 − R: in logs, or None."""
+    atoms = _log_atoms(parts, system)
+    if (overlap := _overlap(parts, system)) is None:
+        return atoms
+    start = swept_margin(parts, system).atom_mass() or IMPOSSIBLE
+    outside = overlap.high.log_q, _log_mass(start, overlap.low)
+    holding, failing = (
+        mass if atom is None else logaddexp(mass, atom)
+        for mass, atom in zip(outside if system is None else outside[::-1], atoms, strict=True)
+    )
+    return holding, failing
+
+
+def _log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array | None]:
+    """Those of the swept margin's atom. A tie counts half."""
     swept, other = parts.margins[0], parts.margins[1]
     if system is not None:
         swept, other = other, swept
     if (atom := swept.atom_mass()) is None:
         return None, None
-    beneath = tails_anywhere(other, Point(jnp.array(swept.support.low, float), jnp.array(-jnp.inf)))
-    shared = other.atom_mass() if other.support.low == swept.support.low else None
+    beneath = tails_anywhere(
+        other, Point(jnp.array(swept.value_range.low, float), jnp.array(-jnp.inf))
+    )
+    shared = other.atom_mass() if other.value_range.low == swept.value_range.low else None
     tie_weight = 1.0 if shared is None else 0.5
     beneath = beneath if shared is None else shared
     if system is None:
@@ -73,12 +129,12 @@ def log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array 
 def point_at(margin: Margin, prob: Prob) -> Point:
     """The quantile with its logarithm, which a family on the whole line does not keep."""
     at = margin.quantile_at(prob)
-    return Point.of(at.x) if margin.support.low < 0 else at
+    return Point.of(at.x) if margin.value_range.low < 0 else at
 
 
 def tails_anywhere(margin: Margin, at: Point) -> Prob:
     """A margin's tails at the other margin's value, which may lie outside its support."""
-    low, high = margin.support.low, margin.support.high
+    low, high = margin.value_range.low, margin.value_range.high
     tails = margin.tails_at(at).finite()
     if low == 0:
         # x may have underflowed to 0, and its log still tell.

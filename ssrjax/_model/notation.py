@@ -25,7 +25,7 @@ def parse_margin(text: object) -> "Margin":
     from ssrjax.margins._registry import margin_family
 
     name, values, named = _split(text, "weibull(shape=3, scale=250)")
-    return type(margin_family(name))(*values, **named)
+    return margin_family(name, to_fit=False).with_params(*values, **named)
 
 
 def parse_copula(text: object) -> "Copula":
@@ -34,14 +34,10 @@ def parse_copula(text: object) -> "Copula":
     >>> parse_copula("gumbel180(theta=2)"), parse_copula("independence")
     (Rotated(Gumbel(theta=2), degrees=180), Independence())
     """
-    from ssrjax.copulas import Rotated
     from ssrjax.copulas._registry import copula_family
 
     name, values, named = _split(text, "clayton(theta=2)")
-    family = copula_family(name)
-    if isinstance(family, Rotated):
-        return Rotated(type(family.copula)(*values, **named), family.degrees)
-    return type(family)(*values, **named)
+    return copula_family(name).with_params(*values, **named)
 
 
 def _split(text: object, example: str) -> tuple[str, list[float], dict[str, float]]:

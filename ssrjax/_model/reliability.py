@@ -11,7 +11,7 @@ from ssrjax._model import integral
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
 from ssrjax._model.vetting import vet
-from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.probability import LOG_ZERO, Prob
 from ssrjax._numerics.types import Numeric
 
 Odds = TypeVar("Odds", float, np.ndarray, Numeric)
@@ -31,6 +31,12 @@ def checked_log_odds(parts: Parts, system: System | None) -> tuple[float, list[s
             "Check the families' formulas far in their tails"
             + term(", or use reliability_monte_carlo.", "."),
         )
+    if are_apart(parts, log_odds):
+        doubt = Message(
+            f"R is exactly {int(log_odds > 0)}, because the supports of strength and stress do not "
+            "overlap. Only the model says so."
+        )
+        return log_odds, [*cautions, doubt]
     if abs(log_odds) > -integral.LOG_UNDERFLOW:
         tiny = "The failure probability" if log_odds > 0 else "R"
         doubt = Message(f"{tiny} is below 1e-304, and may show as 0. Only the model says so.")
@@ -42,6 +48,12 @@ def checked_log_odds(parts: Parts, system: System | None) -> tuple[float, list[s
         "Trust only the digits above that.",
     )
     return log_odds, cautions if error <= _PROMISED_ERROR else [*cautions, doubt]
+
+
+def are_apart(parts: Parts, log_odds: Numeric) -> np.ndarray:
+    """Whether R is exactly 1 or 0, for the place where a moving support ends."""
+    moving = any(margin.has_moving_support for margin in parts.margins)
+    return moving & (np.abs(log_odds) > -LOG_ZERO / 2)
 
 
 def probability(log_odds: Odds) -> Odds:

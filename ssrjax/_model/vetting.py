@@ -10,9 +10,9 @@ from ssrjax._compilation import settings
 from ssrjax._compilation.kernel import elementwise, is_traced
 from ssrjax._errors import InputError, Message
 from ssrjax._family import Family
-from ssrjax._numerics.domain import Domain, interior, unstretch
+from ssrjax._numerics.domain import Domain, unstretch
 from ssrjax._numerics.probability import Prob
-from ssrjax.copulas import Copula, Rotated
+from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point, _evaluate
 
 # Far more than a formula's rounding, and far less than any mistake in it.
@@ -63,12 +63,11 @@ def vet(part: Family) -> list[str]:
 
 def _own(part: Family) -> Family | None:
     """The user's family in `part`, if any."""
-    inner = part.copula if isinstance(part, Rotated) else part
-    return None if inner.is_builtin() else inner
+    return None if part.innermost.is_builtin() else part.innermost
 
 
 def _vet_margin(margin: Margin) -> list[str]:
-    inside = interior(margin.support)
+    inside = Domain(float(margin.support.low), float(margin.support.high))
     x = np.sinh(_STRETCHED) if inside == Domain() else unstretch(inside, _STRETCHED, np)
     x = x[inside.contains(x)]
     log_sf = elementwise(_evaluate, margin, x, quantity="logsf")
@@ -78,13 +77,13 @@ def _vet_margin(margin: Margin) -> list[str]:
     if len(wrong := x[known][np.diff(sf[known], prepend=1.0) > _SLACK]):
         raise InputError(
             f"The logsf of {margin!r} is positive or rising at {wrong[0]:.3g}. It must be "
-            f"log P(X > x), which falls from 0 to -inf over the support, {margin.support}."
+            f"log P(X > x), which falls from 0 to -inf over the support, {inside}."
         )
     outside = {"lower": 1 - sf[0] if margin.atom_mass() is None else 0.0, "upper": sf[-1]}
     return [
         Message(
             f"{margin!r} has a probability of {mass:.2g} beyond the {side} end of its support, "
-            f"{margin.support}.",
+            f"{inside}.",
             "Unless that is meant, correct its support or its logsf.",
         )
         for side, mass in outside.items()

@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Literal, cast
 
+import jax
 import jax.numpy as jnp
+import numpy as np
 
 from ssrjax._errors import InputError, choose
 from ssrjax._numerics.types import Array, Numeric
@@ -37,7 +39,8 @@ class Domain:
 
     def __post_init__(self) -> None:
         choose("value of closed", self.closed, ("neither", "low", "high", "both"))
-        if not self.low < self.high:
+        ends = (self.low, self.high)
+        if not any(isinstance(end, jax.core.Tracer) for end in ends) and not np.all(np.less(*ends)):
             raise InputError(
                 f"A domain needs low < high, not {self.low} and {self.high}.",
                 "Give the lower end first.",
@@ -78,6 +81,11 @@ REAL = Domain()
 POSITIVE = Domain(0)
 NONNEGATIVE = Domain(0, closed="low")
 UNIT = Domain(0, 1)
+
+
+def between(low: Numeric, high: Numeric = math.inf) -> Domain:
+    """A support whose ends depend on parameters, and so may be arrays or traced."""
+    return Domain(cast(float, low), cast(float, high))
 
 
 def open_ends(domain: Domain) -> tuple[bool, bool]:

@@ -120,6 +120,12 @@ def at_most(x: Numeric, ceiling: Numeric) -> Array:
     return jnp.where(x > ceiling, ceiling, x)
 
 
+def within_floats(x: Array) -> Array:
+    """x, with the largest float for an overflow, so that x − eˣ has a value."""
+    largest = float(jnp.finfo(x.dtype).max)
+    return at_least(at_most(x, largest), -largest)
+
+
 def polynomial(coefficients: Sequence[float | Operand], x: Operand) -> Operand:
     """Horner's rule, with the constant term first."""
     total = coefficients[-1] * x + coefficients[-2]

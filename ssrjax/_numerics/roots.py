@@ -11,7 +11,7 @@ from ssrjax._numerics.types import Array
 
 Elementwise: TypeAlias = Callable[[Array], Array]
 Tree = TypeVar("Tree")
-_BISECTIONS = 64
+_BISECTIONS, _MAX_STEPS = 64, 60
 
 
 def solve_increasing(excess: Elementwise, like: Array, reach: float = 1e300) -> Array:
@@ -49,6 +49,25 @@ def newton(excess: Elementwise, start: Array, steps: int) -> Array:
         return x - value / slope
 
     return lax.fori_loop(0, steps, step, jnp.asarray(start, float))
+
+
+def descend(log_ratio: Elementwise, start: Array) -> Array:
+    """Newton's method from above on a convex function, given as the log of value over target."""
+    eps = jnp.finfo(start.dtype).eps
+
+    def unfinished(state: tuple[int, jax.Array, jax.Array]) -> Array:
+        count, at, step = state
+        return (count < _MAX_STEPS) & jnp.any(step > eps**0.5 + 4 * eps * jnp.abs(at))
+
+    def advance(state: tuple[int, jax.Array, jax.Array]) -> tuple[int, jax.Array, jax.Array]:
+        count, at, _ = state
+        value, slope = with_slope(log_ratio, at)
+        step = -jnp.expm1(-value) / slope
+        return count + 1, at - step, step
+
+    return lax.while_loop(
+        unfinished, advance, (0, jnp.asarray(start), jnp.full_like(start, jnp.inf))
+    )[1]
 
 
 def with_slope(function: Callable[[Array], Tree], at: Array) -> tuple[Tree, Tree]:

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from ssrjax._family import Family
 from ssrjax._study.plan import Cell, Plan
 from ssrjax._study.variants import Variant
+from ssrjax.copulas import Rotated
 
 Description: TypeAlias = dict[str, Any]
 
@@ -75,4 +76,6 @@ def _method(variant: Variant) -> dict[str, object]:
 def _family(member: Family) -> dict[str, object]:
     # The last digit of a logarithm may differ between machines.
     values = {name: float(f"{value:.14g}") for name, value in member.field_values.items()}
-    return {"family": member.name if member.is_builtin() else f"own {member.name}", **values}
+    # Stored studies name a rotation of a user's copula as they do a built-in one.
+    is_own = not (member if isinstance(member, Rotated) else member.innermost).is_builtin()
+    return {"family": f"own {member.name}" if is_own else member.name, **values}

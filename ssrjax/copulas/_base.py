@@ -17,7 +17,7 @@ from ssrjax.copulas._formulas import CopulaFormulas
 class Copula(CopulaFormulas):
     """The dependence between u, the strength's probability, and v, the stress's.
 
-    A family of your own needs one entry in `parameters`, and `cdf`. It may also give `logpdf`,
+    A family of your own needs `parameters` and `cdf`. It may also give `logpdf`,
     `conditional` and a property `tau`. Write formulas with jax.numpy, for 0 < u, v < 1.
 
     Attributes:

@@ -5,10 +5,11 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import NONNEGATIVE
-from ssrjax._numerics.elementary import at_least, at_most, exprel, log, log1mexp, log1prel, ordered
+from ssrjax._numerics.elementary import at_least, exprel, log, log1mexp, log1prel, ordered
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
+from ssrjax.copulas._numerics import log_shrunk
 
 _TINY, _REMOTE = 1e-30, 60.0
 
@@ -63,11 +64,7 @@ class Clayton(Exchangeable):
         # v^−θ = 1 + θ·z
         log_z = w.complement.log_hazard - jnp.log1p(theta) + log(exprel(-theta * excess))
         log_z += theta * (excess - u.log_p)
-        steep = log_z > 60
-        positive = jnp.where(steep, theta, 1.0)
-        gentle = log1prel(theta * jnp.exp(at_most(log_z, 60.0)))
-        scaled = jnp.where(steep, (log_z + log(positive)) / positive, gentle)
-        return Prob.from_log_hazard(jnp.where(steep, 0.0, log_z) + log(scaled)).complement
+        return Prob.from_log_hazard(log_shrunk(theta, log_z)).complement
 
     def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Array:
         """As a sum of two positive terms, so that neither narrow nor remote cells cancel."""
@@ -99,5 +96,5 @@ class Clayton(Exchangeable):
     def with_tau(self, tau: Array) -> Self:
         return self.with_fields(theta=at_least(2 * tau / (1 - tau), 0.0))
 
-    def estimate_limits(self) -> tuple[float, float]:
+    def estimate_limits(self, name: str = "") -> tuple[float, float]:
         return 0.0, 2 * MAX_TAU / (1 - MAX_TAU)

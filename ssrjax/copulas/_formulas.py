@@ -1,8 +1,10 @@
 """What kernels call on a copula, derived from as little as a cdf."""
 
+import itertools
 import math
 from typing import Self
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
@@ -89,6 +91,8 @@ class CopulaFormulas(Family):
         """The member nearest to this τ, which lies within ±`MAX_TAU`."""
         if not self.field_domains:
             return self
+        if len(self.field_domains) > 1:
+            return self._nearest_on_grid(tau)
         (name,) = self.field_domains
 
         def tau_of(value: Array) -> Numeric:
@@ -97,9 +101,22 @@ class CopulaFormulas(Family):
         nearest = jnp.vectorize(lambda tau: parameter_at(tau, tau_of, *self.estimate_limits()))
         return self.with_fields(**{name: nearest(jnp.asarray(tau, float))})
 
-    def estimate_limits(self) -> tuple[float, float]:
-        """The range of the estimates: the domain, cut where |τ| reaches `MAX_TAU`."""
-        (domain,) = self.field_domains.values()
+    def _nearest_on_grid(self, tau: Array) -> Self:
+        """τ does not settle several parameters, so this is only a place to start from."""
+        steps = (-2.5, -1.0, 0.3, 1.2, 2.5) if len(self.field_domains) < 4 else (-1.0, 1.2)
+        axes = [[unstretch(interior(d), k, np) for k in steps] for d in self.field_domains.values()]
+        columns = jnp.array(list(itertools.product(*axes))).T
+        grid = self.with_fields(**dict(zip(self.field_domains, columns, strict=True)))
+        taus = jnp.asarray(jax.vmap(type(self).kendall_tau)(grid))
+        nearest = jnp.nanargmin(jnp.abs(taus - jnp.expand_dims(tau, -1)), axis=-1)
+        return jax.tree.map(lambda column: jnp.where(jnp.isnan(tau), tau, column[nearest]), grid)
+
+    def estimate_limits(self, name: str = "") -> tuple[float, float]:
+        """The range of a parameter's estimates: its domain, cut where |τ| reaches `MAX_TAU`.
+
+        A family's only parameter needs no name.
+        """
+        (domain,) = [self.field_domains[name]] if name else self.field_domains.values()
         inner = [unstretch(interior(domain), end, np) for end in (-12.0, 12.0)]
         low = domain.low if domain.has_low else inner[0] if domain.low > -math.inf else -2000.0
         high = domain.high if domain.has_high else inner[1] if domain.high < math.inf else 2000.0

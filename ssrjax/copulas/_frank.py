@@ -94,7 +94,7 @@ class Frank(Exchangeable):
         t = newton(lambda t: _odds(_tau_at(t)) - odds, odds * (9 + 4 * odds) / (1 + odds), 4)
         return self.with_fields(theta=sign * at_most(t, self.estimate_limits()[1]))
 
-    def estimate_limits(self) -> tuple[float, float]:
+    def estimate_limits(self, name: str = "") -> tuple[float, float]:
         # So far out, 1 − τ = 4/θ − 4ζ(2)/θ².
         rest = 1 - MAX_TAU
         high = 2 * (1 + math.sqrt(1 - _ZETA_2 * rest)) / rest

@@ -50,6 +50,6 @@ class Gaussian(Exchangeable):
     def with_tau(self, tau: Array) -> Self:
         return self.with_fields(rho=jnp.sin(tau * (math.pi / 2)))
 
-    def estimate_limits(self) -> tuple[float, float]:
+    def estimate_limits(self, name: str = "") -> tuple[float, float]:
         high = math.sin(MAX_TAU * (math.pi / 2))
         return -high, high

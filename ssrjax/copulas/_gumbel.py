@@ -78,7 +78,7 @@ class Gumbel(Exchangeable):
     def with_tau(self, tau: Array) -> Self:
         return self.with_fields(theta=1 / (1 - at_least(tau, 0.0)))
 
-    def estimate_limits(self) -> tuple[float, float]:
+    def estimate_limits(self, name: str = "") -> tuple[float, float]:
         return 1.0, 1 / (1 - MAX_TAU)
 
 

@@ -1,24 +1,20 @@
 """The Joe copula."""
 
 import math
-from collections.abc import Callable
 from typing import ClassVar, Self
 
-import jax
 import jax.numpy as jnp
 import numpy as np
-from jax import lax
 
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.elementary import at_least, at_most, log1p, log1prel, ordered, polynomial
 from ssrjax._numerics.probability import Prob
-from ssrjax._numerics.roots import implicit_root, newton, with_slope
+from ssrjax._numerics.roots import descend, implicit_root, newton
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 from ssrjax.copulas._numerics import log_softplus, log_weighted_sum
 
 _SUMMED_TERMS = 64
-_MAX_STEPS = 60
 # ψ(2) − ψ(1 + a) = 1 − ζ(2)·a + ζ(3)·a² − ζ(4)·a³ + …
 _DIGAMMA_GAP = [1.0, -(math.pi**2) / 6, 1.2020569031595942, -(math.pi**4) / 90]
 
@@ -70,7 +66,7 @@ class Joe(Exchangeable):
         share = jnp.where(theta > 1, (theta - 1) / theta, 1.0)
         by_far = log_a + Prob.from_log_hazard(target - jnp.log(share)).logit
         start = jnp.minimum(-w.logit, jnp.where(theta > 1, by_far, jnp.inf))
-        logit_b = implicit_root(lambda t: self._log_hazard(log_a, t) - target, start, _descend)
+        logit_b = implicit_root(lambda t: self._log_hazard(log_a, t) - target, start, descend)
         return Prob.from_log_hazard(log_softplus(-logit_b) - jnp.log(theta))
 
     def kendall_tau(self) -> Numeric:
@@ -81,31 +77,12 @@ class Joe(Exchangeable):
         a = newton(lambda a: _tau_at(a) - tau, 2 * (1 - tau) / (1 + tau), 5)
         return self.with_fields(theta=at_most(at_least(2 / a, 1.0), self.estimate_limits()[1]))
 
-    def estimate_limits(self) -> tuple[float, float]:
+    def estimate_limits(self, name: str = "") -> tuple[float, float]:
         # With a = 2/θ, 1 − τ = a·(ψ(2) − ψ(1 + a))/(1 − a).
         a = 0.0
         for _ in range(5):
             a = (1 - MAX_TAU) * (1 - a) / polynomial(_DIGAMMA_GAP, a)
         return 1.0, 2 / a
-
-
-def _descend(log_ratio: Callable[[Array], Array], start: Array) -> Array:
-    """Newton's method from above on a convex function, given as the log of value over target."""
-    eps = jnp.finfo(start.dtype).eps
-
-    def unfinished(state: tuple[int, jax.Array, jax.Array]) -> Array:
-        count, at, step = state
-        return (count < _MAX_STEPS) & jnp.any(step > eps**0.5 + 4 * eps * jnp.abs(at))
-
-    def advance(state: tuple[int, jax.Array, jax.Array]) -> tuple[int, jax.Array, jax.Array]:
-        count, at, _ = state
-        value, slope = with_slope(log_ratio, at)
-        step = -jnp.expm1(-value) / slope
-        return count + 1, at - step, step
-
-    return lax.while_loop(
-        unfinished, advance, (0, jnp.asarray(start), jnp.full_like(start, jnp.inf))
-    )[1]
 
 
 def _tau_at(a: Numeric) -> Array:

@@ -8,7 +8,7 @@ from ssrjax.copulas._independence import Independence
 from ssrjax.copulas._rotated import DEGREES, Rotated
 
 # Rotating any other built-in family gives back a member of the same family.
-_ONE_SIDED = ("clayton", "gumbel", "joe")
+_ONE_SIDED = ("bb1", "clayton", "gumbel", "joe")
 # What `compare` tries unless it is told.
 COMPARED: tuple[str, ...] = ("fgm", "clayton", "frank", "gaussian", "gumbel", "independence", "joe")
 COMPARED += tuple(f"{name}{angle}" for name in ("clayton", "gumbel", "joe") for angle in DEGREES)
@@ -48,13 +48,9 @@ def copula_family(family: object) -> Copula:
             'Say what to rotate, as in "gumbel180" or Rotated(Gumbel, 180).',
         )
     if isinstance(family, type) and issubclass(family, Copula) and family is not Copula:
-        if len(family.parameters) > 1:
-            raise InputError(
-                f"{family.__name__} has several parameters.", "A fit takes one at most."
-            )
         return family.family_template()
     known = registry()
-    match = re.fullmatch(r"([a-z_]+)(90|180|270)?", str(family).strip().lower())
+    match = re.fullmatch(r"([a-z_]+|bb1)(90|180|270)?", str(family).strip().lower())
     if not match or match[1] not in known:
         raise unknown_name("copula", family, known)
     return _rotation(known[match[1]], int(match[2])) if match[2] else known[match[1]]

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 from typing import Self
 
 import jax.numpy as jnp
+from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError
 from ssrjax._numerics.domain import Domain
@@ -17,7 +18,7 @@ DEGREES = (90, 180, 270)
 
 
 class Rotated(Copula):
-    """`copula` turned by 90, 180 or 270 degrees. Its parameter keeps its name and domain.
+    """`copula` turned by 90, 180 or 270 degrees. Its parameters keep their names and domains.
 
     C₉₀ = v − C(1 − u, v) and C₂₇₀ = u − C(u, 1 − v) reverse the sign of the dependence.
     C₁₈₀ = u + v − 1 + C(1 − u, 1 − v) swaps the tails. Around a class, as in
@@ -95,6 +96,13 @@ class Rotated(Copula):
     def field_domains(self) -> dict[str, Domain]:
         return self._member().field_domains
 
+    @property
+    def innermost(self) -> Copula:
+        return self.copula
+
+    def with_params(self, *values: ArrayLike, **named: ArrayLike) -> Self:
+        return type(self)(self.copula.with_params(*values, **named), self.degrees)
+
     def _flatten(self) -> tuple[list[object], Hashable]:
         return [self._member()], self.degrees
 
@@ -144,5 +152,5 @@ class Rotated(Copula):
     def with_tau(self, tau: Array) -> Self:
         return self._unflatten(self.degrees, [self.copula.with_tau(self._sign * tau)])
 
-    def estimate_limits(self) -> tuple[float, float]:
-        return self.copula.estimate_limits()
+    def estimate_limits(self, name: str = "") -> tuple[float, float]:
+        return self.copula.estimate_limits(name)

@@ -13,7 +13,7 @@ from ssrjax._compilation.kernel import elementwise, is_traced, kernel
 from ssrjax._errors import InputError
 from ssrjax._family import checked_probability
 from ssrjax._numerics.checks import numbers_in, refuse
-from ssrjax._numerics.domain import POSITIVE, Domain, interior, unstretch
+from ssrjax._numerics.domain import POSITIVE, Domain
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.random import draw_uniforms
 from ssrjax._numerics.types import Array, Seed
@@ -25,7 +25,8 @@ from ssrjax.margins._point import Point
 class Margin(MarginFormulas):
     """A continuous distribution for strength or stress.
 
-    A family of your own needs `parameters`, `logsf`, and `support` if that is not (0, ∞).
+    A family of your own needs `parameters`, `logsf`, and `support` if that is not (0, ∞). A
+    support that depends on the parameters is a property.
     It may also give `logcdf`, `logpdf`, `ppf` and a classmethod `start(mean, sd)` that returns
     starting values by name. Write formulas with jax.numpy, for values inside the support.
 
@@ -255,8 +256,8 @@ class Margin(MarginFormulas):
         argument = np.broadcast_to(arguments, np.shape(values))[undefined][0]
         raise InputError(
             f"{self!r} has no {quantity} at {argument:g}, position {np.argmax(undefined)}.",
-            f"Its logsf must fall from 0 to -inf over its support, {self.support}, without "
-            "overflowing on the way: correct the formula or the support.",
+            f"Its logsf must fall from 0 to -inf over its support, within {self.value_range}, "
+            "without overflowing on the way: correct the formula or the support.",
         )
 
 
@@ -278,14 +279,16 @@ def _evaluate(margin: Margin, x: Array, *, quantity: str) -> Array:
     support = margin.support
     below, above = x <= support.low, x >= support.high
     # Any inner point keeps the unused branch, and so the gradient, finite.
-    at = Point.of(jnp.where(below | above, unstretch(interior(support), 0.0), x))
+    at = Point.of(jnp.where(below | above, margin.inner_value(), x))
     if quantity in ("pdf", "logpdf", "hazard"):
         rate = quantity == "hazard"
         formula = margin.log_hazard_at if rate else margin.log_density_at
         value = jnp.where(above & rate, jnp.inf, jnp.where(below | above, -jnp.inf, formula(at)))
         for edge, inward in ((support.low, 1), (support.high, -1)):
-            if math.isfinite(edge):
-                value = jnp.where(x == edge, _limit(formula, edge, inward, x.dtype), value)
+            if margin.has_moving_support or math.isfinite(edge):
+                on_edge = (x == edge) & jnp.isfinite(x)
+                near = jnp.where(on_edge, x, margin.inner_value())
+                value = jnp.where(on_edge, _limit(formula, near, inward), value)
     else:
         tails, atom = margin.tails_at(at), margin.atom_mass()
         start = Prob(jnp.array(-jnp.inf), jnp.array(0.0))
@@ -299,13 +302,11 @@ def _evaluate(margin: Margin, x: Array, *, quantity: str) -> Array:
     return value if quantity.startswith("log") else jnp.exp(value)
 
 
-def _limit(
-    log_function: Callable[[Point], Array], edge: float, inward: int, dtype: np.dtype
-) -> Array:
+def _limit(log_function: Callable[[Point], Array], edge: Array, inward: int) -> Array:
     """The limit of a log density at an end of the support, from its trend just inside."""
-    limits = jnp.finfo(dtype)
-    gap = abs(edge) * limits.eps if edge else limits.tiny**0.9
-    points = edge + inward * gap * jnp.array([1, 256], dtype)
+    limits = jnp.finfo(edge.dtype)
+    gap = jnp.maximum(jnp.abs(edge) * limits.eps, limits.tiny**0.9)
+    points = edge + inward * gap * jnp.array([1, 256], edge.dtype)
     nearer, farther = jax.lax.stop_gradient(log_function(Point.of(points)))
     trend = nearer - farther
     level = jnp.abs(trend) < limits.eps**0.5

@@ -9,6 +9,7 @@ from ssrjax._numerics.elementary import softplus
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
+from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import Summary
 
 
@@ -22,6 +23,7 @@ class BurrXII(HazardMargin):
     """
 
     parameters: ClassVar = {"c": POSITIVE, "k": POSITIVE, "scale": POSITIVE}
+    holds_minima = True
     _remedies: ClassVar = {
         "c": "For a lighter lower tail than any power, use Lognormal.",
         "k": "The limit of a large k is Weibull; for values from 0 to 1, use Kumaraswamy.",
@@ -55,6 +57,9 @@ class BurrXII(HazardMargin):
             starts.append(self.with_fields(c=c, k=jnp.full_like(c, k), scale=scale))
         return starts
 
-    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
+    def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
         # Straightens the ridge towards the Weibull, along which scale grows as k^(1/c).
         return {"scale": -jnp.log1p(self.k) / self.c}
+
+    def nearby_limit(self) -> str | None:
+        return "weibull" if self.k > 100 else "Pareto" if self.k < 0.01 else None

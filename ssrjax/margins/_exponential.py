@@ -21,6 +21,7 @@ class Exponential(HazardMargin):
     """
 
     parameters: ClassVar = {"scale": POSITIVE}
+    holds_minima = True
     scale: Numeric
 
     def tails_at(self, at: Point) -> Prob:

@@ -1,20 +1,24 @@
 """What kernels call on a margin, derived from as little as a log survival function."""
 
+import functools
 import math
-from typing import ClassVar, Self
+from collections.abc import Callable
+from typing import ClassVar, Self, TypeVar, cast
 
+import jax
 import jax.numpy as jnp
 
 from ssrjax._errors import InputError
 from ssrjax._family import Family
 from ssrjax._numerics.domain import POSITIVE, REAL, Domain, interior, unstretch
 from ssrjax._numerics.elementary import at_least, log1mexp, wide_log
-from ssrjax._numerics.probability import Prob
-from ssrjax._numerics.roots import solve_increasing, with_slope
+from ssrjax._numerics.probability import Prob, select
+from ssrjax._numerics.roots import implicit_root, solve_increasing, with_slope
 from ssrjax._numerics.types import Array
-from ssrjax.margins._point import Point
+from ssrjax.margins._point import Centre, Point
 from ssrjax.margins._starts import Summary, generic_starts
 
+Formula = TypeVar("Formula", bound=Callable[..., Array | Prob])
 # A draw at zero, or one that underflows, is returned as this, so that every formula holds.
 SMALLEST_DRAW = 1e-300
 _USUAL_REMEDIES = {
@@ -25,20 +29,46 @@ _USUAL_REMEDIES = {
 _FINEST_UNIT = 2.0**-40
 
 
+def anywhere(formula: Formula) -> Formula:
+    """Extend the tails or the log density to the whole line, if the support moves over the data."""
+
+    @functools.wraps(formula)
+    def extended(margin: "MarginFormulas", at: Point) -> Array | Prob:
+        if not margin.has_moving_support:
+            return formula(margin, at)
+        below, above = at.x <= margin.support.low, at.x >= margin.support.high
+        inside = formula(margin, Point.of(jnp.where(below | above, margin.inner_value(), at.x)))
+        if not isinstance(inside, Prob):
+            return jnp.where(below | above, -jnp.inf, inside)
+        never = Prob(jnp.array(-jnp.inf), jnp.array(0.0))
+        return select(below, never, select(above, never.complement, inside))
+
+    return cast(Formula, extended)
+
+
 class MarginFormulas(Family):
     """The library's side of a margin: for scalar parameters, and points inside the support."""
 
     support: ClassVar[Domain] = POSITIVE
     # Whether `support` is a property that reads the parameters. Its ends may then be traced.
     has_moving_support = False
+    # Whether the least, and the greatest, of several draws is in the family again.
+    holds_minima = holds_maxima = False
     _formulas = ("logsf", "logcdf", "logpdf", "ppf")
 
     @classmethod
     def _adopt_formulas(cls) -> None:
+        if "support" in vars(cls) and "has_moving_support" not in vars(cls):
+            cls.has_moving_support = isinstance(vars(cls)["support"], property)
+            if not (cls.has_moving_support or isinstance(cls.support, Domain)):
+                raise InputError(
+                    f"{cls.__name__}.support is {cls.support!r}.",
+                    "Give it an ssr.Domain, or make it a @property that returns one.",
+                )
         if "logsf" in vars(cls):
             # A new survival function voids all that a parent family worked out from its own.
             for name, member in vars(MarginFormulas).items():
-                if name.endswith("_at") or name in ("atom_mass", "starting_values"):
+                if name.endswith("_at") or name.startswith(("holds_", "atom_", "starting_")):
                     setattr(cls, name, member)
             for name in cls._formulas:
                 setattr(cls, f"_formula_{name}", None)
@@ -51,6 +81,16 @@ class MarginFormulas(Family):
         """What the family's members can hold between them. Known to templates and in kernels."""
         return REAL if self.has_moving_support else self.support
 
+    def inner_value(self) -> Array:
+        """Any value inside the support, which keeps an unused branch and its gradient finite."""
+        if not self.has_moving_support:
+            return unstretch(interior(self.support), 0.0)
+        low, high = self.support.low, self.support.high
+        near = jnp.where(jnp.isfinite(low), low, jnp.where(jnp.isfinite(high), high, 0.0))
+        step = jnp.minimum(1 + jnp.abs(near) * 1e-3, (high - low) / 2)
+        return jax.lax.stop_gradient(near + jnp.where(jnp.isfinite(low), step, -step))
+
+    @anywhere
     def tails_at(self, at: Point) -> Prob:
         """The cdf and the survival probability."""
         if not (logsf := self._formula("logsf")):
@@ -65,6 +105,7 @@ class MarginFormulas(Family):
         """The cdf to absolute precision, which is all that least squares needs."""
         return 1 - self.tails_at(at).q
 
+    @anywhere
     def log_density_at(self, at: Point) -> Array:
         if logpdf := self._formula("logpdf"):
             return logpdf(at.x)
@@ -90,14 +131,18 @@ class MarginFormulas(Family):
 
     def quantile_at(self, prob: Prob) -> Point:
         """The quantile, precise in both tails."""
-        inside, lower = interior(self.support), prob.log_p < prob.log_q
+        inside, lower = interior(self.value_range), prob.log_p < prob.log_q
         unit, reach = (_FINEST_UNIT, 1e300) if inside == Domain() else (1.0, 700.0)
 
-        def excess(stretched: Array) -> Array:
-            tails = self.tails_at(Point.of(unstretch(inside, unit * stretched)))
+        def excess(x: Array) -> Array:
+            tails = self.tails_at(Point.of(x))
             return jnp.where(lower, tails.log_p - prob.log_p, prob.log_q - tails.log_q)
 
-        x = unstretch(inside, unit * solve_increasing(excess, prob.log_p, reach))
+        root = solve_increasing(lambda t: excess(unstretch(inside, unit * t)), prob.log_p, reach)
+        x = unstretch(inside, unit * root)
+        if self.has_moving_support:
+            # A remote root rounds to the end, where the formula has no slope to differentiate by.
+            x = implicit_root(excess, jax.lax.stop_gradient(self.kept_inside(x)), lambda _, x: x)
         if ppf := self._formula("ppf"):
             # A plain p keeps its digits in the lower half only.
             x = jnp.where(lower, ppf(jnp.where(lower, prob.p, 0.5)), x)
@@ -113,12 +158,14 @@ class MarginFormulas(Family):
         return self.kept_inside(self.quantile_at(prob).x)
 
     def kept_inside(self, x: Array) -> Array:
-        limits = jnp.finfo(x.dtype)
-        low, high = self.support.low, self.support.high
-        if math.isfinite(low):
-            x = at_least(x, low + max(abs(low) * limits.eps, SMALLEST_DRAW, limits.tiny))
-        if math.isfinite(high):
-            x = -at_least(-x, -high + max(abs(high) * limits.epsneg, limits.tiny))
+        limits, low, high = jnp.finfo(x.dtype), self.support.low, self.support.high
+        least = max(SMALLEST_DRAW, float(limits.tiny))
+        # An infinite end gives a floor of NaN, which no value is below.
+        if self.has_moving_support or math.isfinite(low):
+            x = at_least(x, low + at_least(abs(low) * float(limits.eps), least))
+        if self.has_moving_support or math.isfinite(high):
+            below = float(limits.epsneg if self.value_range.high == 1 else limits.eps)
+            x = -at_least(-x, -high + at_least(abs(high) * below, least))
         return x
 
     def atom_mass(self) -> Prob | None:
@@ -129,16 +176,31 @@ class MarginFormulas(Family):
         """Starting values for a fit, the likeliest to serve first."""
         return generic_starts(self, sample)
 
-    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
+    def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
         """Amounts to add to the solver's coordinates, to measure them at the data's centre.
 
-        A shift may depend on other parameters, but not on one that is shifted itself.
+        A shift may depend on other parameters, but on none whose own shift leads back to it.
         """
         return {}
 
-    def coordinate_units(self, centre: Array) -> dict[str, Array]:
+    def coordinate_units(self, centre: Centre) -> dict[str, Array]:
         """Factors that free the solver's coordinates of the data's unit. They read no parameter."""
         return {}
+
+    def ceilings(self, least: Array) -> dict[str, Array]:
+        """Parameters that must stay below these values, if the support is to hold `least`."""
+        return {}
+
+    def touches(self, sample: Summary) -> Array:
+        """Whether an end of a moving support lies on a value, as nearly as rounding allows."""
+        x = sample.at.x
+        gaps = jnp.minimum(jnp.abs(x - self.support.low), jnp.abs(x - self.support.high))
+        rounding = 256 * jnp.finfo(x.dtype).eps * (jnp.abs(x) + sample.sd(x))
+        return (sample.mask & (gaps < rounding)).any()
+
+    def has_run_off(self, sample: Summary) -> Array | bool:
+        """Whether the member is so near a limit of its family that only rounding stops a fit."""
+        return False
 
     def infinitely_informed(self) -> dict[str, Array | bool]:
         """Parameters that sit where their information is infinite, and so have no variance."""

@@ -9,6 +9,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._incomplete_gamma import gamma_quantile, gamma_tails, log_kernel
+from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import Summary
 
 
@@ -48,6 +49,6 @@ class Gamma(Margin):
         shape = (3 - gap + jnp.sqrt((gap - 3) ** 2 + 24 * gap)) / (12 * gap)
         return [self.with_fields(shape=shape, scale=sample.mean(sample.at.x) / shape)]
 
-    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
+    def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
         # The mean is orthogonal to the shape; the scale is nearly collinear with it.
         return {"scale": jnp.log(self.shape)}

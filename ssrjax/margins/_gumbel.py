@@ -6,10 +6,11 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import POSITIVE, REAL
-from ssrjax._numerics.elementary import at_least, at_most
+from ssrjax._numerics.elementary import within_floats
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import Summary
 
 
@@ -24,14 +25,13 @@ class Gumbel(Margin):
 
     parameters: ClassVar = {"loc": REAL, "scale": POSITIVE}
     support = REAL
-    _remedies: ClassVar = {"scale": "For smallest values, use Weibull."}
+    holds_maxima = True
+    _remedies: ClassVar = {"scale": "For smallest values, use SmallestExtreme or Weibull."}
     loc: Numeric
     scale: Numeric
 
     def _shortfall(self, at: Point) -> Array:
-        shortfall = (self.loc - at.x) * (1 / self.scale)
-        largest = float(jnp.finfo(shortfall.dtype).max)
-        return at_least(at_most(shortfall, largest), -largest)
+        return within_floats((self.loc - at.x) * (1 / self.scale))
 
     def tails_at(self, at: Point) -> Prob:
         return Prob.from_log_hazard(self._shortfall(at)).complement
@@ -62,6 +62,6 @@ class Gumbel(Margin):
             for scale in (guess, guess * 4)
         ]
 
-    def coordinate_units(self, centre: Array) -> dict[str, Array]:
+    def coordinate_units(self, centre: Centre) -> dict[str, Array]:
         # The centre of standardised data is 0, which says nothing of their unit.
-        return {"loc": 1 / (1 + jnp.abs(centre))}
+        return {"loc": 1 / (1 + jnp.abs(centre.mean))}

@@ -10,6 +10,7 @@ from ssrjax._numerics.elementary import log1mexp, wide_log
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
+from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import LOG_LARGEST_START, Summary
 
 
@@ -23,6 +24,7 @@ class Kumaraswamy(HazardMargin):
     """
 
     parameters: ClassVar = {"a": POSITIVE, "b": POSITIVE}
+    holds_minima = True
     support = UNIT
     _remedies: ClassVar = {
         "a": "For values above 1, use Weibull or BurrXII.",
@@ -53,5 +55,5 @@ class Kumaraswamy(HazardMargin):
             starts.append(self.with_fields(a=a, b=jnp.exp(log_b)))
         return starts
 
-    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
-        return {"b": self.a * jnp.log(centre)}
+    def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
+        return {"b": self.a * jnp.log(centre.mean)}

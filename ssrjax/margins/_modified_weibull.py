@@ -14,6 +14,7 @@ from ssrjax._numerics.elementary import at_least, log
 from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
+from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import Summary
 
 
@@ -29,6 +30,7 @@ class ModifiedWeibull(HazardMargin):
     """
 
     parameters: ClassVar = {"a": POSITIVE, "b": NONNEGATIVE, "lam": NONNEGATIVE}
+    holds_minima = True
     _held_as_log = ("a",)
     _remedies: ClassVar = {
         "a": "If a is too small for a float, give ModifiedWeibull log_a in its place.",
@@ -90,11 +92,11 @@ class ModifiedWeibull(HazardMargin):
             )
         return starts
 
-    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
-        return {"log_a": self.b * jnp.log(centre) + self.lam * centre}
+    def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
+        return {"log_a": self.b * jnp.log(centre.mean) + self.lam * centre.mean}
 
-    def coordinate_units(self, centre: Array) -> dict[str, Array]:
-        return {"lam": centre}
+    def coordinate_units(self, centre: Centre) -> dict[str, Array]:
+        return {"lam": centre.mean}
 
     def infinitely_informed(self) -> dict[str, Array | bool]:
         return {"b": self.b == 0}

@@ -11,6 +11,7 @@ from ssrjax._numerics.domain import POSITIVE, REAL
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import Summary
 
 
@@ -62,6 +63,6 @@ class Normal(NormalScores):
     def quantile_at(self, prob: Prob) -> Point:
         return Point.of(self.mu + self.sigma * normal.normal_quantile(prob))
 
-    def coordinate_units(self, centre: Array) -> dict[str, Array]:
+    def coordinate_units(self, centre: Centre) -> dict[str, Array]:
         # The centre of standardised data is 0, which says nothing of their unit.
-        return {"mu": 1 / (1 + jnp.abs(centre))}
+        return {"mu": 1 / (1 + jnp.abs(centre.mean))}

@@ -1,4 +1,4 @@
-"""A value together with its logarithm."""
+"""A value together with its logarithm, and the centre of a sample."""
 
 from typing import NamedTuple
 
@@ -24,3 +24,10 @@ class Point(NamedTuple):
     @classmethod
     def from_log(cls, log_x: Array) -> "Point":
         return cls(jnp.exp(log_x), log_x)
+
+
+class Centre(NamedTuple):
+    """Where a sample lies, and in what unit. The solver's coordinates are measured from it."""
+
+    mean: Array
+    sd: Array

@@ -11,6 +11,7 @@ from ssrjax._numerics.elementary import at_most, log1p, polynomial, softplus, wi
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import LOG_LARGEST_START, Summary
 
 # Beyond e to this power, w is as good as infinite beside 1 and log w.
@@ -69,8 +70,8 @@ class PowerLindley(Margin):
             starts.append(self.with_fields(shape=shape, rate=rate))
         return starts
 
-    def coordinate_shifts(self, centre: Array) -> dict[str, Array]:
-        return {"rate": self.shape * jnp.log(centre)}
+    def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
+        return {"rate": self.shape * jnp.log(centre.mean)}
 
 
 def _log_cumulative_hazard(log_w: Array, rate: Numeric) -> Array:

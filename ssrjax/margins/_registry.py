@@ -1,35 +1,84 @@
 """The margins that the library ships, by name."""
 
-from ssrjax._errors import InputError, unknown_name
+import re
+
+from ssrjax._errors import InputError, option, unknown_name
 from ssrjax.margins._base import Margin
+from ssrjax.margins._exponentiated import Exponentiated
+from ssrjax.margins._inverse import Inverse
+from ssrjax.margins._shifted import Shifted
+from ssrjax.margins._wrapper import Wrapper
 
 # What `compare` tries unless it is told.
 COMPARED = (
     "burr_xii", "exponential", "gamma", "gumbel", "kumaraswamy", "loglogistic", "lognormal",
     "modified_weibull", "normal", "power_lindley", "weibull",
 )  # fmt: skip
+_WRAPPERS = (Inverse, Exponentiated, Shifted)
+# Other names in use, which a search by spelling would take to a different law.
+_KNOWN_AS = {
+    "weibull3": "threeparameterweibull 3parameterweibull weibullthreeparameter weibull3p",
+    "gev": "genextreme generalizedextremevalue generalisedextremevalue",
+    "smallest_extreme": "sev gumbell gumbelmin smallestextremevalue",
+    "inverse_weibull": "frechet fréchet invweibull",
+    "exponentiated_exponential": "generalizedexponential generalisedexponential",
+    "shifted_lognormal": "threeparameterlognormal lognormal3",
+    "shifted_gamma": "threeparametergamma gamma3",
+    "shifted_exponential": "twoparameterexponential exponential2",
+}
 
 
 def registry() -> dict[str, Margin]:
-    """A template of each built-in family. A family joins by being exported."""
+    """A template of each built-in family, wrappers aside. A family joins by being exported."""
     from ssrjax import margins
 
-    families = [getattr(margins, name) for name in margins.__all__ if name != "Margin"]
+    exported = [getattr(margins, name) for name in margins.__all__]
+    families = [family for family in exported if family not in (Margin, *_WRAPPERS)]
     return {family.family_name(): family.family_template() for family in families}
 
 
-def margin_family(family: object) -> Margin:
-    """The template for a family given by name or class."""
+def margin_family(family: object, to_fit: bool = True) -> Margin:
+    """The template for a family given by name, by class, or as a wrapper around a class."""
     if isinstance(family, type) and issubclass(family, Margin) and family is not Margin:
         return family.family_template()
+    if isinstance(family, Wrapper) and family.names_family:
+        inner = family.margin if isinstance(family.margin, Wrapper) else type(family.margin)
+        return _wrapped(type(family), margin_family(inner, to_fit), to_fit)
     if isinstance(family, Margin):
+        kind = type(family).__name__
+        whole = f"{kind} around a class" if isinstance(family, Wrapper) else f"{kind} itself"
         raise InputError(
             f"{family!r} is one distribution, not a family.",
-            f"Pass {type(family).__name__} itself, and use fixed= to hold parameters.",
+            f"Pass {whole}, and use " + option("fixed") + " to hold parameters.",
         )
-    known = registry()
-    spelt = str(family).strip().lower().replace("_", "").replace("-", "")
-    for name, template in known.items():
-        if spelt == name.replace("_", ""):
-            return template
-    raise unknown_name("margin", family, known)
+    spelt = re.sub(r"[-_ ]", "", str(family).strip().lower())
+    if (template := _named(spelt, to_fit)) is None:
+        for name, others in _KNOWN_AS.items():
+            if spelt in others.split():
+                raise InputError(f"Unknown margin {family!r}.", f"Did you mean {name!r}?")
+        prefix = next((p for w in _WRAPPERS if spelt.startswith(p := w.family_name())), None)
+        error = unknown_name(
+            "margin", family, [f"{prefix}_{n}" if prefix else n for n in registry()]
+        )
+        hint = "" if prefix else " Put inverse_, exponentiated_ or shifted_ before one to wrap it."
+        raise InputError(error.cause, error.remedy + hint)
+    return template
+
+
+def _named(spelt: str, to_fit: bool) -> Margin | None:
+    for kind in _WRAPPERS:
+        # No wrapper goes on twice, which also bounds the depth.
+        if spelt.startswith(prefix := kind.family_name()) and spelt.count(prefix) == 1:
+            inner = _named(spelt.removeprefix(prefix), to_fit)
+            return inner and _wrapped(kind, inner, to_fit)
+    return next((each for name, each in registry().items() if spelt == name.replace("_", "")), None)
+
+
+def _wrapped(kind: type[Wrapper], inner: Margin, to_fit: bool) -> Margin:
+    template = kind.template_around(inner)
+    if to_fit and template.is_redundant():
+        raise InputError(
+            f"{template.name} cannot be fitted: {kind.__name__} adds nothing to {inner.name}.",
+            f"Use {inner.name} itself.",
+        )
+    return template

@@ -8,7 +8,7 @@ import jax.numpy as jnp
 
 from ssrjax._numerics.domain import Domain, interior, open_ends, unstretch
 from ssrjax._numerics.types import Array
-from ssrjax.margins._point import Point
+from ssrjax.margins._point import Centre, Point
 
 if TYPE_CHECKING:
     from ssrjax.margins._formulas import MarginFormulas
@@ -25,11 +25,22 @@ class Summary(NamedTuple):
     at: Point
     mask: Array
 
+    def of(self, x: Array) -> "Summary":
+        """The same sample after a change of variable."""
+        return Summary(Point.of(x), self.mask)
+
     def mean(self, values: Array) -> Array:
         return jnp.where(self.mask, values, 0).sum() / self.mask.sum()
 
     def largest(self, values: Array) -> Array:
         return jnp.where(self.mask, values, -jnp.inf).max()
+
+    def smallest(self, values: Array) -> Array:
+        return -self.largest(-values)
+
+    @property
+    def centre(self) -> Centre:
+        return Centre(self.mean(self.at.x), self.sd(self.at.x))
 
     def sd(self, values: Array) -> Array:
         """The standard deviation; for a constant sample, any positive number."""
@@ -54,17 +65,50 @@ def generic_starts(family: M, sample: Summary) -> list[M]:
     if callable(start := getattr(family, "start", None)):
         guesses.append(family.with_fields(**start(mean, sd)))
     per_axis = int(_MOST_CANDIDATES ** (1 / max(len(family.field_domains), 1)) + 1e-9)
-    axes = [_candidates(domain, sample)[:per_axis] for domain in family.field_domains.values()]
+    axes = [
+        (_ends(domain, sample) * family.has_moving_support + _candidates(domain, sample))[:per_axis]
+        for domain in family.field_domains.values()
+    ]
     choices = jnp.array(list(itertools.product(*(range(len(axis)) for axis in axes))))
     grid = jax.tree.unflatten(
         jax.tree.structure(family), [jnp.stack(axis)[choices[:, k]] for k, axis in enumerate(axes)]
     )
+    return guesses + likeliest(grid, sample, _KEPT)
+
+
+def likeliest(grid: M, sample: Summary, kept: int) -> list[M]:
+    """The best few of a batch of members, judged on a part of the sample."""
+    x = sample.at.x
     count = jnp.minimum(sample.mask.sum(), _MOST_POINTS)
     steps = jnp.arange(_MOST_POINTS)
     points = Point.of(x[jnp.minimum(steps, count - 1) * sample.mask.sum() // count])
     loglik = jax.vmap(lambda member: member.log_density_at(points).sum(where=steps < count))(grid)
-    order = jnp.argsort(jnp.where(jnp.isfinite(loglik), -loglik, jnp.inf))[:_KEPT]
-    return guesses + [jax.tree.map(lambda leaf, k=k: leaf[k], grid) for k in order]
+    if grid.has_moving_support:
+        holds = (grid.support.low < sample.smallest(x)) & (grid.support.high > sample.largest(x))
+        loglik = jnp.where(holds, loglik, -jnp.inf)
+    order = jnp.argsort(jnp.where(jnp.isfinite(loglik), -loglik, jnp.inf))[:kept]
+    return [jax.tree.map(lambda leaf, k=k: leaf[k], grid) for k in order]
+
+
+def profiled(family: M, factor: str, name: str, values: Array, sample: Summary) -> list[M]:
+    """The likeliest of `values` for `name`, with the best `factor` of the cumulative hazard."""
+
+    def completed(value: Array) -> M:
+        member = family.with_fields(**{name: value, factor: jnp.ones_like(value)})
+        log_factor = -sample.log_mean_exp(member.tails_at(sample.at).log_hazard)
+        held = jnp.abs(log_factor) < LOG_LARGEST_START
+        return member.with_fields(**{factor: jnp.where(held, jnp.exp(log_factor), jnp.nan)})
+
+    return likeliest(jax.vmap(completed)(values), sample, 2)
+
+
+def _ends(domain: Domain, sample: Summary) -> list[Array]:
+    """For a parameter that may be an end of the support: values just outside the data."""
+    x = sample.at.x
+    low, high, sd = sample.smallest(x), sample.largest(x), sample.sd(x)
+    near = jnp.where(low > 0, jnp.maximum(low - sd / 4, low / 2), low - sd / 4)
+    ends = (near, high + sd / 4, high - low + sd / 2)
+    return [jnp.where(domain.contains(end), end, jnp.nan) for end in ends]
 
 
 def _candidates(domain: Domain, sample: Summary) -> list[Array]:

@@ -22,6 +22,7 @@ class Weibull(HazardMargin):
     """
 
     parameters: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
+    holds_minima = True
     _remedies: ClassVar = {
         "shape": "For the heavy upper tail of a negative shape, use Loglogistic or BurrXII."
     }

@@ -8,7 +8,9 @@ from ssrjax.copulas._registry import copula_family
 
 # Each has τ near 0.4, except FGM, which cannot reach it.
 _MODERATE = {"clayton": 1.5, "fgm": 0.7, "frank": 4.0, "gaussian": 0.6, "gumbel": 1.7, "joe": 2.3}
+_MODERATE |= {"bb1": (0.6, 1.3)}
 _EXTREME = {
+    "bb1": [(0.0, 1.0), (0.0, 2.0), (2.0, 1.0), (1e-9, 1 + 1e-9), (7.0, 7.0)],
     "clayton": [0.0, 1e-9, 200.0],
     "fgm": [-1.0, 0.0, 1.0],
     "frank": [-45.0, 0.0, 1e-9, 45.0],
@@ -23,9 +25,10 @@ def unrotated(copula):
 
 
 def member(name, value):
-    """The family's member with this parameter."""
+    """The family's member with this parameter, or these."""
     template = copula_family(name)
-    return template.with_fields(**dict.fromkeys(template.field_domains, float(value)))
+    values = map(float, np.atleast_1d(value))
+    return template.with_fields(**dict(zip(template.field_domains, values, strict=False)))
 
 
 def example(name):

@@ -1,5 +1,7 @@
 """What every registered copula must do."""
 
+import itertools
+
 import jax
 import numpy as np
 import pytest
@@ -28,7 +30,7 @@ def test_agrees_with_pyvinecopulib(name):
     theirs = pv.Bicop(
         family=getattr(pv.BicopFamily, unrotated(copula).name),
         rotation=getattr(copula, "degrees", 0),
-        parameters=np.array([list(copula.params.values())]),
+        parameters=np.array([list(copula.params.values())]).T,
     )
     u, v = map(from_logit, pairs([-5, -2, -0.3, 0, 1, 3, 5]))
     points, ours = np.exp(np.column_stack([u.log_p, v.log_p])), evaluate(copula, u, v)
@@ -70,11 +72,8 @@ def test_invert_undoes_the_conditional_in_both_tails(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_values_are_finite_and_consistent_at_any_depth(name):
     u, v = map(from_logit, pairs(FAR_LOGITS))
-    ends = (
-        [member(name, end) for end in example(name).estimate_limits()]
-        if example(name).params
-        else []
-    )
+    limits = map(example(name).estimate_limits, example(name).params)
+    ends = [member(name, corner) for corner in itertools.product(*limits)]
     for copula in members(name) + ends:
         results = evaluate(copula, u, v)
         assert np.isfinite(jax.tree.leaves(results)).all(), copula
@@ -90,7 +89,7 @@ def test_padding_stays_nan(name):
     assert np.isnan(evaluate(example(name), nan, nan)["invert"]).all()
 
 
-@pytest.mark.parametrize("name", [name for name in NAMES if registry()[name].params])
+@pytest.mark.parametrize("name", [name for name in NAMES if len(registry()[name].params) == 1])
 def test_from_tau_inverts_tau_and_stops_at_the_limits(name):
     template = registry()[name]
     ((field, domain),) = template.field_domains.items()

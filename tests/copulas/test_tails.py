@@ -14,14 +14,15 @@ from tests.copulas.examples import member, members
 @pytest.mark.parametrize("name", textbook.FORMULAS)
 def test_agrees_with_the_textbook_formulas(name):
     for index, copula in enumerate(members(name)):
-        parameter = next(iter(copula.params.values()), 0.0)
+        parameters = list(copula.params.values())
+        parameter = np.prod(parameters)
         depth = 800 if index == 0 else 6 if parameter > 100 else 31 if parameter > 45 else 90
         logits = pairs([-depth, -min(depth, 30) + 1, -2, 0.5, min(depth, 30) - 1, depth])
         ours = evaluate(copula, *map(from_logit, logits))
         # Enough digits for 1 − ∂C/∂u to survive the subtraction.
         digits = 60 + (np.abs(logits).sum(0) + np.abs(ours["conditional"].logit)) / 2.3
         points = zip(*logits, map(int, digits), strict=True)
-        exact = np.transpose([textbook.logs(name, parameter, *point) for point in points])
+        exact = np.transpose([textbook.logs(name, parameters, *point) for point in points])
         close = {"rtol": 1e-11, "err_msg": repr(copula)}
         assert_allclose(ours["conditional"], exact[:2], atol=1e-300, **close)
         assert_allclose(ours["log_density"], exact[2], atol=1e-12, **close)

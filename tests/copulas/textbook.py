@@ -46,12 +46,24 @@ def fgm(t, u, v):
     )
 
 
-FORMULAS = {f.__name__: f for f in (independence, clayton, gumbel, joe, frank, fgm)}
+def bb1(parameters, u, v):
+    t, d = parameters
+    if t == 0:
+        return gumbel(d, u, v)
+    a, b = u**-t - 1, v**-t - 1
+    s = (a**d + b**d) ** (1 / d)
+    c = (1 + s) ** (-1 / t)
+    by_u, by_v = (a / s) ** (d - 1) * u ** (-t - 1), (b / s) ** (d - 1) * v ** (-t - 1)
+    return c / (1 + s) * by_u, c / (1 + s) ** 2 * by_u * by_v * (1 + t * d + t * (d - 1) / s), c
 
 
-def logs(name, parameter, logit_u, logit_v, digits):
+FORMULAS = {f.__name__: f for f in (independence, clayton, gumbel, joe, frank, fgm, bb1)}
+
+
+def logs(name, parameters, logit_u, logit_v, digits):
     """The logs of ∂C/∂u, of its complement, of the density and of C."""
     with mp.workdps(digits):
         u, v = (1 / (1 + mp.exp(-mp.mpf(logit))) for logit in (logit_u, logit_v))
-        h, density, cdf = FORMULAS[name](mp.mpf(parameter), u, v)
+        values = [mp.mpf(value) for value in parameters]
+        h, density, cdf = FORMULAS[name](values[0] if len(values) == 1 else values, u, v)
         return [float(mp.log(value)) for value in (h, 1 - h, density, cdf)]

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from ssrjax._numerics.probability import Prob
 from ssrjax.margins._base import Point
+from ssrjax.margins._registry import margin_family
 from ssrjax.margins._starts import Summary
 from tests.support import quick_jit
 
@@ -21,7 +22,7 @@ def _derivatives(t, margin, direction, at, prob):
     def formulas(t):
         member = jax.tree.map(lambda value, change: value + t * change, margin, direction)
         quantile = member.quantile_at(prob)
-        place = quantile.log_x if member.support.low == 0 else quantile.x
+        place = quantile.log_x if member.value_range.low == 0 else quantile.x
         return jnp.stack(
             [*member.tails_at(at), member.log_density_at(at), member.cdf_at(at), place]
         )
@@ -57,7 +58,7 @@ def _start_logliks(template, x):
 def best_start(family, x):
     """The highest mean log density among the starts for 64 values. All must be valid members."""
     with jax.enable_x64(True):
-        starts, logliks = jax.device_get(_start_logliks(family.family_template(), x))
+        starts, logliks = jax.device_get(_start_logliks(margin_family(family), x))
     for start in starts:
         assert all(
             start.field_domains[name].contains(value) for name, value in start.field_values.items()

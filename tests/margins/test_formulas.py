@@ -25,7 +25,9 @@ EXTREMES = [
 
 @pytest.mark.parametrize("name", NAMES)
 def test_derivatives_match_differences(name):
-    check_derivatives(example(name), np.log([1e-25, 1e-6, 0.1, 0.5]))
+    # A difference in the parameters must not carry an end of the support past a point.
+    least = [1e-4, 1e-3] if example(name).has_moving_support else [1e-25, 1e-6]
+    check_derivatives(example(name), np.log([*least, 0.1, 0.5]))
 
 
 @pytest.mark.parametrize("margin", EXTREMES, ids=repr)
@@ -33,7 +35,7 @@ def test_derivatives_hold_at_extremes(margin):
     check_derivatives(margin, np.log([1e-9, 1e-6, 0.1, 0.5]))
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", [name for name in NAMES if not example(name).has_moving_support])
 def test_inverse_reaches_beyond_underflow(name):
     margin = example(name)
     prob = both_tails(np.array([-1e8, -1e4, -500, -50, np.nan]))
@@ -41,7 +43,7 @@ def test_inverse_reaches_beyond_underflow(name):
     @quick_jit
     def round_trip(margin, prob):
         at = margin.quantile_at(prob)
-        return at.log_x if margin.support.low == 0 else at.x, margin.tails_at(at)
+        return at.log_x if margin.value_range.low == 0 else at.x, margin.tails_at(at)
 
     with jax.enable_x64(True):
         place, reached = jax.device_get(round_trip(margin, prob))
@@ -55,7 +57,7 @@ def test_inverse_reaches_beyond_underflow(name):
 def test_a_start_is_nearly_as_likely_as_the_truth(name):
     margin = example(name)
     x = margin.ppf(GRID)
-    assert best_start(type(margin), x) > margin.logpdf(x).mean() - 0.02
+    assert best_start(name, x) > margin.logpdf(x).mean() - 0.02
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -66,5 +68,9 @@ def test_starts_serve_any_unit(name, unit, data):
     if np.isfinite(margin.support.high):
         x = x / (1 + x) * margin.support.high
     # Every family can do about as well as an exponential, or a normal if it spans the line.
-    rival = stats.expon(0, x.mean()) if margin.support.low == 0 else stats.norm(x.mean(), x.std())
-    assert best_start(type(margin), x) > rival.logpdf(x).mean() - 0.1
+    rival = (
+        stats.expon(0, x.mean()) if margin.value_range.low == 0 else stats.norm(x.mean(), x.std())
+    )
+    if name == "smallest_extreme":  # Its upper tail is too light for that.
+        rival = stats.gumbel_l(*np.multiply(stats.gumbel_l.fit(x / unit), unit))
+    assert best_start(name, x) > rival.logpdf(x).mean() - 0.1

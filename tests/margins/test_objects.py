@@ -17,7 +17,7 @@ pytestmark = pytest.mark.parametrize("name", NAMES)
 
 def test_pickles_and_is_immutable(name):
     margin = example(name)
-    assert pickle.loads(pickle.dumps(margin)) == margin != generic_member(type(margin))
+    assert pickle.loads(pickle.dumps(margin)) == margin != generic_member(margin)
     assert type(margin_family(name)) is type(margin)
     with pytest.raises(AttributeError, match="immutable"):
         setattr(margin, next(iter(margin.parameters)), 1.0)
@@ -48,11 +48,11 @@ def test_bad_parameters_name_a_family_that_would_serve(name):
     for parameter, domain in margin.parameters.items():
         for bad in (np.nan, np.inf, "three"):
             with pytest.raises(InputError, match=parameter):
-                type(margin)(**margin.params | {parameter: bad})
+                margin.with_params(**margin.params | {parameter: bad})
         if np.isfinite(domain.low):
             advice = rf"{parameter} must lie in .*\. .*({'|'.join(margins.__all__)})"
             with pytest.raises(InputError, match=advice):
-                type(margin)(**margin.params | {parameter: domain.low - 1})
+                margin.with_params(**margin.params | {parameter: domain.low - 1})
 
 
 def test_bad_arguments_are_located(name):

@@ -5,7 +5,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
-from ssrjax import margins
+from ssrjax import Domain, margins
 from tests.margins.examples import NAMES, example
 from tests.margins.references import SCIPY, SURVIVAL, exact
 
@@ -21,6 +21,12 @@ EXTREMES = [
     margins.PowerLindley(20, 1e-28),
     margins.PowerLindley(0.3, 1e4),
     margins.Kumaraswamy(30, 1e180),
+    margins.Lomax(1e8, 2e8),
+    margins.Gompertz(1e-40, 2),
+    margins.Chen(20, 1e3),
+    *(margins.GEV(1, 2, xi) for xi in (-0.1, 0, 1e-9)),
+    margins.Weibull3(0.7, 2, 0),
+    *(margins.Exponentiated(margins.Weibull(2, 3), power) for power in (0.7, 1e9)),
 ]
 MEMBERS = [*map(example, NAMES), *EXTREMES]
 TAIL = np.array([1e-100, 1e-13, 1e-4, 0.2, 0.5])
@@ -28,10 +34,11 @@ TAIL = np.array([1e-100, 1e-13, 1e-4, 0.2, 0.5])
 
 @pytest.mark.parametrize("margin", MEMBERS, ids=repr)
 def test_both_tails_match_mpmath(margin):
-    assert margin.name in SURVIVAL, "Add the family's survival function to references.py."
+    assert margin.innermost.name in SURVIVAL, "Add the family's survival function to references.py."
     x = np.concatenate([margin.ppf(TAIL), margin.isf(TAIL)])
     # Leave out the quantiles that a float cannot tell from an end of the support.
     held = (np.abs(x) > 1e-290) & (margin.support.high - x > 1e-5)
+    held &= x - margin.support.low > 1e-5 * min(abs(margin.support.low), 1)
     assert held.sum() >= 8
     expected = np.full((4, len(x)), np.nan)
     expected[:, held] = np.transpose([exact(margin, value) for value in x[held]])
@@ -99,8 +106,16 @@ def test_broadcasting(name):
     margin = example(name)
     first, value = next(iter(margin.params.items()))
     values, x = value * np.array([1, 1.1]), np.array([0.2, 0.4, 0.6])
-    family = type(margin)
+    family = margin.with_params
     table = family(**margin.params | {first: values[:, None]}).cdf(x)
     rows = [[family(**margin.params | {first: v}).cdf(point) for point in x] for v in values]
     assert_allclose(table, rows, rtol=1e-14)
     assert margin.cdf([]).shape == (0,)
+
+
+def test_a_support_moves_with_the_parameters():
+    assert margins.Weibull3(2, 1, 5).support == Domain(5)
+    assert margins.GEV(1, 2, -0.5).support == Domain(high=5)
+    assert margins.Shifted(margins.Kumaraswamy(2, 3), -4).support == Domain(-4, -3)
+    assert_allclose(margins.Weibull3([0.5, 1, 2], 4, 3).pdf(3), [np.inf, 0.25, 0])
+    assert_allclose(margins.GEV(1, 2, [-0.5, 0, 0.5]).ppf(1), [5, np.inf, np.inf])

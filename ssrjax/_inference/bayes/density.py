@@ -3,7 +3,7 @@
 Each parameter is stretched by a log or a logit, and measured at the data's centre as the solver
 does. Two non-negative parameters of one margin, such as the modified Weibull's b and lam, stand
 in for each other: they become the logs of their sum and of their ratio. Only the stretching has
-a Jacobian other than 1.
+a Jacobian other than 1. A threshold is stretched below the least value, or chains would hit it.
 """
 
 import math
@@ -22,6 +22,7 @@ from ssrjax._numerics.domain import (
     NONNEGATIVE,
     POSITIVE,
     REAL,
+    UNIT,
     Domain,
     open_ends,
     stretch,
@@ -47,12 +48,13 @@ class LogPosterior:
         self._parts, self._priors = parts, priors
         self._parameters = free_parameters(parts, indices)
         self._ranges = [
-            parameter.field_range(prior.support)
+            parameter.field_range(prior.value_range)
             for parameter, prior in zip(self._parameters, priors, strict=True)
         ]
         self._located = [Located.of(sample) for sample in samples]
         self._centres = Coordinates.of(parts, samples, indices).centres
         self._pairs = self._find_pairs()
+        self._frames = self._threshold_frames(samples)
 
     @property
     def stretched(self) -> np.ndarray:
@@ -66,6 +68,8 @@ class LogPosterior:
             zip(self._ranges, self._shifts(self._parts), strict=True)
         ):
             value, width = self._parameters[index].value_in(self._parts), domain.high - domain.low
+            if index in self._frames:
+                value = (value - self._frames[index][0]) / self._frames[index][1]
             inset = _INSET * (width if math.isfinite(width) else 1 / self._unit(index))
             value = jnp.where(value <= domain.low, domain.low + inset, value)
             value = jnp.where(value >= domain.high, domain.high - inset, value)
@@ -88,7 +92,7 @@ class LogPosterior:
 
     def _log_prior(self, index: int, coordinate: Array) -> Array:
         domain = self._ranges[index]
-        value, log_slope = unstretch(domain, coordinate), _log_slope(domain, coordinate)
+        value, log_slope = self._value(index, coordinate), _log_slope(domain, coordinate)
         if self._parameters[index].is_held_as_log:
             at, log_slope = Point.from_log(value), log_slope + value
         else:
@@ -105,12 +109,33 @@ class LogPosterior:
         shifts = self._shifts(self._members(own))
         return [coordinate - shift for coordinate, shift in zip(own, shifts, strict=True)]
 
+    def _value(self, index: int, coordinate: Array) -> Array:
+        value, frame = unstretch(self._ranges[index], coordinate), self._frames.get(index)
+        return value if frame is None else frame[0] + frame[1] * value
+
+    def _threshold_frames(self, samples: Sequence[Observed]) -> dict[int, tuple[Numeric, Numeric]]:
+        """For each threshold, an origin and a unit in which its range, changed here, is fixed."""
+        ceilings = [
+            margin.ceilings(jnp.min(s.scheme.limits(s.x)[1], where=s.mask, initial=jnp.inf))
+            for margin, s in zip(self._parts.margins, samples, strict=True)
+        ] + [{}]
+        frames: dict[int, tuple[Numeric, Numeric]] = {}
+        for index, parameter in enumerate(self._parameters):
+            owners = [k for k in parameter.owners if parameter.field in ceilings[k]]
+            if owners:
+                low, high = self._ranges[index].low, self._ranges[index].high
+                top = jnp.array([high, *(ceilings[k][parameter.field] for k in owners)]).min()
+                bounded = math.isfinite(low)
+                frames[index] = (low, top - low) if bounded else (top, self._centres[owners[0]].sd)
+                self._ranges[index] = UNIT if bounded else Domain(high=0)
+        return frames
+
     def _members(self, own: Sequence[Array]) -> Parts:
         members = list(self._parts.members)
-        for parameter, domain, coordinate in zip(self._parameters, self._ranges, own, strict=True):
+        for index, parameter in enumerate(self._parameters):
             for k in parameter.owners:
                 members[k] = members[k].with_fields(
-                    **{parameter.field: unstretch(domain, coordinate)}
+                    **{parameter.field: self._value(index, own[index])}
                 )
         return Parts.of(members)
 

@@ -15,6 +15,7 @@ from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE
 from ssrjax.margins import Lognormal, Margin, Normal
+from ssrjax.margins._point import Centre
 
 # One for every free parameter, or some by name.
 Prior: TypeAlias = Margin | Mapping[str, Margin]
@@ -122,10 +123,12 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
         return Normal(sum(ends) / 2, _WIDTH * (ends[1] - ends[0]))
     if values is None:
         return Normal(sum(ends), _WIDTH * max(1, abs(estimate - sum(ends))))
+    margin = parts.margins[owner]
+    if parameter.field in margin.ceilings(values.min()):
+        return Normal(estimate, _WIDTH * (values.max() - estimate))
     if not ends:
         return Normal(estimate, _WIDTH * max(1, abs(estimate), np.abs(values).max()))
-    margin = parts.margins[owner]
-    units = margin.coordinate_units(np.asarray(centre))
+    units = margin.coordinate_units(Centre(np.asarray(centre), np.asarray(values.std())))
     unit = float(units.get(parameter.field, 1))
     # An estimate on its bound has no size, but others that do the same job have.
     sizes = [abs(estimate - ends[0]) * unit] + [
@@ -137,7 +140,8 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
 
 
 def _is_shifted(margin: Margin, parameter: FreeParameter) -> bool:
+    if margin.value_range.low < 0:
+        return False
     with settings.own_settings():
-        return parameter.field in jax.eval_shape(
-            lambda member: member.coordinate_shifts(1.0), margin
-        )
+        centre = Centre(np.ones(()), np.ones(()))
+        return parameter.field in jax.eval_shape(type(margin).coordinate_shifts, margin, centre)

@@ -6,6 +6,7 @@ from ssrjax._errors import Message, term
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
 from ssrjax._model.integral import LOG_UNDERFLOW
+from ssrjax._model.reliability import are_apart
 from ssrjax._model.targets.base import LogScale, Quantity, Target
 from ssrjax._model.targets.reliability import RELIABILITY
 
@@ -31,6 +32,7 @@ def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
     held = f"{name} is held on its bound, so its standard error is 0."
     outside = f"{name} is beyond a float's range."
     return [
+        no_overlap(fits, target),
         Note(
             missing & remote,
             Message(f"{name} has {none}: it lies within 1e-304 of 0 or 1.", _BOOTSTRAP),
@@ -40,6 +42,17 @@ def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
         Note(beyond, Message(outside, f"Use {owner}{dot}log_{own} instead.")),
         Note(target.is_held(fits.estimates.parts), Message(held, "Use the bootstrap for it.")),
     ]
+
+
+def no_overlap(fits: Fits, target: Target) -> Note:
+    """R is then flat in the parameters, so the fit cannot show how unsure their ends are."""
+    apart = are_apart(fits.estimates.parts, fits.estimates.log_odds)
+    message = Message(
+        "R is exactly 1 or 0 because the fitted supports do not overlap. Their ends are only "
+        "estimates, and this kind of interval cannot allow for that.",
+        "Use a posterior, or a family without a threshold.",
+    )
+    return Note(apart & (target.basis == RELIABILITY), message, fatal=True)
 
 
 RULE = IntervalRule("asymptotic", "asymptotic", "asymptotic", ends, uses_errors=True)

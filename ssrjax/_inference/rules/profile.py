@@ -5,6 +5,7 @@ import numpy as np
 from ssrjax._errors import InputError, Message, option
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.likelihood_root.solve import Roots, solve_root
+from ssrjax._inference.rules.asymptotic import no_overlap
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
 
 USE_AUTO = "Use " + option("kind", "auto") + ", which falls back on what this fit allows."
@@ -38,7 +39,8 @@ def ends(fits: Fits, request: Request, adjusted: bool = False) -> Ends:
         "to bound it.",
         USE_AUTO,
     )
-    return Ends(low, high, [Note(np.isnan(working).any(axis=0), failure, fatal=True)])
+    unsolved = Note(np.isnan(working).any(axis=0), failure, fatal=True)
+    return Ends(low, high, [no_overlap(fits, target), unsolved])
 
 
 RULE = IntervalRule("profile", "profile", "profile", ends)

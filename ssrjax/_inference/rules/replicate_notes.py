@@ -4,6 +4,7 @@ import numpy as np
 
 from ssrjax._errors import Message, option, term
 from ssrjax._inference.bootstrap import Replicates
+from ssrjax._inference.rules.asymptotic import no_overlap
 from ssrjax._inference.rules.base import NORMAL, Note, Request, too_few
 from ssrjax._model.targets.reliability import RELIABILITY
 
@@ -24,7 +25,8 @@ def spread_notes(replicates: Replicates) -> list[Note]:
 
 def count_notes(replicates: Replicates, request: Request) -> list[Note]:
     fitted = replicates.count - replicates.failed
-    return [*spread_notes(replicates), too_few(fitted, request.coverage, "replicates")]
+    apart = no_overlap(replicates.fits, request.target)
+    return [apart, *spread_notes(replicates), too_few(fitted, request.coverage, "replicates")]
 
 
 def missing_notes(missing: np.ndarray, count: np.ndarray | int, what: str) -> list[Note]:

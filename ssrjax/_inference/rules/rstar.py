@@ -36,7 +36,7 @@ def on_bound(fits: Fits, request: Request) -> np.ndarray:
     found = (np.isnan(search.working) & search.on_bound).any(axis=0)
     for member, own in zip(fits.maximum.members, fits.problem.indices, strict=True):
         for (name, domain), index in zip(member.field_domains.items(), own, strict=True):
-            limits = member.estimate_limits() if isinstance(member, Copula) else None
+            limits = member.estimate_limits(name) if isinstance(member, Copula) else None
             ends = limits or (domain.low, domain.high)
             found |= (index is not None) & np.isin(member.field_values[name], ends)
     return found

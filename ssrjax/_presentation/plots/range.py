@@ -27,8 +27,8 @@ class Range(NamedTuple):
         log = is_long_tailed(low, marks[:, 1].min(), high)
         low, high = widened(low, high, log, by=0.03)
         return cls(
-            max(low, min(m.support.low for m in margins)),
-            min(high, max(m.support.high for m in margins)),
+            max(low, min(m.value_range.low for m in margins)),
+            min(high, max(m.value_range.high for m in margins)),
             log,
         )
 
@@ -44,4 +44,4 @@ def atom(margin: Margin) -> float:
     """The probability of exactly zero, which a modified Weibull with b = 0 has."""
     if getattr(margin, "b", None) != 0 or margin.atom_mass() is None:
         return 0.0
-    return float(-np.expm1(-margin.params["a"]))
+    return float(margin.cdf(0.0))

@@ -1,0 +1,125 @@
+"""A positive margin that starts at a threshold."""
+
+import math
+from typing import ClassVar, Self
+
+import jax
+import jax.numpy as jnp
+from numpy.typing import ArrayLike
+
+from ssrjax._numerics.domain import REAL, Domain, between
+from ssrjax._numerics.elementary import (
+    at_least,
+)
+from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import Margin
+from ssrjax.margins._formulas import anywhere
+from ssrjax.margins._point import Centre, Point
+from ssrjax.margins._starts import Summary
+from ssrjax.margins._wrapper import Wrapper
+
+# How far below the least value a fit tries its threshold, in standard deviations.
+_GAPS = (0.5, 0.05, 3.0, 0.005)
+_FARTHEST = 1e4
+
+
+class Thresholded(Margin):
+    """The law of `threshold` plus a variable whose law is `margin`."""
+
+    margin: Margin
+    threshold: Numeric
+
+    @property
+    def support(self) -> Domain:  # type: ignore[override]
+        inner = self.margin.support
+        return between(self.threshold + inner.low, self.threshold + inner.high)
+
+    def _excess(self, at: Point) -> Point:
+        return Point.of(at.x - self.threshold)
+
+    @anywhere
+    def tails_at(self, at: Point) -> Prob:
+        return self.margin.tails_at(self._excess(at))
+
+    @anywhere
+    def log_density_at(self, at: Point) -> Array:
+        return self.margin.log_density_at(self._excess(at))
+
+    def log_hazard_at(self, at: Point) -> Array:
+        return self.margin.log_hazard_at(self._excess(at))
+
+    def quantile_at(self, prob: Prob) -> Point:
+        return Point.of(self.threshold + self.margin.quantile_at(prob).x)
+
+    def starting_values(self, sample: Summary) -> list[Self]:
+        x, inner = sample.at.x, self.margin.value_range
+        least, sd = sample.smallest(x), sample.sd(x)
+        room = inner.high - inner.low - (sample.largest(x) - least)
+
+        def start(gap: Array) -> Margin:
+            threshold = least - inner.low - jnp.minimum(gap * sd, room * (gap / (1 + gap)))
+            first = self.margin.starting_values(sample.of(x - threshold))[0]
+            return self.with_fields(**first.field_values, threshold=threshold)
+
+        starts = jax.vmap(start)(jnp.array(_GAPS))
+        return [jax.tree.map(lambda leaf, k=k: leaf[k], starts) for k in range(len(_GAPS))]
+
+    def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
+        excess = Centre(at_least(centre.mean - self.threshold, centre.sd / 100), centre.sd)
+        return self.margin.coordinate_shifts(excess) | {"threshold": -centre.mean}
+
+    def coordinate_units(self, centre: Centre) -> dict[str, Array]:
+        excess = Centre(centre.sd, centre.sd)
+        return self.margin.coordinate_units(excess) | {"threshold": 1 / centre.sd}
+
+    def ceilings(self, least: Array) -> dict[str, Array]:
+        return {"threshold": least - self.margin.value_range.low}
+
+    def has_run_off(self, sample: Summary) -> Array | bool:
+        return sample.centre.mean - self.threshold > _FARTHEST * sample.centre.sd
+
+
+class Shifted(Wrapper, Thresholded):
+    """The law of threshold + X. `Shifted(Lognormal)` is the three-parameter lognormal family.
+
+    Args:
+        margin: The law of X, or its class for a family to fit.
+        threshold: Any number. Leave it out for a family.
+
+    Raises:
+        InputError: If `margin` is no margin or has a threshold already.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> print(f"{ssr.margins.Shifted(ssr.margins.Exponential(2), threshold=5).sf(7):.4f}")
+        0.3679
+    """
+
+    _own: ClassVar = {"threshold": REAL}
+
+    def __init__(self, margin: Margin | type[Margin], threshold: ArrayLike | None = None) -> None:
+        super().__init__(margin, threshold=threshold)
+
+    def is_redundant(self) -> bool:
+        return self.margin.value_range.low == -math.inf
+
+    @property
+    def holds_maxima(self) -> bool:  # type: ignore[override]
+        return self.margin.holds_maxima
+
+    def nearby_limit(self) -> str | None:
+        low, middle, high = self.margin.ppf([0.25, 0.5, 0.75])
+        if high - low < middle / 30:
+            return _FAR_THRESHOLD.get(self.margin.name)
+        return super().nearby_limit()
+
+
+# What a family becomes as its threshold runs to −∞.
+_FAR_THRESHOLD = {
+    "weibull": "smallest_extreme",
+    "gompertz": "smallest_extreme",
+    "inverse_weibull": "gumbel",
+    "loglogistic": "logistic",
+    **dict.fromkeys(("gamma", "inverse_gamma", "lognormal"), "normal"),
+}
