@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ssrjax._api.bound import Bound
     from ssrjax._api.checks import GoodnessOfFit
     from ssrjax._api.compare import Comparison, compare
+    from ssrjax._api.estimator import Estimate, estimator
     from ssrjax._api.fit import Fit, fit
     from ssrjax._api.parts import CopulaFit, MarginFit, fit_copula, fit_margin
     from ssrjax._api.posterior import Posterior
@@ -35,6 +36,7 @@ _HOMES = {
     "CopulaFit": "_api.parts",
     "Design": "_model.design",
     "Domain": "_numerics.domain",
+    "Estimate": "_api.estimator",
     "Fit": "_api.fit",
     "GoodnessOfFit": "_api.checks",
     "Interval": "_inference.rules.base",
@@ -47,6 +49,7 @@ _HOMES = {
     "Table": "_files",
     "analyze": "_api.analyze",
     "compare": "_api.compare",
+    "estimator": "_api.estimator",
     "fit": "_api.fit",
     "fit_copula": "_api.parts",
     "fit_margin": "_api.parts",
@@ -61,6 +64,7 @@ __all__ = [
     "CopulaFit",
     "Design",
     "Domain",
+    "Estimate",
     "Fit",
     "FitError",
     "FitWarning",
@@ -79,6 +83,7 @@ __all__ = [
     "compare",
     "copulas",
     "datasets",
+    "estimator",
     "fit",
     "fit_copula",
     "fit_margin",

@@ -80,19 +80,19 @@ class Fits:
     def error(self, target: Target, robust: bool) -> np.ndarray:
         """On the target's working scale."""
 
-        def delta_method() -> np.ndarray:
+        def by_delta_method() -> np.ndarray:
             parts, spread = self.estimates.parts, self.covariance(robust)
             if (error := target.error_among(parts, spread.errors)) is None:
                 anchor = target.anchor(parts, self.system, integral.PRECISE)
                 indices = self.problem.indices
                 error = np.asarray(
-                    _delta_method(
+                    delta_method(
                         parts, spread, anchor, target=target, system=self.system, indices=indices
                     )
                 )
             return np.where(np.isfinite(error), error, np.nan)
 
-        return self.memo.of((target, robust), delta_method)
+        return self.memo.of((target, robust), by_delta_method)
 
     def covariance(self, robust: bool) -> Covariance:
         estimator, parts = self.problem.estimator, self.estimates.parts
@@ -135,7 +135,7 @@ def integrated(parts: Parts, system: System | None) -> Estimates:
 
 
 @kernel("indices", policy="costly")
-def _delta_method(
+def delta_method(
     parts: Parts,
     spread: Covariance,
     anchor: object,

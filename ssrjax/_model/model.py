@@ -14,9 +14,11 @@ from ssrjax._family import Family
 from ssrjax._model.design import Designs, design_pair
 from ssrjax._model.drawing import draw, samplers_for
 from ssrjax._model.integral import traced_log_odds
+from ssrjax._model.loglik import log_likelihood
 from ssrjax._model.monte_carlo import MonteCarloEstimate, simulate_reliability
 from ssrjax._model.parts import ROLES, Parts
 from ssrjax._model.reliability import checked_log_odds, probability
+from ssrjax._model.rows import TracedValues
 from ssrjax._model.sample import Sample
 from ssrjax._model.system import System, checked_system, traced_system
 from ssrjax._model.vetting import vet
@@ -186,6 +188,27 @@ class Model:
             for each, plan in zip(drawn, designs, strict=True)
         )
         return strength, stress
+
+    def loglik(self, strength: TracedValues, stress: TracedValues) -> Numeric:
+        """The log-likelihood of data, differentiable in the parameters and in the values.
+
+        Args:
+            strength: A column of numbers, or a `Sample`.
+            stress: Likewise. Under a dependent copula, row i of both is one pair.
+
+        Returns:
+            Its value; −∞ for a value outside its support, or a parameter outside its domain.
+
+        Raises:
+            InputError: A column is faulty, or a copula is given samples that are not pairs.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> model = ssr.Model(ssr.margins.Weibull(1, 1), ssr.margins.Weibull(1, 1))
+            >>> print(f"{model.loglik([1.0, 2.0], [0.5]):.2f}")
+            -3.50
+        """
+        return log_likelihood(parts_of(self), strength, stress)
 
     def tree_flatten(self) -> tuple[tuple[Family, ...], tuple[int, int]]:
         return (self.strength, self.stress, self.copula), self.system

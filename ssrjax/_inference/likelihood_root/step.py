@@ -46,7 +46,9 @@ class Search(NamedTuple):
     @classmethod
     def start(cls, goals: np.ndarray, size: int) -> "Search":
         zero, origin = np.zeros(len(goals)), np.zeros((len(goals), size))
-        return cls(origin, origin, zero, zero + np.inf, goals, zero, zero, zero, zero, zero + np.nan)
+        return cls(
+            origin, origin, zero, zero + np.inf, goals, zero, zero, zero, zero, zero + np.nan
+        )
 
 
 class _Model(NamedTuple):

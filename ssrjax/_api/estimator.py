@@ -1,0 +1,159 @@
+"""A fit as a pure function, for the caller's own `jit`, `vmap` and `grad`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import jax
+import jax.numpy as jnp
+
+from ssrjax._compilation import settings
+from ssrjax._compilation.hardware import bucket
+from ssrjax._errors import InputError
+from ssrjax._inference.problem import CopulaFamily, Margins, check_method, margin_pair, specify
+from ssrjax._inference.pure import Fitting, Spread
+from ssrjax._methods.estimator import Estimator
+from ssrjax._model.model import Model, parts_of
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import STATIC
+from ssrjax._model.rows import Mask, TracedValues, rows_for
+from ssrjax._model.schemes.base import Observed
+from ssrjax._model.targets.base import Estimates
+from ssrjax._numerics.slopes import differentiable
+from ssrjax.copulas._registry import copula_family
+
+
+@jax.tree_util.register_dataclass
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """What the function from `estimator` returns: a pytree, with an axis for each `vmap`.
+
+    Where a fit fails, `converged` is false and every number is NaN.
+
+    Attributes:
+        model: The fitted `Model`.
+        reliability: R.
+        failure_probability: 1 − R, to its own relative precision.
+        converged: Whether the fit found an optimum, and R to the precision in force.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> out = ssr.estimator("weibull", "independence")([1.0, 2.0, -3.0], [1.0, 1.5, 2.0])
+        >>> print(out.converged, out.reliability)
+        False nan
+    """
+
+    model: Model
+    reliability: jax.Array
+    failure_probability: jax.Array
+    converged: jax.Array
+    _samples: tuple[Observed, ...] = field(repr=False)
+    _estimator: Estimator = field(repr=False, metadata=STATIC)
+
+    @property
+    @settings.for_tracing()
+    def standard_error(self) -> jax.Array:
+        """R's asymptotic standard error, as `Fit.standard_error` gives it. Worked out when read.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> out = ssr.estimator("weibull", "independence")(fibres["mm20"], fibres["mm50"])
+            >>> print(f"{out.standard_error:.2f}")
+            0.04
+        """
+
+        def of_logit(model: Model, samples: tuple[Observed, ...]) -> jax.Array:
+            fit = parts_of(model), samples
+            return differentiable(Spread(self._estimator), 0.0, _size(samples), fit, None)
+
+        for _ in self.reliability.shape:
+            of_logit = jax.vmap(of_logit)
+        error = of_logit(self.model, self._samples) * self.reliability * self.failure_probability
+        return jnp.where(jnp.isinf(error), jnp.nan, error)
+
+
+class Estimating(Protocol):
+    def __call__(
+        self,
+        strength: TracedValues,
+        stress: TracedValues,
+        start: Model | None = None,
+        mask: Mask | None = None,
+    ) -> Estimate: ...
+
+
+def estimator(
+    margins: Margins = "modified_weibull",
+    copula: CopulaFamily = "clayton",
+    method: str = "mle",
+    shared: str | Sequence[str] = (),
+    fixed: Mapping[str, float] | None = None,
+) -> Estimating:
+    """`fit` as a pure function, for `jax.jit`, `jax.vmap` and `jax.grad`.
+
+    Args:
+        margins: As in `fit`.
+        copula: As in `fit`.
+        method: As in `fit`.
+        shared: As in `fit`.
+        fixed: As in `fit`.
+
+    Returns:
+        A function `estimate(strength, stress, start=None, mask=None)`, which gives an `Estimate`
+        in JAX's current precision. `start` is a `Model` to try before the data's own starting
+        values. `mask` is true for the rows to use; unpaired samples may have a tuple of two.
+        No value in the data makes it raise an error.
+
+    Raises:
+        InputError: An option is unknown, or two do not go together.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> fibres = ssr.datasets.fibres()
+        >>> estimate = ssr.estimator("weibull", "independence")
+        >>> print(f"{estimate(fibres['mm20'], fibres['mm50']).reliability:.2f}")
+        0.62
+    """
+    own, parts = specify(Parts(margin_pair(margins), copula_family(copula)), method, shared, fixed)
+
+    @settings.for_tracing()
+    def estimate(
+        strength: TracedValues,
+        stress: TracedValues,
+        start: Model | None = None,
+        mask: Mask | None = None,
+    ) -> Estimate:
+        samples = tuple(map(_padded, rows_for(parts, (strength, stress), mask)))
+        check_method(own, parts, [sample.scheme for sample in samples])
+        if not own.method.takes_counts and any(each.counts is not None for each in samples):
+            raise InputError(f"{own.method.name} cannot take counts here.", "Write the rows out.")
+        first = parts if start is None else _with_start(own, parts, start)
+        fitting, like = Fitting(own, warm=start is not None), Estimates(parts, 0.0)
+        found = differentiable(fitting, like, _size(samples), samples, first)
+        holds, fails = (jax.nn.sigmoid(sign * found.log_odds) for sign in (1, -1))
+        model = Model.tree_unflatten((1, 1), found.parts.members)
+        return Estimate(model, holds, fails, ~jnp.isnan(holds), samples, own)
+
+    return estimate
+
+
+def _padded(rows: Observed) -> Observed:
+    """To a bucket, so that samples of like size share their kernels."""
+    room = bucket(max(len(rows.x), 1)) - len(rows.x)
+    return jax.tree.map(lambda leaf: jnp.pad(leaf, (0, room)), rows)
+
+
+def _size(samples: tuple[Observed, ...]) -> int:
+    return max(sample.x.size for sample in samples)
+
+
+def _with_start(own: Estimator, parts: Parts, start: Model) -> Parts:
+    """The values of `start`, but for those that are fixed."""
+    given = parts_of(start) if isinstance(start, Model) else None
+    if jax.tree.structure(given) != jax.tree.structure(parts):
+        names = ", ".join(member.name for member in parts.members)
+        raise InputError(f"start is {start!r}.", f"Pass a Model of these families: {names}.")
+    free = [index is not None for member in own.indices(parts) for index in member]
+    leaves = zip(free, jax.tree.leaves(given), jax.tree.leaves(parts), strict=True)
+    return jax.tree.structure(parts).unflatten([new if f else old for f, new, old in leaves])

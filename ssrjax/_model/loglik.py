@@ -1,0 +1,77 @@
+"""The log-likelihood for a caller's own optimiser or sampler."""
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.custom_derivatives import SymbolicZero
+
+from ssrjax._compilation import settings
+from ssrjax._compilation.kernel import is_traced, kernel
+from ssrjax._model.likelihood import Located, joint_terms
+from ssrjax._model.parts import SIDES, Parts
+from ssrjax._model.rows import TracedValues, rows_for
+from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.checks import column
+from ssrjax._numerics.types import Array, Numeric
+
+Samples = tuple[Observed, ...]
+
+
+@settings.for_tracing()
+def log_likelihood(parts: Parts, strength: TracedValues, stress: TracedValues) -> Numeric:
+    samples = rows_for(parts, (strength, stress))
+    if is_traced((parts, samples)):
+        return _reversible(*jax.tree.map(jnp.asarray, (parts, samples)))
+    for name, sample in zip(SIDES, samples, strict=True):
+        column(name, sample.x)
+    kept = (jax.tree.map(lambda leaf, own=own: leaf[own.mask], own) for own in samples)
+    return float(_total.once(parts, tuple(sample.padded() for sample in kept)))
+
+
+def _terms(parts: Parts, samples: Samples) -> list[Array]:
+    return joint_terms(parts, list(map(Located.of, samples)))
+
+
+@kernel(policy="costly")
+def _total(parts: Parts, samples: Samples) -> Array:
+    """−∞ if a parameter lies outside its domain, or a measured value outside its support."""
+    impossible = jnp.array(False)
+    for member in parts.members:
+        for name, value in member.field_values.items():
+            impossible |= ~member.field_domains[name].contains(value) & ~jnp.isnan(value)
+    for margin, sample in zip(parts.margins, samples, strict=True):
+        outside = (sample.x <= margin.support.low) | (sample.x >= margin.support.high)
+        impossible |= (outside & sample.exact).any()
+    return jnp.where(impossible, -jnp.inf, sum(terms.sum() for terms in _terms(parts, samples)))
+
+
+@jax.custom_jvp
+def _reversible(parts: Parts, samples: Samples) -> Array:
+    return _total.single(parts, samples)
+
+
+def _with_change(
+    primals: tuple[Parts, Samples], tangents: tuple[Parts, Samples]
+) -> tuple[Array, Array]:
+    """By forward mode, in which a `where` keeps a NaN to its own branch."""
+    (parts, samples), value = primals, _reversible(*primals)
+    leaves, structure = jax.tree.flatten(samples)
+
+    def by_row(k: int) -> Array:
+        """A row's term depends on no other row, so one pass serves them all."""
+
+        def terms(leaf: Array) -> list[Array]:
+            return _terms(parts, structure.unflatten([*leaves[:k], leaf, *leaves[k + 1 :]]))
+
+        slopes = jax.jvp(terms, (leaves[k],), (jnp.ones_like(leaves[k]),))[1]
+        return jnp.asarray(sum(each for each in slopes if each.shape == np.shape(leaves[k])))
+
+    gradient = jax.tree.leaves(jax.jacfwd(_total.single)(parts, samples))
+    change = jnp.zeros_like(value)
+    for k, tangent in enumerate(jax.tree.leaves(tangents), -len(gradient)):
+        if not isinstance(tangent, SymbolicZero):
+            change += ((gradient[k] if k < 0 else by_row(k)) * tangent).sum()
+    return value, change
+
+
+_reversible.defjvp(settings.for_tracing()(_with_change), symbolic_zeros=True)

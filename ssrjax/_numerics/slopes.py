@@ -1,0 +1,79 @@
+"""Derivatives of a staged function in both modes, from formulas that are safe only forward."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Protocol, TypeVar
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.flatten_util import ravel_pytree
+
+from ssrjax._compilation.kernel import kernel, lane_count
+from ssrjax._compilation.staged import staged
+from ssrjax._numerics.types import Array
+
+Moving = TypeVar("Moving")
+Result = TypeVar("Result")
+Moving_contra = TypeVar("Moving_contra", contravariant=True)
+_DIRECTIONS_AT_ONCE = 32
+
+
+class Search(Protocol[Moving_contra, Result]):
+    """Two functions of lanes. Equal objects share what is compiled for them."""
+
+    def find(self, moving: Moving_contra, held: object) -> Result: ...
+
+    def follow(self, moving: Moving_contra, found: Result) -> Result:
+        """What `find` gave, with its derivatives in `moving`, in forward mode."""
+
+
+def differentiable(
+    search: Search[Moving, Result], like: Result, size: int, moving: Moving, held: object
+) -> Result:
+    """`staged(search.find, ...)`, with derivatives in the floats of `moving`."""
+
+    @jax.custom_jvp
+    def find(moving: Moving, held: object) -> Result:
+        return staged(search.find, like, size, moving, held)
+
+    @find.defjvp
+    def _(primals: tuple[Moving, object], tangents: tuple[Moving, object]) -> tuple[Result, Result]:
+        found, change = find(*primals), _floats(tangents[0])[0]
+        rows = jax.tree.map(lambda _: np.broadcast_to(0.0, change.shape), like)
+        slopes = staged(
+            partial(_all_slopes, search), rows, size * _DIRECTIONS_AT_ONCE, primals[0], found
+        )
+        return found, jax.tree.map(lambda slope: (slope * change).sum(), slopes)
+
+    return find(moving, held)
+
+
+def _all_slopes(search: Search[Moving, Result], moving: Moving, found: Result) -> Result:
+    policy = "costly" if lane_count(found) == 1 else "narrow"
+    return _slopes(moving, found, policy=policy, search=search)  # type: ignore[arg-type]
+
+
+@kernel("search")
+def _slopes(moving: Moving, found: Result, *, search: Search[Moving, Result]) -> Result:
+    point, rebuilt = _floats(moving)
+
+    def follow(point: Array) -> Result:
+        lane = jax.tree.map(lambda leaf: leaf[None], (rebuilt(point), found))
+        return jax.tree.map(lambda leaf: leaf[0], search.follow(*lane))
+
+    def slope(k: Array) -> Result:
+        return jax.jvp(follow, (point,), (jax.nn.one_hot(k, point.size, dtype=point.dtype),))[1]
+
+    # Whole batches, or the remainder would be compiled apart.
+    directions = jnp.arange(point.size + -point.size % _DIRECTIONS_AT_ONCE)
+    slopes = jax.lax.map(slope, directions, batch_size=_DIRECTIONS_AT_ONCE)
+    return jax.tree.map(lambda leaf: leaf[: point.size], slopes)
+
+
+def _floats(tree: Moving) -> tuple[Array, Callable[[Array], Moving]]:
+    """A tree's floats as one vector, and what puts such a vector back among its other leaves."""
+    leaves, structure = jax.tree.flatten(tree)
+    floats = {k: leaf for k, leaf in enumerate(leaves) if leaf.dtype.kind == "f"}
+    vector, unravel = ravel_pytree(floats)
+    return vector, lambda at: structure.unflatten((dict(enumerate(leaves)) | unravel(at)).values())
