@@ -30,7 +30,7 @@ _CHECK_REPLICATES = 1000
 
 def run_analysis(args: Namespace, samples: Samples) -> None:
     if args.check:
-        check_testable(samples.are_plain, "--check needs")
+        check_testable((samples.strength, samples.stress), "--check needs")
     with naming_cells(samples.locators):
         found = analyze(samples.strength, samples.stress, groups=samples.groups, **_options(args))  # type: ignore[arg-type]
     report = record_of(found)

@@ -2,17 +2,19 @@
 
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 
 from ssrjax._compilation.kernel import kernel
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics import ranks
-from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point
 
 TESTS = ("ks", "ad", "cvm")
+_LEAST_LOG = -700.0
 
 
 class Distances(NamedTuple):
@@ -31,6 +33,41 @@ def margin_distances(margin: Margin, ordered: Array, mask: Array) -> Distances:
         ks=jnp.max(jnp.abs(tails.p - middle), where=mask, initial=0) + 0.5 / n,
         ad=-n - 2 * jnp.sum(middle * tails.log_p + (1 - middle) * tails.log_q, where=mask),
         cvm=jnp.sum((tails.p - middle) ** 2, where=mask) + 1 / (12 * n),
+    )
+
+
+@kernel()
+def product_limit_distances(margin: Margin, sample: Observed) -> Distances:
+    """The same three, from the Kaplan–Meier estimate, over the range in which units were at risk.
+
+    Each unit stands at its probability under its own law, which is uniform if the margin is right.
+    """
+    units = sample.units
+    own = units.scheme.tails(margin, Point.of(units.x))
+    # A value on its truncation limit would have an infinite weight.
+    own = Prob(*(jnp.maximum(half, _LEAST_LOG) for half in own))
+    # At a tie the failure comes first.
+    position = ranks.positions(own.logit + jnp.where(units.exact, 0, 1e-9), units.mask)
+    counts = units.weighted(jnp.ones_like(units.x))
+    end, counts, failed = jax.tree.map(
+        lambda each: ranks.place(each, position), (own, counts, units.exact)
+    )
+    at_risk, first = jnp.cumsum(counts[::-1])[::-1], jnp.arange(counts.size) == 0
+    after = 1 - jnp.cumprod(1 - jnp.where(failed, counts / jnp.maximum(at_risk, 1), 0))
+    # From `start` to `end` the estimate stands at `level`.
+    level = jnp.where(first, 0, jnp.roll(after, 1))
+    start = select(first, IMPOSSIBLE, Prob(*(jnp.roll(half, 1) for half in end)))
+    ad = level**2 * (end.log_p - start.log_p) - (1 - level) ** 2 * (end.log_q - start.log_q)
+    cvm = ((end.p - level) ** 3 - (start.p - level) ** 3) / 3
+    # Where the last unit fails, the estimate is known to stay at 1.
+    closes = failed & (at_risk == counts)
+    ad += start.p - end.p - jnp.where(closes, end.log_p + end.q, 0)
+    cvm += jnp.where(closes, end.q**3 / 3, 0)
+    gaps = jnp.maximum(jnp.abs(end.p - level), jnp.abs(end.p - after))
+    return Distances(
+        ks=jnp.max(gaps, where=counts > 0, initial=0),
+        ad=at_risk[0] * jnp.sum(ad, where=counts > 0),
+        cvm=at_risk[0] * jnp.sum(cvm, where=counts > 0),
     )
 
 

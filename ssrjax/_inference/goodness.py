@@ -1,6 +1,6 @@
 """Goodness of fit, with p-values from a parametric bootstrap that refits."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple, TypedDict, TypeVar
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrjax._compilation.kernel import lane_count, repeat, take
 from ssrjax._compilation.parallel import over_replicates
-from ssrjax._errors import FitError, InputError, Message, term
+from ssrjax._errors import FitError, InputError, Message, option, term
 from ssrjax._family import Family
 from ssrjax._inference import distances, known_parameters
 from ssrjax._inference.bootstrap import checked_replicates
@@ -20,6 +20,7 @@ from ssrjax._methods import itau
 from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.search import Batch, only_where, rank
 from ssrjax._model.parts import Parts
+from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.checks import flag
 from ssrjax._numerics.random import derive_seed, key_words
@@ -28,6 +29,7 @@ from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 
 Statistics = TypeVar("Statistics")
+_COMPARE = "Rank families with " + term("ssr.compare", "ssrjax compare") + "."
 
 
 class TestRow(TypedDict):
@@ -55,27 +57,38 @@ def check_fit(
 ) -> Checks:
     """`known` takes the margins' parameters as known, as the papers do."""
     run, estimator = _Run.of(fitted.data, replicates, seed, progress), fitted.problem.estimator
-    known = estimator.method.is_published if known is None else flag("as_published", known)
+    complete, paired = fitted.data.is_complete, fitted.parts.is_paired
+    known = estimator.method.is_published and complete if known is None else known
+    if flag("as_published", known) and not complete:
+        raise InputError(
+            "The published tests need complete simple random samples.",
+            "Leave " + option("as_published") + " out.",
+        )
     rows = run.margin_rows(estimator, fitted.parts, known)
-    if fitted.parts.is_paired:
+    if paired and complete:
         held = tuple(name for name in estimator.fixed if name.startswith("copula."))
         rows.append(run.copula_row(Estimator(itau.METHOD, fixed=held), fitted.parts.copula))
     too_kind = Message("The margins' p-values treat the fitted parameters as known: far too kind.")
-    return run.result(rows, [too_kind] * known)
+    untested = Message("The copula is not tested: that needs complete pairs.", _COMPARE)
+    return run.result(rows, [too_kind] * known + [untested] * (paired and not complete))
 
 
 def check_copula(fitted: Fitted, replicates: int, seed: int) -> Checks:
+    if not fitted.data.is_complete:
+        raise InputError("The test of a copula needs complete pairs.", _COMPARE)
     run = _Run.of(fitted.data, replicates, seed, None)
     return run.result([run.copula_row(fitted.problem.estimator, fitted.parts.copula)], [])
 
 
-def check_testable(data_are_complete: bool, name: str = "These tests need") -> None:
-    if not data_are_complete:
-        raise InputError(
-            name + " complete simple random samples.",
-            "For censored or ranked ones, rank families with "
-            + term("ssr.compare", "ssrjax compare") + ", and look at a probability plot.",
-        )  # fmt: skip
+def check_testable(samples: Iterable[Sample | None], name: str = "These tests need") -> None:
+    """They draw samples like the data, so must know how."""
+    for sample in samples:
+        if sample is not None and scheme_of(sample).sampler(sample.values) is None:
+            raise InputError(
+                name + " to know how values were censored.",
+                term("Give the Sample a scheme, 'type1' or 'type2'", "Give --scheme type1 or type2")
+                + ", if one holds. If not, look at a probability plot. " + _COMPARE,
+            )  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -87,7 +100,7 @@ class _Run:
 
     @classmethod
     def of(cls, data: Data, replicates: int, seed: int, progress: bool | None) -> "_Run":
-        check_testable(data.is_complete)
+        check_testable(data.written_out.as_fitted)
         return cls(data.written_out, checked_replicates(replicates), seed, progress)
 
     def margin_rows(self, estimator: Estimator, parts: Parts, known: bool) -> list[TestRow]:
@@ -156,6 +169,8 @@ class _Run:
 def _measure(parts: Parts, samples: tuple[Observed, ...]) -> list[distances.Distances]:
     return [
         distances.margin_distances(margin, rank(sample.x, sample.mask).sorted, sample.mask)
+        if sample.scheme.is_complete
+        else distances.product_limit_distances(margin, sample)
         for margin, sample in zip(parts.margins, samples, strict=True)
     ]
 

@@ -6,7 +6,7 @@ from functools import partial
 from importlib import metadata, resources
 
 from ssrjax._compilation.hardware import current_device
-from ssrjax._errors import FitError
+from ssrjax._errors import FitError, InputError
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.goodness import Checks, check_fit
 from ssrjax._model.parts import SIDES
@@ -79,10 +79,10 @@ def _tests(
 ) -> tuple[list[Block], list[str]]:
     """The goodness-of-fit table, and the warnings that follow from it."""
     fit = report.first
-    if not fit.data.is_complete:
-        return ["The goodness-of-fit tests do not cover censored or ranked samples."], []
     try:
         checks = checks or check_fit(fit, _CHECK_REPLICATES, report.settings.seed, None, progress)
+    except InputError as error:
+        return [f"The goodness-of-fit tests do not cover these samples. {error.cause}"], []
     except FitError as error:
         return ["The goodness-of-fit tests failed."], [str(error)]
     reading = f"Tests of the {fit.method} fit. A small p-value speaks against that part of it."

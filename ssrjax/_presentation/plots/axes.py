@@ -43,6 +43,7 @@ class Censoring(NamedTuple):
         low, high = scheme_of(sample).limits(sample.values)
         right, left = np.isinf(high), np.isinf(low)
         upper = np.where(right, sample.values, high)
+        right = right if sample.removed is None else sample.removed > 0
         return cls(
             right if right.any() else None,
             left if left.any() else None,

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from ssrjax._inference.fitted import Fitted
 from ssrjax._model.model import Model, parts_of
 from ssrjax._model.parts import SIDES
-from ssrjax._model.sample import Sample
+from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.system import SINGLE
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
@@ -64,11 +64,11 @@ def _title(model: Model, fit: Fitted | Model) -> str:
 
 
 def _suits_histogram(sample: Sample) -> bool:
-    """Censored values, and ranks in unequal numbers, would give it the wrong shape."""
-    balanced = sample.rank is None or not np.ptp(
-        np.bincount(sample.rank, minlength=sample.set_size + 1)[1:]
-    )
-    return balanced and not sample.censored.any()
+    """Only a random sample, or ranks in equal numbers, give it the population's shape."""
+    if sample.rank is None:
+        return scheme_of(sample).is_complete
+    ranks = np.bincount(sample.rank, minlength=sample.set_size + 1)[1:]
+    return not (np.ptp(ranks) or sample.censored.any())
 
 
 def _histogram(ax: Axes, values: np.ndarray, log: bool, colour: str) -> float:

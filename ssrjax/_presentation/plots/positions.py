@@ -6,44 +6,95 @@ import numpy as np
 from scipy import special
 
 from ssrjax._errors import InputError
-from ssrjax._model.sample import Sample
-from ssrjax._presentation.plots import axes
+from ssrjax._model.sample import Sample, rows_of
+from ssrjax._presentation.plots.turnbull import turnbull
+from ssrjax.margins import Margin
 
 _MOST_POINTS = 1000
+# Less than this share of one value's mass is what Turnbull's iteration has yet to remove.
+_TRACE = 0.01
 
 
 class Positions(NamedTuple):
-    """Sorted measured values, the median of the cdf at each, and its pointwise limits."""
+    """Sorted measured values, the median of the cdf at each, and its pointwise limits.
+
+    Turnbull's estimate has no such limits: there all three are the same.
+    """
 
     values: np.ndarray
     median: np.ndarray
     low: np.ndarray
     high: np.ndarray
 
+    @property
+    def has_band(self) -> bool:
+        return bool((self.low < self.high).any())
 
-def positions(role: str, sample: Sample, level: float) -> Positions:
-    right, left, upper = axes.Censoring.of(sample)
-    if upper is not None or (left is not None and right is not None):
-        raise InputError(
-            f"The {role} is censored in intervals or on both sides, so its values have no order "
-            "to plot.",
-            "See them in the interference plot, and rank families with ssr.compare.",
-        )
-    if sample.censored.all():
-        raise InputError(f"Every value of the {role} is censored, so there is none to plot.")
-    # Left censoring is right censoring of the negated values.
-    mirrored = left is not None
-    order = np.lexsort((sample.censored, -sample.values if mirrored else sample.values))
-    measured = ~sample.censored[order]
-    values = sample.values[order][measured]
-    failed, survived = _beta_shapes(np.arange(len(sample), 0, -1.0)[measured])
-    if mirrored:
-        values, failed, survived = values[::-1], survived[::-1], failed[::-1]
-    shown = _thinned(len(values))
-    shares = special.betaincinv(
-        failed[shown], survived[shown], np.array([[0.5], [(1 - level) / 2], [(1 + level) / 2]])
+
+def positions(role: str, sample: Sample, level: float, margin: Margin | None = None) -> Positions:
+    """The sample has a row for each value. `margin` gives the shares that truncation hides."""
+    units = rows_of(sample).units
+    counts = np.ones(len(units.x)) if units.counts is None else units.counts
+    lows, highs = units.scheme.truncation()
+    columns = np.broadcast_arrays(
+        *units.scheme.limits(units.x),
+        -np.inf if lows is None else lows,
+        np.inf if highs is None else highs,
+        counts,
     )
-    return Positions(values[shown], *(shares if sample.rank is None else _unranked(shares, sample)))
+    low, high, entry, exit, counts = np.array(columns)[:, units.mask]
+    exact, tails = low == high, np.array([[0.5], [(1 - level) / 2], [(1 + level) / 2]])
+    if (exact | (high >= exit)).all() and (exit == exit[0]).all():
+        values, shares = _product_limit(low, exact, entry, counts, tails)
+    elif (exact | (low <= entry)).all() and (entry == entry[0]).all():
+        # Left censoring is right censoring of the negated values, and so with truncation.
+        values, shares = _product_limit(-high, exact, -exit, counts, 1 - tails)
+        values, shares = -values[::-1], 1 - shares[:, ::-1]
+    else:
+        values, shares = _steps(low, high, entry, exit)
+    if not len(values):
+        raise InputError(
+            f"Every value of the {role} is censored, so there is none to plot.",
+            "See them in the interference plot.",
+        )
+    if sample.rank is not None:
+        shares = _unranked(shares, sample)
+    if margin is not None and not lows is highs is None:
+        bottom, top = margin.cdf([entry.min(), exit.max()])
+        shares = bottom + (top - bottom) * shares
+    return Positions(values, *shares)
+
+
+def _product_limit(
+    x: np.ndarray, exact: np.ndarray, entry: np.ndarray, counts: np.ndarray, tails: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The failures, and these quantiles of the cdf at each, from the numbers at risk."""
+    order = np.lexsort((~exact, x))
+    values, at_risk = (
+        each[exact[order]] for each in (x[order], counts[order][::-1].cumsum()[::-1])
+    )
+    shown = _thinned(len(values))
+    if (entry == entry[0]).all():
+        failed, survived = _beta_shapes(at_risk)
+        return values[shown], special.betaincinv(failed[shown], survived[shown], tails)
+    # A unit is at risk of its own failure, even at the moment of its entry.
+    entries = np.sort(np.minimum(entry, np.nextafter(x, -np.inf)))
+    at_risk -= len(entries) - np.searchsorted(entries, values)
+    # A gamma law for the cumulative hazard: exact for records, else by two moments.
+    mean, variance = (np.cumsum(at_risk**-power)[shown] for power in (1, 2))
+    hazard = special.gammaincinv(mean**2 / variance, tails) * variance / mean
+    return values[shown], -np.expm1(-hazard)
+
+
+def _steps(
+    low: np.ndarray, high: np.ndarray, entry: np.ndarray, exit: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Turnbull's cdf at the upper end of each interval with mass; at a point, halfway up."""
+    ends, is_point, mass = turnbull(low, high, entry, exit)
+    cdf, least = np.cumsum(mass) - is_point * mass / 2, _TRACE / len(low)
+    rows = np.flatnonzero((mass > least) & (cdf < 1 - least / 2))
+    rows = rows[_thinned(len(rows))]
+    return ends[rows], np.tile(cdf[rows], (3, 1))
 
 
 def _beta_shapes(at_risk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -10,6 +10,9 @@ from scipy import special
 from ssrjax._errors import choose
 from ssrjax._inference.fitted import Fitted
 from ssrjax._model.parts import SIDES
+from ssrjax._model.sample import scheme_of
+from ssrjax._model.schemes.records import Records
+from ssrjax._model.schemes.truncated import Truncated
 from ssrjax._numerics.checks import confidence_level
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.positions import Positions, positions
@@ -44,7 +47,8 @@ def probability(fit: Fitted, of: str, ax: Axes | None, level: float, name: str |
 
     ax.set_yscale("function", functions=(stretch, inverse))
     least, most = (np.clip(margin.ppf(ends), low, high) for ends in (found.low, found.high))
-    ax.fill_betweenx(found.median, least, most, **_band_style(of, level))
+    if found.has_band:
+        ax.fill_betweenx(found.median, least, most, **_band_style(of, level))
     ax.plot(x, margin.cdf(x), color=axes.GREY, label=f"Fitted {margin.name}")
     ax.plot(found.values, found.median, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
     ends = np.array(axes.widened(*stretch(found.median[[0, -1]])))
@@ -68,7 +72,8 @@ def qq(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) ->
     margin, found, data = _prepared(fit, of, level)
     ax = axes.axes_or_new(ax)
     x, low, high = (np.asarray(margin.ppf(shares)) for shares in found[1:])
-    ax.fill_between(x, low, high, **_band_style(of, level))
+    if found.has_band:
+        ax.fill_between(x, low, high, **_band_style(of, level))
     ax.plot(x, x, color=axes.GREY, label="Perfect fit")
     ax.plot(x, found.values, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
     least, most = min(x[0], found.values[0]), max(x[-1], found.values[-1])
@@ -82,17 +87,22 @@ def qq(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) ->
 def _prepared(fit: Fitted, of: str, level: float) -> tuple[Margin, Positions, str]:
     """The margin, its sample's positions, and the legend's words for them."""
     k = SIDES.index(choose("sample", of, SIDES))
-    sample = fit.units[k]
-    found = positions(of, sample, confidence_level(level))
-    censored = int(sample.censored.sum())
-    label = f"{len(sample) - censored:,} measured"
-    if len(found.values) < len(sample) - censored:
+    sample, margin = fit.units[k], fit.parts.margins[k]
+    found = positions(of, sample, confidence_level(level), margin)
+    if not found.has_band:
+        return margin, found, f"Turnbull's estimate, from {len(sample):,} values"
+    measured, scheme = int((~sample.censored).sum()), scheme_of(sample)
+    censored = int((sample.censored if sample.removed is None else sample.removed).sum())
+    label = f"{measured:,} {'records' if isinstance(scheme, Records) else 'measured'}"
+    if len(found.values) < measured:
         label = f"{len(found.values):,} of {label}"
     if sample.rank is not None:
         label += " in ranked sets"
     if censored:
         label += f", allowing for {censored:,} censored"
-    return fit.parts.margins[k], found, label
+    if isinstance(scheme, Truncated):
+        label += "\nin a truncated sample"
+    return margin, found, label
 
 
 def _band_style(of: str, level: float) -> dict[str, Any]:
