@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 import csv
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ssrjax._errors import InputError
 
@@ -28,11 +28,20 @@ class _Companion(NamedTuple):
 
 _COLUMNS = "columns (by name, or by position from 1)"
 _CENSORING, _RANKED = "censoring", "ranked set samples"
+_SELECTED = "truncated, progressive and record samples"
 _COMPANIONS = {
     "counts": _Companion(_COLUMNS, "how many units each row stands for"),
     "censored": _Companion(_CENSORING, "flags that mark censored values"),
     "upper": _Companion(_CENSORING, "upper ends of intervals (a blank or NA end is open)", False),
     "rank": _Companion(_RANKED, "each value's rank in its set, from 1"),
+    "entry": _Companion(_SELECTED, "each unit's age when observation began (left truncation)"),
+    "removed": _Companion(_SELECTED, "how many units were withdrawn at each failure"),
+}
+# Each of these makes a kind of sample that the options beside it do not go with.
+_EXCLUDED = {
+    "rank": ("entry",),
+    "removed": ("censored", "upper", "rank", "entry"),
+    "records": ("censored", "upper", "rank", "entry", "removed"),
 }
 
 
@@ -94,6 +103,13 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     _add_companions(add, _RANKED)
     add("--cycle", metavar="COLUMN", help="each value's cycle")
     add("--set-size", type=int, metavar="N", help="the number of units in a set")
+
+    add = parser.add_argument_group(_SELECTED).add_argument
+    _add_companions(add, _SELECTED)
+    kinds = ("upper", "lower")
+    add("--records", choices=kinds, help="the values are a sequence's records, in order")
+    for role in ROLES:
+        add(f"--{role}-records", choices=kinds, help=f"the same, for the {role}")
 
     add = parser.add_argument_group("file layout (detected unless given)").add_argument
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
@@ -208,6 +224,21 @@ def _companions(args: argparse.Namespace, role: str) -> dict[str, str]:
     return {kind: name for kind, name in names.items() if name}
 
 
+def records_in(args: argparse.Namespace, role: str) -> Literal["upper", "lower"] | None:
+    return getattr(args, f"{role}_records") or args.records
+
+
+def check_combination(role: str, kinds: Collection[str]) -> None:
+    """`kinds` are those of one sample's options, without their dashes."""
+    for kind in kinds:
+        for other in (other for other in _EXCLUDED.get(kind, ()) if other in kinds):
+            what = "censored values" if other in ("censored", "upper") else f"--{other}"
+            raise InputError(
+                f"The {role} has both --{kind} and {what}.",
+                f"Keep one. For one sample alone, there are --strength-{kind} and --stress-{kind}.",
+            )
+
+
 def _check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
     sheets = len(args.sheet or ())
     if sheets > 2:
@@ -218,7 +249,7 @@ def _check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
             "Standard input can be read only once.", "Put both samples in it, or name a file."
         )
     for known in set(ROLES) - set(roles):
-        own = [known, *(f"{known}-{kind}" for kind in _COMPANIONS)]
+        own = [known, *(f"{known}-{kind}" for kind in (*_COMPANIONS, "records"))]
         given = [f"--{name}" for name in own if getattr(args, name.replace("-", "_"))]
         if given := given + ["a second file or sheet"] * two_tables:
             raise InputError(f"The {known} is known, so it is not read.", f"Leave out {given[0]}.")

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ssrjax._cli.cells import naming_cells
-from ssrjax._cli.input_options import ROLES, load_input
+from ssrjax._cli.input_options import ROLES, check_combination, load_input, records_in
 from ssrjax._errors import InputError, Locators, for_command, warn
 from ssrjax._files.frame import Frame
 from ssrjax._files.samples import LoadedSample
@@ -27,11 +27,6 @@ class Samples:
     names: tuple[str, str] = ("strength", "stress")
     cautions: tuple[str, ...] = ()
 
-    @property
-    def are_plain(self) -> bool:
-        both = (sample for sample in (self.strength, self.stress) if sample is not None)
-        return not any(sample.censored.any() or sample.set_size > 1 for sample in both)
-
 
 def read_samples(
     args: Namespace, paired: bool, tables: list[Frame] | None = None, roles: Sequence[str] = ROLES
@@ -45,7 +40,7 @@ def read_samples(
     samples, notes, locators = {}, list(map(for_command, loaded.notes)), {}
     for role, own in loaded.samples.items():
         locators[role] = _locator(own, files[role])
-        with naming_cells(dict.fromkeys(("values", "low"), locators[role])):
+        with naming_cells(dict.fromkeys(("values", "low", "counts"), locators[role])):
             samples[role] = _sample(role, own, args)
         if "rank" in own.companions and args.set_size is None:
             notes.append(
@@ -73,6 +68,16 @@ def _locator(sample: LoadedSample, file: str) -> Callable[[int], str]:
 
 
 def _sample(role: str, loaded: LoadedSample, args: Namespace) -> Sample:
+    own, records = loaded.companions, records_in(args, role)
+    check_combination(role, [*own, *["records"] * bool(records)])
+    if records:
+        return Sample.records(loaded.values, records, own.get("counts"))
+    if "removed" in own:
+        return Sample.progressive(loaded.values, own["removed"], counts=own.get("counts"))
+    return _censored(role, loaded, args).truncated(own.get("entry"))
+
+
+def _censored(role: str, loaded: LoadedSample, args: Namespace) -> Sample:
     own = loaded.companions
     low, high = loaded.values, own.get("upper", loaded.values)
     # A cell such as <5 says its own side, whatever its flag.

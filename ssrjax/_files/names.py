@@ -24,8 +24,8 @@ COUNT_NAME = re.compile(
 )
 # Columns that describe how a test was run. To take one for a sample, or to ignore it, biases R.
 DESIGN_NAMES = {
-    "removals": re.compile(r"(.*[ _.])?(removed|removals?|withdrawn|withdrawals?)"),
-    "times of entry": re.compile(r"(.*[ _.])?(entry|trunc(ation)?)([ _.]?(time|age))?"),
+    ("removals", "removed"): re.compile(r"(.*[ _.])?(removed|removals?|withdrawn|withdrawals?)"),
+    ("times of entry", "entry"): re.compile(r"(.*[ _.])?(entry|trunc(ation)?)([ _.]?(time|age))?"),
 }
 # The first that matches decides: a yield stress is a strength.
 _ROLE_WORDS = {

@@ -57,9 +57,9 @@ def other_purpose(
     named = names.COUNT_NAME.fullmatch(name_key(column.name)) and _is_whole(column)
     if named or (by_values and is_mostly_ones(column)):
         return "counts", f"give --counts {typed(column.name)}"
-    for what, pattern in names.DESIGN_NAMES.items():
+    for (what, kind), pattern in names.DESIGN_NAMES.items():
         if pattern.fullmatch(names.bare_name(column.name)):
-            return what, "the command cannot allow for them"
+            return what, f"give --{kind} or --{role}-{kind} {typed(column.name)}"
     if column.ends:
         low, high = (frame.matching(name)[0] for name in column.ends)
         if high.is_numeric and not np.any(low.reading.values > high.reading.values):

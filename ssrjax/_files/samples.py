@@ -16,6 +16,7 @@ from ssrjax._files.summaries import labelled_summaries, unlabelled_summaries
 from ssrjax._files.wording import count, dropped_note, name_list, quote, row_list, typed
 
 _NOUNS = {"censored": "flags", "upper": "upper ends", "rank": "ranks", "cycle": "cycles"}
+_NOUNS |= {"entry": "entry times", "removed": "removals"}
 
 
 class Request(NamedTuple):
@@ -126,6 +127,8 @@ def _fields(side: _Side, censored_value: str | None, set_size: int | None) -> di
         "censored": lambda column: fields.flag_field(column, censored_value),
         "counts": lambda column: fields.whole_field(column, "a count", 0),
         "rank": lambda column: fields.whole_field(column, "a rank", 1, set_size),
+        "removed": lambda column: fields.whole_field(column, "a number of units", 0),
+        "entry": fields.number_field,
         "cycle": fields.label_field,
         "groups": fields.label_field,
     }

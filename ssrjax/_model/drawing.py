@@ -30,14 +30,16 @@ def samplers_for(parts: Parts, designs: tuple[Design, ...], n: int) -> tuple[Sam
                 f"The values of a {sampler.scheme.adjective} sample are not pairs.",
                 "Use the independence copula with them.",
             )
-        if design.limit is not None and not margin.support.contains(design.limit):
-            raise InputError(f"The {role}'s limit, {design.limit}, must lie in {margin.support}.")
+        if design.limit is not None and not margin.value_range.contains(design.limit):
+            raise InputError(
+                f"The {role}'s limit, {design.limit}, must lie in {margin.value_range}."
+            )
         low, high = design.truncation or (None, None)
-        if (low is not None and low >= margin.support.high) or (
-            high is not None and high <= margin.support.low
+        if (low is not None and low >= margin.value_range.high) or (
+            high is not None and high <= margin.value_range.low
         ):
             raise InputError(
-                f"The {role}'s truncation, {design.truncation}, leaves none of {margin.support}.",
+                f"The {role}'s truncation leaves none of {margin.value_range}.",
                 "Widen it.",
             )
     if parts.is_paired and len(set(sizes)) > 1:

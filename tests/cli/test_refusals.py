@@ -62,7 +62,7 @@ def test_censoring_faults(fit_weibulls, csv):
     path = csv({"x": [1.5, 2.5, 3.5], "y": [1.2, 1.1, 2.1], "off": [0, 1, 0], "all": [1, 1, 1]})
     columns = (path, "--strength", "x", "--stress", "y", "--strength-censored")
     assert "Row 3, column 'x'" in fit_weibulls(*columns, "off", "--scheme", "type1").refusal()
-    assert "--check needs complete" in fit_weibulls(*columns, "off", "--check").refusal()
+    assert "--check needs to know how" in fit_weibulls(*columns, "off", "--check").refusal()
     assert "no finite optimum" in fit_weibulls(*columns, "all").refusal(status=1)
 
 

@@ -113,3 +113,36 @@ def test_a_known_side_is_not_read():
     samples = read_samples(parser.parse_args([str(LOADS)]), paired=True, roles=["stress"])
     assert (samples.strength, len(samples.stress)) == (None, 10)
     assert samples.locators["stress"](0).startswith("Row 2, column 'load'")
+
+
+def test_removals_for_one_side_and_records_for_the_other(fit, tmp_path):
+    (tmp_path / "load.csv").write_text("load\n1.4\n3.9\n4.6\n9.8\n12.5\n21.7\n")
+    files = shared("insulating_fluid.csv"), tmp_path / "load.csv"
+    report = fit(files, "--removed removed --stress-records upper --margins weibull")
+    assert estimates(report) == pytest.approx([0.9743234, 9.225424], rel=1e-5)
+    assert estimates(report, "stress") == pytest.approx([0.8157777, 2.413143], rel=1e-5)
+
+
+def read(tmp_path, text, options):
+    (tmp_path / "data.csv").write_text(text.replace("/", "\n"))
+    add_input_options(parser := argparse.ArgumentParser())
+    return read_samples(parser.parse_args([str(tmp_path / "data.csv"), *options.split()]), False)
+
+
+def test_entry_goes_with_censoring_and_counts(tmp_path):
+    text = "strength,stress,entry,off,n/5,1,2,0,3/7,2,0,1,4"
+    found = read(tmp_path, text, "--strength-entry entry --strength-censored off --counts n")
+    assert repr(found.strength) == "Sample(7 values in 2 rows, 4 censored, left-truncated)"
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--entry k", "Row 2, column 'stress'.*its own truncation limits"),
+        ("--records upper", "Row 3, column 'stress'.*--records lower"),
+        ("--removed k --records upper", "both --records and --removed"),
+    ],
+)
+def test_faults_of_a_design_are_named_in_the_commands_terms(tmp_path, options, words):
+    with pytest.raises(ssr.InputError, match=words):
+        read(tmp_path, "strength,stress,k/5,2,3/7,1,0", options)

@@ -52,7 +52,7 @@ def test_to_html_says_what_it_cannot_show(tmp_path):
         tmp_path / "r.html"
     )
     assert page == (tmp_path / "r.html").read_text("utf-8")
-    for expected in ("Mind &lt;this&gt;.", "No Q–Q plot of the strength", "do not cover", "Seed 5"):
+    for expected in ("Mind &lt;this&gt;.", "how values were censored", "Seed 5"):
         assert expected in page
 
 

@@ -26,6 +26,8 @@ _PAPERS = {
     "weibull": _WEIBULL,
     "modified_weibull": _WEIBULL,
     "exponential": _WEIBULL,
+    "weibull3": _WEIBULL,
+    "smallest_extreme": _WEIBULL,
     "loglogistic": ("logistic", special.logit, special.expit),
     "gumbel": ("Gumbel", lambda p: -np.log(-np.log(p)), lambda z: np.exp(-np.exp(-z))),
 }
@@ -38,7 +40,7 @@ def probability(fit: Fitted, of: str, ax: Axes | None, level: float, name: str |
     """The "strength" or the "stress" on probability paper, with the fitted cdf."""
     margin, found, data = _prepared(fit, of, level)
     ax, (paper, forward, inverse) = axes.axes_or_new(ax), _PAPERS.get(margin.name, _NORMAL)
-    log = margin.support.low == 0
+    log = margin.value_range.low == 0
     low, high = axes.widened(found.values[0], found.values[-1], log, by=0.1)
     x = (np.geomspace if log else np.linspace)(low, high, _POINTS)
 
