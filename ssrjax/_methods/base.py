@@ -50,14 +50,15 @@ class Method:
     # The sandwich for covariance="model".
     model_covariance: Callable[[Equations, Setting], Sandwich] = robust_only
     # Those of another method, where the two are asymptotically the same.
-    borrowed_equations: Equations | None = None
+    borrowed_equations: Callable[[Setting], Equations] | None = None
     # Whether it can take rows with counts as they are, without writing them out.
     takes_counts: bool = False
     is_published: bool = False
 
     def covariance(self, setting: Setting, robust: bool) -> Sandwich:
         form = robust_only if robust else self.model_covariance
-        return form(self.borrowed_equations or self.equations, setting)
+        borrow = self.borrowed_equations
+        return form(borrow(setting) if borrow else self.equations, setting)
 
     def fully_optimised(self) -> "Method":
         step = self.equations.dependence.fully_optimised()

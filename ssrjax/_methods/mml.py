@@ -97,4 +97,10 @@ def _check(name: str, setting: Setting) -> None:
 
 
 _EQUATIONS = Equations(ClosedForm(), mle.CopulaLikelihood())
-METHOD = Method("mml", _EQUATIONS, _check, mle.model_covariance, borrowed_equations=mle.EQUATIONS)
+
+
+def _as_ml(setting: Setting) -> Equations:
+    return mle.EQUATIONS
+
+
+METHOD = Method("mml", _EQUATIONS, _check, mle.model_covariance, borrowed_equations=_as_ml)

@@ -1,6 +1,7 @@
 """Maximum product of spacings."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import jax
@@ -8,17 +9,17 @@ import jax.numpy as jnp
 
 from ssrjax._compilation.kernel import kernel
 from ssrjax._methods import mle
-from ssrjax._methods.base import Method
+from ssrjax._methods.base import Method, Setting
 from ssrjax._methods.covariance import Equations
 from ssrjax._methods.dependence import Dependence
-from ssrjax._methods.objective import Objective
+from ssrjax._methods.objective import Objective, Scores
 from ssrjax._methods.search import Batch
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.elementary import log, log1mexp
 from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
-from ssrjax._numerics.ranks import Ranking, pick
+from ssrjax._numerics.ranks import Ranking, pick, rank
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point
@@ -87,9 +88,33 @@ def _cell_edges(margin: Margin, ranking: Ranking) -> tuple[Prob, Prob]:
     return select(smaller == 0, IMPOSSIBLE, low), high
 
 
+@pytree
+class _NearEnds(mle.Likelihood):
+    """Away from its own maximum, the likelihood's curvature next to a moving end says little.
+
+    So there the total, whose slope is the information, is that of the spacings.
+    """
+
+    def scores(
+        self, margin_at: Callable[[Array], Margin], point: Array, sample: Observed
+    ) -> Scores:
+        found = super().scores(margin_at, point, sample)
+        if not margin_at(point).has_moving_support:
+            return found
+        gaps = Spacings().prepare(sample, rank(sample.x, sample.mask))
+        total = jax.jacfwd(lambda at: gaps.log_spacings(margin_at(at)).sum())(point)
+        return found._replace(total=total)
+
+
+def _borrowed(setting: Setting) -> Equations:
+    """Those of ML, which agree with the spacings' in large samples."""
+    moving = any(margin.has_moving_support for margin in setting.parts.margins)
+    return replace(mle.EQUATIONS, objective=_NearEnds()) if moving else mle.EQUATIONS
+
+
 METHOD = Method(
     "mps",
     Equations(Spacings(), CellVolumes()),
     model_covariance=mle.model_covariance,
-    borrowed_equations=mle.EQUATIONS,
+    borrowed_equations=_borrowed,
 )

@@ -6,7 +6,7 @@ import jax
 import numpy as np
 
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.rules import asymptotic, rstar
+from ssrjax._inference.rules import asymptotic, rstar, threshold
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
 
 # With this many measured values in each sample, r* is within 0.02 standard errors of its fallback.
@@ -20,7 +20,7 @@ class Fallback(NamedTuple):
 
 # By the name under which a study counts each.
 FALLBACKS = {
-    "auto_fallback_model": Fallback(asymptotic.RULE, "r* does not suit these families"),
+    "auto_fallback_model": Fallback(threshold.RULE, "r* does not suit a support that moves"),
     "auto_fallback_robust": Fallback(asymptotic.RULE, "r* allows for no groups or robust errors"),
     "auto_fallback_size": Fallback(asymptotic.RULE, "r* adds nothing in samples so large"),
     "auto_fallback_bound": Fallback(asymptotic.RULE, "a parameter lies on its bound"),
