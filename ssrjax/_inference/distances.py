@@ -64,10 +64,12 @@ def product_limit_distances(margin: Margin, sample: Observed) -> Distances:
     ad += start.p - end.p - jnp.where(closes, end.log_p + end.q, 0)
     cvm += jnp.where(closes, end.q**3 / 3, 0)
     gaps = jnp.maximum(jnp.abs(end.p - level), jnp.abs(end.p - after))
+    # The sample's size, less its withdrawals so far. Without this the thin tail drowns the rest.
+    size = at_risk / jnp.where(counts > 0, 1 - level, 1)
     return Distances(
-        ks=jnp.max(gaps, where=counts > 0, initial=0),
-        ad=at_risk[0] * jnp.sum(ad, where=counts > 0),
-        cvm=at_risk[0] * jnp.sum(cvm, where=counts > 0),
+        ks=jnp.max(gaps * jnp.sqrt(size / size[0]), where=counts > 0, initial=0),
+        ad=jnp.sum(size * ad, where=counts > 0),
+        cvm=jnp.sum(size * cvm, where=counts > 0),
     )
 
 

@@ -143,7 +143,8 @@ class _Run:
         null = self._simulate(replicate, Parts(UNIFORM, fitted), "copula")
         return _row("copula", copula, "cvm", statistic, *_p(statistic, null))
 
-    def result(self, rows: list[TestRow], cautions: list[str]) -> Checks:
+    def result(self, rows: list[TestRow], doubts: Iterable[str]) -> Checks:
+        cautions = list(doubts)
         if failed := max(row["failed"] for row in rows):
             cause = f"{failed} of {self.replicates} replicates failed to fit"
             cautions.append(Message(f"{cause}; p-values use the rest."))

@@ -21,13 +21,20 @@ def test_the_statistics_are_distances_from_the_kaplan_meier_estimate():
     u, censored = fit.margin.cdf(failures), fit.margin.cdf(left)
     estimate = stats.ecdf(stats.CensoredData(u, right=censored)).cdf.evaluate
 
-    def total(weight):
-        squares = integrate.quad(lambda p: (estimate(p) - p) ** 2 * weight(p), 0, u[-1], points=u)
-        return 19 * squares[0]
+    def kept(p):
+        """The share of units that withdrawals before p have left on test."""
+        return (np.r_[u, censored] >= p).mean() / (1 - estimate(p - 1e-12))
 
+    def total(weight):
+        def square(p):
+            return 19 * kept(p) * (estimate(p) - p) ** 2 * weight(p)
+
+        return integrate.quad(square, 0, u[-1], points=u)[0]
+
+    gaps = np.abs([estimate(u) - u, estimate(u - 1e-12) - u])
     assert statistics(fit) == pytest.approx(
         {
-            "ks": np.abs([estimate(u) - u, estimate(u - 1e-12) - u]).max(),
+            "ks": (gaps * np.sqrt([kept(p) for p in u])).max(),
             "ad": total(lambda p: 1 / (p * (1 - p))),
             "cvm": total(lambda p: 1),
         }
@@ -64,7 +71,7 @@ def test_p_values_are_uniform_under_the_model(name):
 def test_a_wrong_family_is_rejected():
     x = np.r_[np.linspace(1, 1.2, 15), np.linspace(5, 5.5, 15)]
     test = ssr.fit_margin(ssr.Sample.progressive(x, [1] * 30), "weibull").goodness_of_fit(199, 0)
-    assert test["values", "ad"]["p_value"] <= 0.01
+    assert max(row["p_value"] for row in test.rows) <= 0.01
 
 
 @pytest.mark.slow
