@@ -1,10 +1,16 @@
 """What depends on the machine: the device, the cores, and the sizes of batches."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
+from types import ModuleType
 from typing import Literal, TypeAlias
 
 import jax
+import jax.numpy as jnp
+import numpy as np
 
 Style: TypeAlias = Literal["batch", "sums", "lone"]
 # XLA takes whole numbers too, though JAX's annotation leaves them out.
@@ -16,6 +22,8 @@ _CPU_VALUES, _CPU_LANES = 32_768, 256
 _CPU_LANES_PER_ACTIVE = 8
 # An accelerator's batch takes this much memory per value, for derivatives and scratch.
 _BYTES_PER_VALUE, _ACCELERATOR_LANES = 2048, 65_536
+# Its width follows the job, in steps that keep both the padding and the compilations few.
+_ACCELERATOR_WIDTHS = (1, 16, 64, 256, 1024, 4096, 16_384, _ACCELERATOR_LANES)
 _CPU_OPTIONS: Options = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_backend_optimization_level": 1,
@@ -35,6 +43,7 @@ _STYLES: dict[Style, Options] = {
     # One lane of a small sample: only the time to compile counts.
     "lone": _OLDER_EMITTER | {"xla_backend_optimization_level": 0},
 }
+_has_own_options = ContextVar("has_own_options", default=False)
 
 
 def current_device() -> jax.Device:
@@ -43,6 +52,12 @@ def current_device() -> jax.Device:
     if chosen is None or isinstance(chosen, str):
         return jax.local_devices(backend=chosen)[0]
     return chosen
+
+
+def usable_devices() -> list[jax.Device]:
+    """All local devices of the default's kind, unless the caller has chosen one of them."""
+    chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
+    return [chosen] if isinstance(chosen, jax.Device) else jax.local_devices(backend=chosen)
 
 
 def core_count() -> int:
@@ -58,14 +73,40 @@ def bucket(size: int) -> int:
 
 
 def lanes_for(size: int, device: jax.Device | None = None) -> int:
-    """How many replicates of `size` values one batch holds: a power of two."""
-    values, most = _capacity(device or current_device())
+    """How many replicates of `size` values one batch can hold: a power of two."""
+    return _lanes(size, *_capacity(device or current_device()))
+
+
+def cpu_lanes_for(size: int) -> int:
+    """The same on a CPU, for what must not depend on the device."""
+    return _lanes(size, _CPU_VALUES, _CPU_LANES)
+
+
+def _lanes(size: int, values: int, most: int) -> int:
     return min(most, 1 << max(values // size, 1).bit_length() - 1)
+
+
+def width_for(count: int, most: int, device: jax.Device | None = None) -> int:
+    """The width of a batch for `count` lanes. A CPU skips padding, so one width serves all."""
+    if not is_accelerator(device) or count >= most:
+        return most
+    # A power of two is the full batch of a kernel with longer samples.
+    full = count > _CPU_LANES and count.bit_count() == 1
+    return count if full else min(most, next(w for w in _ACCELERATOR_WIDTHS if w >= count))
 
 
 def active_lanes(lanes: int) -> int:
     """How many of a batch's lanes an iteration advances at once."""
-    return max(lanes // _CPU_LANES_PER_ACTIVE, 1) if current_device().platform == "cpu" else lanes
+    return lanes if is_accelerator() else max(lanes // _CPU_LANES_PER_ACTIVE, 1)
+
+
+def is_accelerator(device: jax.Device | None = None) -> bool:
+    return _capacity(device or current_device())[1] > _CPU_LANES
+
+
+def device_arrays() -> ModuleType:
+    """What works on arrays in the device's memory, between two kernels."""
+    return jnp if is_accelerator() else np
 
 
 @cache
@@ -84,11 +125,21 @@ def compiler_options(device: jax.Device, style: Style = "batch") -> Options:
     return {name: value for name, value in options.items() if _is_understood(name, value)}
 
 
+@contextmanager
+def with_own_options() -> Iterator[None]:
+    """What is traced in this block will get `compiler_options`, as a caller's `jit` does not."""
+    token = _has_own_options.set(True)
+    try:
+        yield
+    finally:
+        _has_own_options.reset(token)
+
+
 def joins_sums() -> bool:
     """Whether sums are faster in one loop, which XLA's newer CPU emitter does not vectorise."""
     device = current_device()
-    return (
-        device.platform != "cpu" or _OLDER_EMITTER.keys() <= compiler_options(device, "sums").keys()
+    return device.platform != "cpu" or (
+        _has_own_options.get() and _OLDER_EMITTER.keys() <= compiler_options(device, "sums").keys()
     )
 
 

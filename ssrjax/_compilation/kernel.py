@@ -1,8 +1,9 @@
 """From a pure function of one replicate to a compiled kernel over any number of them.
 
 Positional arguments carry one entry per replicate, a *lane*, on their first axis. Keyword
-arguments are common to all lanes. Lanes are padded to a fixed count, so their number never
-causes a compilation; the padding is NaN, which iterative code treats as finished.
+arguments are common to all lanes. Lanes are padded to a fixed count (on an accelerator, to one of
+a few), so their number causes no compilation; the padding is NaN, which iterative code treats as
+finished.
 """
 
 import functools
@@ -15,7 +16,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation import cache, settings
-from ssrjax._compilation.hardware import Style, compiler_options, current_device, lanes_for
+from ssrjax._compilation.hardware import (
+    Style,
+    compiler_options,
+    current_device,
+    lanes_for,
+    width_for,
+    with_own_options,
+)
 from ssrjax._compilation.progress import COMPILING
 
 Policy: TypeAlias = Literal["batch", "costly", "elementwise", "narrow", "sums"]
@@ -128,7 +136,7 @@ class Kernel(Generic[Result_co]):
         path = cache.location(name, signature.device) if recognisable else None
         if path and (stored := cache.load(path, signature.device)):
             return stored
-        with COMPILING.during(stored=path is not None):
+        with COMPILING.during(stored=path is not None), with_own_options():
             lowered, structure = self._lower(signature)
             options = compiler_options(signature.device, signature.style)
             program = cache.Program(lowered.compile(options), structure)  # type: ignore[arg-type]
@@ -183,9 +191,9 @@ def _plan(
     )
     if policy == "costly" and count == 1:
         return 1, "lone" if size <= LONE_VALUES else "batch"
-    if policy == "narrow":
-        return max(lanes_for(size, device) // 8, 2), "batch"
-    return lanes_for(size, device), "sums" if policy == "sums" else "batch"
+    most = lanes_for(size, device)
+    width = width_for(count, max(most // 8, 2) if policy == "narrow" else most, device)
+    return width, "sums" if policy == "sums" else "batch"
 
 
 def _window(leaf: Leaf, start: int, width: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Spreads work over the cores. Kernels release the interpreter's lock, so threads suffice."""
 
+import itertools
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,8 +10,8 @@ from typing import TypeAlias, TypeVar
 import jax
 import numpy as np
 
-from ssrjax._compilation.hardware import core_count, current_device
-from ssrjax._compilation.kernel import concatenate
+from ssrjax._compilation.hardware import core_count, is_accelerator, usable_devices, width_for
+from ssrjax._compilation.kernel import concatenate, take
 from ssrjax._compilation.progress import Progress
 
 Item = TypeVar("Item")
@@ -21,14 +22,14 @@ _MOST_THREADS = 16
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """`map` on the caller's device, in order, with only a few items in flight."""
-    device = current_device()
-    # Two a core, so that one kernel runs while the other thread waits for the interpreter.
-    threads = min(2 * core_count(), _MOST_THREADS) if device.platform == "cpu" else 2
+    """`map` on the caller's devices in turn, in order, with only a few items in flight."""
+    devices = usable_devices()
+    # Two a core or device, so that one kernel runs while another thread waits for the interpreter.
+    threads = 2 * len(devices) if is_accelerator() else min(2 * core_count(), _MOST_THREADS)
 
     pool, waiting = ThreadPoolExecutor(threads), deque[Future[Result]]()
     try:
-        for item in items:
+        for device, item in zip(itertools.cycle(devices), items):
             waiting.append(pool.submit(_on, device, work, item))
             if len(waiting) > 2 * threads:
                 yield waiting.popleft().result()
@@ -45,7 +46,8 @@ def in_background(tasks: list[Task]) -> Iterator[Callable[[Task], None]]:
     with ThreadPoolExecutor(4) as pool:
 
         def start(task: Task) -> None:
-            started.append(pool.submit(_on, current_device(), task))
+            chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
+            started.append(pool.submit(_on, chosen, task))
 
         for task in tasks:
             start(task)
@@ -54,7 +56,7 @@ def in_background(tasks: list[Task]) -> Iterator[Callable[[Task], None]]:
             future.result()
 
 
-def _on(device: jax.Device, work: Callable[..., Result], *arguments: object) -> Result:
+def _on(device: jax.Device | str | None, work: Callable[..., Result], *arguments: object) -> Result:
     with jax.default_device(device):
         return work(*arguments)
 
@@ -63,11 +65,21 @@ def over_replicates(
     work: Callable[[np.ndarray], Result], count: int, width: int, label: str, progress: bool | None
 ) -> Result:
     """Run `work` on the numbers 0 to `count` − 1, `width` at a time, and join the lanes."""
-    starts = range(0, count, width)
-    chunks = (np.arange(start, min(start + width, count), dtype=np.uint32) for start in starts)
+    step = min(width, -(-count // len(usable_devices()))) if is_accelerator() else width
+    batches = [range(start, min(start + step, count)) for start in range(0, count, step)]
     results = []
     with Progress(label, count, progress) as bar:
-        for start, result in zip(starts, in_parallel(work, chunks), strict=True):
+        found = in_parallel(lambda numbers: one_batch(work, numbers, width), batches)
+        for numbers, result in zip(batches, found, strict=True):
             results.append(result)
-            bar.advance(min(width, count - start))
+            bar.advance(len(numbers))
     return concatenate(results)
+
+
+def one_batch(work: Callable[[np.ndarray], Result], numbers: range, width: int) -> Result:
+    """An accelerator's is filled up here, or each kernel would pad its lanes on the host."""
+    lanes = np.arange(numbers.start, numbers.stop, dtype=np.uint32)
+    if not is_accelerator():
+        return work(lanes)
+    room = width_for(len(lanes), width) - len(lanes)
+    return take(work(np.pad(lanes, (0, room), mode="edge")), slice(len(lanes)))

@@ -8,12 +8,14 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from ssrjax._compilation.hardware import bucket, lanes_for
+from ssrjax._compilation import settings
+from ssrjax._compilation.hardware import bucket, device_arrays, lanes_for
 from ssrjax._compilation.kernel import take
 from ssrjax._model.drawing import draw
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed, Sampler, padded
 from ssrjax._numerics.random import batch_uniforms
+from ssrjax._numerics.types import Array
 
 
 class Resampler(NamedTuple):
@@ -54,8 +56,9 @@ class Units:
             return self._resampled_groups(self._groups, keys)
         strata = list(map(_Strata.of, self._strata))
 
+        @settings.own_settings()
         def samples(runs: np.ndarray, numbers: np.ndarray) -> tuple[Observed, ...]:
-            draws = _draws(keys[runs], numbers, len(strata), self._size)
+            draws = device_arrays().asarray(_draws(keys[runs], numbers, len(strata), self._size))
             picks = [own.pick(draws[:, k]) for k, own in enumerate(strata)] * (1 + self._paired)
             return tuple(_rows(s, runs, rows) for s, rows in zip(self._samples, picks, strict=True))
 
@@ -89,9 +92,8 @@ class Units:
         usual = bucket(math.ceil(len(group) + 4 * sizes.std() * math.sqrt(count)))
 
         def samples(runs: np.ndarray, numbers: np.ndarray) -> tuple[Observed, ...]:
-            drawn = (_draws(keys[runs], numbers, 1, bucket(count))[:, 0, :count] * count).astype(
-                int
-            )
+            draws = np.asarray(_draws(keys[runs], numbers, 1, bucket(count)))
+            drawn = (draws[:, 0, :count] * count).astype(int)
             lengths = sizes[drawn].ravel()
             totals = sizes[drawn].sum(axis=1)
             filled = np.arange(max(usual, bucket(int(totals.max())))) < totals[:, None]
@@ -118,20 +120,22 @@ class _Strata(NamedTuple):
         members = np.argsort(labels, kind="stable")
         return cls(members, np.searchsorted(labels[members], labels), np.bincount(labels)[labels])
 
-    def pick(self, draws: np.ndarray) -> np.ndarray:
-        count = len(self.members)
-        rows = self.members[self.start + (draws[:, :count] * self.size).astype(int)]
-        return np.pad(rows, ((0, 0), (0, bucket(count) - count)), mode="edge")
+    def pick(self, draws: Array) -> Array:
+        count, xp = len(self.members), device_arrays()
+        rows = xp.asarray(self.members)[self.start + (draws[:, :count] * self.size).astype(int)]
+        return xp.pad(rows, ((0, 0), (0, bucket(count) - count)), mode="edge")
 
 
+@settings.own_settings()
 def _rows(
-    sample: Observed, runs: np.ndarray, rows: np.ndarray, lengths: np.ndarray | None = None
+    sample: Observed, runs: np.ndarray, rows: Array, lengths: np.ndarray | None = None
 ) -> Observed:
     """For each lane, these rows of its run's sample, of which the first `lengths` are values."""
+    xp = device_arrays()
     lengths = np.full(len(rows), sample.mask[0].sum()) if lengths is None else lengths
-    batch = jax.tree.map(lambda leaf: leaf[runs[:, None], rows], sample)
-    return dataclasses.replace(batch, mask=np.arange(rows.shape[1]) < lengths[:, None])
+    batch = jax.tree.map(lambda leaf: xp.asarray(leaf)[runs[:, None], rows], sample)
+    return dataclasses.replace(batch, mask=xp.arange(rows.shape[1]) < lengths[:, None])
 
 
-def _draws(keys: np.ndarray, numbers: np.ndarray, streams: int, size: int) -> np.ndarray:
-    return np.asarray(batch_uniforms(keys, numbers, like=np.zeros(size, bool), streams=streams))
+def _draws(keys: np.ndarray, numbers: np.ndarray, streams: int, size: int) -> Array:
+    return batch_uniforms(keys, numbers, like=np.zeros(size, bool), streams=streams)

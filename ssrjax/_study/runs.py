@@ -10,6 +10,7 @@ import numpy as np
 
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import concatenate, repeat, take
+from ssrjax._compilation.parallel import one_batch
 from ssrjax._inference.bayes.draws import LEAST_ESS, WORST_RHAT, Draws
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.bootstrap import Replicates, Tree, is_parametric
@@ -206,7 +207,7 @@ class _Batch:
         pieces = []
         for start in range(0, count, width):
             self._stop_if_asked()
-            pieces.append(work(np.arange(start, min(start + width, count), dtype=np.uint32)))
+            pieces.append(one_batch(work, range(start, min(start + width, count)), width))
         return concatenate(pieces)
 
     def _seeds(self, purpose: str, rows: np.ndarray) -> list[int]:

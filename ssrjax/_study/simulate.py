@@ -6,7 +6,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from ssrjax._compilation.hardware import bucket, lanes_for
+from ssrjax._compilation.hardware import bucket, cpu_lanes_for
 from ssrjax._compilation.progress import Progress
 from ssrjax._errors import InputError, Message
 from ssrjax._model.model import Model, log_odds_of
@@ -19,7 +19,8 @@ from ssrjax._study.runs import Job
 from ssrjax._study.tally import RULES, Tally
 from ssrjax._study.workers import Chunk, Cluster, check_executor, run_chunks
 
-# A chunk's work in batches: enough to hide the padding of its outer fits, little to lose.
+# A chunk's work in a CPU's batches: enough to hide the padding of its outer fits, little to lose.
+# That is one full batch on an accelerator.
 _BATCHES_PER_CHUNK = 256
 
 
@@ -122,7 +123,7 @@ def _jobs(plan: Plan, seed: int) -> list[Job]:
 
 
 def _chunk_size(cell: Cell) -> int:
-    width = lanes_for(bucket(cell.n))
+    width = cpu_lanes_for(bucket(cell.n))
     size = max(_BATCHES_PER_CHUNK * width // cell.cost, 1)
     return size if size < width else min(size // width * width, max(2 * width, 64))
 
