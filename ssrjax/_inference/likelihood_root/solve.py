@@ -27,42 +27,54 @@ class Roots(NamedTuple):
 
 def solve_root(fits: Fits, target: Target, goals: Sequence[float], adjusted: bool) -> Roots:
     """Where r, or if `adjusted` r*, equals each goal. Both fall as the target rises."""
-    # A single fit takes the kernels' lone form, so its goals go one by one.
+
+    def solve(goals: tuple[float, ...]) -> Roots:
+        aims = np.repeat(np.array(goals, float)[:, None], len(fits), axis=1)
+        return search_roots(fits, target, aims, adjusted)
+
+    # A single fit keeps each goal's root for the next request.
     groups = [(goal,) for goal in goals] if len(fits) == 1 else [tuple(goals)]
-    solve = partial(_solve, fits, target, adjusted=adjusted)
-    return concatenate(
-        [fits.memo.of((target, own, adjusted), partial(solve, own)) for own in groups]
-    )
+    return concatenate([fits.memo.of((target, own, adjusted), partial(solve, own)) for own in groups])
 
 
-def _solve(fits: Fits, target: Target, goals: Sequence[float], adjusted: bool) -> Roots:
-    policy: Policy = "costly" if len(fits) == 1 else "narrow"
-    indices, samples = fits.problem.indices, take(fits.samples, slice(None))
+def summit(fits: Fits, target: Target) -> Local:
+    """The expansions at each run's maximum."""
+    origin = np.zeros((len(fits), free_count(fits.problem.indices)))
+    return fits.memo.of((target, "top"), lambda: _expand(fits, target, np.arange(len(fits)), origin))
 
-    def expand(runs: np.ndarray, offset: np.ndarray) -> Local:
-        place, loglik, phi = expand_likelihood(
-            *take((fits.maximum, samples), runs), offset, policy=policy, indices=indices
-        )
-        anchor = target.anchor(place.coordinates.parts, fits.system, _TOLERANCE)
-        own = expand_target(place, anchor, policy=policy, target=target, system=fits.system)
-        return Local(place.room, loglik, phi, own)
 
-    runs, size = np.tile(np.arange(len(fits)), len(goals)), free_count(indices)
-    aims = np.repeat(np.array(goals, float), len(fits))
-    top = fits.memo.of(
-        (target, "top"), lambda: expand(np.arange(len(fits)), np.zeros((len(fits), size)))
-    )
+def search_roots(
+    fits: Fits, target: Target, goals: np.ndarray, adjusted: bool, movable: np.ndarray | None = None
+) -> Roots:
+    """`goals` is goals × runs, and NaN where none is wanted. `movable` is runs × coordinates."""
+    top, size = summit(fits, target), free_count(fits.problem.indices)
+    movable = np.ones((len(fits), size), bool) if movable is None else movable
+    runs, aims = np.tile(np.arange(len(fits)), len(goals)), goals.ravel()
     search = jax.tree.map(np.array, Search.start(aims, size))
-    running = np.flatnonzero(~fits.maximum.are_missing[runs])
+    running = np.flatnonzero(~fits.maximum.are_missing[runs] & ~np.isnan(aims))
     for count in range(_MOST_STEPS):
         if not len(running):
             break
-        own, summit = take(search, running), take(top, runs[running])
+        own, given = take(search, running), take((movable, top), runs[running])
         offset = own.base + own.length[:, None] * own.step
-        here = expand(runs[running], offset) if count else summit
-        own = advance(own, aims[running], summit, here, policy=policy, adjusted=adjusted)
+        here = _expand(fits, target, runs[running], offset) if count else given[1]
+        own = advance(own, aims[running], *given, here, policy=_policy(fits), adjusted=adjusted)
         for whole, part in zip(search, own, strict=True):
             whole[running] = part
         running = running[own.length > 1e-8]
     found = search.working, search.adjustment, search.on_bound > 0
-    return Roots(*(each.reshape(len(goals), -1) for each in found))
+    return Roots(*(each.reshape(goals.shape) for each in found))
+
+
+def _expand(fits: Fits, target: Target, runs: np.ndarray, offset: np.ndarray) -> Local:
+    policy, (maximum, samples) = _policy(fits), take((fits.maximum, fits.samples), runs)
+    place, loglik, phi = expand_likelihood(
+        maximum, samples, offset, policy=policy, indices=fits.problem.indices
+    )
+    anchor = target.anchor(place.coordinates.parts, fits.system, _TOLERANCE)
+    own = expand_target(place, anchor, policy=policy, target=target, system=fits.system)
+    return Local(place.room, loglik, phi, own)
+
+
+def _policy(fits: Fits) -> Policy:
+    return "costly" if len(fits) == 1 else "narrow"

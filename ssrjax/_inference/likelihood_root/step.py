@@ -62,18 +62,24 @@ class _Model(NamedTuple):
 
 
 @kernel(policy="costly")
-def advance(search: Search, goal: Array, top: Local, here: Local, *, adjusted: bool) -> Search:
-    """`top` is the expansion at the maximum, and `here` at the point that `search` proposed."""
+def advance(
+    search: Search, goal: Array, movable: Array, top: Local, here: Local, *, adjusted: bool
+) -> Search:
+    """`top` is the expansion at the maximum, and `here` at the point that `search` proposed.
+
+    Coordinates that are not `movable` stay at the maximum, and count as known.
+    """
     unit = jnp.abs(jnp.diag(top.loglik.hessian)) ** -0.5
     unit = jnp.where(jnp.isfinite(unit) & (unit > 0), unit, 1.0)
     top, here = _rescaled(top, unit), _rescaled(here, unit)
     gradient, fall = here.loglik.gradient, top.loglik.value - here.loglik.value
-    model = _constrained(here, jnp.sign(search.aim))
+    model = _constrained(here, movable, jnp.sign(search.aim))
 
     decrement = gradient @ model.along
-    side = jnp.sign(top.target.value - here.target.value - here.target.gradient @ model.along)
+    rise = jnp.sum(here.target.gradient * model.along, where=model.along != 0)
+    side = jnp.sign(top.target.value - here.target.value - rise)
     root = side * jnp.sqrt(jnp.maximum(2 * fall - decrement, 0))
-    adjustment = _adjustment(top, here, model, root)
+    adjustment = _adjustment(top, here, movable, model, root)
     usable = (decrement < 0.1) & (jnp.abs(root) > _NEAREST_ROOT / 2) & jnp.isfinite(adjustment)
     drift = jnp.clip((adjustment - search.adjustment) / (root - search.root), -0.7, 20)
     apart = (jnp.abs(root - search.root) > 1e-4) & (search.adjustment != 0)
@@ -120,11 +126,11 @@ def _rescaled(local: Local, unit: Array) -> Local:
     )
 
 
-def _constrained(here: Local, falling: Array) -> _Model:
+def _constrained(here: Local, movable: Array, falling: Array) -> _Model:
     """By an active set. `falling` is 1 if the target is to fall, and −1 if it is to rise."""
     gradient, rising = here.loglik.gradient, here.target.gradient
     outward = (here.room.high <= 0).astype(float) - (here.room.low >= 0)
-    inside = jnp.where(outward == 0, rising, 0)
+    inside = jnp.where(movable & (outward == 0), rising, 0)
     multiplier = jnp.where(inside.any(), -(inside @ gradient) / (inside @ inside), 0)
     pushed = jnp.where(inside.any(), gradient + multiplier * rising, -falling * rising)
     free = (outward == 0) | (outward * jnp.where(rising == 0, gradient, pushed) < 0)
@@ -136,7 +142,7 @@ def _constrained(here: Local, falling: Array) -> _Model:
         return free & ~leaves, -model.slope / _positive(model.steepness), model
 
     empty = _Model(0 * gradient, 0 * gradient, *jnp.zeros(3))
-    return lax.fori_loop(0, 3, refine, (free, multiplier, empty))[2]
+    return lax.fori_loop(0, 3, refine, (free & movable, multiplier, empty))[2]
 
 
 def _parabola(here: Local, free: Array, multiplier: Array) -> _Model:
@@ -171,15 +177,16 @@ def _distance(model: _Model, root: Array, gap: Array) -> Array:
     return -gap * jnp.where(jnp.abs(root) > 1e-3, jnp.abs(root) / _positive(slope), from_top)
 
 
-def _adjustment(top: Local, here: Local, model: _Model, root: Array) -> Array:
+def _adjustment(top: Local, here: Local, movable: Array, model: _Model, root: Array) -> Array:
     """log(q/r)/r, in the form of Fraser, Reid and Wu (1999)."""
     size = len(model.along)
-    _, normal, contour = _contour(here.target.gradient, jnp.ones(size, bool))
+    _, normal, contour = _contour(jnp.where(movable, here.target.gradient, 0), movable)
     information = -(here.loglik.hessian - model.slope / model.steepness * here.target.hessian)
-    within = contour @ information @ contour + jnp.eye(size) - contour
-    matrices = jnp.stack([within, -top.loglik.hessian, here.phi.slopes, top.phi.slopes])
+    whole = jnp.stack([information, -top.loglik.hessian, here.phi.slopes, top.phi.slopes])
+    matrices = jnp.where(movable[:, None] & movable, whole, jnp.eye(size))
+    matrices = matrices.at[0].set(contour @ matrices[0] @ contour + jnp.eye(size) - contour)
     signs, logs = jnp.linalg.slogdet(jnp.nan_to_num(matrices))
-    departure = jnp.linalg.solve(here.phi.slopes, top.phi.value - here.phi.value) @ normal
+    departure = jnp.linalg.solve(matrices[2], movable * (top.phi.value - here.phi.value)) @ normal
     log_q = jnp.log(jnp.abs(departure)) - (logs[0] - logs[1]) / 2 + logs[2] - logs[3]
     return jnp.where((signs[:2] > 0).all(), (log_q - jnp.log(jnp.abs(root))) / root, jnp.nan)
 
