@@ -18,7 +18,7 @@ from ssrjax.margins import Lognormal, ModifiedWeibull, Normal, Weibull
 
 KINDS = {name: name for name in ("asymptotic", "profile", "auto")}
 BOOTSTRAPS = {"percentile": "bootstrap"} | {k: f"bootstrap_{k}" for k in ("basic", "bca", "t")}
-FALLBACKS = ("model", "bound", "solve")
+FALLBACKS = ("bound", "family", "tail", "solve")
 
 
 class Cell(NamedTuple):
@@ -56,7 +56,9 @@ def cells():
     half = ssr.Design(limit=float(second.strength.ppf(0.5)))
     yield Cell("table: normal", ssr.Model(Normal(6.91, 2), Normal(0, 1)), 10)
     yield Cell("table: Weibull", second, 10)
-    yield Cell("table: lognormal, Gumbel", ssr.Model(Lognormal(6, 0.08), ssr.margins.Gumbel(200, 20)), 15)
+    yield Cell(
+        "table: lognormal, Gumbel", ssr.Model(Lognormal(6, 0.08), ssr.margins.Gumbel(200, 20)), 15
+    )
     yield Cell("table: Clayton", ssr.Model(Weibull(6, 2), Weibull(4, 1), Clayton(2)), 25)
     yield Cell("table: type I, half", second, 20, (half, None))
     for probability in (0.1, 1e-3, 1e-6):
@@ -75,7 +77,9 @@ def cells():
     yield from (Cell("modified Weibull", modified_weibulls(1e-3), n) for n in (15, 25))
     first = ModifiedWeibull(0.75, 1.25, 0.6), ModifiedWeibull(2, 1.5, 0.25)
     for n in (25, 50, 100):
-        yield from (Cell(f"2026, theta {t}", ssr.Model(*first, Clayton(t)), n) for t in (2, 3, 4, 6))
+        yield from (
+            Cell(f"2026, theta {t}", ssr.Model(*first, Clayton(t)), n) for t in (2, 3, 4, 6)
+        )
 
 
 def measure(cell, runs, kinds, replicates):

@@ -10,7 +10,7 @@ from ssrjax._inference.rules import FROM_FITS, rule_named
 from ssrjax._inference.rules.base import Interval
 from ssrjax._model.targets import Of
 
-FitKind = Literal["asymptotic", "profile", "rstar", "auto"]
+FitKind = Literal["asymptotic", "profile", "rstar", "adjusted", "auto"]
 
 
 class Estimated(Result[Fitted]):

@@ -32,7 +32,9 @@ def assert_same(counted, written_out):
 )
 def test_a_whole_report(options):
     forms = zip(both_forms(ssr.Sample, X), both_forms(ssr.Sample, Y), strict=True)
-    reports = [ssr.analyze(*own, replicates=50, seed=0, margins="weibull", **options) for own in forms]
+    reports = [
+        ssr.analyze(*own, replicates=50, seed=0, margins="weibull", **options) for own in forms
+    ]
     assert_same(*(report.to_dict() for report in reports))
 
 
@@ -73,7 +75,12 @@ def test_a_row_without_units_may_hold_anything():
 
 @pytest.mark.parametrize(
     ("counts", "words"),
-    [([1, 2.5], r"counts\[1\] is 2.5"), ([-1, 2], "0 or more"), ([0, 0], "add up to 0"), ([1], "1 entries")],
+    [
+        ([1, 2.5], r"counts\[1\] is 2.5"),
+        ([-1, 2], "0 or more"),
+        ([0, 0], "add up to 0"),
+        ([1], "1 entries"),
+    ],
 )
 def test_bad_counts(counts, words):
     with pytest.raises(ssr.InputError, match=words):

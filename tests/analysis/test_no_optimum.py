@@ -14,7 +14,9 @@ def binned(low, high, counts):
     return ssr.Sample.interval_censored(np.repeat(low, counts), np.repeat(high, counts))
 
 
-@pytest.mark.parametrize("family", ["weibull", "lognormal", pytest.param("normal", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "family", ["weibull", "lognormal", pytest.param("normal", marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("unit", [1e-6, 1, 1e6])
 @pytest.mark.parametrize(
     "sample",

@@ -24,7 +24,8 @@ def jackknife_errors(x, y, **options):
 
 
 @pytest.mark.parametrize(
-    "method", ["lse", "wlse", *(pytest.param(m, marks=pytest.mark.slow) for m in ("itau", "cvm", "ad"))]
+    "method",
+    ["lse", "wlse", *(pytest.param(m, marks=pytest.mark.slow) for m in ("itau", "cvm", "ad"))],
 )
 def test_errors_are_the_infinitesimal_jackknifes(method):
     # The finite differences are off by terms in 1/n.

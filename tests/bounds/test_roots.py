@@ -114,6 +114,29 @@ def test_where_rstar_does_not_apply_auto_says_what_it_fell_back_on(options, erro
         fit.interval(kind="rstar")
 
 
+def test_the_core_model_is_asymptotic_within_the_data():
+    fit = ssr.fit(*paper_model().sample(95, seed=1))
+    assert (fit.bound().kind, fit.bound().value) == ("asymptotic", fit.interval(side="lower").low)
+
+
+@pytest.mark.slow
+def test_beyond_the_data_it_takes_the_adjusted_profile():
+    x, y = paper_model().sample(25, seed=1)
+    fit = ssr.fit(x + 2, y)
+    bound = fit.bound()
+    assert (bound.kind, bound.value) == (
+        "adjusted",
+        fit.interval(side="lower", kind="adjusted").low,
+    )
+    assert bound.value < fit.interval(side="lower", kind="profile").low
+
+
+def test_without_bounds_the_adjusted_profile_is_rstar():
+    fit = fit_weibulls(X, Y)
+    found, expected = (fit.interval("failure_probability", kind=k) for k in ("adjusted", "rstar"))
+    assert found == pytest.approx(expected, rel=2e-4)
+
+
 def test_a_failed_solve_falls_back(monkeypatch):
     monkeypatch.setattr("ssrjax._inference.likelihood_root.solve._MOST_STEPS", 2)
     fit = fit_weibulls(X, Y)

@@ -34,13 +34,17 @@ def solve_root(fits: Fits, target: Target, goals: Sequence[float], adjusted: boo
 
     # A single fit keeps each goal's root for the next request.
     groups = [(goal,) for goal in goals] if len(fits) == 1 else [tuple(goals)]
-    return concatenate([fits.memo.of((target, own, adjusted), partial(solve, own)) for own in groups])
+    return concatenate(
+        [fits.memo.of((target, own, adjusted), partial(solve, own)) for own in groups]
+    )
 
 
 def summit(fits: Fits, target: Target) -> Local:
     """The expansions at each run's maximum."""
     origin = np.zeros((len(fits), free_count(fits.problem.indices)))
-    return fits.memo.of((target, "top"), lambda: _expand(fits, target, np.arange(len(fits)), origin))
+    return fits.memo.of(
+        (target, "top"), lambda: _expand(fits, target, np.arange(len(fits)), origin)
+    )
 
 
 def search_roots(

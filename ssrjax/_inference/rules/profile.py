@@ -7,6 +7,7 @@ from ssrjax._inference.fits import Fits
 from ssrjax._inference.likelihood_root.solve import Roots, solve_root
 from ssrjax._inference.rules.asymptotic import no_overlap
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
+from ssrjax._model.targets.base import Target
 
 USE_AUTO = "Use " + option("kind", "auto") + ", which falls back on what this fit allows."
 
@@ -20,20 +21,25 @@ def check_applies(fits: Fits, request: Request) -> None:
         )
 
 
-def roots(fits: Fits, request: Request, adjusted: bool) -> Roots:
-    """For each closed end. A lower one is where r is positive."""
+def goals(request: Request) -> list[float]:
+    """The root at each closed end. A lower one is where it is positive."""
     target, coverage, _ = request
-    goals = [target.sign * coverage.z * (1, -1)[end] for end in coverage.closed_ends]
-    return solve_root(fits, target.basis, goals, adjusted)
+    return [target.sign * coverage.z * (1, -1)[end] for end in coverage.closed_ends]
 
 
-def ends(fits: Fits, request: Request, adjusted: bool = False) -> Ends:
+def roots(fits: Fits, request: Request, adjusted: bool) -> Roots:
     """`adjusted` takes r* in place of r."""
     check_applies(fits, request)
-    target = request.target
-    estimate = fits.quantity(target)
-    working = target.sign * roots(fits, request, adjusted).working
-    low, high = estimate.restore(working[0]), estimate.restore(working[-1])
+    return solve_root(fits, request.target.basis, goals(request), adjusted)
+
+
+def ends(fits: Fits, request: Request) -> Ends:
+    return ends_at(fits, request.target, roots(fits, request, adjusted=False).working)
+
+
+def ends_at(fits: Fits, target: Target, working: np.ndarray) -> Ends:
+    """From the working values of the target's basis, as ends × runs."""
+    low, high = fits.quantity(target).restore(target.sign * working[[0, -1]])
     failure = Message(
         f"The likelihood root of {target.name} could not be solved: the likelihood may be too flat "
         "to bound it.",

@@ -14,7 +14,7 @@ def ends(fits: Fits, request: Request) -> Ends:
         raise FitError(
             "r* does not apply where a support moves with a parameter.", profile.USE_AUTO
         )
-    found = profile.ends(fits, request, adjusted=True)
+    found = profile.ends_at(fits, request.target, profile.roots(fits, request, True).working)
     message = Message("r* does not apply with a parameter on its bound.", profile.USE_AUTO)
     return found._replace(notes=[Note(on_bound(fits, request), message, fatal=True), *found.notes])
 

@@ -1,0 +1,48 @@
+"""The profile, with its critical value moved as r* would move it in the nearest regular model.
+
+Near a bound r* has no theory, but r still weighs every parameter that the bounds allow. So r* − r
+is taken with the troublesome parameters held at their estimates, and applied to the whole profile.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from ssrjax._compilation.kernel import take
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.likelihood_root.solve import search_roots, summit
+from ssrjax._inference.rules import profile
+from ssrjax._inference.rules.base import Ends, IntervalRule, Request
+from ssrjax._model.targets.base import Target
+
+
+def ends(fits: Fits, request: Request) -> Ends:
+    profile.check_applies(fits, request)
+    target = request.target.basis
+
+    def solve(goal: float) -> np.ndarray:
+        goals = np.full((1, len(fits)), goal)
+        regular = search_roots(fits, target, goals, True, _movable(fits, target))
+        goals = np.where(np.isnan(regular.working), np.nan, goals - regular.adjustment)
+        return search_roots(fits, target, goals, False).working[0]
+
+    found = [
+        fits.memo.of((target, g, RULE.name), partial(solve, g)) for g in profile.goals(request)
+    ]
+    return profile.ends_at(fits, request.target, np.array(found))
+
+
+def _movable(fits: Fits, target: Target) -> np.ndarray:
+    """All coordinates but those on a bound, and for each margin the one nearest to its bound."""
+    top = take(summit(fits, target), slice(None))
+    curvature = np.abs(np.diagonal(top.loglik.hessian, axis1=1, axis2=2))
+    distance = np.minimum(-top.room.low, top.room.high) * np.sqrt(curvature)
+    movable = distance > 0
+    for own in fits.problem.indices[:-1]:
+        if free := [index for index in own if index is not None]:
+            nearest = distance[:, free].min(axis=1, keepdims=True)
+            movable[:, free] &= np.isinf(nearest) | (distance[:, free] > nearest)
+    return movable
+
+
+RULE = IntervalRule("adjusted", "adjusted profile", "adjusted", ends)
