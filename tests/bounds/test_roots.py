@@ -183,7 +183,7 @@ def test_the_profile_plot_marks_the_bound():
     fit = fit_weibulls(X, Y)
     ax = ssr.plots.profile(fit, ax=Figure().subplots(), side="lower")
     values, roots = ax.lines[1].get_data()
-    crossing = np.exp(np.interp(-stats.norm.ppf(0.95), roots, np.log(values)))
+    crossing = np.exp(np.interp(stats.norm.ppf(0.95), -roots, np.log(values)))
     assert crossing == pytest.approx(fit.bound("failure_probability").value, rel=0.01)
 
 
