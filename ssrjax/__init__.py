@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ssrjax._model.design import Design
     from ssrjax._model.model import Model
     from ssrjax._model.sample import Sample
+    from ssrjax._model.targets import Quantile, SafetyFactor
     from ssrjax._numerics.domain import Domain
 
 _SUBPACKAGES = ("copulas", "datasets", "margins", "plots")
@@ -43,7 +44,9 @@ _HOMES = {
     "MarginFit": "_api.parts",
     "Model": "_model.model",
     "Posterior": "_api.posterior",
+    "Quantile": "_model.targets.quantile",
     "Report": "_api.analyze",
+    "SafetyFactor": "_model.targets.safety_factor",
     "Sample": "_model.sample",
     "Study": "_api.study",
     "Table": "_files",
@@ -74,7 +77,9 @@ __all__ = [
     "MarginFit",
     "Model",
     "Posterior",
+    "Quantile",
     "Report",
+    "SafetyFactor",
     "Sample",
     "Study",
     "Table",

@@ -28,6 +28,7 @@ from ssrjax._inference.problem import (
 )
 from ssrjax._inference.rules import FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Coverage
+from ssrjax._model.limit import KnownSide
 from ssrjax._model.targets.base import Side
 from ssrjax._numerics.checks import flag
 from ssrjax._numerics.random import resolve_seed
@@ -43,14 +44,14 @@ _FOUR_METHODS = ("mle", "lse", "wlse", "mps")
 
 
 def analyze(
-    strength: Values,
-    stress: Values,
+    strength: Values | KnownSide,
+    stress: Values | KnownSide,
     methods: str | Sequence[str] | None = None,
     replicates: int = 1000,
     seed: Seed = None,
     *,
     margins: Margins = "modified_weibull",
-    copula: CopulaFamily = "clayton",
+    copula: CopulaFamily | None = None,
     level: float = 0.95,
     side: Side = "both",
     kind: BootstrapKind = "percentile",
@@ -59,6 +60,7 @@ def analyze(
     shared: str | Sequence[str] = (),
     fixed: Mapping[str, float] | None = None,
     system: tuple[int, int] = (1, 1),
+    loads: int = 1,
     groups: ArrayLike | None = None,
     one_step: bool = True,
     as_published: bool = False,
@@ -70,8 +72,9 @@ def analyze(
     """Give one answer for R, and beside it several methods' estimates and intervals.
 
     Args:
-        strength: A column of numbers, or a `Sample`.
-        stress: Likewise.
+        strength: A column of numbers or a `Sample`; or, if it is known, one number or a margin with
+            values.
+        stress: Likewise. Only one of the two can be known.
         methods: The answer's estimate is the first one's. The default is mle, lse, wlse and mps;
             or mle alone for samples that are not complete, or with `kind="t"`.
         replicates: Of each bootstrap; 0 skips them.
@@ -86,6 +89,7 @@ def analyze(
         shared: As in `fit`.
         fixed: As in `fit`.
         system: As in `fit`.
+        loads: As in `fit`.
         groups: As in `fit`.
         one_step: As in `fit`.
         as_published: As in `fit`.
@@ -116,7 +120,7 @@ def analyze(
     problems = problems_for(
         (strength, stress), margins, copula, system, groups,
         lambda data: _FOUR_METHODS[: 4 if data.is_complete and not rule.uses_errors else 1]
-        if names is None else list(dict.fromkeys(names)),
+        if names is None else list(dict.fromkeys(names)), loads,
         shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
     )  # fmt: skip
     robust = problems[0].is_robust(covariance)
@@ -156,7 +160,7 @@ class Report(Result[Analysis]):
 
     @property
     def distribution_free(self) -> DistributionFree | None:
-        """`method`, `R` and `interval` by counting. None for incomplete samples and systems."""
+        """`method`, `R` and `interval` by counting. None for incomplete samples, systems, loads."""
         return self._record.distribution_free
 
     @property

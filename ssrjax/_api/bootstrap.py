@@ -136,5 +136,29 @@ class Bootstrap(Result[Resampled]):
         fit = self.fit.for_system(r, m)
         return Bootstrap(warned(self._record.answering_for(record_of(fit))), fit)
 
+    def for_loads(self, loads: int) -> "Bootstrap":
+        """The same replicates, answering for another number of loads.
+
+        Args:
+            loads: How many independent stresses the one unchanging strength must withstand.
+
+        Returns:
+            A bootstrap with the same parameters.
+
+        Raises:
+            InputError: It is no whole number, or the fit cannot take repeated loads.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.bootstrap(200, seed=0).for_loads(10).fit.model.loads
+            10
+        """
+        if not isinstance(self.fit, Fit):
+            raise InputError("A lone margin has no loads.", "Fit a strength and a stress.")
+        fit = self.fit.for_loads(loads)
+        return Bootstrap(warned(self._record.answering_for(record_of(fit))), fit)
+
     def _blocks(self) -> list[Block]:
         return bootstrap_blocks(self._record)

@@ -1,5 +1,6 @@
 """`compare`, and its result."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
@@ -12,7 +13,8 @@ from ssrjax._errors import InputError, choose
 from ssrjax._family import Family
 from ssrjax._inference.comparison import Criterion, ModelRow, Ranking, rank_models
 from ssrjax._inference.data import Data, Values, as_sample, can_be_pairs
-from ssrjax._inference.problem import CopulaFamily, Margins
+from ssrjax._inference.problem import CopulaFamily, Margins, known_sides
+from ssrjax._model.limit import KnownSide, check_independent
 from ssrjax._model.parts import SIDES, is_dependent
 from ssrjax._model.vetting import vet_formulas
 from ssrjax._numerics.domain import REAL
@@ -30,8 +32,8 @@ _CRITERIA: tuple[Criterion, ...] = ("aic", "bic")
 
 
 def compare(
-    strength: Values,
-    stress: Values,
+    strength: Values | KnownSide,
+    stress: Values | KnownSide,
     margins: Margins | None = None,
     copulas: CopulaFamily | Sequence[CopulaFamily] | None = None,
     criterion: Criterion = "aic",
@@ -41,11 +43,12 @@ def compare(
     """Fit every choice of two margins and a copula by `mle`, and rank the models.
 
     Args:
-        strength: A column of numbers, or a `Sample`.
-        stress: Likewise.
+        strength: A column of numbers or a `Sample`; or, if it is known, one number or a margin with
+            values.
+        stress: Likewise. Only one of the two can be known.
         margins: The families to try for each sample. The default is the eleven common ones.
         copulas: Those to try. The default is all with one parameter, and independence; or that
-            alone for samples that cannot be pairs.
+            alone for samples that cannot be pairs, and with a known side.
         criterion: What to rank by.
         progress: Whether to show a bar; by default only for long work in a terminal.
 
@@ -64,11 +67,15 @@ def compare(
         (4, 'weibull')
     """
     criterion = choose("criterion", criterion, _CRITERIA)
-    samples = list(map(as_sample, SIDES, (strength, stress)))
-    usual = copula_registry.COMPARED if can_be_pairs(samples) else ["independence"]
+    known = known_sides((strength, stress))
+    given = [known.get(k, each) for k, each in enumerate((strength, stress))]
+    pairs = not known and can_be_pairs(list(map(as_sample, SIDES, given)))
+    usual = copula_registry.COMPARED if pairs else ["independence"]
     own_margins = _families(margins, margin_registry.COMPARED, margin_registry.margin_family)
     own_copulas = _families(copulas, usual, copula_registry.copula_family)
-    data = Data.of(samples, [REAL] * 2, any(map(is_dependent, own_copulas)))
+    for k, copula in itertools.product(known, own_copulas):
+        check_independent(SIDES[k], copula)
+    data = Data.of(given, [REAL] * 2, any(map(is_dependent, own_copulas)))
     return Comparison(warned(rank_models(data, own_margins, own_copulas, criterion, progress)))
 
 

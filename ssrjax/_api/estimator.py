@@ -13,7 +13,7 @@ from ssrjax._errors import InputError
 from ssrjax._inference.problem import CopulaFamily, Margins, check_method, margin_pair, specify
 from ssrjax._inference.pure import Fitting, Spread
 from ssrjax._methods.estimator import Estimator
-from ssrjax._model.model import Model, parts_of
+from ssrjax._model.model import Model, model_of, parts_of
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC
 from ssrjax._model.rows import Mask, TracedValues, rows_for
@@ -132,7 +132,7 @@ def estimator(
         fitting, like = Fitting(own, warm=start is not None), Estimates(parts, 0.0)
         found = differentiable(fitting, like, _size(samples), samples, first)
         holds, fails = (jax.nn.sigmoid(sign * found.log_odds) for sign in (1, -1))
-        model = Model.tree_unflatten((1, 1), found.parts.members)
+        model = model_of(found.parts)
         return Estimate(model, holds, fails, ~jnp.isnan(holds), samples, own)
 
     return estimate

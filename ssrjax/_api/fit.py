@@ -24,6 +24,7 @@ from ssrjax._inference.problem import (
 )
 from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules.base import Interval
+from ssrjax._model.limit import KnownSide
 from ssrjax._model.model import Model
 from ssrjax._model.sample import Sample
 from ssrjax._model.targets import Of
@@ -32,6 +33,7 @@ from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
 from ssrjax._presentation.results import fit_blocks
 from ssrjax._presentation.tables import Block
+from ssrjax.margins import Margin
 
 if TYPE_CHECKING:
     from ssrjax._api.bootstrap import Bootstrap
@@ -39,10 +41,10 @@ if TYPE_CHECKING:
 
 
 def fit(
-    strength: Values,
-    stress: Values,
+    strength: Values | KnownSide,
+    stress: Values | KnownSide,
     margins: Margins = "modified_weibull",
-    copula: CopulaFamily = "clayton",
+    copula: CopulaFamily | None = None,
     method: str = "mle",
     shared: str | Sequence[str] = (),
     fixed: Mapping[str, float] | None = None,
@@ -51,15 +53,17 @@ def fit(
     one_step: bool = True,
     as_published: bool = False,
     solver: SolverName = "newton",
+    loads: int = 1,
 ) -> "Fit":
     """Estimate R = P(strength > stress) from data.
 
     Args:
-        strength: A column of numbers, or a `Sample`.
-        stress: Likewise.
+        strength: A column of numbers or a `Sample`; or, if it is known, one number or a margin with
+            values.
+        stress: Likewise. Only one of the two can be known.
         margins: One family for both, or the strength's and the stress's; by name or by class.
         copula: Row i of both samples is one pair, except under "independence", which takes
-            separate samples of any two sizes.
+            separate samples of any two sizes. The default is "clayton", unless a side is known.
         method: The estimator's name. "mle" suits every kind of sample.
         shared: Parameters with one value for both margins, such as `["shape"]`.
         fixed: Known values, such as `{"stress.lam": 0}`.
@@ -68,6 +72,7 @@ def fit(
         one_step: Least squares takes one Newton step for the copula; False optimises it fully.
         as_published: Use the papers' own form of the method.
         solver: Our Newton, jaxopt's "lbfgsb" or optax's "lbfgs".
+        loads: How many independent stresses the one unchanging strength must withstand.
 
     Returns:
         The fit. Its `bound()` is the figure to sign.
@@ -82,9 +87,11 @@ def fit(
         >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
         >>> print(f"{fit.reliability:.2f}")
         0.62
+        >>> print(f"{ssr.fit(fibres['mm20'], 1.0, 'weibull').reliability:.3f}")
+        0.995
     """
     (problem,) = problems_for(
-        (strength, stress), margins, copula, system, groups, lambda _: [method],
+        (strength, stress), margins, copula, system, groups, lambda _: [method], loads,
         shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
     )  # fmt: skip
     return Fit(warned(Fitted.of(problem)))
@@ -99,9 +106,10 @@ class Fit(Estimated):
         return self._record.model
 
     @property
-    def samples(self) -> tuple[Sample, ...]:
-        """The strength and the stress that were fitted."""
-        return self._record.data.as_fitted
+    def samples(self) -> tuple[Sample | Margin, ...]:
+        """The strength and the stress that were fitted. For a known side, its distribution."""
+        data = self._record.data
+        return tuple(data.known.get(k, sample) for k, sample in enumerate(data.as_fitted))
 
     @property
     def reliability(self) -> float:
@@ -122,8 +130,9 @@ class Fit(Estimated):
         """The estimate of a quantity.
 
         Args:
-            of: "R", "failure_probability", a parameter such as "strength.shape", or any other
-                quantity.
+            of: "R", "failure_probability", "reliability_index", a parameter such as
+                "strength.shape", a `Quantile`, a `SafetyFactor`, or a function of the `Model` that
+                is written with jax.numpy.
 
         Returns:
             Its value in the fitted model.
@@ -342,7 +351,30 @@ class Fit(Estimated):
             >>> fit.for_system(1, 3).reliability > fit.reliability
             True
         """
-        other = self._record.for_system((r, m))
+        return self._answering(self._record.for_system((r, m)))
+
+    def for_loads(self, loads: int) -> "Fit":
+        """The same fit, answering for another number of loads.
+
+        Args:
+            loads: How many independent stresses the one unchanging strength must withstand.
+
+        Returns:
+            A fit with the same parameters.
+
+        Raises:
+            InputError: It is no whole number, or the copula is a dependent one.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.for_loads(10).reliability < fit.reliability
+            True
+        """
+        return self._answering(self._record.for_loads(loads))
+
+    def _answering(self, other: Fitted) -> "Fit":
         warn_of(other.warnings[len(self.warnings) :])
         return Fit(other)
 

@@ -163,5 +163,27 @@ class Posterior(Result[Sampled]):
         fit = self.fit.for_system(r, m)
         return Posterior(warned(self._record.answering_for(record_of(fit))), fit)
 
+    def for_loads(self, loads: int) -> "Posterior":
+        """The same draws, answering for another number of loads.
+
+        Args:
+            loads: How many independent stresses the one unchanging strength must withstand.
+
+        Returns:
+            A posterior with the same parameters.
+
+        Raises:
+            InputError: It is no whole number, or the fit cannot take repeated loads.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.posterior(seed=0).for_loads(10).fit.model.loads
+            10
+        """
+        fit = self.fit.for_loads(loads)
+        return Posterior(warned(self._record.answering_for(record_of(fit))), fit)
+
     def _blocks(self) -> list[Block]:
         return posterior_blocks(self._record)

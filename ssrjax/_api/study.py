@@ -64,7 +64,8 @@ def simulate(
         progress: Whether to show a bar; by default only for long work in a terminal.
         **options: For all methods: `margins`, `copula`, `shared`, `fixed`, `one_step`,
             `as_published`, `solver`, `covariance`, `resample` and `kind`, which may list any kinds
-            of interval; and for "bayes", `prior`, `draws`, `warmup`, `loss` and `c`.
+            of interval; and for "bayes", `prior`, `draws`, `warmup`, `loss` and `c`. With `known`,
+            "strength" or "stress", that side is not estimated; a fixed limit never is.
 
     Returns:
         The study. Failed runs are counted and warned of, and never redrawn.

@@ -3,11 +3,13 @@
 import dataclasses
 import shlex
 from argparse import Namespace
+from collections.abc import Mapping
 
 from ssrjax._api.analyze import analyze
 from ssrjax._api.result import record_of, warned
 from ssrjax._cli import streams, values
 from ssrjax._cli.cells import naming_cells
+from ssrjax._cli.known_options import both_sides
 from ssrjax._cli.samples import Samples
 from ssrjax._errors import InputError, for_command
 from ssrjax._files.atomic import write_atomically
@@ -19,20 +21,21 @@ from ssrjax._presentation.data_forms import report_dict, strict
 from ssrjax._presentation.report import report_blocks
 from ssrjax._presentation.results import check_blocks
 from ssrjax._presentation.tables import as_text
+from ssrjax.margins import Margin
 
 _PASSED_ON = (
     *("methods", "replicates", "seed", "level", "side", "kind", "resample", "covariance"),
-    *("margins", "copula", "shared", "system", "one_step", "as_published", "solver"),
+    *("margins", "copula", "shared", "system", "loads", "one_step", "as_published", "solver"),
     *("bayes", "progress"),
 )
 _CHECK_REPLICATES = 1000
 
 
-def run_analysis(args: Namespace, samples: Samples) -> None:
+def run_analysis(args: Namespace, samples: Samples, known: Mapping[str, Margin]) -> None:
     if args.check:
         check_testable((samples.strength, samples.stress), "--check needs")
     with naming_cells(samples.locators):
-        found = analyze(samples.strength, samples.stress, groups=samples.groups, **_options(args))  # type: ignore[arg-type]
+        found = analyze(*both_sides(samples, known), groups=samples.groups, **_options(args))  # type: ignore[arg-type]
     report = record_of(found)
     cautions = tuple(map(for_command, (*samples.cautions, *report.warnings)))
     report = dataclasses.replace(

@@ -10,6 +10,7 @@ from ssrjax._cli import streams, values
 from ssrjax._cli.analysis_options import add_progress_option
 from ssrjax._cli.cells import naming_cells
 from ssrjax._cli.input_options import add_input_options, read_tables
+from ssrjax._cli.known_options import add_known_options, both_sides, known_sides, measured_roles
 from ssrjax._errors import InputError, for_command
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--criterion", choices=("aic", "bic"), default="aic", help="default: aic")
     add("--json", action="store_true", help="print the results as JSON")
     add_progress_option(parser)
+    add_known_options(parser)
     add_input_options(parser)
 
 
@@ -48,10 +50,13 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._api.compare import Comparison, compare
     from ssrjax._api.result import record_of
 
+    known = known_sides(args)
     samples, copulas = _samples_and_copulas(args)
+    strength, stress = both_sides(samples, known)
     with naming_cells(samples.locators):
         found = compare(
-            *_both(samples),
+            strength,
+            stress,
             args.margins,
             copulas,
             args.criterion,
@@ -84,6 +89,8 @@ def _samples_and_copulas(args: argparse.Namespace) -> tuple[Samples, list[str] |
     from ssrjax._model.sample import scheme_of
     from ssrjax.copulas._registry import copula_family
 
+    if len(roles := measured_roles(args)) == 1:
+        return read_samples(args, paired=False, roles=roles), args.copulas
     if args.copulas:
         paired = any(is_dependent(copula_family(name)) for name in args.copulas)
         return read_samples(args, paired), args.copulas

@@ -5,6 +5,7 @@ import argparse
 from ssrjax._cli import values
 from ssrjax._cli.analysis_options import add_analysis_options, check_analysis_options
 from ssrjax._cli.input_options import add_input_options
+from ssrjax._cli.known_options import add_known_options, known_sides, measured_roles
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -20,10 +21,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--copula",
-        default="clayton",
         metavar="C",
-        help="clayton (default), gumbel, frank, joe, fgm, gaussian, a rotation such as gumbel180, "
-        "or independence, which takes unpaired samples",
+        help="clayton (default, unless a side is known), gumbel, frank, joe, fgm, gaussian, a "
+        "rotation such as gumbel180, or independence, which takes unpaired samples",
     )
     add(
         "--shared",
@@ -45,6 +45,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="R,M",
         help="at least R of M components must hold; needs --copula independence",
     )
+    add(
+        "--loads",
+        type=values.loads,
+        default=1,
+        metavar="K",
+        help="how many independent stresses the one strength must withstand",
+    )
+    add_known_options(parser)
     add_analysis_options(parser)
     add_input_options(parser)
 
@@ -54,10 +62,11 @@ def run(args: argparse.Namespace) -> None:
 
     from ssrjax._cli.analysis import run_analysis
     from ssrjax._cli.samples import read_samples
+    from ssrjax._inference.problem import checked_copula
     from ssrjax._model.parts import is_dependent
-    from ssrjax._model.system import SINGLE, checked_system
-    from ssrjax.copulas._registry import copula_family
+    from ssrjax._model.system import SINGLE
 
-    copula = copula_family(args.copula)
-    checked_system(args.system or SINGLE, copula)
-    run_analysis(args, read_samples(args, paired=is_dependent(copula)))
+    known = known_sides(args)
+    copula = checked_copula(args.copula, list(known), args.system or SINGLE, args.loads)
+    samples = read_samples(args, paired=is_dependent(copula), roles=measured_roles(args))
+    run_analysis(args, samples, known)

@@ -27,6 +27,15 @@ def seed(text: str) -> int:
     return _whole(text, 2**64 - 1, "0")
 
 
+def loads(text: str) -> int:
+    try:
+        if float(text).is_integer() and float(text) >= 1:
+            return int(float(text))
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a whole number from 1, such as 1000 or 1e6")
+
+
 def level(text: str) -> float:
     try:
         if 0 < float(text) < 1:

@@ -14,6 +14,7 @@ from ssrjax._compilation.parallel import in_parallel
 from ssrjax._compilation.progress import Progress
 from ssrjax._errors import FitError, InputError, option
 from ssrjax._inference.data import Data
+from ssrjax._inference.fits import integrated
 from ssrjax._inference.fitted import Fitted, criteria
 from ssrjax._inference.problem import Problem
 from ssrjax._methods import mle
@@ -22,7 +23,8 @@ from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.search import Batch
 from ssrjax._model import screening
 from ssrjax._model.likelihood import brackets
-from ssrjax._model.model import Model, log_odds_of
+from ssrjax._model.limit import limit_side
+from ssrjax._model.model import log_odds_of, model_of
 from ssrjax._model.parts import SIDES, Parts, is_dependent
 from ssrjax._model.reliability import probability
 from ssrjax._model.schemes.base import Bracket
@@ -88,19 +90,20 @@ def rank_models(
         )
     candidates.sort(key=lambda candidate: candidate[0][criterion])
     leader, parts = candidates[0]
-    own_data = Data.of(data.samples, [m.value_range for m in parts.margins], parts.is_paired)
-    best = Fitted.of(Problem(Estimator(), parts, own_data))
+    given = [data.known.get(k, sample) for k, sample in enumerate(data.samples)]
+    own_data = Data.of(given, [m.value_range for m in parts.margins], parts.is_paired)
+    best = Fitted.of(Problem(Estimator(known=tuple(SIDES[k] for k in data.known)), parts, own_data))
     _set_answers(leader, best.log_odds)
     for row, parts in candidates:
         row["delta"] = row[criterion] - leader[criterion]
         if row["R"] is None and row["delta"] <= WELL_FITTING:
-            _set_answers(row, float(log_odds_of(Model.tree_unflatten((1, 1), parts.members))))
+            _set_answers(row, float(log_odds_of(model_of(parts))))
     ranked: dict[str, list[dict[str, str | float]]] = {
         role: [
             {"family": fit.parts.margins[0].name, **fit.scores}
             for fit in sorted(own, key=lambda fit: fit.scores[criterion])
         ]
-        for role, own in zip(SIDES, fits, strict=True)
+        for role, own in ((SIDES[k], fits[k]) for k in data.measured)
     }
     cautions = tuple(dict.fromkeys([*data.pairing_cautions(), *best.warnings]))
     return Ranking([row for row, _ in candidates], best, criterion, ranked, rejected, cautions)
@@ -118,13 +121,17 @@ def _fit_margins(
         return fit if math.isfinite(fit.scores["loglik"]) else "Its likelihood is not finite."
 
     fits: list[list[Fitted]] = [[], []]
-    on_both = in_parallel(lambda margin: [attempt(margin, k) for k in (0, 1)], margins)
+    for k, margin in data.known.items():
+        alone = Data(data.samples[k : k + 1], (margin.value_range,), known={0: margin})
+        given = Parts((margin,))
+        fits[k].append(Fitted(Problem(Estimator(known=SIDES[:1]), given, alone), given))
+    on_both = in_parallel(lambda margin: [attempt(margin, k) for k in data.measured], margins)
     for margin, outcomes in zip(margins, on_both, strict=True):
-        for role, own, outcome in zip(SIDES, fits, outcomes, strict=True):
+        for k, outcome in zip(data.measured, outcomes, strict=True):
             if isinstance(outcome, str):
-                rejected.append({"part": role, "family": margin.name, "reason": outcome})
+                rejected.append({"part": SIDES[k], "family": margin.name, "reason": outcome})
             else:
-                own.append(outcome)
+                fits[k].append(outcome)
         bar.advance(1)
     for role, own in zip(SIDES, fits, strict=True):
         if not own:
@@ -165,9 +172,12 @@ class _Pairs:
             margins = tuple(fit.parts.margins[0] for fit in self.fits[lane])
             parts = Parts(margins, jax.tree.map(float, take(fitted, lane)))
             loglik = sum(fit.scores["loglik"] for fit in self.fits[lane]) + float(gain[lane])
-            size = sum(len(member.parameters) for member in parts.members)
+            free = (member for k, member in enumerate(parts.members) if k not in data.known)
+            size = sum(len(member.parameters) for member in free)
             names = {role: member.name for role, member in parts.by_role.items()}
             row = cast(ModelRow, {**names, **criteria(loglik, size, data.unit_count)})
+            if limit_side(parts) is not None:  # Fixed nodes cannot follow its step.
+                log_odds[lane] = integrated(repeat(parts, 1), None).log_odds[0]
             _set_answers(row, log_odds[lane])
             candidates.append((row, parts))
         return candidates

@@ -1,7 +1,7 @@
 """A user's samples, checked and made ready for kernels."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -17,8 +17,10 @@ from ssrjax._model.columns import label_codes
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample, rows_of, scheme_of, units_in
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme
+from ssrjax._model.schemes.known import Known
 from ssrjax._numerics.checks import MAX_VALUES, column
 from ssrjax._numerics.domain import Domain
+from ssrjax.margins import Margin
 
 Values: TypeAlias = ArrayLike | Sample
 UNPAIRED = option("copula", "independence")
@@ -32,7 +34,8 @@ _MOST_FOR_ALL_PAIRS = 2000
 class Data:
     """One or two samples, each with the support of the margin that it is meant for.
 
-    `paired` says that row i of both belongs to one unit.
+    `paired` says that row i of both belongs to one unit. `known` holds, by its index, the margin of
+    a side that was not measured; its sample is a placeholder.
     """
 
     samples: tuple[Sample, ...]
@@ -40,17 +43,22 @@ class Data:
     names: tuple[str, ...] = SIDES
     paired: bool = False
     groups: np.ndarray | None = None
+    known: Mapping[int, Margin] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def of(
         cls,
-        values: Sequence[Values],
+        values: Sequence[Values | Margin],
         supports: Sequence[Domain],
         paired: bool = False,
         groups: ArrayLike | None = None,
         names: tuple[str, ...] = SIDES,
     ) -> "Data":
-        samples = tuple(map(as_sample, names, values))
+        known = {k: each for k, each in enumerate(values) if isinstance(each, Margin)}
+        given = [as_sample(names[k], v) for k, v in enumerate(values) if not isinstance(v, Margin)]
+        for k in known:
+            given.insert(k, _placeholder(None if groups is None else given[0]))
+        samples = tuple(given)
         if paired or groups is not None:
             _check_pairs(samples, "A copula needs" if paired else option("groups") + " need")
         codes = None
@@ -63,7 +71,7 @@ class Data:
                     "groups holds only one label.",
                     "Give two or more, or leave " + option("groups") + " out.",
                 )
-        return cls(samples, tuple(supports), names, paired or groups is not None, codes)
+        return cls(samples, tuple(supports), names, paired or groups is not None, codes, known)
 
     @cached_property
     def all_rows(self) -> tuple[Observed, ...]:
@@ -121,6 +129,16 @@ class Data:
         return None if None in found else tuple(filter(None, found))
 
     @property
+    def measured(self) -> list[int]:
+        """The indices of the sides that are not known."""
+        return [k for k in range(len(self.samples)) if k not in self.known]
+
+    @property
+    def has_pairs(self) -> bool:
+        """With groups, a placeholder is `paired` too, so that it is resampled in step."""
+        return self.paired and not self.known
+
+    @property
     def is_grouped(self) -> bool:
         return self.groups is not None
 
@@ -135,12 +153,12 @@ class Data:
 
     @property
     def sizes(self) -> list[int]:
-        return [int(units_in(sample).sum()) for sample in self.samples]
+        return [int(units_in(s).sum()) * (k not in self.known) for k, s in enumerate(self.samples)]
 
     @property
     def unit_count(self) -> int:
         """Pairs, or values if they are unpaired."""
-        return self.sizes[0] if self.paired else sum(self.sizes)
+        return self.sizes[0] if self.has_pairs else sum(self.sizes)
 
     @cached_property
     def tau(self) -> float:
@@ -186,6 +204,11 @@ def as_sample(name: str, values: Values) -> Sample:
         raise InputError(f"{name} is a batch of samples.", "Pass one at a time.")
     (x, counts, scheme), label = jax.tree.map(np.asarray, values).tree_flatten()
     return Sample.tree_unflatten(label, (x.astype(float), counts, scheme))
+
+
+def _placeholder(like: Sample | None) -> Sample:
+    x, counts = (np.ones(1), None) if like is None else (np.ones(len(like)), like.counts)
+    return Sample.tree_unflatten(None, (x, counts, Known()))
 
 
 def can_be_pairs(samples: Sequence[Sample]) -> bool:

@@ -10,7 +10,6 @@ import numpy as np
 
 from ssrjax._compilation.kernel import repeat
 from ssrjax._compilation.parallel import in_background
-from ssrjax._errors import FitError
 from ssrjax._inference import model_free, outcome, precompile
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
@@ -21,19 +20,18 @@ from ssrjax._inference.rules.base import Coverage, Ends, Interval, Request
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.coordinates import free_count
 from ssrjax._model.likelihood import log_likelihoods
-from ssrjax._model.model import Model
+from ssrjax._model.model import Model, model_of
 from ssrjax._model.parts import Parts
 from ssrjax._model.reliability import checked_log_odds, probability
 from ssrjax._model.sample import Sample
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.system import SINGLE
 from ssrjax._model.targets import Of, reported_targets, target_for
 from ssrjax._model.targets.base import Estimates, Target
 from ssrjax._model.vetting import vet
 
 
 def criteria(loglik: float, parameters: int, units: int) -> dict[str, float]:
-    penalties = {"aic": 2, "bic": math.log(units)}
+    penalties = {"aic": 2, "bic": math.log(max(units, 1))}
     return {"loglik": loglik} | {name: k * parameters - 2 * loglik for name, k in penalties.items()}
 
 
@@ -69,12 +67,18 @@ class Fitted:
             cautions += outcome.copula_cautions(parts.copula, data, problem.indices)
         vet(parts.copula)
         log_odds, doubts = checked_log_odds(parts, problem.traced_system)
-        if problem.system == SINGLE and data.is_complete:
+        cautions += outcome.limit_cautions(parts)
+        if problem.traced_system is None and data.is_complete:
             doubts += model_free.contradiction(data, probability(log_odds))
         return cls(problem, parts, log_odds, (*cautions, *data.group_cautions(), *doubts))
 
     def for_system(self, system: tuple[int, int]) -> "Fitted":
-        problem = dataclasses.replace(self.problem, system=system)
+        return self._answering(dataclasses.replace(self.problem, system=system))
+
+    def for_loads(self, loads: int) -> "Fitted":
+        return self._answering(dataclasses.replace(self.problem, loads=loads))
+
+    def _answering(self, problem: Problem[Data]) -> "Fitted":
         log_odds, doubts = checked_log_odds(self.parts, problem.traced_system)
         return Fitted(
             problem, self.parts, log_odds, tuple(dict.fromkeys([*self.warnings, *doubts]))
@@ -100,7 +104,7 @@ class Fitted:
 
     @cached_property
     def model(self) -> Model:
-        return Model.tree_unflatten(self.problem.system, self.parts.members)
+        return model_of(self.parts, self.problem.system, self.problem.loads)
 
     @property
     def reliability(self) -> float:
@@ -118,7 +122,8 @@ class Fitted:
 
     @cached_property
     def targets(self) -> dict[str, Target]:
-        return reported_targets(self.parts)
+        known = tuple(f"{role}." for role in self.problem.estimator.known)
+        return {n: t for n, t in reported_targets(self.parts).items() if not n.startswith(known)}
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -127,8 +132,7 @@ class Fitted:
     def target(self, of: Of) -> Target:
         """What `of` means here. Raises unless this fit has an estimate of it."""
         target = target_for(of, self.parts)
-        if math.isnan(self.estimate(target)):
-            raise FitError(f"{target.name} has no value at this fit.", "Check its definition.")
+        target.check(self.parts, self.estimate(target), self.batch.system)
         return target
 
     def estimate(self, target: Target) -> float:

@@ -115,6 +115,8 @@ class _Run:
         null = None if known else self._simulate(replicate, parts, "margins")
         rows = []
         for k, (name, margin) in enumerate(zip(self.data.names, parts.margins, strict=True)):
+            if k in self.data.known:
+                continue
             if null is None:
                 exact = known_parameters.p_values(
                     margin.cdf(self.data.rows[k].x), float(found[k].ad)

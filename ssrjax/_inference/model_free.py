@@ -11,6 +11,7 @@ import numpy as np
 from ssrjax._errors import Message, term
 from ssrjax._inference.data import Data
 from ssrjax._inference.rules.base import Coverage, Interval
+from ssrjax._model.limit import FixedLimit
 from ssrjax._model.reliability import probability
 from ssrjax._numerics.domain import UNIT
 
@@ -31,6 +32,7 @@ def distribution_free(data: Data, coverage: Coverage) -> DistributionFree:
     else:
         low, high = _clopper_pearson(share * units, units, coverage)
     method = "share of pairs" if data.paired else "Mann-Whitney"
+    method = "share of values" if data.known else method
     return {"method": method, "R": share, "interval": coverage.interval(low, high, UNIT)}
 
 
@@ -64,6 +66,14 @@ def _columns(data: Data) -> list[tuple[np.ndarray, np.ndarray]]:
 def _share_held(data: Data) -> tuple[float, int, float]:
     """R by counting, where a tie counts half; the number of units; and a variance, or 0."""
     (strength, counts), (stress, stress_counts) = _columns(data)
+    for k, margin in data.known.items():
+        x, units = (stress, stress_counts) if k == 0 else (strength, counts)
+        # Each value's chance of holding varies no more than a count does, so this errs on the
+        # safe side for a distribution, and is exact for a limit.
+        held = margin.sf(x) if k == 0 else margin.cdf(x)
+        if isinstance(margin, FixedLimit):
+            held = np.where(x == margin.value, 0.5, held)
+        return float(np.average(held, weights=units)), data.group_count or data.unit_count, 0.0
     if data.paired:
         held = (1 + np.sign(strength - stress)) / 2
         share, group = float(np.average(held, weights=counts)), data.rows[0].group

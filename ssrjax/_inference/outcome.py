@@ -15,9 +15,11 @@ from ssrjax._methods import mle
 from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.dependence import invert_tau
 from ssrjax._model.likelihood import brackets
+from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics import status
+from ssrjax._numerics.domain import interior
 from ssrjax._numerics.types import Array
 from ssrjax.copulas._base import MAX_TAU, Copula
 from ssrjax.margins import Margin
@@ -98,6 +100,18 @@ def margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
         )
         if index is not None and value in (domain.low, domain.high)
     ]
+
+
+def limit_cautions(parts: Parts) -> list[str]:
+    if (side := limit_side(parts)) is None:
+        return []
+    limit, other = parts.margins[side].params["value"], parts.margins[1 - side]
+    doubt = Message(
+        f"The limit, {limit:g}, lies outside {other.value_range}, where every {other.name} "
+        "distribution lies. So R follows from that family, whatever the data.",
+        "Check the limit, or use a family that reaches it, such as normal.",
+    )
+    return [doubt] * (not interior(other.value_range).contains(limit))
 
 
 def _outside(margin: Margin, rows: Observed) -> int:

@@ -53,7 +53,7 @@ def _first_time(
 ) -> list[Task]:
     leaves, structure = jax.tree.flatten((problem.parts, arrays))
     sizes = tuple(map(np.size, leaves))
-    key = (run.__qualname__, structure, sizes, problem.system, options)
+    key = (run.__qualname__, structure, sizes, problem.system, problem.loads > 1, options)
     if key in _done or max(sizes) > _MOST_VALUES:
         return []
     _done.add(key)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
 
+import jax
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,10 +15,11 @@ from ssrjax._methods.base import Method
 from ssrjax._methods.coordinates import Indices, free_count
 from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.published import LEAVE_OUT, PUBLISHED
-from ssrjax._model.parts import ROLES, Parts
+from ssrjax._model.limit import KnownSide, check_independent, known_margin
+from ssrjax._model.parts import ROLES, SIDES, Parts
 from ssrjax._model.schemes.base import Sampler, Scheme
-from ssrjax._model.system import SINGLE, System, checked_system, traced_system
-from ssrjax._model.vetting import vet_formulas
+from ssrjax._model.system import SINGLE, System, checked_loads, checked_system, traced_system
+from ssrjax._model.vetting import vet, vet_formulas
 from ssrjax._numerics.checks import flag
 from ssrjax.copulas import Copula
 from ssrjax.copulas._registry import copula_family
@@ -55,9 +57,11 @@ class Problem(Generic[Samples_co]):
     parts: Parts
     data: Samples_co
     system: tuple[int, int] = SINGLE
+    loads: int = 1
 
     def __post_init__(self) -> None:
         vars(self)["system"] = checked_system(self.system, self.parts.copula)
+        vars(self)["loads"] = checked_loads(self.loads, self.parts.copula)
         check_method(self.estimator, self.parts, self.data.schemes)
 
     @property
@@ -66,7 +70,7 @@ class Problem(Generic[Samples_co]):
 
     @property
     def traced_system(self) -> System | None:
-        return traced_system(self.system)
+        return traced_system(self.system, self.loads)
 
     def is_robust(self, covariance: object) -> bool:
         if covariance is None:
@@ -83,21 +87,59 @@ class MethodOptions(TypedDict, total=False):
 
 
 def problems_for(
-    values: tuple[Values, Values],
+    values: tuple[Values | KnownSide, Values | KnownSide],
     margins: Margins,
-    copula: CopulaFamily,
+    copula: CopulaFamily | None,
     system: tuple[int, int],
     groups: ArrayLike | None,
     methods_for: Callable[[Data], Sequence[str]],
+    loads: int = 1,
     **options: Unpack[MethodOptions],
 ) -> list[Problem[Data]]:
     """One for each method, on the same data."""
-    families = Parts(margin_pair(margins), copula_family(copula))
-    checked_system(system, families.copula)
-    data = Data.of(values, [m.value_range for m in families.margins], families.is_paired, groups)
+    known, pair = known_sides(values), margin_pair(margins)
+    roles = tuple(SIDES[k] for k in known)
+    if known and pair[0] != pair[1]:
+        raise InputError(
+            f"The {roles[0]} is known, so only one family is fitted.",
+            "Give " + option("margins") + " one.",
+        )
+    own = tuple(known.get(k, family) for k, family in enumerate(pair))
+    families = Parts(own, checked_copula(copula, roles, system, loads))
+    given = [known.get(k, each) for k, each in enumerate(values)]
+    data = Data.of(given, [m.value_range for m in own], families.is_paired, groups)
     return [
-        Problem(*specify(families, name, **options), data, system) for name in methods_for(data)
+        Problem(*specify(families, name, known=roles, **options), data, system, loads)
+        for name in methods_for(data)
     ]
+
+
+def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
+    """The margin of the side, if any, that is given as a number or a distribution, by its index."""
+    margins = map(known_margin, SIDES, values)
+    known = {k: margin for k, margin in enumerate(margins) if margin is not None}
+    if len(known) == len(SIDES):
+        raise InputError(
+            "Both the strength and the stress are known, so there is nothing to estimate.",
+            "Give measured values for one of them, or use ssr.Model(strength, stress).",
+        )
+    for k, margin in known.items():
+        if any(np.ndim(leaf) for leaf in jax.tree.leaves(margin)):
+            raise InputError(f"The {SIDES[k]} has arrays for parameters.", "Give single numbers.")
+        vet(margin)
+    return known
+
+
+def checked_copula(
+    copula: CopulaFamily | None, known: Sequence[str], system: object, loads: object
+) -> Copula:
+    """The default is Clayton, unless a side is `known`."""
+    family = copula_family(("independence" if known else "clayton") if copula is None else copula)
+    for role in known:
+        check_independent(role, family)
+    checked_system(system, family)
+    checked_loads(loads, family)
+    return family
 
 
 def checked_covariance(name: object) -> str:
@@ -140,10 +182,18 @@ def specify(
     one_step: bool = True,
     as_published: bool = False,
     solver: str = "newton",
+    known: tuple[str, ...] = (),
 ) -> tuple[Estimator, Parts]:
-    """The estimator, and `parts` with their fixed values in place."""
-    for member in parts.members:
-        vet_formulas(member)
+    """The estimator, and `parts` with their fixed values in place. A `known` side has its own."""
+    for role, member in parts.by_role.items():
+        vet_formulas(member, for_fit=role not in known)
+    for role in known:
+        check_independent(role, parts.copula)
+        if shared or any(str(key).startswith(f"{role}.") for key in fixed or ()):
+            raise InputError(
+                f"The {role} is known, so it has no parameter to share or to fix.",
+                "Leave it out of " + option("shared") + " and " + option("fixed") + ".",
+            )
     shared_fields = _shared_fields(parts, [shared] if isinstance(shared, str) else shared or ())
     parts, fixed_fields = _with_fixed(parts, {} if fixed is None else fixed, shared_fields)
     chosen = _published(method) if flag("as_published", as_published) else method_named(method)
@@ -154,6 +204,7 @@ def specify(
         fixed_fields,
         choose("solver", solver, SOLVERS),
         one_step,
+        known,
     )
     if parts.margins and not free_count(estimator.indices(parts)):
         raise InputError(

@@ -19,13 +19,15 @@ def check_suitable(data: Data, parts: Parts, indices: Indices) -> None:
     for k, (name, rows, margin) in enumerate(
         zip(data.names, data.rows, parts.margins, strict=True)
     ):
+        if k in data.known:
+            continue
         others = {index for j, own in enumerate(indices) if j != k for index in own}
         free_alone = len(set(indices[k]) - others - {None})
         low, high = map(np.asarray, rows.scheme.limits(rows.x))
         if (low < high).any():
             _check_censoring(name, low, high, margin, free_alone)
         else:
-            _check_variety(name, rows, margin, max(free_alone, 2 if data.paired else 1))
+            _check_variety(name, rows, margin, max(free_alone, 2 if data.has_pairs else 1))
 
 
 def check_supports(data: Data, parts: Parts) -> None:

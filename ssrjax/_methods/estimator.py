@@ -30,28 +30,33 @@ class Estimate(NamedTuple):
 
 @dataclass(frozen=True)
 class Estimator:
-    """`shared` holds field names ("shape") and `fixed` full ones ("stress.lam")."""
+    """`shared` holds field names ("shape") and `fixed` full ones ("stress.lam"). `known` holds
+    the side, if any, of which nothing is estimated.
+    """
 
     method: Method = mle.METHOD
     shared: tuple[str, ...] = ()
     fixed: tuple[str, ...] = ()
     solver: str = "newton"
     one_step: bool = True  # As it was asked for; `method` is the form that follows from it.
+    known: tuple[str, ...] = ()
 
     def setting(self, parts: Parts, schemes: Sequence[Scheme] = ()) -> Setting:
-        return Setting(parts, schemes, self.shared, self.fixed)
+        own = (m for role, m in zip(ROLES, parts.margins, strict=False) if role not in self.known)
+        return Setting(Parts(tuple(own), parts.copula), schemes, self.shared, self.fixed)
 
     def is_fixed(self, target: Target) -> bool:
-        return (
-            isinstance(target, Parameter) and f"{ROLES[target.member]}.{target.leaf}" in self.fixed
-        )
+        return isinstance(target, Parameter) and self._holds(ROLES[target.member], target.leaf)
+
+    def _holds(self, role: str, name: str) -> bool:
+        return role in self.known or f"{role}.{name}" in self.fixed
 
     def indices(self, parts: Parts, roles: Sequence[str] | None = None) -> Indices:
         """Number the free parameters of `parts`. `roles` are its members', if not the usual."""
         numbers: dict[str, int] = {}
 
         def index(role: str, name: str) -> int | None:
-            if f"{role}.{name}" in self.fixed:
+            if self._holds(role, name):
                 return None
             key = name if name in self.shared and role != "copula" else f"{role}.{name}"
             return numbers.setdefault(key, len(numbers))

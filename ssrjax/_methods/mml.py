@@ -31,7 +31,7 @@ from ssrjax.margins._base import Point
 @pytree
 class ClosedForm(Objective[None]):
     def fit(self, batch: Batch, block: Sequence[int], held: Parts, indices: Indices) -> Optimum:
-        parts, status = _closed_form(batch.samples)
+        parts, status = _closed_form(tuple(batch.samples[k] for k in block))
         return Optimum(parts, np.zeros(batch.count), status)
 
 
@@ -84,7 +84,8 @@ def _check(name: str, setting: Setting) -> None:
         raise InputError(
             "mml is a closed form for " + option("margins", "weibull") + ", "
             + term("shared=['shape']", "--shared shape") + " and "
-            + option("copula", "independence") + ", with nothing fixed.",
+            + option("copula", "independence") + ", or for one Weibull sample; with nothing "
+            "fixed.",
             "For other models use " + option("method", "mle") + ".",
         )  # fmt: skip
     for scheme in setting.schemes:

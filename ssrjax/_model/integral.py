@@ -12,7 +12,8 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation.kernel import kernel
-from ssrjax._model.integrand import log_atoms, log_integrands
+from ssrjax._model.integrand import log_atoms, log_integrands, outcome_at_limit
+from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
 from ssrjax._numerics.elementary import at_least
@@ -53,6 +54,9 @@ class _Search(NamedTuple):
 
 @kernel()
 def integrate(parts: Parts, *, system: System | None, tolerance: Array) -> Integral:
+    if (exact := outcome_at_limit(parts, system)) is not None:
+        log_odds = jnp.where(parts.are_missing, jnp.nan, exact.logit)
+        return Integral(log_odds, jnp.zeros(()), (jnp.zeros(1), jnp.zeros(1)))
     empty, first = jnp.zeros(_PANELS), jnp.arange(_PANELS) == 0
     start = _Search(
         low=jnp.where(first, -1, empty),
@@ -141,6 +145,8 @@ def log_odds_on(
     It visits only the panels in use, in a loop that reverse mode cannot enter; `every_panel`
     is slower, and can be differentiated both ways.
     """
+    if (exact := outcome_at_limit(parts, system)) is not None:
+        return exact.logit
     lows, widths = found.panels
     nodes, weights = (np.array(part, lows.dtype) for part in gauss_legendre(_NODES))
     units = Prob.from_logit(found.log_odds)
@@ -196,6 +202,9 @@ def _traced_log_odds_jvp(
 @kernel(policy="costly")
 def cross_check(parts: Parts, integral: Integral, *, system: System | None) -> Array:
     """The relative distance from quadax's Gauss–Kronrod rule, on the panels found adaptively."""
+    if limit_side(parts) is not None:
+        return integral.error
+
     import quadax
 
     rule = quadax.GaussKronrodRule(order=31)

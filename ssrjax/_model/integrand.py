@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import jax.numpy as jnp
 
+from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
+from ssrjax._model.stresses import Peak
 from ssrjax._model.system import System
 from ssrjax._numerics.elementary import LOG_HALF, at_least, log, logaddexp
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, LOG_ZERO, Prob, log_between, select
@@ -20,9 +22,29 @@ _STRETCH = 6.0
 _LOG_REMOTE = -100.0
 
 
+def _swept_and_other(parts: Parts, system: System | None) -> tuple[Margin, Margin]:
+    """A single component is integrated over its strength, a system over the greatest load."""
+    strength, stress = parts.margins
+    if system is None:
+        return strength, stress
+    return stress if system.loads is None else Peak(stress, system.loads), strength
+
+
 def swept_margin(parts: Parts, system: System | None) -> Margin:
-    """A single component is integrated over its strength, a system over the stress."""
-    return parts.margins[0] if system is None else parts.margins[1]
+    return _swept_and_other(parts, system)[0]
+
+
+def outcome_at_limit(parts: Parts, system: System | None) -> Prob | None:
+    """R against a fixed limit, which is a tail of the other side. None where there is no limit."""
+    if (side := limit_side(parts)) is None:
+        return None
+    limit = Point.of(jnp.asarray(parts.margins[side].field_values["value"]))
+    if side == 0:
+        # Every component has this one strength, so all hold or none.
+        stress = parts.margins[1] if system is None else swept_margin(parts, system)
+        return tails_anywhere(stress, limit)
+    component = tails_anywhere(parts.margins[0], limit).complement
+    return component if system is None else system.holds(component).finite()
 
 
 def conditional_outcome(parts: Parts, system: System | None, prob: Prob) -> Prob:
@@ -70,7 +92,7 @@ class _Overlap(NamedTuple):
 
 def _overlap(parts: Parts, system: System | None) -> _Overlap | None:
     """A moving end is a kink that moves with the parameters, so the integral stops there."""
-    swept, other = parts.margins if system is None else parts.margins[::-1]
+    swept, other = _swept_and_other(parts, system)
     if not (swept.has_moving_support or other.has_moving_support):
         return None
     ends = jnp.array([other.support.low, other.support.high], float)
@@ -103,9 +125,7 @@ def log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array 
 
 def _log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array | None]:
     """Those of the swept margin's atom. A tie counts half."""
-    swept, other = parts.margins[0], parts.margins[1]
-    if system is not None:
-        swept, other = other, swept
+    swept, other = _swept_and_other(parts, system)
     if (atom := swept.atom_mass()) is None:
         return None, None
     beneath = tails_anywhere(

@@ -14,13 +14,14 @@ from ssrjax._family import Family
 from ssrjax._model.design import Designs, design_pair
 from ssrjax._model.drawing import draw, samplers_for
 from ssrjax._model.integral import traced_log_odds
+from ssrjax._model.limit import FixedLimit, KnownSide, check_independent, known_margin
 from ssrjax._model.loglik import log_likelihood
 from ssrjax._model.monte_carlo import MonteCarloEstimate, simulate_reliability
-from ssrjax._model.parts import ROLES, Parts
+from ssrjax._model.parts import ROLES, SIDES, Parts
 from ssrjax._model.reliability import checked_log_odds, probability
 from ssrjax._model.rows import TracedValues
 from ssrjax._model.sample import Sample
-from ssrjax._model.system import System, checked_system, traced_system
+from ssrjax._model.system import SINGLE, System, checked_loads, checked_system, traced_system
 from ssrjax._model.vetting import vet
 from ssrjax._numerics.checks import MAX_VALUES, whole_number
 from ssrjax._numerics.random import key_words
@@ -30,20 +31,22 @@ from ssrjax.margins import Margin
 
 
 @jax.tree_util.register_pytree_node_class
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Model:
     """Strength and stress with known distributions, joined by a copula.
 
     It is an immutable pytree, so `jax.jit`, `jax.grad` and `jax.vmap` go through it.
 
     Args:
-        strength: A margin with values.
+        strength: A margin with values, or a number for a fixed limit.
         stress: Another.
         copula: Their dependence.
         system: `(r, m)` is a system that holds if r of its m components do.
+        loads: How many independent stresses the one unchanging strength must withstand.
 
     Raises:
-        InputError: A part has no values, or a system has a dependent copula.
+        InputError: A part has no values, or a dependent copula meets a system, repeated loads or
+            a fixed limit.
 
     Examples:
         >>> import ssrjax as ssr
@@ -57,10 +60,19 @@ class Model:
     stress: Margin
     copula: Copula = field(default_factory=Independence)
     system: tuple[int, int] = (1, 1)
+    loads: int = 1
 
-    def __post_init__(self) -> None:
-        if self.copula is None:
-            vars(self)["copula"] = Independence()
+    def __init__(
+        self,
+        strength: KnownSide,
+        stress: KnownSide,
+        copula: Copula | None = None,
+        system: tuple[int, int] = (1, 1),
+        loads: int = 1,
+    ) -> None:
+        for name, given in zip(SIDES, (strength, stress), strict=True):
+            vars(self)[name] = known_margin(name, given) or given
+        vars(self)["copula"] = Independence() if copula is None else copula
         for name, base in zip(ROLES, (Margin, Margin, Copula), strict=True):
             if not isinstance(part := getattr(self, name), base):
                 example = "margins.Weibull(2, 10)" if base is Margin else "copulas.Clayton(2)"
@@ -69,7 +81,16 @@ class Model:
                     f"Pass a {base.__name__.lower()} with values, such as ssr.{example}.",
                 )
             vet(part)
-        vars(self)["system"] = checked_system(self.system, self.copula)
+        limits = [name for name in SIDES if isinstance(getattr(self, name), FixedLimit)]
+        if len(limits) == len(SIDES):
+            raise InputError(
+                "Both the strength and the stress are fixed numbers, so nothing is left to chance.",
+                "Give a distribution for one of them.",
+            )
+        for name in limits:
+            check_independent(name, self.copula)
+        vars(self)["system"] = checked_system(system, self.copula)
+        vars(self)["loads"] = checked_loads(loads, self.copula)
 
     @property
     def params(self) -> dict[str, Numeric]:
@@ -154,7 +175,7 @@ class Model:
     def sample(
         self, n: int, seed: Seed = None, design: Designs | None = None
     ) -> tuple[Array | Sample, Array | Sample]:
-        """Draw strengths and stresses.
+        """Draw strengths and stresses. Each stress is a single load.
 
         Args:
             n: How many of each; with `removals`, the planned number of failures.
@@ -210,14 +231,21 @@ class Model:
         """
         return log_likelihood(parts_of(self), strength, stress)
 
-    def tree_flatten(self) -> tuple[tuple[Family, ...], tuple[int, int]]:
-        return (self.strength, self.stress, self.copula), self.system
+    def tree_flatten(self) -> tuple[tuple[Family, ...], tuple[tuple[int, int], int]]:
+        return (self.strength, self.stress, self.copula), (self.system, self.loads)
 
     @classmethod
-    def tree_unflatten(cls, system: tuple[int, int], members: tuple[Family, ...]) -> Self:
+    def tree_unflatten(
+        cls, demand: tuple[tuple[int, int], int], members: tuple[Family, ...]
+    ) -> Self:
         model = object.__new__(cls)
-        vars(model).update(zip(ROLES, members, strict=True), system=system)
+        vars(model).update(zip(ROLES, members, strict=True), system=demand[0], loads=demand[1])
         return model
+
+
+def model_of(parts: Parts, system: tuple[int, int] = SINGLE, loads: int = 1) -> Model:
+    """Unchecked."""
+    return Model.tree_unflatten((system, loads), parts.members)
 
 
 def parts_of(model: Model) -> Parts:
@@ -240,4 +268,5 @@ def log_odds_of(model: Model, system: tuple[int, int] | None = None) -> Numeric:
 
 
 def _system_of(model: Model, system: tuple[int, int] | None) -> System | None:
-    return traced_system(model.system if system is None else checked_system(system, model.copula))
+    system = model.system if system is None else checked_system(system, model.copula)
+    return traced_system(system, model.loads)

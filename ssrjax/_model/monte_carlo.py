@@ -9,7 +9,7 @@ import numpy as np
 
 from ssrjax._compilation import settings
 from ssrjax._compilation.kernel import is_traced, kernel
-from ssrjax._model.integrand import conditional_outcome, log_atoms, swept_margin
+from ssrjax._model.integrand import conditional_outcome, log_atoms, outcome_at_limit, swept_margin
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
 from ssrjax._numerics.probability import Prob
@@ -52,6 +52,8 @@ def _block(
 
 
 def _plain_chances(parts: Parts, system: System | None, prob: Prob) -> Array:
+    if (exact := outcome_at_limit(parts, system)) is not None:
+        return exact.p + jnp.zeros_like(prob.log_p)
     values = conditional_outcome(parts, system, prob).p
     atom, on_atom = swept_margin(parts, system).atom_mass(), log_atoms(parts, system)[0]
     if atom is None or on_atom is None:

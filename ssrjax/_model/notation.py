@@ -28,6 +28,19 @@ def parse_margin(text: object) -> "Margin":
     return margin_family(name, to_fit=False).with_params(*values, **named)
 
 
+def parse_side(role: str, text: object) -> "Margin":
+    """A strength or a stress: a margin, or a number for a fixed limit.
+
+    >>> parse_side("stress", "120"), parse_side("stress", "normal(110, 6)")
+    (FixedLimit(value=120), Normal(mu=110, sigma=6))
+    """
+    from ssrjax._model.limit import known_margin
+
+    if isinstance(text, str) and re.match(r"\s*[-+.\d]", text):
+        text = _number(text.strip())
+    return known_margin(role, text) or parse_margin(text)
+
+
 def parse_copula(text: object) -> "Copula":
     """A copula from its text, or from a table such as {"family": "clayton", "theta": 2}.
 

@@ -1,4 +1,4 @@
-"""r-out-of-m systems: m independent strengths meet one stress, and at least r must hold."""
+"""What R is asked for: m independent strengths meet k loads, and at least r must hold them all."""
 
 import math
 from typing import NamedTuple, cast
@@ -16,7 +16,7 @@ from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 
 SINGLE = (1, 1)
-MAX_COMPONENTS = 100_000
+MAX_COMPONENTS, MAX_LOADS = 100_000, 10**15
 
 
 class System(NamedTuple):
@@ -25,6 +25,7 @@ class System(NamedTuple):
     r: float
     m: float
     log_binomials: Array
+    loads: float | None = None  # None for one.
 
     def holds(self, component: Prob) -> Prob:
         """P(at least r hold), where each does with probability `component`.
@@ -38,6 +39,19 @@ class System(NamedTuple):
             jax.nn.logsumexp(terms, axis=-1, where=(count >= self.r) & (count <= self.m)),
             jax.nn.logsumexp(terms, axis=-1, where=count < self.r),
         )
+
+
+def checked_loads(loads: object, copula: Copula) -> int:
+    if isinstance(loads, float) and loads.is_integer():
+        loads = int(loads)  # Such as 1e6.
+    count = whole_number(option("loads"), loads, 1, MAX_LOADS)
+    if count > 1 and is_dependent(copula):
+        raise InputError(
+            f"Repeated loads are independent of the strength, so cannot take the {copula.name} "
+            "copula.",
+            "Use " + option("copula", "independence") + ".",
+        )
+    return count
 
 
 def checked_system(system: object, copula: Copula) -> tuple[int, int]:
@@ -60,13 +74,26 @@ def checked_system(system: object, copula: Copula) -> tuple[int, int]:
     return r, m
 
 
-def traced_system(system: tuple[int, int]) -> System | None:
-    """What kernels take for `system`: None for a single component."""
+def traced_system(system: tuple[int, int], loads: int = 1) -> System | None:
+    """What kernels take: None for a single component under a single load."""
     r, m = system
-    if system == SINGLE:
+    if system == SINGLE and loads == 1:
         return None
     log_binomials = np.zeros(8 if m < 8 else bucket(m + 1))
     ways = 1
     for count in range(m + 1):
         log_binomials[count], ways = math.log(ways), ways * (m - count) // (count + 1)
-    return System(float(r), float(m), log_binomials)
+    return System(float(r), float(m), log_binomials, float(loads) if loads > 1 else None)
+
+
+def demand_in_words(system: tuple[int, int], loads: int) -> list[str]:
+    """What sets it apart from one component under one load."""
+    words = ["{}-out-of-{} system".format(*system)] * (system != SINGLE)
+    return words + [f"{loads:,} loads"] * (loads > 1)
+
+
+def untraced(system: System | None) -> tuple[tuple[int, int], int]:
+    """The inverse of `traced_system`."""
+    if system is None:
+        return SINGLE, 1
+    return (int(system.r), int(system.m)), int(system.loads or 1)

@@ -13,9 +13,10 @@ _SIGNIFICANCE = 0.05
 
 def answer(report: Analysis) -> list[str]:
     fit, found, coverage = report.first, report.answer, report.settings.coverage
-    event = "the strength exceeds the stress"
+    stress = "the stress" if fit.model.loads == 1 else f"all of {fit.model.loads:,} loads"
+    event = f"the strength exceeds {stress}"
     if fit.model.system != SINGLE:
-        event = "at least {} of {} components withstand the stress".format(*fit.model.system)
+        event = "at least {} of {} components withstand {}".format(*fit.model.system, stress)
     first = f"The probability that {event} is estimated at {_probability(fit.reliability)}."
     failure = f"The probability of failure is estimated at {_probability(fit.failure_probability)}"
     if 1e-300 < fit.failure_probability < 0.01:
@@ -27,7 +28,7 @@ def answer(report: Analysis) -> list[str]:
     if found["kind"]:
         basis += f", and its {coverage} is {kind_in_words(found['kind'], found['fallback'])}"
     basis += ". These figures hold only as far as the model does."
-    if min(fit.reliability, fit.failure_probability) * min(fit.data.sizes) < 1:
+    if min(fit.reliability, fit.failure_probability) * min(filter(None, fit.data.sizes)) < 1:
         basis += (
             " So small a probability lies beyond what these data can show: it rests on the shape"
             " of the fitted tails, and another family may give a very different one."

@@ -11,8 +11,10 @@ from ssrjax._inference.comparison import Ranking
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules import FROM_DRAWS
 from ssrjax._inference.rules.base import Coverage
+from ssrjax._model.parts import SIDES
 from ssrjax._presentation.report import SOURCES
 from ssrjax._version import __version__
+from ssrjax.margins import Margin
 
 Json: TypeAlias = dict[str, Any]
 # Keys may be added within a format. None changes its meaning or goes away.
@@ -63,11 +65,17 @@ def model_entry(fitted: Fitted) -> dict[str, object]:
     estimator = fitted.problem.estimator
     return {role: member.name for role, member in fitted.parts.by_role.items()} | {
         "system": fitted.problem.system,
+        "loads": fitted.problem.loads,
+        "known": {SIDES[k]: _values(margin) for k, margin in fitted.data.known.items()},
         "shared": estimator.shared,
         "fixed": estimator.fixed,
         "one_step": estimator.one_step,
         "as_published": estimator.method.is_published,
     }
+
+
+def _values(margin: Margin) -> dict[str, float]:
+    return {name: float(value) for name, value in margin.params.items()}
 
 
 def comparison_dict(found: Ranking) -> Json:

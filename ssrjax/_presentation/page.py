@@ -103,7 +103,7 @@ def _overview(report: Analysis, names: Sequence[str]) -> list[Picture]:
         partial(pairs, fit, names=names),
         "If the model suits the data, about 1 pair in 20 lies outside the outer contour.",
     )
-    return [densities, scatter] if fit.data.paired else [densities]
+    return [densities, scatter] if fit.data.has_pairs else [densities]
 
 
 def _uncertainty(report: Analysis) -> list[Picture]:
@@ -152,7 +152,7 @@ def _margin_checks(report: Analysis, names: Sequence[str]) -> list[Picture]:
             ("probability", probability, "Points should follow the line."),
             ("Q–Q", qq, "A run of points outside the band speaks against the family."),
         )
-        for role, name in zip(SIDES, names, strict=True)
+        for role, name in ((SIDES[k], names[k]) for k in report.first.data.measured)
     ]
 
 

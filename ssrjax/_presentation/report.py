@@ -25,8 +25,8 @@ def report_blocks(report: Analysis) -> list[Block]:
 def setting(report: Analysis) -> list[Block]:
     data, settings = report.first.data, report.settings
     amount = f"{data.sizes[0]} pairs"
-    if not (data.paired and data.is_complete):
-        pairs = zip(data.names, data.as_fitted, strict=True)
+    if not (data.has_pairs and data.is_complete):
+        pairs = ((data.names[k], data.as_fitted[k]) for k in data.measured)
         amount = "; ".join(f"{name}: {describe(sample)}" for name, sample in pairs)
     if data.is_grouped:
         amount += f", in {data.group_count} groups"

@@ -8,7 +8,9 @@ from ssrjax._inference.goodness import Checks
 from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import percentile
 from ssrjax._inference.rules.base import Coverage, Request
-from ssrjax._model.system import SINGLE
+from ssrjax._model.limit import in_words
+from ssrjax._model.parts import SIDES
+from ssrjax._model.system import demand_in_words
 from ssrjax._presentation.tables import NEAR_ONE, Block, TextTable, show, warning_lines
 
 _USUAL = Coverage(0.95, "both")
@@ -25,9 +27,10 @@ def model_in_words(fitted: Fitted) -> str:
         else "{} strength, {} stress".format(*margins)
     ]
     facts += [f"{copula} copula", *(f"shared {name}" for name in estimator.shared)]
+    for k, known in fitted.data.known.items():
+        facts = [f"{margins[1 - k]} {SIDES[1 - k]}", f"{SIDES[k]} {in_words(known)}"]
     facts += [f"fixed {name}" for name in estimator.fixed]
-    if fitted.problem.system != SINGLE:
-        facts.append("{}-out-of-{} system".format(*fitted.problem.system))
+    facts += demand_in_words(fitted.problem.system, fitted.problem.loads)
     return ", ".join(facts + ["as published"] * estimator.method.is_published)
 
 

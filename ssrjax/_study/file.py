@@ -11,8 +11,9 @@ from typing import Any
 from ssrjax._errors import InputError, choose
 from ssrjax._model.design import Design
 from ssrjax._model.model import Model
-from ssrjax._model.notation import parse_copula, parse_margin
+from ssrjax._model.notation import parse_copula, parse_margin, parse_side
 from ssrjax._model.parts import ROLES
+from ssrjax._model.system import SINGLE
 from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
 from ssrjax._study.labels import design_label, model_labels
 from ssrjax._study.plan import Plan, make_plan
@@ -91,13 +92,15 @@ def _dotted(given: Mapping[str, object]) -> dict[str, object]:
 def _models(given: object) -> dict[str, Model]:
     models, labels = [], []
     for key, entry in entries("model", given):
-        entry = table(key, entry, (*ROLES, "label"), ROLES[:2])
+        entry = table(key, entry, (*ROLES, "loads", "label"), ROLES[:2])
         choices: list[list[Any]] = [[] for _ in ROLES]
         for role, own in zip(ROLES, choices, strict=True):
             for part_key, text in entries(f"{key}.{role}", entry.get(role, "independence")):
                 with blame(part_key):
-                    own.append(parse_copula(text) if role == "copula" else parse_margin(text))
-        grid = [Model(*parts) for parts in itertools.product(*choices)]
+                    own.append(parse_copula(text) if role == "copula" else parse_side(role, text))
+        choices += [[SINGLE], [k for _, k in entries(f"{key}.loads", entry.get("loads", 1))]]
+        with blame(key):
+            grid = [Model(*settings) for settings in itertools.product(*choices)]
         label = checked_label(f"{key}.label", entry["label"]) if "label" in entry else None
         models += grid
         labels += (

@@ -39,8 +39,8 @@ def _cell(cell: Cell) -> Description:
         "runs": cell.runs,
         "systems": list(map(list, cell.systems)),
         "methods": list(map(_method, cell.variants)),
-        "quantities": [target.name for target in cell.targets],
-    }
+        "quantities": [target.identity for target in cell.targets],
+    } | ({"loads": cell.model.loads} if cell.model.loads > 1 else {})
 
 
 def _method(variant: Variant) -> dict[str, object]:
@@ -68,6 +68,8 @@ def _method(variant: Variant) -> dict[str, object]:
     # These stand only where they are used, so that studies without them stay the same studies.
     if variant.replicates and options.resample != "parametric":
         found["resample"] = options.resample
+    if estimator.known:
+        found["known"] = list(estimator.known)
     if bayes and options.c is not None:
         found["loss"] = [options.loss, float(options.c)]
     return found

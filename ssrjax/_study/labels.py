@@ -13,6 +13,7 @@ def model_labels(models: Sequence[Model]) -> list[str]:
     facts = [
         {role: getattr(model, role).name for role in ROLES}
         | {name: f"{value:.6g}" for name, value in model.params.items()}
+        | {"loads": str(model.loads)}
         for model in models
     ]
     labels = [

@@ -14,11 +14,13 @@ from ssrjax._inference.problem import Problem
 from ssrjax._model.design import Design, design_pair, settings_of
 from ssrjax._model.drawing import samplers_for
 from ssrjax._model.model import Model, parts_of
-from ssrjax._model.parts import Parts
+from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.schemes.base import Sampler, Scheme
+from ssrjax._model.schemes.known import KnownSampler
 from ssrjax._model.system import checked_system
-from ssrjax._model.targets import named_targets, target_for
+from ssrjax._model.targets import named_targets, spelt_out, target_for, unknown_quantity
 from ssrjax._model.targets.base import Target
+from ssrjax._model.targets.function import UNNAMED
 from ssrjax._model.targets.parameter import Parameter
 from ssrjax._numerics.checks import MAX_VALUES, confidence_level, whole_number
 from ssrjax._numerics.random import derive_seed, resolve_seed
@@ -66,8 +68,12 @@ class Cell:
         return samplers_for(self.parts, self.design, self.n)
 
     def problem(self, variant: Variant) -> Problem[Planned]:
-        planned = Planned(self.samplers, variant.parts.is_paired)
-        return Problem(variant.estimator, variant.parts, planned, self.systems[0])
+        samplers = (
+            KnownSampler.repeating() if role in variant.estimator.known else sampler
+            for role, sampler in zip(SIDES, self.samplers, strict=True)
+        )
+        planned = Planned(tuple(samplers), variant.parts.is_paired)
+        return Problem(variant.estimator, variant.parts, planned, self.systems[0], self.model.loads)
 
     @property
     def cost(self) -> int:
@@ -246,12 +252,16 @@ def _targets(given: object, models: list[Model]) -> list[tuple[Target, ...]]:
     found: list[list[Target]] = [[] for _ in models]
     for key, of in entries("of", given):
         with blame(key):
-            if isinstance(of, str):
-                choose("quantity", of, {name: None for own in named for name in own})
+            of = spelt_out(of)  # type: ignore[arg-type]
+            if isinstance(of, str) and not any(of in own for own in named):
+                raise unknown_quantity(of, list({name: None for own in named for name in own}))
             for model, own, targets in zip(models, named, found, strict=True):
                 if not isinstance(of, str) or of in own:
-                    targets.append(target_for(of, parts_of(model)))  # type: ignore[arg-type]
+                    targets.append(target_for(of, parts_of(model)))
     for targets in found:
+        unnamed = [k for k, t in enumerate(targets) if t.name == UNNAMED]
+        for number, k in enumerate(unnamed if unnamed[1:] else (), 1):
+            targets[k] = dataclasses.replace(targets[k], label=f"{UNNAMED}_{number}")  # type: ignore[call-arg]
         refuse_repeats("of", [target.name for target in targets])
     if not all(found):
         raise InputError("of: One of the models has none of these quantities.", "Add 'R'.")

@@ -19,6 +19,7 @@ from ssrjax._inference.rules import FROM_DRAWS, FROM_FITS, FROM_REPLICATES, rule
 from ssrjax._inference.rules.base import Coverage, Request
 from ssrjax._model.drawing import draw
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.known import KnownSampler
 from ssrjax._model.system import traced_system
 from ssrjax._model.targets.base import Estimates, Target
 from ssrjax._numerics.random import derive_seed, key_words
@@ -62,11 +63,12 @@ class Job:
         scored = []
         for s, q in np.ndindex(len(cell.systems), len(cell.targets)):
             true = repeat(Estimates(cell.parts, np.array(log_odds[s])), 1)
-            target, system = cell.targets[q], traced_system(cell.systems[s])
+            target, system = cell.targets[q], traced_system(cell.systems[s], cell.model.loads)
             values = {
                 each: float(each.quantity(true, system).value[0])
                 for each in (target, target.complement or target)
             }
+            target.check(cell.parts, values[target], system)
             proxy = min(values, key=values.__getitem__)
             scored.append(Scored((s, q), target, values[target], proxy, values[proxy]))
         return cls(cell, cell.seed(study_seed), level, tuple(scored))
@@ -112,7 +114,11 @@ class _Batch:
     def _apply(self, variant: Variant) -> None:
         self._stop_if_asked()
         problem, start = self.cell.problem(variant), repeat(variant.parts, len(self.runs))
-        fitted = Fits.of(problem, self.samples, start, warm=False)
+        samples = tuple(
+            repeat(sampler.rows, len(self.runs)) if isinstance(sampler, KnownSampler) else drawn
+            for sampler, drawn in zip(problem.data.samplers, self.samples, strict=True)
+        )
+        fitted = Fits.of(problem, samples, start, warm=False)
         fits = [fitted, *map(fitted.for_system, self.cell.systems[1:])]
         if variant.is_bayes:
             for rows, own in self._groups(fits, CHAINS * variant.options.draws):

@@ -15,7 +15,8 @@ from ssrjax._inference.problem import checked_covariance, margin_pair, specify
 from ssrjax._inference.rules import FROM_FITS, FROM_REPLICATES
 from ssrjax._methods import METHODS, SOLVERS
 from ssrjax._methods.estimator import Estimator
-from ssrjax._model.parts import Parts
+from ssrjax._model.limit import limit_side
+from ssrjax._model.parts import SIDES, Parts
 from ssrjax._numerics.checks import flag
 from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
 from ssrjax.copulas import Copula
@@ -34,6 +35,7 @@ class Options:
 
     margins: tuple[Margin, Margin] | None = None
     copula: Copula | None = None
+    known: str | None = None
     shared: tuple[str, ...] = ()
     fixed: Mapping[str, float] | None = None
     one_step: bool = True
@@ -104,17 +106,32 @@ class Recipe:
             each.with_fields(**dict.fromkeys(each.field_domains, 0.0)) for each in true.members
         ]
         own, given, bayes = Parts.of(blank), self.options, self.name == BAYES
-        families = Parts(given.margins or own.margins, given.copula or own.copula)
+        known = _known_roles(true, given.known)
+        margins = zip(SIDES, true.margins, given.margins or own.margins, strict=True)
+        fitted = tuple(exact if role in known else family for role, exact, family in margins)
+        families = Parts(fitted, given.copula or own.copula)
         if len(families.copula.parameters) > 1:
             raise InputError("The copula has several parameters.", "A fit takes one at most.")
         estimator, parts = specify(
             families, "mle" if bayes else self.name,
-            given.shared, given.fixed, given.one_step, given.as_published, given.solver,
+            given.shared, given.fixed, given.one_step, given.as_published, given.solver, known,
         )  # fmt: skip
         if bayes:
             given_priors(estimator, parts, given.prior)
             Loss(given.loss, given.c)
         return Variant(self.label, estimator, parts, given, bayes)
+
+
+def _known_roles(true: Parts, asked: str | None) -> tuple[str, ...]:
+    """A fixed limit is known without saying."""
+    known = tuple(role for k, role in enumerate(SIDES) if role == asked or k == limit_side(true))
+    if len(known) == len(SIDES):
+        raise InputError(
+            f"The {asked} is known and the other side is a fixed limit, so there is nothing to "
+            "estimate.",
+            "Leave known out.",
+        )
+    return known
 
 
 def checked_methods(methods: object, common: Mapping[str, object]) -> dict[str, Recipe]:
@@ -171,6 +188,7 @@ def _replicates(value: object) -> int:
 _CHECKS: dict[str, Callable[..., object]] = {
     "margins": lambda value: None if value is None else margin_pair(value),
     "copula": lambda value: None if value is None else copula_family(value),
+    "known": lambda value: None if value is None else choose("known side", value, SIDES),
     "shared": lambda value: _names(value or ()),
     "one_step": partial(flag, "one_step"),
     "as_published": partial(flag, "as_published"),

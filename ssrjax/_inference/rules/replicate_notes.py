@@ -26,7 +26,13 @@ def spread_notes(replicates: Replicates) -> list[Note]:
 def count_notes(replicates: Replicates, request: Request) -> list[Note]:
     fitted = replicates.count - replicates.failed
     apart = no_overlap(replicates.fits, request.target)
-    return [apart, *spread_notes(replicates), too_few(fitted, request.coverage, "replicates")]
+    lacking = np.isnan(replicates.quantity(request.target).value).sum(axis=1) - replicates.failed
+    return [
+        apart,
+        *spread_notes(replicates),
+        *missing_notes(lacking, fitted, f"replicates have no value of {request.target.name}"),
+        too_few(fitted, request.coverage, "replicates"),
+    ]
 
 
 def missing_notes(missing: np.ndarray, count: np.ndarray | int, what: str) -> list[Note]:

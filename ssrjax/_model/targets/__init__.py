@@ -1,17 +1,26 @@
 """What can be estimated: one kind of quantity a file."""
 
+import re
 from typing import TypeAlias
 
-from ssrjax._errors import choose
+from ssrjax._errors import InputError, unknown_name
 from ssrjax._model.parts import Parts
 from ssrjax._model.targets.base import Target
+from ssrjax._model.targets.function import Function, OwnFunction
 from ssrjax._model.targets.parameter import parameters_of
+from ssrjax._model.targets.quantile import MarginQuantile, Quantile
 from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
+from ssrjax._model.targets.reliability_index import INDEX
+from ssrjax._model.targets.safety_factor import Factor, SafetyFactor
 
 # What a user may give as `of`.
-Of: TypeAlias = str | Target
+Of: TypeAlias = str | Quantile | SafetyFactor | OwnFunction | Target
 # The quantities of a whole model that go by a name. Reports list the first two.
-NAMED: tuple[Target, ...] = (RELIABILITY, FAILURE)
+NAMED: tuple[Target, ...] = (RELIABILITY, FAILURE, INDEX)
+_EXAMPLES = "quantile(0.1), quantile(0.99, stress) or safety_factor(0.999)"
+_WRITTEN = re.compile(
+    r"(?:(quantile)|safety_factor)\(\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*(?(1)(?:,\s*(\w+)\s*)?)\)"
+)
 
 
 def reported_targets(parts: Parts) -> dict[str, Target]:
@@ -26,7 +35,39 @@ def named_targets(parts: Parts) -> dict[str, Target]:
 
 
 def target_for(of: Of, parts: Parts) -> Target:
+    of = spelt_out(of)
     if isinstance(of, Target):
         return of.for_model(parts)
+    if isinstance(of, Quantile):
+        return MarginQuantile.of(of, parts)
+    if isinstance(of, SafetyFactor):
+        if len(parts.margins) < 2:
+            raise InputError(
+                "A safety factor needs a strength and a stress.",
+                "Use ssr.fit, which takes a number for a known side.",
+            )
+        return Factor(of.reliability)
+    if of is Quantile or of is SafetyFactor:  # type: ignore[comparison-overlap]
+        raise InputError(
+            "That quantity needs a value.", "Write ssr.Quantile(0.1) or ssr.SafetyFactor(0.999)."
+        )
+    if callable(of):
+        return Function.of(of, parts)
     known = named_targets(parts)
-    return known[choose("quantity", of, known)]
+    if not (isinstance(of, str) and of in known):
+        raise unknown_quantity(of, list(known))
+    return known[of]
+
+
+def spelt_out(of: Of) -> Of:
+    """The quantity that text such as "quantile(0.1)" stands for. All else stays as it is."""
+    if not (isinstance(of, str) and (match := _WRITTEN.fullmatch(of.strip()))):
+        return of
+    if match[1]:
+        return Quantile(float(match[2]), match[3] or "strength")  # type: ignore[arg-type]
+    return SafetyFactor(float(match[2]))
+
+
+def unknown_quantity(of: object, names: list[str]) -> InputError:
+    error = unknown_name("quantity", of, names)
+    return InputError(error.cause, f"{error.remedy} Or write one like {_EXAMPLES}.")

@@ -1,5 +1,6 @@
 """What every quantity supplies: a differentiable function of a model, and a scale for it."""
 
+import numbers
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
 
@@ -7,6 +8,7 @@ import jax
 import numpy as np
 
 from ssrjax._compilation.kernel import kernel
+from ssrjax._errors import FitError, InputError
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.system import System
@@ -87,6 +89,11 @@ class Target:
         raise NotImplementedError
 
     @property
+    def identity(self) -> str:
+        """What tells it from all others in a study's checkpoint."""
+        return self.name
+
+    @property
     def scale(self) -> Scale:
         return Scale()
 
@@ -108,6 +115,13 @@ class Target:
     def for_model(self, parts: Parts) -> Self:
         """This target made ready for these families. Raises if they have no such quantity."""
         return self
+
+    def check(self, parts: Parts, value: float, system: System | None) -> None:
+        """Raise if `value`, its value in this one model, has no meaning."""
+        if np.isnan(value):
+            raise FitError(
+                f"{self.name} has no value in this model: it is NaN.", "Check its definition."
+            )
 
     def anchor(self, parts: Parts, system: System | None, tolerance: float) -> object:
         """For each lane, what `working_at` must search for first, such as panels or a root."""
@@ -132,6 +146,12 @@ class Target:
         working = np.reshape(_evaluate(parts, anchor, target=self, system=system), -1)
         working = np.where(parts.are_missing, np.nan, working).reshape(estimates.log_odds.shape)
         return Quantity(self.scale.value(working), working, self.scale)
+
+
+def checked_share(name: str, share: object, remedy: str) -> float:
+    if not (isinstance(share, numbers.Real) and 0 < float(share) < 1):
+        raise InputError(f"{name} must lie between 0 and 1, not {share!r}.", remedy)
+    return float(share)
 
 
 @kernel(policy="costly")

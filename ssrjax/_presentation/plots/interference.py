@@ -7,13 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._inference.fitted import Fitted
+from ssrjax._model.limit import FixedLimit, in_words
 from ssrjax._model.model import Model, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample, scheme_of
+from ssrjax._model.stresses import Peak
 from ssrjax._model.system import SINGLE
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
 from ssrjax._presentation.tables import show
+from ssrjax.margins import Margin
 
 _POINTS = 512
 _MOST_MARKS = 500
@@ -21,33 +24,51 @@ _MOST_MARKS = 500
 
 def interference(fit: Fitted | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     """The densities of strength and stress, over the data. `fit` may also be a `Model`."""
-    model, samples = (fit, ()) if isinstance(fit, Model) else (fit.model, fit.units)
+    model = fit if isinstance(fit, Model) else fit.model
+    samples = {} if isinstance(fit, Model) else {k: fit.units[k] for k in fit.data.measured}
+    margins = parts_of(model).margins
+    # Without its greatest load, a plot under many would show no overlap at all.
+    repeated = model.loads > 1 and not isinstance(model.stress, FixedLimit)
+    peaks = [Peak(margins[1], float(model.loads))] * repeated
     labels, title = axes.both_named(names), _title(model, fit)
-    span, ax = Range.of(parts_of(model).margins, samples), axes.axes_or_new(ax)
+    span, ax = Range.of([*margins, *peaks], [*samples.values()]), axes.axes_or_new(ax)
     tops = []
-    for k, (margin, label) in enumerate(zip(parts_of(model).margins, labels, strict=True)):
+    for k, (margin, label) in enumerate(zip(margins, labels, strict=True)):
         colour = axes.COLOURS[SIDES[k]]
-        # Its own range too, or a narrow density would fall between the points.
-        own = Range.of([margin])
-        x = np.sort(np.concatenate([span.points(_POINTS // 2), own.points(_POINTS // 2)]))
-        density = margin.pdf(x) * (x * np.log(10) if span.log else 1)
+        if isinstance(margin, FixedLimit):
+            label += f": {in_words(margin)}"
+            ax.axvline(float(margin.value), color=colour, linestyle="--", linewidth=2, label=label)
+            continue
+        x, density = _density(margin, span)
         label += f": {margin.name}" + (f", {atom(margin):.1%} of it at 0" if atom(margin) else "")
         ax.plot(x, density, color=colour, linestyle=("-", "--")[k], linewidth=2, label=label)
         # A density without bound at an end of its support must not flatten the rest.
         tops.append(min(density.max(), 4 * np.interp(margin.ppf(0.5), x, density) or np.inf))
-        if samples and _suits_histogram(samples[k]):
+        if k in samples and _suits_histogram(samples[k]):
             tops.append(_histogram(ax, samples[k].values, span.log, colour))
         else:
             ax.fill_between(x, density, color=colour, alpha=0.15, linewidth=0)
-            if samples:
+            if k in samples:
                 _marks(ax, samples[k], colour, height=0.025 + 0.04 * k)
-    _explain_data(ax, samples)
+    for peak in peaks:
+        x, density = _density(peak, span)
+        label = f"Greatest of {model.loads:,} loads"
+        ax.plot(x, density, ":", color=axes.COLOURS["stress"], linewidth=2, label=label)
+        tops.append(density.max())
+    _explain_data(ax, [*samples.values()])
     ax.set_xlim(span.low, span.high)
     if span.log:
         axes.log_axis(ax, "x", span.low, span.high)
     axes.leave_room_for_legend(ax, max(map(float, tops)), len(ax.get_legend_handles_labels()[1]))
     y = "Probability per decade" if span.log else "Probability density"
     return axes.finish(ax, title, "Strength or stress", y, "upper right")
+
+
+def _density(margin: Margin, span: Range) -> tuple[np.ndarray, np.ndarray]:
+    # Its own range too, or a narrow density would fall between the points.
+    own = Range.of([margin])
+    x = np.sort(np.concatenate([span.points(_POINTS // 2), own.points(_POINTS // 2)]))
+    return x, np.asarray(margin.pdf(x) * (x * np.log(10) if span.log else 1))
 
 
 def _title(model: Model, fit: Fitted | Model) -> str:

@@ -22,7 +22,7 @@ _MOST_PAIRS = 2000
 
 def pairs(fit: Fitted, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     """The pairs, and the contours that hold 50%, 80% and 95% of the fitted distribution."""
-    if not fit.data.paired:
+    if not fit.data.has_pairs:
         raise InputError(
             "This fit took its samples as separate, so it has no pairs to plot.",
             "Use ssr.plots.interference, or fit a copula other than independence.",

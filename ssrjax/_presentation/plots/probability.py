@@ -7,7 +7,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from scipy import special
 
-from ssrjax._errors import choose
+from ssrjax._errors import InputError, choose
 from ssrjax._inference.fitted import Fitted
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import scheme_of
@@ -89,6 +89,8 @@ def qq(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) ->
 def _prepared(fit: Fitted, of: str, level: float) -> tuple[Margin, Positions, str]:
     """The margin, its sample's positions, and the legend's words for them."""
     k = SIDES.index(choose("sample", of, SIDES))
+    if k in fit.data.known:
+        raise InputError(f"The {of} is known, so it has no values.", f"Plot the {SIDES[1 - k]}.")
     sample, margin = fit.units[k], fit.parts.margins[k]
     found = positions(of, sample, confidence_level(level), margin)
     if not found.has_band:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules.base import Coverage
-from ssrjax._model.system import SINGLE
+from ssrjax._model.system import demand_in_words
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Target
 from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
@@ -25,8 +25,8 @@ class Shown(NamedTuple):
             return cls(asked, asked, asked.name, False)
         target = FAILURE if fit.reliability > NEAR_ONE else asked
         label = "Reliability, R" if target == RELIABILITY else "Failure probability, 1 − R"
-        if fit.problem.system != SINGLE:
-            label += ", of the {}-out-of-{} system".format(*fit.problem.system)
+        for words in demand_in_words(fit.problem.system, fit.problem.loads):
+            label += f", {'under' if words.endswith('loads') else 'of the'} {words}"
         return cls(asked, target, label, fit.estimate(target) < 1 - NEAR_ONE)
 
     def coverage(self, level: float, side: str) -> Coverage:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ssrjax._model.limit import FixedLimit
 from ssrjax._model.sample import Sample
 from ssrjax._presentation.plots.axes import is_long_tailed, widened
 from ssrjax.margins import Margin
@@ -24,7 +25,9 @@ class Range(NamedTuple):
         marks = np.array([m.ppf(atom(m) + (1 - atom(m)) * shares) for m in margins])
         values = np.concatenate([marks.ravel(), *(sample.values for sample in samples)])
         low, high = values.min(), values[np.isfinite(values)].max()
-        log = is_long_tailed(low, marks[:, 1].min(), high)
+        # A fixed limit is a line, which no axis can squeeze.
+        middles = marks[[not isinstance(m, FixedLimit) for m in margins], 1]
+        log = is_long_tailed(low, middles.min(), high)
         low, high = widened(low, high, log, by=0.03)
         return cls(
             max(low, min(m.value_range.low for m in margins)),

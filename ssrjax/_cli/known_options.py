@@ -1,0 +1,48 @@
+"""The options that give one side as known, in place of a column."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from ssrjax._cli.input_options import ROLES
+from ssrjax._errors import InputError
+
+if TYPE_CHECKING:
+    from ssrjax._cli.samples import Samples
+    from ssrjax._model.sample import Sample
+    from ssrjax.margins import Margin
+
+
+def add_known_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("a known side (the file then holds the other)").add_argument
+    add(
+        "--known-stress",
+        metavar="VALUE",
+        help='a fixed limit such as 120, or a distribution such as "normal(110, 6)"',
+    )
+    add("--known-strength", metavar="VALUE", help="the same, for the strength")
+
+
+def known_sides(args: argparse.Namespace) -> dict[str, Margin]:
+    """By role: none, or one."""
+    from ssrjax._model.notation import parse_side
+
+    given = {role: text for role in ROLES if (text := getattr(args, f"known_{role}")) is not None}
+    if len(given) == len(ROLES):
+        raise InputError(
+            "Both the strength and the stress are known, so there is nothing to estimate.",
+            "Leave one of the two options out, or use ssrjax reliability.",
+        )
+    return {role: parse_side(role, text) for role, text in given.items()}
+
+
+def both_sides(samples: Samples, known: Mapping[str, Margin]) -> list[Sample | Margin]:
+    """The strength and the stress, as the library takes them."""
+    read = zip(ROLES, (samples.strength, samples.stress), strict=True)
+    return [known[role] if sample is None else sample for role, sample in read]
+
+
+def measured_roles(args: argparse.Namespace) -> list[str]:
+    return [role for role in ROLES if getattr(args, f"known_{role}") is None]

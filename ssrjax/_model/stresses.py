@@ -1,0 +1,65 @@
+"""Stresses that kernels make from another: the greatest of several loads, and a multiple."""
+
+from typing import ClassVar
+
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._model.limit import FixedLimit
+from ssrjax._model.parts import Parts
+from ssrjax._numerics.domain import REAL, Domain, between
+from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins import Exponentiated, Margin
+from ssrjax.margins._formulas import anywhere
+from ssrjax.margins._point import Point
+from ssrjax.margins._wrapper import Wrapper
+
+
+class Peak(Exponentiated):
+    """Unlike a family, it can go around any margin, one with a power too."""
+
+    def __init__(self, margin: Margin, loads: Numeric) -> None:
+        vars(self).update(margin=margin, power=loads)
+
+
+class _Scaled(Wrapper):
+    _own: ClassVar = {"log_factor": REAL}
+    log_factor: Numeric
+
+    def __init__(self, margin: Margin, log_factor: Numeric) -> None:
+        vars(self).update(margin=margin, log_factor=log_factor)
+
+    @property
+    def has_moving_support(self) -> bool:  # type: ignore[override]
+        ends = np.abs([self.margin.value_range.low, self.margin.value_range.high])
+        return self.margin.has_moving_support or not np.isin(ends, (0, np.inf)).all()
+
+    @property
+    def support(self) -> Domain:  # type: ignore[override]
+        if not self.has_moving_support:
+            return self.margin.support
+        inner, factor = self.margin.support, jnp.exp(self.log_factor)
+        return between(factor * inner.low, factor * inner.high)
+
+    @anywhere
+    def tails_at(self, at: Point) -> Prob:
+        return self.margin.tails_at(_times(at, -self.log_factor))
+
+    def quantile_at(self, prob: Prob) -> Point:
+        return _times(self.margin.quantile_at(prob), self.log_factor)
+
+    def atom_mass(self) -> Prob | None:
+        return self.margin.atom_mass()
+
+
+def _times(at: Point, log_factor: Numeric) -> Point:
+    return Point(at.x * jnp.exp(log_factor), at.log_x + log_factor)
+
+
+def with_stress_scaled(parts: Parts, log_factor: Array) -> Parts:
+    strength, stress = parts.margins
+    if isinstance(stress, FixedLimit):
+        stress = stress.with_fields(value=stress.value * jnp.exp(log_factor))
+        return Parts((strength, stress), parts.copula)
+    return Parts((strength, _Scaled(stress, log_factor)), parts.copula)

@@ -1,0 +1,110 @@
+"""A user's own function of the model, or of the margin where there is only one."""
+
+import hashlib
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+from jax.typing import ArrayLike
+
+from ssrjax._compilation import settings
+from ssrjax._compilation.kernel import USER_DEFINED
+from ssrjax._errors import InputError
+from ssrjax._model.model import Model, model_of
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import STATIC, pytree
+from ssrjax._model.system import System, untraced
+from ssrjax._model.targets.base import Target
+from ssrjax._numerics.types import Array
+from ssrjax.margins import Margin
+
+UNNAMED = "function"
+OwnFunction: TypeAlias = Callable[[Model], ArrayLike] | Callable[[Margin], ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class _Program:
+    """A function as it now is. One that reads a variable is another once that has changed."""
+
+    function: Callable[..., ArrayLike]
+    digest: str
+
+    def __eq__(self, other: object) -> bool:
+        same = isinstance(other, _Program) and other.digest == self.digest
+        return same and other.function == self.function  # type: ignore[attr-defined]
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __repr__(self) -> str:
+        return USER_DEFINED
+
+
+@pytree
+class _Demand:
+    """The system and the loads as plain numbers, which is how a `Model` holds them."""
+
+    system: tuple[int, int] = field(metadata=STATIC)
+    loads: int = field(metadata=STATIC)
+
+
+@pytree
+class Function(Target):
+    label: str = field(metadata=STATIC)
+    program: _Program = field(metadata=STATIC)
+
+    @classmethod
+    def of(cls, function: Callable[..., ArrayLike], parts: Parts) -> "Function":
+        label = str(getattr(function, "__name__", UNNAMED)).replace("<lambda>", UNNAMED)
+        what = "margin" if len(parts.margins) == 1 else "Model"
+
+        def value(at: Parts) -> Array:
+            return _value(function, at, _Demand(*untraced(None)))
+
+        try:
+            with settings.own_settings():
+                code = jax.jit(value).lower(jax.tree.map(np.float64, parts)).as_text()
+        except InputError:
+            raise
+        except Exception as error:
+            cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(".")
+            raise InputError(
+                f"The quantity {label!r} cannot be compiled ({cause}).",
+                f"It must take one {what} and return one number. Write it with jax.numpy, not "
+                "NumPy or math, and with jnp.where in place of if.",
+            ) from error
+        return cls(label, _Program(function, hashlib.sha256(code.encode()).hexdigest()))
+
+    @property
+    def name(self) -> str:
+        return self.label
+
+    @property
+    def identity(self) -> str:
+        return f"{self.label} {self.program.digest[:16]}"
+
+    def for_model(self, parts: Parts) -> "Function":
+        return Function(self.label, self.of(self.program.function, parts).program)
+
+    def anchor(self, parts: Parts, system: System | None, tolerance: float) -> _Demand:
+        return _Demand(*untraced(system))
+
+    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+        assert isinstance(anchor, _Demand)
+        return _value(self.program.function, parts, anchor)
+
+
+def _value(function: Callable[..., ArrayLike], parts: Parts, demand: _Demand) -> Array:
+    whole = len(parts.margins) == 2
+    found = function(model_of(parts, demand.system, demand.loads) if whole else parts.margins[0])
+    is_array = isinstance(found, jax.Array | np.ndarray | np.generic | float | int)
+    if not is_array or np.size(found) != 1 or jnp.result_type(found).kind not in "fiu":
+        what = f"{jax.typeof(found).str_short()}" if is_array else f"a {type(found).__name__}"
+        raise InputError(
+            f"The function given as a quantity returns {what}.",
+            "Return one real number. For several, give one function for each.",
+        )
+    return jnp.asarray(found, float).reshape(())

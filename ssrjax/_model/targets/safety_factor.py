@@ -1,0 +1,152 @@
+"""The factor by which the stress may grow before R falls to a required value."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, cast
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation.kernel import kernel, take
+from ssrjax._errors import FitError
+from ssrjax._model.integral import Integral, integrate, log_odds_on
+from ssrjax._model.parts import Parts
+from ssrjax._model.pytree import pytree
+from ssrjax._model.stresses import with_stress_scaled
+from ssrjax._model.system import System, untraced
+from ssrjax._model.targets.base import Estimates, LogScale, Quantity, Scale, Target, checked_share
+from ssrjax._numerics.types import Array
+
+# A stress that is at most 0 as often as this is not made worse by a factor, in any plain sense.
+_OFTEN = 0.1
+_MOST_STEPS, _SHORTEST_STEP, _FARTHEST = 100, 1e-7, 200.0
+
+
+@dataclass(frozen=True)
+class SafetyFactor:
+    """The c with P(strength > c · stress) = `reliability`. Give it as `of`.
+
+    Above 1, the design has that much to spare. It allows for the model's copula, system and loads.
+
+    Args:
+        reliability: The R that is required.
+
+    Raises:
+        InputError: That does not lie between 0 and 1.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> fit = ssr.fit(ssr.datasets.fibres()["mm20"], 0.5, "weibull")
+        >>> print(f"{fit.estimate(ssr.SafetyFactor(0.999)):.1f}")
+        1.5
+    """
+
+    reliability: float
+
+    def __post_init__(self) -> None:
+        vars(self)["reliability"] = checked_share(
+            "A safety factor's reliability", self.reliability, "For 99.9%, use 0.999."
+        )
+
+
+class _Root(NamedTuple):
+    """log c, which is infinite where no c will do; and logit R there, with its slope in log c."""
+
+    log_factor: Array
+    integral: Integral
+    slope: Array
+
+
+@pytree
+class Factor(Target):
+    reliability: float
+
+    @property
+    def name(self) -> str:
+        return f"safety_factor({self.reliability!r})"
+
+    @property
+    def scale(self) -> Scale:
+        return LogScale()
+
+    def check(self, parts: Parts, value: float, system: System | None) -> None:
+        idle = float(parts.margins[1].cdf(0.0)) ** untraced(system)[1]
+        if idle >= _OFTEN:
+            raise FitError(
+                f"The stress is 0 or negative with a probability of {idle:.2g}, so a factor on it "
+                "does not say how much there is to spare.",
+                "Use R or the reliability index, or measure the stress from its true zero.",
+            )
+        if value in (0, np.inf):
+            why = "is below that however small" if value == 0 else "is above that however large"
+            raise FitError(
+                f"No safety factor gives R = {self.reliability!r}: R {why} the factor is.",
+                "Require another R, or use families of positive values, such as lognormal.",
+            )
+        super().check(parts, value, system)
+
+    def anchor(self, parts: Parts, system: System | None, tolerance: float) -> _Root:
+        """By Newton's method on asinh logit R, which is nearly straight, kept inside a bracket."""
+        goal = np.arcsinh(np.log(self.reliability) - np.log1p(-self.reliability))
+        at = np.zeros(len(parts.are_missing))
+        low, high, running = at - np.inf, at + np.inf, np.arange(len(at))
+        found = jax.tree.map(np.array, _try(parts, at, system=system, tolerance=tolerance))
+        for _ in range(_MOST_STEPS):
+            here, (log_odds, *_), slope = take(found, running)
+            excess = np.arcsinh(log_odds) - goal
+            low[running] = np.where(excess > 0, here, low[running])
+            high[running] = np.where(excess > 0, high[running], here)
+            at = _next(here, excess * np.hypot(1, log_odds), slope, low[running], high[running])
+            beyond = np.abs(at) > _FARTHEST
+            found.log_factor[running[beyond]] = np.inf * at[beyond]
+            going = (np.abs(at - here) > _SHORTEST_STEP) & ~beyond & ~np.isnan(excess)
+            if not len(running := running[going]):
+                break
+            own = _try(take(parts, running), at[going], system=system, tolerance=tolerance)
+            for whole, part in zip(jax.tree.leaves(found), jax.tree.leaves(own), strict=True):
+                whole[running] = part
+        found.log_factor[running] = np.nan
+        found.log_factor[np.isnan(found.integral.log_odds)] = np.nan
+        return cast(_Root, found)
+
+    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+        root = cast(_Root, anchor)
+        goal = jnp.log(self.reliability) - jnp.log1p(-self.reliability)
+
+        # Each step from the root makes one more derivative that of the implicit function.
+        def step(_: int, log_factor: Array) -> Array:
+            log_odds = log_odds_on(root.integral, with_stress_scaled(parts, log_factor), system)
+            return log_factor - (log_odds - goal) / root.slope
+
+        return jax.lax.fori_loop(0, 2, step, root.log_factor)
+
+    def quantity(self, estimates: Estimates, system: System | None) -> Quantity:
+        root = self.anchor(jax.tree.map(np.ravel, estimates.parts), system, 1e-10)
+        goal = np.log(self.reliability) - np.log1p(-self.reliability)
+        with np.errstate(all="ignore"):
+            rest = np.nan_to_num((goal - root.integral.log_odds) / root.slope)
+        working = root.log_factor + np.clip(rest, -_SHORTEST_STEP, _SHORTEST_STEP)
+        working = np.reshape(working, estimates.log_odds.shape)
+        return Quantity(self.scale.value(working), working, self.scale)
+
+
+def _next(here: Array, excess: Array, slope: Array, low: Array, high: Array) -> np.ndarray:
+    """Newton's point if it lies in the bracket; or else its middle, or a stride towards its end."""
+    stride = 1 + np.abs(here)
+    low, high = np.maximum(low, here - 2 * stride), np.minimum(high, here + 2 * stride)
+    with np.errstate(all="ignore"):
+        newton = here - excess / slope
+    return np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+
+
+@kernel(policy="costly")
+def _try(parts: Parts, log_factor: Array, *, system: System | None, tolerance: Array) -> _Root:
+    found = integrate.single(
+        with_stress_scaled(parts, log_factor), system=system, tolerance=tolerance
+    )
+    _, slope = jax.jvp(
+        lambda at: log_odds_on(found, with_stress_scaled(parts, at), system),
+        (log_factor,),
+        (jnp.ones_like(log_factor),),
+    )
+    return _Root(log_factor, found, slope)
