@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, optimize, stats
 
 import ssrjax as ssr
-from ssrjax.margins import GEV, Margin, ModifiedWeibull, Normal, Shifted, Weibull3
+from ssrjax.margins import GEV, Lognormal, Margin, ModifiedWeibull, Normal, Shifted, Weibull3
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 slow = pytest.mark.slow
@@ -163,3 +163,26 @@ def test_intervals_of_every_source_agree_roughly():
     ratios = [(1 - each.interval(side="lower").low) / (1 - plain[0]) for each in others]
     assert_allclose(np.log(ratios), 0, atol=np.log(1.6))
     assert ssr.plots.probability(fit).get_xscale() == "linear"
+
+
+@slow
+def test_a_fixed_threshold_leaves_a_regular_model():
+    ours = ssr.fit_margin(STRENGTH, "weibull3", fixed={"threshold": 9}).bound("shape")
+    plain = ssr.fit_margin(STRENGTH - 9, "weibull").bound("shape")
+    assert (ours.kind, ours.value) == ("rstar", pytest.approx(plain.value, rel=1e-5))
+
+
+@slow
+def test_the_posterior_of_a_threshold_agrees_with_a_grid():
+    priors = {"shape": Lognormal(1, 0.5), "scale": Lognormal(1.4, 0.5), "threshold": Normal(10, 1)}
+    fit = ssr.fit(STRENGTH, STRESS, ("weibull3", "normal"), "independence")
+    draws = fit.posterior(priors, seed=0)
+    ends = np.linspace(6, STRENGTH.min(), 121)
+    axes = np.linspace(-0.5, 2.5, 60), np.linspace(0.5, 2.4, 60), (ends[1:] + ends[:-1]) / 2
+    log_shape, log_scale, threshold = np.meshgrid(*axes)
+    law = stats.weibull_min(np.exp(log_shape), threshold, np.exp(log_scale))
+    log_prior = -2 * (log_shape - 1) ** 2 - 2 * (log_scale - 1.4) ** 2 - (threshold - 10) ** 2 / 2
+    weights = np.exp(log_prior + sum(map(law.logpdf, STRENGTH)))
+    # The posterior's standard deviation is 0.5, and a thousand draws are effective.
+    exact = np.average(threshold, weights=weights)
+    assert draws.estimate("strength.threshold") == pytest.approx(exact, abs=0.06)

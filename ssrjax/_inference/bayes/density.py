@@ -3,7 +3,7 @@
 Each parameter is stretched by a log or a logit, and measured at the data's centre as the solver
 does. Two non-negative parameters of one margin, such as the modified Weibull's b and lam, stand
 in for each other: they become the logs of their sum and of their ratio. Only the stretching has
-a Jacobian other than 1. A threshold is stretched below the least value, or chains would hit it.
+a Jacobian other than 1. A threshold bends away below the least value, or chains would hit it.
 """
 
 import math
@@ -22,12 +22,12 @@ from ssrjax._numerics.domain import (
     NONNEGATIVE,
     POSITIVE,
     REAL,
-    UNIT,
     Domain,
     open_ends,
     stretch,
     unstretch,
 )
+from ssrjax._numerics.elementary import log1mexp, softplus
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 
@@ -54,7 +54,7 @@ class LogPosterior:
         self._located = [Located.of(sample) for sample in samples]
         self._centres = Coordinates.of(parts, samples, indices).centres
         self._pairs = self._find_pairs()
-        self._frames = self._threshold_frames(samples)
+        self._caps = self._find_caps(samples)
 
     @property
     def stretched(self) -> np.ndarray:
@@ -68,8 +68,10 @@ class LogPosterior:
             zip(self._ranges, self._shifts(self._parts), strict=True)
         ):
             value, width = self._parameters[index].value_in(self._parts), domain.high - domain.low
-            if index in self._frames:
-                value = (value - self._frames[index][0]) / self._frames[index][1]
+            if index in self._caps:
+                top, bend = self._caps[index]
+                room = jnp.maximum((top - value) / bend, 1e-3)
+                value = top - bend * (room + log1mexp(-room))
             inset = _INSET * (width if math.isfinite(width) else 1 / self._unit(index))
             value = jnp.where(value <= domain.low, domain.low + inset, value)
             value = jnp.where(value >= domain.high, domain.high - inset, value)
@@ -92,11 +94,12 @@ class LogPosterior:
 
     def _log_prior(self, index: int, coordinate: Array) -> Array:
         domain = self._ranges[index]
-        value, log_slope = self._value(index, coordinate), _log_slope(domain, coordinate)
+        value, log_slope = self._value(index, coordinate)
         if self._parameters[index].is_held_as_log:
             at, log_slope = Point.from_log(value), log_slope + value
         else:
-            at = Point.from_log(coordinate) if domain == POSITIVE else Point.of(value)
+            is_log = domain == POSITIVE and index not in self._caps
+            at = Point.from_log(coordinate) if is_log else Point.of(value)
         return self._priors[index].log_density_at(at) + log_slope
 
     def _separate(self, point: Array) -> list[Array]:
@@ -105,37 +108,45 @@ class LogPosterior:
         for i, j in self._pairs:
             for k, sign in ((i, 1), (j, -1)):
                 own[k] = point[i] + jax.nn.log_sigmoid(sign * point[j]) - jnp.log(self._unit(k))
-        # Shifts depend only on parameters that have none.
-        shifts = self._shifts(self._members(own))
-        return [coordinate - shift for coordinate, shift in zip(own, shifts, strict=True)]
+        # A threshold's shift depends on a scale that has one itself, which takes a second pass.
+        shifted = own
+        for _ in range(2 if self._caps else 1):
+            shifts = self._shifts(self._members(own))
+            own = [coordinate - shift for coordinate, shift in zip(shifted, shifts, strict=True)]
+        return own
 
-    def _value(self, index: int, coordinate: Array) -> Array:
-        value, frame = unstretch(self._ranges[index], coordinate), self._frames.get(index)
-        return value if frame is None else frame[0] + frame[1] * value
+    def _value(self, index: int, coordinate: Array) -> tuple[Array, Array]:
+        """A parameter, and the log of its slope in its own coordinate."""
+        domain = self._ranges[index]
+        value, log_slope = unstretch(domain, coordinate), _log_slope(domain, coordinate)
+        if index not in self._caps:
+            return value, log_slope
+        top, bend = self._caps[index]
+        room = (top - value) / bend
+        return top - bend * softplus(room), log_slope - softplus(-room)
 
-    def _threshold_frames(self, samples: Sequence[Observed]) -> dict[int, tuple[Numeric, Numeric]]:
-        """For each threshold, an origin and a unit in which its range, changed here, is fixed."""
-        ceilings = [
-            margin.ceilings(jnp.min(s.scheme.limits(s.x)[1], where=s.mask, initial=jnp.inf))
-            for margin, s in zip(self._parts.margins, samples, strict=True)
-        ] + [{}]
-        frames: dict[int, tuple[Numeric, Numeric]] = {}
-        for index, parameter in enumerate(self._parameters):
-            owners = [k for k in parameter.owners if parameter.field in ceilings[k]]
-            if owners:
-                low, high = self._ranges[index].low, self._ranges[index].high
-                top = jnp.array([high, *(ceilings[k][parameter.field] for k in owners)]).min()
-                bounded = math.isfinite(low)
-                frames[index] = (low, top - low) if bounded else (top, self._centres[owners[0]].sd)
-                self._ranges[index] = UNIT if bounded else Domain(high=0)
-        return frames
+    def _find_caps(self, samples: Sequence[Observed]) -> dict[int, tuple[Array, Array]]:
+        """For each threshold, its upper limit and the distance over which it bends towards that."""
+        caps: dict[int, tuple[Array, Array]] = {}
+        for k, (margin, sample) in enumerate(zip(self._parts.margins, samples, strict=True)):
+            if not margin.has_moving_support:
+                continue
+            least = jnp.min(sample.scheme.limits(sample.x)[1], where=sample.mask, initial=jnp.inf)
+            ceilings = margin.ceilings(least)
+            for index, parameter in enumerate(self._parameters):
+                if k in parameter.owners and parameter.field in ceilings:
+                    top = caps[index][0] if index in caps else self._ranges[index].high
+                    top = jnp.minimum(top, ceilings[parameter.field])
+                    caps[index] = top, self._centres[k].sd / 2
+                    self._ranges[index] = Domain(self._ranges[index].low)
+        return caps
 
     def _members(self, own: Sequence[Array]) -> Parts:
         members = list(self._parts.members)
         for index, parameter in enumerate(self._parameters):
             for k in parameter.owners:
                 members[k] = members[k].with_fields(
-                    **{parameter.field: self._value(index, own[index])}
+                    **{parameter.field: self._value(index, own[index])[0]}
                 )
         return Parts.of(members)
 

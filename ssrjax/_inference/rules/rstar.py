@@ -20,11 +20,13 @@ def ends(fits: Fits, request: Request) -> Ends:
 
 
 def has_threshold(fits: Fits) -> bool:
-    problem = fits.problem
-    return any(
-        margin.has_moving_support and any(index is not None for index in own)
-        for margin, own in zip(problem.parts.margins, problem.indices, strict=False)
-    )
+    """Whether a support moves with a free parameter."""
+    for margin, own in zip(fits.problem.parts.margins, fits.problem.indices, strict=False):
+        free = {name for name, k in zip(margin.field_domains, own, strict=True) if k is not None}
+        # A family that does not name its threshold may move with any parameter.
+        if margin.has_moving_support and free & set(margin.ceilings(np.zeros(())) or free):
+            return True
+    return False
 
 
 def on_bound(fits: Fits, request: Request) -> np.ndarray:
