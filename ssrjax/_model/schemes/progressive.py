@@ -49,7 +49,7 @@ class Progressive(Sequential):
         return failure + self.withdrawn * survival
 
     def pivot(self, margin: Margin, at: Point) -> Array | None:
-        return super().pivot(margin, at) if self.limit is None else None
+        return super().pivot(margin, at)
 
     def limits(self, x: Array) -> tuple[Array, Array]:
         xp = arrays_for((self, x))
