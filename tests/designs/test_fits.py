@@ -99,11 +99,18 @@ def test_a_row_with_a_count_stands_that_many_times():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["hybrid", "adaptive"])
-def test_withdrawn_units_are_units_of_their_own_in_rstar_and_the_sandwich(name):
-    failures, left = outcome(drawn(name))
-    units = ssr.Sample.right_censored([*failures, *left], [0] * len(failures) + [1] * len(left))
-    ours, expected = (ssr.fit_margin(sample, "weibull") for sample in (drawn(name), units))
+@pytest.mark.parametrize("limit", [3.5, 9])
+def test_a_hybrid_test_is_type1_or_type2_as_it_ended(limit):
+    """For r* and for the sandwich, each withdrawn unit is a unit of its own."""
+    x, design = (
+        np.array([1.1, 1.9, 2.2, 2.9, 3.2, 3.9]),
+        ssr.Design(removals=[0, 0, 0, 0, 0, 4], limit=limit),
+    )
+    hybrid = ssr.Sample.progressive(x[x < limit], design=design)
+    failures, left = outcome(hybrid)
+    flags, scheme = np.arange(10) >= len(failures), "type2" if x[-1] < limit else "type1"
+    units = ssr.Sample.right_censored([*failures, *left], flags, scheme)
+    ours, expected = (ssr.fit_margin(sample, "weibull") for sample in (hybrid, units))
     for options in ({"kind": "rstar"}, {"covariance": "robust"}):
         assert ours.interval("scale", **options) == pytest.approx(
             expected.interval("scale", **options), rel=1e-4

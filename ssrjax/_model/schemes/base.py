@@ -56,6 +56,10 @@ class Scheme:
         """
         return margin.tails_at(at).logit
 
+    def layers(self, rows: "Observed") -> tuple["Observed", ...]:
+        """Rows that add up to these, each with its own `pivot`: several if chance decides that."""
+        return (rows,)
+
     def limits(self, x: Array) -> tuple[Array, Array]:
         """The least and the greatest that each row's real value can be."""
         return x, x
@@ -127,6 +131,9 @@ class Observed:
     def weighted(self, terms: Array) -> Array:
         """Each row's term times its count, and 0 for the padding."""
         return jnp.where(self.mask, terms if self.counts is None else self.counts * terms, 0)
+
+    def only_if(self, condition: Array | bool) -> Self:
+        return dataclasses.replace(self, mask=self.mask & condition)
 
     def padded(self) -> Self:
         rows = jax.tree.map(padded, self)

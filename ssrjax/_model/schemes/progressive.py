@@ -48,8 +48,12 @@ class Progressive(Sequential):
         survival = jnp.where(self.withdrawn > 0, margin.tails_at(at).log_q, 0)
         return failure + self.withdrawn * survival
 
-    def pivot(self, margin: Margin, at: Point) -> Array | None:
-        return super().pivot(margin, at)
+    def layers(self, rows: Observed) -> tuple[Observed, ...]:
+        """A hybrid test that ended at a failure is type II, and one that met its limit type I."""
+        if self.unreached is None:
+            return (rows,)
+        stopped = (self.unreached & rows.mask).any()
+        return rows.only_if(~stopped), self.units(rows).only_if(stopped)
 
     def limits(self, x: Array) -> tuple[Array, Array]:
         xp = arrays_for((self, x))
