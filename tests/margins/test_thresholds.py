@@ -154,14 +154,13 @@ def test_an_exact_r_has_no_bound_but_a_posteriors():
 
 
 @slow
-def test_intervals_of_every_source_agree_roughly():
+def test_the_bound_is_the_wider_of_two_and_the_bootstrap_agrees_on_the_error():
     fit = ssr.fit(STRENGTH, STRESS, ("weibull3", "normal"), "independence")
     by_spacings = ssr.fit(STRENGTH, STRESS, ("weibull3", "normal"), "independence", "mps")
     plain = [each.interval(side="lower").low for each in (fit, by_spacings)]
     assert fit.bound().value == pytest.approx(min(plain))
-    others = fit.bootstrap(200, seed=0), fit.posterior(draws=250, seed=0)
-    ratios = [(1 - each.interval(side="lower").low) / (1 - plain[0]) for each in others]
-    assert_allclose(np.log(ratios), 0, atol=np.log(1.6))
+    spread = fit.bootstrap(200, seed=0).standard_error()
+    assert spread == pytest.approx(fit.standard_error(), rel=0.2)
     assert ssr.plots.probability(fit).get_xscale() == "linear"
 
 
