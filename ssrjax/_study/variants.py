@@ -110,8 +110,6 @@ class Recipe:
         margins = zip(SIDES, true.margins, given.margins or own.margins, strict=True)
         fitted = tuple(exact if role in known else family for role, exact, family in margins)
         families = Parts(fitted, given.copula or own.copula)
-        if len(families.copula.parameters) > 1:
-            raise InputError("The copula has several parameters.", "A fit takes one at most.")
         estimator, parts = specify(
             families, "mle" if bayes else self.name,
             given.shared, given.fixed, given.one_step, given.as_published, given.solver, known,

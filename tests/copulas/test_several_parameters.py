@@ -58,3 +58,12 @@ def test_sandwich_bootstrap_and_posterior_agree_on_the_spread():
     for of in ("R", "copula.theta", "copula.delta"):
         widths = [np.ptp(each.interval(of)) for each in (boot, post)]
         assert_allclose(widths, np.ptp(fit.interval(of)), rtol=0.2)
+
+
+@pytest.mark.slow
+def test_a_study_recovers_both_parameters():
+    rows = ssr.simulate(TRUTH, 128, runs=200, seed=0, of=["copula.theta", "copula.delta"]).rows
+    for row in rows:
+        assert row["failed"] == 0
+        assert abs(row["bias"]) < 0.1
+        assert row["asymptotic_coverage"] > 0.88

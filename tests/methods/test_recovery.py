@@ -5,7 +5,8 @@ import pytest
 
 import ssrjax as ssr
 from ssrjax._methods import METHODS, method_named, search
-from ssrjax.copulas._registry import registry
+from ssrjax.copulas._registry import COMPARED, registry
+from ssrjax.margins._registry import COMPARED as MARGINS
 from tests.copulas.examples import example as example_copula
 from tests.margins.examples import NAMES, example
 
@@ -16,6 +17,13 @@ BY_COPULA_STEP = {method_named(name).equations.dependence: name for name in reve
 N = 500
 
 
+def cases(names):
+    """Only the families that `compare` tries by default are in the quick tests."""
+    return [
+        pytest.param(n, marks=[pytest.mark.slow] * (n not in COMPARED + MARGINS)) for n in names
+    ]
+
+
 @pytest.fixture
 def choose_form(monkeypatch):
     """ML takes the batch form of its kernel, as in a bootstrap. The others take the lone form."""
@@ -24,7 +32,7 @@ def choose_form(monkeypatch):
     )
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("name", cases(NAMES))
 def test_each_method_recovers_a_margin(name, choose_form):
     truth, order = example(name), np.arange(1, N + 1)
     # At these quantiles the methods are exact. Any other is nearly so at the last.
@@ -38,13 +46,13 @@ def test_each_method_recovers_a_margin(name, choose_form):
         assert found.params == pytest.approx(truth.params, rel=tolerance), method
 
 
-@pytest.mark.parametrize("name", [name for name, family in registry().items() if family.parameters])
+@pytest.mark.parametrize("name", cases(name for name, one in registry().items() if one.parameters))
 def test_each_method_recovers_a_copula(name, choose_form):
     truth = example_copula(name)
     u, v = truth.sample(N, seed=0)
-    for method in BY_COPULA_STEP.values():
+    several = len(truth.parameters) > 1
+    for method in set(BY_COPULA_STEP.values()) - ({"itau"} if several else set()):
         choose_form(method)
+        found = ssr.fit_copula(u, v, name, method, one_step=not several)
         # Four standard errors of τ at this size.
-        assert ssr.fit_copula(u, v, name, method).copula.tau == pytest.approx(
-            truth.tau, abs=0.12
-        ), method
+        assert found.copula.tau == pytest.approx(truth.tau, abs=0.12), method
