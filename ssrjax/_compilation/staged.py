@@ -44,7 +44,7 @@ def staged(function: Callable[..., Result], like: Result, size: int, *arguments:
     Its results are floats, shaped as the leaves of `like`. A lane works on `size` values at once.
     """
     (leaves, structure), (results, tree) = map(jax.tree.flatten, (arguments, like))
-    leaves = list(map(jnp.asarray, leaves))
+    leaves = [jnp.asarray(v, float if jnp.result_type(v).kind == "f" else None) for v in leaves]
     # A scalar that is batched, sharded and varying wherever any argument is, to type the results.
     anchor = sum(leaf.astype(float).sum() for leaf in leaves)
     body = _Body(function, structure, list(map(np.shape, results)), size)

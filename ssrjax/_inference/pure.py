@@ -28,8 +28,8 @@ from ssrjax.margins._base import Point
 from ssrjax.margins._starts import Summary
 
 Samples = tuple[Observed, ...]
-# In float32, rounding may move a value by this share of the spread, and R by less.
-_COARSEST_ROUNDING = 5e-4
+# In float32, rounding may move a value by this share of the spread, and R by up to thrice that.
+_COARSEST_ROUNDING = 2e-4
 # Two fits of one sample, from different starts, give probabilities that agree better than this.
 _SOLVER_ERROR = 1e-5
 

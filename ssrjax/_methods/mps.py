@@ -25,7 +25,7 @@ from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point
 
 # Between values closer than this, relative to their size, two cdfs cancel to a few digits.
-_NARROW = 1e-8
+_NARROW = {64: 1e-8, 32: 1e-4}  # By a float's bits.
 
 
 class Gaps(NamedTuple):
@@ -52,7 +52,8 @@ class Spacings(Objective[Gaps]):
         x, mask, index = ranking.sorted, sample.mask, jnp.arange(sample.mask.size)
         width, tied = x - jnp.roll(x, 1), ranking.first < index
         spread = pick(x, mask.sum() - 1) - x[0]
-        narrow = (index > 0) & (width < _NARROW * jnp.minimum(jnp.abs(x), 100 * spread))
+        least = _NARROW[jnp.finfo(x.dtype).bits]
+        narrow = (index > 0) & (width < least * jnp.minimum(jnp.abs(x), 100 * spread))
         log_width = log(jnp.where(narrow & ~tied, width, 1.0))
         return Gaps(Point.of(x), mask, index == mask.sum() - 1, narrow | tied, log_width)
 

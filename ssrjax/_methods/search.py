@@ -23,6 +23,7 @@ from ssrjax.margins._base import SMALLEST_DRAW
 
 Data = TypeVar("Data")
 Start = TypeVar("Start")
+_COARSENESS = 100
 
 
 class Optimum(NamedTuple):
@@ -97,12 +98,16 @@ def optimise(
 ) -> Optimum:
     """Inside a kernel, minimise the sum of `terms` for one lane."""
 
+    # The solver's tolerances suit float64. A smaller objective meets them in float32.
+    coarse = start.dtype == jnp.float32
+
     def at(point: Vector, inputs: tuple[Coordinates, Data]) -> list[Array]:
-        return terms(inputs[0].decode(point), inputs[1])
+        found = terms(inputs[0].decode(point), inputs[1])
+        return [each / _COARSENESS for each in found] if coarse else found
 
     box = coordinates.box
     found = minimise(solver, at, start, box, coordinates.bounded_count, (coordinates, data))
-    reach = 0.5 * jnp.abs(found.curvature) ** -0.5
+    reach = 0.5 * jnp.abs(found.curvature * (_COARSENESS if coarse else 1)) ** -0.5
     reach = jnp.where(box.logarithmic | jnp.isinf(reach), jnp.minimum(reach, 0.3), reach)
     return Optimum(coordinates.settle(found.point), found.value, found.status, found.point, reach)
 
