@@ -12,6 +12,7 @@ from ssrjax._version import __version__
 if TYPE_CHECKING:
     from ssrjax import copulas, datasets, margins, plots
     from ssrjax._api.analyze import Report, analyze
+    from ssrjax._api.assess import Assessment, assess
     from ssrjax._api.bootstrap import Bootstrap
     from ssrjax._api.bound import Bound
     from ssrjax._api.checks import GoodnessOfFit
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from ssrjax._api.estimator import Estimate, estimator
     from ssrjax._api.fit import Fit, fit
     from ssrjax._api.parts import CopulaFit, MarginFit, fit_copula, fit_margin
+    from ssrjax._api.plan import Plan, plan
     from ssrjax._api.posterior import Posterior
     from ssrjax._api.study import Study, simulate
     from ssrjax._files import Table, read
@@ -31,6 +33,7 @@ if TYPE_CHECKING:
 
 _SUBPACKAGES = ("copulas", "datasets", "margins", "plots")
 _HOMES = {
+    "Assessment": "_api.assess",
     "Bootstrap": "_api.bootstrap",
     "Bound": "_api.bound",
     "Comparison": "_api.compare",
@@ -43,6 +46,7 @@ _HOMES = {
     "Interval": "_inference.rules.base",
     "MarginFit": "_api.parts",
     "Model": "_model.model",
+    "Plan": "_api.plan",
     "Posterior": "_api.posterior",
     "Quantile": "_model.targets.quantile",
     "Report": "_api.analyze",
@@ -51,16 +55,19 @@ _HOMES = {
     "Study": "_api.study",
     "Table": "_files",
     "analyze": "_api.analyze",
+    "assess": "_api.assess",
     "compare": "_api.compare",
     "estimator": "_api.estimator",
     "fit": "_api.fit",
     "fit_copula": "_api.parts",
     "fit_margin": "_api.parts",
+    "plan": "_api.plan",
     "read": "_files",
     "simulate": "_api.study",
 }
 
 __all__ = [
+    "Assessment",
     "Bootstrap",
     "Bound",
     "Comparison",
@@ -76,6 +83,7 @@ __all__ = [
     "Interval",
     "MarginFit",
     "Model",
+    "Plan",
     "Posterior",
     "Quantile",
     "Report",
@@ -85,6 +93,7 @@ __all__ = [
     "Table",
     "__version__",
     "analyze",
+    "assess",
     "compare",
     "copulas",
     "datasets",
@@ -93,6 +102,7 @@ __all__ = [
     "fit_copula",
     "fit_margin",
     "margins",
+    "plan",
     "plots",
     "read",
     "simulate",

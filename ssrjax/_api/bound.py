@@ -1,14 +1,15 @@
 """A one-sided confidence bound."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Self
 
 from ssrjax._presentation.answer import kind_in_words
 from ssrjax._presentation.tables import show
 
 
-@dataclass(frozen=True, repr=False)
-class Bound:
-    """A one-sided confidence bound, as `Fit.bound` returns it. It prints as a sentence.
+@dataclass(frozen=True, repr=False, eq=False)
+class Bound(float):
+    """A one-sided confidence bound, as `Fit.bound` returns it: a number that prints as a sentence.
 
     Attributes:
         value: The bound.
@@ -25,11 +26,11 @@ class Bound:
     side: str
     level: float
     of: str
-    estimate: float = field(compare=False)
+    estimate: float
     fallback: str | None = None
 
-    def __float__(self) -> float:
-        return self.value
+    def __new__(cls, value: float, *_: object, **__: object) -> Self:
+        return super().__new__(cls, value)
 
     def __repr__(self) -> str:
         return (

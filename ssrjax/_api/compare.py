@@ -71,15 +71,15 @@ def compare(
     given = [known.get(k, each) for k, each in enumerate((strength, stress))]
     pairs = not known and can_be_pairs(list(map(as_sample, SIDES, given)))
     usual = copula_registry.COMPARED if pairs else ["independence"]
-    own_margins = _families(margins, margin_registry.COMPARED, margin_registry.margin_family)
-    own_copulas = _families(copulas, usual, copula_registry.copula_family)
+    own_margins = families_in(margins, margin_registry.COMPARED, margin_registry.margin_family)
+    own_copulas = families_in(copulas, usual, copula_registry.copula_family)
     for k, copula in itertools.product(known, own_copulas):
         check_independent(SIDES[k], copula)
     data = Data.of(given, [REAL] * 2, any(map(is_dependent, own_copulas)))
     return Comparison(warned(rank_models(data, own_margins, own_copulas, criterion, progress)))
 
 
-def _families(given: object, usual: Sequence[str], resolve: Callable[..., Kind]) -> list[Kind]:
+def families_in(given: object, usual: Sequence[str], resolve: Callable[..., Kind]) -> list[Kind]:
     listed = usual if given is None else given if isinstance(given, list | tuple) else [given]
     if not listed:
         raise InputError("A list of families is empty.", "Name at least one, or leave it out.")

@@ -64,11 +64,14 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
         help='for --bayes: "gamma(shape=2, scale=0.5)" for every parameter, or repeated as '
         '"strength.shape=gamma(...)" for some (default: weak priors, which are printed)',
     )
+    add_output_options(parser)
 
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
     output = parser.add_argument_group("output")
     add = output.add_argument
     add("--json", action="store_true", help="print the results as JSON")
-    add("--report", metavar="OUT.html", help="also write a page with tables, plots and checks")
+    add("--report", metavar="OUT.html", help="also write a page with tables and plots")
     add_progress_option(output)
 
 

@@ -185,6 +185,7 @@ def load_input(
         drop_missing=args.drop_missing,
         censored_value=args.censored_value,
         set_size=args.set_size,
+        unpair="leave out --paired" if "paired" in args else "give --copula independence",
     )
     kinds = {kind for sample in loaded.samples.values() for kind in sample.companions}
     if args.scheme and not kinds & {"censored", "upper"}:

@@ -7,12 +7,14 @@ from collections.abc import Iterable
 from types import ModuleType
 from typing import Any, NoReturn
 
-from ssrjax._cli import compare, demo, fit, reliability, simulate
+from ssrjax._cli import assess, compare, demo, fit, plan, reliability, simulate
 from ssrjax._errors import InputError, unknown_name
 from ssrjax._version import __version__
 
 _COMMANDS: dict[str, tuple[ModuleType, str]] = {
     "demo": (demo, "run the whole analysis on simulated pairs"),
+    "assess": (assess, "decide whether test results show a required R"),
+    "plan": (plan, "find how many specimens a test needs"),
     "fit": (fit, "estimate R from a file, with intervals"),
     "compare": (compare, "rank margins and copulas for a file, and see how far R moves"),
     "reliability": (reliability, "compute R from known parameters"),

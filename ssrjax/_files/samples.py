@@ -60,7 +60,10 @@ def load_samples(
     drop_missing: bool,
     censored_value: str | None,
     set_size: int | None,
+    unpair: str,
 ) -> LoadedData:
+    """`unpair` is how a user says that the rows are not pairs."""
+    remedy = unpair if paired else "leave out --groups"
     sides = _sides(requests)
     samples = [_fields(side, censored_value, set_size) for side in sides]
     used = [field for own in samples for field in own.values()]
@@ -68,7 +71,7 @@ def load_samples(
     lengths = [_length(side, sides) for side in sides]
     # A group labels a row, so grouped samples keep their rows together under any copula.
     if together := len(sides) == 2 and (paired or any("groups" in own for own in samples)):
-        lengths = [_common_length(sides, lengths, paired, drop_missing, notes)] * 2
+        lengths = [_common_length(sides, lengths, remedy, drop_missing, notes)] * 2
         kept = [_rows_kept(used, lengths[0], drop_missing, notes)] * 2
     else:
         kept = [
@@ -86,7 +89,7 @@ def load_samples(
         end = max(n for other, n in zip(sides, lengths, strict=True) if other.frame is side.frame)
         if len(rest := column.rows[end:]):
             notes.append(f"{column.source} has no values in {row_list(rest)}, at its end.")
-    doubts = [*_doubts(sides, together), *(d for field in used for d in field.cautions)]
+    doubts = [*_doubts(sides, together, remedy), *(d for field in used for d in field.cautions)]
     doubts += [doubt for own in samples for doubt in cautions.about_dropped(own["values"])]
     return LoadedData(loaded, tuple(dict.fromkeys(notes)), tuple(dict.fromkeys(doubts)))
 
@@ -157,7 +160,7 @@ def _describe(sides: list[_Side]) -> Iterator[str]:
         yield from (f"{frame.source}: " * two_files + note for note in notes)
 
 
-def _doubts(sides: list[_Side], together: bool) -> Iterator[str]:
+def _doubts(sides: list[_Side], together: bool, remedy: str) -> Iterator[str]:
     yield from cautions.about_units([side.values for side in sides])
     yield from (d for s in sides if s.guessed for d in cautions.about_guess(s.role, s.values))
     for frame in dict.fromkeys(side.frame for side in sides):
@@ -169,7 +172,7 @@ def _doubts(sides: list[_Side], together: bool) -> Iterator[str]:
         if together and len(own) == 1 and frame.selection:
             yield (
                 "The two labels' rows are paired in the order in which they stand. If they are "
-                "separate samples, give --copula independence."
+                f"separate samples, {remedy}."
             )
 
 
@@ -184,12 +187,11 @@ def _length(side: _Side, sides: list[_Side]) -> int:
 
 
 def _common_length(
-    sides: list[_Side], lengths: list[int], paired: bool, drop_missing: bool, notes: list[str]
+    sides: list[_Side], lengths: list[int], remedy: str, drop_missing: bool, notes: list[str]
 ) -> int:
     (one, two), (short, long) = sides, sorted(lengths)
     if short < long:
         sizes = f"The strength has {count(lengths[0], 'row')} and the stress {lengths[1]:,}"
-        remedy = "give --copula independence" if paired else "leave out --groups"
         if one.frame is not two.frame:
             raise InputError(f"{sizes}, so they are not pairs.", f"For separate samples, {remedy}.")
         if not drop_missing:

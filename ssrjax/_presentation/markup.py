@@ -3,19 +3,30 @@
 import base64
 import html
 import io
+import platform
 import warnings
 from collections.abc import Callable, Sequence
+from importlib import metadata, resources
 from typing import NamedTuple
 
 from matplotlib import style
 from matplotlib.figure import Figure
 
+from ssrjax._compilation.hardware import current_device
 from ssrjax._errors import FitError, InputError
 from ssrjax._presentation.tables import Block, TextTable, as_html, harmless
+from ssrjax._version import __version__
 
 _SIZE = (5.6, 4.0)
 # The browser sets the letters, as it has fonts for every script. The salt makes pages repeatable.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "ssrjax"}
+_HEAD = """<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy"
+ content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">"""
 
 
 class Picture(NamedTuple):
@@ -24,6 +35,24 @@ class Picture(NamedTuple):
     name: str
     draw: Callable[..., object]
     caption: str
+
+
+def whole_page(title: str, *parts: str) -> str:
+    css = resources.files(__package__).joinpath("style.css").read_text("utf-8")
+    head = [_HEAD, f"<title>{text(title)}</title>", f"<style>\n{css}</style>", "</head>"]
+    return "\n".join([*head, "<body>", f"<h1>{text(title)}</h1>", *parts, "</body>", "</html>\n"])
+
+
+def made_with() -> str:
+    setting = ", ".join(f"{name} {metadata.version(name)}" for name in ("jax", "numpy", "scipy"))
+    return (
+        f"ssrjax {__version__}, {setting}, Python {platform.python_version()}; "
+        f"computed on {current_device().platform}."
+    )
+
+
+def code(command: str) -> str:
+    return f"<pre><code>{text(command)}</code></pre>"
 
 
 def text(content: str) -> str:

@@ -1,11 +1,8 @@
 """What the page says, and in what order."""
 
-import platform
 from collections.abc import Sequence
 from functools import partial
-from importlib import metadata, resources
 
-from ssrjax._compilation.hardware import current_device
 from ssrjax._errors import FitError, InputError
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.goodness import Checks, check_fit
@@ -13,7 +10,16 @@ from ssrjax._model.parts import SIDES
 from ssrjax._presentation import answer
 from ssrjax._presentation import report as tables
 from ssrjax._presentation.data_forms import report_dict
-from ssrjax._presentation.markup import Picture, blocks, figures, section, text, warning_box
+from ssrjax._presentation.markup import (
+    Picture,
+    blocks,
+    code,
+    figures,
+    made_with,
+    section,
+    warning_box,
+    whole_page,
+)
 from ssrjax._presentation.plots.distribution import distribution
 from ssrjax._presentation.plots.interference import interference
 from ssrjax._presentation.plots.intervals import intervals
@@ -22,17 +28,8 @@ from ssrjax._presentation.plots.probability import probability, qq
 from ssrjax._presentation.plots.profile import profile
 from ssrjax._presentation.results import check_blocks
 from ssrjax._presentation.tables import Block, TextTable
-from ssrjax._version import __version__
 
 _CHECK_REPLICATES = 1000
-_HEAD = """<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
- content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>Stress–strength reliability</title>"""
 
 
 def page(
@@ -44,11 +41,8 @@ def page(
 ) -> str:
     """`checks` are run here unless given. `names` are the columns'; `command` repeats the run."""
     tests, doubts = _tests(report, checks, progress)
-    setting = ", ".join(f"{name} {metadata.version(name)}" for name in ("jax", "numpy", "scipy"))
-    parts = [
-        _HEAD,
-        f"<style>\n{resources.files(__package__).joinpath('style.css').read_text('utf-8')}</style>",
-        "</head>\n<body>\n<h1>Stress–strength reliability</h1>",
+    return whole_page(
+        "Stress–strength reliability",
         f'<div class="answer">{blocks(answer.answer(report))}</div>',
         warning_box([*report.warnings, *doubts]),
         section(
@@ -61,17 +55,10 @@ def page(
         section("Details", blocks(tables.details(report))),
         section(
             "To reproduce",
-            f"<pre><code>{text(command)}</code></pre>" if command else blocks([_options(report)]),
-            blocks(
-                [
-                    f"Seed {report.settings.seed}. ssrjax {__version__}, {setting}, "
-                    f"Python {platform.python_version()}; computed on {current_device().platform}."
-                ]
-            ),
+            code(command) if command else blocks([_options(report)]),
+            blocks([f"Seed {report.settings.seed}. {made_with()}"]),
         ),
-        "</body>\n</html>\n",
-    ]
-    return "\n".join(parts)
+    )
 
 
 def _tests(

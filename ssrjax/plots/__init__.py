@@ -6,9 +6,11 @@ from typing import Literal, cast
 from matplotlib.axes import Axes
 
 from ssrjax._api.analyze import Report
+from ssrjax._api.assess import Assessment
 from ssrjax._api.bootstrap import Bootstrap
 from ssrjax._api.fit import Fit
 from ssrjax._api.parts import MarginFit
+from ssrjax._api.plan import Plan
 from ssrjax._api.posterior import Posterior
 from ssrjax._api.result import record_of
 from ssrjax._errors import InputError
@@ -17,14 +19,26 @@ from ssrjax._inference.resampled import Resampled
 from ssrjax._model.model import Model
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
+from ssrjax._presentation.plots import chance as _chance
 from ssrjax._presentation.plots import distribution as _distribution
 from ssrjax._presentation.plots import interference as _interference
 from ssrjax._presentation.plots import intervals as _intervals
 from ssrjax._presentation.plots import pairs as _pairs
 from ssrjax._presentation.plots import probability as _probability
 from ssrjax._presentation.plots import profile as _profile
+from ssrjax._presentation.plots import verdict as _verdict
 
-__all__ = ["distribution", "interference", "intervals", "pairs", "probability", "profile", "qq"]
+__all__ = [
+    "chance",
+    "distribution",
+    "interference",
+    "intervals",
+    "pairs",
+    "probability",
+    "profile",
+    "qq",
+    "tails",
+]
 
 _A_FIT = ("a fit", "the result of ssr.fit, or report.fits['mle']")
 
@@ -252,6 +266,52 @@ def intervals(report: Report, of: str = "R", ax: Axes | None = None) -> Axes:
     """
     _require(report, (Report,), "a report", "the result of ssr.analyze")
     return _intervals.intervals(record_of(report), of, ax)
+
+
+def tails(found: Assessment, ax: Axes | None = None, *, names: Sequence[str] | None = None) -> Axes:
+    """The tails of a verdict's plausible models over the data, on a log scale.
+
+    Args:
+        found: The result of `assess`.
+        ax: The axes to draw on; by default a new figure's.
+        names: The strength's and the stress's, for the labels.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: An argument is not of that kind.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> ssr.plots.tails(ssr.assess(ssr.datasets.fibres()["mm20"], 0.5)).get_yscale()
+        'log'
+    """
+    _require(found, (Assessment,), "a verdict", "the result of ssr.assess")
+    return _verdict.tails(record_of(found), ax, names)
+
+
+def chance(needed: Plan, ax: Axes | None = None) -> Axes:
+    """The chance that a planned test passes, against its size.
+
+    Args:
+        needed: The result of `plan`.
+        ax: The axes to draw on; by default a new figure's.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: An argument is not of that kind.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> model = ssr.Model(ssr.margins.Weibull(20, 150), 95)
+        >>> ssr.plots.chance(ssr.plan(model, seed=0, runs=256)).get_ylabel()
+        'Chance of passing'
+    """
+    _require(needed, (Plan,), "a plan", "the result of ssr.plan")
+    return _chance.chance(record_of(needed), ax)
 
 
 def _require(given: object, kinds: tuple[type, ...], what: str, example: str) -> None:

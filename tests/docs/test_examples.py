@@ -65,7 +65,7 @@ def test_a_wrong_output_is_noticed(tmp_path):
 
 @pytest.mark.parametrize("words", COMMANDS, ids=" ".join)
 def test_commands(words, capsys):
-    if words[0] in ("fit", "compare", "simulate") and "--help" not in words:
+    if words[0] in ("assess", "fit", "compare", "simulate") and "--help" not in words:
         if not (ROOT / words[1]).is_file():
             # It needs a file of the user's, so can only be parsed.
             assert build_parser().parse_args(list(words)).run.__module__.endswith(words[0])

@@ -16,7 +16,7 @@ DIRECTIVES = {
     for name, options in re.findall(r"^::: ssrjax\.([\w.]+)\n((?: .*\n)*)", REFERENCE, re.M)
 }
 LISTED = [*DIRECTIVES, *(f"{name}.{each}" for name, own in DIRECTIVES.items() for each in own)]
-PROTOCOLS = {"tree_flatten", "tree_unflatten", *dir(tuple), *dir(Exception)}
+PROTOCOLS = {"tree_flatten", "tree_unflatten", *dir(tuple), *dir(float), *dir(Exception)}
 
 
 def find(name):

@@ -1,0 +1,60 @@
+"""`ssrjax assess` beside the main job's command, and `plan` beside the warm main job.
+
+python -m benchmarks.verdict_speed [DAMS.csv]
+"""
+
+import argparse
+import os
+import statistics
+import tempfile
+from pathlib import Path
+
+from benchmarks import checkouts, main_job, timing
+
+LATER_RUNS = 3
+
+
+def commands(pairs: str, samples: str, cache: str) -> list[tuple[str, float, float, int]]:
+    """Each has a cache of its own, and they take turns."""
+    jobs = [
+        (checkouts.Checkout(checkouts.HERE, f"{cache}/{words[0]}"), words)
+        for words in (("assess", samples, "--require", "0.999"), ("fit", pairs, "--seed", "0"))
+    ]
+    first, *later = (
+        [checkout.run("-m", "ssrjax", *words)[0] for checkout, words in jobs]
+        for _ in range(1 + LATER_RUNS)
+    )
+    medians = map(statistics.median, zip(*later, strict=True))
+    return [("`ssrjax assess`, empty cache", *first, 2), ("The same, full cache", *medians, 2)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", nargs="?", help="a CSV file of pairs (default: simulated ones)")
+    os.environ["SSRJAX_CACHE"] = "off"
+    os.environ.pop("JAX_COMPILATION_CACHE_DIR", None)
+    args = timing.start(__doc__, parser)
+
+    import numpy as np
+
+    import ssrjax as ssr
+
+    with tempfile.TemporaryDirectory() as scratch:
+        pairs = args.file or str(main_job.simulate_pairs(Path(scratch, "pairs.csv")))
+        # The requirement is not shown here, so the verdict has the most to work out.
+        samples, rng = f"{scratch}/samples.csv", np.random.default_rng(0)
+        values = np.column_stack([150 * rng.weibull(20, 20), rng.normal(100, 6, 20)])
+        np.savetxt(samples, values, "%.1f", ",", header="strength,stress", comments="")
+        rows = commands(pairs, samples, scratch)
+        x, y = np.loadtxt(pairs, delimiter=",", skiprows=1).T
+    model = ssr.Model(ssr.margins.Normal(3.5, 1), 0)
+    job = timing.warm(lambda: ssr.analyze(x, y, replicates=main_job.REPLICATES, seed=0))
+    rows.append(("`plan`, warm", timing.warm(lambda: ssr.plan(model, 0.99, seed=0), 3), job, 20))
+    timing.table(
+        ["Run", "Time", "Main job", "Ratio", "Allowed"],
+        [(name, f"{a:.3g} s", f"{b:.3g} s", f"{a / b:.2f}", most) for name, a, b, most in rows],
+    )
+
+
+if __name__ == "__main__":
+    main()

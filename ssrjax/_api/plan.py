@@ -1,0 +1,133 @@
+"""`plan`, and its result."""
+
+from typing import TYPE_CHECKING, Literal
+
+from ssrjax._api.assess import checked_requirement
+from ssrjax._api.result import Result, warned
+from ssrjax._errors import InputError, choose, option
+from ssrjax._inference.planning import Planned, SizeRow, Trial
+from ssrjax._model.design import Designs, design_pair
+from ssrjax._model.limit import FixedLimit
+from ssrjax._model.model import Model
+from ssrjax._model.parts import SIDES
+from ssrjax._model.targets.base import checked_share
+from ssrjax._numerics.checks import MAX_REPLICATES, confidence_level, whole_number
+from ssrjax._numerics.random import resolve_seed
+from ssrjax._numerics.types import Seed
+from ssrjax._presentation.data_forms import Json
+from ssrjax._presentation.planning import plan_blocks, plan_dict
+from ssrjax._presentation.tables import Block, as_frame
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def plan(
+    model: Model,
+    require: float = 0.99,
+    level: float = 0.95,
+    chance: float = 0.8,
+    known: Literal["strength", "stress"] | None = None,
+    design: Designs | None = None,
+    seed: Seed = None,
+    *,
+    runs: int = 2048,
+    progress: bool | None = None,
+) -> "Plan":
+    """Find how many specimens to test, by simulating tests. It takes the families as known.
+
+    Args:
+        model: What you expect to be true.
+        require: The R to be shown.
+        level: The confidence with which it must be shown, by `fit.bound()`.
+        chance: How likely the test should be to show it.
+        known: The side that will not be estimated. A fixed limit implies it.
+        design: A `Design`, or the strength's and the stress's. Each side has n values, unless its
+            design has a `size`.
+        seed: An integer or a JAX key.
+        runs: How many tests of each size to simulate.
+        progress: Whether to show a bar; by default only for long work in a terminal.
+
+    Returns:
+        The least n, and the chance at each size that was tried.
+
+    Raises:
+        InputError: The model's own R is not above the requirement, or so near it that 5,000
+            specimens would not do.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> model = ssr.Model(ssr.margins.Weibull(20, 150), 95)
+        >>> ssr.plan(model, require=0.99, seed=0, runs=256).n < 20
+        True
+    """
+    if not isinstance(model, Model):
+        raise InputError(
+            f"model is a {type(model).__name__}.",
+            "Pass an ssr.Model, such as ssr.Model(ssr.margins.Normal(140, 6), 120), or fit.model.",
+        )
+    side = known if known is None else choose("known side", known, SIDES)
+    trial = Trial(
+        model,
+        tuple(r for r in SIDES if r == side or isinstance(getattr(model, r), FixedLimit)),
+        design_pair(design),
+        checked_requirement(require),
+        confidence_level(level),
+        whole_number(option("runs"), runs, 100, MAX_REPLICATES),
+        resolve_seed(seed),
+    )
+    chance = checked_share(option("chance"), chance, "For 80%, use 0.8.")
+    return Plan(warned(Planned.of(trial, chance, progress)))
+
+
+class Plan(Result[Planned]):
+    """What `plan` found. `ssr.plots.chance` draws it."""
+
+    @property
+    def n(self) -> int:
+        """The least size at which the bound meets the requirement with the chance asked for."""
+        return self._record.n
+
+    @property
+    def rows(self) -> list[SizeRow]:
+        """A dict for each size tried: `n`, `chance`, its `standard_error`, and `failed`.
+
+        That is the number of simulated tests that gave no bound, and so did not pass.
+        """
+        return self._record.rows
+
+    @property
+    def seed(self) -> int:
+        """The seed that repeats it."""
+        return self._record.trial.seed
+
+    def to_dict(self) -> Json:
+        """The result, and what was asked.
+
+        Returns:
+            Strict JSON types.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> model = ssr.Model(ssr.margins.Weibull(20, 150), 95)
+            >>> ssr.plan(model, seed=0, runs=256).to_dict()["known"]
+            ['stress']
+        """
+        return plan_dict(self._record)
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The rows as a table.
+
+        Returns:
+            A pandas data frame.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> model = ssr.Model(ssr.margins.Weibull(20, 150), 95)
+            >>> list(ssr.plan(model, seed=0, runs=256).to_frame())
+            ['n', 'chance', 'standard_error', 'failed']
+        """
+        return as_frame(self.rows)
+
+    def _blocks(self) -> list[Block]:
+        return plan_blocks(self._record)

@@ -1,0 +1,69 @@
+"""`ssrjax plan`."""
+
+import argparse
+import dataclasses
+import shlex
+
+from ssrjax._cli import streams, values
+from ssrjax._cli.analysis_options import add_output_options
+from ssrjax._cli.assess import add_requirement_options
+from ssrjax._cli.destination import check_destination
+from ssrjax._cli.input_options import ROLES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("what you expect to be true").add_argument
+    for role, example in zip(ROLES, ("weibull(20, 150)", "normal(95, 5)"), strict=True):
+        text = f'a distribution such as "{example}", or a fixed limit'
+        add(f"--{role}", required=True, metavar="VALUE", help=text)
+    add("--copula", default="independence", metavar="FAMILY(...)", help='such as "clayton(2)"')
+    add("--known", choices=ROLES, help="the side that will not be measured")
+
+    add = add_requirement_options(parser, required=True).add_argument
+    add("--chance", type=values.level, default=0.8, metavar="P", help="of passing (default: 0.8)")
+
+    add = parser.add_argument_group("the test of the specimens").add_argument
+    add("--limit", type=float, metavar="X", help="it stops at this value (type I censoring)")
+    add("--censored-share", type=float, metavar="P", help="it leaves this share unbroken (type II)")
+    add("--set-size", type=int, default=1, metavar="N", help="it takes ranked sets of this size")
+
+    add = parser.add_argument_group("the simulation").add_argument
+    add("--runs", type=int, metavar="N", help="simulated tests of each size (default: 2048)")
+    add("--seed", type=values.seed, metavar="N", help="default: a fresh one, which is printed")
+    add_output_options(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    if args.report is not None:
+        check_destination("--report", args.report, [])
+
+    from ssrjax._api.plan import Plan, plan
+    from ssrjax._api.result import record_of
+    from ssrjax._errors import for_command
+    from ssrjax._files.atomic import write_atomically
+    from ssrjax._model.design import Design
+    from ssrjax._model.limit import FixedLimit
+    from ssrjax._model.model import Model
+    from ssrjax._model.notation import parse_copula, parse_side
+
+    strength, stress = (parse_side(role, getattr(args, role)) for role in ROLES)
+    model = Model(strength, stress, parse_copula(args.copula), args.system, args.loads)
+    design = Design(args.set_size, args.limit, args.censored_share)
+    tests_strength = args.known != "strength" and not isinstance(strength, FixedLimit)
+    found = plan(
+        model, args.require, args.level, args.chance, args.known,
+        (design, None) if tests_strength else design, args.seed,
+        progress=args.progress, **({} if args.runs is None else {"runs": args.runs}),
+    )  # fmt: skip
+    record = dataclasses.replace(record_of(found), warnings=tuple(map(for_command, found.warnings)))
+    if args.json:
+        streams.put_json(Plan(record).to_dict())
+    else:
+        # Standard error has had the warnings already.
+        streams.put(Plan(dataclasses.replace(record, warnings=())))
+    if args.report:
+        from ssrjax._presentation.decision_pages import plan_page
+
+        seed = ["--seed", str(found.seed)] * (args.seed is None)
+        write_atomically(args.report, plan_page(record, shlex.join(["ssrjax", *args.words, *seed])))
+        streams.tell(f"Wrote {args.report}.")

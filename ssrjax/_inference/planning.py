@@ -1,0 +1,189 @@
+"""How many specimens a test needs, by simulating tests of several sizes."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple, TypedDict
+
+import numpy as np
+
+from ssrjax._compilation.hardware import bucket, lanes_for
+from ssrjax._compilation.kernel import repeat
+from ssrjax._compilation.parallel import over_replicates
+from ssrjax._errors import InputError, Message, option
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.problem import Problem, specify
+from ssrjax._inference.rules import auto
+from ssrjax._inference.rules.base import NORMAL, Coverage, Request
+from ssrjax._model.design import Design
+from ssrjax._model.drawing import draw, samplers_for
+from ssrjax._model.model import Model, parts_of
+from ssrjax._model.parts import SIDES
+from ssrjax._model.schemes.base import Sampler, Scheme
+from ssrjax._model.schemes.known import KnownSampler
+from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._numerics.random import key_words
+
+MOST_SPECIMENS = 5000
+_FIRST_SIZE, _LONGEST_STRIDE = 16, 8
+# Sizes within this share of each other have chances that the simulation cannot tell apart.
+_RESOLUTION = 0.02
+_NOTABLE_FAILURES = 0.01
+
+
+class SizeRow(TypedDict):
+    n: int
+    chance: float
+    standard_error: float
+    failed: int
+
+
+class _Drawn(NamedTuple):
+    samplers: tuple[Sampler, ...]
+    paired: bool
+    is_grouped: bool = False
+
+    @property
+    def schemes(self) -> list[Scheme]:
+        return [sampler.scheme for sampler in self.samplers]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A test of any size, which passes if its `auto` bound meets the requirement."""
+
+    model: Model
+    known: tuple[str, ...]
+    designs: tuple[Design, ...]
+    require: float
+    level: float
+    runs: int
+    seed: int
+
+    def __post_init__(self) -> None:
+        if not self.measured:
+            raise InputError(
+                "Both the strength and the stress are known, so there is nothing to test.",
+                "Leave " + option("known") + " out.",
+            )
+        if not self.growing or any(design.removals for design in self.measured.values()):
+            raise InputError(
+                "The design's size or removals fix the number of specimens, so there is none to "
+                "choose.",
+                "Leave those out, or study that one size with ssr.simulate.",
+            )
+
+    @property
+    def measured(self) -> dict[str, Design]:
+        pairs = zip(SIDES, self.designs, strict=True)
+        return {role: design for role, design in pairs if role not in self.known}
+
+    @property
+    def growing(self) -> dict[str, Design]:
+        """The sides that have n values, and no size of their own."""
+        return {role: design for role, design in self.measured.items() if not design.size}
+
+    @property
+    def step(self) -> int:
+        """Sizes are its multiples, so that ranked sets make whole cycles."""
+        return math.lcm(*(design.set_size for design in self.growing.values()))
+
+    @property
+    def fewest(self) -> int:
+        """Two more measured values than the margin has parameters."""
+        return max(
+            math.ceil(
+                (len(getattr(self.model, role).parameters) + 2) / (1 - (own.censored_share or 0))
+            )
+            for role, own in self.growing.items()
+        )
+
+    def at(self, n: int, progress: bool | None) -> SizeRow:
+        """Every size draws the same numbers, so the chance rises smoothly with n."""
+        truth = parts_of(self.model)
+        designs = tuple(self.measured.get(role, Design()) for role in SIDES)
+        samplers = tuple(
+            KnownSampler.repeating() if role in self.known else own
+            for role, own in zip(SIDES, samplers_for(truth, designs, n), strict=True)
+        )
+        drawn, model = _Drawn(samplers, truth.is_paired), self.model
+        problem = Problem(*specify(truth, known=self.known), drawn, model.system, model.loads)
+        request = Request(RELIABILITY, Coverage(self.level, "lower"))
+
+        def bounds(numbers: np.ndarray) -> np.ndarray:
+            parts, keys = repeat((truth, key_words(self.seed)), len(numbers))
+            with np.errstate(all="ignore"):
+                fits = Fits.of(problem, draw(parts, keys, numbers, samplers), parts, warm=True)
+                ends = auto.ends(fits, request)
+            return np.where(ends.missing, np.nan, ends.low)
+
+        width = lanes_for(bucket(n))
+        found = over_replicates(bounds, self.runs, width, f"Testing n = {n}", progress)
+        chance = float(np.mean(found >= self.require))
+        error = math.sqrt(chance * (1 - chance) / self.runs)
+        return SizeRow(n=n, chance=chance, standard_error=error, failed=int(np.isnan(found).sum()))
+
+
+@dataclass(frozen=True, eq=False)
+class Planned:
+    trial: Trial
+    reliability: float
+    chance: float
+    n: int
+    rows: list[SizeRow]
+    warnings: tuple[str, ...]
+
+    @classmethod
+    def of(cls, trial: Trial, chance: float, progress: bool | None) -> "Planned":
+        reliability = float(trial.model.reliability())
+        if reliability <= trial.require:
+            raise InputError(
+                f"The model's own R, {reliability:.10g}, is not above the required "
+                f"{trial.require!r}, so no number of specimens can show it.",
+                "Strengthen the design, or lower " + option("require") + ".",
+            )
+        rows: dict[int, SizeRow] = {}
+
+        def simulate(size: float) -> None:
+            n = trial.step * math.ceil(max(size, trial.fewest) / trial.step)
+            if n not in rows:
+                rows[n] = trial.at(n, progress)
+
+        size: float | None = _FIRST_SIZE
+        while size is not None:
+            simulate(size)
+            size = _next_size(trial, rows, chance)
+        n = min(size for size, row in rows.items() if row["chance"] >= chance)
+        # Enough of the curve to see what fewer specimens, or more, would do.
+        for multiple in (0.4, 0.75, 1.5):
+            if all(abs(size / (multiple * n) - 1) > 0.2 for size in rows):
+                simulate(multiple * n)
+        failed = rows[n]["failed"] / trial.runs
+        doubt = Message(f"{failed:.0%} of the tests of {n} gave no bound, and count as not passed.")
+        ordered = [rows[size] for size in sorted(rows)]
+        return cls(trial, reliability, chance, n, ordered, (doubt,) * (failed > _NOTABLE_FAILURES))
+
+
+def _next_size(trial: Trial, rows: dict[int, SizeRow], chance: float) -> float | None:
+    """By secants, since the chance's probit is nearly straight in √n. None once n is found."""
+    passing = min((n for n, row in rows.items() if row["chance"] >= chance), default=math.inf)
+    failing = max((n for n in rows if n < passing), default=0)
+    gap = max(trial.step, math.floor(_RESOLUTION * failing))
+    if passing - gap < max(failing + 1, trial.fewest):
+        return None
+    if failing >= MOST_SPECIMENS:
+        raise InputError(
+            f"Even {failing:,} specimens would pass with a chance of only "
+            f"{rows[failing]['chance']:.0%}: the model's R is too near the requirement.",
+            "Strengthen the design, or lower " + option("require") + ".",
+        )
+
+    def probit(share: float) -> float:
+        return NORMAL.inv_cdf(min(max(share, 0.5 / trial.runs), 1 - 0.5 / trial.runs))
+
+    # With no specimens, a test passes only by the chance that its bound is too high.
+    heights = {0: probit(1 - trial.level)} | {n: probit(row["chance"]) for n, row in rows.items()}
+    ends = (failing, int(passing)) if passing < math.inf else (0, failing)
+    (low, high), (below, above) = np.sqrt(ends), (heights[n] for n in ends)
+    root = low + (high - low) * (probit(chance) - below) / max(above - below, 1e-9)
+    most = min(passing - gap, _LONGEST_STRIDE * max(ends), MOST_SPECIMENS)
+    return min(max(max(root, 0) ** 2, failing + gap), most)

@@ -1,0 +1,78 @@
+"""The pages of a verdict and of a plan."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from ssrjax._inference.planning import Planned
+from ssrjax._inference.verdict.assessed import Assessed
+from ssrjax._model.parts import SIDES
+from ssrjax._presentation import planning, verdict
+from ssrjax._presentation.markup import (
+    Picture,
+    blocks,
+    code,
+    figures,
+    made_with,
+    section,
+    warning_box,
+    whole_page,
+)
+from ssrjax._presentation.plots.chance import chance
+from ssrjax._presentation.plots.interference import interference
+from ssrjax._presentation.plots.probability import probability
+from ssrjax._presentation.plots.verdict import failure_bounds, tails
+
+
+def verdict_page(found: Assessed, names: Sequence[str] = SIDES, command: str | None = None) -> str:
+    """`names` are the columns'; `command` repeats the run."""
+    rivals = [
+        Picture(
+            "plot of the tails",
+            partial(tails, found, names=names),
+            "The families agree where there are data, and part beyond them, where failures arise.",
+        ),
+        Picture(
+            "plot of the bounds",
+            partial(failure_bounds, found),
+            "The bound that lies furthest to the right is the answer.",
+        ),
+    ]
+    governing = [
+        Picture(
+            "interference plot",
+            partial(interference, found.fitted, names=names),
+            "The fitted densities over the data, with this model's estimate of R, not its bound.",
+        ),
+        *(
+            Picture(
+                f"probability plot of the {SIDES[k]}",
+                partial(probability, found.fitted, SIDES[k], level=0.95, name=names[k]),
+                "Points should follow the line. A stray point or a bend speaks against the family.",
+            )
+            for k in found.problem.data.measured
+        ),
+    ]
+    return whole_page(
+        "Reliability assessment",
+        f'<div class="answer">{blocks(verdict.verdict(found))}</div>',
+        warning_box(found.warnings),
+        blocks([*verdict.setting(found), verdict.extrapolation(found)]),
+        section("Design values", blocks(values))
+        if (values := verdict.design_values(found))
+        else "",
+        section("Models", figures(rivals), blocks([verdict.model_table(found, every=True)])),
+        section("The model that sets the bound", figures(governing)),
+        section("To reproduce", code(command) if command else "", blocks([made_with()])),
+    )
+
+
+def plan_page(found: Planned, command: str) -> str:
+    caption = "Each point is the share of simulated tests whose bound met the requirement."
+    return whole_page(
+        "Test plan",
+        f'<div class="answer">{blocks(planning.plan_in_words(found))}</div>',
+        warning_box(found.warnings),
+        figures([Picture("plot of the chance", partial(chance, found), caption)]),
+        blocks([planning.chance_table(found)]),
+        section("To reproduce", code(command), blocks([made_with()])),
+    )

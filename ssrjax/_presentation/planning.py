@@ -1,0 +1,58 @@
+"""The plan for a test in words, and as JSON."""
+
+from ssrjax._inference.planning import Planned
+from ssrjax._model.design import Design
+from ssrjax._model.limit import in_words
+from ssrjax._model.model import parts_of
+from ssrjax._model.parts import SIDES
+from ssrjax._presentation.data_forms import Json, document
+from ssrjax._presentation.tables import Block, TextTable, show, warning_lines
+from ssrjax._presentation.verdict import demand, percent
+from ssrjax._version import __version__
+
+
+def plan_blocks(found: Planned) -> list[Block]:
+    return [*plan_in_words(found), chance_table(found), *warning_lines(found.warnings)]
+
+
+def chance_table(found: Planned) -> TextTable:
+    runs, seed = found.trial.runs, found.trial.seed
+    title = f"Chance of passing, from {runs:,} simulated tests of each size (seed {seed})"
+    rows = [
+        (row["n"], f"{row['chance']:.1%}", f"{row['standard_error']:.1%}") for row in found.rows
+    ]
+    return TextTable(title, ["n", "chance", "standard error"], rows, labels=0)
+
+
+def plan_in_words(found: Planned) -> list[str]:
+    trial, model = found.trial, found.trial.model
+    paired, n = parts_of(model).is_paired, f"{found.n:,}"
+    action = {
+        ("strength",): f"Test {n} specimens",
+        ("stress",): f"Measure {n} loads",
+        SIDES: f"Measure {n} pairs" if paired else f"Test {n} specimens, and measure {n} loads",
+    }[tuple(trial.growing)]
+    facts = []
+    for role in SIDES:
+        margin, design = getattr(model, role), trial.measured.get(role, Design())
+        what = in_words(margin) if role in trial.known else repr(margin)
+        facts.append(f"{role} {what}" + f", tested by {design!r}" * (design != Design()))
+    facts += [repr(model.copula)] * paired + demand(model.system, model.loads)
+    return [
+        f"{action}. The chance is then at least {percent(found.chance)} of showing "
+        f"that R is at least {trial.require!r} with {percent(trial.level)} confidence.",
+        f"Assumed: {'; '.join(facts)}. Its R is {show(found.reliability, 4)}.",
+        "This takes the families as known. A verdict that allows for rival families needs more.",
+    ]
+
+
+def plan_dict(found: Planned) -> Json:
+    trial, model = found.trial, found.trial.model
+    asked = {name: getattr(trial, name) for name in ("require", "level", "known", "runs", "seed")}
+    families = {role: member.name for role, member in parts_of(model).by_role.items()}
+    return document(
+        {"n": found.n, "chance": found.chance, **asked, "R": found.reliability, "rows": found.rows}
+        | {"model": families | {"system": model.system, "loads": model.loads}}
+        | {"params": {name: float(value) for name, value in model.params.items()}}
+        | {"warnings": found.warnings, "version": __version__}
+    )

@@ -1,0 +1,83 @@
+"""The rival models of a verdict: their tails, and the bounds that follow from them."""
+
+import contextlib
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from ssrjax._errors import InputError
+from ssrjax._inference.verdict.assessed import Assessed
+from ssrjax._inference.verdict.rivals import model_name
+from ssrjax._model.limit import FixedLimit
+from ssrjax._model.parts import SIDES
+from ssrjax._presentation.plots import axes
+from ssrjax._presentation.plots.positions import positions
+from ssrjax.margins import Margin
+
+_POINTS, _MOST_MODELS, _SMALLEST = 400, 16, 1e-15
+_LINES = ("-", "--", ":", "-.")
+
+
+def tails(found: Assessed, ax: Axes | None, names: Sequence[str] | None) -> Axes:
+    """The lower tail of each plausible strength, and the upper tail of each plausible stress."""
+    data, labels, ax = found.problem.data, axes.both_named(names), axes.axes_or_new(ax)
+    strengths, stresses = sides = [_plausible(found, k) for k in range(len(SIDES))]
+    rare = 1 - found.require if found.require else found.least["failure_bound"].value
+    rare = float(np.clip(rare, _SMALLEST, 0.01))
+    marks = [m.ppf([rare, 0.9]) for m in strengths] + [m.isf([rare, 0.9]) for m in stresses]
+    x = np.linspace(*axes.widened(np.min(marks), np.max(marks)), _POINTS)
+    for k, (role, margins) in enumerate(zip(SIDES, sides, strict=True)):
+        colour = axes.COLOURS[role]
+        for margin, line in zip(margins, itertools.cycle(_LINES)):
+            if isinstance(margin, FixedLimit):
+                ax.axvline(float(margin.value), color=colour, label=f"{labels[k]}: the limit")
+            else:
+                share = (margin.cdf, margin.sf)[k](x)
+                ax.plot(x, share, line, color=colour, label=f"{role.capitalize()}: {margin.name}")
+        if k in data.measured:
+            # Some kinds of sample have no values that can be placed.
+            with contextlib.suppress(InputError):
+                seen = positions(role, data.written_out.as_fitted[k], 0.95, margins[0])
+                shares = 1 - seen.median if k else seen.median
+                ax.plot(seen.values, shares, "o", markersize=3.5, color=colour, label=labels[k])
+    ax.set(xlim=x[[0, -1]], yscale="log", ylim=(rare / 100, 1.3))
+    ax.grid(alpha=0.25)
+    y = "Strengths below, stresses above"
+    return axes.finish(
+        ax, "The fitted tails of the plausible models", "Strength or stress", y, "below"
+    )
+
+
+def _plausible(found: Assessed, k: int) -> list[Margin]:
+    if k in found.problem.data.known:
+        return [found.problem.data.known[k]]
+    (side,) = (side for side in found.sides if side.role == SIDES[k])
+    names = {row.get(SIDES[k]) for row in found.rows if row["plausible"]}
+    return [fit.parts.margins[0] for fit in side.fits if fit.parts.margins[0].name in names]
+
+
+def failure_bounds(found: Assessed, ax: Axes | None) -> Axes:
+    """From each plausible model's estimate of the failure probability up to its bound."""
+    rows = [row for row in found.rows if row["failure_bound"] is not None]
+    rows = sorted(rows, key=lambda row: row["failure_bound"] or 0)[-_MOST_MODELS:]
+    ends = np.array([[row["failure_probability"], row["failure_bound"]] for row in rows])
+    ends, places, ax = np.maximum(ends, 1e-300), np.arange(len(rows)), axes.axes_or_new(ax)
+    ax.hlines(places, *ends.T, color=axes.BLUE, linewidth=1)
+    ax.plot(ends[:, 0], places, "o", color=axes.BLUE, fillstyle="none", label="Estimate")
+    ax.plot(
+        ends[:, 1], places, "s", color=axes.BLUE, label=f"{axes.percent(found.bound.level)} bound"
+    )
+    allowed = [1 - found.require] if found.require else []
+    for limit in allowed:
+        ax.axvline(limit, color=axes.ORANGE, label="Allowed")
+    shown = [*ends.ravel(), *allowed]
+    # One remote model must not squeeze those that matter.
+    low = max(min(shown), min([ends.max(), *allowed]) * 1e-8)
+    axes.log_axis(ax, "x", *axes.widened(low, max(shown), log=True))
+    names = [model_name(row, found.problem.data) for row in rows]
+    ax.set_yticks(places, names, fontsize="x-small", parse_math=False)
+    ax.set_ylim(-0.5, len(rows) - 0.5)
+    ax.grid(axis="x", alpha=0.25)
+    return axes.finish(ax, "Each model's bound", "Failure probability", "", "below")

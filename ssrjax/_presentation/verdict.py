@@ -1,0 +1,238 @@
+"""A verdict in words, and as JSON."""
+
+import decimal
+import math
+
+from ssrjax._inference.data import Data
+from ssrjax._inference.verdict.assessed import BASIS_SHARES, Assessed
+from ssrjax._inference.verdict.rivals import ModelRow, model_name
+from ssrjax._model.limit import in_words
+from ssrjax._model.parts import SIDES
+from ssrjax._model.sample import describe
+from ssrjax._model.system import SINGLE
+from ssrjax._presentation.answer import kind_in_words
+from ssrjax._presentation.data_forms import Json, document
+from ssrjax._presentation.tables import Block, TextTable, warning_lines
+from ssrjax._version import __version__
+
+_PLURALS = {"strength": "specimens", "stress": "measured loads"}
+_HEADINGS = {"b_basis": "B-basis", "a_basis": "A-basis", "safety_factor": "safety factor"}
+
+
+def verdict_blocks(found: Assessed) -> list[Block]:
+    data = found.problem.data
+    table = _grid(found) if len(data.measured) == 2 else model_table(found, every=False)
+    rest = [*design_values(found), extrapolation(found), *setting(found)]
+    return [*verdict(found), table, *rest, *warning_lines(found.warnings)]
+
+
+def verdict(found: Assessed) -> list[str]:
+    """The verdict, the bound, and what would change a negative one."""
+    bound, failure = found.bound, found.least["failure_bound"].value
+    claim = f"at least {found.require!r} with {percent(bound.level)} confidence."
+    opening = {
+        True: [f"Demonstrated: R is {claim}"],
+        False: [f"Not demonstrated: these data do not show that R is {claim}"],
+        None: [],
+    }[found.demonstrated]
+    count = sum(row["plausible"] for row in found.rows)
+    among = (
+        f"the most cautious of {count} plausible models"
+        if count > 1
+        else "the only plausible model"
+    )
+    rate = f", or 1 in {_rounded(1 / failure, 2):,.0f}" if 1e-12 < failure < 0.1 else ""
+    return [
+        *opening,
+        f"The {percent(bound.level)} lower bound for R is {_reliability(bound.value, found)}: the "
+        f"failure probability is at most {float(_rounded(failure, 2, up=True)):.2g}{rate}.",
+        f"It is set by {among}: {model_name(bound.row, found.problem.data)} "
+        f"({kind_in_words(bound.kind, bound.fallback)}).",
+        *([_advice(found)] if found.require and bound.value < found.require else []),
+    ]
+
+
+def _advice(found: Assessed) -> str:
+    data, best = found.problem.data, found.rows[0]
+    if found.n_needed is None:
+        verb = "falls short" if best["R"] <= (found.require or 0) else "is too near the requirement"
+        estimate = _reliability(best["R"], found)
+        return f"More specimens would not help: the best model's own estimate, {estimate}, {verb}."
+    amount = " and ".join(
+        f"{_rounded(size, 2, up=True):,.0f} {_PLURALS[role]}"
+        for role, size in found.n_needed.items()
+    )
+    text = f"About {amount} in all would show it, if the rest were like these."
+    worst = min(found.rows, key=lambda row: (not row["plausible"], row["R"]))
+    if worst["R"] > (found.require or 0):
+        return text
+    return (
+        f"{text} They must also rule out a model whose estimate is only "
+        f"{_reliability(worst['R'], found)} ({model_name(worst, data)}): if that is the true one, "
+        "no number will do."
+    )
+
+
+def model_table(found: Assessed, every: bool) -> TextTable:
+    """A line for each plausible model, or for `every` one."""
+    roles = [side.role for side in found.sides] + ["copula"] * _has_copulas(found)
+    keys = [key for key in _HEADINGS if key in found.least]
+    rows = [
+        [
+            *map(row.get, roles),
+            f"{row['delta']:.1f}",
+            _reliability(row["R"], found, False),
+            _cell(row, found),
+            *(_figure(row.get(key)) for key in keys),
+        ]
+        for row in found.rows
+        if every or row["plausible"]
+    ]
+    header = [
+        *roles,
+        "delta AIC",
+        "estimate of R",
+        "lower bound",
+        *map(_HEADINGS.__getitem__, keys),
+    ]
+    title = f"Models: those within {found.window:.3g} of the best AIC are plausible"
+    return TextTable(title, header, rows, labels=len(roles))
+
+
+def _has_copulas(found: Assessed) -> bool:
+    return any(row["copula"] != "independence" for row in found.rows)
+
+
+def _grid(found: Assessed) -> TextTable:
+    """Strengths down and stresses across, since a line for each would fill the screen."""
+    down, across = ([family.name for family in side.families] for side in found.sides)
+    cells: dict[tuple[str, str], str] = {}
+    for row in sorted(found.rows, key=lambda row: (row["plausible"], -(row["bound"] or 0))):
+        cells[row["strength"], row["stress"]] = _cell(row, found)
+    title = f"Lower bounds for R of the models within {found.window:.3g} of the best AIC"
+    title += ", each the least among the copulas" * _has_copulas(found)
+    rows = [[f"{x} strength", *(cells.get((x, y), "not fitted") for y in across)] for x in down]
+    return TextTable(title, ["", *(f"{name} stress" for name in across)], rows)
+
+
+def _cell(row: ModelRow, found: Assessed) -> str:
+    if row["bound"] is None:
+        return "none" if row["plausible"] else "implausible"
+    return _reliability(row["bound"], found)
+
+
+def design_values(found: Assessed) -> list[str]:
+    """The basis values and the safety factor: like the bound, the least among the models."""
+    lines = []
+    for key, name in _HEADINGS.items():
+        if key in found.absent:
+            lines.append(f"{name[0].upper()}{name[1:]}: none. {found.absent[key]}")
+        elif bound := found.least.get(key):
+            meaning = f"R is at least {found.require!r} at this multiple of the stress"
+            if key in BASIS_SHARES:
+                meaning = f"{percent(1 - BASIS_SHARES[key])} of strengths exceed it"
+            lines.append(
+                f"{name[0].upper()}{name[1:]}: {_figure(bound.value)}. With "
+                f"{percent(bound.level)} confidence, {meaning}."
+            )
+    return lines
+
+
+def setting(found: Assessed) -> list[str]:
+    """The data and the demand on them, then the families that could not take them."""
+    problem, data = found.problem, found.problem.data
+    facts = [
+        f"{role} {in_words(data.known[k])}" if k in data.known else _sample(data, k)
+        for k, role in enumerate(SIDES)
+    ]
+    facts += [f"{data.group_count} groups"] * data.is_grouped
+    facts += demand(problem.system, problem.loads)
+    reasons: dict[str, list[str]] = {}
+    for row in (row for side in found.sides for row in side.rejected):
+        reasons.setdefault(row["reason"], []).append(f"{row['family']} {row['part']}")
+    left_out = [f"Not fitted: {', '.join(names)}. {why}" for why, names in reasons.items()]
+    return [" ".join([f"Data: {'; '.join(facts)}.", *found.notes]), *left_out]
+
+
+def _sample(data: Data, k: int) -> str:
+    x = data.rows[k].x
+    extent = f" from {x.min():.6g} to {x.max():.6g}" * data.rows[k].scheme.is_complete
+    return f"{SIDES[k]}, {describe(data.as_fitted[k])}{extent}"
+
+
+def demand(system: tuple[int, int], loads: int) -> list[str]:
+    return ["a {}-out-of-{} system".format(*system)] * (system != SINGLE) + [f"{loads:,} loads"] * (
+        loads > 1
+    )
+
+
+def extrapolation(found: Assessed) -> str:
+    """How much rarer the failures in question are than any that the samples could hold."""
+    data, loads = found.problem.data, found.problem.loads
+    failure, subject = found.least["failure_bound"].value, "The bound"
+    if found.require is not None and 1 - found.require < failure:
+        failure, subject = 1 - found.require, "The requirement"
+    # Each of several loads must be that much less likely to break a unit.
+    reach = {k: data.sizes[k] / (loads if k else 1) for k in data.measured}
+    k = min(reach, key=reach.__getitem__)
+    values, times = f"{data.sizes[k]:,} values", 1 / max(reach[k] * failure, 1e-300)
+    if times < 1.5:
+        return f"{subject} lies within the reach of {values}, so it hardly extrapolates."
+    amount = f"{float(f'{times:.2g}'):,.10g}" if times < 1e9 else "over 1e9"
+    return (
+        f"{subject} extrapolates to events {amount} times rarer than {values} can show. It rests "
+        "on these families' tails, and on the parts in service being like those tested."
+    )
+
+
+def verdict_dict(found: Assessed) -> Json:
+    data, bound = found.problem.data, found.bound
+    values = {key: found.least[key].value if key in found.least else None for key in _HEADINGS}
+    return document(
+        {
+            "demonstrated": found.demonstrated,
+            "require": found.require,
+            "level": bound.level,
+            "bound": bound.value,
+            "failure_bound": found.least["failure_bound"].value,
+            "kind": bound.kind,
+            "model": {role: bound.row.get(role) for role in (*SIDES, "copula")}
+            | {"system": found.problem.system, "loads": found.problem.loads},
+            **values,
+            "n": {SIDES[k]: data.sizes[k] for k in data.measured},
+            "n_needed": found.n_needed,
+            "known": {SIDES[k]: in_words(margin) for k, margin in data.known.items()},
+            "rows": found.rows,
+            "rejected": [row for side in found.sides for row in side.rejected],
+            "summary": [*verdict(found), *design_values(found), extrapolation(found)],
+            "notes": found.notes,
+            "warnings": found.warnings,
+            "version": __version__,
+        }
+    )
+
+
+def _reliability(value: float, found: Assessed, cautious: bool = True) -> str:
+    """With two digits of 1 − R and all of the requirement's; a bound is rounded down."""
+    if value > 1 - 1e-14:
+        return "over 0.99999999999999" if cautious else "almost 1"
+    places = max(1 - math.floor(math.log10(1 - value)), 3)
+    places = max(places, len(f"{decimal.Decimal(repr(found.require or 0.0)):f}") - 2)
+    rounding = decimal.ROUND_FLOOR if cautious else decimal.ROUND_HALF_EVEN
+    return f"{decimal.Decimal(repr(value)).quantize(decimal.Decimal(10) ** -places, rounding):f}"
+
+
+def _figure(value: object) -> str:
+    if not isinstance(value, float):
+        return ""
+    return f"{_rounded(value, 4):{'f' if 1e-4 < abs(value) < 1e9 else 'g'}}"
+
+
+def _rounded(value: float, digits: int, up: bool = False) -> decimal.Decimal:
+    """Down, or up: a printed bound never claims more than the exact one."""
+    context = decimal.Context(digits, decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
+    return context.create_decimal(repr(value))
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"

@@ -1,0 +1,93 @@
+"""Several families in one, so that one set of kernels serves them all. Users never meet it."""
+
+import math
+from typing import ClassVar, Self
+
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._numerics import normal
+from ssrjax._numerics.domain import POSITIVE, REAL
+from ssrjax._numerics.elementary import within_floats
+from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
+from ssrjax._numerics.types import Array, Numeric
+from ssrjax.margins._base import Margin
+from ssrjax.margins._gumbel import Gumbel
+from ssrjax.margins._lognormal import Lognormal
+from ssrjax.margins._normal import Normal
+from ssrjax.margins._point import Centre, Point
+from ssrjax.margins._starts import Summary
+from ssrjax.margins._weibull import Weibull
+
+# The fields that say which family a member stands for. A fit must hold them fixed.
+KIND = ("in_logs", "extreme")
+_KINDS: dict[type[Margin], tuple[int, int]] = {
+    Normal: (0, 0),
+    Lognormal: (1, 0),
+    Weibull: (1, 1),
+    Gumbel: (0, -1),
+}
+
+
+class LocationScale(Margin):
+    """x, or log x, is loc + scale·z. By `extreme`, z is normal (0), a minimum (1) or a maximum."""
+
+    parameters: ClassVar = {"loc": REAL, "scale": POSITIVE} | dict.fromkeys(KIND, REAL)
+    support = REAL
+    loc: Numeric
+    scale: Numeric
+    in_logs: Numeric
+    extreme: Numeric
+
+    @classmethod
+    def standing_for(cls, family: Margin) -> Margin:
+        """The template for `family`; or `family` itself, if it is not one of these."""
+        return cls(0, 1, *_KINDS[type(family)]) if type(family) in _KINDS else family
+
+    @property
+    def name(self) -> str:
+        kinds = (f for f, kind in _KINDS.items() if np.array_equal(kind, self._kind))
+        return next(kinds, LocationScale).family_name()
+
+    @property
+    def _kind(self) -> np.ndarray:
+        return np.array([self.in_logs, self.extreme])
+
+    def _score(self, at: Point) -> Array:
+        value = jnp.where(self.in_logs, at.log_x, at.x)
+        return within_floats((value - self.loc) * (1 / self.scale))
+
+    def tails_at(self, at: Point) -> Prob:
+        score = self._score(at)
+        least = Prob.from_log_hazard(self.extreme * score)
+        tails = select(self.extreme > 0, least, least.complement)
+        tails = select(self.extreme == 0, normal.normal_tails(score), tails)
+        return select((self.in_logs > 0) & ~(at.x > 0), IMPOSSIBLE, tails)
+
+    def log_density_at(self, at: Point) -> Array:
+        score = self._score(at)
+        extreme = self.extreme * score - jnp.exp(self.extreme * score)
+        standard = jnp.where(self.extreme == 0, normal.normal_log_density(score), extreme)
+        return standard - jnp.log(self.scale) - jnp.where(self.in_logs, at.log_x, 0.0)
+
+    def log_hazard_at(self, at: Point) -> Array:
+        return self.log_density_at(at) - self.tails_at(at).log_q
+
+    def quantile_at(self, prob: Prob) -> Point:
+        extreme = self.extreme * select(self.extreme > 0, prob, prob.complement).log_hazard
+        score = jnp.where(self.extreme == 0, normal.normal_quantile(prob), extreme)
+        value = self.loc + self.scale * score
+        return Point.of(jnp.where(self.in_logs, jnp.exp(value), value))
+
+    def starting_values(self, sample: Summary) -> list[Self]:
+        values = jnp.where(self.in_logs, sample.at.log_x, sample.at.x)
+        mean, sd = sample.mean(values), sample.sd(values)
+        guess = jnp.where(self.extreme == 0, sd, sd * math.sqrt(6) / math.pi)
+        starts = []
+        for scale in (guess, 4 * guess):
+            tilted = sample.log_mean_exp(self.extreme * (values - mean) / scale)
+            starts.append(self.with_fields(loc=mean + self.extreme * scale * tilted, scale=scale))
+        return starts
+
+    def coordinate_units(self, centre: Centre) -> dict[str, Array]:
+        return {"loc": jnp.where(self.in_logs, 1.0, 1 / (1 + jnp.abs(centre.mean)))}
