@@ -17,6 +17,7 @@ from ssrjax._model.likelihood import Located, joint_terms
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.inverse import invert_definite
 from ssrjax._numerics.nodes import probability_nodes
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
@@ -89,7 +90,7 @@ class Sandwich:
         slopes, rows = jax.jacfwd(scores, has_aux=True)(point)
         both_free = free[:, None] & free
         information = jnp.where(both_free, -slopes, jnp.eye(len(point)))
-        bread = jnp.where(both_free, _inverse(information), 0)
+        bread = jnp.where(both_free, invert_definite(information).matrix, 0)
         return bread @ self.meat(information, rows, coordinates, samples) @ bread.T
 
     def meat(
@@ -158,10 +159,3 @@ def covariance(
 
 def delta_error(slope: Array, matrix: Array) -> Numeric:
     return jnp.sqrt((slope[:, None] * matrix * slope).sum())
-
-
-def _inverse(matrix: Array) -> Array:
-    """NaN unless every leading minor is positive, as it is where each step ends in a minimum."""
-    leading = np.tri(len(matrix), dtype=bool)
-    minors = jnp.where(leading[:, :, None] & leading[:, None, :], matrix, jnp.eye(len(matrix)))
-    return jnp.where((jnp.linalg.slogdet(minors).sign > 0).all(), jnp.linalg.inv(matrix), jnp.nan)

@@ -13,6 +13,7 @@ from jax import lax
 
 from ssrjax._compilation.kernel import kernel
 from ssrjax._inference.likelihood_root.expansions import Quadratic, Tangent
+from ssrjax._numerics.inverse import invert, invert_as_definite, invert_definite
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.types import Array
 
@@ -152,8 +153,7 @@ def _parabola(here: Local, free: Array, multiplier: Array) -> _Model:
     information = jnp.where(free[:, None] & free, information, 0)
     within = contour @ information @ contour + jnp.eye(len(free)) - contour
     # A negative curvature changes its sign, which makes every step one of ascent.
-    sizes, axes = jnp.linalg.eigh(jnp.nan_to_num(within))
-    inverse = contour @ (axes / jnp.maximum(jnp.abs(sizes), 1e-14)) @ axes.T @ contour
+    inverse = contour @ invert_as_definite(within).matrix @ contour
     across = normal - inverse @ information @ normal
     return _Model(
         inverse @ gradient, across, steepness, across @ gradient, across @ information @ across
@@ -184,11 +184,14 @@ def _adjustment(top: Local, here: Local, movable: Array, model: _Model, root: Ar
     information = -(here.loglik.hessian - model.slope / model.steepness * here.target.hessian)
     whole = jnp.stack([information, -top.loglik.hessian, here.phi.slopes, top.phi.slopes])
     matrices = jnp.where(movable[:, None] & movable, whole, jnp.eye(size))
-    matrices = matrices.at[0].set(contour @ matrices[0] @ contour + jnp.eye(size) - contour)
-    signs, logs = jnp.linalg.slogdet(jnp.nan_to_num(matrices))
-    departure = jnp.linalg.solve(matrices[2], movable * (top.phi.value - here.phi.value)) @ normal
-    log_q = jnp.log(jnp.abs(departure)) - (logs[0] - logs[1]) / 2 + logs[2] - logs[3]
-    return jnp.where((signs[:2] > 0).all(), (log_q - jnp.log(jnp.abs(root))) / root, jnp.nan)
+    within = contour @ matrices[0] @ contour + jnp.eye(size) - contour
+    curvatures = jax.vmap(invert_definite)(jnp.stack([within, matrices[1]]))
+    tangents = jax.vmap(invert)(matrices[2:])
+    departure = normal @ tangents.matrix[0] @ (movable * (top.phi.value - here.phi.value))
+    log_q = jnp.log(jnp.abs(departure)) + jnp.array([1, -1]) @ (
+        tangents.log_size - curvatures.log_size / 2
+    )
+    return (log_q - jnp.log(jnp.abs(root))) / root
 
 
 def _length(step: Array, room: Box) -> Array:
