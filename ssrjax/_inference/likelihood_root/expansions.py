@@ -50,22 +50,21 @@ def expand_likelihood(
 ) -> tuple[Place, Quadratic, Tangent]:
     """At this offset from the maximum, in the solver's coordinates."""
     coordinates = Coordinates.of(maximum, samples, indices)
-    # Severini's φ is a sum over units, and a row may hold several that fared differently.
-    samples = tuple(
-        sample.units if sample.scheme.pivot(margin, Point.of(sample.x)) is None else sample
-        for margin, sample in zip(maximum.margins, samples, strict=True)
-    )
     box, origin = coordinates.box, coordinates.encode(maximum)
     # A step that aims at a bound must land on it, whatever the rounding.
     point, slack = origin + offset, 1e-13 * (jnp.abs(origin) + jnp.abs(offset))
     point = jnp.where(point <= box.low + slack, box.low, point)
     point = jnp.where(point >= box.high - slack, box.high, point)
-    directions = _directions(coordinates, origin, samples)
+    layers = [(layer, _directions(coordinates, origin, layer)) for layer in _layers(samples)]
 
     def phi(point: Array) -> Array:
-        signals = _signals(coordinates.decode(point), samples, directions)
-        pairs = zip(signals, directions, strict=True)
-        return jnp.asarray(sum(signal @ own for signal, (_, own) in pairs))
+        parts = coordinates.decode(point)
+        terms = (
+            signal @ own
+            for layer, directions in layers
+            for signal, (_, own) in zip(_signals(parts, layer, directions), directions, strict=True)
+        )
+        return jnp.asarray(sum(terms))
 
     located = list(map(Located.of, samples))
     loglik = _quadratic(
@@ -101,6 +100,15 @@ def _row_terms(parts: Parts, samples: Sequence[Observed], values: Sequence[Array
     located = [Located(s, Point.of(x)) for s, x in zip(samples, values, strict=True)]
     terms = joint_terms(parts, located)
     return [sum(terms[1:], terms[0])] if parts.is_paired else terms
+
+
+def _layers(samples: Sequence[Observed]) -> list[list[Observed]]:
+    """Sets of samples that add up to these. φ takes one form in each."""
+    split = [sample.scheme.layers(sample) for sample in samples]
+    return [
+        [own[k] if k < len(own) else own[0].only_if(False) for own in split]
+        for k in range(max(map(len, split)))
+    ]
 
 
 def _directions(
