@@ -319,7 +319,7 @@ class Fit(Estimated):
             The tests.
 
         Raises:
-            InputError: The tests do not cover this kind of sample.
+            InputError: A sample is censored, and its scheme is unknown.
 
         Examples:
             >>> import ssrjax as ssr

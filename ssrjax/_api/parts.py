@@ -275,7 +275,7 @@ class MarginFit(Estimated):
             The tests, of the part "values".
 
         Raises:
-            InputError: The tests do not cover this kind of sample.
+            InputError: A sample is censored, and its scheme is unknown.
 
         Examples:
             >>> import ssrjax as ssr

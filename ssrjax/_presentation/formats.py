@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from ssrjax._presentation.tables import Block, TextTable, harmless
 from ssrjax._study.rows import Row
 
+# The characters in a line of an article, at the size of the tables.
+_LATEX_LINE = 87
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -31,7 +33,9 @@ def as_markdown(blocks: Sequence[Block]) -> str:
 
 
 def as_latex(blocks: Sequence[Block]) -> str:
-    parts = [_latex_table(b) if isinstance(b, TextTable) else _latex(b) for b in blocks]
+    parts = []
+    for block in blocks:
+        parts += [_latex(block)] if isinstance(block, str) else map(_latex_table, _narrowed(block))
     return "\n\n".join([r"% Needs \usepackage{booktabs,longtable}", *parts]) + "\n"
 
 
@@ -60,6 +64,27 @@ def _latex(text: str) -> str:
     return "".join(_LATEX.get(character, character) for character in harmless(text))
 
 
+def _narrowed(table: TextTable) -> list[TextTable]:
+    """The table in pieces that fit a page, each with all the columns of labels."""
+    widths = [1.5 + max(map(len, column)) for column in zip(*table.cells(), strict=True)]
+    labels, groups = list(range(table.labels)), []
+    group = labels
+    for k in range(table.labels, len(widths)):
+        if group != labels and sum(widths[j] for j in (*group, k)) > _LATEX_LINE:
+            groups.append(group)
+            group = labels
+        group = [*group, k]
+    return [
+        TextTable(
+            table.title + " (continued)" * (number > 0),
+            [table.header[k] for k in own],
+            [[row[k] for k in own] for row in table.rows],
+            table.labels,
+        )
+        for number, own in enumerate([*groups, group])
+    ]
+
+
 def _latex_table(table: TextTable) -> str:
     header, *body = (
         " & ".join(
@@ -72,6 +97,7 @@ def _latex_table(table: TextTable) -> str:
     columns = "l" * table.labels + "r" * (len(table.header) - table.labels)
     return "\n".join(
         [
+            r"{\footnotesize\setlength{\tabcolsep}{3pt}",
             rf"\begin{{longtable}}{{{columns}}}",
             rf"\caption{{{_latex(table.title)}}} \\",
             *(r"\toprule", header, r"\midrule", r"\endfirsthead"),
@@ -79,5 +105,6 @@ def _latex_table(table: TextTable) -> str:
             *body,
             r"\bottomrule",
             r"\end{longtable}",
+            "}",
         ]
     )
