@@ -43,7 +43,11 @@ def test_each_method_recovers_a_margin(name, choose_form):
         positions, tolerance = exact.get(method, middles), 1e-5 if method in exact else 0.03
         choose_form(method)
         found = ssr.fit_margin(truth.ppf(positions), name, method)
-        assert found.params == pytest.approx(truth.params, rel=tolerance), method
+        expected = {key: pytest.approx(value, rel=tolerance) for key, value in truth.params.items()}
+        if "threshold" in expected:  # It has no size of its own, so the median's distance serves.
+            reach = tolerance * (truth.ppf(0.5) - truth.threshold)
+            expected["threshold"] = pytest.approx(truth.threshold, abs=reach)
+        assert found.params == expected, method
 
 
 @pytest.mark.parametrize("name", cases(name for name, one in registry().items() if one.parameters))
