@@ -38,8 +38,8 @@ def printed(capsys, *words):
 
 
 def test_fit(capsys, file, limited):
-    words = ["--known-stress", "110", "--margins", "weibull", "--replicates", "0"]
-    found = printed(capsys, "fit", file, *words)
+    words = ["--known-stress", "110", "--margins", "weibull", "--method", "mle"]
+    found = printed(capsys, "fit", file, *words, "--replicates", "0")
     assert found["answer"]["intervals"]["R"] == pytest.approx(limited.interval(kind="auto"))
 
 

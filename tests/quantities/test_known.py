@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from types import SimpleNamespace
 
 import jax
 import numpy as np
@@ -30,6 +31,7 @@ def test_a_model_with_a_limit_is_a_tail_probability():
     assert (model.sample(5, seed=0)[1] == 4).all()
 
 
+@slow
 def test_a_limit_can_be_differentiated():
     slope = jax.grad(lambda limit: ssr.Model(Normal(3.5, 1), limit).reliability())(1.0)
     assert slope == pytest.approx(-stats.norm.pdf(2.5), rel=1e-5)
@@ -47,7 +49,11 @@ def test_a_limit_adds_nothing_to_the_likelihood(strengths, limited):
     assert ssr.fit(*limited.samples, "weibull").reliability == limited.reliability
 
 
-@pytest.mark.parametrize("method", ["lse", "wlse", "mps", "full_mle", "itau", "mml", "cvm", "ad"])
+@pytest.mark.parametrize(
+    "method",
+    ["lse", "wlse", "mps", "full_mle", "itau", "mml"]
+    + [pytest.param(name, marks=slow) for name in ("cvm", "ad")],
+)
 @pytest.mark.parametrize("known", ["stress", pytest.param("strength", marks=slow)])
 def test_each_method_fits_the_measured_side_alone(strengths, method, known):
     own = "mle" if method in ("full_mle", "itau") else method
@@ -76,13 +82,23 @@ def test_a_known_side_is_not_resampled(limited, resample):
 
 
 @slow
-@pytest.mark.filterwarnings("ignore:.*biased or skewed")
-@pytest.mark.parametrize("kind", ["bca", "t"])
-def test_bootstrap_intervals_are_those_of_the_margin_alone(strengths, limited, kind):
-    fits = limited, ssr.fit_margin(strengths, "weibull")
-    boots = [fit.bootstrap(200, seed=0, resample="nonparametric") for fit in fits]
-    ours, alone = (boot.interval(ssr.Quantile(0.1), kind=kind) for boot in boots)
-    assert ours == pytest.approx(alone)
+def test_bca_leaves_out_only_measured_values(strengths, limited):
+    boot = limited.bootstrap(200, seed=0, resample="nonparametric")
+    expected = stats.bootstrap(
+        (strengths,),
+        lambda values: ssr.fit_margin(values, "weibull").params["shape"],
+        n_resamples=0,
+        bootstrap_result=SimpleNamespace(bootstrap_distribution=boot.replicates["strength.shape"]),
+    ).confidence_interval
+    assert [*boot.interval("strength.shape", kind="bca")] == pytest.approx([*expected])
+
+
+@slow
+@pytest.mark.parametrize("kind", ["percentile", "basic", "bca", "t"])
+def test_bootstrap_intervals_of_the_safety_factor_are_a_quantiles(limited, kind):
+    boot = limited.bootstrap(200, seed=0)
+    expected = np.array(boot.interval(ssr.Quantile(0.1), kind=kind)) / 110
+    assert [*boot.interval(ssr.SafetyFactor(0.9), kind=kind)] == pytest.approx(expected)
 
 
 @slow
@@ -108,6 +124,7 @@ def test_posterior_of_exponential_strengths():
 
 
 @slow
+@pytest.mark.filterwarnings("ignore:.*biased or skewed")
 def test_analysis_and_its_page(strengths):
     report = ssr.analyze(strengths, 110, ["mle", "mps"], 200, 0, margins="weibull")
     found = json.loads(json.dumps(report.to_dict()))
