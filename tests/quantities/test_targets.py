@@ -97,6 +97,15 @@ def test_a_safety_factor_that_has_no_meaning(strengths, stress, shift, words):
         ssr.fit(strengths + shift, stress, "normal").bound(ssr.SafetyFactor(0.999))
 
 
+@slow
+@pytest.mark.parametrize("shift", [-90, -75])
+def test_a_safety_factors_bound_falls_to_zero_with_the_strengths(strengths, shift):
+    fit = ssr.fit(strengths + shift, 1, "normal")
+    bound, expected = fit.bound(ssr.SafetyFactor(0.999)), fit.bound(ssr.Quantile(0.001)).value
+    assert (expected < 0) == (shift == -90)
+    assert (bound.value, bound.kind) == (pytest.approx(max(expected, 0), rel=1e-4), "rstar")
+
+
 def reliability(model):
     return model.reliability()
 

@@ -135,8 +135,8 @@ def too_few(count: np.ndarray, coverage: Coverage, what: str) -> Note:
 
 def quantiles(values: np.ndarray, tails: np.ndarray) -> np.ndarray:
     """NumPy's default quantiles of what is not NaN, along the last axis; they come first."""
-    # An `a` that overflowed would make the interpolation NaN.
-    ordered = np.sort(np.minimum(values, np.finfo(float).max), axis=-1)
+    # An infinite value, such as an `a` that overflowed, would make the interpolation NaN.
+    ordered = np.sort(np.clip(values, np.finfo(float).min, np.finfo(float).max), axis=-1)
     # Written out because np.nanquantile loops over rows in Python, and warns of an empty one.
     last = np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)
     place = last * tails

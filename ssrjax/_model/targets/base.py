@@ -112,6 +112,11 @@ class Target:
         """1 minus this target, if it is a probability: only the smaller keeps its digits."""
         return None
 
+    @property
+    def reserve(self) -> "Target | None":
+        """A smooth target that is 0 or less wherever this one's working value is −∞, if ever."""
+        return None
+
     def for_model(self, parts: Parts) -> Self:
         """This target made ready for these families. Raises if they have no such quantity."""
         return self

@@ -10,11 +10,14 @@ import numpy as np
 from ssrjax._compilation.kernel import kernel, take
 from ssrjax._errors import FitError
 from ssrjax._model.integral import Integral, integrate, log_odds_on
+from ssrjax._model.integrand import outcome_at_limit
+from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.stresses import with_stress_scaled
 from ssrjax._model.system import System, untraced
 from ssrjax._model.targets.base import Estimates, LogScale, Quantity, Scale, Target, checked_share
+from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 
 # A stress that is at most 0 as often as this is not made worse by a factor, in any plain sense.
@@ -69,6 +72,10 @@ class Factor(Target):
     def scale(self) -> Scale:
         return LogScale()
 
+    @property
+    def reserve(self) -> Target:
+        return _Unstressed(self.reliability)
+
     def check(self, parts: Parts, value: float, system: System | None) -> None:
         idle = float(parts.margins[1].cdf(0.0)) ** untraced(system)[1]
         if idle >= _OFTEN:
@@ -111,7 +118,7 @@ class Factor(Target):
 
     def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
         root = cast(_Root, anchor)
-        goal = jnp.log(self.reliability) - jnp.log1p(-self.reliability)
+        goal = Prob.of(jnp.asarray(self.reliability)).logit
 
         # Each step from the root makes one more derivative that of the implicit function.
         def step(_: int, log_factor: Array) -> Array:
@@ -128,6 +135,17 @@ class Factor(Target):
         working = root.log_factor + np.clip(rest, -_SHORTEST_STEP, _SHORTEST_STEP)
         working = np.reshape(working, estimates.log_odds.shape)
         return Quantity(self.scale.value(working), working, self.scale)
+
+
+@pytree
+class _Unstressed(Target):
+    """By how much logit R exceeds the requirement as c falls to 0."""
+
+    reliability: float
+
+    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+        outcome = outcome_at_limit(Parts((parts.margins[0], FixedLimit(0))), system)
+        return cast(Prob, outcome).logit - Prob.of(jnp.asarray(self.reliability)).logit
 
 
 def _next(here: Array, excess: Array, slope: Array, low: Array, high: Array) -> np.ndarray:
