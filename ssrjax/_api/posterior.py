@@ -104,7 +104,9 @@ class Posterior(Result[Sampled]):
             >>> posterior.estimate(loss="linex", c=5) < posterior.mean()
             True
         """
-        return self._record.estimate(self._record.fitted.target(of), Loss(loss, c))
+        target = self._record.fitted.target(of)
+        warn_of(self._record.cautions(target))
+        return self._record.estimate(target, Loss(loss, c))
 
     def interval(
         self,
@@ -137,7 +139,7 @@ class Posterior(Result[Sampled]):
         request = self._record.fitted.request(of, level, side, None)
         ends = rule_named(kind, FROM_DRAWS).ends(self._record.draws, request)
         interval, doubts = ends.single(request)
-        warn_of(doubts)
+        warn_of([*self._record.cautions(request.target), *doubts])
         return interval
 
     def for_system(self, r: int, m: int) -> "Posterior":

@@ -121,6 +121,8 @@ def test_posterior_of_exponential_strengths():
     factor = stats.gamma(12, scale=1 / values.sum()).isf(0.05) * 2 / -np.log(0.99)
     low, _ = posterior.interval(ssr.SafetyFactor(0.99), side="lower")
     assert low == pytest.approx(1 / factor, rel=0.05)
+    with pytest.warns(ssr.FitWarning, match="draws have no value"):
+        posterior.mean(lambda m: (m.strength.scale - 0.9 * values.mean()) ** 0.5)
 
 
 @slow

@@ -66,6 +66,12 @@ class Sampled:
     def values(self, target: Target) -> np.ndarray:
         return self.draws.quantity(target).value[0]
 
+    def cautions(self, target: Target) -> list[str]:
+        """Of draws that have an R, but no value of this target."""
+        lacking = np.isnan(self.values(target)) & ~np.isnan(self.draws.estimates.log_odds[0])
+        cause = f"{lacking.sum()} of {self.count} draws have no value of {target.name}"
+        return [Message(f"{cause}; the result uses the rest.")] * bool(lacking.any())
+
     def estimate(self, target: Target, loss: Loss = Loss()) -> float:  # noqa: B008
         values = self.values(target)
         values = values[~np.isnan(values)]
