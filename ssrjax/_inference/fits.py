@@ -104,18 +104,28 @@ class Fits:
         )
 
     @property
+    def by_likelihood(self) -> "Fits":
+        """These fits if they are by maximum likelihood, and else the same samples by `mle`."""
+        own = self.problem.estimator
+        if own.method in (mle.METHOD, full_mle.METHOD):
+            return self
+        problem = dataclasses.replace(
+            self.problem, estimator=dataclasses.replace(own, method=mle.METHOD)
+        )
+        start = self.estimates.parts
+        return self.memo.of("mle", lambda: Fits.of(problem, self.samples, start, warm=True))
+
+    @property
     def maximum(self) -> Parts:
         """Each lane's maximum of the whole likelihood, whichever method made these fits."""
 
         def refit() -> Parts:
-            own, parts = self.problem.estimator, self.estimates.parts
-            joint = dataclasses.replace(own, method=full_mle.METHOD, solver="newton")
-            if not isinstance(own.method.equations.objective, mle.Likelihood):
-                found = joint.estimate(parts, self.samples, warm=True, alone=len(self) == 1)
-            else:
-                batch = Batch(self.samples, joint.solver, True, len(self) == 1)
-                so_far = Estimate(parts, (np.full(len(self), CONVERGED),))
-                found = joint.fit_jointly(batch, so_far, parts)
+            parts = self.by_likelihood.estimates.parts
+            joint = dataclasses.replace(self.problem.estimator, method=full_mle.METHOD)
+            batch = Batch(self.samples, "newton", True, len(self) == 1)
+            found = joint.fit_jointly(
+                batch, Estimate(parts, (np.full(len(self), CONVERGED),)), parts
+            )
             return only_where(found.converged, found.parts)
 
         return self.memo.of("maximum", refit)

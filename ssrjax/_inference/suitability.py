@@ -79,7 +79,7 @@ def _check_censoring(
 def one_sided(name: str, on_the_right: bool) -> FitError:
     what = "Nothing failed" if on_the_right else "Nothing was measured"
     return FitError(
-        f"{what}: all values of {name} are censored on one side. So the likelihood has no finite "
+        f"{what} in {name}. All values are censored on one side, so the likelihood has no finite "
         "optimum: it rises for ever as the distribution moves past them.",
         "It needs at least one measured value.",
     )

@@ -165,7 +165,6 @@ def spoilt(value):
     [
         (lambda: ssr.fit(spoilt(np.nan), Y), r"strength\[3\] is NaN.*Remove"),
         (lambda: ssr.fit(X, Y, as_published="False"), "must be True or False"),
-        (lambda: ssr.fit(X, Y, copula=None), "use copula='independence'"),
         (lambda: ssr.fit(X, spoilt(np.inf)), r"stress\[3\] is inf"),
         (lambda: ssr.fit(np.ma.masked_less(spoilt(-1), 0), Y), r"strength\[3\] is NaN"),
         (lambda: ssr.fit(spoilt(0), Y), r"strength\[3\] is 0.*would serve.*normal"),
@@ -189,7 +188,7 @@ def spoilt(value):
         (lambda: ssr.fit(X, Y, groups=[1, 2]), "one label for each"),
         (lambda: ssr.fit(X, Y).interval(level=95), "between 0 and 1.*0.95"),
         (lambda: ssr.fit(X, Y).interval("r"), "Did you mean 'R'"),
-        (lambda: ssr.fit(X, Y, method="lse").interval(), "bootstrap"),
+        (lambda: ssr.fit(X, Y).interval(kind="percentile"), "Choose from: asymptotic"),
         (lambda: ssr.fit(X, Y).bootstrap(10**7 + 1), "limit of 10,000,000"),
     ],
 )

@@ -117,6 +117,8 @@ def test_where_rstar_does_not_apply_auto_says_what_it_fell_back_on(options, erro
 def test_the_core_model_is_asymptotic_within_the_data():
     fit = ssr.fit(*paper_model().sample(95, seed=1))
     assert (fit.bound().kind, fit.bound().value) == ("asymptotic", fit.interval(side="lower").low)
+    other = ssr.fit(*fit.samples, method="mps").bound()
+    assert other.value == pytest.approx(fit.bound().value, rel=1e-6)
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 """The most accurate kind that a fit allows: r*, and where that does not apply a fallback."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,58 +20,69 @@ class Fallback(NamedTuple):
     reason: str
 
 
+def _asymptotic_by_likelihood(fits: Fits, request: Request) -> Ends:
+    """Like r*, it does not inherit the bias of the fit's own method."""
+    return asymptotic.ends(fits.by_likelihood, request)
+
+
+_BY_LIKELIHOOD = replace(asymptotic.RULE, ends=_asymptotic_by_likelihood)
 _NEAR_BOUNDS = "r* does not suit margins whose parameters can lie on a bound"
-# By the name under which a study counts each.
+_COLUMN = "auto_fallback_"
+# By cause. A study counts each in a column of its own.
 FALLBACKS = {
-    "auto_fallback_model": Fallback(threshold.RULE, "r* does not suit a support that moves"),
-    "auto_fallback_robust": Fallback(asymptotic.RULE, "r* allows for no groups or robust errors"),
-    "auto_fallback_size": Fallback(asymptotic.RULE, "r* adds nothing in samples so large"),
-    "auto_fallback_bound": Fallback(asymptotic.RULE, "a parameter lies on its bound"),
-    "auto_fallback_family": Fallback(asymptotic.RULE, _NEAR_BOUNDS),
-    "auto_fallback_tail": Fallback(adjusted.RULE, _NEAR_BOUNDS),
-    "auto_fallback_solve": Fallback(asymptotic.RULE, "r* could not be solved"),
+    "model": Fallback(threshold.RULE, "r* does not suit a support that moves"),
+    "robust": Fallback(asymptotic.RULE, "r* allows for no groups or robust errors"),
+    "size": Fallback(_BY_LIKELIHOOD, "r* adds nothing in samples so large"),
+    "bound": Fallback(_BY_LIKELIHOOD, "a parameter lies on its bound"),
+    "family": Fallback(_BY_LIKELIHOOD, _NEAR_BOUNDS),
+    "tail": Fallback(adjusted.RULE, _NEAR_BOUNDS),
+    "solve": Fallback(_BY_LIKELIHOOD, "r* could not be solved"),
 }
 
 
 def ends(fits: Fits, request: Request) -> Ends:
-    causes = {name: np.zeros(len(fits), bool) for name in FALLBACKS}
-    low = high = np.full(len(fits), np.nan)
-    if (cause := _cause_for_all(fits, request)) is not None:
-        causes[cause] = ~causes[cause]
-    elif _has_closed_ends(fits):
-        tail = _beyond_the_data(fits, request) & ~fits.estimates.parts.are_missing
-        causes |= {"auto_fallback_family": ~tail, "auto_fallback_tail": tail}
-    else:
-        found = rstar.ends(fits, request)
-        low, high, bounded = found.low, found.high, rstar.on_bound(fits, request)
-        causes |= {"auto_fallback_bound": bounded, "auto_fallback_solve": found.missing & ~bounded}
-    if (tail := causes["auto_fallback_tail"]).any():
-        # It is costly, so only these runs take it.
-        found, low, high = adjusted.ends(_only(fits, tail), request), low.copy(), high.copy()
-        low[tail], high[tail] = found.low[: tail.sum()], found.high[: tail.sum()]
-        unsolved = tail & np.isnan(low + high)
-        causes |= {"auto_fallback_tail": tail & ~unsolved, "auto_fallback_solve": unsolved}
+    low, high, causes = _from_roots(fits, request)
     notes: list[Note] = []
     for name, runs in causes.items():
-        rule = FALLBACKS[name].rule
-        if rule is not adjusted.RULE and (runs & ~fits.estimates.parts.are_missing).any():
-            other = rule.ends(fits, request)
+        if (runs & np.isnan(low + high) & ~fits.estimates.parts.are_missing).any():
+            other = FALLBACKS[name].rule.ends(fits, request)
             low, high = np.where(runs, other.low, low), np.where(runs, other.high, high)
             notes += [note._replace(runs=note.runs & runs) for note in other.notes]
-    return Ends(low, high, notes, causes)
+    counts = {_COLUMN + name: causes.get(name, np.zeros(len(fits), bool)) for name in FALLBACKS}
+    return Ends(low, high, notes, counts)
+
+
+def _from_roots(
+    fits: Fits, request: Request
+) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
+    """The ends that a likelihood root gives, or NaN; and by cause, the runs that fall back."""
+    ends = np.full((2, len(fits)), np.nan)
+    if (cause := _cause_for_all(fits, request)) is not None:
+        causes = {cause: np.ones(len(fits), bool)}
+    elif _has_closed_ends(fits):
+        tail = _beyond_the_data(fits, request) & ~fits.estimates.parts.are_missing
+        if tail.any():
+            ends[:, tail] = np.array(adjusted.ends(_only(fits, tail), request)[:2])[:, : tail.sum()]
+        solved = ~np.isnan(ends).any(axis=0)
+        causes = {"family": ~tail, "tail": solved, "solve": tail & ~solved}
+    else:
+        found, bounded = rstar.ends(fits, request), rstar.on_bound(fits, request)
+        ends = np.where(found.missing, ends, [found.low, found.high])
+        causes = {"bound": bounded, "solve": found.missing & ~bounded}
+    return ends[0], ends[1], causes
 
 
 def fallback_of(found: Ends) -> Fallback | None:
     """That of a batch's only run."""
-    return next((FALLBACKS[name] for name, runs in found.counts.items() if runs[0]), None)
+    return next((each for name, each in FALLBACKS.items() if found.counts[_COLUMN + name][0]), None)
 
 
 def _cause_for_all(fits: Fits, request: Request) -> str | None:
     if request.robust or fits.problem.data.is_grouped:
-        return "auto_fallback_robust"
+        return "robust"
     if rstar.has_threshold(fits):
-        return "auto_fallback_model"
-    return "auto_fallback_size" if _measured(fits).min() >= _PLENTY else None
+        return "model"
+    return "size" if _measured(fits).min() >= _PLENTY else None
 
 
 def _measured(fits: Fits) -> np.ndarray:
@@ -99,7 +111,7 @@ def _beyond_the_data(fits: Fits, request: Request) -> np.ndarray:
     """
     if request.target.basis != RELIABILITY:
         return np.ones(len(fits), bool)
-    return np.log(np.maximum(_measured(fits), 1)) < np.abs(fits.estimates.log_odds)
+    return np.log(np.maximum(_measured(fits), 1)) < np.abs(fits.by_likelihood.estimates.log_odds)
 
 
 def _only(fits: Fits, runs: np.ndarray) -> Fits:
@@ -110,4 +122,6 @@ def _only(fits: Fits, runs: np.ndarray) -> Fits:
     return Fits(fits.problem, *take((fits.samples, fits.estimates), rows))
 
 
-RULE = IntervalRule("auto", "auto", "auto", ends, counted=tuple(FALLBACKS))
+RULE = IntervalRule(
+    "auto", "auto", "auto", ends, counted=tuple(_COLUMN + name for name in FALLBACKS)
+)
