@@ -67,13 +67,13 @@ def _share_held(data: Data) -> tuple[float, int, float]:
     """R by counting, where a tie counts half; the number of units; and a variance, or 0."""
     (strength, counts), (stress, stress_counts) = _columns(data)
     for k, margin in data.known.items():
-        x, units = (stress, stress_counts) if k == 0 else (strength, counts)
+        x, weights = (stress, stress_counts) if k == 0 else (strength, counts)
         # Each value's chance of holding varies no more than a count does, so this errs on the
         # safe side for a distribution, and is exact for a limit.
         held = margin.sf(x) if k == 0 else margin.cdf(x)
         if isinstance(margin, FixedLimit):
             held = np.where(x == margin.value, 0.5, held)
-        return float(np.average(held, weights=units)), data.group_count or data.unit_count, 0.0
+        return float(np.average(held, weights=weights)), data.group_count or data.unit_count, 0.0
     if data.paired:
         held = (1 + np.sign(strength - stress)) / 2
         share, group = float(np.average(held, weights=counts)), data.rows[0].group
