@@ -1,6 +1,8 @@
 """How often each kind's 95% bounds for R miss, in small samples and far into the tail.
 
 python -m benchmarks.bounds > benchmarks/results/bounds.csv
+python -m benchmarks.bounds --only 2026 --level 0.95 --kinds asymptotic auto \\
+    --methods mle lse wlse mps
 """
 
 import argparse
@@ -82,20 +84,24 @@ def cells():
         )
 
 
-def measure(cell, runs, kinds, replicates):
-    """A 90% interval's ends are the two 95% bounds."""
-    (row,) = ssr.simulate(
-        cell.model, cell.n, "mle", runs, replicates, seed=2026,
-        design=cell.design, level=0.9, of="failure_probability", kind=list(kinds),
-    ).rows  # fmt: skip
+def measure(cell, args):
+    study = ssr.simulate(
+        cell.model, cell.n, args.methods, args.runs, args.replicates, seed=2026,
+        design=cell.design, level=args.level, of="failure_probability", kind=args.kinds,
+    )  # fmt: skip
+    kinds = {kind: (KINDS | BOOTSTRAPS)[kind] for kind in args.kinds}
+    return [misses(cell, row, kinds) for row in study.rows]
+
+
+def misses(cell, row, kinds):
     found = {"cell": cell.label, "n": cell.n, "failure probability": f"{row['truth']:.2g}"}
-    found |= {"runs": runs, "failed fits": row["failed"]}
+    found |= {"method": row["method"], "runs": row["runs"], "failed fits": row["failed"]}
     for kind, column in kinds.items():
         # R is too high where the failure probability is too low.
         for side, miss in (("lower", "too_low"), ("upper", "too_high")):
             found[f"{kind} {side} %"] = round(100 * row[f"{column}_{miss}"], 2)
         found[f"{kind} missing"] = row[f"{column}_missing"]
-    return found | {f"fallback: {cause}": row[f"auto_fallback_{cause}"] for cause in FALLBACKS}
+    return found | {f"fallback: {cause}": row.get(f"auto_fallback_{cause}") for cause in FALLBACKS}
 
 
 def main():
@@ -104,16 +110,18 @@ def main():
     parser.add_argument("--only", nargs="*", default=[""], help="cells whose label begins so")
     parser.add_argument("--kinds", nargs="*", default=list(KINDS), choices=[*KINDS, *BOOTSTRAPS])
     parser.add_argument("--replicates", type=int, default=0)
+    parser.add_argument("--methods", nargs="*", default=["mle"])
+    parser.add_argument("--level", type=float, default=0.9, help="0.9 gives the two 95%% bounds")
     args = parser.parse_args()
     warnings.simplefilter("ignore", ssr.FitWarning)
-    kinds, writer = {kind: (KINDS | BOOTSTRAPS)[kind] for kind in args.kinds}, None
+    writer = None
     for cell in cells():
         if cell.label.startswith(tuple(args.only)):
-            found = measure(cell, args.runs, kinds, args.replicates)
+            found = measure(cell, args)
             if writer is None:
-                writer = csv.DictWriter(sys.stdout, list(found), lineterminator="\n")
+                writer = csv.DictWriter(sys.stdout, list(found[0]), lineterminator="\n")
                 writer.writeheader()
-            writer.writerow(found)
+            writer.writerows(found)
             sys.stdout.flush()
 
 

@@ -8,6 +8,8 @@ from scipy import stats
 
 import ssrjax as ssr
 from ssrjax import plots
+from ssrjax._api.result import record_of
+from ssrjax._model.parts import Parts
 
 X, Y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
 WEIBULLS = {"margins": "weibull", "copula": "independence"}
@@ -60,8 +62,8 @@ def test_a_long_tail_gets_a_log_axis_on_which_area_is_probability(ax):
 
 
 def test_an_atom_is_stated(paired, ax):
-    model = dataclasses.replace(paired.model, stress=ssr.margins.ModifiedWeibull(0.1, 0, 4))
-    fit = dataclasses.replace(paired, model=model)
+    margins = paired.model.strength, ssr.margins.ModifiedWeibull(0.1, 0, 4)
+    fit = ssr.Fit(dataclasses.replace(record_of(paired), parts=Parts(margins, paired.model.copula)))
     assert f"{1 - np.exp(-0.1):.1%} of it at 0" in legend(plots.interference(fit, ax))[1]
     assert "9.5% of the fitted stress" in plots.pairs(fit, Figure().subplots()).get_title("left")
 
@@ -121,7 +123,8 @@ def test_intervals_are_the_reports(report, ax):
     assert plots.intervals(report, ax=ax) is ax
     drawn = [line.get_xdata() for line in ax.lines if len(line.get_xdata()) == 2]
     found = report.fits["mle"].interval(), report.bootstraps["mle"].interval()
-    np.testing.assert_allclose(drawn, [*found, report.distribution_free["interval"]])
+    first, last = report.answer["intervals"]["R"], report.distribution_free["interval"]
+    np.testing.assert_allclose(drawn, [first, *found, last])
 
 
 def test_names_stay_text(report, ax):
