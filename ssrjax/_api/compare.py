@@ -12,7 +12,7 @@ from ssrjax._api.result import Result, warned
 from ssrjax._errors import InputError, choose
 from ssrjax._family import Family
 from ssrjax._inference.comparison import Criterion, ModelRow, Ranking, rank_models
-from ssrjax._inference.data import Data, Values, as_sample, can_be_pairs
+from ssrjax._inference.data import Data, Values, can_be_pairs
 from ssrjax._inference.problem import CopulaFamily, Margins, known_sides
 from ssrjax._model.limit import KnownSide, check_independent
 from ssrjax._model.parts import SIDES, is_dependent
@@ -69,7 +69,7 @@ def compare(
     criterion = choose("criterion", criterion, _CRITERIA)
     known = known_sides((strength, stress))
     given = [known.get(k, each) for k, each in enumerate((strength, stress))]
-    pairs = not known and can_be_pairs(list(map(as_sample, SIDES, given)))
+    pairs = not known and can_be_pairs(Data.of(given, [REAL] * 2).samples)
     usual = copula_registry.COMPARED if pairs else ["independence"]
     own_margins = families_in(margins, margin_registry.COMPARED, margin_registry.margin_family)
     own_copulas = families_in(copulas, usual, copula_registry.copula_family)
