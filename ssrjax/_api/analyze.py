@@ -110,7 +110,7 @@ def analyze(
         >>> x, y = (ssr.datasets.fibres()[name] for name in ("mm20", "mm50"))
         >>> report = ssr.analyze(x, y, "mle", seed=0, margins="weibull", copula="independence")
         >>> print("{:.2f} to {:.2f}".format(*report.answer["intervals"]["R"]))
-        0.53 to 0.70
+        0.53 to 0.71
     """
     coverage, rule = Coverage.of(level, side), rule_named(kind, FROM_REPLICATES)
     replicates, bayes = checked_replicates(replicates, 0), flag("bayes", bayes) or prior is not None

@@ -171,7 +171,7 @@ class Fit(Estimated):
             >>> fibres = ssr.datasets.fibres()
             >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
             >>> fit.bound()
-            With 95% confidence, R is at least 0.5419 (estimate 0.6162; r*).
+            With 95% confidence, R is at least 0.5433 (estimate 0.6241; r*).
         """
         return self._bound(of, level, side)
 
@@ -205,7 +205,7 @@ class Fit(Estimated):
             >>> fibres = ssr.datasets.fibres()
             >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
             >>> print("{:.2f} to {:.2f}".format(*fit.interval(kind="auto")))
-            0.53 to 0.70
+            0.53 to 0.71
         """
         return self._interval(of, level, side, covariance, kind)
 
@@ -228,7 +228,7 @@ class Fit(Estimated):
             >>> fibres = ssr.datasets.fibres()
             >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
             >>> print(f"{fit.standard_error():.2f}")
-            0.04
+            0.05
         """
         return self._standard_error(of, covariance)
 

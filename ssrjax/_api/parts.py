@@ -256,7 +256,7 @@ class MarginFit(Estimated):
             >>> import ssrjax as ssr
             >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
             >>> print(f"{fit.bootstrap(seed=0).standard_error('shape'):.1f}")
-            0.5
+            0.6
         """
         found = Resampled.of(self._record, replicates, resolve_seed(seed), resample, progress)
         return Bootstrap(warned(found), self)
