@@ -75,7 +75,10 @@ def test_unpaired_samples_have_a_mask_each_and_a_start_keeps_fixed_values():
     assert out.reliability == pytest.approx(by_fit(X[3:], Y[:15:2], **chosen), rel=1e-7)
 
 
-@pytest.mark.parametrize("method", ["mle", *(pytest.param(m, marks=slow) for m in METHODS[1:])])
+# Beside two steps: a one-step estimate, terms that link rows, a joint optimum and a closed form.
+@pytest.mark.parametrize(
+    "method", ["mle", *(pytest.param(m, marks=slow) for m in ("lse", "mps", "full_mle", "mml"))]
+)
 def test_derivatives_agree_with_finite_differences(method):
     estimate, mask = ssr.estimator(**options(method)), np.arange(20) != 5
     data, direction = np.stack([X, Y]), np.random.default_rng(0).normal(size=(2, 20))
