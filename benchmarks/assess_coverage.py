@@ -14,7 +14,7 @@ from scipy import optimize
 
 import ssrjax as ssr
 from benchmarks import timing
-from ssrjax._compilation.kernel import repeat
+from ssrjax._compilation.kernel import repeat, take
 from ssrjax._inference.problem import problems_for
 from ssrjax._inference.verdict.bounds import log_odds_bounds
 from ssrjax._inference.verdict.candidates import FAMILIES, Candidates, least, plausible
@@ -22,7 +22,10 @@ from ssrjax._model.drawing import draw
 from ssrjax._model.model import parts_of
 from ssrjax._numerics.random import derive_seed, key_words
 
-TRUE_R, LEVEL, SIZES, MOST_MISSES, CHUNK = 0.999, 0.95, (10, 30), 0.065, 256
+TRUE_R, LEVEL, SIZES, MOST_MISSES = 0.999, 0.95, (10, 30), 0.065
+TRUE_LOGIT = math.log(TRUE_R / (1 - TRUE_R))
+# The ratio comes from this many runs. The others need every model's bound only if they may miss.
+IN_FULL = 500
 # Each family once on each side, with the heaviest tails together; --all takes every pair.
 PAIRS = [("normal",) * 2, ("lognormal",) * 2, ("weibull",) * 2, ("weibull", "gumbel")]
 
@@ -56,7 +59,7 @@ def true_model(strength, stress):
 
 
 def simulate(truth, n, runs):
-    """For each run, the logits of `assess`'s bound and of the true families' own."""
+    """For each run, the logits of `assess`'s bound and the true families'; and what lacks one."""
     model = true_model(*truth)
     x, y = model.sample(n, seed=0)
     names = list(itertools.product(FAMILIES[0], FAMILIES[1] if truth[1] else [None]))
@@ -67,18 +70,21 @@ def simulate(truth, n, runs):
         )[0]
         for pair in names
     ]
-    key, true, found = key_words(derive_seed(0, truth, n)), names.index(truth), []
-    for start in range(0, runs, CHUNK):
-        numbers = np.arange(start, min(start + CHUNK, runs), dtype=np.uint32)
-        parts, keys = repeat((parts_of(model), key), len(numbers))
-        samples = draw(parts, keys, numbers, problems[0].data.samplers)
-        candidates = Candidates.of(problems, [samples] * len(problems))
-        chosen = plausible(sum(candidates.scores()))
-        wanted = chosen | (np.arange(len(names)) == true)[:, None]
-        bounds = log_odds_bounds(candidates.only(wanted), LEVEL)
-        lacking = (chosen & np.isnan(bounds)).any(axis=0)
-        found.append([bounds[least(bounds, chosen), range(len(numbers))], bounds[true], lacking])
-    return np.hstack(found)
+    key, true = key_words(derive_seed(0, truth, n)), names.index(truth)
+    numbers = np.arange(runs, dtype=np.uint32)
+    samples = draw(*repeat((parts_of(model), key), runs), numbers, problems[0].data.samplers)
+
+    def among(models, rows):
+        return Candidates.of(models, [take(samples, rows)] * len(models))
+
+    own = log_odds_bounds(among([problems[true]], numbers), LEVEL)[0]
+    chosen = plausible(sum(among(problems, numbers).scores()))
+    # Where the true model is plausible and its bound holds, so does the least of all.
+    rows = np.flatnonzero((numbers < IN_FULL) | ~(chosen[true] & (own <= TRUE_LOGIT)))
+    bounds = log_odds_bounds(among(problems, rows).only(chosen[:, rows]), LEVEL)
+    ours = own.copy()
+    ours[rows] = bounds[least(bounds, chosen[:, rows]), range(len(rows))]
+    return ours, own, (chosen[:, rows] & np.isnan(bounds)).any(axis=0)
 
 
 def main():
@@ -91,9 +97,9 @@ def main():
 
     def row(truth, n):
         ours, own, lacking = simulate(truth, n, args.runs)
-        too_high = [np.mean(each > math.log(TRUE_R / (1 - TRUE_R))) for each in (ours, own)]
+        too_high = [np.mean(each > TRUE_LOGIT) for each in (ours, own)]
         misses.append(too_high[0])
-        ratio = np.nanmedian((1 + np.exp(own)) / (1 + np.exp(ours)))
+        ratio = np.nanmedian(((1 + np.exp(own)) / (1 + np.exp(ours)))[:IN_FULL])
         shares = (f"{share:.1%}" for share in too_high)
         return truth[0], truth[1] or "a fixed limit", n, *shares, f"{ratio:.1f}", int(lacking.sum())
 
