@@ -28,7 +28,7 @@ def verdict_blocks(found: Assessed) -> list[Block]:
 
 def verdict(found: Assessed) -> list[str]:
     """The verdict, the bound, and what would change a negative one."""
-    bound, failure = found.bound, found.least["failure_bound"].value
+    bound, failure = found.bound, max(found.least["failure_bound"].value, 1e-300)
     claim = f"at least {found.require!r} with {percent(bound.level)} confidence."
     opening = {
         True: [f"Demonstrated: R is {claim}"],
@@ -48,12 +48,14 @@ def verdict(found: Assessed) -> list[str]:
         f"failure probability is at most {float(_rounded(failure, 2, up=True)):.2g}{rate}.",
         f"It is set by {among}: {model_name(bound.row, found.problem.data)} "
         f"({kind_in_words(bound.kind, bound.fallback)}).",
-        *([_advice(found)] if found.require and bound.value < found.require else []),
+        *([_advice(found)] if found.demonstrated is False else []),
     ]
 
 
 def _advice(found: Assessed) -> str:
     data, best = found.problem.data, found.rows[0]
+    if found.bound.value >= (found.require or 0):
+        return "But another plausible model gives no bound at all."
     if found.n_needed is None:
         verb = "falls short" if best["R"] <= (found.require or 0) else "is too near the requirement"
         estimate = _reliability(best["R"], found)

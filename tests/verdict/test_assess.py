@@ -199,6 +199,7 @@ def test_a_plausible_model_without_a_bound_blocks_the_verdict(monkeypatch):
     with pytest.warns(ssr.FitWarning, match=r"gives no bound \(weibull strength\)"):
         found = ssr.assess(STRENGTH, 80, 0.99)
     assert found.bound > 0.99 and found.demonstrated is False and found.b_basis is None
+    assert "But another plausible model gives no bound" in words(found)
 
 
 @slow

@@ -74,8 +74,6 @@ def growth_needed(
     levels = [level, *map(NORMAL.cdf, zs[1:])]
     curves = np.hstack([log_odds_bounds(candidates, each) for each in levels])
     reached = np.array([np.interp(goal, curve, zs) for curve in curves])
-    with np.errstate(divide="ignore"):
-        needed = np.nan_to_num((zs[0] / reached) ** 2, posinf=np.inf)
-    short = needed[:, None] > _GROWTHS
+    short = (curves[:, :1] < goal) & ~(reached[:, None] * np.sqrt(_GROWTHS) >= zs[0])
     enough = ~(short & plausible(scores[0] * _GROWTHS + scores[1], window)).any(axis=0)
     return float(_GROWTHS[enough][0]) if enough.any() else None

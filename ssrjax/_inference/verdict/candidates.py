@@ -36,7 +36,8 @@ def plausible(aic: np.ndarray, window: float = PLAUSIBLE) -> np.ndarray:
 
 def least(values: np.ndarray, among: np.ndarray) -> np.ndarray:
     """The number of the model with the least value that is not NaN."""
-    return np.where(among & ~np.isnan(values), values, np.inf).argmin(axis=0)
+    finite = np.minimum(values, np.finfo(float).max)
+    return np.where(among & ~np.isnan(values), finite, np.inf).argmin(axis=0)
 
 
 def sharing_kernels(problem: Problem[Data]) -> Problem[Data]:
