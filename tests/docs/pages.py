@@ -28,7 +28,7 @@ def blocks(page, *languages):
 
 def commands(page):
     """The arguments of each `ssrjax` line, up to any comment, pipe or redirection."""
-    for block in blocks(page, "", "sh", "bash", "console"):
+    for block in blocks(page, "", "sh", "bash"):
         for line in _COMMAND.findall(block.text.replace("\\\n", " ")):
             words = shlex.split(line, comments=True)
             ends = [k for k, word in enumerate(words) if word in ("|", ">", "<", "&&")]
