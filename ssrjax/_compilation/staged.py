@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import jax
 import jax.numpy as jnp
@@ -48,7 +48,7 @@ def staged(function: Callable[..., Result], like: Result, size: int, *arguments:
     # A scalar that is batched, sharded and varying wherever any argument is, to type the results.
     anchor = sum(leaf.astype(float).sum() for leaf in leaves)
     body = _Body(function, structure, list(map(np.shape, results)), size)
-    return tree.unflatten(_staged.bind(anchor, *leaves, body=body))
+    return jax.tree.unflatten(tree, _staged.bind(anchor, *leaves, body=body))
 
 
 def _types(anchor: jax.core.ShapedArray, *_: object, body: _Body) -> list[jax.core.ShapedArray]:
@@ -75,7 +75,7 @@ def _run_now(anchor: jax.Array, *leaves: jax.Array, body: _Body) -> list[jax.Arr
     """Outside `jit`, the kernels that every other call uses serve, and are often compiled."""
     lanes = [_as_lanes(np.asarray(leaf), anchor.shape) for leaf in leaves]
     lanes = [leaf.astype(float) if leaf.dtype.kind == "f" else leaf for leaf in lanes]
-    found = [np.empty(0)] * len(body.shapes)
+    found: list[Leaf] = [np.empty(0)] * len(body.shapes)
     if anchor.size:
         found = over_replicates(
             lambda rows: body(take(lanes, rows)), anchor.size, lanes_for(body.size), "Fits", False
@@ -118,7 +118,8 @@ def _layout(anchor: jax.core.ShapedArray) -> list[object]:
 
 
 def _lower(context: mlir.LoweringRuleContext, *operands: object, body: _Body) -> object:
-    anchor, types = context.avals_in[0], context.avals_in
+    types = cast(list[jax.core.ShapedArray], context.avals_in)
+    anchor = types[0]
     run, layout = partial(_in_batches, body=body), _layout(anchor)
     if any(layout):
         specs = tuple(
@@ -147,6 +148,6 @@ _staged = Primitive("ssrjax_lanes")
 _staged.multiple_results = True
 _staged.def_abstract_eval(_types)
 _staged.def_impl(_run_now)
-mlir.register_lowering(_staged, _lower)
+mlir.register_lowering(_staged, _lower)  # type: ignore[arg-type]
 batching.primitive_batchers[_staged] = _add_axis
 ad.primitive_jvps[_staged] = _no_derivative

@@ -76,4 +76,9 @@ def _floats(tree: Moving) -> tuple[Array, Callable[[Array], Moving]]:
     leaves, structure = jax.tree.flatten(tree)
     floats = {k: leaf for k, leaf in enumerate(leaves) if leaf.dtype.kind == "f"}
     vector, unravel = ravel_pytree(floats)
-    return vector, lambda at: structure.unflatten((dict(enumerate(leaves)) | unravel(at)).values())
+
+    def rebuilt(at: Array) -> Moving:
+        own = dict(enumerate(leaves)) | unravel(jnp.asarray(at))
+        return jax.tree.unflatten(structure, own.values())
+
+    return vector, rebuilt
