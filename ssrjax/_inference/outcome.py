@@ -81,7 +81,7 @@ def raise_if_failed(problem: Problem[Data], subject: str, code: int, last: Famil
 
 
 def margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
-    beyond = [
+    beyond: list[str] = [
         Message(
             f"The fitted support of {name}, {margin.support}, leaves out {count} of its values, "
             "which the fit thus holds impossible.",
@@ -131,7 +131,7 @@ def copula_cautions(copula: Copula, data: Data, indices: Indices) -> list[str]:
     free = [name for name, k in zip(copula.parameters, indices[-1], strict=True) if k is not None]
     ends = {name: value for name, value in _at_limits(copula).items() if name in free}
     if ends and abs(float(copula.tau)) > MAX_TAU - 1e-6:
-        name = max(ends, key=lambda name: abs(ends[name]))
+        name = max(ends, key=lambda name: abs(float(ends[name])))
         cause = (
             f"Dependence is all but perfect: copula.{name} stopped at its limit, {ends[name]:.6g}"
         )

@@ -6,16 +6,13 @@ Formulas take their logarithms from here, so that all of them share one fast imp
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import NamedTuple, TypeVar
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
 from ssrjax._numerics.types import Array, Numeric
-
-# A JAX or NumPy array, a tracer or a Python number: formulas take them all alike.
-Real: TypeAlias = Any
 
 Operand = TypeVar("Operand", float, Array)
 
