@@ -81,7 +81,7 @@ def rank(x: Array, mask: Array) -> Ranking:
 @kernel()
 def _rank_with_atom(x: Array, mask: Array) -> tuple[Ranking, Array]:
     ranking = ranks.rank(x, mask)
-    return ranking, ranking.sorted[0] == max(SMALLEST_DRAW, jnp.finfo(x.dtype).tiny)
+    return ranking, jnp.equal(ranking.sorted[0], max(SMALLEST_DRAW, jnp.finfo(x.dtype).tiny))
 
 
 @kernel(policy="sums")
@@ -164,7 +164,7 @@ def _traced_best(
         by_round = jnp.stack([each.pending(best, hopeless) for each in rounds])
         return (turn == 0) | (turn < len(turns)) & by_round[turns[turn, 0]]
 
-    def attempt(state: tuple[Array, Optimum]) -> tuple[Array, Optimum]:
+    def attempt(state: tuple[jax.Array, Optimum]) -> tuple[jax.Array, Optimum]:
         turn, best = state
         start = lax.switch(turns[turn, 0], [partial(start_from, m) for m in makers], turns[turn, 1])
         return turn + 1, _better(best, solve(only_where(pending(*state), start)), turn == 0)

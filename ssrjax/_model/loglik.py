@@ -61,7 +61,8 @@ def _with_change(
         """A row's term depends on no other row, so one pass serves them all."""
 
         def terms(leaf: Array) -> list[Array]:
-            return _terms(parts, structure.unflatten([*leaves[:k], leaf, *leaves[k + 1 :]]))
+            moved = [*leaves[:k], leaf, *leaves[k + 1 :]]
+            return _terms(parts, jax.tree.unflatten(structure, moved))
 
         slopes = jax.jvp(terms, (leaves[k],), (jnp.ones_like(leaves[k]),))[1]
         return jnp.asarray(sum(each for each in slopes if each.shape == np.shape(leaves[k])))
