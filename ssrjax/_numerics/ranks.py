@@ -4,12 +4,14 @@ Small samples compare all pairs, which vectorises and beats XLA's sort; large on
 O(n log n) steps.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 from jax import lax
 
+from ssrjax._compilation.hardware import joins_sums
 from ssrjax._numerics.types import Array
 
 # Real averages differ by rounding noise, so values that agree to 12 digits are ties.
@@ -50,7 +52,8 @@ def positions(keys: Array, mask: Array) -> Array:
     bits = lax.bitcast_convert_type(keys, jnp.result_type(int))
     bits = jnp.where(bits < 0, bits ^ jnp.iinfo(bits.dtype).max, bits)
     distinct = bits & -_MOST_FOR_ALL_PAIRS | index
-    return (distinct[None, :] < distinct[:, None]).sum(axis=1).astype(jnp.int32)
+    counts = _in_parts(lambda own: (distinct[None, own] < distinct[:, None]).sum(axis=1), keys.size)
+    return counts.astype(jnp.int32)
 
 
 def rank(x: Array, mask: Array) -> Ranking:
@@ -86,6 +89,13 @@ def mid_ranks(ranking: Ranking) -> Array:
     return pick(ranking.first + _run_ends(ranking.first), ranking.position).astype(float) / 2 + 1
 
 
+def _in_parts(count: Callable[[slice], Array], size: int) -> Array:
+    """Under its default options, XLA stores all the terms of a sum of more than 32."""
+    step = size if joins_sums() else 32
+    first, *others = (count(slice(start, start + step)) for start in range(0, size, step))
+    return sum(others, first)
+
+
 def _indices(like: Array) -> jax.Array:
     return jnp.arange(like.size, dtype=jnp.int32)
 
@@ -100,10 +110,13 @@ def _run_ends(starts: Array) -> Array:
 
 
 def _count_small(x: Array, y: Array) -> tuple[Array, Array]:
-    below = (x[None, :] <= x[:, None]) & (y[None, :] <= y[:, None])
-    same = (x[None, :] == x[:, None]) & (y[None, :] == y[:, None])
-    # One pass serves both counts, which are small enough to share a word.
-    counts = (below + (same.astype(jnp.int32) << 16)).sum(axis=1, dtype=jnp.int32)
+    def count(own: slice) -> Array:
+        below = (x[None, own] <= x[:, None]) & (y[None, own] <= y[:, None])
+        same = (x[None, own] == x[:, None]) & (y[None, own] == y[:, None])
+        # One pass serves both counts, which are small enough to share a word.
+        return (below + (same.astype(jnp.int32) << 16)).sum(axis=1, dtype=jnp.int32)
+
+    counts = _in_parts(count, x.size)
     return counts & 0xFFFF, counts >> 16
 
 
