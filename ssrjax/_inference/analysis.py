@@ -1,6 +1,6 @@
 """The whole analysis: fits by several methods, and all their intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypedDict
@@ -24,6 +24,10 @@ from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.dependence import invert_tau
 from ssrjax._model.system import SINGLE
 from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
+
+# Up to this many resampled values, methods run side by side. Longer jobs fill the cores alone, and
+# stay in the main thread, for one progress bar and a prompt Ctrl-C.
+_BRIEF_JOB = 500_000
 
 
 class Settings(NamedTuple):
@@ -68,6 +72,16 @@ class Analysis:
         return next(iter(self.fits.values()))
 
 
+class _Share(NamedTuple):
+    """One method's part of an analysis."""
+
+    fit: Fitted
+    bootstrap: Resampled | None
+    answer: Answer | None
+    intervals: dict[str, dict[str, Interval]]
+    cautions: list[str]
+
+
 def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analysis:
     """The problems differ only in their methods."""
     leader, data, seed = problems[0], problems[0].data, settings.seed
@@ -78,25 +92,22 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     if (settings.replicates or settings.resample) and is_parametric(settings.resample, leader):
         early = precompile.draws(leader) + early
 
-    fits: dict[str, Fitted] = {}
-    bootstraps: dict[str, Resampled] = {}
-    with in_background(early) as meanwhile:
-        # Later methods are still being fitted while the first is bootstrapped.
-        for fitted in in_parallel(Fitted.of, problems):
-            meanwhile(partial(_prepare, fitted, settings, is_first=not fits))
-            fits[fitted.method] = fitted
-            if settings.replicates:
-                options = settings.replicates, seed, settings.resample, settings.progress
-                bootstraps[fitted.method] = Resampled.of(fitted, *options)
+    spread: Callable[..., Iterable[_Share]] = map
+    own = settings
+    if (
+        settings.replicates * max(len(rows.x) for rows in data.rows) <= _BRIEF_JOB
+        and not settings.progress
+    ):
+        spread, own = in_parallel, settings._replace(progress=False)
+    with in_background(early):
+        work = partial(_share, settings=own, leader=leader)
+        shares = {each.fit.method: each for each in spread(work, in_parallel(Fitted.of, problems))}
 
-    first, cautions = next(iter(fits.values())), {name: [*f.warnings] for name, f in fits.items()}
-    answer, intervals = _answer(first, settings, cautions[first.method]), {}
-    for name, fitted in fits.items():
-        each = partial(_intervals, fitted, settings, cautions[name])
-        intervals[name] = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}
-        if bootstrap := bootstraps.get(name):
-            cautions[name] += bootstrap.warnings
-            intervals[name]["bootstrap"] = each(settings.rule, bootstrap.replicates)
+    fits = {name: each.fit for name, each in shares.items()}
+    bootstraps = {name: each.bootstrap for name, each in shares.items() if each.bootstrap}
+    intervals = {name: each.intervals for name, each in shares.items()}
+    cautions = {name: each.cautions for name, each in shares.items()}
+    first, answer = next((each.fit, each.answer) for each in shares.values() if each.answer)
     posterior = Sampled.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
     simple = data.is_complete and leader.system == SINGLE
     free = model_free.distribution_free(data, settings.coverage) if simple else None
@@ -106,10 +117,20 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     )
 
 
-def _prepare(fitted: Fitted, settings: Settings, is_first: bool) -> object:
-    """Work out, for the fit to keep, what will be asked of it."""
-    fitted.batch.error(RELIABILITY, settings.robust)
-    return fitted.scores, is_first and _answer(fitted, settings, [])
+def _share(fitted: Fitted, settings: Settings, leader: Problem[Data]) -> _Share:
+    cautions, bootstrap = [*fitted.warnings], None
+    if settings.replicates:
+        options = settings.replicates, settings.seed, settings.resample, settings.progress
+        bootstrap = Resampled.of(fitted, *options)
+    is_first = fitted.batch.problem.estimator == leader.estimator
+    answer = _answer(fitted, settings, cautions) if is_first else None
+    each = partial(_intervals, fitted, settings, cautions)
+    intervals = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}
+    if bootstrap:
+        cautions += bootstrap.warnings
+        intervals["bootstrap"] = each(settings.rule, bootstrap.replicates)
+    _ = fitted.scores  # The fit keeps them, and here their kernel compiles beside the others.
+    return _Share(fitted, bootstrap, answer, intervals, cautions)
 
 
 def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Generic, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
 
 import jax
@@ -64,7 +65,7 @@ class Problem(Generic[Samples_co]):
         vars(self)["loads"] = checked_loads(self.loads, self.parts.copula)
         check_method(self.estimator, self.parts, self.data.schemes)
 
-    @property
+    @cached_property
     def indices(self) -> Indices:
         return self.estimator.indices(self.parts)
 

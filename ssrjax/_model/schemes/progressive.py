@@ -52,7 +52,7 @@ class Progressive(Sequential):
         """A hybrid test that ended at a failure is type II, and one that met its limit type I."""
         if self.unreached is None:
             return (rows,)
-        stopped = (self.unreached & rows.mask).any()
+        stopped = jnp.any(self.unreached & rows.mask)
         return rows.only_if(~stopped), self.units(rows).only_if(stopped)
 
     def limits(self, x: Array) -> tuple[Array, Array]:
