@@ -73,7 +73,7 @@ def assess(
         >>> import ssrjax as ssr
         >>> found = ssr.assess(ssr.datasets.fibres()["mm20"], 0.5, require=0.99)
         >>> found.demonstrated, f"{found.bound:.4f}"
-        (True, '0.9993')
+        (True, '0.9995')
     """
     require = None if require is None else checked_requirement(require)
     known, level = known_sides((strength, stress)), confidence_level(level)

@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from typing import Self
 
 from ssrjax._presentation.answer import kind_in_words
-from ssrjax._presentation.tables import show
+from ssrjax._presentation.tables import show, show_bound
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bound(float):
     """A one-sided confidence bound, as `Fit.bound` returns it: a number that prints as a sentence.
+
+    The sentence rounds it to the safe side.
 
     Attributes:
         value: The bound.
@@ -33,8 +35,9 @@ class Bound(float):
         return super().__new__(cls, value)
 
     def __repr__(self) -> str:
+        up = self.side == "upper"
         return (
             f"With {100 * self.level:.10g}% confidence, {self.of} is "
-            f"{'at least' if self.side == 'lower' else 'at most'} {show(self.value, 4)} "
+            f"{'at most' if up else 'at least'} {show_bound(self.value, 4, up)} "
             f"(estimate {show(self.estimate, 4)}; {kind_in_words(self.kind, self.fallback)})."
         )

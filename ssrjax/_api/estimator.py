@@ -60,7 +60,7 @@ class Estimate:
             >>> fibres = ssr.datasets.fibres()
             >>> out = ssr.estimator("weibull", "independence")(fibres["mm20"], fibres["mm50"])
             >>> print(f"{out.standard_error:.2f}")
-            0.04
+            0.05
         """
 
         def of_logit(model: Model, samples: tuple[Observed, ...]) -> jax.Array:

@@ -171,7 +171,7 @@ class Fit(Estimated):
             >>> fibres = ssr.datasets.fibres()
             >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
             >>> fit.bound()
-            With 95% confidence, R is at least 0.5433 (estimate 0.6241; r*).
+            With 95% confidence, R is at least 0.5432 (estimate 0.6241; r*).
         """
         return self._bound(of, level, side)
 

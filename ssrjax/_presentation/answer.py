@@ -6,7 +6,7 @@ from ssrjax._inference.rules import FROM_FITS, rule_named
 from ssrjax._inference.rules.base import Coverage
 from ssrjax._model.system import SINGLE
 from ssrjax._model.targets.reliability import FAILURE
-from ssrjax._presentation.tables import NEAR_ONE, show
+from ssrjax._presentation.tables import NEAR_ONE, show, show_bound
 
 _SIGNIFICANCE = 0.05
 
@@ -60,7 +60,10 @@ def _limits(ends: tuple[float, float] | None, coverage: Coverage) -> str:
     level, side = coverage
     if ends is None or ends[0] == ends[1]:
         return ""
-    low, high = map(_probability, ends)
+    low, high = (
+        _probability(end) if end in (0, 1) else show_bound(end, 3, up)
+        for end, up in zip(ends, (False, True), strict=True)
+    )
     words = {"both": f"between {low} and {high}", "lower": f"at least {low}"}
     return f" With {100 * level:.10g}% confidence it is {words.get(side, f'at most {high}')}."
 

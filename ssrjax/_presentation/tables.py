@@ -1,5 +1,6 @@
 """Results as paragraphs and tables, in text and HTML. Users' text stays text in both."""
 
+import decimal
 import html
 import math
 import textwrap
@@ -43,10 +44,25 @@ def show(value: object, digits: int = 6) -> str:
         return f"[{', '.join(show(end, 4) for end in value)}]"
     if not isinstance(value, float):
         return harmless(str(value))
+    return f"{value:.{_enough(value, digits)}g}"
+
+
+def show_bound(value: float, digits: int, up: bool) -> str:
+    digits = _enough(value, digits)
+    return f"{float(rounded(value, digits, up)):.{digits}g}"
+
+
+def rounded(value: float, digits: int, up: bool = False) -> decimal.Decimal:
+    """Down, or up: a printed bound never claims more than the exact one."""
+    context = decimal.Context(digits, decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
+    return context.create_decimal(repr(float(value)))
+
+
+def _enough(value: float, digits: int) -> int:
+    """Digits to tell a probability from 1."""
     if 0.9995 <= value < 1:
-        # Enough digits to tell a probability from 1.
-        digits = min(max(digits, 2 - math.floor(math.log10(1 - value))), 16)
-    return f"{value:.{digits}g}"
+        return min(max(digits, 2 - math.floor(math.log10(1 - value))), 16)
+    return digits
 
 
 def harmless(text: str) -> str:

@@ -12,7 +12,7 @@ from ssrjax._model.sample import describe
 from ssrjax._model.system import SINGLE
 from ssrjax._presentation.answer import kind_in_words
 from ssrjax._presentation.data_forms import Json, document
-from ssrjax._presentation.tables import Block, TextTable, warning_lines
+from ssrjax._presentation.tables import Block, TextTable, rounded, warning_lines
 from ssrjax._version import __version__
 
 _PLURALS = {"strength": "specimens", "stress": "measured loads"}
@@ -41,11 +41,11 @@ def verdict(found: Assessed) -> list[str]:
         if count > 1
         else "the only plausible model"
     )
-    rate = f", or 1 in {_rounded(1 / failure, 2):,.0f}" if 1e-12 < failure < 0.1 else ""
+    rate = f", or 1 in {rounded(1 / failure, 2):,.0f}" if 1e-12 < failure < 0.1 else ""
     return [
         *opening,
         f"The {percent(bound.level)} lower bound for R is {_reliability(bound.value, found)}: the "
-        f"failure probability is at most {float(_rounded(failure, 2, up=True)):.2g}{rate}.",
+        f"failure probability is at most {float(rounded(failure, 2, up=True)):.2g}{rate}.",
         f"It is set by {among}: {model_name(bound.row, found.problem.data)} "
         f"({kind_in_words(bound.kind, bound.fallback)}).",
         *([_advice(found)] if found.demonstrated is False else []),
@@ -61,7 +61,7 @@ def _advice(found: Assessed) -> str:
         estimate = _reliability(best["R"], found)
         return f"More specimens would not help: the best model's own estimate, {estimate}, {verb}."
     amount = " and ".join(
-        f"{_rounded(size, 2, up=True):,.0f} {_PLURALS[role]}"
+        f"{rounded(size, 2, up=True):,.0f} {_PLURALS[role]}"
         for role, size in found.n_needed.items()
     )
     text = f"About {amount} in all would show it, if the rest were like these."
@@ -227,13 +227,7 @@ def _reliability(value: float, found: Assessed, cautious: bool = True) -> str:
 def _figure(value: object) -> str:
     if not isinstance(value, float):
         return ""
-    return f"{_rounded(value, 4):{'f' if 1e-4 < abs(value) < 1e9 else 'g'}}"
-
-
-def _rounded(value: float, digits: int, up: bool = False) -> decimal.Decimal:
-    """Down, or up: a printed bound never claims more than the exact one."""
-    context = decimal.Context(digits, decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
-    return context.create_decimal(repr(value))
+    return f"{rounded(value, 4):{'f' if 1e-4 < abs(value) < 1e9 else 'g'}}"
 
 
 def percent(share: float) -> str:

@@ -89,6 +89,7 @@ def test_every_option_reaches_the_library(run, csv, passed):
         "shared": ["shape"],
         "fixed": {"stress.scale": 2, "strength.scale": 3},
         "system": (2, 4),
+        "loads": 1,
         "side": "lower",
         "kind": "bca",
         "resample": "nonparametric",
@@ -137,7 +138,7 @@ def test_bayes_adds_a_posterior_near_the_estimate(fit_weibulls, fibres_file):
 def test_a_missing_bootstrap_interval_is_explained(run, fit_weibulls, fibres_file):
     assert "One replicate has no spread" in fit_weibulls(fibres_file, "--replicates", 1).err
     found = run("demo", "--method", "lse", "--kind", "t")
-    assert "no bootstrap interval. Use --kind percentile" in found.err
+    assert "where a t interval has no width. Use --kind percentile" in found.err
 
 
 def test_doubts_about_the_file_are_warnings_even_if_the_fit_fails(fit_weibulls, csv):

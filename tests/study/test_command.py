@@ -111,7 +111,7 @@ def test_the_published_studies_have_their_grids(capsys, name, cells):
 
 def test_scaling_gives_no_bootstrap_to_a_method_denied_one():
     plan, _ = read_study(PUBLISHED / "first_2026.toml", replicates=50)
-    assert [method.replicates for method in plan.cells[0].methods] == [50, 50, 50, 50, 0]
+    assert [method.replicates for method in plan.cells[0].variants] == [50, 50, 50, 50, 0]
 
 
 def test_z_scores_count_both_studies_errors():
