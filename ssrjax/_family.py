@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Iterable
+from functools import cache
 from inspect import Parameter, Signature
 from typing import ClassVar, Self, cast
 
@@ -187,13 +188,13 @@ class Family:
         return cls._unflatten(None, [0.0] * len(cls.parameters))
 
     def _flatten(self) -> tuple[list[object], Hashable]:
-        label = type(self).__module__ if self.is_builtin() else USER_DEFINED
-        return [vars(self)[self.field_name(name)] for name in self.parameters], label
+        (names, label), held = _layout(type(self)), vars(self)
+        return [held[name] for name in names], label
 
     @classmethod
     def _unflatten(cls, _: Hashable, leaves: Iterable[object]) -> Self:
         member = object.__new__(cls)
-        vars(member).update(zip(map(cls.field_name, cls.parameters), leaves, strict=True))
+        vars(member).update(zip(_layout(cls)[0], leaves, strict=True))
         return member
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -224,3 +225,10 @@ def checked_probability(name: str, p: ArrayLike) -> Array:
     p = numbers_in(name, p)
     refuse(name, p.ravel(), ~((p >= 0) & (p <= 1)), "Pass probabilities, from 0 to 1.")
     return p
+
+
+@cache
+def _layout(family: type[Family]) -> tuple[tuple[str, ...], str]:
+    """The names of a family's leaves, and its label. Every call of a kernel asks for them."""
+    label = family.__module__ if family.is_builtin() else USER_DEFINED
+    return tuple(map(family.field_name, family.parameters)), label

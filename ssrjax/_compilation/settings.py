@@ -5,7 +5,7 @@ Each holds for one block in one thread, so the caller's own code never sees it.
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 import jax
 
@@ -15,11 +15,12 @@ _SHAPING_KERNELS = sorted(
 )
 
 
-@contextmanager
-def for_running() -> Iterator[None]:
+def for_running() -> AbstractContextManager[object]:
     """Compiled, in float64, with no trap on NaN or infinity: those mark padding and failures."""
-    with jax.enable_x64(True), jax.disable_jit(False), jax.debug_nans(False), jax.debug_infs(False):
-        yield
+    # Entering a setting costs much more than reading it, and a job runs hundreds of kernels.
+    if jax.debug_nans.value or jax.debug_infs.value or jax.config.jax_disable_jit:
+        return own_settings()
+    return jax.enable_x64(True)
 
 
 @contextmanager

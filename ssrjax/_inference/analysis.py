@@ -1,6 +1,6 @@
 """The whole analysis: fits by several methods, and all their intervals."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypedDict
@@ -24,10 +24,6 @@ from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.dependence import invert_tau
 from ssrjax._model.system import SINGLE
 from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
-
-# Up to this many resampled values, methods run side by side. Longer jobs fill the cores alone, and
-# stay in the main thread, for one progress bar and a prompt Ctrl-C.
-_BRIEF_JOB = 500_000
 
 
 class Settings(NamedTuple):
@@ -92,16 +88,12 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     if (settings.replicates or settings.resample) and is_parametric(settings.resample, leader):
         early = precompile.draws(leader) + early
 
-    spread: Callable[..., Iterable[_Share]] = map
-    own = settings
-    if (
-        settings.replicates * max(len(rows.x) for rows in data.rows) <= _BRIEF_JOB
-        and not settings.progress
-    ):
-        spread, own = in_parallel, settings._replace(progress=False)
     with in_background(early):
-        work = partial(_share, settings=own, leader=leader)
-        shares = {each.fit.method: each for each in spread(work, in_parallel(Fitted.of, problems))}
+        # Later methods are still being fitted while the first is bootstrapped.
+        shares = {
+            fitted.method: _share(fitted, settings, is_first=k == 0)
+            for k, fitted in enumerate(in_parallel(Fitted.of, problems))
+        }
 
     fits = {name: each.fit for name, each in shares.items()}
     bootstraps = {name: each.bootstrap for name, each in shares.items() if each.bootstrap}
@@ -117,12 +109,11 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     )
 
 
-def _share(fitted: Fitted, settings: Settings, leader: Problem[Data]) -> _Share:
+def _share(fitted: Fitted, settings: Settings, is_first: bool) -> _Share:
     cautions, bootstrap = [*fitted.warnings], None
     if settings.replicates:
         options = settings.replicates, settings.seed, settings.resample, settings.progress
         bootstrap = Resampled.of(fitted, *options)
-    is_first = fitted.batch.problem.estimator == leader.estimator
     answer = _answer(fitted, settings, cautions) if is_first else None
     each = partial(_intervals, fitted, settings, cautions)
     intervals = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}
