@@ -187,14 +187,21 @@ class Family:
         """A member that stands for the family, before its parameters are estimated."""
         return cls._unflatten(None, [0.0] * len(cls.parameters))
 
+    @classmethod
+    @cache
+    def _layout(cls) -> tuple[tuple[str, ...], str]:
+        """The names of its leaves, and its label. Every call of a kernel asks for them."""
+        label = cls.__module__ if cls.is_builtin() else USER_DEFINED
+        return tuple(map(cls.field_name, cls.parameters)), label
+
     def _flatten(self) -> tuple[list[object], Hashable]:
-        (names, label), held = _layout(type(self)), vars(self)
+        (names, label), held = self._layout(), vars(self)
         return [held[name] for name in names], label
 
     @classmethod
     def _unflatten(cls, _: Hashable, leaves: Iterable[object]) -> Self:
         member = object.__new__(cls)
-        vars(member).update(zip(_layout(cls)[0], leaves, strict=True))
+        vars(member).update(zip(cls._layout()[0], leaves, strict=True))
         return member
 
     def __setattr__(self, name: str, value: object) -> None:
@@ -225,10 +232,3 @@ def checked_probability(name: str, p: ArrayLike) -> Array:
     p = numbers_in(name, p)
     refuse(name, p.ravel(), ~((p >= 0) & (p <= 1)), "Pass probabilities, from 0 to 1.")
     return p
-
-
-@cache
-def _layout(family: type[Family]) -> tuple[tuple[str, ...], str]:
-    """The names of a family's leaves, and its label. Every call of a kernel asks for them."""
-    label = family.__module__ if family.is_builtin() else USER_DEFINED
-    return tuple(map(family.field_name, family.parameters)), label

@@ -6,6 +6,7 @@ from typing import Protocol
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from ssrjax._compilation import settings
 from ssrjax._compilation.hardware import bucket
@@ -64,8 +65,10 @@ class Estimate:
         """
 
         def of_logit(model: Model, samples: tuple[Observed, ...]) -> jax.Array:
-            fit = parts_of(model), samples
-            return differentiable(Spread(self._estimator), 0.0, _size(samples), fit, None)
+            fit, like = (parts_of(model), samples), np.zeros(())
+            return jnp.asarray(
+                differentiable(Spread(self._estimator), like, _size(samples), fit, None)
+            )
 
         for _ in self.reliability.shape:
             of_logit = jax.vmap(of_logit)
@@ -129,7 +132,7 @@ def estimator(
         if not own.method.takes_counts and any(each.counts is not None for each in samples):
             raise InputError(f"{own.method.name} cannot take counts here.", "Write the rows out.")
         first = parts if start is None else _with_start(own, parts, start)
-        fitting, like = Fitting(own, warm=start is not None), Estimates(parts, 0.0)
+        fitting, like = Fitting(own, warm=start is not None), Estimates(parts, np.zeros(()))
         found = differentiable(fitting, like, _size(samples), samples, first)
         holds, fails = (jax.nn.sigmoid(sign * found.log_odds) for sign in (1, -1))
         model = model_of(found.parts)
@@ -151,9 +154,10 @@ def _size(samples: tuple[Observed, ...]) -> int:
 def _with_start(own: Estimator, parts: Parts, start: Model) -> Parts:
     """The values of `start`, but for those that are fixed."""
     given = parts_of(start) if isinstance(start, Model) else None
-    if jax.tree.structure(given) != jax.tree.structure(parts):
+    structure = jax.tree.structure(parts)
+    if jax.tree.structure(given) != structure:  # type: ignore[operator]
         names = ", ".join(member.name for member in parts.members)
         raise InputError(f"start is {start!r}.", f"Pass a Model of these families: {names}.")
     free = [index is not None for member in own.indices(parts) for index in member]
     leaves = zip(free, jax.tree.leaves(given), jax.tree.leaves(parts), strict=True)
-    return jax.tree.structure(parts).unflatten([new if f else old for f, new, old in leaves])
+    return jax.tree.unflatten(structure, [new if f else old for f, new, old in leaves])

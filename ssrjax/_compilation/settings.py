@@ -18,7 +18,7 @@ _SHAPING_KERNELS = sorted(
 def for_running() -> AbstractContextManager[object]:
     """Compiled, in float64, with no trap on NaN or infinity: those mark padding and failures."""
     # Entering a setting costs much more than reading it, and a job runs hundreds of kernels.
-    if jax.debug_nans.value or jax.debug_infs.value or jax.config.jax_disable_jit:
+    if jax.debug_nans.value or jax.debug_infs.value or jax.config.jax_disable_jit:  # type: ignore[attr-defined]
         return own_settings()
     return jax.enable_x64(True)
 

@@ -24,7 +24,7 @@ from ssrjax._model.schemes.base import Observed
 from ssrjax._model.system import System
 from ssrjax._model.targets.base import Estimates, Quantity, Target
 from ssrjax._numerics.status import CONVERGED
-from ssrjax._numerics.types import Array, Numeric
+from ssrjax._numerics.types import Array
 
 Value = TypeVar("Value")
 # A replicate whose integral ends with a larger estimated error counts as failed.
@@ -153,7 +153,7 @@ def delta_method(
     target: Target,
     system: System | None,
     indices: Indices,
-) -> Numeric:
+) -> Array:
     def slope(tangent: Parts) -> Array:
         # Taken at the parts themselves, where a parameter on its bound is exactly on it.
         return jax.jvp(lambda at: target.working_at(at, anchor, system), (parts,), (tangent,))[1]

@@ -20,7 +20,7 @@ from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.inverse import invert_definite
 from ssrjax._numerics.nodes import probability_nodes
 from ssrjax._numerics.probability import Prob
-from ssrjax._numerics.types import Array, Numeric
+from ssrjax._numerics.types import Array
 from ssrjax.margins._point import Centre
 
 _NODES = 32
@@ -157,5 +157,5 @@ def covariance(
     return Covariance(matrix, coordinates.centres, errors)
 
 
-def delta_error(slope: Array, matrix: Array) -> Numeric:
+def delta_error(slope: Array, matrix: Array) -> Array:
     return jnp.sqrt((slope[:, None] * matrix * slope).sum())

@@ -81,7 +81,8 @@ def rank(x: Array, mask: Array) -> Ranking:
 @kernel()
 def _rank_with_atom(x: Array, mask: Array) -> tuple[Ranking, Array]:
     ranking = ranks.rank(x, mask)
-    return ranking, jnp.equal(ranking.sorted[0], max(SMALLEST_DRAW, jnp.finfo(x.dtype).tiny))
+    atom = max(SMALLEST_DRAW, float(jnp.finfo(x.dtype).tiny))
+    return ranking, jnp.equal(ranking.sorted[0], atom)
 
 
 @kernel(policy="sums")

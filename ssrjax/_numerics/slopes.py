@@ -15,30 +15,32 @@ from ssrjax._numerics.types import Array
 
 Moving = TypeVar("Moving")
 Result = TypeVar("Result")
+Held = TypeVar("Held")
 Moving_contra = TypeVar("Moving_contra", contravariant=True)
+Held_contra = TypeVar("Held_contra", contravariant=True)
 _DIRECTIONS_AT_ONCE = 32
 
 
-class Search(Protocol[Moving_contra, Result]):
+class Search(Protocol[Moving_contra, Held_contra, Result]):
     """Two functions of lanes. Equal objects share what is compiled for them."""
 
-    def find(self, moving: Moving_contra, held: object) -> Result: ...
+    def find(self, moving: Moving_contra, held: Held_contra, /) -> Result: ...
 
-    def follow(self, moving: Moving_contra, found: Result) -> Result:
+    def follow(self, moving: Moving_contra, found: Result, /) -> Result:
         """What `find` gave, with its derivatives in `moving`, in forward mode."""
 
 
 def differentiable(
-    search: Search[Moving, Result], like: Result, size: int, moving: Moving, held: object
+    search: Search[Moving, Held, Result], like: Result, size: int, moving: Moving, held: Held
 ) -> Result:
     """`staged(search.find, ...)`, with derivatives in the floats of `moving`."""
 
     @jax.custom_jvp
-    def find(moving: Moving, held: object) -> Result:
+    def find(moving: Moving, held: Held) -> Result:
         return staged(search.find, like, size, moving, held)
 
     @find.defjvp
-    def _(primals: tuple[Moving, object], tangents: tuple[Moving, object]) -> tuple[Result, Result]:
+    def _(primals: tuple[Moving, Held], tangents: tuple[Moving, Held]) -> tuple[Result, Result]:
         found, change = find(*primals), _floats(tangents[0])[0]
         rows = jax.tree.map(lambda _: np.broadcast_to(0.0, change.shape), like)
         slopes = staged(
@@ -49,13 +51,13 @@ def differentiable(
     return find(moving, held)
 
 
-def _all_slopes(search: Search[Moving, Result], moving: Moving, found: Result) -> Result:
+def _all_slopes(search: Search[Moving, Held, Result], moving: Moving, found: Result) -> Result:
     policy = "costly" if lane_count(found) == 1 else "narrow"
     return _slopes(moving, found, policy=policy, search=search)  # type: ignore[arg-type]
 
 
 @kernel("search")
-def _slopes(moving: Moving, found: Result, *, search: Search[Moving, Result]) -> Result:
+def _slopes(moving: Moving, found: Result, *, search: Search[Moving, Held, Result]) -> Result:
     point, rebuilt = _floats(moving)
 
     def follow(point: Array) -> Result:

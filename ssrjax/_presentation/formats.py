@@ -33,7 +33,7 @@ def as_markdown(blocks: Sequence[Block]) -> str:
 
 
 def as_latex(blocks: Sequence[Block]) -> str:
-    parts = []
+    parts: list[str] = []
     for block in blocks:
         parts += [_latex(block)] if isinstance(block, str) else map(_latex_table, _narrowed(block))
     return "\n\n".join([r"% Needs \usepackage{booktabs,longtable}", *parts]) + "\n"

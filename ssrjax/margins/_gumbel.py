@@ -56,7 +56,7 @@ class Gumbel(Margin):
         by_moments = math.sqrt(6) / math.pi * sample.sd(x)
         # Half a step of the likelihood equation, which heeds the low values that moments miss.
         weights = jnp.exp(-x / by_moments - sample.log_mean_exp(-x / by_moments))
-        guess = (by_moments - sample.mean(weights * x)) / 2
+        guess = by_moments * jnp.sqrt(jnp.maximum(-sample.mean(weights * x) / by_moments, 0.01))
         return [
             self.with_fields(loc=mean - scale * sample.log_mean_exp(-x / scale), scale=scale)
             for scale in (guess, guess * 4)

@@ -107,11 +107,8 @@ def _sample(
     def run(tuning: _Tuning, window: _Window) -> tuple[_Tuning, tuple[Array, Array]]:
         return _run_window(evaluate, mode, draws, tuning, window)
 
-    _, (points, divergences) = lax.scan(
-        run,
-        _Tuning(offsets, basis, jnp.asarray(_FIRST_STEP, float)),
-        windows,
-    )
+    untuned = _Tuning(offsets, basis, jnp.asarray(_FIRST_STEP, float))
+    points, divergences = lax.scan(run, untuned, windows)[1]
     found = jax.vmap(density.parts_at)(points[-1].swapaxes(0, 1).reshape(-1, len(mode)))
     found = jax.tree.map(lambda leaf: jnp.where(jnp.isnan(mode).any(), jnp.nan, leaf), found)
     return Chains(found, divergences[-1])
