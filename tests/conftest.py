@@ -9,6 +9,8 @@ import pytest
 gc.set_threshold(200_000, 20, 100)
 jax.config.update("jax_traceback_in_locations_limit", 0)
 
+# A script, which the search for doctests must not import.
+collect_ignore = ["transforms/four_devices.py"]
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
 
 

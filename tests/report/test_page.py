@@ -1,4 +1,5 @@
 import base64
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 import dataclasses
 import html
 import re
@@ -56,12 +57,17 @@ def test_to_html_says_what_it_cannot_show(tmp_path):
         assert expected in page
 
 
+def outwards(end, rounding):
+    return f"{Context(prec=3, rounding=rounding).create_decimal(float(end)):g}"
+
+
 def test_the_answer_is_a_plain_sentence():
     report = ssr.analyze(X, Y, ["mle"], seed=0, **WEIBULLS)
     r, (low, high) = report.fits["mle"].reliability, report.fits["mle"].interval(kind="auto")
     assert answer(record_of(report))[0] == (
         f"The probability that the strength exceeds the stress is estimated at {r:.3g}. "
-        f"With 95% confidence it is between {low:.3g} and {high:.3g}."
+        f"With 95% confidence it is between {outwards(low, ROUND_FLOOR)} and "
+        f"{outwards(high, ROUND_CEILING)}."
     )
 
 
@@ -70,7 +76,7 @@ def test_a_very_safe_system_is_told_with_its_bound_and_a_caution():
     failure, event, basis = answer(record_of(report))
     bound = report.fits["mle"].bound("failure_probability").value
     assert "at least 2 of 4 components" in event
-    assert f"at most {bound:.3g}." in failure
+    assert f"at most {outwards(bound, ROUND_CEILING)}." in failure
     assert "beyond what these data can show" in basis
 
 
