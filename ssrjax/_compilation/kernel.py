@@ -26,7 +26,7 @@ from ssrjax._compilation.hardware import (
 )
 from ssrjax._compilation.progress import COMPILING
 
-Policy: TypeAlias = Literal["batch", "costly", "elementwise", "narrow", "sums"]
+Policy: TypeAlias = Literal["batch", "brief", "costly", "elementwise", "narrow", "sums"]
 Leaf: TypeAlias = jax.Array | np.ndarray
 Index: TypeAlias = int | np.integer | slice | Sequence[int] | Leaf
 Tree = TypeVar("Tree")
@@ -166,7 +166,8 @@ def kernel(*static: str, policy: Policy = "batch") -> Callable[[Callable[..., Tr
     A "batch" kernel serves a lone fit and its bootstrap with one compilation. A "costly" one
     has a second form for a single lane. An "elementwise" one takes long runs of scalars, and a
     "sums" one does little but add up terms. A "narrow" one has an eighth of a batch's lanes,
-    for searches in which a few lanes run long. A call may name another `policy`.
+    for searches in which a few lanes run long. A "brief" one will run so seldom that only the time
+    to compile counts. A call may name another `policy`.
     """
     return lambda function: Kernel(function, static, policy)
 
@@ -189,11 +190,12 @@ def _plan(
     size = max(
         [leaf.shape[-1] for leaf in own if leaf.ndim > 1] + [leaf.size for leaf in shared] + [1]
     )
-    if policy == "costly" and count == 1:
-        return 1, "lone" if size <= LONE_VALUES else "batch"
+    unoptimised: Style = "lone" if size <= LONE_VALUES else "batch"
+    if policy in ("brief", "costly") and count == 1:
+        return 1, unoptimised
     most = lanes_for(size, device)
     width = width_for(count, max(most // 8, 2) if policy == "narrow" else most, device)
-    return width, "sums" if policy == "sums" else "batch"
+    return width, unoptimised if policy == "brief" else "sums" if policy == "sums" else "batch"
 
 
 def _window(leaf: Leaf, start: int, width: int) -> np.ndarray:

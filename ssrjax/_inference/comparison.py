@@ -92,7 +92,8 @@ def rank_models(
     leader, parts = candidates[0]
     given = [data.known.get(k, sample) for k, sample in enumerate(data.samples)]
     own_data = Data.of(given, [m.value_range for m in parts.margins], parts.is_paired)
-    best = Fitted.of(Problem(Estimator(known=tuple(SIDES[k] for k in data.known)), parts, own_data))
+    estimator = Estimator(known=tuple(SIDES[k] for k in data.known))
+    best = Fitted.of(Problem(estimator, parts, own_data), alone=True)
     _set_answers(leader, best.log_odds)
     for row, parts in candidates:
         row["delta"] = row[criterion] - leader[criterion]
@@ -113,9 +114,9 @@ def _fit_margins(
     margins: Sequence[Margin], data: Data, rejected: list[dict[str, str]], bar: Progress
 ) -> list[list[Fitted]]:
     def attempt(margin: Margin, k: int) -> Fitted | str:
-        alone = Data(data.samples[k : k + 1], (margin.value_range,), SIDES[k : k + 1])
+        own = Data(data.samples[k : k + 1], (margin.value_range,), SIDES[k : k + 1])
         try:
-            fit = Fitted.of(Problem(Estimator(), Parts((margin,)), alone))
+            fit = Fitted.of(Problem(Estimator(), Parts((margin,)), own), alone=True)
         except (InputError, FitError) as error:
             return error.message
         return fit if math.isfinite(fit.scores["loglik"]) else "Its likelihood is not finite."
@@ -151,18 +152,18 @@ class _Pairs:
         if data.paired:
             lanes = np.indices([len(own) for own in fits]).reshape(2, -1)
             for own, index in zip(fits, lanes, strict=True):
-                each = [brackets(*repeat((f.parts.margins[0], f.data.observed[0]), 1)) for f in own]
-                self.brackets.append(take(concatenate(_alike(each)), index))
+                each = _alike(list(in_parallel(_brackets, own)))
+                self.brackets.append(take(concatenate(each), index))
 
     def under(self, copula: Copula) -> list[tuple[ModelRow, Parts]]:
         """The row and the parts of each model whose copula could be fitted."""
         data, count = self.data, len(self.fits)
         fitted, gain, converged = repeat(copula, count), np.zeros(count), np.ones(count, bool)
         if is_dependent(copula):
-            batch = Batch(repeat(data.observed, count), "newton", False, False)
+            batch = Batch(repeat(data.observed, count), "newton", warm=False, alone=True)
             u, v = self.brackets
             pairs = mle.BracketPairs(u, v, batch.samples[0].mask, batch.samples[0].counts)
-            start = invert_tau(fitted, np.full(count, data.tau))
+            start = repeat(invert_tau.once(copula, data.tau, policy="brief"), count)
             indices = Estimator().indices(Parts((), copula))
             found = mle.CopulaLikelihood().search(batch, pairs, start, indices, ~converged)
             fitted, gain = found.parts.copula, -np.asarray(found.value)
@@ -181,6 +182,10 @@ class _Pairs:
             _set_answers(row, log_odds[lane])
             candidates.append((row, parts))
         return candidates
+
+
+def _brackets(fit: Fitted) -> Bracket:
+    return brackets(*repeat((fit.parts.margins[0], fit.data.observed[0]), 1), policy="brief")
 
 
 def _alike(found: list[Bracket]) -> list[Bracket]:

@@ -66,7 +66,7 @@ class Objective(Generic[Data]):
 
         def starts(by_search: bool = False) -> list[Parts]:
             each = [
-                _starts(margin, sample.x, sample.mask, by_search=by_search)
+                _starts(margin, sample.x, sample.mask, policy=batch.brief, by_search=by_search)
                 for margin, sample in zip(held.margins, samples, strict=True)
             ]
             turns = range(max(map(len, each)))

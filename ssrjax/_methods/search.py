@@ -37,21 +37,23 @@ class Optimum(NamedTuple):
 class Batch:
     """The samples of one call of an estimator, ranked at most once.
 
-    `warm` says that each lane has a start near its answer. `alone` says that there is one lane and
-    no bootstrap to follow, so that kernels may take their lone form, which compiles sooner.
+    `warm` says that each lane has a start near its answer. `alone` says that the lanes are few
+    and no bootstrap follows, so that kernels may take their brief form, which compiles sooner.
     """
 
     def __init__(self, samples: tuple[Observed, ...], solver: str, warm: bool, alone: bool) -> None:
         self.samples, self.solver, self.warm = samples, solver, warm
         self.count, self.is_traced = lane_count(samples), is_traced(samples)
-        self._alone = alone and samples[0].x.size <= LONE_VALUES
+        self.brief: Policy | None = (
+            "brief" if alone and samples[0].x.shape[1] <= LONE_VALUES else None
+        )
         self._rankings: dict[int, tuple[Ranking, Array]] = {}
         self._concordance: tuple[Array, Array] | None = None
 
     def policy(self, coordinates: int) -> Policy:
         """How to compile a solver for this many coordinates."""
-        if self._alone or self.solver != "newton":
-            return "costly"
+        if self.brief or self.solver != "newton":
+            return self.brief or "costly"
         return "sums" if coordinates <= MOST_UNROLLED else "batch"
 
     def ranking(self, k: int) -> Ranking:

@@ -7,6 +7,7 @@ import jax
 import numpy as np
 
 from ssrjax._compilation.kernel import concatenate, kernel, repeat
+from ssrjax._compilation.parallel import in_parallel
 from ssrjax._model.integrand import point_at, tails_anywhere
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.probability import Prob
@@ -22,8 +23,9 @@ _AGREEMENT = 1e-4
 def stress_tails(strengths: list[Margin], stresses: list[Margin]) -> Prob:
     """G(F⁻¹(u)) at the nodes, with a lane for each strength and, within it, each stress."""
     nodes, _ = _rules()
-    points = [_quantiles(repeat(margin, 1), nodes=nodes) for margin in strengths]
-    return concatenate([_tails(repeat(margin, 1), at) for at in points for margin in stresses])
+    points = list(in_parallel(lambda m: _quantiles(repeat(m, 1), nodes=nodes), strengths))
+    by_stress = in_parallel(lambda m: [_tails(repeat(m, 1), at) for at in points], stresses)
+    return concatenate([tails for row in zip(*by_stress, strict=True) for tails in row])
 
 
 def log_odds(copulas: Copula, tails: Prob) -> np.ndarray:

@@ -1,9 +1,9 @@
 import base64
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 import dataclasses
 import html
 import re
 import shlex
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from importlib import resources
 from xml.etree import ElementTree
 
