@@ -56,8 +56,9 @@ class Fitted:
         """Fit, and record the warnings without raising them. `alone`: no bootstrap will follow."""
         data, whole = problem.data, len(problem.parts.margins) == 2
         check_suitable(data, problem.parts, problem.indices)
-        with in_background(precompile.integral(problem) if whole else []):
-            parts = outcome.estimate_once(problem, samples_for(problem), alone)
+        samples = samples_for(problem)
+        with in_background(precompile.rest_of_fit(problem, samples) if whole and not alone else []):
+            parts = outcome.estimate_once(problem, samples, alone)
         cautions = data.pairing_cautions() if parts.is_paired else []
         cautions += outcome.margin_cautions(problem, parts)
         if not whole:
@@ -66,7 +67,7 @@ class Fitted:
             outcome.check_not_degenerate(problem, parts)
             cautions += outcome.copula_cautions(parts.copula, data, problem.indices)
         vet(parts.copula)
-        log_odds, doubts = checked_log_odds(parts, problem.traced_system)
+        log_odds, doubts = checked_log_odds(parts, problem.traced_system, alone)
         cautions += outcome.limit_cautions(parts)
         if problem.traced_system is None and data.is_complete:
             doubts += model_free.contradiction(data, probability(log_odds))

@@ -13,9 +13,11 @@ from ssrjax._compilation.parallel import Task
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.problem import Problem
+from ssrjax._methods.search import Batch
 from ssrjax._model.drawing import draw
 from ssrjax._model.integral import PRECISE, cross_check, integrate
 from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.base import Estimates
 from ssrjax._model.targets.reliability import RELIABILITY
 
@@ -24,12 +26,18 @@ _MOST_VALUES = 10_000
 _done: set[Hashable] = set()
 
 
-def integral(problem: Problem[Data]) -> list[Task]:
-    def run(parts: Parts) -> None:
+def rest_of_fit(problem: Problem[Data], samples: tuple[Observed, ...]) -> list[Task]:
+    def copula(parts: Parts) -> None:
+        batch = Batch(repeat(samples, 1), problem.estimator.solver, warm=False, alone=False)
+        problem.estimator.fit_copula(batch, repeat(parts, 1), hopeless=True)
+
+    def integral(parts: Parts) -> None:
         found = integrate.once(parts, system=problem.traced_system, tolerance=PRECISE)
         cross_check.once(parts, found, system=problem.traced_system)
 
-    return _first_time(run, problem, None)
+    return _first_time(integral, problem, None) + _first_time(
+        copula, problem, samples, problem.estimator
+    )
 
 
 def errors(problem: Problem[Data], robust: bool) -> list[Task]:

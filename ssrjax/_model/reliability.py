@@ -5,7 +5,7 @@ from typing import TypeVar
 import jax
 import numpy as np
 
-from ssrjax._compilation.kernel import is_traced
+from ssrjax._compilation.kernel import Policy, is_traced
 from ssrjax._errors import FitError, Message, term
 from ssrjax._model import integral
 from ssrjax._model.parts import Parts
@@ -19,11 +19,16 @@ Odds = TypeVar("Odds", float, np.ndarray, Numeric)
 _PROMISED_ERROR = 1e-8
 
 
-def checked_log_odds(parts: Parts, system: System | None) -> tuple[float, list[str]]:
-    """logit R, and the warnings to pass on with it."""
+def checked_log_odds(
+    parts: Parts, system: System | None, alone: bool = False
+) -> tuple[float, list[str]]:
+    """logit R, and the warnings to pass on with it. `alone`: no batch of these will follow."""
     parts = jax.tree.map(float, parts)
     cautions = [caution for margin in parts.margins for caution in vet(margin)]
-    result = integral.integrate.once(parts, system=system, tolerance=integral.PRECISE)
+    policy: Policy | None = "brief" if alone else None
+    result = integral.integrate.once(
+        parts, policy=policy, system=system, tolerance=integral.PRECISE
+    )
     log_odds = float(result.log_odds)
     if not np.isfinite(log_odds):
         raise FitError(

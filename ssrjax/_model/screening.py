@@ -59,7 +59,7 @@ def _tails(margin: Margin, at: Point) -> Prob:
     return tails_anywhere(margin, at)
 
 
-@kernel()
+@kernel(policy="sums")
 def _sums(copula: Copula, tails: Prob, *, nodes: Prob, log_weights: Array) -> Array:
     holding, failing = (
         jax.nn.logsumexp(half + log_weights, axis=1) for half in copula.conditional_at(nodes, tails)
