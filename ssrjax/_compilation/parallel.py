@@ -40,12 +40,12 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterat
 
 
 @contextmanager
-def in_background(tasks: list[Task]) -> Iterator[Callable[[Task], None]]:
-    """Do the tasks, and any more that the block starts, while it runs; then wait for them."""
+def in_background(tasks: list[Task]) -> Iterator[None]:
+    """Do the tasks while the block runs; then wait for them."""
     chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
     with ThreadPoolExecutor(4) as pool:
         started = [pool.submit(_on, chosen, task) for task in tasks]
-        yield lambda task: started.append(pool.submit(_on, chosen, task))
+        yield
         for future in started:
             future.result()
 

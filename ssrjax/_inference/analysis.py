@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from functools import partial
 from typing import NamedTuple, TypedDict
 
 import numpy as np
@@ -23,7 +23,6 @@ from ssrjax._inference.rules.base import Coverage, Evidence, Interval, IntervalR
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.dependence import invert_tau
 from ssrjax._model.system import SINGLE
-from ssrjax._model.targets.base import Target
 from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
 
 
@@ -37,9 +36,6 @@ class Settings(NamedTuple):
     bayes: bool
     prior: Prior | None
     progress: bool | None
-
-    def request(self, target: Target) -> Request:
-        return Request(target, self.coverage.matching(target), self.robust)
 
 
 class Answer(TypedDict):
@@ -72,6 +68,16 @@ class Analysis:
         return next(iter(self.fits.values()))
 
 
+class _Share(NamedTuple):
+    """One method's part of an analysis."""
+
+    fit: Fitted
+    bootstrap: Resampled | None
+    answer: Answer | None
+    intervals: dict[str, dict[str, Interval]]
+    cautions: list[str]
+
+
 def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analysis:
     """The problems differ only in their methods."""
     leader, data, seed = problems[0], problems[0].data, settings.seed
@@ -82,18 +88,17 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     if (settings.replicates or settings.resample) and is_parametric(settings.resample, leader):
         early = precompile.draws(leader) + early
 
-    shares: dict[str, _Share] = {}
-    with in_background(early) as start:
-        # While one method is bootstrapped, other threads fit the rest and find their errors.
-        for fitted in in_parallel(Fitted.of, problems):
-            share = shares[fitted.method] = _Share(fitted, settings, is_first=not shares)
-            start(share.add_asymptotic)
-            share.add_bootstrap()
+    with in_background(early):
+        # Later methods are still being fitted while the first is bootstrapped.
+        shares = {
+            fitted.method: _share(fitted, settings, is_first=k == 0)
+            for k, fitted in enumerate(in_parallel(Fitted.of, problems))
+        }
 
     fits = {name: each.fit for name, each in shares.items()}
     bootstraps = {name: each.bootstrap for name, each in shares.items() if each.bootstrap}
     intervals = {name: each.intervals for name, each in shares.items()}
-    cautions = {name: [*chain(*each.cautions.values())] for name, each in shares.items()}
+    cautions = {name: each.cautions for name, each in shares.items()}
     first, answer = next((each.fit, each.answer) for each in shares.values() if each.answer)
     posterior = Sampled.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
     simple = data.is_complete and leader.system == SINGLE
@@ -104,42 +109,19 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     )
 
 
-class _Share:
-    """One method's part of an analysis. Its two halves may be added at the same time."""
-
-    def __init__(self, fit: Fitted, settings: Settings, is_first: bool) -> None:
-        self.fit, self._settings, self._is_first = fit, settings, is_first
-        self.answer: Answer | None = None
-        self.bootstrap: Resampled | None = None
-        self.intervals: dict[str, dict[str, Interval]] = {"asymptotic": {}, "bootstrap": {}}
-        self.cautions: dict[str, list[str]] = {"asymptotic": [*fit.warnings], "bootstrap": []}
-
-    def add_asymptotic(self) -> None:
-        if self._is_first:
-            self.answer = _answer(self.fit, self._settings, self.cautions["asymptotic"])
-        self._add("asymptotic", asymptotic.RULE, self.fit.batch)
-        _ = self.fit.scores  # The fit keeps them, and here their kernel compiles beside the others.
-
-    def add_bootstrap(self) -> None:
-        own = self._settings
-        if own.replicates:
-            self.bootstrap = Resampled.of(
-                self.fit, own.replicates, own.seed, own.resample, own.progress
-            )
-            self.cautions["bootstrap"] += self.bootstrap.warnings
-            self._add("bootstrap", own.rule, self.bootstrap.replicates)
-
-    def _add(self, half: str, rule: IntervalRule[Evidence], evidence: Evidence) -> None:
-        """An interval for each quantity that has one, and a caution for what goes wrong."""
-        for name, target in self.fit.targets.items():
-            if rule.uses_errors and target.is_held(self.fit.batch.estimates.parts)[0]:
-                continue
-            request = self._settings.request(target)
-            try:
-                self.intervals[half][name], doubts = rule.ends(evidence, request).single(request)
-                self.cautions[half] += doubts
-            except FitError as error:
-                self.cautions[half].append(error.message)
+def _share(fitted: Fitted, settings: Settings, is_first: bool) -> _Share:
+    cautions, bootstrap = [*fitted.warnings], None
+    if settings.replicates:
+        options = settings.replicates, settings.seed, settings.resample, settings.progress
+        bootstrap = Resampled.of(fitted, *options)
+    answer = _answer(fitted, settings, cautions) if is_first else None
+    each = partial(_intervals, fitted, settings, cautions)
+    intervals = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}
+    if bootstrap:
+        cautions += bootstrap.warnings
+        intervals["bootstrap"] = each(settings.rule, bootstrap.replicates)
+    _ = fitted.scores  # The fit keeps them, and here their kernel compiles beside the others.
+    return _Share(fitted, bootstrap, answer, intervals, cautions)
 
 
 def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:
@@ -153,13 +135,36 @@ def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:
     )
     try:
         for target in (RELIABILITY, FAILURE):
-            found = fitted.signed(settings.request(target))
+            found = fitted.signed(
+                Request(target, settings.coverage.matching(target), settings.robust)
+            )
             answer["intervals"][target.name] = found.interval
             answer["kind"], answer["fallback"] = found.kind, found.reason
             cautions += found.warnings
     except FitError as error:
         cautions.append(error.message)
     return answer
+
+
+def _intervals(
+    fitted: Fitted,
+    settings: Settings,
+    cautions: list[str],
+    rule: IntervalRule[Evidence],
+    evidence: Evidence,
+) -> dict[str, Interval]:
+    """For each quantity that has one. What goes wrong is added to `cautions`."""
+    found = {}
+    for name, target in fitted.targets.items():
+        if rule.uses_errors and target.is_held(fitted.batch.estimates.parts)[0]:
+            continue
+        request = Request(target, settings.coverage.matching(target), settings.robust)
+        try:
+            found[name], doubts = rule.ends(evidence, request).single(request)
+            cautions += doubts
+        except FitError as error:
+            cautions.append(error.message)
+    return found
 
 
 def _gathered(cautions: dict[str, list[str]]) -> tuple[str, ...]:

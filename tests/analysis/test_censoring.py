@@ -64,7 +64,7 @@ def test_every_kind_of_censoring_agrees_with_scipy(name, family, held):
     assert list(found.values()) == pytest.approx([value for value in expected if value], rel=1e-6)
 
 
-@pytest.mark.parametrize("copula", ["clayton", "gumbel90"])
+@pytest.mark.parametrize("copula", ["clayton", pytest.param("gumbel90", marks=pytest.mark.slow)])
 def test_censored_pairs_have_the_likelihood_of_their_rectangles(copula):
     bounds = [mixed(X), mixed(Y if copula == "clayton" else 1 / Y)]
     fit = ssr.fit(*(ssr.Sample.interval_censored(*ends) for ends in bounds), "weibull", copula)

@@ -24,9 +24,9 @@ def assert_same(counted, written_out):
 @pytest.mark.parametrize(
     "options",
     [
-        {"methods": ["mle", "lse"], "kind": "bca"},
+        pytest.param({"methods": ["mle", "lse"], "kind": "bca"}, marks=pytest.mark.slow),
         pytest.param({"methods": "mle", "covariance": "robust"}, marks=pytest.mark.slow),
-        pytest.param({"methods": "mle", "copula": "independence"}, marks=pytest.mark.slow),
+        {"methods": "mle", "copula": "independence"},
     ],
     ids=str,
 )

@@ -14,6 +14,7 @@ def test_assess_exits_0_whatever_its_verdict(run, csv, limit, opening):
     assert done.out.startswith(opening) and done.out.count("\n") <= 24
 
 
+@pytest.mark.slow
 def test_assess_gives_the_librarys_json_and_takes_two_columns_as_unpaired(run, csv):
     stress = np.round(np.linspace(90, 110, 20), 1)
     found = run("assess", csv({"strength": STRENGTH, "stress": stress}), "--json").json()

@@ -12,6 +12,7 @@ from tests.docs.pages import PAGES, ROOT, blocks, commands
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 DATA = ROOT.parent / "shared" / "data"
+SLOW_PAGES = ("jax.md", "own-family.md")
 PYTHON = ("python", "pycon")
 COMMANDS = list(dict.fromkeys(words for page in PAGES for words in commands(page)))
 
@@ -50,7 +51,12 @@ def check_transcript(page, block, namespace):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, *PYTHON)], ids=lambda page: page.name
+    "page",
+    [
+        pytest.param(page, id=page.name, marks=[pytest.mark.slow] * (page.name in SLOW_PAGES))
+        for page in PAGES
+        if blocks(page, *PYTHON)
+    ],
 )
 def test_python_examples(page):
     run_page(page)

@@ -5,8 +5,7 @@ import pytest
 
 import ssrjax as ssr
 from ssrjax._methods import METHODS, method_named, search
-from ssrjax.copulas._registry import COMPARED, registry
-from ssrjax.margins._registry import COMPARED as MARGINS
+from ssrjax.copulas._registry import registry
 from tests.copulas.examples import example as example_copula
 from tests.margins.examples import NAMES, example
 
@@ -15,13 +14,11 @@ pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 BY_MARGIN_STEP = {method_named(name).equations.objective: name for name in reversed(METHODS)}
 BY_COPULA_STEP = {method_named(name).equations.dependence: name for name in reversed(METHODS)}
 N = 500
+QUICK = ("modified_weibull", "weibull", "normal", "lognormal", "clayton", "gumbel180", "frank")
 
 
 def cases(names):
-    """Only the families that `compare` tries by default are in the quick tests."""
-    return [
-        pytest.param(n, marks=[pytest.mark.slow] * (n not in COMPARED + MARGINS)) for n in names
-    ]
+    return [pytest.param(n, marks=[pytest.mark.slow] * (n not in QUICK)) for n in names]
 
 
 @pytest.fixture

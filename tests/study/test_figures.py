@@ -38,6 +38,7 @@ def test_exponential_scale_has_its_exact_bias_mse_and_coverage():
     assert row["bias_se"] == pytest.approx(estimate.std() / math.sqrt(runs), rel=0.06)
 
 
+@pytest.mark.slow
 def test_intervals_are_those_of_fit_and_bootstrap_for_each_system():
     runs, replicates, systems = 5, 70, [(1, 1), (2, 3)]  # Batches then begin in mid-run.
     kinds = {"percentile": "bootstrap", "basic": "bootstrap_basic", "t": "bootstrap_t"}

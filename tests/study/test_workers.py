@@ -39,6 +39,7 @@ def test_any_chunk_size(reference, size):
     assert_same_rows(small_study(chunk_size=size).rows, reference.rows)
 
 
+@pytest.mark.slow
 def test_several_devices_and_a_resume_after_kill_9(reference, tmp_path, computed):
     done = subprocess.run(
         [sys.executable, "-c", TWO_DEVICES_THEN_KILLED, tmp_path],
