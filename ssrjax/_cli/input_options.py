@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import csv
+import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
@@ -168,6 +169,7 @@ def load_input(
     frames = dict(zip(roles, (tables[0], tables[-1]), strict=False))
     requests, notes = {}, []
     for role, frame in frames.items():
+        _refuse_value_for_column(role, getattr(args, role), frame)
         names = _companions(args, role)
         for kind, name in list(names.items()):
             # Of two files, one may do without a column that was named for both.
@@ -191,6 +193,19 @@ def load_input(
     if args.scheme and not kinds & {"censored", "upper"}:
         raise _needs("--scheme", "censored")
     return LoadedData(loaded.samples, (*loaded.notes, *notes), loaded.cautions)
+
+
+def _refuse_value_for_column(role: str, name: str | None, frame: Frame) -> None:
+    """`plan` and `reliability` take a limit or a distribution by the same option."""
+    from ssrjax._files.wording import name_list, quote, typed
+
+    is_value = name and re.fullmatch(r"[-+]?[\d.][\d.e+-]*|\w+\([^)]*\d[^)]*\)", name)
+    if name and is_value and not frame.candidates(name):
+        raise InputError(
+            f"{frame.source}: There is no column {quote(name)}.",
+            f"Columns: {name_list([column.name for column in frame.columns])}. "
+            f"If the {role} is known, give --known-{role} {typed(name)}.",
+        )
 
 
 def _split(frames: list[Frame], text: str, samples: int, skip_unlabelled: bool) -> list[Frame]:

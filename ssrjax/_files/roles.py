@@ -151,6 +151,8 @@ def _too_few(frame: Frame, roles: list[str], found: list[Column], options: str) 
             f"If the labels in {quote(name)} tell strength from stress, name them in that order: "
             f"--values {typed(found[0].name)} --split {split}. Otherwise g{remedy[1:]}"
         )
+    if found and len(roles) == 2:
+        remedy += " For a fixed load, give --known-stress VALUE."
     return InputError(
         f"{frame.source}: Too few columns of measurements for the {' and the '.join(roles)} "
         f"(found: {name_list([c.name for c in found])}; all columns: "

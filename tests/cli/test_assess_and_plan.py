@@ -42,6 +42,14 @@ def test_assess_words_its_refusals_as_options(run, csv):
     assert "Leave --paired out" in run("assess", few, "--known-stress", 100, "--paired").refusal()
 
 
+def test_a_lone_column_or_a_load_in_place_of_one_leads_to_the_known_stress(run, csv):
+    file = csv({"strength": STRENGTH})
+    assert "--known-stress VALUE" in run("assess", file).refusal()
+    assert "--known-stress 120." in run("assess", file, "--stress", 120).refusal()
+    assert "--known-stress" in run("fit", file, "--stress", "normal(110, 6)").refusal()
+    assert "--known-stress" not in run("fit", file, "--stress", "load").refusal()
+
+
 def test_plan_gives_the_librarys_json_a_bar_and_a_page(run, tmp_path):
     done = run(*PLAN, "--require", 0.95, "--json", "--progress", "--report", tmp_path / "plan.html")
     needed = ssr.plan(ssr.Model(ssr.margins.Normal(3.5, 1), 0), 0.95, seed=0, runs=256)
