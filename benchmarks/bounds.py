@@ -1,8 +1,6 @@
 """How often each kind's 95% bounds for R miss, in small samples and far into the tail.
 
-python -m benchmarks.bounds > benchmarks/results/bounds.csv
-python -m benchmarks.bounds --only 2026 --level 0.95 --kinds asymptotic auto \\
-    --methods mle lse wlse mps
+python -m benchmarks.bounds [--only CELL ...] [--kinds KIND ...] > bounds.csv
 """
 
 import argparse
