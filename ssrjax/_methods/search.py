@@ -87,7 +87,7 @@ def _rank_with_atom(x: Array, mask: Array) -> tuple[Ranking, Array]:
     return ranking, jnp.equal(ranking.sorted[0], atom)
 
 
-@kernel(policy="sums")
+@kernel()
 def _concordance(x: Ranking, y: Ranking, mask: Array) -> tuple[Array, Array]:
     return ranks.concordance(x, y, mask)
 

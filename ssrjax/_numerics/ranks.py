@@ -11,7 +11,6 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._compilation.hardware import joins_sums
 from ssrjax._numerics.types import Array
 
 # Real averages differ by rounding noise, so values that agree to 12 digits are ties.
@@ -52,8 +51,7 @@ def positions(keys: Array, mask: Array) -> Array:
     bits = lax.bitcast_convert_type(keys, jnp.result_type(int))
     bits = jnp.where(bits < 0, bits ^ jnp.iinfo(bits.dtype).max, bits)
     distinct = bits & -_MOST_FOR_ALL_PAIRS | index
-    counts = _in_parts(lambda own: (distinct[None, own] < distinct[:, None]).sum(axis=1), keys.size)
-    return counts.astype(jnp.int32)
+    return _sum_over(lambda k: pick(distinct, k) < distinct, jnp.zeros_like(bits)).astype(jnp.int32)
 
 
 def rank(x: Array, mask: Array) -> Ranking:
@@ -89,11 +87,9 @@ def mid_ranks(ranking: Ranking) -> Array:
     return pick(ranking.first + _run_ends(ranking.first), ranking.position).astype(float) / 2 + 1
 
 
-def _in_parts(count: Callable[[slice], Array], size: int) -> Array:
-    """Under its default options, XLA stores all the terms of a sum of more than 32."""
-    step = size if joins_sums() else 32
-    first, *others = (count(slice(start, start + step)) for start in range(0, size, step))
-    return sum(others, first)
+def _sum_over(term: Callable[[Array], Array], zeros: Array) -> Array:
+    """Add a term for each row. In a plain sum XLA stores all pairs, or redoes work for each."""
+    return lax.fori_loop(0, zeros.size, lambda k, total: total + term(k), zeros, unroll=8)
 
 
 def _indices(like: Array) -> jax.Array:
@@ -110,13 +106,13 @@ def _run_ends(starts: Array) -> Array:
 
 
 def _count_small(x: Array, y: Array) -> tuple[Array, Array]:
-    def count(own: slice) -> Array:
-        below = (x[None, own] <= x[:, None]) & (y[None, own] <= y[:, None])
-        same = (x[None, own] == x[:, None]) & (y[None, own] == y[:, None])
+    def count(k: Array) -> Array:
+        own_x, own_y = pick(x, k), pick(y, k)
+        below, same = (own_x <= x) & (own_y <= y), (own_x == x) & (own_y == y)
         # One pass serves both counts, which are small enough to share a word.
-        return (below + (same.astype(jnp.int32) << 16)).sum(axis=1, dtype=jnp.int32)
+        return below + (same.astype(jnp.int32) << 16)
 
-    counts = _in_parts(count, x.size)
+    counts = _sum_over(count, jnp.zeros_like(x))
     return counts & 0xFFFF, counts >> 16
 
 
