@@ -19,6 +19,7 @@ from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.domain import Domain, open_ends, stretch, unstretch
 from ssrjax._numerics.newton import Box
+from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas import Copula
 from ssrjax.margins._point import Centre, Point
@@ -60,6 +61,7 @@ class Coordinates:
                 found.setdefault(index, []).append(value * self._unit(k, name))
         return jnp.stack([sum(found[index]) / len(found[index]) for index in sorted(found)])
 
+    @traced_once
     def decode(self, point: Vector) -> Parts:
         return Parts.of([self._member(k, point) for k in range(len(self.indices))])
 

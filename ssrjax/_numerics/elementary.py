@@ -12,6 +12,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
+from ssrjax._numerics.tracing import traced_once, with_tangent
 from ssrjax._numerics.types import Array, Numeric
 
 Operand = TypeVar("Operand", float, Array)
@@ -22,7 +23,12 @@ _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ATANH = [2 / (2 * k + 1) for k in range(10)]
 
 
-@jax.custom_jvp
+@with_tangent(lambda dx, value, _: -(dx * value) * value)
+def _reciprocal(x: Numeric) -> Array:
+    return 1 / jnp.asarray(x)
+
+
+@with_tangent(lambda dx, _, x: dx * _reciprocal(x))
 def log(x: Numeric) -> Array:
     """The natural logarithm, within a few units in the last place.
 
@@ -33,24 +39,14 @@ def log(x: Numeric) -> Array:
     return _log_plus(x, None) if x.dtype == jnp.float64 else jnp.log(x)
 
 
-@jax.custom_jvp
+@with_tangent(lambda dx, _, x: dx * _reciprocal(1 + x))
 def log1p(x: Numeric) -> Array:
     """log(1 + x)."""
     x = jnp.asarray(x, jnp.result_type(x, 1.0))
     return _log_plus(1 + x, x) if x.dtype == jnp.float64 else jnp.log1p(x)
 
 
-@jax.custom_jvp
-def _reciprocal(x: Array) -> Array:
-    return 1 / x
-
-
-log.defjvps(lambda dx, _, x: dx * _reciprocal(x))
-log1p.defjvps(lambda dx, _, x: dx * _reciprocal(1 + x))
-_reciprocal.defjvps(lambda dx, value, _: -(dx * value) * value)
-
-
-@jax.jit
+@traced_once
 def _log_plus(x: Numeric, excess: Numeric | None) -> Array:
     """log x. `excess`, if given, is x − 1 to more digits than x has."""
     bits = lax.bitcast_convert_type(x, jnp.int64)
@@ -64,7 +60,12 @@ def _log_plus(x: Numeric, excess: Numeric | None) -> Array:
     return jnp.where((x > 0) & (x < jnp.inf), value, edge) / (2 + f)
 
 
-@jax.custom_jvp
+@with_tangent(lambda dx, slope, _: (dx * slope) * (1 - slope))
+def _log1mexp_slope(x: Numeric) -> Array:
+    return jnp.exp(x) / jnp.expm1(x)
+
+
+@with_tangent(lambda dx, _, x: dx * _log1mexp_slope(x))
 def log1mexp(x: Numeric) -> Array:
     """log(1 − eˣ), for x ≤ 0."""
     rest, power = -jnp.expm1(x), jnp.exp(x)
@@ -73,22 +74,14 @@ def log1mexp(x: Numeric) -> Array:
     return jnp.where(x > LOG_HALF, jnp.log(rest), jnp.log1p(-power))
 
 
-@jax.custom_jvp
-def _log1mexp_slope(x: Numeric) -> Array:
-    return jnp.exp(x) / jnp.expm1(x)
+def _logistic(x: Array) -> Array:
+    return jnp.exp(-softplus(-x))
 
 
-log1mexp.defjvps(lambda dx, _, x: dx * _log1mexp_slope(x))
-_log1mexp_slope.defjvps(lambda dx, slope, _: (dx * slope) * (1 - slope))
-
-
-@jax.custom_jvp
+@with_tangent(lambda dx, _, x: dx * _logistic(x))
 def softplus(x: Numeric) -> Array:
     """log(1 + eˣ)."""
     return jnp.maximum(x, 0) + log1p(jnp.exp(-jnp.abs(x)))
-
-
-softplus.defjvps(lambda dx, value, x: dx * jnp.exp(-softplus(-x)))
 
 
 def wide_log(x: Numeric) -> Array:

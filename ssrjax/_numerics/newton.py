@@ -3,6 +3,7 @@
 from functools import partial
 from typing import NamedTuple
 
+import jax
 import jax.numpy as jnp
 from jax import lax
 
@@ -81,7 +82,11 @@ def _advance(
 ) -> _State:
     box, inputs = carried
     trial = _moved(state, box)
-    local = expand(terms, trial, inputs)
+    return _after_trial(state, box, trial, expand(terms, trial, inputs), bounded)
+
+
+@partial(jax.jit, static_argnames="bounded")  # All objectives share its trace.
+def _after_trial(state: _State, box: Box, trial: Array, local: Expansion, bounded: int) -> _State:
     new = direction(local, trial, box, bounded)
     finite = jnp.isfinite(local.value + new.decrement + sum(row[-1] for row in local.hessian))
     rise, promised = local.value - state.value, state.length * state.decrement

@@ -6,6 +6,7 @@ import jax
 import jax.numpy as jnp
 
 from ssrjax._numerics.elementary import LOG_HALF, at_least, log, log1mexp, log1p, softplus
+from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array
 
 # Stands in for log 0 where a formula needs a finite number. Its exponential is exactly 0.
@@ -35,11 +36,12 @@ class Prob(NamedTuple):
     def from_logit(cls, logit: Array) -> "Prob":
         return cls(-softplus(-logit), -softplus(logit))
 
-    @classmethod
-    def from_log_hazard(cls, z: Array) -> "Prob":
+    @staticmethod
+    @traced_once
+    def from_log_hazard(z: Array) -> "Prob":
         """p = 1 − exp(−eᶻ), where z is the log of the cumulative hazard."""
         hazard, tiny = jnp.exp(z), z < LOG_NEGLIGIBLE
-        return cls(jnp.where(tiny, z, log1mexp(-jnp.where(tiny, 1.0, hazard))), -hazard)
+        return Prob(jnp.where(tiny, z, log1mexp(-jnp.where(tiny, 1.0, hazard))), -hazard)
 
     @property
     def p(self) -> Array:

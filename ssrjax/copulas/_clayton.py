@@ -7,6 +7,7 @@ import jax.numpy as jnp
 from ssrjax._numerics.domain import NONNEGATIVE
 from ssrjax._numerics.elementary import at_least, exprel, log, log1mexp, log1prel, ordered
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 from ssrjax.copulas._numerics import log_shrunk
@@ -28,6 +29,7 @@ class Clayton(Exchangeable):
 
     _remedies: ClassVar = {"theta": "For negative dependence use clayton90, clayton270 or frank."}
 
+    @traced_once
     def _exponents(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
         """The larger and smaller of x = −log u and y = −log v, and what −log C adds to the larger.
 
