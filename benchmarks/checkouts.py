@@ -14,7 +14,8 @@ from pathlib import Path
 from benchmarks import timing
 
 HERE = Path(__file__).parents[1]
-LATER_RUNS, WARM_RUNS = 3, 15
+# One whole process varies by a quarter from run to run.
+PROCESS_RUNS, WARM_RUNS = 5, 15
 # Runs the job for each line of its input, and answers with the wall and processor time.
 WORKER = """
 import sys, time, warnings, numpy, ssrjax
@@ -82,14 +83,15 @@ def time_warm(both: list[Checkout], file: str, replicates: int) -> None:
 def compare(other: Path, file: str, replicates: int) -> None:
     fit = ("fit", file, "--replicates", str(replicates), "--seed", "0")
     with tempfile.TemporaryDirectory() as scratch:
-        both = [Checkout(HERE, f"{scratch}/ours"), Checkout(other, f"{scratch}/theirs")]
-        for label in ["First `ssrjax fit`", *["Later `ssrjax fit`"] * LATER_RUNS]:
-            for checkout in both:
-                checkout.command(label, *fit)
-        time_warm(both, file, replicates)
-        for checkout in both:
-            checkout.environment["SSRJAX_CACHE"] += "-empty"
+        both = [Checkout(HERE, scratch), Checkout(other, scratch)]
+        for checkout in both * PROCESS_RUNS:
+            checkout.environment["SSRJAX_CACHE"] = tempfile.mkdtemp(dir=scratch)
             checkout.command("First `ssrjax compare`", "compare", file)
+        for checkout in both * PROCESS_RUNS:
+            checkout.environment["SSRJAX_CACHE"] = tempfile.mkdtemp(dir=scratch)
+            checkout.command("First `ssrjax fit`", *fit)
+            checkout.command("Later `ssrjax fit`", *fit)
+        time_warm(both, file, replicates)
     rows = []
     for name in both[0].figures:
         ours, theirs = (statistics.median(checkout.figures[name]) for checkout in both)
