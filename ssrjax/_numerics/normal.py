@@ -10,6 +10,7 @@ import jax.numpy as jnp
 
 from ssrjax._numerics.elementary import log, log1p, polynomial
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.tracing import with_tangent
 from ssrjax._numerics.types import Array
 
 LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
@@ -29,23 +30,17 @@ _EXCESS = [
 ]  # fmt: skip
 
 
-@jax.custom_jvp
+@with_tangent(lambda dz, excess, z: dz * ((z + excess) * excess - 1))
 def _excess(z: Array) -> Array:
     """h(z) − z, for z ≥ 0."""
     inverse = 1 / (z + 5)
     return inverse * polynomial(_EXCESS, 1 - 10 * inverse)
 
 
-_excess.defjvps(lambda dz, excess, z: dz * ((z + excess) * excess - 1))
-
-
-@jax.custom_jvp
+@with_tangent(lambda dz, hazard, z: dz * (hazard * _excess(z)))
 def tail_hazard(z: Array) -> Array:
     """φ(z)/Q(z), for z ≥ 0."""
     return z + _excess(z)
-
-
-tail_hazard.defjvps(lambda dz, hazard, z: dz * (hazard * _excess(z)))
 
 
 def normal_log_density(z: Array) -> Array:
@@ -84,7 +79,7 @@ def normal_quantile(prob: Prob) -> Array:
     return jnp.where(lower, -z, z)
 
 
-@jax.custom_jvp
+@with_tangent(lambda dlog_q, z, _: dlog_q * (-1 / tail_hazard(z)))
 def _upper_quantile(log_q: Array) -> Array:
     # Abramowitz and Stegun 26.2.23 errs by 5e-4, which one step of fifth order removes.
     t = jnp.sqrt(-2 * log_q)
@@ -101,6 +96,3 @@ def _upper_quantile(log_q: Array) -> Array:
     fourth = ((excess + hazard) * 6 * third + 2 * excess * slope) / 24
     series = [1.0, -second, 2 * second**2 - third, 5 * second * (third - second**2) - fourth]
     return jnp.where(t > 1e10, t, z + newton * polynomial(series, newton))
-
-
-_upper_quantile.defjvps(lambda dlog_q, z, _: dlog_q * (-1 / tail_hazard(z)))
