@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shutil
 import statistics
 import subprocess
 import sys
@@ -43,6 +44,10 @@ class Checkout:
         self.environment = os.environ | {"PYTHONPATH": str(source), "SSRJAX_CACHE": cache}
         self.figures: dict[str, list[float]] = defaultdict(list)
 
+    def empty_cache(self) -> None:
+        if (folder := Path(self.environment["SSRJAX_CACHE"])).exists():
+            shutil.rmtree(folder)
+
     def start(self, *arguments: str, **streams: object) -> subprocess.Popen:
         # -P keeps the working folder's package from hiding this one.
         command = [sys.executable, "-P", *arguments]
@@ -83,12 +88,12 @@ def time_warm(both: list[Checkout], file: str, replicates: int) -> None:
 def compare(other: Path, file: str, replicates: int) -> None:
     fit = ("fit", file, "--replicates", str(replicates), "--seed", "0")
     with tempfile.TemporaryDirectory() as scratch:
-        both = [Checkout(HERE, scratch), Checkout(other, scratch)]
+        both = [Checkout(HERE, f"{scratch}/ours"), Checkout(other, f"{scratch}/theirs")]
         for checkout in both * PROCESS_RUNS:
-            checkout.environment["SSRJAX_CACHE"] = tempfile.mkdtemp(dir=scratch)
+            checkout.empty_cache()
             checkout.command("First `ssrjax compare`", "compare", file)
         for checkout in both * PROCESS_RUNS:
-            checkout.environment["SSRJAX_CACHE"] = tempfile.mkdtemp(dir=scratch)
+            checkout.empty_cache()
             checkout.command("First `ssrjax fit`", *fit)
             checkout.command("Later `ssrjax fit`", *fit)
         time_warm(both, file, replicates)
