@@ -43,7 +43,7 @@ _STYLES: dict[Style, Options] = {
     # One lane of a small sample: only the time to compile counts.
     "lone": _OLDER_EMITTER | {"xla_backend_optimization_level": 0},
 }
-_has_own_options = ContextVar("has_own_options", default=False)
+_style = ContextVar[Style | None]("style", default=None)
 
 
 def current_device() -> jax.Device:
@@ -126,21 +126,27 @@ def compiler_options(device: jax.Device, style: Style = "batch") -> Options:
 
 
 @contextmanager
-def with_own_options() -> Iterator[None]:
+def in_style(style: Style) -> Iterator[None]:
     """What is traced in this block will get `compiler_options`, as a caller's `jit` does not."""
-    token = _has_own_options.set(True)
+    token = _style.set(style)
     try:
         yield
     finally:
-        _has_own_options.reset(token)
+        _style.reset(token)
 
 
 def joins_sums() -> bool:
     """Whether sums are faster in one loop, which XLA's newer CPU emitter does not vectorise."""
     device = current_device()
     return device.platform != "cpu" or (
-        _has_own_options.get() and _OLDER_EMITTER.keys() <= compiler_options(device, "sums").keys()
+        _style.get() is not None
+        and _OLDER_EMITTER.keys() <= compiler_options(device, "sums").keys()
     )
+
+
+def writes_out_elementary() -> bool:
+    """Whether exp and log are better as plain arithmetic, which runs faster and compiles slower."""
+    return current_device().platform == "cpu" and _style.get() != "lone"
 
 
 @cache

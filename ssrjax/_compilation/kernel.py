@@ -20,9 +20,9 @@ from ssrjax._compilation.hardware import (
     Style,
     compiler_options,
     current_device,
+    in_style,
     lanes_for,
     width_for,
-    with_own_options,
 )
 from ssrjax._compilation.progress import COMPILING
 
@@ -136,7 +136,7 @@ class Kernel(Generic[Result_co]):
         path = cache.location(name, signature.device) if recognisable else None
         if path and (stored := cache.load(path, signature.device)):
             return stored
-        with COMPILING.during(stored=path is not None), with_own_options():
+        with COMPILING.during(stored=path is not None), in_style(signature.style):
             lowered, structure = self._lower(signature)
             options = compiler_options(signature.device, signature.style)
             program = cache.Program(lowered.compile(options), structure)  # type: ignore[arg-type]

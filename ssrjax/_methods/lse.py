@@ -20,6 +20,7 @@ from ssrjax._model.likelihood import Located, brackets
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.derivatives import sums
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
@@ -119,8 +120,8 @@ class CopulaSquares(Dependence[CountedPairs]):
         """One Newton step from `start`, never longer than the Gauss–Newton step."""
         cdf, slope, bend = cdf_derivatives(start, u, v)
         pull = aim.weight * (cdf - aim.value)
-        before, gradient, outer, inner = map(
-            jnp.sum, [aim.terms(cdf), pull * slope, aim.weight * slope**2, pull * bend]
+        before, gradient, outer, inner = sums(
+            [aim.terms(cdf), pull * slope, aim.weight * slope**2, pull * bend]
         )
         moved, clipped = stepped(start, gradient, outer + jnp.maximum(inner, 0))
         # Under near-perfect dependence C is all but flat in θ, and the step can run out of the far

@@ -20,7 +20,7 @@ from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.schemes.censored import Censored
 from ssrjax._model.schemes.ranked import Ranked
-from ssrjax._numerics.elementary import log
+from ssrjax._numerics.elementary import exp, log
 from ssrjax._numerics.ranks import TIE, positions
 from ssrjax._numerics.status import CONVERGED, DIVERGED
 from ssrjax._numerics.types import Array
@@ -49,7 +49,7 @@ def _closed_form(samples: tuple[Observed, ...]) -> tuple[Parts, Array]:
         c += (gamma * (log_x - k) ** 2).sum()
         centres.append((k, delta.sum() / gamma.sum()))
     eta = (-b + jnp.sqrt(b**2 + 4 * a * c)) / (2 * a)
-    margins = tuple(Weibull(1 / eta, jnp.exp(k - eta * offset)) for k, offset in centres)
+    margins = tuple(Weibull(1 / eta, exp(k - eta * offset)) for k, offset in centres)
     informed = jnp.stack([sample.exact.any() for sample in samples]).all()
     return Parts(margins), jnp.where(informed & (eta > TIE), CONVERGED, DIVERGED).astype(jnp.int32)
 

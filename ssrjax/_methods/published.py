@@ -18,7 +18,7 @@ from ssrjax._methods.search import Batch, Optimum
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
-from ssrjax._numerics.elementary import log
+from ssrjax._numerics.elementary import exp, log
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
@@ -47,7 +47,7 @@ class EmpiricalSquares(CopulaSquares):
         theta = start.field_values["theta"]
         cdf, slope, _ = cdf_derivatives(start, u, v)
         log_s = -theta * log(cdf)
-        powers = [(-prob.log_p, jnp.exp(-theta * prob.log_p - log_s)) for prob in (u, v)]
+        powers = [(-prob.log_p, exp(-theta * prob.log_p - log_s)) for prob in (u, v)]
         first, second = (sum(rate**order * share for rate, share in powers) for order in (1, 2))
         bend = (log_s / theta**2 + first / theta) ** 2 - 2 * log_s / theta**3
         bend = jnp.where(cdf > 0, cdf * (bend + (second - first**2) / theta), 0)

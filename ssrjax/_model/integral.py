@@ -16,7 +16,7 @@ from ssrjax._model.integrand import log_atoms, log_integrands, outcome_at_limit
 from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
-from ssrjax._numerics.elementary import at_least
+from ssrjax._numerics.elementary import at_least, exp
 from ssrjax._numerics.iterate import iterate
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.probability import LOG_ZERO, Prob
@@ -73,9 +73,7 @@ def integrate(parts: Parts, *, system: System | None, tolerance: Array) -> Integ
         # A peak can be too narrow for any node to hit.
         log_total = _with_atom(side.log_unit + jnp.log(jnp.where(total == 0, missed, total)), atom)
         log_totals.append(log_total)
-        error += jnp.where(
-            log_total < LOG_UNDERFLOW, 0, missed * jnp.exp(side.log_unit - log_total)
-        )
+        error += jnp.where(log_total < LOG_UNDERFLOW, 0, missed * exp(side.log_unit - log_total))
     log_odds = jnp.where(start.running, log_totals[0] - log_totals[1], jnp.nan)
     return Integral(log_odds, error, (search.low, search.width))
 
@@ -94,8 +92,8 @@ def _halve_worst(search: _Search, inputs: tuple[Parts, System | None, Array]) ->
         # The unit must be able to fall: the halved panel's best node may have been a lucky one.
         others = jnp.where(old, 0, side.sums + side.errors).max()
         log_unit = jnp.maximum(side.log_unit + jnp.log(others), logs.max())
-        rescale = jnp.where(others > 0, jnp.exp(side.log_unit - log_unit), 0)
-        sums, *misses = (width * (jnp.exp(logs - log_unit) @ rules)).reshape(3, 2)
+        rescale = jnp.where(others > 0, exp(side.log_unit - log_unit), 0)
+        sums, *misses = (width * (exp(logs - log_unit) @ rules)).reshape(3, 2)
         # Gauss's rule is far better than the polynomial through its nodes: squared, at best.
         miss = jnp.abs(misses[0]) + jnp.abs(misses[1])
         errors = miss * jnp.sqrt(miss / (sums + miss + jnp.finfo(miss.dtype).tiny))
@@ -155,7 +153,7 @@ def log_odds_on(
         logs = log_integrands(parts, system, low + width * nodes)
         # Nodes without weight can have no finite derivative.
         terms = (
-            jnp.where((half - unit > -60) & (width > 0), weights * jnp.exp(half - unit), 0)
+            jnp.where((half - unit > -60) & (width > 0), weights * exp(half - unit), 0)
             for half, unit in zip(logs, units, strict=True)
         )
         return width * jnp.stack([each.sum() for each in terms])
@@ -218,7 +216,7 @@ def cross_check(parts: Parts, integral: Integral, *, system: System | None) -> A
     def all_panels(t: Array) -> jax.Array:
         # quadax takes a non-finite value for 0, which would show as a disagreement.
         low, width = integral.panels
-        values = jnp.exp(smaller(*log_integrands(parts, system, low + width * t)) - log_unit)
+        values = exp(smaller(*log_integrands(parts, system, low + width * t)) - log_unit)
         return jnp.sum(width * values, where=width > 0)
 
     total = rule.integrate(all_panels, 0.0, 1.0, ())[0]

@@ -12,6 +12,7 @@ from ssrjax._compilation.kernel import is_traced, kernel
 from ssrjax._model.integrand import conditional_outcome, log_atoms, outcome_at_limit, swept_margin
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.random import key_words, uniforms
 from ssrjax._numerics.types import Array, Numeric, Seed
@@ -58,7 +59,7 @@ def _plain_chances(parts: Parts, system: System | None, prob: Prob) -> Array:
     atom, on_atom = swept_margin(parts, system).atom_mass(), log_atoms(parts, system)[0]
     if atom is None or on_atom is None:
         return values
-    return jnp.where(prob.log_p <= atom.log_p, jnp.exp(on_atom - atom.log_p), values)
+    return jnp.where(prob.log_p <= atom.log_p, exp(on_atom - atom.log_p), values)
 
 
 _chances = jax.custom_jvp(_plain_chances)

@@ -2,12 +2,12 @@
 
 from typing import ClassVar
 
-import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import Parts
 from ssrjax._numerics.domain import REAL, Domain, between
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins import Exponentiated, Margin
@@ -39,7 +39,7 @@ class _Scaled(Wrapper):
     def support(self) -> Domain:  # type: ignore[override]
         if not self.has_moving_support:
             return self.margin.support
-        inner, factor = self.margin.support, jnp.exp(self.log_factor)
+        inner, factor = self.margin.support, exp(self.log_factor)
         return between(factor * inner.low, factor * inner.high)
 
     @anywhere
@@ -54,12 +54,12 @@ class _Scaled(Wrapper):
 
 
 def _times(at: Point, log_factor: Numeric) -> Point:
-    return Point(at.x * jnp.exp(log_factor), at.log_x + log_factor)
+    return Point(at.x * exp(log_factor), at.log_x + log_factor)
 
 
 def with_stress_scaled(parts: Parts, log_factor: Array) -> Parts:
     strength, stress = parts.margins
     if isinstance(stress, FixedLimit):
-        stress = stress.with_fields(value=stress.value * jnp.exp(log_factor))
+        stress = stress.with_fields(value=stress.value * exp(log_factor))
         return Parts((strength, stress), parts.copula)
     return Parts((strength, _Scaled(stress, log_factor)), parts.copula)

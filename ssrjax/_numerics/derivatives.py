@@ -59,11 +59,12 @@ def _unrolled(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]
             (value, slope), (_, bend) = _along(_along(function, i), j)(list(point))
             second.append(bend)
         first.append(slope)
-    per_part = [_sums(list(arrays)) for arrays in zip(value, *first, *second, strict=True)]
+    per_part = [sums(list(arrays)) for arrays in zip(value, *first, *second, strict=True)]
     return [sum(entries[1:], entries[0]) for entries in zip(*per_part, strict=True)]
 
 
-def _sums(arrays: list[Array]) -> list[Array]:
+def sums(arrays: list[Array]) -> list[Array]:
+    """The sum of each, in one loop where that is faster, so that they share their work."""
     if not joins_sums():
         return [array.sum() for array in arrays]
     zeros = [np.zeros((), arrays[0].dtype)] * len(arrays)

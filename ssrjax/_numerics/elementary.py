@@ -1,87 +1,88 @@
 """Elementary functions that keep their digits, and their derivatives, where naive forms fail.
 
-Formulas take their logarithms from here, so that all of them share one fast implementation.
+Formulas take exp and log of arrays from here, so that all of them share one fast implementation.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from functools import partial
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable
+from functools import cache
 
-import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._numerics.tracing import traced_once, with_tangent
+from ssrjax._compilation.hardware import writes_out_elementary
+from ssrjax._numerics import arithmetic
+from ssrjax._numerics.arithmetic import polynomial
+from ssrjax._numerics.tracing import Elementwise, with_tangent
 from ssrjax._numerics.types import Array, Numeric
-
-Operand = TypeVar("Operand", float, Array)
 
 LOG_HALF = -math.log(2)
 _SERIES_RADIUS = 0.02
-_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
-_ATANH = [2 / (2 * k + 1) for k in range(10)]
+_EXPREL_TAYLOR = tuple(1 / math.factorial(k + 1) for k in range(8))
+_LOG1PREL_TAYLOR = tuple((-1) ** k / (k + 1) for k in range(10))
+
+
+def _by_arithmetic(x: Array) -> bool:
+    return x.dtype == jnp.float64 and writes_out_elementary()
+
+
+@with_tangent(lambda dx, value, _: dx * value)
+def exp(x: Array) -> Array:
+    """eˣ."""
+    return arithmetic.exp(x) if _by_arithmetic(x) else jnp.exp(x)
+
+
+@with_tangent(lambda dx, _, x: dx * exp(x))
+def expm1(x: Array) -> Array:
+    """eˣ − 1."""
+    return arithmetic.expm1(x) if _by_arithmetic(x) else jnp.expm1(x)
 
 
 @with_tangent(lambda dx, value, _: -(dx * value) * value)
-def _reciprocal(x: Numeric) -> Array:
-    return 1 / jnp.asarray(x)
+def _reciprocal(x: Array) -> Array:
+    return 1 / x
 
 
 @with_tangent(lambda dx, _, x: dx * _reciprocal(x))
-def log(x: Numeric) -> Array:
-    """The natural logarithm, within a few units in the last place.
-
-    For float64 XLA calls the C library once per element, which keeps a whole fused loop from
-    being vectorised. This is plain arithmetic: x = 2ᵏ·m, and log m = 2·atanh((m − 1)/(m + 1)).
-    """
-    x = jnp.asarray(x, jnp.result_type(x, 1.0))
-    return _log_plus(x, None) if x.dtype == jnp.float64 else jnp.log(x)
+def log(x: Array) -> Array:
+    """The natural logarithm."""
+    return arithmetic.log(x) if _by_arithmetic(x) else jnp.log(x)
 
 
 @with_tangent(lambda dx, _, x: dx * _reciprocal(1 + x))
-def log1p(x: Numeric) -> Array:
+def log1p(x: Array) -> Array:
     """log(1 + x)."""
-    x = jnp.asarray(x, jnp.result_type(x, 1.0))
-    return _log_plus(1 + x, x) if x.dtype == jnp.float64 else jnp.log1p(x)
-
-
-@traced_once
-def _log_plus(x: Numeric, excess: Numeric | None) -> Array:
-    """log x. `excess`, if given, is x − 1 to more digits than x has."""
-    bits = lax.bitcast_convert_type(x, jnp.int64)
-    k = (bits - _SQRT_HALF_BITS) >> 52
-    f = lax.bitcast_convert_type(bits - (k << 52), jnp.float64) - 1
-    if excess is not None:
-        f = jnp.where(k == 0, excess, f)
-    value = k.astype(jnp.int32) * -LOG_HALF * (2 + f) + f * polynomial(_ATANH, (f / (2 + f)) ** 2)
-    edge = jnp.where(x == 0, -jnp.inf, jnp.where(x > 0, x, jnp.nan))
-    # Ending in a division makes XLA keep the result, not work it out again for each use.
-    return jnp.where((x > 0) & (x < jnp.inf), value, edge) / (2 + f)
+    return arithmetic.log(1 + x, x) if _by_arithmetic(x) else jnp.log1p(x)
 
 
 @with_tangent(lambda dx, slope, _: (dx * slope) * (1 - slope))
-def _log1mexp_slope(x: Numeric) -> Array:
-    return jnp.exp(x) / jnp.expm1(x)
+def _log1mexp_slope(x: Array) -> Array:
+    return exp(x) / expm1(x)
 
 
 @with_tangent(lambda dx, _, x: dx * _log1mexp_slope(x))
-def log1mexp(x: Numeric) -> Array:
+def log1mexp(x: Array) -> Array:
     """log(1 − eˣ), for x ≤ 0."""
-    rest, power = -jnp.expm1(x), jnp.exp(x)
-    if rest.dtype == jnp.float64:
-        return _log_plus(rest, -power)
+    rest, power = -expm1(x), exp(x)
+    if _by_arithmetic(x):
+        return arithmetic.log(rest, -power)
     return jnp.where(x > LOG_HALF, jnp.log(rest), jnp.log1p(-power))
 
 
+@with_tangent(lambda dx, *_: dx)
+def stored(x: Array) -> Array:
+    """x, worked out once. XLA repeats a formula for each use, unless it ends in a division."""
+    return x / jnp.where(jnp.isnan(x), x, 1)
+
+
 def _logistic(x: Array) -> Array:
-    return jnp.exp(-softplus(-x))
+    return exp(-softplus(-x))
 
 
 @with_tangent(lambda dx, _, x: dx * _logistic(x))
-def softplus(x: Numeric) -> Array:
+def softplus(x: Array) -> Array:
     """log(1 + eˣ)."""
-    return jnp.maximum(x, 0) + log1p(jnp.exp(-jnp.abs(x)))
+    return jnp.maximum(x, 0) + log1p(exp(-jnp.abs(x)))
 
 
 def wide_log(x: Numeric) -> Array:
@@ -93,7 +94,7 @@ def wide_log(x: Numeric) -> Array:
 def logaddexp(x: Numeric, y: Numeric) -> Array:
     """log(eˣ + eʸ), of which at least one is finite."""
     high, low = ordered(x, y)
-    return high + log1p(jnp.exp(low - high))
+    return high + log1p(exp(low - high))
 
 
 def ordered(x: Numeric, y: Numeric) -> tuple[Array, Array]:
@@ -116,53 +117,38 @@ def within_floats(x: Array) -> Array:
     return at_least(at_most(x, largest), -largest)
 
 
-def polynomial(coefficients: Sequence[float | Operand], x: Operand) -> Operand:
-    """Horner's rule, with the constant term first."""
-    total = coefficients[-1] * x + coefficients[-2]
-    for coefficient in coefficients[-3::-1]:
-        total = total * x + coefficient
-    return total
-
-
 def exprel(x: Numeric) -> Array:
     """(eˣ − 1)/x, smooth through 0."""
-    return _over_x(_EXPM1, 0, x)
+    return _over_x(_expm1_derivative, _EXPREL_TAYLOR, 0)(x)
 
 
 def log1prel(x: Numeric) -> Array:
     """log(1 + x)/x, smooth through 0."""
-    return _over_x(_LOG1P, 0, x)
+    return _over_x(_log1p_derivative, _LOG1PREL_TAYLOR, 0)(x)
 
 
-class _Vanishing(NamedTuple):
-    """A function F with F(0) = 0."""
-
-    derivative: Callable[[int, Numeric], Array]
-    taylor: tuple[float, ...]  # Those of F(x)/x.
+def _expm1_derivative(order: int, x: Array) -> Array:
+    return exp(x) if order else expm1(x)
 
 
-_EXPM1 = _Vanishing(
-    lambda order, x: jnp.exp(x) if order else jnp.expm1(x),
-    tuple(1 / math.factorial(k + 1) for k in range(8)),
-)
-_LOG1P = _Vanishing(
-    lambda order, x: (
-        -math.factorial(order - 1) * (-_reciprocal(1 + x)) ** order if order else log1p(x)
-    ),
-    tuple((-1) ** k / (k + 1) for k in range(10)),
-)
+def _log1p_derivative(order: int, x: Array) -> Array:
+    return -math.factorial(order - 1) * (-_reciprocal(1 + x)) ** order if order else log1p(x)
 
 
-@partial(jax.custom_jvp, nondiff_argnums=(0, 1))
-@partial(jax.jit, static_argnums=(0, 1))
-def _over_x(function: _Vanishing, order: int, x: Array) -> Array:
-    """A derivative of F(x)/x. Autodiff through the series would multiply the work."""
-    near = jnp.abs(x) < _SERIES_RADIUS
-    series = [term * math.perm(k, order) for k, term in enumerate(function.taylor)][order:]
-    far = function.derivative(order, x)
-    if order:
-        far -= order * _over_x(function, order - 1, x)
-    return jnp.where(near, polynomial(series, x), far) / jnp.where(near, 1.0, x)
+@cache
+def _over_x(
+    derivative: Callable[[int, Array], Array], taylor: tuple[float, ...], order: int
+) -> Elementwise:
+    """A derivative of F(x)/x, for F(0) = 0. Autodiff through a series would multiply the work."""
 
+    @with_tangent(lambda dx, _, x: dx * _over_x(derivative, taylor, order + 1)(x))
+    def over_x(x: Array) -> Array:
+        if not order:
+            tiny = jnp.abs(x) < 1e-20
+            return jnp.where(tiny, 1.0, derivative(0, x)) / jnp.where(tiny, 1.0, x)
+        near = jnp.abs(x) < _SERIES_RADIUS
+        series = [term * math.perm(k, order) for k, term in enumerate(taylor)][order:]
+        far = derivative(order, x) - order * _over_x(derivative, taylor, order - 1)(x)
+        return jnp.where(near, polynomial(series, x), far) / jnp.where(near, 1.0, x)
 
-_over_x.defjvp(lambda f, order, x, dx: (_over_x(f, order, *x), dx[0] * _over_x(f, order + 1, *x)))
+    return over_x

@@ -8,7 +8,8 @@ import math
 import jax
 import jax.numpy as jnp
 
-from ssrjax._numerics.elementary import log, log1p, polynomial
+from ssrjax._numerics.arithmetic import polynomial
+from ssrjax._numerics.elementary import exp, log, log1p
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.tracing import with_tangent
 from ssrjax._numerics.types import Array
@@ -58,7 +59,7 @@ def normal_log_hazard(z: Array) -> Array:
 def normal_tails(z: Array) -> Prob:
     """Φ(z) and its complement."""
     log_density, hazard = normal_log_density(z), tail_hazard(jnp.abs(z))
-    small, large = log_density - log(hazard), log1p(-jnp.exp(log_density) / hazard)
+    small, large = log_density - log(hazard), log1p(-exp(log_density) / hazard)
     return Prob(jnp.where(z < 0, small, large), jnp.where(z < 0, large, small))
 
 
@@ -66,7 +67,7 @@ def normal_tails(z: Array) -> Prob:
 def _tails_jvp(primals: tuple[Array], tangents: tuple[Array]) -> tuple[Prob, Prob]:
     (z,), (dz,) = primals, tangents
     lower = z < 0
-    density, hazard = jnp.exp(normal_log_density(z)), tail_hazard(jnp.where(lower, -z, z))
+    density, hazard = exp(normal_log_density(z)), tail_hazard(jnp.where(lower, -z, z))
     gentle = density / (1 - density / hazard)
     slopes = jnp.where(lower, hazard, gentle), -jnp.where(lower, gentle, hazard)
     return normal_tails(z), Prob(slopes[0] * dz, slopes[1] * dz)

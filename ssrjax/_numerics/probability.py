@@ -5,7 +5,7 @@ from typing import NamedTuple, cast
 import jax
 import jax.numpy as jnp
 
-from ssrjax._numerics.elementary import LOG_HALF, at_least, log, log1mexp, log1p, softplus
+from ssrjax._numerics.elementary import LOG_HALF, at_least, exp, log, log1mexp, log1p, softplus
 from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array
 
@@ -40,16 +40,16 @@ class Prob(NamedTuple):
     @traced_once
     def from_log_hazard(z: Array) -> "Prob":
         """p = 1 − exp(−eᶻ), where z is the log of the cumulative hazard."""
-        hazard, tiny = jnp.exp(z), z < LOG_NEGLIGIBLE
+        hazard, tiny = exp(z), z < LOG_NEGLIGIBLE
         return Prob(jnp.where(tiny, z, log1mexp(-jnp.where(tiny, 1.0, hazard))), -hazard)
 
     @property
     def p(self) -> Array:
-        return jnp.exp(self.log_p)
+        return exp(self.log_p)
 
     @property
     def q(self) -> Array:
-        return jnp.exp(self.log_q)
+        return exp(self.log_q)
 
     @property
     def logit(self) -> Array:

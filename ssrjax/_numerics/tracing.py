@@ -1,13 +1,19 @@
 """Decorators for formulas that a kernel uses many times. A first run is a third tracing."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from functools import wraps
+from typing import TypeAlias, TypeVar, cast
 
 import jax
+import jax.numpy as jnp
+from jax.extend.core import Primitive
+from jax.interpreters import ad, batching, mlir
 
-from ssrjax._numerics.types import Array
+from ssrjax._compilation import settings
+from ssrjax._numerics.types import Array, Numeric
 
 Formula = TypeVar("Formula", bound=Callable[..., object])
+Elementwise: TypeAlias = Callable[[Numeric], Array]
 
 
 def traced_once(formula: Formula) -> Formula:
@@ -15,12 +21,31 @@ def traced_once(formula: Formula) -> Formula:
     return cast(Formula, jax.jit(formula))
 
 
-def with_tangent(rule: Callable[[Array, Array, Array], Array]) -> Callable[[Formula], Formula]:
-    """Give a function of x its derivative, as `rule(dx, value, x)`."""
+def with_tangent(
+    rule: Callable[[Array, Array, Array], Array],
+) -> Callable[[Callable[[Array], Array]], Elementwise]:
+    """Make an elementwise function of x one operation, with the derivative `rule(dx, value, x)`.
 
-    def decorate(formula: Formula) -> Formula:
-        custom = jax.custom_jvp(formula)
-        custom.defjvps(rule)
-        return traced_once(cast(Formula, custom))
+    `vmap` and autodiff never look inside it: its formula is traced only when a program is lowered.
+    """
+
+    def decorate(formula: Callable[[Array], Array]) -> Elementwise:
+        def in_own_settings(x: Array) -> Array:
+            # The caller's may have changed since x was traced.
+            with settings.for_tracing(), jax.enable_x64(x.dtype == jnp.float64):
+                return formula(x)
+
+        operation = Primitive(f"ssrjax_{formula.__name__}")
+        operation.def_abstract_eval(lambda x: x)
+        operation.def_impl(jax.jit(in_own_settings))
+        mlir.register_lowering(operation, mlir.lower_fun(in_own_settings, multiple_results=False))
+        batching.defvectorized(operation)
+        ad.defjvp2(operation, rule)
+
+        @wraps(formula)
+        def apply(x: Numeric) -> Array:
+            return operation.bind(x if jnp.result_type(x).kind == "f" else 1.0 * x)
+
+        return apply
 
     return decorate

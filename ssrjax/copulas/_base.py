@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from ssrjax._compilation.kernel import elementwise, kernel
 from ssrjax._errors import InputError
 from ssrjax._family import checked_probability
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, Prob, select
 from ssrjax._numerics.random import draw_uniforms
 from ssrjax._numerics.types import Array, Numeric, Seed
@@ -182,7 +183,7 @@ def _evaluate(copula: Copula, plain_u: Array, plain_v: Array, *, quantity: str) 
         on_edge = (plain_u == 0) | (plain_u == 1) | (plain_v == 0) | (plain_v == 1)
         return jnp.where(on_edge, plain_u * plain_v, copula.cdf_at(u, v))
     log_density = copula.log_density_at(u, v)
-    return log_density if quantity == "logpdf" else jnp.exp(log_density)
+    return log_density if quantity == "logpdf" else exp(log_density)
 
 
 def _inside(p: Array) -> Prob:

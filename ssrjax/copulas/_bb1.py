@@ -9,7 +9,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import NONNEGATIVE, Domain
-from ssrjax._numerics.elementary import at_least, exprel, log, softplus
+from ssrjax._numerics.elementary import at_least, exp, exprel, log, softplus
 from ssrjax._numerics.probability import Prob, select
 from ssrjax._numerics.roots import descend, implicit_root
 from ssrjax._numerics.types import Array, Numeric
@@ -55,12 +55,12 @@ class BB1(Exchangeable):
         first = u.logit <= v.logit
         u, v = select(first, u, v), select(first, v, u)
         (log_a, damped), (log_b, _) = self._logs(u), self._logs(v)
-        excess = jnp.exp(self._log_excess(damped, self._log_r(log_a, log_b)))
+        excess = exp(self._log_excess(damped, self._log_r(log_a, log_b)))
         return -u.log_p, -v.log_p, log_a, log_b, excess
 
     def cdf_at(self, u: Prob, v: Prob) -> Array:
         x, *_, excess = self._in_order(u, v)
-        return jnp.exp(-x - excess)
+        return exp(-x - excess)
 
     def log_density_at(self, u: Prob, v: Prob) -> Array:
         theta, delta = self.theta, self.delta

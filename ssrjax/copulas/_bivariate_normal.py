@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._numerics.elementary import log
+from ssrjax._numerics.elementary import exp, log
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.normal import normal_tails
 from ssrjax._numerics.types import Array, Numeric
@@ -45,15 +45,15 @@ def bivariate_normal_cdf(h: Array, k: Array, rho: Numeric) -> Array:
     # Copies: JAX remembers an array's precision from the trace that first saw it.
     nodes, weights = map(np.array, gauss_legendre(_NODES))
     a, b = apart[..., None, None], together[..., None, None]
-    growth = jnp.exp(starts + widths * nodes)
-    slope = jnp.exp(-a * (1 + growth**2) - b * (1 + growth**-2)) / (growth + 1 / growth)
+    growth = exp(starts + widths * nodes)
+    slope = exp(-a * (1 + growth**2) - b * (1 + growth**-2)) / (growth + 1 / growth)
     gain = jnp.sum(widths * weights * slope, axis=(-2, -1)) / math.pi
     return jnp.where(rho < 0, countermonotone, u.p * v.p) + gain
 
 
 def _window(a: Numeric, b: Numeric, low: Array, high: Array) -> tuple[Array, Array]:
     """The part of [low, high] where exp(−a·e²ˢ − b·e⁻²ˢ)·sech s matters."""
-    peak = jnp.clip(jnp.sqrt(b / a), jnp.exp(2 * low), jnp.exp(2 * high))
+    peak = jnp.clip(jnp.sqrt(b / a), exp(2 * low), exp(2 * high))
     level = a * peak + b / peak + _DEPTH
     root = (level + jnp.sqrt(jnp.maximum(level**2 - 4 * a * b, 0.0))) / 2
     high = jnp.clip(log(root / a) / 2, low, high)
@@ -65,7 +65,7 @@ def _derivative(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tupl
     (h, k, rho), (dh, dk, drho) = primals, tangents
     sd = residual_sd(rho)
     given_h, given_k = (k - rho * h) / sd, (h - rho * k) / sd
-    along_h = jnp.exp(normal_tails(given_h).log_p - h**2 / 2) / math.sqrt(2 * math.pi)
-    along_k = jnp.exp(normal_tails(given_k).log_p - k**2 / 2) / math.sqrt(2 * math.pi)
-    density = jnp.exp(-(h**2 + given_h**2) / 2) / (2 * math.pi * sd)
+    along_h = exp(normal_tails(given_h).log_p - h**2 / 2) / math.sqrt(2 * math.pi)
+    along_k = exp(normal_tails(given_k).log_p - k**2 / 2) / math.sqrt(2 * math.pi)
+    density = exp(-(h**2 + given_h**2) / 2) / (2 * math.pi * sd)
     return bivariate_normal_cdf(h, k, rho), along_h * dh + along_k * dk + density * drho

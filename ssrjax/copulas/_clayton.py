@@ -5,7 +5,16 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import NONNEGATIVE
-from ssrjax._numerics.elementary import at_least, exprel, log, log1mexp, log1prel, ordered
+from ssrjax._numerics.elementary import (
+    at_least,
+    exp,
+    expm1,
+    exprel,
+    log,
+    log1mexp,
+    log1prel,
+    ordered,
+)
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array, Numeric
@@ -36,12 +45,12 @@ class Clayton(Exchangeable):
         No power is formed that could overflow, and θ is never a divisor.
         """
         larger, smaller = ordered(x, y)
-        reach = jnp.exp(self.theta * (smaller - larger)) * smaller * exprel(-self.theta * smaller)
+        reach = exp(self.theta * (smaller - larger)) * smaller * exprel(-self.theta * smaller)
         return larger, smaller, reach * log1prel(self.theta * reach)
 
     def cdf_at(self, u: Prob, v: Prob) -> Array:
         larger, _, excess = self._exponents(-u.log_p, -v.log_p)
-        return jnp.exp(-larger - excess)
+        return exp(-larger - excess)
 
     def log_density_at(self, u: Prob, v: Prob) -> Array:
         theta = self.theta
@@ -89,7 +98,7 @@ class Clayton(Exchangeable):
         a, b = map(fall, (x, y), widths)
         # It falls to the last corner by −log C(e⁻ᵃ, e⁻ᵇ).
         most, least, extra = self._exponents(a, b)
-        share = jnp.expm1(-a) * jnp.expm1(-b) - jnp.exp(-most - extra) * jnp.expm1(extra - least)
+        share = expm1(-a) * expm1(-b) - exp(-most - extra) * expm1(extra - least)
         return log(share) - larger - excess - theta * shift
 
     def kendall_tau(self) -> Numeric:

@@ -11,7 +11,7 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._family import Family
 from ssrjax._numerics.domain import interior, unstretch
-from ssrjax._numerics.elementary import LOG_HALF, at_least, at_most, log, logaddexp
+from ssrjax._numerics.elementary import LOG_HALF, at_least, at_most, exp, log, logaddexp
 from ssrjax._numerics.probability import Prob, log_between
 from ssrjax._numerics.roots import solve_increasing, with_slope
 from ssrjax._numerics.types import Array, Numeric
@@ -79,7 +79,7 @@ class CopulaFormulas(Family):
         resolved = (volume > 1e-13 * top) & (top > jnp.finfo(top.dtype).tiny ** 0.3)
         top = jnp.where(resolved, top, 1.0)
         share, crossover = jnp.where(resolved, volume, 1.0) / top, 1e-20
-        blend = (top * share**3 + crossover * jnp.exp(by_density)) / (share**2 + crossover)
+        blend = (top * share**3 + crossover * exp(by_density)) / (share**2 + crossover)
         return jnp.where(resolved, log(blend), by_density)
 
     def kendall_tau(self) -> Numeric:

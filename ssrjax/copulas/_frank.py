@@ -8,16 +8,17 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._numerics.arithmetic import polynomial
 from ssrjax._numerics.domain import REAL
 from ssrjax._numerics.elementary import (
     at_least,
     at_most,
+    exp,
     exprel,
     log,
     log1p,
     log1prel,
     logaddexp,
-    polynomial,
 )
 from ssrjax._numerics.probability import Prob, select
 from ssrjax._numerics.roots import newton
@@ -50,7 +51,7 @@ class Frank(Exchangeable):
         t, negative = folded(self.theta, u)[0], self.theta < 0
         product = _damped(t, u.p) * _damped(t, v.p) / exprel(-t)
         overlap = u.p - v.q
-        reach = product * jnp.exp(jnp.where(negative, at_most(t * overlap, _STEEP), 0.0))
+        reach = product * exp(jnp.where(negative, at_most(t * overlap, _STEEP), 0.0))
         cancels = self.theta * reach > 0.5
         direct = reach * log1prel(jnp.where(cancels, 0.0, -self.theta * reach))
         lower, _, spread = _spread(t, u, v)
@@ -77,10 +78,10 @@ class Frank(Exchangeable):
         log_z = jnp.log(exprel(-t)) + t * u.p - logaddexp(-w.logit, -t * u.q)
         steep = log_z > _STEEP
         large_t = jnp.where(steep, t, 1.0)
-        gentle = log1prel(t * jnp.exp(at_most(log_z, _STEEP)))
+        gentle = log1prel(t * exp(at_most(log_z, _STEEP)))
         scaled = jnp.where(steep, (log_z + log(large_t)) / large_t, gentle)
         log_v = jnp.where(steep, 0.0, log_z) + log(scaled)
-        v = Prob(log_v, log1p(-jnp.exp(log_v)))
+        v = Prob(log_v, log1p(-exp(log_v)))
         return select(upper, v.complement, v)
 
     def kendall_tau(self) -> Numeric:
@@ -111,7 +112,7 @@ def _spread(t: Numeric, u: Prob, v: Prob) -> tuple[Array, Array, Array]:
     in_order = u.log_p <= v.log_p
     lower, upper = select(in_order, u, v).p, select(in_order, v, u)
     gap = upper.p - lower
-    return lower, gap, _damped(t, upper.p) + jnp.exp(-t * gap) * _damped(t, upper.q)
+    return lower, gap, _damped(t, upper.p) + exp(-t * gap) * _damped(t, upper.q)
 
 
 def _odds(p: Array) -> Array:
@@ -122,7 +123,7 @@ def _tau_at(t: Numeric) -> Array:
     """τ = 1 − 4/t + 4/t²·∫₀ᵗ s/(eˢ − 1) ds, for t ≥ 0."""
     small, large = at_most(t, _SERIES_END), at_least(t, _SERIES_END)
     k, column = np.arange(1, _TERMS + 1), jnp.expand_dims(large, -1)
-    integral = _ZETA_2 - jnp.sum(jnp.exp(-k * column) * (column + 1 / k) / k, axis=-1)
+    integral = _ZETA_2 - jnp.sum(exp(-k * column) * (column + 1 / k) / k, axis=-1)
     series = small * polynomial(_series(), small**2)
     return jnp.where(t < _SERIES_END, series, 1 - 4 / large + 4 * integral / large**2)
 

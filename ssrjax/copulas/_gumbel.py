@@ -9,6 +9,8 @@ from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.elementary import (
     at_least,
     at_most,
+    exp,
+    expm1,
     exprel,
     log,
     log1p,
@@ -41,11 +43,11 @@ class Gumbel(Exchangeable):
     def _norm(self, u: Prob, v: Prob) -> tuple[Array, Array, Array]:
         """The larger and smaller of log x and log y, and what log(−log C) adds to the larger."""
         high, low = ordered(u.complement.log_hazard, v.complement.log_hazard)
-        return high, low, log1p(jnp.exp(self.theta * (low - high))) / self.theta
+        return high, low, log1p(exp(self.theta * (low - high))) / self.theta
 
     def cdf_at(self, u: Prob, v: Prob) -> Array:
         high, _, rise = self._norm(u, v)
-        return jnp.exp(-jnp.exp(high + rise))
+        return exp(-exp(high + rise))
 
     def log_density_at(self, u: Prob, v: Prob) -> Array:
         weight = self.theta - 1
@@ -54,7 +56,7 @@ class Gumbel(Exchangeable):
         larger = -jnp.where(u_is_larger, u.log_p, v.log_p)
         smaller = -jnp.where(u_is_larger, v.log_p, u.log_p)
         powers = weight * (low - high - 2 * rise) + log_weighted_sum(0.0, weight, -high - rise)
-        return smaller - larger * jnp.expm1(rise) + powers
+        return smaller - larger * expm1(rise) + powers
 
     def conditional_at(self, u: Prob, v: Prob) -> Prob:
         # With A = −log C and r = log(A/x), −log ∂C/∂u = r·(A·(1 − e⁻ʳ)/r + θ − 1).
@@ -88,14 +90,14 @@ def _solve(log_x: Array, weight: Numeric, log_target: Array) -> tuple[Array, Arr
     Halley's method finds a relative change to the start, since x, r and target may underflow.
     """
     log_start = _log_start(*lax.stop_gradient((log_x, weight, log_target)))
-    start = jnp.exp(log_start)
-    curved = jnp.exp(log_start + (log_x + start) - log_target)
-    straight = weight * jnp.exp(at_most(log_start - log_target, LOG_SWAMPING))
+    start = exp(log_start)
+    curved = exp(log_start + (log_x + start) - log_target)
+    straight = weight * exp(at_most(log_start - log_target, LOG_SWAMPING))
     change = jnp.zeros_like(start)
     for _ in range(3):
         # A last step from the root itself has the root's first and second derivatives.
         change = lax.stop_gradient(change)
-        growth = curved * jnp.exp(start * change)
+        growth = curved * exp(start * change)
         excess = (1 + change) * (growth * exprel(-start * (1 + change)) + straight) - 1
         slope = growth + straight
         change -= excess / (slope - excess * start * growth / (2 * slope))
@@ -107,7 +109,7 @@ def _log_start(log_x: Array, weight: Numeric, log_target: Array) -> Array:
     positive = jnp.where(weight > 0, weight, 1.0)
     log_weight = jnp.log(positive)
     # ω = x·eʳ/weight solves ω + log ω = level. Winitzki's formula gives it to 2%.
-    level = log_x - log_weight + (jnp.exp(log_x) + jnp.exp(log_target)) / positive
+    level = log_x - log_weight + (exp(log_x) + exp(log_target)) / positive
     rough = softplus(level)
     log_omega = log_softplus(level) + log(1 - log1p(rough) / (2 + rough))
     by_omega = log(at_least(log_omega + log_weight - log_x, 0.0) + 0.025)

@@ -2,6 +2,7 @@
 
 import jax.numpy as jnp
 
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import Exchangeable
@@ -17,7 +18,7 @@ class Independence(Exchangeable):
     """
 
     def cdf_at(self, u: Prob, v: Prob) -> Array:
-        return jnp.exp(u.log_p + v.log_p)
+        return exp(u.log_p + v.log_p)
 
     def log_density_at(self, u: Prob, v: Prob) -> Array:
         return jnp.zeros_like(u.log_p + v.log_p)

@@ -6,8 +6,9 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._numerics.arithmetic import polynomial
 from ssrjax._numerics.domain import Domain
-from ssrjax._numerics.elementary import at_least, at_most, log1p, log1prel, ordered, polynomial
+from ssrjax._numerics.elementary import at_least, at_most, exp, expm1, log1p, log1prel, ordered
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.roots import descend, implicit_root, newton
 from ssrjax._numerics.types import Array, Numeric
@@ -38,12 +39,12 @@ class Joe(Exchangeable):
     def _log_union(self, u: Prob, v: Prob) -> Array:
         """log(a + b − ab)."""
         high, low = ordered(self.theta * u.log_q, self.theta * v.log_q)
-        return high + log1p(-jnp.exp(low - high) * jnp.expm1(high))
+        return high + log1p(-exp(low - high) * expm1(high))
 
     def cdf_at(self, u: Prob, v: Prob) -> Array:
-        neither = jnp.expm1(self.theta * u.log_q) * jnp.expm1(self.theta * v.log_q)
+        neither = expm1(self.theta * u.log_q) * expm1(self.theta * v.log_q)
         log_union = jnp.where(neither < 0.5, log1p(-at_most(neither, 0.5)), self._log_union(u, v))
-        return -jnp.expm1(log_union / self.theta)
+        return -expm1(log_union / self.theta)
 
     def log_density_at(self, u: Prob, v: Prob) -> Array:
         weight, log_union = self.theta - 1, self._log_union(u, v)

@@ -2,7 +2,7 @@
 
 import jax.numpy as jnp
 
-from ssrjax._numerics.elementary import at_least, at_most, log, log1p, log1prel, softplus
+from ssrjax._numerics.elementary import at_least, at_most, exp, log, log1p, log1prel, softplus
 from ssrjax._numerics.probability import LOG_NEGLIGIBLE, Prob, select
 from ssrjax._numerics.types import Array, Numeric
 
@@ -21,7 +21,7 @@ def log_weighted_sum(x: Numeric, weight: Numeric, y: Numeric) -> Array:
     At weight 0 the slope in the weight, exp(y − x), is capped so that it stays finite.
     """
     swamped = (weight > 0) & (y - x > LOG_SWAMPING)
-    rise = log1p(weight * jnp.exp(at_most(y - x, LOG_SWAMPING)))
+    rise = log1p(weight * exp(at_most(y - x, LOG_SWAMPING)))
     return jnp.where(swamped, y - LOG_SWAMPING, x) + rise
 
 
@@ -29,7 +29,7 @@ def log_shrunk(theta: Numeric, log_z: Array) -> Array:
     """log(log(1 + θz)/θ), smooth through θ = 0, and for a z that would overflow."""
     steep = log_z > 60
     positive = jnp.where(steep, theta, 1.0)
-    gentle = log1prel(theta * jnp.exp(at_most(log_z, 60.0)))
+    gentle = log1prel(theta * exp(at_most(log_z, 60.0)))
     scaled = jnp.where(steep, (log_z + log(positive)) / positive, gentle)
     return jnp.where(steep, 0.0, log_z) + log(scaled)
 

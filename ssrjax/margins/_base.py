@@ -14,6 +14,7 @@ from ssrjax._errors import InputError
 from ssrjax._family import checked_probability
 from ssrjax._numerics.checks import numbers_in, refuse
 from ssrjax._numerics.domain import POSITIVE, Domain
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.random import draw_uniforms
 from ssrjax._numerics.types import Array, Seed
@@ -299,7 +300,7 @@ def _evaluate(margin: Margin, x: Array, *, quantity: str) -> Array:
             value = jnp.where(below, start.log_p, jnp.where(above, 0.0, tails.log_p))
         else:
             value = jnp.where(below, start.log_q, jnp.where(above, -jnp.inf, tails.log_q))
-    return value if quantity.startswith("log") else jnp.exp(value)
+    return value if quantity.startswith("log") else exp(value)
 
 
 def _limit(log_function: Callable[[Point], Array], edge: Array, inward: int) -> Array:

@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import POSITIVE
-from ssrjax._numerics.elementary import softplus
+from ssrjax._numerics.elementary import exp, softplus
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
@@ -53,7 +53,7 @@ class BurrXII(HazardMargin):
         # Each k with the mean and standard deviation of c·log(x/scale) that go with it.
         for k, mean, sd in ((1.0, 0.0, 1.814), (5.0, -2.083, 1.366), (0.25, 3.650, 4.341)):
             c = sd / sample.sd(log_x)
-            scale = jnp.exp(sample.mean(log_x) - mean / c)
+            scale = exp(sample.mean(log_x) - mean / c)
             starts.append(self.with_fields(c=c, k=jnp.full_like(c, k), scale=scale))
         return starts
 

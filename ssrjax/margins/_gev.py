@@ -10,6 +10,7 @@ from ssrjax._compilation.kernel import is_traced
 from ssrjax._numerics.domain import POSITIVE, REAL, Domain, between
 from ssrjax._numerics.elementary import (
     at_least,
+    exp,
     exprel,
     log1prel,
     within_floats,
@@ -67,7 +68,7 @@ class GEV(Margin):
     @anywhere
     def log_density_at(self, at: Point) -> Array:
         y = self._reduced(at)
-        return -y - jnp.exp(-y) - self.xi * y - jnp.log(self.scale)
+        return -y - exp(-y) - self.xi * y - jnp.log(self.scale)
 
     def log_hazard_at(self, at: Point) -> Array:
         y, tails = self._reduced(at), self.tails_at(at)

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from ssrjax._numerics.domain import POSITIVE
 from ssrjax._numerics.elementary import (
     at_most,
+    exp,
     wide_log,
 )
 from ssrjax._numerics.probability import Prob
@@ -36,7 +37,7 @@ class GrowingHazard(HazardMargin):
 
     def log_hazard_at(self, at: Point) -> Array:
         (factor, power, _), log_z = self._terms(), self._log_z(at)
-        return wide_log(factor) + jnp.log(power) + (log_z - at.log_x) + jnp.exp(log_z)
+        return wide_log(factor) + jnp.log(power) + (log_z - at.log_x) + exp(log_z)
 
     def quantile_at(self, prob: Prob) -> Point:
         factor, power, scale = self._terms()

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import POSITIVE, REAL
-from ssrjax._numerics.elementary import within_floats
+from ssrjax._numerics.elementary import exp, within_floats
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
@@ -45,7 +45,7 @@ class Gumbel(Margin):
 
     def log_density_at(self, at: Point) -> Array:
         shortfall = self._shortfall(at)
-        return shortfall - jnp.exp(shortfall) - jnp.log(self.scale)
+        return shortfall - exp(shortfall) - jnp.log(self.scale)
 
     def quantile_at(self, prob: Prob) -> Point:
         return Point.of(self.loc - self.scale * prob.complement.log_hazard)
@@ -55,7 +55,7 @@ class Gumbel(Margin):
         x = sample.at.x - mean
         by_moments = math.sqrt(6) / math.pi * sample.sd(x)
         # Half a step of the likelihood equation, which heeds the low values that moments miss.
-        weights = jnp.exp(-x / by_moments - sample.log_mean_exp(-x / by_moments))
+        weights = exp(-x / by_moments - sample.log_mean_exp(-x / by_moments))
         guess = by_moments * jnp.sqrt(jnp.maximum(-sample.mean(weights * x) / by_moments, 0.01))
         return [
             self.with_fields(loc=mean - scale * sample.log_mean_exp(-x / scale), scale=scale)

@@ -10,7 +10,8 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._numerics.elementary import at_least, at_most, log, log1p, polynomial
+from ssrjax._numerics.arithmetic import polynomial
+from ssrjax._numerics.elementary import at_least, at_most, exp, expm1, log, log1p
 from ssrjax._numerics.nodes import gauss_legendre
 from ssrjax._numerics.normal import LOG_ROOT_TWO_PI, normal_quantile
 from ssrjax._numerics.probability import Prob, select
@@ -32,14 +33,14 @@ def log_kernel(a: Numeric, r: Array) -> Array:
     small, large = at_most(a, 15.0), at_least(a, 15.0)
     direct = small * (jnp.log(small) - 1) - lax.lgamma(small)
     stirling = 0.5 * jnp.log(large) - LOG_ROOT_TWO_PI - polynomial(_STIRLING, large**-2) / large
-    return jnp.where(a < 15, direct, stirling) + a * (r - jnp.expm1(r))
+    return jnp.where(a < 15, direct, stirling) + a * (r - expm1(r))
 
 
 @jax.jit
 def gamma_tails(a: Array, r: Array) -> tuple[Prob, Array]:
     """Both tails, and the log of the hazard rate of log x."""
     log_x = r + jnp.log(a)
-    x, kernel = a * jnp.exp(r), log_kernel(a, r)
+    x, kernel = a * exp(r), log_kernel(a, r)
     near = x < _SERIES_REACH
     # Leaning to the upper tail spares the rule the long lower tail of a small shape.
     upper = ~near & (x > a - 2)
@@ -53,7 +54,7 @@ def gamma_tails(a: Array, r: Array) -> tuple[Prob, Array]:
 def _log_lower_by_series(a: Array, log_x: Array) -> Array:
     """From P = xᵃ/Γ(a + 1)·(1 + a·Σ (−x)ⁿ/(n!(a + n))), whose log is precise near P = 1 too."""
     n, coefficients = jnp.array(_ORDERS, log_x.dtype), jnp.array(_SERIES, log_x.dtype)
-    terms = jnp.exp(log_x[..., None] * n) * (coefficients / (a[..., None] + n))
+    terms = exp(log_x[..., None] * n) * (coefficients / (a[..., None] + n))
     return a * log_x - lax.lgamma(a + 1) + log1p(a * terms.sum(-1))
 
 
@@ -61,7 +62,7 @@ def _log_tail_over_kernel(a: Array, x: Array, upper: Array) -> Array:
     """log ∫ exp(a·s − x(eˢ − 1)) ds, over s > 0 if `upper` and else over s < 0."""
     end = _end_of_integral(lax.stop_gradient(a), lax.stop_gradient(x), upper)
     s = end[..., None] * jnp.array(_NODES, end.dtype)
-    heights = jnp.exp(a[..., None] * s - x[..., None] * jnp.expm1(s))
+    heights = exp(a[..., None] * s - x[..., None] * expm1(s))
     return log((heights * jnp.array(_WEIGHTS, end.dtype)).sum(-1)) + log(jnp.abs(end))
 
 
@@ -71,7 +72,7 @@ def _end_of_integral(a: Array, x: Array, upper: Array) -> Array:
     slope = sign * (x - a) / 2
     s = _DEPTH / (slope + jnp.hypot(slope, math.sqrt(_DEPTH / 2) * jnp.sqrt(x)))
     s = jnp.where(upper, jnp.minimum(s, log1p((_DEPTH + a * s) / x)), -s)
-    growth = x * jnp.expm1(s)
+    growth = x * expm1(s)
     return s - (growth - a * s - _DEPTH) / (growth + x - a)
 
 
@@ -97,9 +98,9 @@ def _solve(a: Array, log_hazard: Array) -> Array:
     def improve(state: tuple[jax.Array, jax.Array, int]) -> tuple[jax.Array, jax.Array, int]:
         r, _, steps = state
         tails, log_rate = gamma_tails(a, r)
-        excess, slope = tails.log_hazard - log_hazard, jnp.exp(log_rate - tails.log_hazard)
+        excess, slope = tails.log_hazard - log_hazard, exp(log_rate - tails.log_hazard)
         # Far up the bend is nil, and its formula only rounding.
-        bend = jnp.where(tails.log_q < -1e6, 0.0, jnp.exp(log_rate) - a * jnp.expm1(r) - slope)
+        bend = jnp.where(tails.log_q < -1e6, 0.0, exp(log_rate) - a * expm1(r) - slope)
         newton = excess / slope
         step = newton / jnp.clip(1 - 0.5 * newton * bend, 0.5, 2.0)
         return r - jnp.where(by_power_law + jnp.log(a) < -40, 0.0, step), excess, steps + 1
@@ -117,4 +118,4 @@ def _solve_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> t
         return tails.log_hazard, log_rate
 
     _, by_shape, log_rate = jax.jvp(at_shape, (a,), (jnp.ones_like(a),), has_aux=True)
-    return r, jnp.exp(log_hazard - log_rate) * (dlog_hazard - by_shape * da)
+    return r, exp(log_hazard - log_rate) * (dlog_hazard - by_shape * da)

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import POSITIVE, UNIT
-from ssrjax._numerics.elementary import log1mexp, wide_log
+from ssrjax._numerics.elementary import exp, log1mexp, wide_log
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
@@ -52,7 +52,7 @@ class Kumaraswamy(HazardMargin):
         starts = []
         for a in (by_moments, by_moments / 8):
             log_b = -sample.log_mean_exp(Prob.from_log(a * log_x).log_hazard)
-            starts.append(self.with_fields(a=a, b=jnp.exp(log_b)))
+            starts.append(self.with_fields(a=a, b=exp(log_b)))
         return starts
 
     def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:

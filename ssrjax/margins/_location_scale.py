@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrjax._numerics import normal
 from ssrjax._numerics.domain import POSITIVE, REAL
-from ssrjax._numerics.elementary import within_floats
+from ssrjax._numerics.elementary import exp, within_floats
 from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin
@@ -66,7 +66,7 @@ class LocationScale(Margin):
 
     def log_density_at(self, at: Point) -> Array:
         score = self._score(at)
-        extreme = self.extreme * score - jnp.exp(self.extreme * score)
+        extreme = self.extreme * score - exp(self.extreme * score)
         standard = jnp.where(self.extreme == 0, normal.normal_log_density(score), extreme)
         return standard - jnp.log(self.scale) - jnp.where(self.in_logs, at.log_x, 0.0)
 
@@ -77,7 +77,7 @@ class LocationScale(Margin):
         extreme = self.extreme * select(self.extreme > 0, prob, prob.complement).log_hazard
         score = jnp.where(self.extreme == 0, normal.normal_quantile(prob), extreme)
         value = self.loc + self.scale * score
-        return Point.of(jnp.where(self.in_logs, jnp.exp(value), value))
+        return Point.of(jnp.where(self.in_logs, exp(value), value))
 
     def starting_values(self, sample: Summary) -> list[Self]:
         values = jnp.where(self.in_logs, sample.at.log_x, sample.at.x)

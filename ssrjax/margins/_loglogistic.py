@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import POSITIVE
-from ssrjax._numerics.elementary import softplus
+from ssrjax._numerics.elementary import exp, softplus
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
@@ -46,4 +46,4 @@ class Loglogistic(HazardMargin):
     def starting_values(self, sample: Summary) -> list[Self]:
         log_x = sample.at.log_x
         shape = math.pi / math.sqrt(3) / sample.sd(log_x)
-        return [self.with_fields(shape=shape, scale=jnp.exp(sample.mean(log_x)))]
+        return [self.with_fields(shape=shape, scale=exp(sample.mean(log_x)))]

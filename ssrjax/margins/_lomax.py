@@ -5,7 +5,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import POSITIVE
-from ssrjax._numerics.elementary import softplus
+from ssrjax._numerics.elementary import exp, softplus
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin
@@ -39,7 +39,7 @@ class Lomax(HazardMargin):
         return Point.from_log(jnp.log(self.scale) + log_ratio)
 
     def starting_values(self, sample: Summary) -> list[Self]:
-        scales = jnp.exp(sample.mean(sample.at.log_x) + jnp.linspace(-5, 5, 16))
+        scales = exp(sample.mean(sample.at.log_x) + jnp.linspace(-5, 5, 16))
         return profiled(self, "shape", "scale", scales, sample)
 
     def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import InputError
 from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE
-from ssrjax._numerics.elementary import at_least, log
+from ssrjax._numerics.elementary import at_least, exp, log
 from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
@@ -54,7 +54,7 @@ class ModifiedWeibull(HazardMargin):
     @property
     def a(self) -> Numeric:
         if is_traced(self.log_a):
-            return jnp.exp(self.log_a)
+            return exp(self.log_a)
         with np.errstate(over="ignore"):
             a = np.exp(self.log_a)
         return a if a.ndim else float(a)
@@ -109,19 +109,20 @@ def _log_root(c: Array, b: Numeric, lam: Numeric) -> Array:
     log_ratio = jnp.where(lam > 0, jnp.log(lam) - jnp.log(b), -1e30)
     z = c * (1 / b) + log_ratio
     log_omega = jnp.where(z < 2.5, jnp.minimum(z, 0.6 * z - 0.65), log(at_least(z, 2.5)))
-    for _ in range(3):  # Halley's method takes the error from 0.3 to below 1e-16.
-        omega = jnp.exp(log_omega)
+    for _ in range(2):  # Householder's fourth-order method takes the error from 0.3 to below 1e-16.
+        omega = exp(log_omega)
         flatness = 1 / (1 + omega)
         newton = (log_omega + omega - z) * flatness
-        log_omega = log_omega - newton / (1 - 0.5 * newton * omega * flatness)
-    return jnp.where(z > 1, log_omega - log_ratio, c * (1 / b) - jnp.exp(log_omega))
+        bend = newton * omega * flatness
+        log_omega = log_omega - newton * (1 - bend / 2) / (1 - bend + bend * newton * (1 / 6))
+    return jnp.where(z > 1, log_omega - log_ratio, c * (1 / b) - exp(log_omega))
 
 
 @_log_root.defjvp
 def _log_root_jvp(primals: tuple[Array, ...], tangents: tuple[Array, ...]) -> tuple[Array, Array]:
     (_, b, lam), (dc, db, dlam) = primals, tangents
     log_x = _log_root(*primals)
-    x = jnp.exp(log_x)
+    x = exp(log_x)
     slope = b + lam * x
     inverse = jnp.where(slope > 0, 1 / jnp.where(slope > 0, slope, 1.0), 0.0)
     return log_x, inverse * dc - (inverse * log_x) * db - (inverse * x) * dlam

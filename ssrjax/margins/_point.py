@@ -2,9 +2,7 @@
 
 from typing import NamedTuple
 
-import jax.numpy as jnp
-
-from ssrjax._numerics.elementary import log
+from ssrjax._numerics.elementary import exp, log
 from ssrjax._numerics.types import Array
 
 
@@ -23,7 +21,7 @@ class Point(NamedTuple):
 
     @classmethod
     def from_log(cls, log_x: Array) -> "Point":
-        return cls(jnp.exp(log_x), log_x)
+        return cls(exp(log_x), log_x)
 
 
 class Centre(NamedTuple):

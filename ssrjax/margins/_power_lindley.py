@@ -6,8 +6,9 @@ from typing import ClassVar, Self
 import jax
 import jax.numpy as jnp
 
+from ssrjax._numerics.arithmetic import polynomial
 from ssrjax._numerics.domain import POSITIVE
-from ssrjax._numerics.elementary import at_most, log1p, polynomial, softplus, wide_log
+from ssrjax._numerics.elementary import at_most, exp, log1p, softplus, wide_log
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
@@ -50,7 +51,7 @@ class PowerLindley(Margin):
     def log_density_at(self, at: Point) -> Array:
         log_t, log_rate = self.shape * at.log_x, wide_log(self.rate)
         constant = jnp.log(self.shape) + log_rate - softplus(-log_rate)
-        return constant + softplus(log_t) + log_t - at.log_x - jnp.exp(log_rate + log_t)
+        return constant + softplus(log_t) + log_t - at.log_x - exp(log_rate + log_t)
 
     def quantile_at(self, prob: Prob) -> Point:
         log_rate = wide_log(self.rate)
@@ -66,7 +67,7 @@ class PowerLindley(Margin):
         starts = []
         for shape in (by_moments, by_moments / 4):
             log_mean = sample.log_mean_exp(shape * log_x)
-            rate = (1 + jax.nn.sigmoid(log_mean)) * jnp.exp(-log_mean)
+            rate = (1 + jax.nn.sigmoid(log_mean)) * exp(-log_mean)
             starts.append(self.with_fields(shape=shape, rate=rate))
         return starts
 
@@ -75,7 +76,7 @@ class PowerLindley(Margin):
 
 
 def _log_cumulative_hazard(log_w: Array, rate: Numeric) -> Array:
-    w = jnp.exp(at_most(log_w, _LOG_HUGE))
+    w = exp(at_most(log_w, _LOG_HUGE))
     near = w < 0.05
     small, large = jnp.where(near, w, 0.0), jnp.where(near, 1.0, w)
     series = small * polynomial([(-1) ** k / (k + 2) for k in range(12)], small)
@@ -89,13 +90,13 @@ def _log_growth(log_w: Array, rate: Numeric) -> Array:
 
 def _slope(log_w: Array, log_hazard: Array, rate: Numeric) -> Array:
     """Of the log cumulative hazard in log w; it lies between 1 and 2."""
-    return jnp.exp(_log_growth(log_w, rate) - log_hazard)
+    return exp(_log_growth(log_w, rate) - log_hazard)
 
 
 @jax.custom_jvp
 def _solve_log_w(log_hazard: Array, log_rate: Array) -> Array:
     """Lambert's W would do, but for its branch point in the lower tail of a small rate."""
-    rate = jnp.exp(log_rate)
+    rate = exp(log_rate)
 
     def newton(_: int, log_w: Array) -> Array:
         reached = _log_cumulative_hazard(log_w, rate)
@@ -112,6 +113,6 @@ def _solve_log_w_jvp(
 ) -> tuple[Array, Array]:
     (log_hazard, log_rate), (dlog_hazard, dlog_rate) = primals, tangents
     log_w = _solve_log_w(log_hazard, log_rate)
-    by_rate = jnp.exp(log_rate + log_w - log_hazard)
-    inverse = 1 / _slope(log_w, log_hazard, jnp.exp(log_rate))
+    by_rate = exp(log_rate + log_w - log_hazard)
+    inverse = 1 / _slope(log_w, log_hazard, exp(log_rate))
     return log_w, inverse * (dlog_hazard - by_rate * dlog_rate)

@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import Domain, interior, open_ends, unstretch
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.types import Array
 from ssrjax.margins._point import Centre, Point
 
@@ -51,7 +52,7 @@ class Summary(NamedTuple):
 
     def log_mean_exp(self, values: Array) -> Array:
         top = self.largest(values)
-        return top + jnp.log(self.mean(jnp.exp(values - top)))
+        return top + jnp.log(self.mean(exp(values - top)))
 
 
 def generic_starts(family: M, sample: Summary) -> list[M]:
@@ -97,7 +98,7 @@ def profiled(family: M, factor: str, name: str, values: Array, sample: Summary) 
         member = family.with_fields(**{name: value, factor: jnp.ones_like(value)})
         log_factor = -sample.log_mean_exp(member.tails_at(sample.at).log_hazard)
         held = jnp.abs(log_factor) < LOG_LARGEST_START
-        return member.with_fields(**{factor: jnp.where(held, jnp.exp(log_factor), jnp.nan)})
+        return member.with_fields(**{factor: jnp.where(held, exp(log_factor), jnp.nan)})
 
     return likeliest(jax.vmap(completed)(values), sample, 2)
 
@@ -121,7 +122,7 @@ def _candidates(domain: Domain, sample: Summary) -> list[Array]:
         return [unstretch(interior(domain), k * one) for k in (0, -1.5, 1.5, -4, 4)]
     if not any(bounded):
         return [mean, 0 * one, log_mean, one, -one, -log_mean, 0.1 * one, -0.1 * one, mean - sd]
-    typical = jnp.exp(log_mean)
+    typical = exp(log_mean)
     amounts = [one, typical, 1 / log_sd, 1 / size, sd, log_sd, 1 / sd, size**2, size**-2]
     amounts += [size**3 / sd**2, (size / sd) ** 2, sd**2 / size, size / sd**2, 0.1 * one, 10 * one]
     return [unstretch(interior(domain), jnp.log(amount)) for amount in amounts]

@@ -6,6 +6,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import POSITIVE
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
@@ -42,6 +43,6 @@ class Weibull(HazardMargin):
         log_x = sample.at.log_x
         by_moments = math.pi / math.sqrt(6) / sample.sd(log_x)
         return [
-            self.with_fields(shape=shape, scale=jnp.exp(sample.log_mean_exp(shape * log_x) / shape))
+            self.with_fields(shape=shape, scale=exp(sample.log_mean_exp(shape * log_x) / shape))
             for shape in (by_moments, by_moments / 4)
         ]

@@ -29,6 +29,23 @@ def test_logarithm_at_the_edges():
     np.testing.assert_array_equal(found, [-np.inf, -np.inf, np.inf, np.nan, np.nan, np.nan, 0])
 
 
+@pytest.mark.parametrize("name", ["exp", "expm1"])
+def test_exponentials_agree_with_numpy(name):
+    ours, theirs = getattr(elementary, name), getattr(np, name)
+    x = np.concatenate([np.linspace(-708, 709.78, 4001), 4 * (NEAR_ONE - 1), [1e-300, -1e-300]])
+    np.testing.assert_allclose(ours(x), theirs(x), rtol=1e-15)
+    edges = np.array([-np.inf, -1e300, -746, 0, 709.79, 711, 1e300, np.inf, np.nan])
+    with np.errstate(over="ignore"):
+        np.testing.assert_array_equal(ours(edges), theirs(edges))
+
+
+def test_a_program_may_be_lowered_under_other_settings_than_it_was_traced():
+    traced = jax.jit(jax.vmap(jax.grad(elementary.log1mexp))).trace(-NEAR_ONE)
+    with jax.enable_x64(False), jax.numpy_dtype_promotion("strict"):
+        lowered = traced.lower()
+    np.testing.assert_allclose(lowered.compile()(-NEAR_ONE), -1 / np.expm1(NEAR_ONE), rtol=1e-14)
+
+
 def test_log1mexp_keeps_its_digits_at_both_ends():
     x = -(10.0 ** np.linspace(-100, 2.5, 60))
     with mpmath.workdps(200):

@@ -13,6 +13,7 @@ from ssrjax._model.schemes.base import Observed, Sampler, Scheme, padded
 from ssrjax._model.schemes.censored import Censored, between
 from ssrjax._numerics.checks import column, numbers_in, refuse
 from ssrjax._numerics.domain import Domain
+from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, Prob, log_between, select
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Margin, Point
@@ -65,8 +66,8 @@ class Truncated(Scheme):
         # The conditional cdf, less 1 in the upper half. Unlike its logit, it is smooth at a limit.
         own, (bottom, top) = margin.tails_at(at), self.window(margin, at)
         mass = log_between(bottom, top)
-        below = jnp.exp(own.log_p - mass) - jnp.exp(bottom.log_p - mass)
-        above = jnp.exp(own.log_q - mass) - jnp.exp(top.log_q - mass)
+        below = exp(own.log_p - mass) - exp(bottom.log_p - mass)
+        above = exp(own.log_q - mass) - exp(top.log_q - mass)
         return jnp.where(own.log_p < own.log_q, below, -above)
 
     def limits(self, x: Array) -> tuple[Array, Array]:
