@@ -37,13 +37,17 @@ class _Term(NamedTuple):
 class Phrase(str):
     """Text that remembers its terms and positions. Join it with +; an f-string forgets them."""
 
-    pieces: tuple[str | _Term | Position, ...]
+    _given: tuple[str | _Term | Position, ...]
 
     def __new__(cls, *pieces: str | _Term | Position) -> Self:
         phrase = super().__new__(cls, "".join(map(str, pieces)))
-        nested = (each.pieces if isinstance(each, Phrase) else [each] for each in pieces)
-        phrase.pieces = tuple(piece for own in nested for piece in own)
+        phrase._given = pieces
         return phrase
+
+    @property
+    def pieces(self) -> list[str | _Term | Position]:
+        nested = (each.pieces if isinstance(each, Phrase) else [each] for each in self._given)
+        return [piece for own in nested for piece in own]
 
     def __add__(self, other: str) -> "Phrase":
         return Phrase(self, other)

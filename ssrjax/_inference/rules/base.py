@@ -100,7 +100,7 @@ class Ends(NamedTuple):
 
     def single(self, request: Request) -> tuple[Interval, list[str]]:
         """The interval of a batch's only run, and the warnings that go with it."""
-        notes = [note for note in self.notes if np.any(note.runs)]
+        notes = [note for note in self.notes if np.count_nonzero(note.runs)]
         if fatal := [note.message for note in notes if note.fatal]:
             raise FitError(fatal[0])
         target, coverage, _ = request
