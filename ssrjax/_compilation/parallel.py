@@ -2,10 +2,10 @@
 
 import itertools
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import TypeAlias, TypeVar
+from contextlib import closing, contextmanager
+from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 import jax
 import numpy as np
@@ -21,7 +21,7 @@ Task: TypeAlias = Callable[[], object]
 _MOST_THREADS = 16
 
 
-def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Generator[Result]:
     """`map` on the caller's devices in turn, in order, with only a few items in flight."""
     devices = usable_devices()
     # Two a core or device, so that one kernel runs while another thread waits for the interpreter.
@@ -55,19 +55,41 @@ def _on(device: jax.Device | str | None, work: Callable[..., Result], *arguments
         return work(*arguments)
 
 
+class Sweep(NamedTuple, Generic[Result]):
+    """`work` on the numbers 0 to `count` − 1, `width` at a time."""
+
+    work: Callable[[np.ndarray], Result]
+    count: int  # type: ignore[assignment]
+    width: int
+    label: str
+
+    @property
+    def batches(self) -> list[range]:
+        share = -(-self.count // len(usable_devices())) if is_accelerator() else self.width
+        step = min(self.width, share)
+        return [range(start, min(start + step, self.count)) for start in range(0, self.count, step)]
+
+
 def over_replicates(
     work: Callable[[np.ndarray], Result], count: int, width: int, label: str, progress: bool | None
 ) -> Result:
-    """Run `work` on the numbers 0 to `count` − 1, `width` at a time, and join the lanes."""
-    step = min(width, -(-count // len(usable_devices()))) if is_accelerator() else width
-    batches = [range(start, min(start + step, count)) for start in range(0, count, step)]
-    results = []
-    with Progress(label, count, progress) as bar:
-        found = in_parallel(lambda numbers: one_batch(work, numbers, width), batches)
-        for numbers, result in zip(batches, found, strict=True):
-            results.append(result)
-            bar.advance(len(numbers))
-    return concatenate(results)
+    """The joined lanes of one `Sweep`."""
+    (found,) = in_one_queue([Sweep(work, count, width, label)], progress)
+    return found
+
+
+def in_one_queue(sweeps: Iterable[Sweep[Result]], progress: bool | None) -> Iterator[Result]:
+    """The joined lanes of each. Later sweeps go on while the caller deals with an earlier one."""
+    ahead, behind = itertools.tee(sweeps)
+    tasks = ((each.work, numbers, each.width) for each in ahead for numbers in each.batches)
+    with closing(in_parallel(lambda task: one_batch(*task), tasks)) as found:
+        for each in behind:
+            results = []
+            with Progress(each.label, each.count, progress) as bar:
+                for numbers in each.batches:
+                    results.append(next(found))
+                    bar.advance(len(numbers))
+            yield concatenate(results)
 
 
 def one_batch(work: Callable[[np.ndarray], Result], numbers: range, width: int) -> Result:

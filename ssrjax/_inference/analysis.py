@@ -1,6 +1,6 @@
 """The whole analysis: fits by several methods, and all their intervals."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypedDict
@@ -89,10 +89,9 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
         early = precompile.draws(leader) + early
 
     with in_background(early):
-        # Later methods are still being fitted while the first is bootstrapped.
         shares = {
-            fitted.method: _share(fitted, settings, is_first=k == 0)
-            for k, fitted in enumerate(in_parallel(Fitted.of, problems))
+            fitted.method: _share(fitted, bootstrap, settings, is_first=k == 0)
+            for k, (fitted, bootstrap) in enumerate(_fitted_and_resampled(problems, settings))
         }
 
     fits = {name: each.fit for name, each in shares.items()}
@@ -109,11 +108,21 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     )
 
 
-def _share(fitted: Fitted, settings: Settings, is_first: bool) -> _Share:
-    cautions, bootstrap = [*fitted.warnings], None
-    if settings.replicates:
-        options = settings.replicates, settings.seed, settings.resample, settings.progress
-        bootstrap = Resampled.of(fitted, *options)
+def _fitted_and_resampled(
+    problems: Sequence[Problem[Data]], settings: Settings
+) -> Iterator[tuple[Fitted, Resampled | None]]:
+    """Later methods are still being fitted while the first is bootstrapped."""
+    fits = in_parallel(Fitted.of, problems)
+    if not settings.replicates:
+        return ((each, None) for each in fits)
+    options = settings.replicates, settings.seed, settings.resample, settings.progress
+    return ((each.fitted, each) for each in Resampled.of_each(fits, *options))
+
+
+def _share(
+    fitted: Fitted, bootstrap: Resampled | None, settings: Settings, is_first: bool
+) -> _Share:
+    cautions = [*fitted.warnings]
     answer = _answer(fitted, settings, cautions) if is_first else None
     each = partial(_intervals, fitted, settings, cautions)
     intervals = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}

@@ -3,12 +3,14 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, Protocol, TypeAlias, TypeVar
 
 import jax
 import numpy as np
 
 from ssrjax._compilation.kernel import take
+from ssrjax._compilation.parallel import Sweep
 from ssrjax._errors import InputError, Message, choose, option, term
 from ssrjax._inference.fits import Fits, Memo, integrated
 from ssrjax._inference.problem import Problem, Sampling
@@ -83,15 +85,22 @@ class Replicates:
         loop: Loop,
     ) -> "Replicates":
         unfitted = cls(fits, units, seeds, parametric, loop, fits.estimates)
-        label = f"Bootstrap of {fits.problem.estimator.method.name}"
-        found = unfitted._refit(unfitted.resampler, count, label)
-        return dataclasses.replace(unfitted, estimates=found)
+        return unfitted.having(loop(*unfitted.refits(count)))
+
+    def refits(self, count: int) -> Sweep[Estimates]:
+        """The work of `count` replicates a run."""
+        label = f"Bootstrap of {self.fits.problem.estimator.method.name}"
+        return self._refits(self.resampler, count, label)
+
+    def having(self, found: Estimates) -> "Replicates":
+        """With these results of `refits`."""
+        return dataclasses.replace(self, estimates=self._by_run(found))
 
     @property
     def count(self) -> int:
         return self.estimates.log_odds.shape[1]
 
-    @property
+    @cached_property
     def failed(self) -> np.ndarray:
         return np.isnan(self.estimates.log_odds).sum(axis=1)
 
@@ -135,7 +144,7 @@ class Replicates:
                 fits = Fits(self.fits.problem, resampler.samples(runs, numbers), found)
                 return [fits.error(each, robust) for each in wanted]
 
-            found = self._over(errors, self.count, resampler.width, "Standard errors")
+            found = self._run(self._sweep(errors, self.count, resampler.width, "Standard errors"))
             self.memo.update({(each, robust): e for each, e in zip(wanted, found, strict=True)})
         return self.quantity(target)._replace(working_error=self.memo[target.basis, robust])  # type: ignore[arg-type]
 
@@ -144,7 +153,9 @@ class Replicates:
 
         def refit() -> tuple[Estimates, np.ndarray]:
             units = Units(self.units, self.fits.problem.data.paired)
-            return self._refit(units.jackknife(), len(units.strata), "Jackknife"), units.strata
+            return self._run(
+                self._refits(units.jackknife(), len(units.strata), "Jackknife")
+            ), units.strata
 
         return self.memo.of("jackknife", refit)
 
@@ -154,20 +165,26 @@ class Replicates:
         def work(runs: np.ndarray, numbers: np.ndarray) -> Estimates:
             return integrated(take(self.estimates.parts, (runs, numbers)), fits.system)
 
-        found = self._over(work, self.count, self.resampler.width, "Systems")
+        found = self._run(self._sweep(work, self.count, self.resampler.width, "Systems"))
         return dataclasses.replace(self, fits=fits, estimates=found)
 
-    def _refit(self, resampler: Resampler, count: int, label: str) -> Estimates:
+    def _refits(self, resampler: Resampler, count: int, label: str) -> Sweep[Estimates]:
         def work(runs: np.ndarray, numbers: np.ndarray) -> Estimates:
             samples, start = resampler.samples(runs, numbers), take(self.fits.estimates.parts, runs)
             return Fits.of(self.fits.problem, samples, start, warm=True).estimates
 
-        return self._over(work, count, resampler.width, label)
+        return self._sweep(work, count, resampler.width, label)
 
-    def _over(
+    def _sweep(
         self, work: Callable[[np.ndarray, np.ndarray], Tree], count: int, width: int, label: str
-    ) -> Tree:
+    ) -> Sweep[Tree]:
         """Lanes run on across runs, so that batches are full."""
-        runs = len(self.fits)
-        found = self.loop(lambda lanes: work(*np.divmod(lanes, count)), runs * count, width, label)
-        return jax.tree.map(lambda leaf: leaf.reshape(runs, count), found)
+        return Sweep(
+            lambda lanes: work(*np.divmod(lanes, count)), len(self.fits) * count, width, label
+        )
+
+    def _run(self, sweep: Sweep[Tree]) -> Tree:
+        return self._by_run(self.loop(*sweep))
+
+    def _by_run(self, lanes: Tree) -> Tree:
+        return jax.tree.map(lambda leaf: leaf.reshape(len(self.fits), -1), lanes)

@@ -1,12 +1,14 @@
 """One fit's bootstrap."""
 
+import itertools
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from ssrjax._compilation.kernel import repeat
-from ssrjax._compilation.parallel import over_replicates
+from ssrjax._compilation.parallel import in_one_queue, over_replicates
 from ssrjax._errors import FitError
 from ssrjax._inference.bootstrap import Replicates, checked_replicates, is_parametric
 from ssrjax._inference.fitted import Fitted
@@ -23,10 +25,30 @@ class Resampled:
     def of(
         cls, fitted: Fitted, count: int, seed: int, resample: str | None, progress: bool | None
     ) -> "Resampled":
-        count, parametric = checked_replicates(count), is_parametric(resample, fitted.problem)
-        units = repeat(fitted.data.written_out.observed, 1)
-        loop = partial(over_replicates, progress=progress)
-        return cls(fitted, Replicates.of(fitted.batch, units, count, [seed], parametric, loop))
+        (found,) = cls.of_each([fitted], count, seed, resample, progress)
+        return found
+
+    @classmethod
+    def of_each(
+        cls,
+        fits: Iterable[Fitted],
+        count: int,
+        seed: int,
+        resample: str | None,
+        progress: bool | None,
+    ) -> Iterator["Resampled"]:
+        """The cores work on later ones while the caller deals with the first."""
+        count, loop = checked_replicates(count), partial(over_replicates, progress=progress)
+
+        def unfitted(fitted: Fitted) -> Resampled:
+            parametric, batch = is_parametric(resample, fitted.problem), fitted.batch
+            units = repeat(fitted.data.written_out.observed, 1)
+            return cls(fitted, Replicates(batch, units, [seed], parametric, loop, batch.estimates))
+
+        ahead, behind = itertools.tee(map(unfitted, fits))
+        results = in_one_queue((each.replicates.refits(count) for each in ahead), progress)
+        for found, each in zip(results, behind, strict=True):
+            yield cls(each.fitted, each.replicates.having(found))
 
     def answering_for(self, fitted: Fitted) -> "Resampled":
         return Resampled(fitted, self.replicates.answering_for(fitted.batch))
