@@ -11,8 +11,8 @@ from unittest import mock
 from benchmarks import timing
 
 # (exp, log) calls, counted in the formulas; expm1 and log1p count as one of their kind.
-PER_PAIR = (15, 13)  # Drawing it, its two log values, and its two probabilities.
-PER_NODE, NODES_PER_STEP = (12, 7), 48
+PER_PAIR = (13, 13)  # Drawing it, its two log values, and its two probabilities.
+PER_NODE, NODES_PER_STEP = (11, 7), 48
 PER_MARGIN_STEP = {"mle": (1, 1), "lse": (2, 0), "wlse": (2, 0), "mps": (2, 2)}
 PER_COPULA_STEP = {"mle": (2, 1), "lse": (3, 1), "wlse": (3, 1), "mps": (12, 5)}
 REPLICATES = 1024
@@ -79,12 +79,13 @@ def main() -> None:
 
     import ssrjax as ssr
     from ssrjax._compilation.hardware import core_count
-    from ssrjax._numerics.elementary import log
+    from ssrjax._numerics.elementary import exp, log
 
     x, y = np.loadtxt(file, delimiter=",", skiprows=1).T
-    costs = np.array([bare_nanoseconds(jnp.exp), bare_nanoseconds(log)])
-    own_log = bare_nanoseconds(jnp.log)
-    print(f"exp {costs[0]:.2f} ns, our log {costs[1]:.2f} ns, XLA's {own_log:.2f} ns\n")
+    costs = np.array([bare_nanoseconds(exp), bare_nanoseconds(log)])
+    for function, cost in zip((jnp.exp, jnp.log), costs, strict=True):
+        print(f"{function.__name__}: ours {cost:.2f} ns, XLA's {bare_nanoseconds(function):.2f} ns")
+    print()
     fits = {method: ssr.fit(x, y, method=method) for method in PER_MARGIN_STEP}
     spent = {
         method: timing.warm(lambda fit=fit: fit.bootstrap(REPLICATES, 0), 11)

@@ -25,6 +25,7 @@ from ssrjax._compilation.hardware import (
     width_for,
 )
 from ssrjax._compilation.progress import COMPILING
+from ssrjax._compilation.repeats import without_repeats
 
 Policy: TypeAlias = Literal["batch", "brief", "costly", "elementwise", "narrow", "sums"]
 Leaf: TypeAlias = jax.Array | np.ndarray
@@ -176,7 +177,7 @@ def _over_lanes(function: Callable[..., Tree], lanes: tuple[object, ...]) -> Tre
     if lane_count(lanes) > 1:
         return jax.vmap(function)(*lanes)
     # An axis of length 1 only slows tracing and XLA's simplifier.
-    result = function(*jax.tree.map(lambda leaf: leaf[0], lanes))
+    result = without_repeats(function)(*jax.tree.map(lambda leaf: leaf[0], lanes))
     return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
 
 

@@ -10,6 +10,7 @@ from jax.custom_batching import custom_vmap
 from jax.flatten_util import ravel_pytree
 
 from ssrjax._compilation.hardware import active_lanes
+from ssrjax._compilation.repeats import without_repeats
 from ssrjax._numerics.types import Array
 
 
@@ -33,6 +34,7 @@ def iterate(step: Callable[[State, Inputs], State], state: State, inputs: Inputs
     (first, unpack), (given, unpack_inputs) = _packed(state), _packed(inputs)
 
     @jax.jit  # Traced once for both forms of the loop.
+    @without_repeats
     def advance(state: _Packed, inputs: _Packed) -> _Packed:
         return _packed(step(unpack(state), unpack_inputs(inputs)))[0]
 
@@ -53,15 +55,13 @@ def iterate(step: Callable[[State, Inputs], State], state: State, inputs: Inputs
         advance_all = jax.vmap(advance, (0, jax.tree.map(lambda b: 0 if b else None, batched[1])))
 
         def serve(state: _Packed) -> _Packed:
-            served, slots = _first(jax.vmap(is_running)(state), active_lanes(lanes))
+            served = _first(jax.vmap(is_running)(state), active_lanes(lanes))
 
             def rows(leaf: Array, has_lanes: bool = True) -> Array:
                 return jnp.take(leaf, served, axis=0, mode="clip") if has_lanes else leaf
 
-            def written(leaf: Array, new: Array) -> Array:
-                # Not a scatter, which XLA's older emitter turns into a loop.
-                is_served = (slots < len(served)).reshape(-1, *[1] * (leaf.ndim - 1))
-                return jnp.where(is_served, jnp.take(new, slots, axis=0, mode="clip"), leaf)
+            def written(leaf: jax.Array, new: Array) -> Array:
+                return leaf.at[served].set(new, mode="drop", wrap_negative_indices=False)
 
             stepped = advance_all(jax.tree.map(rows, state), jax.tree.map(rows, inputs, batched[1]))
             return jax.tree.map(written, state, stepped)
@@ -73,16 +73,12 @@ def iterate(step: Callable[[State, Inputs], State], state: State, inputs: Inputs
     return unpack(loop(first, given))
 
 
-def _first(flags: Array, count: int) -> tuple[Array, Array]:
-    """The indices of the first `count` true flags, and each flag's place among them.
-
-    Where there is none, either lies past the end.
-    """
+def _first(flags: Array, count: int) -> Array:
+    """The indices of the first `count` true flags; where there are fewer, one past the end."""
     if count == flags.size:
-        return (jnp.where(flags, jnp.arange(count), count),) * 2
+        return jnp.where(flags, jnp.arange(count), count)
     seen = jnp.cumsum(flags, dtype=jnp.int32)
-    first = (seen <= jnp.arange(count, dtype=jnp.int32)[:, None]).sum(axis=1, dtype=jnp.int32)
-    return first, jnp.where(flags, seen - 1, count)
+    return (seen <= jnp.arange(count, dtype=jnp.int32)[:, None]).sum(axis=1, dtype=jnp.int32)
 
 
 def _packed(tree: Inputs) -> tuple[_Packed, Callable[[_Packed], Inputs]]:
