@@ -72,7 +72,9 @@ def simulate(truth, n, runs):
     ]
     key, true = key_words(derive_seed(0, truth, n)), names.index(truth)
     numbers = np.arange(runs, dtype=np.uint32)
-    samples = draw(*repeat((parts_of(model), key), runs), numbers, problems[0].data.samplers)
+    samples = draw(
+        *repeat((parts_of(model), key), runs), numbers, samplers=problems[0].data.samplers
+    )
 
     def among(models, rows):
         return Candidates.of(models, [take(samples, rows)] * len(models))

@@ -112,8 +112,8 @@ class Trial:
         def bounds(numbers: np.ndarray) -> np.ndarray:
             parts, keys = repeat((truth, key_words(self.seed)), len(numbers))
             with np.errstate(all="ignore"):
-                fits = Fits.of(problem, draw(parts, keys, numbers, samplers), parts, warm=True)
-                ends = auto.ends(fits, request)
+                samples = draw(parts, keys, numbers, samplers=samplers)
+                ends = auto.ends(Fits.of(problem, samples, parts, warm=True), request)
             return np.where(ends.missing, np.nan, ends.low)
 
         width = lanes_for(bucket(n))

@@ -51,7 +51,7 @@ def errors(problem: Problem[Data], robust: bool) -> list[Task]:
 def draws(problem: Problem[Data]) -> list[Task]:
     def run(parts: Parts) -> None:
         if samplers := problem.data.samplers:
-            draw(*repeat((parts, np.zeros(2, np.uint32), np.array(0, np.uint32)), 1), samplers)
+            draw.once(parts, np.zeros(2, np.uint32), np.array(0, np.uint32), samplers=samplers)
 
     return _first_time(run, problem, problem.data.observed)
 

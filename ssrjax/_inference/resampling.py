@@ -31,7 +31,7 @@ class Resampler(NamedTuple):
 def from_model(parts: Parts, samplers: tuple[Sampler, ...], keys: np.ndarray) -> Resampler:
     """`parts` and `keys` have a lane for each run."""
     return Resampler(
-        lambda runs, numbers: draw(take(parts, runs), keys[runs], numbers, samplers),
+        lambda runs, numbers: draw(take(parts, runs), keys[runs], numbers, samplers=samplers),
         max(sampler.mask.size for sampler in samplers),
     )
 

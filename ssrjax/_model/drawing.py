@@ -14,7 +14,8 @@ from ssrjax._model.schemes.progressive import ProgressiveDraws
 from ssrjax._model.schemes.ranked import RankedSets
 from ssrjax._model.schemes.records import RecordDraws
 from ssrjax._model.schemes.truncated import TruncatedDraws
-from ssrjax._numerics.random import batch_uniforms
+from ssrjax._numerics.elementary import stored
+from ssrjax._numerics.random import uniforms
 from ssrjax._numerics.types import Array
 
 
@@ -88,22 +89,15 @@ def _ranked_and_censored(design: Design, n: int) -> Sampler:
     return whole if kept is None else TypeII.keeping(whole, cycle, kept)
 
 
-def draw(
-    parts: Parts, key: Array, replicate: Array, samplers: tuple[Sampler, ...]
-) -> tuple[Observed, ...]:
-    """For each lane, that replicate of one margin's sample, or of two joined by the copula."""
-    streams, like = sum(s.streams for s in samplers), max((s.mask for s in samplers), key=len)
-    uniforms = batch_uniforms(key, replicate, like=like, streams=streams)
-    return _transform(parts, uniforms, samplers=samplers)
-
-
 @kernel()
-def _transform(
-    parts: Parts, uniforms: Array, *, samplers: tuple[Sampler, ...]
+def draw(
+    parts: Parts, key: Array, replicate: Array, *, samplers: tuple[Sampler, ...]
 ) -> tuple[Observed, ...]:
+    """That replicate of one margin's sample, or of two joined by the copula."""
     rows = np.cumsum([0, *(sampler.streams for sampler in samplers)])
+    draws = stored(uniforms(key, replicate, int(rows[-1]), max(s.mask.size for s in samplers)))
     probs = [
-        sampler.probabilities(uniforms[rows[k] : rows[k + 1], : sampler.mask.size])
+        sampler.probabilities(draws[rows[k] : rows[k + 1], : sampler.mask.size])
         for k, sampler in enumerate(samplers)
     ]
     if parts.is_paired:

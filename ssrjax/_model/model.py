@@ -198,9 +198,10 @@ class Model:
         lane = (parts_of(self), key_words(seed), np.uint32(0))
         samplers, xp = samplers_for(lane[0], designs, n), jnp if is_traced(lane) else np
         parts, key, replicate = jax.tree.map(lambda leaf: xp.asarray(leaf)[None], lane)
+        samples = draw(parts, key, replicate, samplers=samplers)
         drawn = [
             jax.tree.map(lambda leaf, own=own: xp.array(leaf)[0, : own.mask.sum()], each)
-            for each, own in zip(draw(parts, key, replicate, samplers), samplers, strict=True)
+            for each, own in zip(samples, samplers, strict=True)
         ]
         if design is None:
             return drawn[0].x, drawn[1].x

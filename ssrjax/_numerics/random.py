@@ -77,7 +77,7 @@ def _uniforms(key: Array, *, streams: int, size: int) -> Array:
 
 @kernel("streams")
 def batch_uniforms(key: Array, replicate: Array, *, like: Array, streams: int) -> Array:
-    """A kernel of its own, or XLA would run the generator again for each use of a draw."""
+    """`uniforms` for each lane, as many a stream as `like` has entries."""
     return uniforms(key, replicate, streams, like.size)
 
 

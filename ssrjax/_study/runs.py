@@ -76,7 +76,7 @@ class Job:
 
 def run_samples(cell: Cell, seed: int, runs: np.ndarray) -> tuple[Observed, ...]:
     parts, keys = repeat((cell.parts, key_words(seed)), len(runs))
-    return draw(parts, keys, runs.astype(np.uint32), cell.samplers)
+    return draw(parts, keys, runs.astype(np.uint32), samplers=cell.samplers)
 
 
 def run_chunk(job: Job, start: int, stop: int, halt: threading.Event | None = None) -> Tally:

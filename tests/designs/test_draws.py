@@ -50,7 +50,7 @@ def test_a_bootstrap_draws_each_unit_within_its_own_limits():
     sample = ssr.Sample([1e-10, 2.2, 31, 4]).truncated(low, high)
     parts, keys = repeat((Parts((MODEL.strength,)), np.zeros(2, np.uint32)), RUNS)
     sampler = scheme_of(sample).sampler(sample.values)
-    (drawn,) = draw(parts, keys, np.arange(RUNS, dtype=np.uint32), (sampler,))
+    (drawn,) = draw(parts, keys, np.arange(RUNS, dtype=np.uint32), samplers=(sampler,))
     # The hazard since entry is a standard exponential, cut at the exit.
     entry, exit = (np.maximum(low, 0) / 3) ** 2, (high / 3) ** 2
     shares = np.expm1(entry - (drawn.x[:, :4] / 3) ** 2) / np.expm1(entry - exit)

@@ -68,7 +68,9 @@ def test_the_way_from_key_to_r_lowers_for_cuda_without_the_host(method):
 
     @jax.jit
     def replicates(parts, keys, numbers):
-        fits = Fits.of(problem, drawing.draw(parts, keys, numbers, samplers), parts, warm=True)
+        fits = Fits.of(
+            problem, drawing.draw(parts, keys, numbers, samplers=samplers), parts, warm=True
+        )
         # A study adds the standard errors.
         return fits.estimates, fits.covariance(robust=False) if method == "mle" else None
 
