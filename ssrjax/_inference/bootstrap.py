@@ -153,9 +153,8 @@ class Replicates:
 
         def refit() -> tuple[Estimates, np.ndarray]:
             units = Units(self.units, self.fits.problem.data.paired)
-            return self._run(
-                self._refits(units.jackknife(), len(units.strata), "Jackknife")
-            ), units.strata
+            sweep = self._refits(units.jackknife(), len(units.strata), "Jackknife")
+            return self._run(sweep), units.strata
 
         return self.memo.of("jackknife", refit)
 

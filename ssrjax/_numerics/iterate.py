@@ -30,6 +30,7 @@ def iterate(step: Callable[[State, Inputs], State], state: State, inputs: Inputs
 
     Under `vmap` the members queue for a few slots: each round steps only those still running.
     So a straggler costs its own steps, and the work of a round stays in the processor's cache.
+    The loop must not be differentiated: take derivatives at its result.
     """
     (first, unpack), (given, unpack_inputs) = _packed(state), _packed(inputs)
 
