@@ -69,6 +69,7 @@ def test_a_bound_takes_the_safe_side_and_prints_as_a_sentence():
     assert pickle.loads(pickle.dumps(fit)).bound() == lower
 
 
+@pytest.mark.slow
 def test_every_method_has_the_bound_of_the_whole_likelihood():
     expected = ssr.fit(*PAIRS, "weibull", method="full_mle").bound().value
     for method in ("mle", "lse", "itau"):

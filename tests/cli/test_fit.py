@@ -135,6 +135,7 @@ def test_bayes_adds_a_posterior_near_the_estimate(fit_weibulls, fibres_file):
     assert found["posteriors"]["mle"]["means"]["R"] == pytest.approx(estimate, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_missing_bootstrap_interval_is_explained(run, fit_weibulls, fibres_file):
     assert "One replicate has no spread" in fit_weibulls(fibres_file, "--replicates", 1).err
     found = run("demo", "--method", "lse", "--kind", "t")

@@ -48,6 +48,7 @@ def run(folder):
     return int(compilations)
 
 
+@pytest.mark.slow
 def test_a_later_process_compiles_nothing_and_damage_costs_only_time(tmp_path):
     assert run(tmp_path) > 0
     assert run(tmp_path) == 0
