@@ -1,7 +1,7 @@
 """exp and log of float64 in plain arithmetic, within a few units in the last place.
 
 On a CPU, XLA's own log calls the C library once per element, which keeps a whole fused loop from
-being vectorised, and its exp and expm1 take two and three times as long as these. Each formula
+being vectorised, and its exp and expm1 take 1.5 to 3 times as long as these. Each formula
 ends in a division, which makes XLA keep the result, not work it out again for each use.
 """
 

@@ -109,7 +109,7 @@ def _log_root(c: Array, b: Numeric, lam: Numeric) -> Array:
     log_ratio = jnp.where(lam > 0, jnp.log(lam) - jnp.log(b), -1e30)
     z = c * (1 / b) + log_ratio
     log_omega = jnp.where(z < 2.5, jnp.minimum(z, 0.6 * z - 0.65), log(at_least(z, 2.5)))
-    for _ in range(2):  # Householder's fourth-order method takes the error from 0.3 to below 1e-16.
+    for _ in range(2):  # Householder's fourth-order method takes the error from 0.3 to rounding.
         omega = exp(log_omega)
         flatness = 1 / (1 + omega)
         newton = (log_omega + omega - z) * flatness
