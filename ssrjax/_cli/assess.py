@@ -62,7 +62,7 @@ def run(args: argparse.Namespace) -> None:
             strength, stress, args.require, args.level, margins, args.paired, args.loads,
             args.system, groups=samples.groups,
         )  # fmt: skip
-    record = record_of(found)
+    record = record_of(found).in_doubt(samples.doubts)
     for row in found.rejected:
         row["reason"] = for_command(row["reason"], samples.locators)
     cautions = tuple(map(for_command, (*samples.cautions, *found.warnings)))

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from ssrjax._errors import InputError
 
 if TYPE_CHECKING:
+    from ssrjax._files.column import Column
     from ssrjax._files.frame import Frame
     from ssrjax._files.samples import LoadedData
 
@@ -75,6 +76,23 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
     _add_companions(add, _COLUMNS)
     add("--groups", metavar="COLUMN", help="a label for each pair, where pairs come in clusters")
+    add("--area", metavar="COLUMN", help="divide the strength by it; N or kN over mm² gives MPa")
+    add(
+        "--ignore",
+        action="append",
+        metavar="COLUMN[,COLUMN]",
+        help="columns that do not matter, though they look like batches, conditions or flags",
+    )
+    add(
+        "--same-units",
+        action="store_true",
+        help="the two columns' units agree, whatever their headings say",
+    )
+    add(
+        "--keep-excluded",
+        action="store_true",
+        help="use the specimens that the testing machine marked as excluded",
+    )
     add(
         "--drop-missing",
         action="store_true",
@@ -120,8 +138,8 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--sheet",
         action="append",
         metavar="NAME",
-        help="a workbook's sheet, or an object in an .rda file; twice for the strength's and the "
-        "stress's",
+        help="a workbook's sheet, one of several tables by its title or number, or an object in an "
+        ".rda file; twice for the strength's and the stress's",
     )
     add("--header-row", type=int, metavar="N", help="the row that names the columns; 0 for none")
 
@@ -138,6 +156,8 @@ def _add_companions(add: Callable[..., object], title: str) -> None:
 
 def read_tables(args: argparse.Namespace, roles: Sequence[str] = ROLES) -> list[Frame]:
     """One frame for all `roles`, or one for each."""
+    from ssrjax._files.layout.choice import Wanted
+    from ssrjax._files.layout.exclusions import without_excluded
     from ssrjax._files.reader import read_frame
 
     _check_sources(args, roles)
@@ -147,10 +167,32 @@ def read_tables(args: argparse.Namespace, roles: Sequence[str] = ROLES) -> list[
     paths = [path for path in (args.file, args.stress_file) if path is not None]
     sheets = args.sheet or [None]
     ends = (0, -1)[: max(len(paths), len(sheets))]
-    frames = [read_frame(paths[k], sheet=sheets[k], **options) for k in ends]
+    frames = []
+    for k in ends:
+        own = roles if len(ends) == 1 else [roles[k]]
+        wanted = Wanted([name for role in own if (name := getattr(args, role) or args.values)], own)
+        frame = read_frame(paths[k], sheet=sheets[k], wanted=wanted, **options)
+        frames.append(without_excluded(frame, args.keep_excluded, _named_columns(args, frame)))
     for text in args.split or ():
         frames = _split(frames, text, len(roles), args.drop_missing)
     return frames
+
+
+def _named_columns(args: argparse.Namespace, frame: Frame) -> list[Column]:
+    """The columns that an option gives a meaning of its own."""
+    names = [name for role in ROLES for name in _companions(args, role).values()]
+    names += [text.partition("=")[0] for text in args.split or ()]
+    names += _ignored_names(args, [frame])
+    return [column for name in names for column in frame.candidates(name)]
+
+
+def _ignored_names(args: argparse.Namespace, frames: Sequence[Frame]) -> list[str]:
+    """Commas part the names, unless a column's own name holds them."""
+    return [
+        name.strip()
+        for text in args.ignore or ()
+        for name in ([text] if any(f.candidates(text) for f in frames) else text.split(","))
+    ]
 
 
 def load_input(
@@ -163,28 +205,33 @@ def load_input(
 
     `tables` spares a second reading, which standard input does not allow.
     """
-    from ssrjax._files.samples import LoadedData, Request, load_samples
+    from ssrjax._files.samples import load_samples
+    from ssrjax._files.sides import Request
 
     tables = tables or read_tables(args, roles)
     frames = dict(zip(roles, (tables[0], tables[-1]), strict=False))
-    requests, notes = {}, []
+    requests, notes, ignored = {}, [], _ignored_names(args, tables)
+    for name in (name for name in ignored if not any(t.candidates(name) for t in tables)):
+        tables[0].find(name)  # It raises the error that lists the columns.
     for role, frame in frames.items():
         _refuse_value_for_column(role, getattr(args, role), frame)
         names = _companions(args, role)
         for kind, name in list(names.items()):
             # Of two files, one may do without a column that was named for both.
-            for_both = getattr(args, f"{role}_{kind}", None) is None
+            for_both = kind != "area" and getattr(args, f"{role}_{kind}", None) is None
             if for_both and not frame.candidates(name) and any(t.candidates(name) for t in tables):
                 del names[kind]
                 note = (
                     f"The {role}'s table has no column {name!r}, so --{kind} does not apply to it."
                 )
                 notes += [note] * (kind != "groups")
-        requests[role] = Request(frame, getattr(args, role) or args.values, names)
+        own = list(dict.fromkeys(column for name in ignored for column in frame.candidates(name)))
+        requests[role] = Request(frame, getattr(args, role) or args.values, names, own)
     loaded = load_samples(
         requests,
         paired=paired,
         drop_missing=args.drop_missing,
+        same_units=args.same_units,
         censored_value=args.censored_value,
         set_size=args.set_size,
         unpair="leave out --paired" if "paired" in args else "give --copula independence",
@@ -192,7 +239,7 @@ def load_input(
     kinds = {kind for sample in loaded.samples.values() for kind in sample.companions}
     if args.scheme and not kinds & {"censored", "upper"}:
         raise _needs("--scheme", "censored")
-    return LoadedData(loaded.samples, (*loaded.notes, *notes), loaded.cautions)
+    return loaded._replace(notes=(*loaded.notes, *notes))
 
 
 def _refuse_value_for_column(role: str, name: str | None, frame: Frame) -> None:
@@ -237,6 +284,7 @@ def _companions(args: argparse.Namespace, role: str) -> dict[str, str]:
     """The columns that go with one sample. Its own option outranks the one for both."""
     names = {k: getattr(args, f"{role}_{k}") or getattr(args, k, None) for k in _COMPANIONS}
     names |= {"cycle": args.cycle if names["rank"] else None, "groups": args.groups}
+    names["area"] = args.area if role == "strength" else None
     return {kind: name for kind, name in names.items() if name}
 
 
@@ -267,6 +315,7 @@ def _check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
     for known in set(ROLES) - set(roles):
         own = [known, *(f"{known}-{kind}" for kind in (*_COMPANIONS, "records"))]
         given = [f"--{name}" for name in own if getattr(args, name.replace("-", "_"))]
+        given += ["--area"] if args.area and known == "strength" else []
         if given := given + ["a second file or sheet"] * two_tables:
             raise InputError(f"The {known} is known, so it is not read.", f"Leave out {given[0]}.")
     if args.values is not None and (args.strength or args.stress):

@@ -10,7 +10,7 @@ from ssrjax._cli.cells import naming_cells
 from ssrjax._cli.input_options import ROLES, check_combination, load_input, records_in
 from ssrjax._errors import InputError, Locators, for_command, warn
 from ssrjax._files.frame import Frame
-from ssrjax._files.samples import LoadedSample
+from ssrjax._files.sides import LoadedSample
 from ssrjax._files.wording import quote
 from ssrjax._model.sample import Sample
 
@@ -26,6 +26,7 @@ class Samples:
     locators: Locators = field(default_factory=dict)
     names: tuple[str, str] = ("strength", "stress")
     cautions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # Those of the cautions over which no requirement is demonstrated.
 
 
 def read_samples(
@@ -59,6 +60,7 @@ def read_samples(
         locators,
         (strength, stress),
         tuple(map(for_command, loaded.cautions)),
+        loaded.doubts,
     )
 
 

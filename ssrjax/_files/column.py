@@ -1,5 +1,6 @@
 """One column of cells, and its reading as numbers."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,6 +9,7 @@ import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._files import numbers
+from ssrjax._files.units import unit_in
 from ssrjax._files.wording import give, quote, setting
 
 _SAMPLE = 200
@@ -34,6 +36,21 @@ class Column:
     dots_may_group: bool = False
     source: str = "input"
     ends: tuple[str, str] | None = None  # The names of both, if it is named like an interval's end.
+    header_lines: tuple[str, ...] = ()  # Its cell in each line of the header, but for the unit.
+    stated_unit: str = ""  # From a row of units.
+    heading_rows: frozenset[int] = frozenset()  # Those of its rows that look like headings.
+
+    @property
+    def unit(self) -> str:
+        return self.stated_unit or unit_in(self.name)
+
+    def other_names(self) -> list[str]:
+        """What else it may be called under a header of several lines."""
+        lines = self.header_lines
+        runs = itertools.combinations(range(len(lines) + 1), 2)
+        names = [" ".join(lines[start:stop]) for start, stop in runs]
+        forms = ("{} ({})", "{} [{}]", "{} {}") if self.stated_unit else ()
+        return names + [form.format(name, self.stated_unit) for name in names for form in forms]
 
     @cached_property
     def length(self) -> int:
@@ -46,6 +63,26 @@ class Column:
         sample = _spread(self.cells[: self.length])
         found = sum(map(numbers.is_number, sample))
         return numbers.UNCOMPUTED in sample or found >= max(1, sum(map(numbers.is_word, sample)))
+
+    @cached_property
+    def likely_values(self) -> np.ndarray:
+        """The numbers under the likelier decimal mark. Unlike `reading`, this refuses nothing."""
+        values = numbers.parse_all(self._written(), self._likely_mark)[0]
+        if self.typed is not None:
+            values[self.typed] = numbers.parse_all(self.cells[self.typed], ".")[0]
+        return values
+
+    def likely_number(self, cell: str) -> tuple[float, float]:
+        """The number in one of its cells, and the worth of its last digit."""
+        marks = ("." if self.typed is not None and "," not in cell else self._likely_mark, ".", ",")
+        mark = next(mark for mark in marks if math.isfinite(numbers.parse(cell, mark)))
+        return numbers.parse(cell, mark), numbers.last_digit(cell, mark)
+
+    @cached_property
+    def _likely_mark(self) -> str:
+        sample = self.written_sample()
+        likelier = "," if self.dots_may_group or any("," in cell for cell in sample) else "."
+        return self.decimal or numbers.evident_mark(sample) or self.mark_elsewhere or likelier
 
     def written_sample(self) -> list[str]:
         return _spread(self._written()[: self.length])

@@ -44,11 +44,12 @@ def text_grid(text: str, delimiter: str | None, decimal: str | None, header_row:
     if header_row > 1:
         grid.notes.append(f"Skipped all above the header in row {header_row}.")
     if joined:
+        grid.gaps[1:] -= np.strings.count(grid.cells[:-1], "\n").sum(axis=1)
         grid.notes.append(
             f"A quoted cell runs over several lines from {row_list(joined)}; "
             "those lines were read as one row."
         )
-    if not text.endswith("\n"):
+    if text[text.rfind("\n") + 1 :].strip(f' "{sign}'):
         _check_last_line(grid)
     return grid
 
@@ -108,16 +109,16 @@ def _spaced(text: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
 def _check_last_line(grid: Grid) -> None:
     """A file that stops without a line end may have been cut off."""
     earlier = grid.lengths[-6:-1]
-    if len(earlier) < 2 or not grid.lengths[-1] or not np.all(earlier == earlier[0]):
+    if len(earlier) < 2 or grid.gaps[-5:].any() or not np.all(earlier == earlier[0]):
         return
-    last = grid.cells[-1, : grid.lengths[-1]].tolist()
-    if len(last) < earlier[0] and re.match(r"[-+.]?\d", last[0]):
+    last = grid.cells[-1, grid.columns < grid.lengths[-1]].tolist()
+    if grid.lengths[-1] < earlier[0] and re.match(r"[-+.]?\d", last[0]):
         raise InputError(
             f"The file stops in the middle of row {grid.rows[-1]}, so it looks truncated.",
             "Copy it again or, if that row is complete, end it with a line break.",
         )
     above = grid.cells[-21:-1, len(last) - 1].tolist()
-    if all(is_number(cell) and len(cell) > len(last[-1]) for cell in above[1:]):
+    if last[-1] and all(is_number(cell) and len(cell) > len(last[-1]) for cell in above[1:]):
         grid.notes.append(
             f"The file ends without a line break, in a cell shorter than those above it "
             f"({quote(last[-1])}, row {grid.rows[-1]}). Check that it is not truncated."

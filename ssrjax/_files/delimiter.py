@@ -76,6 +76,10 @@ def detect_delimiter(lines: list[str], decimal: str | None) -> str:
         return "," if comma.splits else SPACES if spaces.splits else _first_sign_in(lines[body[-1]])
     if comma.digits >= spaces.digits or (comma.header_fits and spaces.numbers < 2):
         return ","
+    # Labels such as `1 _ 2` hold spaces, but prose has no comma without a space after it.
+    headers = (line for line in lines if re.search(r"(^|\D),[^\d\s]", line) and ", " not in line)
+    if any(line.count(",") == mode(lines[i].count(",") for i in body) for line in headers):
+        return ","
     if spaces.numbers > 1 or spaces.header_fits or decimal == ",":
         return SPACES
     raise InputError(

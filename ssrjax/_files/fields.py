@@ -8,7 +8,7 @@ import numpy as np
 from ssrjax._errors import Message, option, term
 from ssrjax._files.column import Column
 from ssrjax._files.names import FAILURE_NAME, name_key
-from ssrjax._files.numbers import is_missing, is_word, parse
+from ssrjax._files.numbers import NO_LIMIT, is_missing, is_word, parse
 from ssrjax._files.wording import count, quote, setting, typed
 
 _TRUTH = {
@@ -16,9 +16,12 @@ _TRUTH = {
     **dict.fromkeys(("0", "false", "no", "f", "n"), "0/false/no"),
 }
 _NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
-# Cells that stand for a censored value, but do not give its limit.
-NO_LIMIT = re.compile(r"(?!<na>)[<>≤≥].*|n\.?d\.?|b[dq]l|lo[dq]|run[- ]?out|(cens|susp).*", re.I)
 LIMIT_REMEDY = "If it is a censored value, write its limit as in <0.5 or >530."
+HEADING_REMEDY = (
+    "If another table begins there, put a blank row above it: tables are never merged. If not, "
+    "delete the row."
+)
+_NUMBER_AND_MORE = re.compile(r"[~≈]\s*\d.*|[-+]?[\d.,]*\d(?![eE][-+]?\d)\s*([^\W\d_²³]|[*°†(±]).*")
 
 
 @dataclass(frozen=True)
@@ -37,28 +40,47 @@ class Field:
         bad = np.flatnonzero(self.missing[:length])
         if len(bad):
             more = f" ({count(len(bad), 'such cell')} in this column)" if len(bad) > 1 else ""
-            raise self.column.error(bad[0], f"is not {self.expected}{more}.", self._remedy(bad[0]))
+            # Dropping is advised only if it is right for every one of them.
+            others = ((k, remedy) for k in bad if (remedy := self._other_than_dropping(k)))
+            index, remedy = next(others, (bad[0], self._dropping(bad)))
+            raise self.column.error(index, f"is not {self.expected}{more}.", remedy)
         return self.values[:length].copy()
 
-    def _remedy(self, index: int) -> str:
-        cell = self.column.cells[index]
-        if self.expected == "a finite number" and self.column.reading.sides[index]:
+    def _other_than_dropping(self, index: np.integer) -> str | None:
+        """The remedy for a cell whose row must not be dropped."""
+        column, cell = self.column, self.column.cells[index]
+        wants_number = self.expected == "a finite number"
+        if wants_number and column.reading.sides[index]:
             return "It is a censored value: get its ends with Table.ends."
         if NO_LIMIT.fullmatch(cell):
             return LIMIT_REMEDY
-        if self.column.ends and self.expected == "a finite number" and _is_open(cell):
-            low, high = self.column.ends
+        if column.rows[index] in column.heading_rows:
+            return f"The row looks like a heading. {HEADING_REMEDY}"
+        if _NUMBER_AND_MORE.fullmatch(cell):
+            return "Write the number alone, and any unit in the header."
+        if column.ends and wants_number and _is_open(cell):
+            low, high = column.ends
             flags = f"--strength {typed(low)} --strength-upper {typed(high)} (or the stress's)"
             both = term(f"ends({low!r}, {high!r})", flags)
             return "For open ends of intervals, use " + both + "."
-        remedy = "Correct it"
         if not cell and self.expected == "a label":
-            remedy = "Write the label in every row of its group"
-        remedy += ", or drop such rows with " + term("Table.drop_missing", "--drop-missing") + "."
-        if index == 0 and is_word(cell):
-            header = setting("header_row", int(self.column.rows[0]))
-            remedy += " If it is a name, give " + header + "."
-        return remedy
+            return "Write the label in every row of its group."
+        return None
+
+    def _dropping(self, bad: np.ndarray) -> str:
+        if self.missing.all():
+            return "No cell in the column is one, so check the choice of column."
+        remedy = "Correct it, or drop such rows with " + term(
+            "Table.drop_missing", "--drop-missing"
+        )
+        if bad[0] == 0 and is_word(self.column.cells[0]):
+            return (
+                remedy
+                + ". If it is a name, give "
+                + setting("header_row", int(self.column.rows[0]))
+                + "."
+            )
+        return remedy + "."
 
 
 def _is_open(cell: str) -> bool:
@@ -69,6 +91,13 @@ def number_field(column: Column) -> Field:
     reading = column.reading
     missing = ~np.isfinite(reading.values) | (reading.sides != 0)
     return Field(column, reading.values, missing, "a finite number", reading.notes)
+
+
+def area_field(column: Column) -> Field:
+    field = number_field(column)
+    for index in np.flatnonzero(field.values <= 0)[:1]:
+        raise column.error(index, "is not an area.", "Correct it: an area is positive.")
+    return field
 
 
 def end_fields(low: Column, high: Column) -> tuple[Field, Field]:

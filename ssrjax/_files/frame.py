@@ -11,6 +11,7 @@ from ssrjax._files.column import Column
 from ssrjax._files.decoding import other_readings
 from ssrjax._files.fields import label_field
 from ssrjax._files.names import bare_name, name_key
+from ssrjax._files.numbers import is_word
 from ssrjax._files.wording import name_list, quote
 
 
@@ -21,18 +22,22 @@ class Frame:
     columns: list[Column]
     source: str
     notes: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()  # On rows that may have been read wrongly.
+    markers: tuple[str, ...] = ()  # The names of the columns that mark excluded specimens.
+    excluded: "Frame | None" = None  # Those specimens, unless they were kept.
     selection: dict[str, str] = field(default_factory=dict)  # The labels that chose its rows.
 
     def matching(self, name: str) -> list[Column]:
         """The columns that `name` means, under the strictest rule that finds any."""
         key = name_key(name)
-        rules: list[Callable[[str], bool]] = [
-            lambda own: own == name.strip(),
-            lambda own: name_key(own) == key,
-            lambda own: bare_name(own) == key,
-            lambda own: not own.isascii() and key in map(name_key, other_readings(own)),
+        rules: list[Callable[[Column], bool]] = [
+            lambda own: own.name == name.strip(),
+            lambda own: name_key(own.name) == key,
+            lambda own: bare_name(own.name) == key,
+            lambda own: key in map(name_key, own.other_names()),
+            lambda own: not own.name.isascii() and key in map(name_key, other_readings(own.name)),
         ]
-        return next(filter(None, ([c for c in self.columns if r(c.name)] for r in rules)), [])
+        return next(filter(None, ([c for c in self.columns if r(c)] for r in rules)), [])
 
     def candidates(self, name: str | int) -> list[Column]:
         """The columns of that name, or else the one at that position."""
@@ -52,6 +57,9 @@ class Frame:
         names = {name_key(column.name): column.name for column in self.columns}
         nearest = difflib.get_close_matches(name_key(str(name)), names, n=1)
         hint = f"Did you mean {quote(names[nearest[0]])}? " if nearest else ""
+        labels = filter(is_word, self.columns[0].cells[:200].tolist())
+        if name_key(str(name)) in map(bare_name, labels):
+            hint += "A row has that name: if the specimens stand in columns, transpose them. "
         raise InputError(
             f"{self.source}: There is no column {quote(name)}.",
             f"{hint}Columns: {name_list([column.name for column in self.columns])}.",

@@ -2,24 +2,30 @@
 
 import itertools
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ssrjax._files import limits
 
 TEXT = np.dtypes.StringDType()
-_BLOCK = 2048
+_BLOCK = 512
 Span = tuple[tuple[int, int], tuple[int, int]]  # The first and last cell's row and column, from 0.
+
+
+class StoredNumber(str):
+    """The text of a cell that a workbook stores as a number, so that no locale applies to it."""
 
 
 @dataclass
 class Grid:
-    """Trimmed cells, padded to a rectangle."""
+    """Trimmed cells, without the blank rows and columns, so that a stray cell costs little."""
 
     cells: np.ndarray
-    rows: np.ndarray  # Each row's number in the file.
-    lengths: np.ndarray  # How many cells each row had before padding.
+    rows: np.ndarray  # Each row's number in the file, from 1.
+    columns: np.ndarray  # Each column's position in the file, from 0.
+    lengths: np.ndarray  # How many cells each row had in the file.
+    gaps: np.ndarray  # How many blank rows stood directly above each row.
     typed: np.ndarray | None = None  # Where the file stores a number rather than its text.
     merged: list[Span] = field(default_factory=list)
     delimiter: str | None = None
@@ -29,21 +35,66 @@ class Grid:
         # Before NumPy 2.3.2, `cells[rows, columns]` garbles strings of more than 15 bytes.
         return self.cells[:, columns].take(rows, axis=0)
 
+    def take(self, rows: np.ndarray) -> "Grid":
+        """These rows, without the columns that are blank in them."""
+        if len(rows) == len(self.rows):
+            return self
+        cells = self.pick(rows)
+        used = np.flatnonzero((cells != "").any(axis=0))
+        return replace(
+            self,
+            cells=cells.take(used, axis=1),
+            rows=self.rows[rows],
+            columns=self.columns[used],
+            lengths=self.lengths[rows],
+            gaps=self.gaps[rows],
+            typed=None if self.typed is None else self.typed[rows][:, used],
+        )
 
-def build_grid(numbered_rows: Iterable[tuple[int, list[str]]]) -> Grid:
-    """Pack rows a block at a time: millions of Python strings would not fit in memory."""
-    blocks, numbers, lengths, width = [], [], [], 1
-    stream = iter(numbered_rows)
+    def set_apart(self, rows: np.ndarray) -> np.ndarray:
+        """Whether a blank row stands above each. In a double-spaced file, one does not count."""
+        return self.gaps[rows] > (self.gaps[1:].min() if len(self.gaps) > 3 else 0)
+
+    def text_of(self, row: int | np.integer) -> str:
+        return " ".join(filter(None, self.cells[row].tolist()))
+
+
+def build_grid(numbered_rows: Iterable[tuple[int, list[str]]], typed: bool = False) -> Grid:
+    """Pack rows a block at a time: millions of Python strings would not fit in memory.
+
+    If `typed`, the rows may hold instances of `StoredNumber`.
+    """
+    blocks, numbers, lengths = [], [], []
+    used: set[int] = set()
+    stream = ((number, row) for number, row in numbered_rows if any(map(str.strip, row)))
     while block := list(itertools.islice(stream, _BLOCK)):
         numbers += [number for number, _ in block]
-        sizes = [len(row) for _, row in block]
-        lengths += sizes
-        width = max(width, *sizes)
-        limits.check_shape(len(numbers), width)
-        padded = [row if len(row) == width else row + [""] * (width - len(row)) for _, row in block]
-        flat = [cell.strip() for row in padded for cell in row]
-        blocks.append(np.array(flat, dtype=TEXT).reshape(-1, width))
-    cells = np.zeros((len(numbers), width), dtype=TEXT)
+        lengths += [len(row) for _, row in block]
+        blocks.append(_packed([row for _, row in block], typed))
+        used.update(blocks[-1])
+        limits.check_shape(len(numbers), len(used))
+    places = {column: j for j, column in enumerate(sorted(used))}
+    cells = np.zeros((len(numbers), len(places)), dtype=TEXT)
+    stored = np.zeros(cells.shape, dtype=bool) if typed else None
     for index, packed in enumerate(blocks):
-        cells[index * _BLOCK : (index + 1) * _BLOCK, : packed.shape[1]] = packed
-    return Grid(cells, np.array(numbers, dtype=int), np.array(lengths, dtype=int))
+        own = slice(index * _BLOCK, (index + 1) * _BLOCK)
+        for column, (texts, flags) in packed.items():
+            cells[own, places[column]] = texts
+            if stored is not None:
+                stored[own, places[column]] = flags
+    rows, columns = np.array(numbers, dtype=int), np.array(list(places), dtype=int)
+    return Grid(cells, rows, columns, np.array(lengths, dtype=int), gaps_above(rows), stored)
+
+
+def gaps_above(rows: np.ndarray) -> np.ndarray:
+    return np.diff(rows, prepend=0) - 1
+
+
+def _packed(rows: list[list[str]], typed: bool) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+    """Each column that is not blank in these rows: its texts, and which are stored numbers."""
+    packed = {}
+    for j, cells in enumerate(itertools.zip_longest(*rows, fillvalue="")):
+        if any(cells) and any(texts := list(map(str.strip, cells))):
+            flags = [type(cell) is StoredNumber for cell in cells] if typed else []
+            packed[j] = np.array(texts, dtype=TEXT), np.array(flags, dtype=bool)
+    return packed

@@ -1,6 +1,7 @@
 """The largest input that is read."""
 
 from ssrjax._errors import InputError
+from ssrjax._files.wording import column_letters
 
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 16_384
@@ -29,6 +30,18 @@ def check_shape(lines: int, columns: int = 1) -> None:
         raise _too_large(f"{MAX_COLUMNS:,} columns")
     if rows * columns > MAX_CELLS:
         raise _too_large(f"{MAX_CELLS:,} cells")
+
+
+def check_extent(last_row: int, last_column: int) -> None:
+    """Check where a file's cells reach, however few they are. Both count from 1."""
+    try:
+        check_shape(last_row, last_column)
+    except InputError as error:
+        raise InputError(
+            f"{error.cause[:-1]}: its cells reach row {last_row:,} and column {last_column:,} "
+            f"({column_letters(last_column - 1)}).",
+            "Delete any stray cell there, or save only the part you need.",
+        ) from None
 
 
 def _too_large(limit: str) -> InputError:

@@ -3,13 +3,47 @@
 import re
 import unicodedata
 
+from ssrjax._files.units import unit_in
+
 # Flags with these names often mark failures, and not censored values.
-FAILURE_NAME = re.compile(r"(^|[ _.])(status|event|failed|observed)$")
-FLAG_NAME = re.compile(rf"censor|run[- _]?out|suspen|^cens$|{FAILURE_NAME.pattern}")
+FAILURE_NAME = re.compile(
+    r"(^|[ _.])(status|event|failed|observed|broken?|fractured|ruptured|dead|died|gebrochen|"
+    r"ausgefallen|rompu)\??$|^(fail(ure)?|break|fracture|bruch|ausfall)\??$"
+)
+CENSORED_NAME = re.compile(
+    r"censor|run[- _]?out|suspen|^cens$|surviv|unbroken|intact|no[t]?[ _](break|broke|fail)|"
+    r"zensiert|durchläufer|censur"
+)
+# Specimens that differ in one of these are not one sample.
+_BATCH_WORDS = "batch|lot|heat|panel|plate|melt|cast|coil|billet|series|group|charge|los|schmelze|"
+_BATCH_WORDS += "platte|serie|gruppe|coulée|lote|lotto|colada|バッチ|ロット|批次"
+_CONDITION_WORDS = (
+    "condition|conditioning|cond|environment|env|temperature|temperatura|température|temperatur|"
+    "temp|humidity|moisture|rh|orientation|direction|treatment|age|ageing|aging|cure|speed|rate|"
+    "voltage|material|alloy|grade|prüftemperatur|feuchte|richtung|werkstoff|bedingung|温度"
+)
+BATCH_OR_CONDITION = re.compile(
+    rf"(?<![^\W\d_])(?!pass rate)({_BATCH_WORDS}|{_CONDITION_WORDS}|chargen)"
+    r"(e?s|no|nr|num|number|nummer|id|code|name|[cfk])?(?![^\W\d_])"
+)
+DIMENSION_NAME = re.compile(
+    r"(.*[ _.-])?(area|section|width|length|thickness|diameter|dia|height|depth|radius|"
+    r"\w*(fläche|querschnitt|breite|länge|dicke|durchmesser)|"
+    r"largeur|longueur|épaisseur|diamètre)([ _.]?\d|[ _.]([a-z]?0|[a-z]|[cmμ]?m2?|in2?))?"
+)
+# Results and settings of a test that are seldom its strength or its stress.
+OTHER_QUANTITY = re.compile(
+    r"temp(?=erat|érat|\b|_)|humidity|modul|elongation|extension|displacement|strain|dehnung"
+)
+CLOCK_NAME = re.compile(
+    r"time|zeit|temps|tiempo|時間|displacement|disp\b|extension|stroke|travel|crosshead|strain|"
+    r"weg\b|dehnung|déplacement|ストローク"
+)
 DATE_NAME = re.compile(r"(.*[ _])?date([ _].*)?|date ?time|timestamp|year|month")
 INDEX_NAME = re.compile(
-    r"#|n[or]\.?|index|idx|row|obs|unnamed: \d+|specimen|sample|unit|serial|(.*[ _])?id|"
-    r"(specimen|sample|unit|test|row|serial)[ _]?(#|n[or]\.?|number)"
+    r"#|n[or]\.?|index|idx|row|obs|unnamed: \d+|specimen|sample|unit|serial|probe|coupon|"
+    r"(.*[ _])?id|"
+    r"(specimen|sample|unit|test|test run|row|serial|proben?|coupon)[ _-]?(#|n[or]\.?|number)"
 )
 LABEL_NAME = re.compile(
     r"(?P<prefix>.*[ _.])?(batch|lot|group|grp|label|condition|cond|class|category|type|kind|"
@@ -33,6 +67,10 @@ _ROLE_WORDS = {
     "allowable",
     "stress": "stress|load|demand|applied",
 }
+_TRUTHS = {
+    **dict.fromkeys(("1", "true", "yes", "t", "y", "x", "ja", "wahr", "oui", "vrai", "sí"), True),
+    **dict.fromkeys(("0", "false", "no", "f", "n", "nein", "falsch", "non", "faux"), False),
+}
 _END_WORDS = "low high|lower upper|lo hi|left right|l r|l u|min max|from to|start end|start stop"
 
 
@@ -47,6 +85,17 @@ def bare_name(name: str) -> str:
 
 def role_by_name(name: str) -> str | None:
     return next((r for r, words in _ROLE_WORDS.items() if re.search(words, name_key(name))), None)
+
+
+def names_a_quantity(name: str) -> bool:
+    """Whether a word can hardly be a remark or a label: it has a unit, or is `width`, say."""
+    key = bare_name(name)
+    return bool(unit_in(name) or DIMENSION_NAME.fullmatch(key) or OTHER_QUANTITY.search(key))
+
+
+def truth_of(cell: str) -> bool | None:
+    """What a flag says, in the usual spellings."""
+    return _TRUTHS.get(cell.casefold().removesuffix(".0"))
 
 
 def interval_ends(names: list[str]) -> dict[str, tuple[str, str]]:

@@ -8,6 +8,19 @@ import numpy as np
 
 OTHER_MARK = {".": ",", ",": "."}
 UNCOMPUTED = "=(formula)"  # Stands for a workbook's formula that was saved without its result.
+# Cells that stand for a censored value, but do not give its limit.
+NO_LIMIT = re.compile(
+    r"(?!<na>)[<>≤≥].*|n\.?d\.?|b[dq]l|lo[dq]|run[- ]?outs?|(cens|susp|surviv).*|unbroken|intact|"
+    r"(no|not|did ?n[o']t)[ _-](break|brok|fail|fract|rupt).*|dn[bf]|durchläufer|kein bruch",
+    re.I,
+)
+SPOILT_NUMBER = re.compile(r"[<>≤≥~≈=]|[-+]?[.,]?\d|.*\d[.,]\d")
+# What else people write in place of a result.
+_NO_RESULT = re.compile(
+    r"\b(broken?|slip\w*|grip|void|invalid|lost|error|abort\w*|fail(ed)?|exclu\w+|defe[ck]t\w*|"
+    r"ungültig|not?|kein\w*)\b(?!\.| \w+ [(\[])",
+    re.I,
+)
 
 # Not NFKC, which would turn 10² into 102.
 _PLAIN_FORMS = {
@@ -32,6 +45,8 @@ def _pattern(mark: str) -> re.Pattern[str]:
 
 
 _NUMBER = {mark: _pattern(mark) for mark in OTHER_MARK}
+_PLAIN = re.compile(r"-?[0-9]{1,99}([.,][0-9]{1,99})?")
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _UNGROUP = str.maketrans("", "", ".,' ")
 
 
@@ -49,10 +64,24 @@ def parse(cell: str, mark: str) -> float:
         return (-math.inf if cell[0] == "-" else math.inf) if infinite else math.nan
     if match["power"] and not (match["whole"] or "0").isdigit():
         return math.nan  # Nobody groups the thousands of a mantissa.
-    # Shifting the exponent keeps 70.3% equal to 0.703 to the last bit; dividing would not.
-    power = int(match["power"] or 0) - (2 if match["before"] or match["after"] else 0)
     whole = match["whole"].translate(_UNGROUP)
-    return float(f"{match['sign']}{whole}.{match['fraction'] or 0}e{power}")
+    return float(f"{match['sign']}{whole}.{match['fraction'] or 0}e{_power(match)}")
+
+
+def last_digit(cell: str, mark: str) -> float:
+    """What the last digit of a finite number is worth.
+
+    >>> last_digit("25.20", "."), last_digit("1,5e3", ",")
+    (0.01, 100.0)
+    """
+    match = _NUMBER[mark].fullmatch(cell.translate(_PLAIN_FORMS))
+    assert match is not None
+    return float(f"1e{_power(match) - len(match['fraction'] or '')}")
+
+
+def _power(match: re.Match[str]) -> int:
+    # Shifting the exponent keeps 70.3% equal to 0.703 to the last bit; dividing would not.
+    return int(match["power"] or 0) - (2 if match["before"] or match["after"] else 0)
 
 
 def parse_all(cells: np.ndarray, mark: str) -> tuple[np.ndarray, np.ndarray]:
@@ -82,6 +111,8 @@ def _parse_plain(block: list[str], mark: str) -> list[float] | None:
 
 def is_number(cell: str) -> bool:
     """Whether `cell` is a finite number under either decimal mark."""
+    if not cell or _PLAIN.fullmatch(cell):  # Most cells, and far quicker.
+        return bool(cell)
     return math.isfinite(parse(cell, ".")) or math.isfinite(parse(cell, ","))
 
 
@@ -94,10 +125,18 @@ def is_word(cell: str) -> bool:
     return not (is_missing(cell) or is_number(cell) or math.isinf(parse(cell, ".")))
 
 
+def stands_for_a_result(word: str) -> bool:
+    """Whether a word such as `slipped` or `5 MPa` is in a number's place, and so names nothing."""
+    is_spoilt = SPOILT_NUMBER.match(word) and not re.search(
+        r"[^\W\d] ?\d[.,]\d", word
+    )  # Not Rp0.2.
+    return bool(is_spoilt or NO_LIMIT.fullmatch(word) or _NO_RESULT.search(word))
+
+
 def evident_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark of the first cell that can be read in only one way."""
     for cell in cells:
-        if not cell.isdigit():
+        if not (cell.isdigit() or _EITHER_WAY.fullmatch(cell)):
             marks = [mark for mark in OTHER_MARK if math.isfinite(parse(cell, mark))]
             if len(marks) == 1:
                 return marks[0]

@@ -109,14 +109,17 @@ def _vectors(node: RObject, name: str, nested: bool) -> list[_Vector]:
         labels = labels or [str(j + 1) if nested else "" for j in range(shape[1])]
         matrix = [cells[start : start + shape[0]] for start in range(0, len(cells), shape[0])]
         if "Surv" in classes and _cells(attributes.get("type")) == ["interval"]:
-            # The status says where a unit failed: 0 after, 1 at, 2 before, 3 between the times.
-            rows = zip(*matrix, strict=True)
-            ends = [
-                {"0": (a, "NA"), "1": (a, a), "2": ("NA", a)}.get(s, (a, b)) for a, b, s in rows
-            ]
+            ends = map(_interval, *matrix)
             labels, matrix = ["low", "high"], [list(end) for end in zip(*ends, strict=True)]
         parts = [_Vector(label, own, typed) for label, own in zip(labels, matrix, strict=True)]
     return [_Vector(f"{name}.{p.name}", p.cells, p.typed) for p in parts] if nested else parts
+
+
+def _interval(first: str, second: str, status: str) -> tuple[str, str]:
+    """The ends of a row of an interval `Surv`. Without its status, the times mean nothing."""
+    # The unit failed after, at or before the first time, or between the two.
+    ends = {"0": (first, "NA"), "1": (first, first), "2": ("NA", first), "3": (first, second)}
+    return ends.get(status, ("NA", "NA"))
 
 
 def _cells(node: RObject | None) -> list[str]:

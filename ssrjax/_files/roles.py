@@ -8,9 +8,11 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._files import names
 from ssrjax._files.column import Column
+from ssrjax._files.flags import holds_flags
 from ssrjax._files.frame import Frame
 from ssrjax._files.names import name_key, role_by_name
-from ssrjax._files.numbers import UNCOMPUTED, is_missing
+from ssrjax._files.numbers import is_missing
+from ssrjax._files.units import unit_kind
 from ssrjax._files.wording import name_list, quote, typed
 
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
@@ -39,6 +41,8 @@ def choose(
                     f"{frame.source}: Column {quote(column.name)} looks like {what}.",
                     f"If so, {instead}. If not, give {options}.",
                 )
+        if len(free) <= len(roles) + 1 or any(map(is_area, free)):
+            _refuse_other_quantities(frame, free, list(chosen.values()), options)
         if len(free) > len(roles):
             cause = f"Several columns hold numbers: {name_list([c.name for c in free])}."
             raise InputError(f"{frame.source}: {cause}", f"Give {options}.")
@@ -54,7 +58,7 @@ def other_purpose(
     column: Column, frame: Frame, role: str, by_values: bool = False
 ) -> tuple[str, str] | None:
     """What a column seems to hold, if not a sample, and what to do if it does."""
-    named = names.COUNT_NAME.fullmatch(name_key(column.name)) and _is_whole(column)
+    named = names.COUNT_NAME.fullmatch(name_key(column.name)) and is_whole(column)
     if named or (by_values and is_mostly_ones(column)):
         return "counts", f"give --counts {typed(column.name)}"
     for (what, kind), pattern in names.DESIGN_NAMES.items():
@@ -68,36 +72,76 @@ def other_purpose(
     return None
 
 
-def holds_flags(column: Column) -> bool:
-    """Whether a column's name and its two kinds of cell are those of censoring flags."""
-    if not names.FLAG_NAME.search(name_key(column.name)):
-        return False
-    cells = {cell.lower() for cell in set(column.cells.tolist())}
-    return UNCOMPUTED in cells or (len(cells) > 1 and len(cells - {""}) <= 2)
+def is_area(column: Column) -> bool:
+    named = re.search(r"area|section|fläche|querschnitt", name_key(column.name))
+    return unit_kind(column.unit) == "area" or bool(named and _is_dimension(column))
+
+
+def _is_dimension(column: Column) -> bool:
+    return names.DIMENSION_NAME.fullmatch(names.bare_name(column.name)) is not None
+
+
+def _what_it_measures(column: Column) -> str | None:
+    """A word for what a column holds, if that is seldom a strength or a stress."""
+    if found := names.OTHER_QUANTITY.search(name_key(column.name)):
+        return None if re.search("stre(ss|ngth)|load|force", name_key(column.name)) else found[0]
+    return "length" if unit_kind(column.unit) == "length" else None
+
+
+def _refuse_other_quantities(
+    frame: Frame, free: list[Column], chosen: Sequence[Column], options: str
+) -> None:
+    """A dimension is never guessed to be a sample. Nor is a strain, say, beside a load."""
+    kinds = set(map(_what_it_measures, [*free, *chosen]))
+    remedy = f"Name the columns with {options}."
+    if "--stress" in options:
+        remedy += " For a fixed load, give --known-stress VALUE."
+    for column in sorted(free, key=is_area, reverse=True):
+        start = f"{frame.source}: Column {quote(column.name)} looks like"
+        if is_area(column) or _is_dimension(column):
+            area = typed(column.name) if is_area(column) else "COLUMN"
+            raise InputError(
+                f"{start} a specimen's size, which is never guessed to be a sample.",
+                f"To divide a force by an area, give --area {area}. {remedy}",
+            )
+        if _what_it_measures(column) and len(kinds) > 1:
+            raise InputError(f"{start} another quantity than the column beside it.", remedy)
+
+
+def is_batch_or_condition(column: Column) -> bool:
+    """By its name. A `material strength` or a `panel thickness` is a measurement."""
+    named = names.BATCH_OR_CONDITION.search(
+        name_key(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.name))
+    )
+    is_measured = column.is_numeric and (role_by_name(column.name) or _is_dimension(column))
+    return bool(named) and not (is_measured and not few_labels(column))
 
 
 def is_named_label(column: Column) -> bool:
     """A `control group` may well be measurements, and a `group` hardly."""
     match = names.LABEL_NAME.fullmatch(name_key(column.name))
-    return match is not None and (not match["prefix"] or bool(few_labels(column)))
+    if match and not match["prefix"]:
+        return True
+    return bool((match or is_batch_or_condition(column)) and few_labels(column))
 
 
 def few_labels(column: Column) -> list[str]:
     """A column's distinct cells, if they are a few words or whole numbers that repeat."""
+    if column.is_numeric and not is_whole(column, signed=True):
+        return []
     labels = [cell for cell in dict.fromkeys(column.cells.tolist()) if cell]
-    few = len(labels) <= min(_MOST_LABELS, column.length / 2)
-    return labels if few and (not column.is_numeric or _is_whole(column, signed=True)) else []
+    return labels if len(labels) <= min(_MOST_LABELS, column.length / 2) else []
 
 
 def is_mostly_ones(column: Column) -> bool:
     """Whether a column's values are like counts: whole, and 1 far more often than any other."""
-    if not _is_whole(column) or is_named_label(column) or holds_flags(column):
+    if not is_whole(column) or is_named_label(column) or holds_flags(column):
         return False
     cells, times = np.unique(column.reading.values[: column.length], return_counts=True)
     return len(cells) > 1 and cells[0] == 1 and times[0] >= 2 * times[1:].max()
 
 
-def _is_whole(column: Column, signed: bool = False) -> bool:
+def is_whole(column: Column, signed: bool = False) -> bool:
     cells = [cell for cell in column.cells[:200].tolist() if not is_missing(cell)]
     return bool(cells) and all(_WHOLE.fullmatch(c.lstrip("+-" * signed)) for c in cells)
 
@@ -129,7 +173,7 @@ def _is_index_or_date(column: Column) -> bool:
 def numbers_rows(column: Column) -> bool:
     if names.COUNT_NAME.fullmatch(name_key(column.name)) and column.length < 5:
         return False
-    if not _is_whole(column):
+    if not is_whole(column):
         return False
     values = column.reading.values[: column.length]
     steps = np.diff(values)

@@ -23,6 +23,13 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"BZh[1-9](1AY|\x17rE)": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
+# R can save with the first of these, and Python 3.11 reads none of them.
+_OTHER_COMPRESSIONS = {
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"\x04\x22\x4d\x18": "LZ4",
+    b"7z\xbc\xaf\x27\x1c": "7-Zip",
+    b"Rar!\x1a\x07": "RAR",
+}
 
 
 def name_of(source: Source) -> str:
@@ -75,6 +82,12 @@ def _drain(stream: IO | io.BufferedIOBase) -> bytes | str:
 
 
 def _unpack(content: bytes) -> bytes | str:
+    for signature, name in _OTHER_COMPRESSIONS.items():
+        if content.startswith(signature):
+            raise InputError(
+                f"The file is compressed with {name}, which is not read.",
+                'Unpack it or, in R, save it again with compress = "gzip".',
+            )
     for signature, opener in _COMPRESSIONS.items():
         if re.match(signature, content):
             try:

@@ -8,9 +8,9 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._files import fields
 from ssrjax._files.frame import Frame
+from ssrjax._files.layout.exclusions import without_excluded
 from ssrjax._files.reader import read_frame
 from ssrjax._files.source import Source
-from ssrjax._files.summaries import labelled_summaries
 from ssrjax._files.wording import count, dropped_note, printable
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 5, 14, 20
@@ -24,6 +24,7 @@ def read(
     encoding: str | None = None,
     sheet: str | int | None = None,
     header_row: int | None = None,
+    keep_excluded: bool = False,
 ) -> "Table":
     """Read a table from CSV, TSV or other text, from a workbook, or from R's .rda or .rds.
 
@@ -32,8 +33,10 @@ def read(
         delimiter: One sign, or "tab", "space", or "none" for a single column.
         decimal: The decimal mark, "." or ",". The other may then group thousands.
         encoding: Such as "cp1254".
-        sheet: A sheet's name or its position from 1; or an object's name in an .rda file.
+        sheet: A sheet's name or its position from 1; the title or the number of one of several
+            tables; or an object's name in an .rda file.
         header_row: The row that names the columns, from 1; or 0 if none does.
+        keep_excluded: Keep the specimens whose labels mark them as excluded, as `X5` does.
 
     Returns:
         The table. What is not given is detected, and its `notes` say what was found.
@@ -46,7 +49,8 @@ def read(
         >>> read(io.StringIO("Rig 4\\n\\nStrength;Stress\\n1.204,5;880\\n"))["strength"]
         array([1204.5])
     """
-    return Table(read_frame(source, delimiter, decimal, encoding, sheet, header_row))
+    frame = read_frame(source, delimiter, decimal, encoding, sheet, header_row)
+    return Table(without_excluded(frame, keep_excluded, spared=frame.columns))
 
 
 class Table:
@@ -73,7 +77,7 @@ class Table:
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences on what was detected, skipped or dropped."""
-        notes = [*self._frame.notes, *labelled_summaries(self._frame.columns)]
+        notes = [*self._frame.notes, *self._frame.cautions]
         for column in self._frame.columns:
             # A doubtful column is an error only for those who ask for it.
             with contextlib.suppress(InputError):

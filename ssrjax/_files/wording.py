@@ -26,12 +26,19 @@ def count(number: int, noun: str) -> str:
 
 
 def name_list(names: Sequence[str]) -> str:
-    return _shortened([quote(name) for name in names[:20]], len(names)) or "none"
+    return shortened([quote(name) for name in names[:20]], len(names)) or "none"
 
 
-def row_list(rows: Sequence[int] | np.ndarray) -> str:
-    listed = _shortened([str(row) for row in rows[:_MOST_LISTED]], len(rows))
+def row_list(rows: Sequence[int] | np.ndarray, total: int | None = None) -> str:
+    """Give the `total` where `rows` are only the first of them."""
+    listed = shortened([str(row) for row in rows[:_MOST_LISTED]], total or len(rows))
     return f"row{'' if len(rows) == 1 else 's'} {listed}"
+
+
+def column_letters(position: int) -> str:
+    """A spreadsheet's name for the column at `position`, from 0."""
+    before = column_letters(position // 26 - 1) if position >= 26 else ""
+    return before + chr(ord("A") + position % 26)
 
 
 def dropped_note(rows: np.ndarray, of: str = "") -> str:
@@ -56,5 +63,5 @@ def give(name: str, *values: object) -> str:
     return Phrase("Give ", first, *(" or " + other for other in others), ".")
 
 
-def _shortened(shown: list[str], total: int) -> str:
+def shortened(shown: list[str], total: int) -> str:
     return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")

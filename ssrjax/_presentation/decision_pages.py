@@ -55,7 +55,7 @@ def verdict_page(found: Assessed, names: Sequence[str] = SIDES, command: str | N
     return whole_page(
         "Reliability assessment",
         f'<div class="answer">{blocks(verdict.verdict(found))}</div>',
-        warning_box(found.warnings),
+        warning_box([text for text in found.warnings if text not in found.doubts]),
         blocks([*verdict.setting(found), verdict.extrapolation(found)]),
         section("Design values", blocks(values))
         if (values := verdict.design_values(found))

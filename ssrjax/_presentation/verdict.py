@@ -35,6 +35,12 @@ def verdict(found: Assessed) -> list[str]:
         False: [f"Not demonstrated: these data do not show that R is {claim}"],
         None: [],
     }[found.demonstrated]
+    if found.doubts:
+        doubt = "a doubt" if len(found.doubts) == 1 else f"{len(found.doubts)} doubts"
+        if found.require is not None and bound.value >= found.require:
+            opening = [f"Not demonstrated: the file leaves {doubt} whether R is {claim}"]
+        opening += [f"Doubt: {text}" for text in found.doubts]
+        opening.append("The figures below take the data as they were read, and may not hold.")
     count = sum(row["plausible"] for row in found.rows)
     among = (
         f"the most cautious of {count} plausible models"
@@ -48,7 +54,7 @@ def verdict(found: Assessed) -> list[str]:
         f"failure probability is at most {float(rounded(failure, 2, up=True)):.2g}{rate}.",
         f"It is set by {among}: {model_name(bound.row, found.problem.data)} "
         f"({kind_in_words(bound.kind, bound.fallback)}).",
-        *([_advice(found)] if found.demonstrated is False else []),
+        *([_advice(found)] if found.demonstrated is False and not found.doubts else []),
     ]
 
 
@@ -193,6 +199,7 @@ def verdict_dict(found: Assessed) -> Json:
     return document(
         {
             "demonstrated": found.demonstrated,
+            "doubts": found.doubts,
             "require": found.require,
             "level": bound.level,
             "bound": bound.value,

@@ -11,6 +11,7 @@ import pytest
 
 from ssrjax._cli.input_options import add_input_options, load_input
 from ssrjax._errors import InputError, for_command
+from tests.files.common import refusal
 
 
 @pytest.fixture
@@ -52,6 +53,8 @@ def beside(data, role, kind):
         ("id,a,b/A,5,1/B,7,2/Mean (MPa),6,1.5/SD,1.4,0.7/n,2,2/COV %,24,47", ""),
         ("id,a,b/s1,5,1/s2,7,2/N,2,2/Mittelwert,6,1.5", ""),
         ("id,a,b/M,5,1/N,7,2/Mean,6,1.5", ""),
+        ("id,a,b/Mean,6,1.5/s1,5,1/s2,7,2", ""),
+        ("a,b,/5,1,/7,2,/6,1.5,Average", ""),
         ("id,a,b/first,5,1/range,7,2", ""),
         (",a,b/0,5,1/4,7,2", ""),
         ("id,a,b/17,5,1/12,7,2", ""),
@@ -77,10 +80,9 @@ def test_choice_of_columns(load, texts, options, paired):
         ("load,b/5,1/7,2", "", "'load' is used as the strength, but its name"),
         ("a,yield/5,1/7,2", "", "'yield' is used as the stress, but its name"),
         ("Strength (ksi),Stress [MPa]/5,1/7,2", "", "in 'ksi' and the stress in 'MPa'"),
-        ("id,a,b/Mean,6,1.5/s1,5,1/s2,7,2", "", "row 2, with labels such as 'Mean'"),
-        ("id,a,b/s1,5,1/s2,7,2/Mean,6,1.5/B-basis,3,4", "", "row 4, with labels such as 'Mean'"),
-        ("a,b,/5,1,/7,2,/6,1.5,Average", "", "labels such as 'Average'"),
-        ("a,b/5,1/7,2/9,4//7,2.3", "", "Row 6 was read as data.*mean of column 'a'"),
+        ("id,a,b/Mean,9,4.5/s1,5,1/s2,7,2", "", "row 2, with labels such as 'Mean'"),
+        ("id,a,b/s1,5,1/s2,7,2/Mean,6,1.5/B-basis,3,4", "", r"Skipped row 5 \('B-basis 3 4'"),
+        ("a,b/5,1/7,2/9,4//7,2.3", "", "include row 6, with the mean of the rows above"),
         ("a,b,Censored/5,1,0/7,2,1", "", "'Censored' is not used.*--strength-censored"),
         ("a,b,run-out/5,1,/7,2,x", "", "'run-out' is not used"),
         ("strength,stress,rank/5,1,2/7,2,1", "", "name it with --rank"),
@@ -99,7 +101,7 @@ def test_a_doubtful_reading_is_warned_of(load, text, options, caution):
         ("load,b/5,1/7,2", "--strength load"),
         ("a (20 mm),b (50 mm)/5,1/7,2", ""),
         ("a,b/5,1/7,2/9,4//8,2.3", ""),
-        ("a,b,kind/" + "5.5,1.5,max/7,2,min/" * 4, ""),
+        ("a,b,kind/" + "5.5,1.5,max/7,2,min/7,2,max/5.5,1.5,min/" * 2, ""),
         ("a,b,status/5,1,ok/7,2,ok", ""),
     ],
 )
@@ -240,12 +242,6 @@ assert not {"jax", "pandas", "scipy", "python_calamine"} & set(sys.modules)
 
 
 LONG = "state,batch,x/dry,1,5/wet,1,1/hot,1,3/wet,2,2/dry,2,7"
-
-
-def refusal(load, *arguments, **keywords):
-    with pytest.raises(InputError) as caught:
-        load(*arguments, **keywords)
-    return for_command(caught.value.message)
 
 
 @pytest.mark.parametrize(

@@ -168,3 +168,18 @@ def test_r_vectors_of_two_lengths_and_a_matrix(tmp_path):
     with pytest.raises(InputError, match=r"several objects.*sheet="):
         read(tmp_path / "b.rda")
     assert read(tmp_path / "b.rda", sheet="m")[2].tolist() == [2, 4]
+
+
+def test_a_surv_row_without_a_status_has_no_ends():
+    with pytest.raises(InputError, match=r"row 21, column 'life\.low'"):
+        read(INPUTS / "faults/surv_missing_row.rds").ends("life.low", "life.high")
+
+
+def test_a_workspace_with_functions_and_a_fitted_model():
+    table = read(INPUTS / "faults/function_and_lm.rda")
+    assert table["strength"].tolist() == [24.61, 26.05, 23.88, 25.42]
+
+
+def test_a_compression_that_is_not_read_is_named():
+    with pytest.raises(InputError, match=r'zstd.*compress = "gzip"'):
+        read(INPUTS / "faults/zstd.rds")

@@ -16,6 +16,9 @@ import xlwt
 
 from ssrjax._errors import InputError
 from ssrjax._files import read
+from ssrjax._files.delimited import text_grid
+from ssrjax._files.workbooks import workbook_sheets
+from tests.files.exports import SAVINGS
 
 ROWS = [["x", "y"], [1.234, 5], [2.345, 6], [987, 7]]
 MERGED = [["lot", "x", "load"], ["A", 1.234, 80], [None, 987, 120], ["B", 3.5, None]]
@@ -198,3 +201,55 @@ def test_an_empty_sheet_and_a_stray_cell_in_a_far_corner(workbook):
     book.save(path)
     with pytest.raises(InputError, match="exceeds the limit"):
         read(path)
+
+
+def test_repeated_error_cells_keep_their_places():
+    table = read(INPUTS / "faults/repeated_error_cells.ods")
+    assert (table["strength"][-1], table["stress"][-1]) == (99.5, 7.5)
+
+
+def test_one_uncalculated_formula_among_calculated_ones_is_refused():
+    table = read(INPUTS / "faults/one_formula_uncalculated.xlsx")
+    with pytest.raises(InputError, match=r"row 5, column 'stress'.*without its result"):
+        table["stress"]
+
+
+@pytest.mark.parametrize("sheet", ["Data", None])
+def test_a_stray_cell_on_another_sheet_does_not_matter(sheet):
+    assert len(read(INPUTS / "faults/stray_cell_other_sheet.xlsx", sheet=sheet)) == 4
+
+
+def test_a_stray_cell_beyond_the_limit_is_named():
+    with pytest.raises(InputError, match=r"row 55,005 and column 1,001 \(ALM\).*stray cell"):
+        read(INPUTS / "faults/stray_cell.ods")
+
+
+@pytest.mark.parametrize("saving", ["plain", "xlsx", "xls", "ods"])
+def test_the_blanks_around_a_stray_cell_are_not_held(saving):
+    rows = [["x", "y"], ["1.5", "2"], [], ["2.5", "oops"], *[[]] * 3000, [""] * 250 + ["oh"]]
+    content = SAVINGS[saving](rows)
+    grid = (
+        text_grid(content.decode(), None, None, 0)
+        if saving == "plain"
+        else workbook_sheets(content)[0].load()
+    )
+    assert (grid.rows.tolist(), grid.columns.tolist()) == ([1, 2, 4, 3005], [0, 1, 250])
+    table = read(io.BytesIO(content))
+    assert (table.columns, table["x"].tolist()) == (("x", "y", "column 251"), [1.5, 2.5])
+    with pytest.raises(InputError, match="row 4, column 'y'"):
+        table["y"]
+
+
+def test_an_error_and_a_date_in_xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("data")
+    for row, x in enumerate(["x", 1.5, 2.5]):
+        sheet.write(row, 0, x)
+        day = datetime.date(2024, 2, row) if row else "day"
+        sheet.write(row, 1, day, xlwt.easyxf(num_format_str="D.M.YY"))
+    sheet.row(3).set_cell_error(0, "#DIV/0!")
+    book.save(content := io.BytesIO())
+    table = read(io.BytesIO(content.getvalue()))
+    assert table.labels("day").tolist() == ["2024-02-01", "2024-02-02"]
+    with pytest.raises(InputError, match="row 4, column 'x': '#DIV/0!'"):
+        table["x"]

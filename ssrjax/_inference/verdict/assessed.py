@@ -38,6 +38,11 @@ class Assessed:
     sides: list[Side]
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()  # What the file shows against taking the data as they were read.
+
+    def in_doubt(self, doubts: tuple[str, ...]) -> "Assessed":
+        """Whatever the bound, nothing is demonstrated until each doubt is settled."""
+        return replace(self, doubts=doubts, demonstrated=self.demonstrated and not doubts)
 
     @property
     def bound(self) -> Least:

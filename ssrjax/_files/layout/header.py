@@ -1,27 +1,30 @@
 """Find where the data begin, and which row above them names the columns."""
 
 import re
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from ssrjax._errors import InputError
-from ssrjax._files.numbers import is_missing, is_number, is_word
+from ssrjax._files.layout.labels import is_numbered
+from ssrjax._files.numbers import SPOILT_NUMBER, is_missing, is_number, is_word
+from ssrjax._files.units import unit_kind
 from ssrjax._files.wording import give, quote
 
 Row = list[str]
 
-UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%]|units?:?|fraction|ratio|percent|cycles|hours|days|"
-    r"[kmgµμ]?(pa|n|nm|m|g|s|v|a|w|j|hz)|[kp]si|bar|lbf?|kgf|cm|in|h|hr|min|°[cf]|\w+/\w+[²³]?",
-    re.I,
+_UNIT_LABEL = re.compile(
+    r"(units?|einheit(en)?|unités?|unidad(es)?|unità|単位|单位):?|n ?= ?\d+", re.I
 )
+_NO_UNIT = re.compile(r"[(\[]?(-|–|1|fraction|ratio)?[)\]]?", re.I)
+_ANY_UNIT = re.compile(r"[(\[].*[)\]]|percent|(?!n/a$|pass/fail$)\w+/\w+[²³]?", re.I)
+_DATE_PART = re.compile(r"second|minute|hour|day|weeks?|months?|years?", re.I)
+# Trapezium gives each result's settings on such lines, between its name and its unit.
+_SETTING_LABEL = re.compile(r"param[eè]t\w+|pass/fail|パラメータ|合否判定|参数", re.I)
 _ROLE = re.compile(r"\W*(strength|stress)( ?[(\[].*)?", re.I)
 _RULE = re.compile(r":?[-=]{2,}:?|")
-_SPOILT_NUMBER = re.compile(r"[<>≤≥~≈=]|[-+]?[.,]?\d|.*\d[.,]\d")
 
 
-@dataclass(frozen=True)
-class Head:
-    """Positions among a file's non-blank rows."""
+class Head(NamedTuple):
+    """Positions among a table's rows."""
 
     names: int | None
     data: int
@@ -31,8 +34,49 @@ def is_comment(row: Row) -> bool:
     return row[0].startswith("# ") or (row[0][:1] == "#" and is_word(row[0]) and not any(row[1:]))
 
 
-def find_head(rows: list[Row], numbers: list[int]) -> Head:
-    """Locate the header in the first non-blank `rows`, whose rows in the file are `numbers`."""
+def find_head(rows: list[Row], numbers: list[int], apart: list[bool]) -> Head:
+    """Locate the header in a table's first `rows`.
+
+    `numbers` are their rows in the file, and `apart` says which stand below a blank one.
+    """
+    rows = [
+        ["", *row[1:]] if heads_a_curve(row, below) else row
+        for row, below in zip(rows, [*rows[1:], rows[-1]], strict=True)
+    ]
+    units = next((i for i, row in enumerate(rows) if is_unit_row(row)), 0)
+    settings = range(units - count_settings(rows[: units + 1]), units)
+    kept = [i for i in range(len(rows)) if i not in settings]
+    names, data = _plain_head(
+        [rows[i] for i in kept], [numbers[i] for i in kept], [apart[i] for i in kept]
+    )
+    if names is None:
+        return Head(None, kept[data])
+    return Head(kept[names], data_start(rows, kept[names]))
+
+
+def count_settings(rows: list[Row]) -> int:
+    """How many lines of settings stand between the names and the last of `rows`, the units."""
+    units, lines = rows[-1], 0
+    results = [j for j, cell in enumerate(units) if j and cell]
+    while lines < 2 and len(rows) > lines + 2 and units[0]:
+        above, row = rows[-lines - 3 : -lines - 1]
+        # Without a known label, such a line is told by numbers or blanks where names should be.
+        lacks_names = not is_numbered(row[0]) and not all(is_word(row[j]) for j in results)
+        has_names_above = all(is_word(above[j]) for j in results)
+        is_evident = lacks_names and has_names_above and is_word(row[0]) and is_unit_row(units)
+        if not (is_evident or _SETTING_LABEL.fullmatch(row[0])):
+            break
+        lines += 1
+    return lines
+
+
+def heads_a_curve(row: Row, below: Row) -> bool:
+    """Bluehill heads a specimen's curve `1,Time,Force`, and leaves the first column blank below."""
+    names = [name for name, cell in zip(row[1:], below[1:], strict=True) if cell]
+    return is_number(row[0]) and not below[0] and len(names) > 1 and all(map(is_word, names))
+
+
+def _plain_head(rows: list[Row], numbers: list[int], apart: list[bool]) -> Head:
     numeric = _numeric_columns(rows)
     if not numeric:
         return Head(names=0, data=1)
@@ -41,7 +85,8 @@ def find_head(rows: list[Row], numbers: list[int]) -> Head:
     partial = [
         i
         for i in range(first)
-        if any(is_word(rows[i][j]) for j in numeric) and sum(map(bool, rows[i])) > 1
+        if any(is_word(rows[i][j]) for j in numeric)
+        if sum(map(bool, rows[i])) > 1 or (not rows[i][0] and _names_all(rows[i], numeric[1:]))
         if not is_comment(rows[i])
     ]
     # A header may leave an index unnamed, and then outranks a full row of details above it.
@@ -58,19 +103,52 @@ def find_head(rows: list[Row], numbers: list[int]) -> Head:
 
     names = candidates.pop()
     while candidates and _is_subordinate(rows[names], rows[candidates[-1]], numeric):
-        set_apart = numbers[names] - numbers[candidates[-1]] > 1 and not _are_units(rows[names])
+        set_apart = apart[names] and not are_units(rows[names])
         if set_apart or candidates[-1] != names - 1 or is_comment(rows[candidates[-1]]):
             break
         names = candidates.pop()
-    return Head(names, data_start(rows, names))
+    return Head(names, names + 1)
 
 
 def data_start(rows: list[Row], names: int) -> int:
-    """The first row below the header that is neither its units nor a ruled line."""
+    """The first row below the names that is not their settings, their units or a ruled line."""
     below = names + 1
-    if below < len(rows) and (_are_units(rows[below]) or all(map(_RULE.fullmatch, rows[below]))):
-        return below + 1
-    return below
+    for lines in (2, 1, 0):
+        header = rows[names : below + lines + 1]
+        if len(header) == lines + 2 and are_units(header[-1]) and count_settings(header) == lines:
+            below += lines + 1
+            break
+    return below + (below < len(rows) and all(map(_RULE.fullmatch, rows[below])))
+
+
+def are_units(row: Row) -> bool:
+    """Whether most cells are units, or dashes in their place."""
+    cells = [cell for cell in row if cell]
+    if any(map(is_number, cells)):
+        return False
+    units = [c for c in cells if _is_unit(c) or _NO_UNIT.fullmatch(c) or _UNIT_LABEL.fullmatch(c)]
+    return len(units) > len(cells) / 2
+
+
+def is_unit_row(row: Row) -> bool:
+    """Whether a row holds known units, and so is hardly a specimen's such as `A,-,(void)`."""
+    if not are_units(row):
+        return False
+    units = [unit_of_cell(cell) for cell in row if _is_unit(cell)]
+    known = [unit for unit in units if unit_kind(unit) or "/" in unit]
+    # A lone letter may be a label, unless it was in brackets.
+    return any(unit[1:] or unit in "N%" or unit not in row for unit in known)
+
+
+def unit_of_cell(cell: str) -> str:
+    """The unit that a cell in a row of units gives, if any."""
+    gives_none = _NO_UNIT.fullmatch(cell) or _UNIT_LABEL.fullmatch(cell)
+    return "" if gives_none else re.sub(r"^[(\[](.*)[)\]]$", r"\1", cell).strip()
+
+
+def _is_unit(cell: str) -> bool:
+    is_known = cell and unit_kind(cell) and not _DATE_PART.fullmatch(cell)
+    return bool(is_known or _ANY_UNIT.fullmatch(cell))
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
@@ -106,16 +184,10 @@ def _first_row_of_numbers(rows: list[Row], numeric: list[int]) -> int:
 
 def _is_detail(row: Row, header: Row, numeric: list[int]) -> bool:
     position, label = next((j, cell) for j, cell in enumerate(row) if cell)
-    if not is_word(label) or _SPOILT_NUMBER.match(label):
+    if not is_word(label) or SPOILT_NUMBER.match(label):
         return False
     narrower = sum(map(bool, row)) < sum(map(bool, header))
     return position in numeric or label.endswith((":", "=")) or narrower
-
-
-def _are_units(row: Row) -> bool:
-    cells = [cell for cell in row if cell]
-    units = [cell for cell in cells if UNIT.fullmatch(cell) and cell.lower() != "n/a"]
-    return not any(map(is_number, cells)) and len(units) > len(cells) / 2
 
 
 def _is_subordinate(row: Row, above: Row, numeric: list[int]) -> bool:
@@ -124,12 +196,12 @@ def _is_subordinate(row: Row, above: Row, numeric: list[int]) -> bool:
     if any(map(_ROLE.fullmatch, row)):
         return False
     # In one column, any title looks like a header, so only clear signs count.
-    if len(numeric) == 1 and not _are_units(row):
+    if len(numeric) == 1 and not are_units(row):
         return bool(_ROLE.fullmatch(above[numeric[0]]) or re.search(r"\d[.,]\d|^[<>]", cells[0]))
     return (
-        _are_units(row)
+        are_units(row)
         or any(map(_ROLE.fullmatch, above))
-        or all(map(_SPOILT_NUMBER.match, cells))
+        or all(map(SPOILT_NUMBER.match, cells))
         or (len(cells) > 1 and len(set(cells)) == 1)
     )
 
@@ -144,7 +216,7 @@ def _numbers_are_names(rows: list[Row], numeric: list[int], number: int) -> bool
     if first == counted and fractions >= 0.5:
         return True
     whole_above_fractions = fractions == 1 and all(first[j].isdigit() for j in numeric)
-    words = [first[j] for j in numeric if is_word(first[j]) and not _SPOILT_NUMBER.match(first[j])]
+    words = [first[j] for j in numeric if is_word(first[j]) and not SPOILT_NUMBER.match(first[j])]
     if words or (whole_above_fractions and len(numeric) > 1):
         raise InputError(
             f"Row {number} ({quote(', '.join(first))}) could be names or data.",

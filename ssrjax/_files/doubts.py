@@ -1,0 +1,239 @@
+"""What a file shows against taking its columns as plain samples.
+
+A finding is a doubt or a caution. Each command warns of both, and `assess` does not say
+"Demonstrated" over a doubt.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrjax._files import names, roles
+from ssrjax._files.column import Column
+from ssrjax._files.differences import p_of_levels, p_of_trend
+from ssrjax._files.flags import holds_flags
+from ssrjax._files.frame import Frame
+from ssrjax._files.layout.curves import clock_of_curve
+from ssrjax._files.layout.labels import is_serial
+from ssrjax._files.names import name_key
+from ssrjax._files.numbers import is_missing
+from ssrjax._files.units import unit_key, unit_kind
+from ssrjax._files.wording import name_list, quote, row_list, typed
+
+SIGNIFICANT = 0.01
+_MOST_NAMED_SPECIMENS = 100_000
+
+
+class Finding(NamedTuple):
+    cause: str
+    remedy: str
+    is_doubt: bool = False
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}"
+
+
+class Evidence(NamedTuple):
+    """One sample, with an entry for each of its rows in every array and in the `frame`."""
+
+    role: str
+    frame: Frame
+    values: np.ndarray  # Of a censored value, its limit; of an interval, its middle.
+    counts: np.ndarray
+    censored: np.ndarray
+    unit: str
+    options: set[str]  # The kinds of companion column that it has, such as "counts".
+
+
+def about_unused(column: Column, sample: Evidence) -> Finding | None:
+    """What the first of the `RULES` to apply says of a column that no option names."""
+    return next(filter(None, (rule(column, sample) for rule in RULES)), None)
+
+
+def _censoring_flags(column: Column, sample: Evidence) -> Finding | None:
+    if not holds_flags(column):
+        return None
+    cells = column.cells
+    censored, measured = (set(cells[rows].tolist()) for rows in (sample.censored, ~sample.censored))
+    if censored and not censored & measured:  # It repeats what the sample knows already.
+        return None
+    return Finding(
+        f"Column {quote(column.name)} is not used, but looks like censoring flags.",
+        f"If it marks specimens that did or did not fail, give --censored {typed(column.name)} (or "
+        "--strength-censored or --stress-censored), with --censored-value for the flag of those "
+        f"that did not. If not, give {_ignore(column)}.",
+        is_doubt=True,
+    )
+
+
+def _raw_curve(column: Column, sample: Evidence) -> Finding | None:
+    if sample.role != "strength" or not names.CLOCK_NAME.search(name_key(column.name)):
+        return None
+    if clock_of_curve(sample.frame.columns) is not column:
+        return None
+    return Finding(
+        f"Column {quote(column.name)} rises steadily, so the rows look like the raw curve of one "
+        "test, and not like specimens.",
+        f"Export a row of results for each specimen. If these are such, give {_ignore(column)}.",
+        is_doubt=True,
+    )
+
+
+def _part_of_the_design(column: Column, sample: Evidence) -> Finding | None:
+    """Ranks, counts, removals and the like."""
+    start = f"Column {quote(column.name)} is not used"
+    if "rank" not in sample.options and name_key(column.name) == "rank":
+        return Finding(f"{start}.", "For a ranked set sample, name it with --rank.")
+    if not column.is_numeric or roles.numbers_rows(column):
+        return None
+    found = roles.other_purpose(column, sample.frame, sample.role, by_values=True)
+    if not found or found[0] in sample.options:
+        return None
+    return Finding(f"{start}, but it looks like {found[0]}.", f"If so, {found[1]}.")
+
+
+def _area_beside_a_force(column: Column, sample: Evidence) -> Finding | None:
+    if sample.role != "strength" or unit_kind(sample.unit) != "force" or not roles.is_area(column):
+        return None
+    return Finding(
+        f"The strength is a force, in {quote(sample.unit)}, and column {quote(column.name)} is not "
+        "used.",
+        f"If the stress is a force per area, give --area {typed(column.name)}.",
+    )
+
+
+def _levels_that_differ(column: Column, sample: Evidence) -> Finding | None:
+    if sample.role != "strength":
+        return None
+    is_named, start = (
+        roles.is_batch_or_condition(column),
+        f"Column {quote(column.name)} is not used",
+    )
+    labels = _labels(column, is_named)
+    if labels:
+        p = p_of_levels(sample.values, sample.counts, _numbered(labels))
+        levels = [label for label in dict.fromkeys(column.cells.tolist()) if label]
+        cause = f"{start}, but the strengths differ between its levels ({name_list(levels[:6])}"
+        cause += ", ..." * (len(levels) > 6) + f"; {_shown(p)})."
+        split = typed(f"{column.name}={levels[0]}")
+        remedy = f"Take one level at a time, as with --split {split}"
+    elif is_named and column.is_numeric:
+        known = np.isfinite(x := column.likely_values)
+        p = p_of_trend(sample.values[known], sample.counts[known], x[known])
+        cause = f"{start}, but the strengths change with it ({_shown(p)})."
+        remedy = "Keep the rows near one value of it, by a column of labels and --split"
+    else:
+        return _names_that_differ(column, sample)
+    if p >= SIGNIFICANT:
+        return None
+    return Finding(cause, f"{remedy}; or, to pool them anyway, give {_ignore(column)}.", is_named)
+
+
+def _names_that_differ(column: Column, sample: Evidence) -> Finding | None:
+    """Specimens' names often begin with their batch, as A1, A2, B1 and B2 do."""
+    if column.is_numeric or len(column.cells) > _MOST_NAMED_SPECIMENS:
+        return None
+    stems = [re.sub(r"[\W_]*\d+$", "", cell) for cell in column.cells.tolist()]
+    if not all(stems) or len(set(stems)) > len(stems) / 2:
+        return None
+    if (p := p_of_levels(sample.values, sample.counts, _numbered(stems))) >= SIGNIFICANT:
+        return None
+    return Finding(
+        f"The strengths differ between the names in column {quote(column.name)} that begin with "
+        f"{name_list(list(dict.fromkeys(stems))[:6])} ({_shown(p)}).",
+        f"If those are batches, give them a column for --split. If not, give {_ignore(column)}.",
+    )
+
+
+def _count_that_starts_again(column: Column, sample: Evidence) -> Finding | None:
+    """A second table without a header shows only in its index."""
+    if sample.role != "strength" or not (column.is_numeric and is_serial(column)):
+        return None
+    starts = np.diff(column.likely_values, prepend=0) < 0
+    has_labels = any(roles.few_labels(c)[1:] for c in sample.frame.columns if c is not column)
+    if has_labels or not starts.any():
+        return None
+    if (p := p_of_levels(sample.values, sample.counts, np.cumsum(starts))) >= SIGNIFICANT:
+        return None
+    return Finding(
+        f"Column {quote(column.name)} starts its count again in {row_list(column.rows[starts])}, "
+        f"and the strengths differ between those parts ({_shown(p)}).",
+        f"Give each part a title, and choose one with --sheet; or to pool them, {_ignore(column)}.",
+        is_doubt=True,
+    )
+
+
+RULES: tuple[Callable[[Column, Evidence], Finding | None], ...] = (
+    _censoring_flags,
+    _raw_curve,
+    _part_of_the_design,
+    _area_beside_a_force,
+    _count_that_starts_again,
+    _levels_that_differ,
+)
+
+
+def _labels(column: Column, is_named: bool) -> list[str]:
+    """Each row's level, if the column's cells repeat as labels do."""
+    if column.is_numeric and not (is_named or roles.few_labels(column)):
+        return []
+    cells = column.cells.tolist()
+    if len(distinct := set(cells)) == len(cells):
+        return []
+    keys = {cell: "" if is_missing(cell) else name_key(cell) for cell in distinct}
+    labels = [keys[cell] for cell in cells]
+    written = list(filter(None, labels))
+    if labels[0] and len(set(written)) == len(written):  # Each is written once, atop its rows.
+        for k in range(1, len(labels)):
+            labels[k] = labels[k] or labels[k - 1]
+    # Measured temperatures repeat by chance, but a few specimens may have a batch to themselves.
+    is_batch = is_named and (not column.is_numeric or roles.is_whole(column))
+    most = len(labels) * (0.75 if is_batch else 0.5)
+    return labels if written and len(set(labels)) <= most else []
+
+
+def _numbered(labels: list[str]) -> np.ndarray:
+    numbers: dict[str, int] = {}
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels])
+
+
+def _shown(p: float) -> str:
+    return f"p = {p:.2g}" if p >= 1e-15 else "p < 1e-15"
+
+
+def _ignore(column: Column) -> str:
+    return f"--ignore {typed(column.name)}"
+
+
+def about_units(strength: str, stress: str) -> Finding | None:
+    if not (strength and stress) or unit_key(strength) == unit_key(stress):
+        return None
+    is_force = (unit_kind(strength), unit_kind(stress)) == ("force", "stress")
+    return Finding(
+        f"The strength is in {quote(strength)} and the stress in {quote(stress)}, but their "
+        "numbers are compared as they stand.",
+        f"Convert one column{', or divide the strength by --area COLUMN' * is_force}. If the units "
+        "do agree, give --same-units.",
+        is_doubt=True,
+    )
+
+
+def about_guess(role: str, column: Column) -> Iterator[Finding]:
+    """On a column that was taken for a sample though nothing named it."""
+    start, name = f"Column {quote(column.name)} is used as the {role}, but", typed(column.name)
+    if names.role_by_name(column.name) not in (None, role):
+        yield Finding(
+            f"{start} its name suggests the opposite.", f"Give --{role} COLUMN to be sure."
+        )
+    if column.length >= 5 and roles.numbers_rows(column):
+        remedy = (
+            f"If it is the {role}, give --{role} {name}; for a known one, --known-{role} VALUE."
+        )
+        yield Finding(f"{start} it only counts the rows.", remedy, is_doubt=True)
+    elif column.length >= 4 and (roles.few_labels(column) or roles.is_mostly_ones(column)):
+        yield Finding(
+            f"{start} it holds a few repeated whole numbers, as counts and labels do.",
+            f"For those give --counts or --split; if it is the {role}, --{role} {name}.",
+        )

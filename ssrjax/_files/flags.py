@@ -1,0 +1,59 @@
+"""Recognise a column of censoring flags, by its name or by its cells."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from ssrjax._files.column import Column
+from ssrjax._files.names import (
+    BATCH_OR_CONDITION,
+    CENSORED_NAME,
+    FAILURE_NAME,
+    name_key,
+    truth_of,
+)
+from ssrjax._files.numbers import UNCOMPUTED, is_missing, is_word
+
+# A cell that says so, in any column, such as one of remarks.
+_SURVIVED = re.compile(
+    r"\b(run[- ]?outs?|censored|suspen(ded|sion)|surviv\w+|unbroken|intact|dn[bf]|durchläufer|"
+    r"(no|not|did ?n[o']t)[ _-](break|broken?|fail(ed|ure)?|fractured?|ruptured?)|kein bruch|"
+    r"nicht gebrochen)\b"
+)
+_PAIRS = [set(pair.split()) for pair in ("s f", "c f", "p f", "pass fail", "passed failed")]
+_MOST_KINDS = 4
+_MOST_SEARCHED = 10_000
+
+
+def holds_flags(column: Column) -> bool:
+    """Whether some rows may be censored, to judge by this column."""
+    name = name_key(column.name)
+    is_named = bool(CENSORED_NAME.search(name) or FAILURE_NAME.search(name))
+    if column.is_numeric and not is_named and len(set(column.cells[:200].tolist())) > _MOST_KINDS:
+        return False
+    cells = set(column.cells.tolist())
+    if len(cells) > _MOST_SEARCHED:
+        return False
+    kinds = {cell.lower() for cell in cells if not is_missing(cell)}
+    has_gaps, rows = any(map(is_missing, cells)), len(column.cells)
+    if is_named and len(kinds) == 1:
+        # A mark on some rows alone, or one flag throughout that says that no specimen failed.
+        none_failed = truth_of(*kinds) is bool(CENSORED_NAME.search(name))
+        if has_gaps or none_failed or UNCOMPUTED in kinds:
+            return True
+    if is_named and 1 < len(kinds) <= max(2, min(_MOST_KINDS, rows // 2)):
+        return True
+    are_flags = set(map(truth_of, kinds)) == {True, False} or kinds in _PAIRS
+    if rows > 3 and (are_flags or (kinds == {"x"} and has_gaps)):
+        return not BATCH_OR_CONDITION.search(name)
+    return any(is_word(cell) and _SURVIVED.search(cell) for cell in kinds)
+
+
+def survivors_among(columns: Sequence[Column], rows: np.ndarray) -> list[int]:
+    """Those of some rows, by position, in which a cell says that the specimen did not fail."""
+    rows = rows[:_MOST_SEARCHED]
+    cells = zip(*(column.cells.take(rows).tolist() for column in columns), strict=True)
+    return [
+        k for k, own in zip(rows, cells, strict=True) if _SURVIVED.search(" ".join(own).lower())
+    ]

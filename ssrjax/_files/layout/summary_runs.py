@@ -1,0 +1,84 @@
+"""Runs of rows that may be summaries, and what their numbers and words say for that."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ssrjax._files.layout.statistics import RARE, USUAL, Match, Specimens
+from ssrjax._files.numbers import is_number
+
+_TAIL = r"( values?| ?[(\[].*[)\]]| ?%)?\.?:?"
+# At a table's foot these need no matching number, since a summary may be stale or mistyped.
+SUMMARY = re.compile(
+    r"((grand |sub-?)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|"
+    r"s\.?d|std|st(andar)?d?\.? ?(dev(iation)?|err(or)?)|variance|"
+    r"mittelwert|summe|standardabweichung|moyenne|[ée]cart[- ]type|promedio|ortalama|toplam|"
+    r"(mean|average|mittelwert|moyenne|standard deviation) ?[-+±(]? .{1,20})" + _TAIL,
+    re.I,
+)
+# These could name a specimen, so they count only beside a row that leaves no doubt.
+_MAYBE_SUMMARY = re.compile(
+    r"(n|c\.?o?\.?v|rsd|s\.?e\.?m?|var|range|mode|iqr|q[13]|skew(ness)?|kurtosis)" + _TAIL, re.I
+)
+
+
+class Row(NamedTuple):
+    place: int
+    label: str
+    cells: Sequence[str]
+    match: Match | None
+
+    @property
+    def is_named(self) -> bool:
+        """Whether its label is a word such as "Mean"."""
+        return bool(SUMMARY.fullmatch(self.label))
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether it has no number, as a title has none."""
+        return not any(map(is_number, self.cells))
+
+    @property
+    def is_unexplained(self) -> bool:
+        return not (self.match or self.has_a_known_label or self.is_empty)
+
+    @property
+    def has_a_known_label(self) -> bool:
+        return self.is_named or bool(_MAYBE_SUMMARY.fullmatch(self.label))
+
+    @property
+    def holds_a_usual_statistic(self) -> bool:
+        return self.match is not None and self.match.statistic in USUAL
+
+
+def compared(row: Row, groups: Sequence[Specimens]) -> Row:
+    """The row with the first statistic of any of the `groups` that it holds."""
+    matches = (
+        m for names in (USUAL, RARE) for g in groups for m in g.matches(row.cells, list(names))
+    )
+    return row._replace(match=next(matches, None))
+
+
+def each_another_statistic(rows: Sequence[Row], group: Specimens) -> list[Row]:
+    """The rows with their matches, if no two need the same statistic and one is the mean or sum."""
+    if not any(any(group.matches(row.cells, ("mean", "sum"))) for row in rows):
+        return []
+    run, left = [], [*USUAL, *RARE]
+    for row in rows:
+        if not (match := next(group.matches(row.cells, left), None)):
+            return []
+        run.append(row._replace(match=match))
+        left.remove(match.statistic)
+    return run
+
+
+def score(run: Sequence[Row]) -> float:
+    """How well the specimens above explain a run. A title counts a little, to break a tie."""
+    worth = (1 if row.holds_a_usual_statistic else 0.25 for row in run if row.match)
+    return sum(worth) + sum(row.is_empty / 100 - row.is_unexplained / 2 for row in run)
+
+
+def chance(run: Sequence[Row]) -> float:
+    """Roughly, the chance that specimens would match the statistics as well as these rows do."""
+    return math.prod(row.match.chance for row in run if row.match and row.holds_a_usual_statistic)

@@ -1,0 +1,117 @@
+"""Look over the samples that were read, and gather the doubts and cautions on them."""
+
+import contextlib
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrjax._errors import InputError
+from ssrjax._files import doubts
+from ssrjax._files.column import Column
+from ssrjax._files.doubts import Evidence, Finding
+from ssrjax._files.fields import HEADING_REMEDY, LIMIT_REMEDY
+from ssrjax._files.flags import survivors_among
+from ssrjax._files.numbers import NO_LIMIT
+from ssrjax._files.sides import LoadedSample, Side, unused_columns
+from ssrjax._files.wording import name_list, quote, row_list, shortened
+
+
+class Review(NamedTuple):
+    findings: list[Finding]
+    notes: list[str]  # On the findings that the user's options settled.
+
+
+def review(sides: Sequence[Side], samples: Mapping[str, LoadedSample], same_units: bool) -> Review:
+    found = Review([], [])
+    units = [sample.unit for sample in samples.values()]
+    mismatch = doubts.about_units(*units) if len(units) == 2 else None
+    if same_units:
+        said = f", though the headings say {name_list(units)}" if mismatch else ""
+        found.notes.append(f"The units are taken to agree, as --same-units asks{said}.")
+    elif mismatch:
+        found.findings.append(mismatch)
+    for side in sides:
+        if side.guessed and "area" not in side.companions:
+            found.findings.extend(doubts.about_guess(side.role, side.values))
+        found.findings.extend(_about_dropped(side, samples[side.role]))
+        found.findings.extend(_about_excluded(side))
+        for column, finding in _about_unused(side, sides, samples[side.role]):
+            if column in side.ignored:
+                found.notes.append(f"Overruled by --ignore: {finding.cause}")
+            else:
+                found.findings.append(finding)
+    return found
+
+
+def _about_unused(
+    side: Side, sides: Sequence[Side], sample: LoadedSample
+) -> Iterator[tuple[Column, Finding]]:
+    unused = set(unused_columns(side.frame, sides))
+    if not unused or (evidence := _evidence(side, sides, sample)) is None:
+        return
+    names = {column.name for column in unused}
+    for column, cut in zip(side.frame.columns, evidence.frame.columns, strict=True):
+        # Both ends of another quantity's intervals say nothing of this sample.
+        if column in unused and not (column.ends and names.issuperset(column.ends)):
+            with contextlib.suppress(InputError):  # A doubtful cell matters only in a used column.
+                if finding := doubts.about_unused(cut, evidence):
+                    yield column, finding
+
+
+def _evidence(side: Side, sides: Sequence[Side], sample: LoadedSample) -> Evidence | None:
+    """The sample in the rows that count. None if no row does."""
+    own = sample.companions
+    counts = own.get("counts", np.ones(len(sample.values)))
+    if not (counted := counts > 0).any():
+        return None
+    low, high = sample.values, own.get("upper", sample.values)
+    censored = own.get("censored", False) | (low != high)
+    middle = np.where(np.isinf(low), high, low) / 2 + np.where(np.isinf(high), low, high) / 2
+    rows = np.isin(side.values.rows, sample.rows[counted])
+    return Evidence(
+        side.role,
+        side.frame if rows.all() else side.frame.take(rows),
+        middle[counted],
+        counts[counted].astype(float),
+        censored[counted],
+        sample.unit,
+        # In a table of both samples, a kind of column is settled once both have one.
+        set.intersection(*(set(other.companions) for other in sides if other.frame is side.frame)),
+    )
+
+
+def _about_dropped(side: Side, sample: LoadedSample) -> Iterator[Finding]:
+    """Rows that `--drop-missing` took away, though they may be more than a failed measurement."""
+    column = side.values
+    within = column.rows <= max(sample.rows[-1], column.rows[column.length - 1])
+    dropped = np.flatnonzero(within & ~np.isin(column.rows, sample.rows))
+    limitless = [k for k in dropped if NO_LIMIT.fullmatch(column.cells[k])]
+    for k in (limitless or survivors_among(side.frame.columns, dropped))[:1]:
+        yield Finding(
+            f"Cells such as {quote(column.cells[k])} in row {column.rows[k]} of column "
+            f"{quote(column.name)} were dropped, though they stand for censored values, which "
+            "biases R.",
+            LIMIT_REMEDY,
+            is_doubt=True,
+        )
+    if headings := [row for row in column.rows[dropped] if row in column.heading_rows]:
+        cause = f"Dropping {row_list(headings)} joined the rows above and below a heading."
+        yield Finding(cause, HEADING_REMEDY, is_doubt=True)
+
+
+def _about_excluded(side: Side) -> Iterator[Finding]:
+    if (excluded := side.frame.excluded) is not None:
+        column, marker = (
+            excluded.columns[side.frame.columns.index(side.values)],
+            excluded.markers[0],
+        )
+        marks = excluded.matching(marker)[0].cells
+        cells = zip(column.rows[:8], marks[:8], column.cells[:8], strict=True)
+        listed = [
+            f"row {row} ({quote(mark)}, {side.role} {quote(cell)})" for row, mark, cell in cells
+        ]
+        yield Finding(
+            f"Left out as marked excluded: {shortened(listed, len(marks))}.",
+            "To use such specimens, give --keep-excluded.",
+        )

@@ -1,0 +1,73 @@
+"""Units, as they stand in headings. They are compared, and never converted."""
+
+import re
+import unicodedata
+
+# Each pattern matches a unit's key: see `unit_key`.
+_KINDS = {
+    "stress": r"[hkmg]?pa|k?psi|[km]si|m?bar|(k|m|da)?n/[mc]?m2|kgf?/[mc]m2|(lbf?|kips?)/in2",
+    "force": r"(k|m|milli|da|c)?n|lb[fs]?|kips?|[kt]?gf|tf|ton(ne)?s?",
+    "area": r"[cmμ]?m2|in2|sq\.?in",
+    "length": r"[kcmμun]?m|in(ch(es)?)?|ft|mils?",
+    "time": r"m?s|secs?|seconds?|min(utes?)?|h|hrs?|hours?|days?|weeks?|months?|years?",
+    "other": r"%|°[cfk]?|k?cycles|(k|m|milli)?[vawj]|[kmg]?hz|[km]?g|k?nm",
+}
+_SYNONYMS = {
+    "mpa": "n/mm2 mn/m2",
+    "gpa": "kn/mm2",
+    "kpa": "kn/m2",
+    "pa": "n/m2",
+    "psi": "lbf/in2 lb/in2",
+    "ksi": "kpsi kip/in2 kips/in2",
+    "lbf": "lb lbs",
+    "kip": "kips",
+    "kgf": "kg",
+    "μm": "um",
+    "in": "inch inches",
+    "s": "sec secs second seconds",
+    "min": "minute minutes",
+    "h": "hr hrs hour hours",
+}
+_USUAL_SPELLING = {other: key for key, others in _SYNONYMS.items() for other in others.split()}
+# A force over an area: the unit of the result, and the factor that brings it to that unit.
+_QUOTIENTS = {
+    ("n", "mm2"): ("MPa", 1.0),
+    ("kn", "mm2"): ("MPa", 1000.0),
+    ("lbf", "in2"): ("psi", 1.0),
+    ("kip", "in2"): ("ksi", 1.0),
+}
+_ENCLOSED = re.compile(r"(?:[(\[]|, )([^(\[)\],]+)[)\]]?$")
+_LAST_WORD = re.compile(r"(?<!\bof)[ _]([^ _]+)$|/ ?([^/]+)$")
+_RATIO = re.compile(r"(?!n/a$)\w{1,4}/\w{1,4}")
+_ORDINARY_WORDS = ("in", "min", "second", "day", "year")
+
+
+def unit_key(unit: str) -> str:
+    """One spelling for units that are the same, such as MPa, N/mm² and N/mm^2."""
+    key = re.sub(r"[\s^*·]", "", unicodedata.normalize("NFKC", unit))
+    key = re.sub(r"^m(?=[NVAWJ]$)", "milli", key).casefold()  # mN is not MN.
+    return _USUAL_SPELLING.get(key, key)
+
+
+def unit_kind(unit: str) -> str | None:
+    """What a unit measures, such as "force". None if it is not known."""
+    key = unit_key(unit)
+    return next((kind for kind, pattern in _KINDS.items() if re.fullmatch(pattern, key)), None)
+
+
+def unit_in(name: str) -> str:
+    """The unit in a name such as `load (kN)`, `load, kN`, `load_kN` or `F/kN`; else nothing."""
+    if enclosed := _ENCLOSED.search(name):
+        unit = enclosed[1].strip().removeprefix("in ")
+        return unit if unit_kind(unit) or _RATIO.fullmatch(unit_key(unit)) else ""
+    # Without brackets, a lone letter is more often part of the name, as in `type_a`.
+    for unit in filter(None, found.groups()) if (found := _LAST_WORD.search(name)) else ():
+        if unit_kind(unit) and unit.lower() not in _ORDINARY_WORDS and (unit[1:] or unit in "N%"):
+            return unit
+    return ""
+
+
+def per_area(force: str, area: str) -> tuple[str, float]:
+    """The unit of a force over an area, and the factor that brings the quotient to it."""
+    plain = f"{force}/{area}" if force and area else ""
+    return _QUOTIENTS.get((unit_key(force), unit_key(area)), (plain, 1.0))
