@@ -105,7 +105,9 @@ class _Search:
         """Only a run that ends the rows, and whose numbers match."""
         if self.end - first.place > _LONGEST_UNLABELLED_RUN:
             return []
-        return self._labelled_summaries(first, lambda run: self._ends(run) and bool(run[-1].match))
+        return self._labelled_summaries(
+            first, lambda run: self._ends(run) and any(row.holds_a_usual_statistic for row in run)
+        )
 
     def _labelled_summaries(
         self, first: Row, is_allowed: Callable[[list[Row]], bool] = bool
