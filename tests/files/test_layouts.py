@@ -90,6 +90,7 @@ def test_an_excluded_specimen_is_named_and_can_be_kept(loaded):
         NUMBERED + "|X9,21.1",
         NUMBERED + "|9 (excluded),21.1",
         NUMBERED + "|x 9,-----",
+        "strength,f,id" + rows("{v},{f},{i}") + "|21.1,800,X9",
         ",id,strength" + rows(",{i},{v}") + "|X,9,21.1",
         "id,strength,Valid" + rows("{i},{v},yes") + "|9,21.1,no",
         "id,strength,Exclude" + rows("{i},{v},") + "|9,21.1,x",

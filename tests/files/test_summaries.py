@@ -63,6 +63,7 @@ def test_summaries_are_skipped_with_a_note(loaded, text):
         ("strength,remark" + rows("{v},") + "|25.21,nick at the edge", [25.21]),
         (ALONE + "|25.21", [25.21]),
         (NAMED + "|Ida,25.21", [25.21]),
+        (NAMED + "|Max,25.2|Ida,24", [25.2, 24]),
     ],
 )
 def test_a_specimen_stays_though_it_equals_a_statistic_or_has_an_odd_name(loaded, text, last):

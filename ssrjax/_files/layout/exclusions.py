@@ -9,7 +9,7 @@ import numpy as np
 from ssrjax._errors import InputError, term
 from ssrjax._files.column import Column
 from ssrjax._files.frame import Frame
-from ssrjax._files.layout.labels import is_numbered, numbers_in, shape
+from ssrjax._files.layout.labels import is_numbered, is_serial, numbers_in, shape
 from ssrjax._files.names import bare_name, truth_of
 from ssrjax._files.numbers import is_number
 from ssrjax._files.wording import name_list, row_list
@@ -58,7 +58,7 @@ def _marks(columns: Sequence[Column], spared: Collection[Column] = ()) -> dict[C
     if len(columns[0].cells) > _MOST_ROWS:
         return {}
     found = {column: _flagged(column) for column in columns if column not in spared}
-    for column in columns[:2]:
+    for column in [columns[0], *filter(is_serial, columns[1:])]:
         found[column] = _marked_labels(column) | found.get(column, False)
     if columns[0].name == "column 1" and set(columns[0].cells.tolist()) == {"", "X"}:
         found[columns[0]] = columns[0].cells == "X"  # The mark has a column to itself.

@@ -123,7 +123,10 @@ class _Search:
         later = (self._run_of_new_labels(row.place) for row in run[1:_MOST_ODD_SPECIMENS])
         if not first.is_named and any(score(other) >= score(run) for other in later):
             return []
-        if any(row.is_named and (row.holds_a_usual_statistic or self._ends(run)) for row in run):
+        # Among names, `Max` may be one, so there it must end the table or match beyond chance.
+        may_match = self._breaks(first) or chance(run) < _FAINT_BREAK
+        named = (row for row in run if row.is_named)
+        if any(self._ends(run) or (may_match and row.holds_a_usual_statistic) for row in named):
             return self._skipping(run, doubtful=False)
         if not self._breaks(first):
             return []

@@ -61,8 +61,12 @@ def compared(row: Row, groups: Sequence[Specimens]) -> Row:
 
 
 def each_another_statistic(rows: Sequence[Row], group: Specimens) -> list[Row]:
-    """The rows with their matches, if no two need the same statistic and one is the mean or sum."""
-    if not any(any(group.matches(row.cells, ("mean", "sum"))) for row in rows):
+    """The rows with their matches, if one is the mean and no two need the same statistic.
+
+    A lone row may be the sum instead.
+    """
+    needed = ("mean", "sum") if len(rows) == 1 else ("mean",)
+    if not any(any(group.matches(row.cells, needed)) for row in rows):
         return []
     run, left = [], [*USUAL, *RARE]
     for row in rows:
