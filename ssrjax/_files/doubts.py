@@ -16,9 +16,10 @@ from ssrjax._files.differences import p_of_levels, p_of_trend
 from ssrjax._files.flags import holds_flags
 from ssrjax._files.frame import Frame
 from ssrjax._files.layout.curves import clock_of_curve
+from ssrjax._files.layout.exclusions import excluding_flag
 from ssrjax._files.layout.labels import is_serial
 from ssrjax._files.names import name_key
-from ssrjax._files.numbers import is_missing
+from ssrjax._files.numbers import UNCOMPUTED, is_missing
 from ssrjax._files.units import unit_key, unit_kind
 from ssrjax._files.wording import name_list, quote, row_list, typed
 
@@ -64,6 +65,17 @@ def _censoring_flags(column: Column, sample: Evidence) -> Finding | None:
         f"If it marks specimens that did or did not fail, give --censored {typed(column.name)} (or "
         "--strength-censored or --stress-censored), with --censored-value for the flag of those "
         f"that did not. If not, give {_ignore(column)}.",
+        is_doubt=True,
+    )
+
+
+def _uncalculated_labels(column: Column, sample: Evidence) -> Finding | None:
+    matters = roles.is_batch_or_condition(column) or excluding_flag(column) is not None
+    if not (matters and (column.cells == UNCOMPUTED).any()):
+        return None
+    return Finding(
+        f"Column {quote(column.name)} cannot be checked: its formulas were saved without results.",
+        f"Open the workbook in a spreadsheet and save it, or give {_ignore(column)}.",
         is_doubt=True,
     )
 
@@ -117,10 +129,12 @@ def _levels_that_differ(column: Column, sample: Evidence) -> Finding | None:
         levels = [label for label in dict.fromkeys(column.cells.tolist()) if label]
         cause = f"{start}, but the strengths differ between its levels ({name_list(levels[:6])}"
         cause += ", ..." * (len(levels) > 6) + f"; {_shown(p)})."
-        split = typed(f"{column.name}={levels[0]}")
+        split = typed(f"{column.name}={min(levels, key=is_missing)}")
         remedy = f"Take one level at a time, as with --split {split}"
-    elif is_named and column.is_numeric:
-        known = np.isfinite(x := column.likely_values)
+        remedy += ", once every row has its label" * any(
+            map(is_missing, set(column.cells.tolist()))
+        )
+    elif is_named and (known := np.isfinite(x := _amounts(column))).mean() > 0.5:
         p = p_of_trend(sample.values[known], sample.counts[known], x[known])
         cause = f"{start}, but the strengths change with it ({_shown(p)})."
         remedy = "Keep the rows near one value of it, by a column of labels and --split"
@@ -167,6 +181,7 @@ def _count_that_starts_again(column: Column, sample: Evidence) -> Finding | None
 
 RULES: tuple[Callable[[Column, Evidence], Finding | None], ...] = (
     _censoring_flags,
+    _uncalculated_labels,
     _raw_curve,
     _part_of_the_design,
     _area_beside_a_force,
@@ -189,9 +204,19 @@ def _labels(column: Column, is_named: bool) -> list[str]:
         for k in range(1, len(labels)):
             labels[k] = labels[k] or labels[k - 1]
     # Measured temperatures repeat by chance, but a few specimens may have a batch to themselves.
-    is_batch = is_named and (not column.is_numeric or roles.is_whole(column))
+    is_batch = is_named and (roles.is_whole(column) or np.isnan(_amounts(column)).mean() > 0.5)
     most = len(labels) * (0.75 if is_batch else 0.5)
     return labels if written and len(set(labels)) <= most else []
+
+
+def _amounts(column: Column) -> np.ndarray:
+    """A column's numbers, also where each has its unit, as `23.1 °C` has."""
+    if column.is_numeric:
+        return column.likely_values
+    found = (re.fullmatch(r"(-?\d+(?:[.,]\d+)?) ?(\D+)", cell) for cell in column.cells.tolist())
+    return np.array(
+        [float(m[1].replace(",", ".")) if m and unit_kind(m[2]) else np.nan for m in found]
+    )
 
 
 def _numbered(labels: list[str]) -> np.ndarray:

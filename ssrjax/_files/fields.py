@@ -162,6 +162,7 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     cells = column.cells.tolist()
     meanings = {cell: _meaning(cell) for cell in dict.fromkeys(cells)}
     absent = {c for c, meaning in meanings.items() if is_missing(c) and meaning != censored}
+    absent.discard("=")  # Beside < or >, it marks a measured value.
     others = [c for c, meaning in meanings.items() if meaning != censored and c not in absent]
     if censored_value is None:
         strange = [cell for cell in others if meanings[cell] not in _TRUTH.values()]

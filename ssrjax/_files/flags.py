@@ -7,10 +7,10 @@ import numpy as np
 
 from ssrjax._files.column import Column
 from ssrjax._files.names import (
-    BATCH_OR_CONDITION,
     CENSORED_NAME,
     FAILURE_NAME,
     name_key,
+    names_a_batch_or_condition,
     truth_of,
 )
 from ssrjax._files.numbers import UNCOMPUTED, is_missing, is_word
@@ -21,7 +21,9 @@ _SURVIVED = re.compile(
     r"(no|not|did ?n[o']t)[ _-](break|broken?|fail(ed|ure)?|fractured?|ruptured?)|kein bruch|"
     r"nicht gebrochen)\b"
 )
+_SIGN = re.compile(r"([<>]=?|[≤≥]) ?(lo[dq]|[dq]l)?|nb")
 _PAIRS = [set(pair.split()) for pair in ("s f", "c f", "p f", "pass fail", "passed failed")]
+_MODE_NAMES = ("failure", "break", "fracture", "bruch")
 _MOST_KINDS = 4
 _MOST_SEARCHED = 10_000
 
@@ -42,12 +44,19 @@ def holds_flags(column: Column) -> bool:
         none_failed = truth_of(*kinds) is bool(CENSORED_NAME.search(name))
         if has_gaps or none_failed or UNCOMPUTED in kinds:
             return True
-    if is_named and 1 < len(kinds) <= max(2, min(_MOST_KINDS, rows // 2)):
+    # A `failure` may be cohesive or adhesive.
+    if (
+        is_named
+        and name not in _MODE_NAMES
+        and 1 < len(kinds) <= max(2, min(_MOST_KINDS, rows // 2))
+    ):
         return True
     are_flags = set(map(truth_of, kinds)) == {True, False} or kinds in _PAIRS
     if rows > 3 and (are_flags or (kinds == {"x"} and has_gaps)):
-        return not BATCH_OR_CONDITION.search(name)
-    return any(is_word(cell) and _SURVIVED.search(cell) for cell in kinds)
+        return not names_a_batch_or_condition(column.name, column.unit)
+    if column.is_numeric:  # A measurement, of which some lack a limit.
+        return False
+    return any(_SIGN.fullmatch(c) or (is_word(c) and _SURVIVED.search(c)) for c in kinds)
 
 
 def survivors_among(columns: Sequence[Column], rows: np.ndarray) -> list[int]:

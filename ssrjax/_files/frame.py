@@ -23,6 +23,7 @@ class Frame:
     source: str
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()  # On rows that may have been read wrongly.
+    unsure: "Frame | None" = None  # Rows that were skipped as summaries, but might be specimens.
     markers: tuple[str, ...] = ()  # The names of the columns that mark excluded specimens.
     excluded: "Frame | None" = None  # Those specimens, unless they were kept.
     selection: dict[str, str] = field(default_factory=dict)  # The labels that chose its rows.

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from ssrjax._files.units import unit_in
+from ssrjax._files.units import unit_in, unit_key
 
 # Flags with these names often mark failures, and not censored values.
 FAILURE_NAME = re.compile(
@@ -22,12 +22,13 @@ _CONDITION_WORDS = (
     "temp|humidity|moisture|rh|orientation|direction|treatment|age|ageing|aging|cure|speed|rate|"
     "voltage|material|alloy|grade|prüftemperatur|feuchte|richtung|werkstoff|bedingung|温度"
 )
-BATCH_OR_CONDITION = re.compile(
+_BATCH_OR_CONDITION = re.compile(
     rf"(?<![^\W\d_])(?!pass rate)({_BATCH_WORDS}|{_CONDITION_WORDS}|chargen)"
     r"(e?s|no|nr|num|number|nummer|id|code|name|[cfk])?(?![^\W\d_])"
 )
 DIMENSION_NAME = re.compile(
     r"(.*[ _.-])?(area|section|width|length|thickness|diameter|dia|height|depth|radius|"
+    r"csa|^[abdhls]0|^ga?u?ge$|"
     r"\w*(fläche|querschnitt|breite|länge|dicke|durchmesser)|"
     r"largeur|longueur|épaisseur|diamètre)([ _.]?\d|[ _.]([a-z]?0|[a-z]|[cmμ]?m2?|in2?))?"
 )
@@ -91,6 +92,11 @@ def names_a_quantity(name: str) -> bool:
     """Whether a word can hardly be a remark or a label: it has a unit, or is `width`, say."""
     key = bare_name(name)
     return bool(unit_in(name) or DIMENSION_NAME.fullmatch(key) or OTHER_QUANTITY.search(key))
+
+
+def names_a_batch_or_condition(name: str, unit: str) -> bool:
+    words = name_key(re.sub("(?<=[a-z])(?=[A-Z])", " ", name))  # `PanelID` is two.
+    return bool(_BATCH_OR_CONDITION.search(words)) or unit_key(unit) in ("°c", "°f")
 
 
 def truth_of(cell: str) -> bool | None:

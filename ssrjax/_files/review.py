@@ -36,6 +36,7 @@ def review(sides: Sequence[Side], samples: Mapping[str, LoadedSample], same_unit
             found.findings.extend(doubts.about_guess(side.role, side.values))
         found.findings.extend(_about_dropped(side, samples[side.role]))
         found.findings.extend(_about_excluded(side))
+        found.findings.extend(_about_unsure_summaries(side))
         for column, finding in _about_unused(side, sides, samples[side.role]):
             if column in side.ignored:
                 found.notes.append(f"Overruled by --ignore: {finding.cause}")
@@ -89,9 +90,9 @@ def _about_dropped(side: Side, sample: LoadedSample) -> Iterator[Finding]:
     limitless = [k for k in dropped if NO_LIMIT.fullmatch(column.cells[k])]
     for k in (limitless or survivors_among(side.frame.columns, dropped))[:1]:
         yield Finding(
-            f"Cells such as {quote(column.cells[k])} in row {column.rows[k]} of column "
-            f"{quote(column.name)} were dropped, though they stand for censored values, which "
-            "biases R.",
+            f"Cells such as {quote(column.cells[k]) if column.cells[k] else 'the blank'} in row "
+            f"{column.rows[k]} of column {quote(column.name)} were dropped, though they stand "
+            "for censored values, which biases R.",
             LIMIT_REMEDY,
             is_doubt=True,
         )
@@ -115,3 +116,18 @@ def _about_excluded(side: Side) -> Iterator[Finding]:
             f"Left out as marked excluded: {shortened(listed, len(marks))}.",
             "To use such specimens, give --keep-excluded.",
         )
+
+
+def _about_unsure_summaries(side: Side) -> Iterator[Finding]:
+    """To skip the weakest specimen, or the highest load, would make the verdict bolder."""
+    skipped = side.frame.unsure.matching(side.values.name) if side.frame.unsure else []
+    sign, word = (1, "below") if side.role == "strength" else (-1, "above")
+    for column in skipped[:1]:
+        worst = np.fmin.reduce(sign * side.values.reading.values)
+        for k in np.flatnonzero(sign * column.likely_values < worst)[:1]:
+            yield Finding(
+                f"Row {column.rows[k]} was skipped as a summary, but its {quote(column.cells[k])} "
+                f"lies {word} every {side.role} that was read.",
+                "If it is a specimen, label it like the others. If not, delete it.",
+                is_doubt=True,
+            )

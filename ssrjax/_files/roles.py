@@ -73,7 +73,7 @@ def other_purpose(
 
 
 def is_area(column: Column) -> bool:
-    named = re.search(r"area|section|fläche|querschnitt", name_key(column.name))
+    named = re.search(r"area|section|fläche|querschnitt|csa|^[as]0", name_key(column.name))
     return unit_kind(column.unit) == "area" or bool(named and _is_dimension(column))
 
 
@@ -110,11 +110,10 @@ def _refuse_other_quantities(
 
 def is_batch_or_condition(column: Column) -> bool:
     """By its name. A `material strength` or a `panel thickness` is a measurement."""
-    named = names.BATCH_OR_CONDITION.search(
-        name_key(re.sub("(?<=[a-z])(?=[A-Z])", " ", column.name))
-    )
+    if not names.names_a_batch_or_condition(column.name, column.unit):
+        return False
     is_measured = column.is_numeric and (role_by_name(column.name) or _is_dimension(column))
-    return bool(named) and not (is_measured and not few_labels(column))
+    return not is_measured or bool(few_labels(column))
 
 
 def is_named_label(column: Column) -> bool:

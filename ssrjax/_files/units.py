@@ -6,22 +6,26 @@ import unicodedata
 # Each pattern matches a unit's key: see `unit_key`.
 _KINDS = {
     "stress": r"[hkmg]?pa|k?psi|[km]si|m?bar|(k|m|da)?n/[mc]?m2|kgf?/[mc]m2|(lbf?|kips?)/in2",
-    "force": r"(k|m|milli|da|c)?n|lb[fs]?|kips?|[kt]?gf|tf|ton(ne)?s?",
+    "force": r"(k|m|milli|da|c)?n|lb[fs]?|kips?|[kt]?gf|tf?|ton(ne)?s?",
     "area": r"[cmμ]?m2|in2|sq\.?in",
     "length": r"[kcmμun]?m|in(ch(es)?)?|ft|mils?",
     "time": r"m?s|secs?|seconds?|min(utes?)?|h|hrs?|hours?|days?|weeks?|months?|years?",
     "other": r"%|°[cfk]?|k?cycles|(k|m|milli)?[vawj]|[kmg]?hz|[km]?g|k?nm",
 }
 _SYNONYMS = {
-    "mpa": "n/mm2 mn/m2",
-    "gpa": "kn/mm2",
-    "kpa": "kn/m2",
+    "mpa": "n/mm2 mn/m2 мпа н/мм2",
+    "gpa": "kn/mm2 гпа",
+    "kpa": "kn/m2 кпа",
     "pa": "n/m2",
     "psi": "lbf/in2 lb/in2",
     "ksi": "kpsi kip/in2 kips/in2",
+    "n": "н",
+    "kn": "кн",
+    "mm": "мм",
+    "mm2": "мм2",
     "lbf": "lb lbs",
     "kip": "kips",
-    "kgf": "kg",
+    "kgf": "kg кгс",
     "μm": "um",
     "in": "inch inches",
     "s": "sec secs second seconds",
@@ -36,8 +40,8 @@ _QUOTIENTS = {
     ("lbf", "in2"): ("psi", 1.0),
     ("kip", "in2"): ("ksi", 1.0),
 }
-_ENCLOSED = re.compile(r"(?:[(\[]|, )([^(\[)\],]+)[)\]]?$")
-_LAST_WORD = re.compile(r"(?<!\bof)[ _]([^ _]+)$|/ ?([^/]+)$")
+_ENCLOSED = re.compile(r"[(\[]([^()\[\]]+)[)\]]|, ([^,()\[\]]+)$")
+_LAST_WORD = (r"(?<!\bof)[ _.]([^ _.]+)\.?$", r"/ ?([^/]+)$", r"(?<=[a-z]{3})([A-Z]\w+)$")
 _RATIO = re.compile(r"(?!n/a$)\w{1,4}/\w{1,4}")
 _ORDINARY_WORDS = ("in", "min", "second", "day", "year")
 
@@ -57,14 +61,14 @@ def unit_kind(unit: str) -> str | None:
 
 def unit_in(name: str) -> str:
     """The unit in a name such as `load (kN)`, `load, kN`, `load_kN` or `F/kN`; else nothing."""
-    if enclosed := _ENCLOSED.search(name):
-        unit = enclosed[1].strip().removeprefix("in ")
-        return unit if unit_kind(unit) or _RATIO.fullmatch(unit_key(unit)) else ""
+    parts = (part for found in _ENCLOSED.findall(name) for part in "".join(found).split(","))
+    enclosed = [part.strip().removeprefix("in ") for part in parts]
+    units = [unit for unit in enclosed if unit_kind(unit) or _RATIO.fullmatch(unit_key(unit))]
     # Without brackets, a lone letter is more often part of the name, as in `type_a`.
-    for unit in filter(None, found.groups()) if (found := _LAST_WORD.search(name)) else ():
-        if unit_kind(unit) and unit.lower() not in _ORDINARY_WORDS and (unit[1:] or unit in "N%"):
-            return unit
-    return ""
+    for word in (found[1] for pattern in _LAST_WORD if (found := re.search(pattern, name))):
+        if unit_kind(word) and word.lower() not in _ORDINARY_WORDS and (word[1:] or word in "N%"):
+            units.append(word)
+    return min(units, key=lambda unit: unit.lower() in _ORDINARY_WORDS, default="")
 
 
 def per_area(force: str, area: str) -> tuple[str, float]:

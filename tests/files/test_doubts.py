@@ -27,6 +27,7 @@ def two_levels(name, levels=("A", "B"), shift=5.0):
         "Charge",
         "Test temperature (°C)",
         "temp_C",
+        "T (°F)",
         "Condition",
     ],
 )
@@ -76,6 +77,8 @@ def test_the_tests_agree_with_scipy():
             "levels",
         ),
         ("temperature,strength" + rows("{f},{v}"), "temperature", "change with it"),
+        ("temperature,strength" + rows("{f} °C,{v}"), "temperature", "change with it"),
+        ("lot,strength" + rows("=(formula),{v}"), "lot", "cannot be checked"),
         (NUMBERED + "|" + rows("{i},{f}"), "id", "starts its count again in row 11"),
         (
             "time,strength" + "".join(f"|{k / 10},{k * k / 3:.2f}" for k in range(9)),
@@ -117,6 +120,7 @@ def test_other_labels_that_separate_the_strengths_get_a_warning(loaded, text):
         ("d", 1, 0),
         ("result", "fail", "pass"),
         ("remark", "", "did not break"),
+        ("sign", "=", "<"),
     ],
 )
 def test_unused_censoring_flags_are_a_doubt(loaded, name, usual, last):
@@ -132,6 +136,7 @@ def test_unused_censoring_flags_are_a_doubt(loaded, name, usual, last):
     [
         ("strength,censored" + rows("{v},0"), ""),
         ("strength,failed" + rows("{v},yes"), ""),
+        ("strength,failure" + rows("{v},cohesive") + "|25,adhesive", ""),
         ("strength,mode of failure" + rows("{v},LG{b}"), ""),
         ("strength,a,failed" + rows("{v},0,1") + "|30,1,0", "--censored a"),
         ("strength,failed" + rows("{v},1") + "|>30,0", ""),
@@ -151,6 +156,11 @@ def test_columns_that_raise_no_doubt(loaded, text, options):
         ("strength,load|(N),(kN)", True),
         ("strength_MPa,stress_psi", True),
         ("Rm / MPa,stress in GPa", True),
+        ("strength (t),load (kN)", True),
+        ("Прочность (МПа),Нагрузка (кН)", True),
+        ("Strength..MPa.,StressKsi", True),
+        ('"strength (MPa, dry)",stress (ksi) peak', True),
+        ("strength (min) (MPa),stress (MPa)", False),
         ("strength [MN],load [mN]", True),
         ("strength (MPa),stress (N/mm²)", False),
         ("strength,stress|N/mm^2,mpa", False),
@@ -174,13 +184,13 @@ def test_ignore_takes_lists_and_names_with_commas(loaded):
 
 
 @pytest.mark.parametrize("roles", [BOTH, BOTH[:1]])
-@pytest.mark.parametrize("name", ["area", "Width", "gauge_length", "Dicke [mm]", "S0 (mm²)"])
+@pytest.mark.parametrize("name", ["area", "Width", "gauge_length", "Dicke [mm]", "S0 (mm²)", "A0"])
 def test_a_size_is_never_guessed_to_be_a_sample(loaded, name, roles):
     assert "--area" in refusal(loaded, f"force,{name}" + rows("{f},{v}"), "", roles)
     assert strengths(loaded(f"force,{name}" + rows("{f},{v}"), "--strength 2")) == EIGHT
 
 
-@pytest.mark.parametrize("name", ["elongation", "temperature", "E modulus", "b0 (mm)"])
+@pytest.mark.parametrize("name", ["elongation", "temperature", "E modulus", "b (mm)"])
 def test_another_quantity_is_not_guessed_to_be_the_stress(loaded, name):
     assert "another quantity" in refusal(loaded, f"strength,{name}" + rows("{f},{v}"), "", BOTH)
 

@@ -81,7 +81,7 @@ def test_choice_of_columns(load, texts, options, paired):
         ("a,yield/5,1/7,2", "", "'yield' is used as the stress, but its name"),
         ("Strength (ksi),Stress [MPa]/5,1/7,2", "", "in 'ksi' and the stress in 'MPa'"),
         ("id,a,b/Mean,900,450/s1,5,1/s2,7,2", "", "row 2, with labels such as 'Mean'"),
-        ("id,a,b/s1,5,1/s2,7,2/Mean,6,1.5/B-basis,3,4", "", r"Skipped row 5 \('B-basis 3 4'"),
+        ("id,a,b/s1,5,1/s2,7,2/Mean,6,1.5/Odd,7,1", "", r"Skipped row 5 \('Odd 7 1'"),
         ("a,b/5,1/7,2/9,4//7,2.3", "", "include row 6, with the mean of the rows above"),
         ("a,b,Censored/5,1,0/7,2,1", "", "'Censored' is not used.*--strength-censored"),
         ("a,b,run-out/5,1,/7,2,x", "", "'run-out' is not used"),

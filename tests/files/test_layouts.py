@@ -73,6 +73,21 @@ def test_lines_of_settings_need_no_known_label(loaded):
     assert strengths(loaded(text, "--strength Rm")) == EIGHT
 
 
+@pytest.mark.parametrize(
+    ("header", "name"),
+    [(",F,Rm|Nr,N,MPa", "Rm"), ("No,Strength,Strength|,dry,wet", "Strength wet")],
+)
+def test_other_headers_of_two_lines(loaded, header, name):
+    assert strengths(loaded(header + rows("{i},{f},{v}"), f"--strength '{name}'")) == EIGHT
+
+
+def test_an_index_named_beside_the_unit_above_a_table_of_statistics(loaded):
+    text = ",Rm|Nr,MPa" + rows("{i},{v}") + "||Serie,Rm|n = 8,MPa|x,25.21|s,0.97|ν,3.86"
+    sample = loaded(text).samples["strength"]
+    assert (sample.name, sample.unit, sample.values.tolist()) == ("Rm", "MPa", EIGHT)
+    assert "look like statistics" in " ".join(loaded(text, "--sheet 2").cautions)
+
+
 def test_an_excluded_specimen_is_named_and_can_be_kept(loaded):
     (caution,) = loaded(EXCLUDED, "--strength 'Peak stress'").cautions
     assert re.search(r"row 7 \('X5', strength '21.10'\).*--keep-excluded", caution)
@@ -94,7 +109,7 @@ def test_an_excluded_specimen_is_named_and_can_be_kept(loaded):
         ",id,strength" + rows(",{i},{v}") + "|X,9,21.1",
         "id,strength,Valid" + rows("{i},{v},yes") + "|9,21.1,no",
         "id,strength,Exclude" + rows("{i},{v},") + "|9,21.1,x",
-        "id,strength,Status" + rows("{i},{v},OK") + "|9,21.1,Invalid",
+        "id,strength,Status" + rows("{i},{v},OK") + "|9,21.1,Invalid (grip break)",
     ],
 )
 def test_other_marks_of_exclusion(loaded, text):
@@ -177,7 +192,9 @@ def test_results_are_found_among_sheets_of_settings_statistics_and_curves(loaded
 
 
 def test_a_raw_curve_is_no_sample(loaded):
-    assert "2 raw curves, but no list of specimens" in refusal(loaded, BLUEHILL, "--strength Force")
+    assert re.search(
+        "Only raw curves.*'Maximum Force'", refusal(loaded, BLUEHILL, "--strength Force")
+    )
     (doubt,) = loaded(BLUEHILL, "--strength Force --sheet 3").doubts
     assert "raw curve" in doubt
 

@@ -32,6 +32,10 @@ NAMED = "name,strength" + "".join(
         NUMBERED + "|Cpk,1.33|Gem,25.21|Afw,0.97",
         NUMBERED + "|Statistiek|Gem,25.21|Afw,0.97||Signed by Kim",
         NUMBERED + "|Mean,99",
+        NUMBERED + "|Gem,25.21|B-basis,21.91",
+        NUMBERED + "|Avg 1-8,25.21",
+        "lot,strength|101,24.61|101,26.05|101,23.88|101,25.42|101 Average,24.99"
+        "|102,26.73|102,24.97|102,25.8|102,24.2|102 Average,25.425",
         NUMBERED + "||Speed,5|Temp,23",
         "id,strength|Gem,25.21|Afw,0.97" + rows("{i},{v}"),
         "strength,remark" + rows("{v},") + "|25.21,gem|0.97,afw",
@@ -58,6 +62,10 @@ def test_summaries_are_skipped_with_a_note(loaded, text):
         (NUMBERED + "|9b,25.21", [25.21]),
         (NUMBERED + "|Gem,25.21|9,21.0", [21]),
         (NUMBERED + "|Retest,21.0|Gem,24.74", [21]),
+        (NUMBERED + "|3R,17.2|Mean,25.21", [17.2]),
+        (NUMBERED + "|Odd,17.2|Gem,25.21|Afw,0.97", [17.2]),
+        (NUMBERED + "|Mean,25.21|Retest,17.2", [17.2]),
+        (NUMBERED + "|Spare,25.21", [25.21]),
         (NUMBERED + "|R1,24.0|R2,26.5|Gem,25.22", [24, 26.5]),
         ("batch,strength" + rows("{b},{v}") + "|C,25.21", [25.21]),
         ("strength,remark" + rows("{v},") + "|25.21,nick at the edge", [25.21]),
@@ -73,7 +81,8 @@ def test_a_specimen_stays_though_it_equals_a_statistic_or_has_an_odd_name(loaded
 @pytest.mark.parametrize(
     ("text", "n", "caution"),
     [
-        (NUMBERED + "|Gem,25.21|B-basis,21.91", 8, "Skipped row 11 ('B-basis 21.91')"),
+        (NUMBERED + "|Gem,25.21|Odd,24.91", 8, "Skipped row 11 ('Odd 24.91')"),
+        (NUMBERED + "|Odd,23.88", 8, "Skipped row 10 ('Odd 23.88')"),
         (ALONE + "||25.21", 8, "Skipped row 11 ('25.21')"),
         (NUMBERED + "|Target,27.5", 9, "include row 10, with labels such as 'Target'"),
         (NUMBERED + "|9,25.21|10,0.97", 10, "rows 10, 11, with the mean, standard deviation"),
@@ -84,6 +93,17 @@ def test_a_row_that_could_be_either_is_warned_of(loaded, text, n, caution):
     data = loaded(text)
     assert len(strengths(data)) == n
     assert caution in " ".join(data.cautions)
+
+
+@pytest.mark.parametrize("text", [NUMBERED + "|Gem,25.21|Odd,17.2", NAMED + "|Max,17.2"])
+def test_to_skip_what_may_be_the_weakest_specimen_is_a_doubt(loaded, text):
+    (doubt,) = loaded(text).doubts
+    assert "'17.2' lies below every strength" in doubt
+
+
+def test_values_below_a_round_limit_are_not_taken_for_rounded_statistics(loaded):
+    values = [500] * 11 + [492, 457, 440, 431, 400]
+    assert strengths(loaded("strength" + "".join(f"|{value}" for value in values))) == values
 
 
 def test_a_specimen_with_a_spoilt_cell_is_no_summary():

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrjax._errors import InputError, Phrase
+from ssrjax._errors import InputError, Phrase, option
 from ssrjax._files import limits
 from ssrjax._files.frame import Frame
 from ssrjax._files.grid import Grid
@@ -63,7 +63,9 @@ def read_one_table(
     limits.check_extent(int(grid.rows[-1]), int(grid.columns[-1]) + 1)
     notes += _about_others(table, [t for t in tables if t.sheet == table.sheet and t is not table])
     frame = table.layout.frame
-    return replace(frame, notes=(*grid.notes, *notes, *frame.notes))
+    cautions = [f"The rows of {table} look like statistics."] * (table.kind == Kind.STATISTICS)
+    notes = [*grid.notes, *notes, *frame.notes]
+    return replace(frame, notes=tuple(notes), cautions=(*cautions, *frame.cautions))
 
 
 def _tables(
@@ -110,6 +112,13 @@ def _best(tables: list[_Table], wanted: Wanted) -> _Table:
         return max({table.sheet: table for table in fitting}.values(), key=_count_of_numbers)
     if not wanted.given:
         fitting = [table for table in fitting if any(map(table.has, wanted.usual))] or fitting
+    lists = [table for table in tables if table.kind == Kind.SPECIMENS]
+    if kind == Kind.CURVE and lists and len(fitting) > 1:
+        columns = name_list([column.name for table in lists for column in table.layout.preview])
+        raise InputError(
+            f"Only raw curves have {name_list(names)}, and their rows are not specimens.",
+            f"Name a column of results: {columns}. To read a curve, give " + option("sheet") + ".",
+        )
     if len(fitting) > 1:
         what = "raw curves, but no list of specimens" if kind == Kind.CURVE else "tables"
         having = f" with {name_list(names)}" if names else ""

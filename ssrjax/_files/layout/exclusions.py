@@ -17,6 +17,7 @@ from ssrjax._files.wording import name_list, row_list
 _WORD = r"excluded?|invalid|tagged|ungültig|ausgeschlossen|exclue?|invalide|excluid[oa]|除外|無効"
 _MARK = rf"[(\[]?(?:[x×✗]|{_WORD})[)\]]?"
 _MARKS = re.compile(rf"^{_MARK}[ _:-]{{0,3}}|[ _:-]{{0,3}}{_MARK}$", re.I)
+_EXCLUDED = re.compile(rf"({_WORD})( ?[-–:,;(].*)?", re.I)
 # The names of columns of flags, and the flag in each that excludes a specimen.
 _FLAG_NAMES = {
     re.compile(rf"(specimen )?({_WORD})\??"): True,
@@ -96,13 +97,18 @@ def _fits_between(own: list[int], nearest: dict[int, list[int]]) -> bool:
     return in_order or any(other[-1] - own[-1] == distance for distance, other in nearest.items())
 
 
-def _flagged(column: Column) -> np.ndarray:
-    """Where a cell says "excluded", or a flag in a column such as `Valid` does."""
+def excluding_flag(column: Column) -> bool | None:
+    """The flag that excludes a specimen, if the column is named like `Valid` or `Exclude`."""
     name = bare_name(column.name)
-    flag = next((own for pattern, own in _FLAG_NAMES.items() if pattern.fullmatch(name)), None)
+    return next((flag for pattern, flag in _FLAG_NAMES.items() if pattern.fullmatch(name)), None)
+
+
+def _flagged(column: Column) -> np.ndarray:
+    """Where a cell says "excluded", perhaps with a reason, or where a flag does."""
+    flag = excluding_flag(column)
     if flag is None and column.is_numeric:
         return np.zeros(len(column.cells), dtype=bool)
     cells = column.cells.tolist()
-    marks = {cell for cell in set(cells) if re.fullmatch(_WORD, cell, re.I)}
+    marks = {cell for cell in set(cells) if _EXCLUDED.fullmatch(cell)}
     marks |= {cell for cell in set(cells) if flag is not None and truth_of(cell) is flag}
     return np.array([cell in marks for cell in cells], dtype=bool)

@@ -1,11 +1,12 @@
 """Find where the data begin, and which row above them names the columns."""
 
+import itertools
 import re
 from typing import NamedTuple
 
 from ssrjax._errors import InputError
 from ssrjax._files.layout.labels import is_numbered
-from ssrjax._files.numbers import SPOILT_NUMBER, is_missing, is_number, is_word
+from ssrjax._files.numbers import SPOILT_NUMBER, is_missing, is_number, is_word, stands_for_a_result
 from ssrjax._files.units import unit_kind
 from ssrjax._files.wording import give, quote
 
@@ -16,7 +17,7 @@ _UNIT_LABEL = re.compile(
 )
 _NO_UNIT = re.compile(r"[(\[]?(-|–|1|fraction|ratio)?[)\]]?", re.I)
 _ANY_UNIT = re.compile(r"[(\[].*[)\]]|percent|(?!n/a$|pass/fail$)\w+/\w+[²³]?", re.I)
-_DATE_PART = re.compile(r"second|minute|hour|day|weeks?|months?|years?", re.I)
+_MORE_OFTEN_A_NAME = re.compile(r"t|second|minute|hour|day|weeks?|months?|years?", re.I)
 # Trapezium gives each result's settings on such lines, between its name and its unit.
 _SETTING_LABEL = re.compile(r"param[eè]t\w+|pass/fail|パラメータ|合否判定|参数", re.I)
 _ROLE = re.compile(r"\W*(strength|stress)( ?[(\[].*)?", re.I)
@@ -40,9 +41,19 @@ def find_head(rows: list[Row], numbers: list[int], apart: list[bool]) -> Head:
     `numbers` are their rows in the file, and `apart` says which stand below a blank one.
     """
     rows = [
-        ["", *row[1:]] if heads_a_curve(row, below) else row
+        ["" if heads_a_curve(row, below) else row[0], *row[1:]]
         for row, below in zip(rows, [*rows[1:], rows[-1]], strict=True)
     ]
+    for above, row in itertools.pairwise(rows):
+        # testXpert may name the index on the line of units.
+        units_at = [j for j, cell in enumerate(row) if j and cell]
+        if (
+            not above[0]
+            and is_word(row[0])
+            and is_unit_row(row[1:])
+            and _names_all(above, units_at)
+        ):
+            above[0], row[0] = row[0], ""
     units = next((i for i, row in enumerate(rows) if is_unit_row(row)), 0)
     settings = range(units - count_settings(rows[: units + 1]), units)
     kept = [i for i in range(len(rows)) if i not in settings]
@@ -113,12 +124,22 @@ def _plain_head(rows: list[Row], numbers: list[int], apart: list[bool]) -> Head:
 def data_start(rows: list[Row], names: int) -> int:
     """The first row below the names that is not their settings, their units or a ruled line."""
     below = names + 1
+    if below + 1 < len(rows) and _is_second_line(rows[below], rows[below + 1]):
+        names, below = below, below + 1
     for lines in (2, 1, 0):
         header = rows[names : below + lines + 1]
         if len(header) == lines + 2 and are_units(header[-1]) and count_settings(header) == lines:
             below += lines + 1
             break
     return below + (below < len(rows) and all(map(_RULE.fullmatch, rows[below])))
+
+
+def _is_second_line(row: Row, below: Row) -> bool:
+    """Whether a row such as `,dry,wet` goes on with the names, above specimens that have labels."""
+    words = list(filter(None, row))
+    if row[0] or len(set(words)) < 2 or are_units(row) or not (below[0] or is_unit_row(below)):
+        return False
+    return all(is_word(word) and not stands_for_a_result(word) for word in words)
 
 
 def are_units(row: Row) -> bool:
@@ -147,7 +168,7 @@ def unit_of_cell(cell: str) -> str:
 
 
 def _is_unit(cell: str) -> bool:
-    is_known = cell and unit_kind(cell) and not _DATE_PART.fullmatch(cell)
+    is_known = cell and unit_kind(cell) and not _MORE_OFTEN_A_NAME.fullmatch(cell)
     return bool(is_known or _ANY_UNIT.fullmatch(cell))
 
 

@@ -72,7 +72,7 @@ class _Values:
     @np.errstate(all="ignore")
     def step(self) -> float:
         """The last digit to which most of the values are written."""
-        x = self.x[:200]
+        x = np.unique(self.x[:200])
         fits = (d for d in range(-3, 13) if np.isclose(x.round(d), x, 1e-14, 0).mean() > 0.75)
         return 10.0 ** -next(fits, 13)
 
@@ -96,9 +96,14 @@ class _Values:
         if not self.varies:
             return 1.0
         # This density has long tails, so that the chance errs on the high side.
-        density = 0.5 * (1 + self.distance(value) ** 2 / 2) ** -2 / _sd(self.x)
+        nearest = max(0.0, self.distance(value) - tolerance / _sd(self.x))
+        density = 0.5 * (1 + nearest**2 / 2) ** -2 / _sd(self.x)
         ties = (np.count_nonzero(self.x == value) - 1) / len(self.x)
         return min(1.0, _AMONG_THE_DATA * max(2 * tolerance * density, ties))
+
+    def is_near(self, value: float) -> bool:
+        """A flawed specimen may be many standard deviations too weak, but seldom by two thirds."""
+        return self.distance(value) <= _FAR or self.x.min() / 3 < value < self.x.min()
 
     @np.errstate(all="ignore")
     def distance(self, value: float) -> float:
@@ -124,7 +129,7 @@ class Specimens:
     def could_include(self, cells: Sequence[str]) -> bool:
         """Whether a row has numbers, and they lie where a specimen's might."""
         figures = self._figures(cells)
-        return bool(figures) and all(own.distance(value) <= _FAR for own, value, _ in figures)
+        return bool(figures) and all(own.is_near(value) for own, value, _ in figures)
 
     def _figures(self, cells: Sequence[str]) -> list[tuple[_Values, float, float]]:
         """For each of a row's numbers: its column's values, itself, and its last digit."""

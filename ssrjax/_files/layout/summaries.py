@@ -5,7 +5,9 @@ the statistics of the specimens above. The clearer the break, the less the numbe
 """
 
 import itertools
+import re
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +16,7 @@ from ssrjax._files.layout.details import marks_a_setting
 from ssrjax._files.layout.labels import is_numbered, is_serial, outline, shape
 from ssrjax._files.layout.statistics import Specimens
 from ssrjax._files.layout.summary_runs import (
+    SPECIMEN,
     SUMMARY,
     Row,
     chance,
@@ -36,9 +39,13 @@ _MOST_ODD_SPECIMENS, _MOST_BATCHES = 5, 12
 _REMEDY = "Delete any row that is a summary and not a measurement."
 
 
-def find_summaries(
-    columns: Sequence[Column], apart: np.ndarray, excluded: np.ndarray
-) -> tuple[np.ndarray, list[str]]:
+class Summaries(NamedTuple):
+    rows: np.ndarray  # True for each row to skip.
+    unsure: np.ndarray  # True for those of them that might be specimens.
+    cautions: list[str]
+
+
+def find_summaries(columns: Sequence[Column], apart: np.ndarray, excluded: np.ndarray) -> Summaries:
     """Which rows are summaries, and cautions on the rows that could be read either way.
 
     `apart` marks the rows below a blank one. `excluded` marks the specimens that a machine may
@@ -52,10 +59,12 @@ def find_summaries(
     rest = order[~down.skipped][::-1]
     up = _Search(columns, serial, rest, np.zeros(len(rest), bool), excluded[rest])
     up.visit(up.last_summaries_from)
-    skipped = down.skipped.copy()
+    skipped, unsure = down.skipped.copy(), down.unsure.copy()
     skipped[rest[up.skipped]] = True
-    kept = [*down.about_odd_labels(skipped), *down.near_misses][:1]
-    return skipped, [*down.cautions, *up.cautions, *kept]
+    unsure[rest[up.unsure]] = True
+    near_misses = (text for place, text in down.near_misses.items() if not skipped[place])
+    on_kept = [*down.about_odd_labels(skipped), *near_misses][:1]
+    return Summaries(skipped, unsure, [*down.cautions, *up.cautions, *on_kept])
 
 
 class _Search:
@@ -80,9 +89,10 @@ class _Search:
             )
             for k, name, own in zip(places, names, cells, strict=False)
         }
-        self.skipped = np.zeros(self.end, dtype=bool)
+        self.skipped, self.unsure = np.zeros(self.end, bool), np.zeros(self.end, bool)
+        self.uncounted = excluded.copy()  # Specimens that the summaries may leave out.
         self.cautions: list[str] = []  # On rows that were skipped.
-        self.near_misses: list[str] = []  # On rows that stay.
+        self.near_misses: dict[int, str] = {}  # On rows that stay, by the first of them.
         self.shapes: set[str] = set()  # Those of the specimens' labels so far.
         self.outlines: set[str] = set()
         self.specimens = 0
@@ -94,6 +104,7 @@ class _Search:
             if self.specimens and (run := summaries_from(row)):
                 self.skipped[place : place + len(run)] = True
             else:
+                self.uncounted[place] = self.has_serial and self.specimens > 2 and self._breaks(row)
                 self.shapes.add(shape(row.label))
                 self.outlines.add(outline(row.label))
                 self.specimens += 1
@@ -119,6 +130,8 @@ class _Search:
             return []
         if self._are_details(run):
             return self._skipping(run, doubtful=False)
+        if run[0].is_unexplained and self._groups_above(first.place)[-1].could_include(first.cells):
+            return []
         # An oddly named last specimen explains the summaries below it better by being counted.
         later = (self._run_of_new_labels(row.place) for row in run[1:_MOST_ODD_SPECIMENS])
         if not first.is_named and any(score(other) >= score(run) for other in later):
@@ -167,7 +180,8 @@ class _Search:
 
     def _is_new(self, row: Row) -> bool:
         is_blank_remark = not (row.label or self.has_serial)
-        return not (shape(row.label) in self.shapes or self.excluded[row.place] or is_blank_remark)
+        is_specimen = self.excluded[row.place] or (SPECIMEN.search(row.label) and not row.is_named)
+        return not (shape(row.label) in self.shapes or is_specimen or is_blank_remark)
 
     def _breaks(self, row: Row) -> bool:
         """Whether the labels so far form a series, which this one does not fit."""
@@ -192,14 +206,17 @@ class _Search:
         run, groups = [], [*self._groups_above(start), *self._batches_above(start)]
         rows = (self.rows[k] for k in range(start, min(self.end, start + _LONGEST_RUN)))
         for row in (compared(row, groups) for row in itertools.takewhile(self._is_new, rows)):
-            if self._starts_a_series(row) or (row.is_unexplained and not self._breaks(row)):
+            is_plain = row.has_a_known_label or row.is_empty or chance([row]) <= _SOFT_BREAK
+            if self._starts_a_series(row) or not (is_plain or self._breaks(row)):
                 break
             run.append(row)
         return run
 
     def _limit_for(self, row: Row) -> float:
         """How clearly a row's label breaks the series."""
-        if is_numbered(row.label) or row.label == UNCOMPUTED or stands_for_a_result(row.label):
+        if is_numbered(row.label):  # `101 Gemiddelde` has a word, and `9b` has none.
+            return _SOFT_BREAK if re.search(r"(^|\s)[^\W\d]{2,}(\s|$)", row.label) else _FAINT_BREAK
+        if row.label == UNCOMPUTED or stands_for_a_result(row.label):
             return _FAINT_BREAK
         if self.has_serial:
             return _CLEAR_BREAK if row.label and len(self.outlines) <= 2 else _SOFT_BREAK
@@ -226,8 +243,8 @@ class _Search:
         above = np.flatnonzero(~self.skipped[:place])
         last_run = np.flatnonzero(self.skipped[: above[-1]])
         groups = [above[above > last_run[-1]], above] if len(last_run) else [above]
-        if self.excluded.any():
-            groups = [rows[~self.excluded[rows]] for rows in groups] + groups
+        if self.uncounted.any():
+            groups += [rows[~self.uncounted[rows]] for rows in groups]
         return [Specimens(self.measured, self.order[rows]) for rows in groups]
 
     def _batches_above(self, place: int) -> list[Specimens]:
@@ -245,9 +262,12 @@ class _Search:
     def _skipping(self, run: list[Row], doubtful: bool) -> list[Row]:
         """The run, after a caution on those of its rows that might have been specimens."""
         above = self._groups_above(run[0].place)[-1]
+        # Alone, a copy of the least or the greatest value may well be a tie.
+        doubtful |= len(run) == 1 and not run[0].is_named and _is_a_tie(run[0])
         unsure = (row for row in run if doubtful or _is_unsure(row))
         rows = [row for row in unsure if above.could_include(row.cells)]
         if rows:
+            self.unsure[[row.place for row in rows]] = True
             text = " ".join(dict.fromkeys(filter(None, [rows[0].label, *rows[0].cells])))
             self.cautions.append(
                 f"Skipped {self._listed(rows)} ({quote(text)}) as summaries or remarks, but the "
@@ -257,7 +277,7 @@ class _Search:
 
     def _note_near_miss(self, run: list[Row]) -> None:
         held = ", ".join(row.match.statistic for row in run if row.match)
-        self.near_misses.append(
+        self.near_misses[run[0].place] = (
             f"The data include {self._listed(run)}, with the {held} of the rows above. {_REMEDY}"
         )
 
@@ -282,10 +302,14 @@ class _Search:
 
 
 def _is_unsure(row: Row) -> bool:
-    """Whether little but its place among summaries says that a row is one."""
-    if row.has_a_known_label or row.holds_a_usual_statistic:
+    """Whether little but its label or its place among summaries says that a row is one."""
+    if row.holds_a_usual_statistic or (row.has_a_known_label and (row.match or not row.is_named)):
         return False
     return row.match is None or row.match.chance > _doubtful_beyond(_CLEAR_BREAK)
+
+
+def _is_a_tie(row: Row) -> bool:
+    return row.match is not None and row.match.statistic in ("least value", "greatest value")
 
 
 def _doubtful_beyond(limit: float) -> float:

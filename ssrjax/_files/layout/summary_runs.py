@@ -11,15 +11,22 @@ from ssrjax._files.numbers import is_number
 _TAIL = r"( values?| ?[(\[].*[)\]]| ?%)?\.?:?"
 # At a table's foot these need no matching number, since a summary may be stale or mistyped.
 SUMMARY = re.compile(
-    r"((grand |sub-?)?totals?|sum|mean|average|avg|median|min(imum)?|max(imum)?|count|"
-    r"s\.?d|std|st(andar)?d?\.? ?(dev(iation)?|err(or)?)|variance|"
-    r"mittelwert|summe|standardabweichung|moyenne|[ée]cart[- ]type|promedio|ortalama|toplam|"
-    r"(mean|average|mittelwert|moyenne|standard deviation) ?[-+±(]? .{1,20})" + _TAIL,
+    r"((grand |sub-?)?totals?|sum|median|min(imum)?|max(imum)?|count|s\.?d|std|variance|"
+    r"st(andar)?d?\.? ?(dev(iation)?|err(or)?)|summe|[ée]cart[- ]type|promedio|ortalama|toplam|"
+    r"(.{1,20}[ -])?(mean|average|avg|mittelwert|moyenne|standard ?(deviation|abweichung))"
+    r"( .{1,20})?)" + _TAIL,
     re.I,
 )
 # These could name a specimen, so they count only beside a row that leaves no doubt.
 _MAYBE_SUMMARY = re.compile(
-    r"(n|c\.?o?\.?v|rsd|s\.?e\.?m?|var|range|mode|iqr|q[13]|skew(ness)?|kurtosis)" + _TAIL, re.I
+    r"(n|c\.?o?\.?v|rsd|s\.?e\.?m?|var|range|mode|iqr|q[13]|skew(ness)?|kurtosis|[lu]sl|"
+    r".*\b(basis|limit|spec|tolerance|nominal|target|requirement|sollwert|grenzwert))" + _TAIL,
+    re.I,
+)
+# These name a specimen, whatever its numbers equal.
+SPECIMEN = re.compile(
+    r"\b(re-?test|repeat|redo|spare|extra|reserve|additional|control|ref(erence)?|ersatz\w*)\b",
+    re.I,
 )
 
 
@@ -85,4 +92,6 @@ def score(run: Sequence[Row]) -> float:
 
 def chance(run: Sequence[Row]) -> float:
     """Roughly, the chance that specimens would match the statistics as well as these rows do."""
-    return math.prod(row.match.chance for row in run if row.match and row.holds_a_usual_statistic)
+    # Censored specimens all equal the greatest value, so a statistic counts once.
+    matches = (row.match for row in run if row.match and row.holds_a_usual_statistic)
+    return math.prod({match.statistic: match.chance for match in matches}.values())

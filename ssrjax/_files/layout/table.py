@@ -100,28 +100,31 @@ class Layout:
             notes.append("There is no header, so columns are named by position.")
         body = _without_comments(grid, np.arange(head.data, len(grid.rows)), notes)
         _unmerge(grid, body, notes)
-        body, cautions = self._without_summaries(body, notes)
+        body, unsure, cautions = self._without_summaries(body, notes)
         limits.check_rows(len(body))
         notes += _about_blank_rows(grid, body)
         cautions += _about_a_far_row(grid, body)
-        columns = self._columns(head, body, _has_row_names(grid, head, body))
+        row_names = _has_row_names(grid, head, body)
+        columns = self._columns(head, body, row_names)
         headings = frozenset(headings_among(grid, body))
         marks = {evident_mark(column.written_sample()) for column in columns if column.is_numeric}
         marks.discard(None)
         for column in columns:
             column.mark_elsewhere = next(iter(marks)) if len(marks) == 1 else None
             column.heading_rows = headings
-        return Frame(columns, "input", tuple(notes), tuple(cautions))
+        aside = Frame(self._columns(head, unsure, row_names), "input") if len(unsure) else None
+        return Frame(columns, "input", tuple(notes), tuple(cautions), unsure=aside)
 
     def _without_summaries(
         self, body: np.ndarray, notes: list[str]
-    ) -> tuple[np.ndarray, list[str]]:
+    ) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        """The rows that stay, the skipped ones that might be specimens, and cautions."""
         grid, end = self.grid, len(body)
         while end > 1 and _is_remark(grid, body[end - 1]):
             end -= 1
         columns = self._columns(self.head, body[:end])
         apart = grid.set_apart(body[:end])
-        summaries, cautions = find_summaries(columns, apart, excluded_rows(columns))
+        summaries, unsure, cautions = find_summaries(columns, apart, excluded_rows(columns))
         kept, skipped = body[:end][~summaries], np.concatenate([body[:end][summaries], body[end:]])
         if len(skipped):
             where = "below" if skipped[0] > kept[-1] else "among"
@@ -129,7 +132,7 @@ class Layout:
                 f"Skipped {row_list(grid.rows[skipped])} {where} the data, as summaries or remarks "
                 f"({quote(grid.text_of(skipped[0]))})."
             )
-        return kept, cautions
+        return kept, body[:end][unsure], cautions
 
     def _columns(self, head: Head, body: np.ndarray, row_names: bool = False) -> list[Column]:
         grid, columns = self.grid, []
@@ -188,7 +191,7 @@ def _header_lines(grid: Grid, head: Head) -> tuple[list[Row], Row]:
         top -= 1
     lines = [] if head.names is None else grid.cells[top : head.data].tolist()
     names = (head.names or 0) - top
-    found = list(filter(are_units, lines[names + 1 :]))
+    found = [line for line in lines[names + 1 :] if are_units(line) or is_unit_row(line[1:])]
     if names and is_unit_row(lines[names]):  # The names are the units, and the lines above help.
         found.append(lines[names])
     units = found[0] if found else [""] * len(grid.columns)
