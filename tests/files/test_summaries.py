@@ -36,7 +36,7 @@ NAMED = "name,strength" + "".join(
         NUMBERED + "|Avg 1-8,25.21",
         "lot,strength|101,24.61|101,26.05|101,23.88|101,25.42|101 Average,24.99"
         "|102,26.73|102,24.97|102,25.8|102,24.2|102 Average,25.425",
-        NUMBERED + "||Speed,5|Temp,23",
+        NUMBERED + "||Speed,5|Temp,80",
         "id,strength|Gem,25.21|Afw,0.97" + rows("{i},{v}"),
         "strength,remark" + rows("{v},") + "|25.21,gem|0.97,afw",
         "batch,id,strength" + rows("{b},{i},{v}") + "|A,Gem,24.99|B,Gem B,25.43",
@@ -95,7 +95,10 @@ def test_a_row_that_could_be_either_is_warned_of(loaded, text, n, caution):
     assert caution in " ".join(data.cautions)
 
 
-@pytest.mark.parametrize("text", [NUMBERED + "|Gem,25.21|Odd,17.2", NAMED + "|Max,17.2"])
+@pytest.mark.parametrize(
+    "text",
+    [NUMBERED + "|Gem,25.21|Odd,17.2", NAMED + "|Max,17.2", NUMBERED + "||Speed,5|Temp,17.2"],
+)
 def test_to_skip_what_may_be_the_weakest_specimen_is_a_doubt(loaded, text):
     (doubt,) = loaded(text).doubts
     assert "'17.2' lies below every strength" in doubt

@@ -123,7 +123,8 @@ class _Search:
     def _labelled_summaries(
         self, first: Row, is_allowed: Callable[[list[Row]], bool] = bool
     ) -> list[Row]:
-        if not (self._is_new(first) and (self._breaks(first) or first.is_named)):
+        stands_out = self._is_new(first) and (self._breaks(first) or first.is_named)
+        if not stands_out or self._starts_a_series(first):
             return []
         run = self._run_of_new_labels(first.place)
         if not (run and is_allowed(run)):
@@ -187,16 +188,13 @@ class _Search:
         """Whether the labels so far form a series, which this one does not fit."""
         return len(self.outlines) <= self.specimens / 2 and outline(row.label) not in self.outlines
 
-    def _starts_a_series(self, row: Row) -> bool:
+    def _starts_a_series(self, row: Row, likeness: Callable[[str], str] = str) -> bool:
         """Whether the next label is like it, as in a new batch. Unprintable ones all read `??`."""
         following = self.rows.get(row.place + 1)
-        if following is None or not (
-            is_numbered(row.label) if self.has_serial else is_word(row.label)
-        ):
-            return False
-        # `Q1` and `Q3` are alike too, but their numbers tell.
-        likeness = shape if row.is_unexplained else str
-        return likeness(following.label) == likeness(row.label)
+        is_name = is_numbered(row.label) if self.has_serial else is_word(row.label)
+        return (
+            is_name and following is not None and likeness(following.label) == likeness(row.label)
+        )
 
     def _ends(self, run: list[Row]) -> bool:
         return run[-1].place == self.end - 1
@@ -207,7 +205,9 @@ class _Search:
         rows = (self.rows[k] for k in range(start, min(self.end, start + _LONGEST_RUN)))
         for row in (compared(row, groups) for row in itertools.takewhile(self._is_new, rows)):
             is_plain = row.has_a_known_label or row.is_empty or chance([row]) <= _SOFT_BREAK
-            if self._starts_a_series(row) or not (is_plain or self._breaks(row)):
+            # `Q1` and `Q3` have one shape too, but their numbers tell.
+            likeness = shape if row.is_unexplained else str
+            if self._starts_a_series(row, likeness) or not (is_plain or self._breaks(row)):
                 break
             run.append(row)
         return run
