@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from ssrjax._cli import streams, values
 from ssrjax._cli.analysis_options import add_progress_option
 from ssrjax._cli.cells import naming_cells
-from ssrjax._cli.input_options import add_input_options, read_tables
+from ssrjax._cli.input_options import add_input_options
 from ssrjax._cli.known_options import add_known_options, both_sides, known_sides, measured_roles
 from ssrjax._errors import InputError, for_command
 
@@ -83,6 +83,7 @@ def _both(samples: Samples) -> tuple[Sample, Sample]:
 
 
 def _samples_and_copulas(args: argparse.Namespace) -> tuple[Samples, list[str] | None]:
+    from ssrjax._cli.input_tables import read_tables
     from ssrjax._cli.samples import read_samples
     from ssrjax._inference.data import can_be_pairs
     from ssrjax._model.parts import is_dependent

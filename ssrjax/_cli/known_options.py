@@ -6,7 +6,7 @@ import argparse
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from ssrjax._cli.input_options import ROLES
+from ssrjax._cli.companions import ROLES
 from ssrjax._errors import InputError
 
 if TYPE_CHECKING:

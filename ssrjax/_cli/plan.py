@@ -7,8 +7,8 @@ import shlex
 from ssrjax._cli import streams, values
 from ssrjax._cli.analysis_options import add_output_options
 from ssrjax._cli.assess import add_requirement_options
+from ssrjax._cli.companions import ROLES
 from ssrjax._cli.destination import check_destination
-from ssrjax._cli.input_options import ROLES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,7 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ssrjax._cli.cells import naming_cells
-from ssrjax._cli.input_options import ROLES, check_combination, load_input, records_in
+from ssrjax._cli.companions import ROLES, records_in
+from ssrjax._cli.input_checks import check_combination
+from ssrjax._cli.input_options import load_input
 from ssrjax._errors import InputError, Locators, for_command, warn
 from ssrjax._files.frame import Frame
 from ssrjax._files.sides import LoadedSample

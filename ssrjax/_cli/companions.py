@@ -1,0 +1,39 @@
+"""The columns that go with a sample, and which of them the options name."""
+
+import argparse
+from typing import Literal, NamedTuple
+
+ROLES = ("strength", "stress")
+
+
+class _Companion(NamedTuple):
+    """A column that goes with a sample: `--strength-KIND`, `--stress-KIND` and perhaps `--KIND`."""
+
+    section: str
+    help: str
+    for_both: bool = True
+
+
+COLUMNS = "columns (by name, or by position from 1)"
+CENSORING, RANKED = "censoring", "ranked set samples"
+SELECTED = "truncated, progressive and record samples"
+COMPANIONS = {
+    "counts": _Companion(COLUMNS, "how many units each row stands for"),
+    "censored": _Companion(CENSORING, "flags that mark censored values"),
+    "upper": _Companion(CENSORING, "upper ends of intervals (a blank or NA end is open)", False),
+    "rank": _Companion(RANKED, "each value's rank in its set, from 1"),
+    "entry": _Companion(SELECTED, "each unit's age when observation began (left truncation)"),
+    "removed": _Companion(SELECTED, "how many units were withdrawn at each failure"),
+}
+
+
+def companions_in(args: argparse.Namespace, role: str) -> dict[str, str]:
+    """The columns that go with one sample. Its own option outranks the one for both."""
+    names = {k: getattr(args, f"{role}_{k}") or getattr(args, k, None) for k in COMPANIONS}
+    names |= {"cycle": args.cycle if names["rank"] else None, "groups": args.groups}
+    names["area"] = args.area if role == "strength" else None
+    return {kind: name for kind, name in names.items() if name}
+
+
+def records_in(args: argparse.Namespace, role: str) -> Literal["upper", "lower"] | None:
+    return getattr(args, f"{role}_records") or args.records
