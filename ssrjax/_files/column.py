@@ -67,10 +67,7 @@ class Column:
     @cached_property
     def likely_values(self) -> np.ndarray:
         """The numbers under the likelier decimal mark. Unlike `reading`, this refuses nothing."""
-        values = numbers.parse_all(self._written(), self._likely_mark)[0]
-        if self.typed is not None:
-            values[self.typed] = numbers.parse_all(self.cells[self.typed], ".")[0]
-        return values
+        return self._with_stored(numbers.parse_all(self._written(), self._likely_mark)[0])
 
     def likely_number(self, cell: str) -> tuple[float, float]:
         """The number in one of its cells, and the worth of its last digit."""
@@ -137,9 +134,13 @@ class Column:
                     bare[0], "has no percent sign, but other cells do.", "Write them all alike."
                 )
             notes += self._example(percent, values, "percentages")
+        return Reading(self._with_stored(values), sides, mark, tuple(notes))
+
+    def _with_stored(self, values: np.ndarray) -> np.ndarray:
+        """The `values` of the written cells, filled in with those that are stored as numbers."""
         if self.typed is not None:
             values[self.typed] = numbers.parse_all(self.cells[self.typed], ".")[0]
-        return Reading(values, sides, mark, tuple(notes))
+        return values
 
     def _written(self) -> np.ndarray:
         return self.cells if self.typed is None else np.where(self.typed, "", self.cells)

@@ -78,7 +78,8 @@ def detect_delimiter(lines: list[str], decimal: str | None) -> str:
         return ","
     # Labels such as `1 _ 2` hold spaces, but prose has no comma without a space after it.
     headers = (line for line in lines if re.search(r"(^|\D),[^\d\s]", line) and ", " not in line)
-    if any(line.count(",") == mode(lines[i].count(",") for i in body) for line in headers):
+    commas = mode(lines[i].count(",") for i in body)
+    if any(line.count(",") == commas for line in headers):
         return ","
     if spaces.numbers > 1 or spaces.header_fits or decimal == ",":
         return SPACES

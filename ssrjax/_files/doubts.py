@@ -119,30 +119,35 @@ def _area_beside_a_force(column: Column, sample: Evidence) -> Finding | None:
 def _levels_that_differ(column: Column, sample: Evidence) -> Finding | None:
     if sample.role != "strength":
         return None
-    is_named, start = (
-        roles.is_batch_or_condition(column),
-        f"Column {quote(column.name)} is not used",
-    )
-    labels = _labels(column, is_named)
-    if labels:
+    is_named = roles.is_batch_or_condition(column)
+    if labels := _labels(column, is_named):
         p = p_of_levels(sample.values, sample.counts, _numbered(labels))
-        levels = [label for label in dict.fromkeys(column.cells.tolist()) if label]
-        cause = f"{start}, but the strengths differ between its levels ({name_list(levels[:6])}"
-        cause += ", ..." * (len(levels) > 6) + f"; {_shown(p)})."
-        split = typed(f"{column.name}={min(levels, key=is_missing)}")
-        remedy = f"Take one level at a time, as with --split {split}"
-        remedy += ", once every row has its label" * any(
-            map(is_missing, set(column.cells.tolist()))
-        )
+        how, remedy = _between_levels(column, p)
     elif is_named and (known := np.isfinite(x := _amounts(column))).mean() > 0.5:
         p = p_of_trend(sample.values[known], sample.counts[known], x[known])
-        cause = f"{start}, but the strengths change with it ({_shown(p)})."
+        how = f"change with it ({_shown(p)})"
         remedy = "Keep the rows near one value of it, by a column of labels and --split"
     else:
         return _names_that_differ(column, sample)
     if p >= SIGNIFICANT:
         return None
-    return Finding(cause, f"{remedy}; or, to pool them anyway, give {_ignore(column)}.", is_named)
+    return Finding(
+        f"Column {quote(column.name)} is not used, but the strengths {how}.",
+        f"{remedy}; or, to pool them anyway, give {_ignore(column)}.",
+        is_doubt=is_named,
+    )
+
+
+def _between_levels(column: Column, p: float) -> tuple[str, str]:
+    """The words for strengths that differ between a column's levels, and for taking one level."""
+    cells = list(dict.fromkeys(column.cells.tolist()))
+    levels = list(filter(None, cells))
+    listed = name_list(levels[:6]) + (", ..." if len(levels) > 6 else "")
+    split = typed(f"{column.name}={min(levels, key=is_missing)}")
+    remedy = f"Take one level at a time, as with --split {split}"
+    if any(map(is_missing, cells)):
+        remedy += ", once every row has its label"
+    return f"differ between its levels ({listed}; {_shown(p)})", remedy
 
 
 def _names_that_differ(column: Column, sample: Evidence) -> Finding | None:
@@ -236,11 +241,11 @@ def about_units(strength: str, stress: str) -> Finding | None:
     if not (strength and stress) or unit_key(strength) == unit_key(stress):
         return None
     is_force = (unit_kind(strength), unit_kind(stress)) == ("force", "stress")
+    by_area = ", or divide the strength by --area COLUMN" if is_force else ""
     return Finding(
         f"The strength is in {quote(strength)} and the stress in {quote(stress)}, but their "
         "numbers are compared as they stand.",
-        f"Convert one column{', or divide the strength by --area COLUMN' * is_force}. If the units "
-        "do agree, give --same-units.",
+        f"Convert one column{by_area}. If the units do agree, give --same-units.",
         is_doubt=True,
     )
 

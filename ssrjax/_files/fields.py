@@ -7,13 +7,13 @@ import numpy as np
 
 from ssrjax._errors import Message, option, term
 from ssrjax._files.column import Column
-from ssrjax._files.names import FAILURE_NAME, name_key
+from ssrjax._files.names import FAILURE_NAME, FALSE_FLAGS, TRUE_FLAGS, name_key
 from ssrjax._files.numbers import NO_LIMIT, is_missing, is_word, parse
 from ssrjax._files.wording import count, quote, setting, typed
 
 _TRUTH = {
-    **dict.fromkeys(("1", "true", "yes", "t", "y"), "1/true/yes"),
-    **dict.fromkeys(("0", "false", "no", "f", "n"), "0/false/no"),
+    **dict.fromkeys(TRUE_FLAGS, "1/true/yes"),
+    **dict.fromkeys(FALSE_FLAGS, "0/false/no"),
 }
 _NO_LABEL = ("", "NA", "NaN", "nan", "#N/A", "N/A", "n/a")
 LIMIT_REMEDY = "If it is a censored value, write its limit as in <0.5 or >530."
@@ -70,17 +70,12 @@ class Field:
     def _dropping(self, bad: np.ndarray) -> str:
         if self.missing.all():
             return "No cell in the column is one, so check the choice of column."
-        remedy = "Correct it, or drop such rows with " + term(
-            "Table.drop_missing", "--drop-missing"
-        )
+        dropping = term("Table.drop_missing", "--drop-missing")
+        remedy = "Correct it, or drop such rows with " + dropping + "."
         if bad[0] == 0 and is_word(self.column.cells[0]):
-            return (
-                remedy
-                + ". If it is a name, give "
-                + setting("header_row", int(self.column.rows[0]))
-                + "."
-            )
-        return remedy + "."
+            header = setting("header_row", int(self.column.rows[0]))
+            remedy += " If it is a name, give " + header + "."
+        return remedy
 
 
 def _is_open(cell: str) -> bool:

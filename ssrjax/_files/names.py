@@ -23,7 +23,7 @@ _CONDITION_WORDS = (
     "voltage|material|alloy|grade|prüftemperatur|feuchte|richtung|werkstoff|bedingung|温度"
 )
 _BATCH_OR_CONDITION = re.compile(
-    rf"(?<![^\W\d_])(?!pass rate)({_BATCH_WORDS}|{_CONDITION_WORDS}|chargen)"
+    rf"(?<![^\W\d_])({_BATCH_WORDS}|{_CONDITION_WORDS}|chargen)"
     r"(e?s|no|nr|num|number|nummer|id|code|name|[cfk])?(?![^\W\d_])"
 )
 DIMENSION_NAME = re.compile(
@@ -68,9 +68,11 @@ _ROLE_WORDS = {
     "allowable",
     "stress": "stress|load|demand|applied",
 }
+# The spellings that `--censored` takes unasked, and those that are only recognised as flags.
+TRUE_FLAGS, FALSE_FLAGS = ("1", "true", "yes", "t", "y"), ("0", "false", "no", "f", "n")
 _TRUTHS = {
-    **dict.fromkeys(("1", "true", "yes", "t", "y", "x", "ja", "wahr", "oui", "vrai", "sí"), True),
-    **dict.fromkeys(("0", "false", "no", "f", "n", "nein", "falsch", "non", "faux"), False),
+    **dict.fromkeys((*TRUE_FLAGS, "x", "ja", "wahr", "oui", "vrai", "sí"), True),
+    **dict.fromkeys((*FALSE_FLAGS, "nein", "falsch", "non", "faux"), False),
 }
 _END_WORDS = "low high|lower upper|lo hi|left right|l r|l u|min max|from to|start end|start stop"
 

@@ -127,9 +127,8 @@ def is_word(cell: str) -> bool:
 
 def stands_for_a_result(word: str) -> bool:
     """Whether a word such as `slipped` or `5 MPa` is in a number's place, and so names nothing."""
-    is_spoilt = SPOILT_NUMBER.match(word) and not re.search(
-        r"[^\W\d] ?\d[.,]\d", word
-    )  # Not Rp0.2.
+    is_name = re.search(r"[^\W\d] ?\d[.,]\d", word)  # Such as Rp0.2.
+    is_spoilt = SPOILT_NUMBER.match(word) and not is_name
     return bool(is_spoilt or NO_LIMIT.fullmatch(word) or _NO_RESULT.search(word))
 
 

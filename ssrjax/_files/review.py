@@ -103,11 +103,8 @@ def _about_dropped(side: Side, sample: LoadedSample) -> Iterator[Finding]:
 
 def _about_excluded(side: Side) -> Iterator[Finding]:
     if (excluded := side.frame.excluded) is not None:
-        column, marker = (
-            excluded.columns[side.frame.columns.index(side.values)],
-            excluded.markers[0],
-        )
-        marks = excluded.matching(marker)[0].cells
+        column = excluded.columns[side.frame.columns.index(side.values)]
+        marks = excluded.matching(excluded.markers[0])[0].cells
         cells = zip(column.rows[:8], marks[:8], column.cells[:8], strict=True)
         listed = [
             f"row {row} ({quote(mark)}, {side.role} {quote(cell)})" for row, mark, cell in cells

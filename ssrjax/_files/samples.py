@@ -69,9 +69,12 @@ def load_samples(
             f"separate samples, {remedy}."
         )
     doubts = [str(finding) for finding in findings if finding.is_doubt]
-    return LoadedData(
-        loaded, *(tuple(dict.fromkeys(s)) for s in (notes + settled, cautions, doubts))
-    )
+    return LoadedData(loaded, _once(notes + settled), _once(cautions), _once(doubts))
+
+
+def _once(texts: list[str]) -> tuple[str, ...]:
+    """Without the repeats that arise where both samples share a frame."""
+    return tuple(dict.fromkeys(texts))
 
 
 def _fields(side: Side, censored_value: str | None, set_size: int | None) -> dict[str, Field]:
@@ -101,7 +104,8 @@ def _loaded(side: Side, own: dict[str, Field], rows: np.ndarray, notes: list[str
         for kind in arrays.keys() & {"values", "upper", "entry"}:
             arrays[kind] = factor * arrays[kind] / areas
         label = f"{side.role} ({unit})" if unit else f"{column.name} / {area.name}"
-        notes.append(f"The {side.role} is divided by the area{f', and is in {unit}' * bool(unit)}.")
+        in_unit = f", and is in {unit}" if unit else ""
+        notes.append(f"The {side.role} is divided by the area{in_unit}.")
     label = ", ".join([label, *side.frame.selection.values()])
     return LoadedSample(column.name, label, arrays.pop("values"), column.rows[rows], arrays, unit)
 

@@ -1,5 +1,6 @@
 """Choose one among the tables of a file. Tables are never merged."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -57,15 +58,15 @@ def read_one_table(
     if choice is not None and table is None:
         notes.append(f"A text file has no sheets, so {quote(choice)} was ignored.")
     if table is None:
-        firsts = {t.sheet: t for t in reversed(tables)}.values()
-        table = _best(list(firsts)[::-1] if header_row else tables, wanted)
+        table = _best(_first_of_each_sheet(tables) if header_row else tables, wanted)
     grid = sheets[table.sheet]
     limits.check_extent(int(grid.rows[-1]), int(grid.columns[-1]) + 1)
     notes += _about_others(table, [t for t in tables if t.sheet == table.sheet and t is not table])
     frame = table.layout.frame
-    cautions = [f"The rows of {table} look like statistics."] * (table.kind == Kind.STATISTICS)
-    notes = [*grid.notes, *notes, *frame.notes]
-    return replace(frame, notes=tuple(notes), cautions=(*cautions, *frame.cautions))
+    if table.kind == Kind.STATISTICS:
+        caution = f"The rows of {table} look like statistics."
+        frame = replace(frame, cautions=(caution, *frame.cautions))
+    return replace(frame, notes=(*grid.notes, *notes, *frame.notes))
 
 
 def _tables(
@@ -79,6 +80,11 @@ def _tables(
         numbers[sheet] += kind != Kind.DETAILS
         tables.append(_Table(layout, sheet, kind, None if kind == Kind.DETAILS else numbers[sheet]))
     return tables
+
+
+def _first_of_each_sheet(tables: list[_Table]) -> list[_Table]:
+    """Those that begin at a given header."""
+    return [next(own) for _, own in itertools.groupby(tables, key=lambda table: table.sheet)]
 
 
 def _named(tables: list[_Table], choice: str | int, sheets: list[str]) -> _Table | None:
@@ -146,7 +152,8 @@ def _several(cause: str, tables: list[_Table], twice: bool = False) -> InputErro
         choice = setting("header_row", int(header))
     listed = [f"{t} ({name_list([c.name for c in t.layout.preview])})" for t in tables[:4]]
     alike = [c.name for c in first.layout.preview] == [c.name for c in tables[-1].layout.preview]
-    pooling = " To pool them, make them one table." * (alike and first.kind == Kind.SPECIMENS)
+    can_pool = alike and first.kind == Kind.SPECIMENS
+    pooling = " To pool them, make them one table." if can_pool else ""
     remedy = Phrase("Choose one, as with ", choice, ".", again or pooling)
     return InputError(f"{cause}: {shortened(listed, len(tables))}.", remedy)
 

@@ -142,8 +142,10 @@ class _Search:
         named = (row for row in run if row.is_named)
         if any(self._ends(run) or (may_match and row.holds_a_usual_statistic) for row in named):
             return self._skipping(run, doubtful=False)
-        if not self._breaks(first):
-            return []
+        return self._proved_by_numbers(run) if self._breaks(first) else []
+
+    def _proved_by_numbers(self, run: list[Row]) -> list[Row]:
+        """A run whose labels break the series, if it matches as well as that break demands."""
         matched = [row for row in run if row.holds_a_usual_statistic]
         limit = max(map(self._limit_for, matched), default=0.0)
         if limit == _FAINT_BREAK or self.specimens < 3:
@@ -285,9 +287,8 @@ class _Search:
         """A caution if rows that stay are labelled like summaries, or break a numbered series."""
         kept = [row for k, row in self.rows.items() if not (skipped[k] or self.excluded[k])]
         odd = {row.place: cell for row in kept for cell in row.cells if SUMMARY.fullmatch(cell)}
-        odd = (
-            odd if len(odd) <= max(3, len(kept) // 4) else {}
-        )  # Else they are levels, as max and min.
+        if len(odd) > max(3, len(kept) // 4):  # So many are levels, as `max` and `min` may be.
+            odd = {}
         if self.has_serial:
             words = [row for row in kept if is_word(row.label) and not is_numbered(row.label)]
             odd |= {row.place: row.label for row in words}
