@@ -1,0 +1,48 @@
+"""What the second release gave, with its names, flags and JSON keys, is given still."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.released.second_program import PARTS, leaves
+
+RECORDED = json.loads(Path(__file__).with_name("second_numbers.json").read_text())
+# These share most of their kernels. The others would add minutes of compiling to `make test`.
+QUICK = {
+    "bounds",
+    "fixed_limit",
+    "known_sides",
+    "quantities",
+    "one_margin",
+    "report",
+    "planning",
+    "pure_estimator",
+}
+
+
+def expected(value):
+    if isinstance(value, float):
+        return pytest.approx(value, rel=1e-6, abs=1e-12, nan_ok=True)
+    return value
+
+
+@pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
+@pytest.mark.parametrize(
+    "part",
+    [pytest.param(part, marks=() if part in QUICK else pytest.mark.slow) for part in RECORDED],
+)
+def test_the_results_are_those_of_the_second_release(part):
+    found, recorded = leaves(PARTS[part]()), RECORDED[part]
+    assert len(recorded) > 1
+    assert [path for path in recorded if path not in found] == []
+    changed = {
+        path: (kept, found[path])
+        for path, kept in recorded.items()
+        if type(found[path]) is not type(kept) or found[path] != expected(kept)
+    }
+    assert changed == {}
+
+
+def test_every_part_has_a_record():
+    assert PARTS.keys() == RECORDED.keys() >= QUICK
