@@ -16,7 +16,7 @@ import numpy as np
 
 import ssrjax as ssr
 from benchmarks import timing
-from ssrjax._inference.bayes.draws import diagnose
+from ssrjax._inference.bayes.sampler import diagnose
 
 SYSTEM, PRIOR_SHAPE, PRIOR_RATE = (2, 4), 2.0, 2.0
 CHAINS, GIBBS_DRAWS, GIBBS_WARMUP = 4, 5000, 500

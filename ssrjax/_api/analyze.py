@@ -17,7 +17,7 @@ from ssrjax._files.atomic import write_atomically
 from ssrjax._inference.analysis import Analysis, Answer, Settings, run_analysis
 from ssrjax._inference.bayes.priors import Prior
 from ssrjax._inference.bootstrap import ResampleName, checked_replicates
-from ssrjax._inference.data import Values
+from ssrjax._inference.data import Data, Values
 from ssrjax._inference.model_free import DistributionFree
 from ssrjax._inference.problem import (
     CopulaFamily,
@@ -28,6 +28,8 @@ from ssrjax._inference.problem import (
 )
 from ssrjax._inference.rules import FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Coverage
+from ssrjax._methods import method_named
+from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
 from ssrjax._model.targets.base import Side
 from ssrjax._numerics.checks import flag
@@ -117,15 +119,21 @@ def analyze(
     names = [methods] if isinstance(methods, str) else methods
     if names is not None and not len(names):
         raise InputError("methods is empty.", "Name at least one, such as 'mle'.")
-    problems = problems_for(
-        (strength, stress), margins, copula, system, groups,
-        lambda data: _FOUR_METHODS[: 4 if data.is_complete and not rule.uses_errors else 1]
-        if names is None else list(dict.fromkeys(names)), loads,
+
+    def methods_for(data: Data) -> Sequence[str]:
+        if names is not None:
+            return list(dict.fromkeys(names))
+        usual = _FOUR_METHODS[:1] if rule.uses_errors else _FOUR_METHODS
+        return [name for name in usual if method_named(name).can_use(data.schemes)]
+
+    problems, demand = problems_for(
+        (strength, stress), margins, copula, Demand(system, loads), groups, methods_for,
         shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
     )  # fmt: skip
     robust = problems[0].is_robust(covariance)
+    seed = resolve_seed(seed)
     settings = Settings(
-        resolve_seed(seed), coverage, rule, robust, replicates, resample, bayes, prior, progress
+        demand, seed, coverage, rule, robust, replicates, resample, bayes, prior, progress
     )
     with COMPILING.shown(progress):
         return Report(warned(run_analysis(problems, settings)))
@@ -148,12 +156,12 @@ class Report(Result[Analysis]):
         return {method: Fit(each) for method, each in self._record.fits.items()}
 
     @cached_property
-    def bootstraps(self) -> dict[str, Bootstrap]:
+    def bootstraps(self) -> dict[str, Bootstrap[Fit]]:
         """The bootstraps by method."""
         return {m: Bootstrap(each, self.fits[m]) for m, each in self._record.bootstraps.items()}
 
     @cached_property
-    def posteriors(self) -> dict[str, Posterior]:
+    def posteriors(self) -> dict[str, Posterior[Fit]]:
         """Empty, or the model's one posterior under the first method's name."""
         found, method = self._record.posterior, self._record.first.method
         return {method: Posterior(found, self.fits[method])} if found else {}

@@ -15,15 +15,15 @@ from ssrjax._api.result import Result, warned
 from ssrjax._errors import InputError, option
 from ssrjax._files.atomic import write_atomically
 from ssrjax._inference.data import Data, Values, can_be_pairs
-from ssrjax._inference.problem import Margins, Problem, known_sides
-from ssrjax._inference.verdict.assessed import UNPAIR, Assessed, assess_models
-from ssrjax._inference.verdict.candidates import COPULAS, FAMILIES
+from ssrjax._inference.problem import Margins, known_sides
+from ssrjax._inference.verdict.assessed import COPULAS, FAMILIES, UNPAIR, Assessed, assess_models
 from ssrjax._inference.verdict.rivals import ModelRow
-from ssrjax._methods.estimator import Estimator
+from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
-from ssrjax._model.parts import SIDES, Parts
+from ssrjax._model.parts import SIDES
 from ssrjax._model.targets.base import checked_share
 from ssrjax._numerics.checks import confidence_level, flag
+from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.data_forms import Json
 from ssrjax._presentation.tables import Block, as_frame
 from ssrjax._presentation.verdict import verdict_blocks, verdict_dict
@@ -85,17 +85,15 @@ def assess(
         [known[k]] if k in known else families_in(own, FAMILIES[k], margin_family)
         for k, own in enumerate(margins if apart else [margins] * 2)  # type: ignore[arg-type]
     ]
-    values = [known.get(k, each) for k, each in enumerate((strength, stress))]
-    first = Parts(tuple(own[0] for own in families))
-    data = Data.of(values, [margin.value_range for margin in first.margins], False, groups)
+    data = Data.of((strength, stress), [REAL] * 2, False, groups, known=known)
     if paired and not can_be_pairs(data.samples):
         raise InputError(
             "The samples, of {} values and of {}, cannot be pairs.".format(*data.sizes), UNPAIR
         )
     data = dataclasses.replace(data, paired=paired or data.paired)
-    setting = Problem(Estimator(known=tuple(SIDES[k] for k in known)), first, data, system, loads)
     copulas = list(map(copula_family, COPULAS if paired else COPULAS[:1]))
-    return Assessment(warned(assess_models(setting, families, copulas, require, level)))
+    demand = Demand(system, loads).checked(copulas[0])
+    return Assessment(warned(assess_models(data, demand, families, copulas, require, level)))
 
 
 def checked_requirement(require: object) -> float:
@@ -171,7 +169,7 @@ class Assessment(Result[Assessed]):
     @property
     def rejected(self) -> list[dict[str, str]]:
         """Each family that could not be fitted to a sample, with the reason."""
-        return [row for side in self._record.sides for row in side.rejected]
+        return self._record.rejected
 
     def to_dict(self) -> Json:
         """Everything but `fit`.

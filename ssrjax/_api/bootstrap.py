@@ -1,13 +1,12 @@
 """The result of a bootstrap."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, replace
+from typing import Generic, Literal, Self
 
 import numpy as np
 
-from ssrjax._api.fit import Fit
+from ssrjax._api.estimated import FitType, with_demand
 from ssrjax._api.result import Result, record_of, warn_of, warned
-from ssrjax._errors import InputError
 from ssrjax._inference.problem import CovarianceName
 from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import FROM_REPLICATES, rule_named
@@ -17,21 +16,18 @@ from ssrjax._model.targets.base import Side
 from ssrjax._presentation.results import bootstrap_blocks
 from ssrjax._presentation.tables import Block
 
-if TYPE_CHECKING:
-    from ssrjax._api.parts import MarginFit
-
 BootstrapKind = Literal["percentile", "basic", "bca", "t"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Bootstrap(Result[Resampled]):
+class Bootstrap(Result[Resampled], Generic[FitType]):
     """The replicates of a fit. Replicate k depends only on the fit, the seed and k.
 
     Attributes:
-        fit: The fit that was resampled.
+        fit: The `Fit` or `MarginFit` that was resampled.
     """
 
-    fit: "Fit | MarginFit"
+    fit: FitType
 
     @property
     def seed(self) -> int:
@@ -41,7 +37,7 @@ class Bootstrap(Result[Resampled]):
     @property
     def resample(self) -> str:
         """The kind of resampling: "parametric" or "nonparametric"."""
-        return self._record.replicates.resample
+        return self._record.resample
 
     @property
     def replicates(self) -> dict[str, np.ndarray]:
@@ -111,7 +107,7 @@ class Bootstrap(Result[Resampled]):
         warn_of(doubts)
         return interval
 
-    def for_system(self, r: int, m: int) -> "Bootstrap":
+    def for_system(self, r: int, m: int) -> Self:
         """The same replicates, answering for another system.
 
         Args:
@@ -131,12 +127,9 @@ class Bootstrap(Result[Resampled]):
             >>> fit.bootstrap(200, seed=0).for_system(1, 3).fit.model.system
             (1, 3)
         """
-        if not isinstance(self.fit, Fit):
-            raise InputError("A lone margin has no system.", "Fit a strength and a stress.")
-        fit = self.fit.for_system(r, m)
-        return Bootstrap(warned(self._record.answering_for(record_of(fit))), fit)
+        return self._of(with_demand(self.fit, system=(r, m)))
 
-    def for_loads(self, loads: int) -> "Bootstrap":
+    def for_loads(self, loads: int) -> Self:
         """The same replicates, answering for another number of loads.
 
         Args:
@@ -155,10 +148,10 @@ class Bootstrap(Result[Resampled]):
             >>> fit.bootstrap(200, seed=0).for_loads(10).fit.model.loads
             10
         """
-        if not isinstance(self.fit, Fit):
-            raise InputError("A lone margin has no loads.", "Fit a strength and a stress.")
-        fit = self.fit.for_loads(loads)
-        return Bootstrap(warned(self._record.answering_for(record_of(fit))), fit)
+        return self._of(with_demand(self.fit, loads=loads))
+
+    def _of(self, fit: FitType) -> Self:
+        return type(self)(warned(replace(self._record, fitted=record_of(fit))), fit)
 
     def _blocks(self) -> list[Block]:
         return bootstrap_blocks(self._record)

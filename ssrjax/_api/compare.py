@@ -68,15 +68,17 @@ def compare(
     """
     criterion = choose("criterion", criterion, _CRITERIA)
     known = known_sides((strength, stress))
-    given = [known.get(k, each) for k, each in enumerate((strength, stress))]
-    pairs = not known and can_be_pairs(Data.of(given, [REAL] * 2).samples)
+    data = Data.of((strength, stress), [REAL] * 2, known=known)
+    pairs = not known and can_be_pairs(data.samples)
     usual = copula_registry.COMPARED if pairs else ["independence"]
     own_margins = families_in(margins, margin_registry.COMPARED, margin_registry.margin_family)
     own_copulas = families_in(copulas, usual, copula_registry.copula_family)
     for k, copula in itertools.product(known, own_copulas):
         check_independent(SIDES[k], copula)
-    data = Data.of(given, [REAL] * 2, any(map(is_dependent, own_copulas)))
-    return Comparison(warned(rank_models(data, own_margins, own_copulas, criterion, progress)))
+    if any(map(is_dependent, own_copulas)):
+        data = Data.of(data.samples, data.supports, paired=True)
+    families = [[known[k]] if k in known else own_margins for k in range(len(SIDES))]
+    return Comparison(warned(rank_models(data, families, own_copulas, criterion, progress)))
 
 
 def families_in(given: object, usual: Sequence[str], resolve: Callable[..., Kind]) -> list[Kind]:

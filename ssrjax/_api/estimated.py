@@ -1,10 +1,10 @@
 """What fits of a whole model and of its parts have in common."""
 
-from typing import Literal
+from typing import Literal, TypeVar
 
 from ssrjax._api.bound import Bound
-from ssrjax._api.result import Result, warn_of
-from ssrjax._errors import choose
+from ssrjax._api.result import Result, record_of, warn_of
+from ssrjax._errors import InputError, choose
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules import FROM_FITS, rule_named
 from ssrjax._inference.rules.base import Interval
@@ -61,3 +61,16 @@ class Estimated(Result[Fitted]):
         return Bound(
             value, found.kind, coverage.side, coverage.level, target.name, estimate, found.reason
         )
+
+
+FitType = TypeVar("FitType", bound=Estimated)
+
+
+def with_demand(fit: FitType, **change: object) -> FitType:
+    """The same fit with one field of its `Demand` changed. Raises any warnings that are new."""
+    fitted = record_of(fit)
+    if fitted.demand is None:
+        raise InputError(f"A lone margin has no {''.join(change)}.", "Fit a strength and a stress.")
+    other = fitted.under(fitted.demand._replace(**change).checked(fitted.parts.copula))  # type: ignore[arg-type]
+    warn_of(other.warnings[len(fitted.warnings) :])
+    return type(fit)(other)

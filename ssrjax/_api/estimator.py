@@ -12,15 +12,16 @@ from ssrjax._compilation import settings
 from ssrjax._compilation.hardware import bucket
 from ssrjax._errors import InputError
 from ssrjax._inference.problem import CopulaFamily, Margins, check_method, margin_pair, specify
-from ssrjax._inference.pure import Fitting, Spread
+from ssrjax._inference.pure import FitSearch, Solved, StandardErrorSearch
 from ssrjax._methods.estimator import Estimator
+from ssrjax._model.demand import Demand
 from ssrjax._model.model import Model, model_of, parts_of
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC
 from ssrjax._model.rows import Mask, TracedValues, rows_for
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.targets.base import Estimates
 from ssrjax._numerics.slopes import differentiable
+from ssrjax._numerics.status import CONVERGED
 from ssrjax.copulas._registry import copula_family
 
 
@@ -36,18 +37,20 @@ class Estimate:
         reliability: R.
         failure_probability: 1 − R, to its own relative precision.
         converged: Whether the fit found an optimum, and R to the precision in force.
+        status: 0 if it converged, and else an integer for the cause. The manual lists the codes.
 
     Examples:
         >>> import ssrjax as ssr
         >>> out = ssr.estimator("weibull", "independence")([1.0, 2.0, -3.0], [1.0, 1.5, 2.0])
-        >>> print(out.converged, out.reliability)
-        False nan
+        >>> print(out.converged, out.status, out.reliability)
+        False 7 nan
     """
 
     model: Model
     reliability: jax.Array
     failure_probability: jax.Array
     converged: jax.Array
+    status: jax.Array
     _samples: tuple[Observed, ...] = field(repr=False)
     _estimator: Estimator = field(repr=False, metadata=STATIC)
 
@@ -67,13 +70,17 @@ class Estimate:
         def of_logit(model: Model, samples: tuple[Observed, ...]) -> jax.Array:
             fit, like = (parts_of(model), samples), np.zeros(())
             return jnp.asarray(
-                differentiable(Spread(self._estimator), like, _size(samples), fit, None)
+                differentiable(
+                    StandardErrorSearch(self._estimator), like, _size(samples), fit, None
+                )
             )
 
         for _ in self.reliability.shape:
             of_logit = jax.vmap(of_logit)
-        error = of_logit(self.model, self._samples) * self.reliability * self.failure_probability
-        return jnp.where(jnp.isinf(error), jnp.nan, error)
+        slope = self.reliability * self.failure_probability
+        error = of_logit(self.model, self._samples) * slope
+        # Where R or 1 − R has underflowed to 0, its standard error has too.
+        return jnp.where(slope == 0, 0, jnp.where(jnp.isinf(error), jnp.nan, error))
 
 
 class Estimating(Protocol):
@@ -132,11 +139,11 @@ def estimator(
         if not own.method.takes_counts and any(each.counts is not None for each in samples):
             raise InputError(f"{own.method.name} cannot take counts here.", "Write the rows out.")
         first = parts if start is None else _with_start(own, parts, start)
-        fitting, like = Fitting(own, warm=start is not None), Estimates(parts, np.zeros(()))
-        found = differentiable(fitting, like, _size(samples), samples, first)
+        search, like = FitSearch(own, start is not None), Solved(parts, *np.zeros(2))
+        found = differentiable(search, like, _size(samples), samples, first)
         holds, fails = (jax.nn.sigmoid(sign * found.log_odds) for sign in (1, -1))
-        model = model_of(found.parts)
-        return Estimate(model, holds, fails, ~jnp.isnan(holds), samples, own)
+        model, status = model_of(found.parts, Demand()), jnp.asarray(found.status, jnp.int32)
+        return Estimate(model, holds, fails, status == CONVERGED, status, samples, own)
 
     return estimate
 

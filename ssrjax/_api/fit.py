@@ -1,20 +1,22 @@
 """`fit`, and its result."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from numpy.typing import ArrayLike
 
+from ssrjax._api.bootstrap import Bootstrap
 from ssrjax._api.bound import Bound
 from ssrjax._api.checks import GoodnessOfFit
-from ssrjax._api.estimated import Estimated, FitKind
-from ssrjax._api.result import warn_of, warned
-from ssrjax._inference.bayes.posterior import Sampled
+from ssrjax._api.estimated import Estimated, FitKind, with_demand
+from ssrjax._api.posterior import Posterior
+from ssrjax._api.result import warned
 from ssrjax._inference.bayes.priors import Prior
 from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.data import Values
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.goodness import check_fit
+from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.problem import (
     CopulaFamily,
     CovarianceName,
@@ -24,6 +26,7 @@ from ssrjax._inference.problem import (
 )
 from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules.base import Interval
+from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
 from ssrjax._model.model import Model
 from ssrjax._model.sample import Sample
@@ -34,10 +37,6 @@ from ssrjax._numerics.types import Seed
 from ssrjax._presentation.results import fit_blocks
 from ssrjax._presentation.tables import Block
 from ssrjax.margins import Margin
-
-if TYPE_CHECKING:
-    from ssrjax._api.bootstrap import Bootstrap
-    from ssrjax._api.posterior import Posterior
 
 
 def fit(
@@ -90,11 +89,11 @@ def fit(
         >>> print(f"{ssr.fit(fibres['mm20'], 1.0, 'weibull').reliability:.3f}")
         0.995
     """
-    (problem,) = problems_for(
-        (strength, stress), margins, copula, system, groups, lambda _: [method], loads,
+    (problem,), demand = problems_for(
+        (strength, stress), margins, copula, Demand(system, loads), groups, lambda _: [method],
         shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
     )  # fmt: skip
-    return Fit(warned(Fitted.of(problem)))
+    return Fit(warned(Fitted.of(problem, demand)))
 
 
 class Fit(Estimated):
@@ -108,8 +107,8 @@ class Fit(Estimated):
     @property
     def samples(self) -> tuple[Sample | Margin, ...]:
         """The strength and the stress that were fitted. For a known side, its distribution."""
-        data = self._record.data
-        return tuple(data.known.get(k, sample) for k, sample in enumerate(data.as_fitted))
+        known = self._record.problem.known
+        return tuple(known.get(k, each) for k, each in enumerate(self._record.data.as_fitted))
 
     @property
     def reliability(self) -> float:
@@ -239,7 +238,7 @@ class Fit(Estimated):
         resample: ResampleName | None = None,
         *,
         progress: bool | None = None,
-    ) -> "Bootstrap":
+    ) -> Bootstrap["Fit"]:
         """Refit by the same method to new samples.
 
         Args:
@@ -262,14 +261,12 @@ class Fit(Estimated):
             >>> fit.bootstrap(200, seed=0).failed
             0
         """
-        from ssrjax._api.bootstrap import Bootstrap
-
         found = Resampled.of(self._record, replicates, resolve_seed(seed), resample, progress)
         return Bootstrap(warned(found), self)
 
     def posterior(
         self, prior: Prior | None = None, seed: Seed = None, *, draws: int = 1000, warmup: int = 500
-    ) -> "Posterior":
+    ) -> Posterior["Fit"]:
         """Sample the posterior by NUTS, with the whole likelihood, whichever method made the fit.
 
         Args:
@@ -293,8 +290,6 @@ class Fit(Estimated):
             >>> print(f"{fit.posterior(seed=0).mean():.1f}")
             0.6
         """
-        from ssrjax._api.posterior import Posterior
-
         found = Sampled.of(self._record, prior, resolve_seed(seed), draws, warmup)
         return Posterior(warned(found), self)
 
@@ -351,7 +346,7 @@ class Fit(Estimated):
             >>> fit.for_system(1, 3).reliability > fit.reliability
             True
         """
-        return self._answering(self._record.for_system((r, m)))
+        return with_demand(self, system=(r, m))
 
     def for_loads(self, loads: int) -> "Fit":
         """The same fit, answering for another number of loads.
@@ -372,11 +367,7 @@ class Fit(Estimated):
             >>> fit.for_loads(10).reliability < fit.reliability
             True
         """
-        return self._answering(self._record.for_loads(loads))
-
-    def _answering(self, other: Fitted) -> "Fit":
-        warn_of(other.warnings[len(self.warnings) :])
-        return Fit(other)
+        return with_demand(self, loads=loads)
 
     def _blocks(self) -> list[Block]:
         return fit_blocks(self._record)

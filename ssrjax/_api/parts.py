@@ -10,9 +10,9 @@ from ssrjax._api.estimated import Estimated, FitKind
 from ssrjax._api.result import warned
 from ssrjax._errors import InputError, choose
 from ssrjax._inference.bootstrap import ResampleName
+from ssrjax._inference.copula_problem import copula_problem
 from ssrjax._inference.data import Data, Values
 from ssrjax._inference.fitted import Fitted
-from ssrjax._inference.fitted_copula import fit_alone
 from ssrjax._inference.goodness import check_copula, check_fit
 from ssrjax._inference.problem import (
     CopulaFamily,
@@ -113,12 +113,13 @@ def fit_copula(
     estimator, parts = specify(
         Parts((), copula_family(family)), method, (), None, one_step, as_published, solver
     )
-    listed = margins if isinstance(margins, tuple | list) else [margins] * (margins is not None)
+    listed = margins if isinstance(margins, tuple | list) else [margins]
     given = [each.margin if isinstance(each, MarginFit) else each for each in listed]
     known = tuple(each for each in given if isinstance(each, Margin))
     if margins is not None and not len(known) == len(given) == 2:
         raise InputError("margins must be two distributions with values, such as fit_margin gives.")
-    return CopulaFit(warned(fit_alone(estimator, parts.copula, (strength, stress), known)))
+    problem = copula_problem(estimator, parts.copula, (strength, stress), known)
+    return CopulaFit(warned(Fitted.of(problem, alone=True)))
 
 
 class MarginFit(Estimated):
@@ -237,7 +238,7 @@ class MarginFit(Estimated):
         resample: ResampleName | None = None,
         *,
         progress: bool | None = None,
-    ) -> Bootstrap:
+    ) -> Bootstrap["MarginFit"]:
         """Refit by the same method to new samples.
 
         Args:

@@ -1,15 +1,15 @@
 """The result of sampling a posterior."""
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Generic, Literal, Self
 
 import numpy as np
 
-from ssrjax._api.fit import Fit
+from ssrjax._api.estimated import FitType, with_demand
 from ssrjax._api.result import Result, record_of, warn_of, warned
 from ssrjax._inference.bayes.draws import Loss, LossName
-from ssrjax._inference.bayes.posterior import Sampled
 from ssrjax._inference.bayes.sampler import CHAINS
+from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.rules import FROM_DRAWS, rule_named
 from ssrjax._inference.rules.base import Interval
 from ssrjax._model.targets import Of
@@ -20,14 +20,14 @@ from ssrjax.margins import Margin
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Posterior(Result[Sampled]):
+class Posterior(Result[Sampled], Generic[FitType]):
     """Draws from a posterior, as `Fit.posterior` returns them.
 
     Attributes:
-        fit: The fit near which the chains started.
+        fit: The `Fit` near which the chains started.
     """
 
-    fit: Fit
+    fit: FitType
 
     @property
     def seed(self) -> int:
@@ -142,7 +142,7 @@ class Posterior(Result[Sampled]):
         warn_of([*self._record.cautions(request.target), *doubts])
         return interval
 
-    def for_system(self, r: int, m: int) -> "Posterior":
+    def for_system(self, r: int, m: int) -> Self:
         """The same draws, answering for another system.
 
         Args:
@@ -162,10 +162,9 @@ class Posterior(Result[Sampled]):
             >>> fit.posterior(seed=0).for_system(1, 3).fit.model.system
             (1, 3)
         """
-        fit = self.fit.for_system(r, m)
-        return Posterior(warned(self._record.answering_for(record_of(fit))), fit)
+        return self._of(with_demand(self.fit, system=(r, m)))
 
-    def for_loads(self, loads: int) -> "Posterior":
+    def for_loads(self, loads: int) -> Self:
         """The same draws, answering for another number of loads.
 
         Args:
@@ -184,8 +183,10 @@ class Posterior(Result[Sampled]):
             >>> fit.posterior(seed=0).for_loads(10).fit.model.loads
             10
         """
-        fit = self.fit.for_loads(loads)
-        return Posterior(warned(self._record.answering_for(record_of(fit))), fit)
+        return self._of(with_demand(self.fit, loads=loads))
+
+    def _of(self, fit: FitType) -> Self:
+        return type(self)(warned(replace(self._record, fitted=record_of(fit))), fit)
 
     def _blocks(self) -> list[Block]:
         return posterior_blocks(self._record)

@@ -16,7 +16,7 @@ from ssrjax._files.atomic import write_atomically
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.bayes.priors import Prior
 from ssrjax._inference.goodness import Checks, check_fit, check_testable
-from ssrjax._model.notation import parse_margin
+from ssrjax._notation import parse_margin
 from ssrjax._presentation.data_forms import report_dict, strict
 from ssrjax._presentation.report import report_blocks
 from ssrjax._presentation.results import check_blocks

@@ -7,6 +7,7 @@ import shlex
 from ssrjax._cli import streams, values
 from ssrjax._cli.analysis_options import add_output_options
 from ssrjax._cli.cells import naming_cells
+from ssrjax._cli.demand_options import add_demand_options, demand_in
 from ssrjax._cli.destination import check_destination
 from ssrjax._cli.input_options import add_input_options
 from ssrjax._cli.known_options import add_known_options, both_sides, known_sides, measured_roles
@@ -33,14 +34,7 @@ def add_requirement_options(
     add = group.add_argument
     add("--require", type=values.level, required=required, metavar="R", help="such as 0.999")
     add("--level", type=values.level, default=0.95, metavar="P", help="confidence (default: 0.95)")
-    add("--loads", type=values.loads, default=1, metavar="K", help="that each part must withstand")
-    add(
-        "--system",
-        type=values.system,
-        default=(1, 1),
-        metavar="R,M",
-        help="at least R of M components must hold",
-    )
+    add_demand_options(group)
     return group
 
 
@@ -59,8 +53,8 @@ def run(args: argparse.Namespace) -> None:
     margins = [args.margins, args.stress_margins] if args.stress_margins else args.margins
     with naming_cells(samples.locators):
         found = assess(
-            strength, stress, args.require, args.level, margins, args.paired, args.loads,
-            args.system, groups=samples.groups,
+            strength, stress, args.require, args.level, margins, args.paired,
+            groups=samples.groups, **demand_in(args)._asdict(),
         )  # fmt: skip
     record = record_of(found).in_doubt(samples.doubts)
     for row in found.rejected:

@@ -4,13 +4,15 @@ import argparse
 
 from ssrjax._cli import values
 from ssrjax._cli.analysis_options import add_analysis_options, check_analysis_options
+from ssrjax._cli.demand_options import add_demand_options, demand_in
 from ssrjax._cli.input_options import add_input_options
 from ssrjax._cli.known_options import add_known_options, known_sides, measured_roles
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s FILE [STRESS_FILE] [options]"
-    add = parser.add_argument_group("model").add_argument
+    model = parser.add_argument_group("model")
+    add = model.add_argument
     add(
         "--margins",
         type=values.names,
@@ -39,19 +41,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="NAME=VALUE",
         help="a known parameter, such as stress.lam=0; may be repeated",
     )
-    add(
-        "--system",
-        type=values.system,
-        metavar="R,M",
-        help="at least R of M components must hold; needs --copula independence",
-    )
-    add(
-        "--loads",
-        type=values.loads,
-        default=1,
-        metavar="K",
-        help="how many independent stresses the one strength must withstand",
-    )
+    add_demand_options(model)
     add_known_options(parser)
     add_analysis_options(parser)
     add_input_options(parser)
@@ -64,9 +54,9 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._cli.samples import read_samples
     from ssrjax._inference.problem import checked_copula
     from ssrjax._model.parts import is_dependent
-    from ssrjax._model.system import SINGLE
 
     known = known_sides(args)
-    copula = checked_copula(args.copula, list(known), args.system or SINGLE, args.loads)
+    copula = checked_copula(args.copula, list(known))
+    demand_in(args).checked(copula)
     samples = read_samples(args, paired=is_dependent(copula), roles=measured_roles(args))
     run_analysis(args, samples, known)

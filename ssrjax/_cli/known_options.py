@@ -27,7 +27,7 @@ def add_known_options(parser: argparse.ArgumentParser) -> None:
 
 def known_sides(args: argparse.Namespace) -> dict[str, Margin]:
     """By role: none, or one."""
-    from ssrjax._model.notation import parse_side
+    from ssrjax._notation import parse_side
 
     given = {role: text for role in ROLES if (text := getattr(args, f"known_{role}")) is not None}
     if len(given) == len(ROLES):

@@ -8,6 +8,7 @@ from ssrjax._cli import streams, values
 from ssrjax._cli.analysis_options import add_output_options
 from ssrjax._cli.assess import add_requirement_options
 from ssrjax._cli.companions import ROLES
+from ssrjax._cli.demand_options import demand_in
 from ssrjax._cli.destination import check_destination
 
 
@@ -44,10 +45,10 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._model.design import Design
     from ssrjax._model.limit import FixedLimit
     from ssrjax._model.model import Model
-    from ssrjax._model.notation import parse_copula, parse_side
+    from ssrjax._notation import parse_copula, parse_side
 
     strength, stress = (parse_side(role, getattr(args, role)) for role in ROLES)
-    model = Model(strength, stress, parse_copula(args.copula), args.system, args.loads)
+    model = Model(strength, stress, parse_copula(args.copula), *demand_in(args))
     design = Design(args.set_size, args.limit, args.censored_share)
     tests_strength = args.known != "strength" and not isinstance(strength, FixedLimit)
     found = plan(
@@ -64,6 +65,6 @@ def run(args: argparse.Namespace) -> None:
     if args.report:
         from ssrjax._presentation.decision_pages import plan_page
 
-        seed = ["--seed", str(found.seed)] * (args.seed is None)
+        seed = ["--seed", str(found.seed)] if args.seed is None else []
         write_atomically(args.report, plan_page(record, shlex.join(["ssrjax", *args.words, *seed])))
         streams.tell(f"Wrote {args.report}.")

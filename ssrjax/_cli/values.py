@@ -45,16 +45,6 @@ def level(text: str) -> float:
     raise ArgumentTypeError(f"{text!r} is not a number between 0 and 1. For 95%, give 0.95")
 
 
-def system(text: str) -> tuple[int, int]:
-    try:
-        r, m = map(int, text.strip("() ").split(","))
-    except ValueError:
-        raise ArgumentTypeError(
-            f"{text!r} is not two whole numbers. If 2 of 4 components must hold, give 2,4"
-        ) from None
-    return r, m
-
-
 def assignments(text: str) -> list[tuple[str, float]]:
     try:
         pairs = [each.split("=") for each in text.split(",")]

@@ -18,15 +18,35 @@ from typing import NamedTuple
 
 import jax
 import numpy as np
-from jax.experimental import serialize_executable
 
 from ssrjax._compilation import settings
+from ssrjax._compilation.jax_internals import deserialized, serialized
 
 _OFF = ("", "0", "off", "no", "none", "false")
 _SUFFIX = ".kernel"
 _MAX_BYTES = 512 * 2**20
 _DIGEST_BYTES = 32
 _PACKAGE = Path(__file__).parent.parent
+# The source that can reach a kernel. An edit anywhere else leaves stored kernels valid.
+# tests/compilation/test_cache.py checks that nothing is missing here.
+_KERNEL_SOURCE = (
+    "_errors.py",
+    "_family.py",
+    "_compilation/*.py",
+    "_numerics/*.py",
+    "margins/*.py",
+    "copulas/*.py",
+    "_model/**/*.py",
+    "_methods/*.py",
+    "_inference/bayes/density.py",
+    "_inference/bayes/laplace.py",
+    "_inference/bayes/parameters.py",
+    "_inference/bayes/sampler.py",
+    "_inference/distances.py",
+    "_inference/likelihood_root/expansions.py",
+    "_inference/likelihood_root/step.py",
+    "_inference/pure.py",
+)
 # Their code, or the constants that they compute, can end up in a kernel.
 _LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "blackjax", "optax", "jaxopt", "quadax", "equinox")
 
@@ -65,13 +85,10 @@ def load(path: Path, device: jax.Device) -> Program | None:
                 return None
             digest, body = file.read(_DIGEST_BYTES), file.read()
         if hashlib.sha256(body).digest() == digest:
-            (code, inputs, outputs), structure, calls_lapack = pickle.loads(body)
+            code, structure, calls_lapack = pickle.loads(body)
             if calls_lapack:
                 _set_up_lapack()
-            executable = serialize_executable.deserialize_and_load(
-                code, inputs, outputs, backend=device.client, execution_devices=[device]
-            )
-            return Program(executable, structure)
+            return Program(deserialized(code, device), structure)
     return None
 
 
@@ -84,8 +101,7 @@ def store(path: Path, program: Program, lowered: jax.stages.Lowered) -> None:
         calls = re.findall(r"custom_call @([^(]+)", lowered.as_text())
         if not all(name.startswith("lapack_") for name in calls):
             return
-        code = serialize_executable.serialize(program.executable)
-        body = pickle.dumps((code, program.structure, bool(calls)))
+        body = pickle.dumps((serialized(program.executable), program.structure, bool(calls)))
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         _trim(path.parent)
         handle, scratch = tempfile.mkstemp(dir=path.parent, suffix=_SUFFIX)
@@ -115,12 +131,16 @@ def _trim(folder: Path) -> None:
 def _environment() -> str:
     """All else that decides a kernel's machine code: our source, the libraries, the processor."""
     digest = hashlib.sha256()
-    for source in sorted(_PACKAGE.rglob("*.py")):
+    for source in _kernel_source():
         digest.update(source.read_bytes())
     features = getattr(np._core._multiarray_umath, "__cpu_features__", platform.node())  # type: ignore[attr-defined]  # noqa: SLF001
     versions = [platform.python_version(), *map(_version, _LIBRARIES)]
     flags = os.environ.get("XLA_FLAGS")
     return f"{digest.hexdigest()}{versions}{platform.machine()}{features}{flags}"
+
+
+def _kernel_source() -> list[Path]:
+    return sorted(path for pattern in _KERNEL_SOURCE for path in _PACKAGE.glob(pattern))
 
 
 def _version(library: str) -> str | None:

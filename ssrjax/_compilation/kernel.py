@@ -24,8 +24,8 @@ from ssrjax._compilation.hardware import (
     lanes_for,
     width_for,
 )
+from ssrjax._compilation.jax_internals import Tracer, without_repeats
 from ssrjax._compilation.progress import COMPILING
-from ssrjax._compilation.repeats import without_repeats
 
 Policy: TypeAlias = Literal["batch", "brief", "costly", "elementwise", "narrow", "sums"]
 Leaf: TypeAlias = jax.Array | np.ndarray
@@ -40,7 +40,7 @@ LONE_VALUES = 2048
 
 
 def is_traced(tree: object) -> bool:
-    return any(isinstance(leaf, jax.core.Tracer) for leaf in jax.tree.leaves(tree))
+    return any(isinstance(leaf, Tracer) for leaf in jax.tree.leaves(tree))
 
 
 def lane_count(tree: object) -> int:
@@ -59,6 +59,17 @@ def repeat(tree: Tree, count: int) -> Tree:
 
 def concatenate(trees: Sequence[Tree]) -> Tree:
     return jax.tree.map(lambda *leaves: np.concatenate(leaves), *trees)
+
+
+def by_lane(condition: Leaf, first: Leaf, otherwise: Leaf | float) -> Leaf:
+    """`where`, for a condition with one entry for each lane."""
+    where = jnp.where if is_traced((condition, first)) else np.where
+    return where(condition.reshape(-1, *[1] * (np.ndim(first) - 1)), first, otherwise)
+
+
+def only_where(good: Leaf, tree: Tree) -> Tree:
+    """`tree` with NaN in the lanes that are not `good`. Kernels skip such lanes."""
+    return jax.tree.map(lambda leaf: by_lane(good, leaf, np.nan), tree)
 
 
 class _Signature(NamedTuple):

@@ -16,9 +16,10 @@ _SHAPING_KERNELS = sorted(
 
 
 def for_running() -> AbstractContextManager[object]:
-    """Compiled, in float64, with no trap on NaN or infinity: those mark padding and failures."""
+    """Run compiled and in float64, with no trap on transfers or on NaN, which marks failures."""
     # Entering a setting costs much more than reading it, and a job runs hundreds of kernels.
-    if jax.debug_nans.value or jax.debug_infs.value or jax.config.jax_disable_jit:  # type: ignore[attr-defined]
+    traps = jax.debug_nans.value, jax.debug_infs.value, jax.config.jax_disable_jit  # type: ignore[attr-defined]
+    if any(traps) or jax.config.jax_transfer_guard_host_to_device:  # type: ignore[attr-defined]
         return own_settings()
     return jax.enable_x64(True)
 
@@ -37,6 +38,7 @@ def for_tracing() -> Iterator[None]:
         jax.legacy_prng_key("allow"),
         jax.debug_key_reuse(False),
         jax.check_tracer_leaks(False),
+        jax.transfer_guard("allow"),
     ):
         yield
 

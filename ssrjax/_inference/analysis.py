@@ -5,28 +5,26 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypedDict
 
-import numpy as np
-
 from ssrjax._compilation.parallel import in_background, in_parallel
 from ssrjax._errors import FitError, Message
 from ssrjax._inference import model_free, precompile
 from ssrjax._inference.bayes.draws import DRAWS, WARMUP
-from ssrjax._inference.bayes.posterior import Sampled
 from ssrjax._inference.bayes.priors import Prior, given_priors
 from ssrjax._inference.bootstrap import is_parametric
 from ssrjax._inference.data import Data
 from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import asymptotic
 from ssrjax._inference.rules.base import Coverage, Evidence, Interval, IntervalRule, Request
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.dependence import invert_tau
-from ssrjax._model.system import SINGLE
-from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
+from ssrjax._model.demand import Demand
 
 
 class Settings(NamedTuple):
+    demand: Demand
     seed: int
     coverage: Coverage
     rule: IntervalRule  # Of the bootstrap.
@@ -80,11 +78,11 @@ class _Share(NamedTuple):
 
 def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analysis:
     """The problems differ only in their methods."""
-    leader, data, seed = problems[0], problems[0].data, settings.seed
-    # Whatever can be refused is, before the long work.
-    check_suitable(data, leader.parts, leader.indices)
+    leader, demand, seed = problems[0], settings.demand, settings.seed
+    # Refuse faulty input now, before the long work begins.
+    check_suitable(leader)
     given_priors(leader.estimator, leader.parts, settings.prior)
-    early = [task for each in problems for task in precompile.errors(each, settings.robust)]
+    early = [task for each in problems for task in precompile.errors(each, demand, settings.robust)]
     if (settings.replicates or settings.resample) and is_parametric(settings.resample, leader):
         early = precompile.draws(leader) + early
 
@@ -100,8 +98,7 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     cautions = {name: each.cautions for name, each in shares.items()}
     first, answer = next((each.fit, each.answer) for each in shares.values() if each.answer)
     posterior = Sampled.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
-    simple = data.is_complete and leader.system == SINGLE
-    free = model_free.distribution_free(data, settings.coverage) if simple else None
+    free = model_free.distribution_free(leader, settings.coverage) if demand == Demand() else None
     warnings = _gathered(cautions) + (posterior.warnings if posterior else ())
     return Analysis(
         settings, answer, fits, bootstraps, intervals, posterior, _dependence(first), free, warnings
@@ -112,7 +109,7 @@ def _fitted_and_resampled(
     problems: Sequence[Problem[Data]], settings: Settings
 ) -> Iterator[tuple[Fitted, Resampled | None]]:
     """Later methods are still being fitted while the first is bootstrapped."""
-    fits = in_parallel(Fitted.of, problems)
+    fits = in_parallel(partial(Fitted.of, demand=settings.demand), problems)
     if not settings.replicates:
         return ((each, None) for each in fits)
     options = settings.replicates, settings.seed, settings.resample, settings.progress
@@ -139,11 +136,11 @@ def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:
         kind=None,
         R=fitted.reliability,
         failure_probability=fitted.failure_probability,
-        intervals=dict.fromkeys((RELIABILITY.name, FAILURE.name)),
+        intervals=dict.fromkeys(("R", "failure_probability")),
         fallback=None,
     )
     try:
-        for target in (RELIABILITY, FAILURE):
+        for target in map(fitted.targets.__getitem__, answer["intervals"]):
             found = fitted.signed(
                 Request(target, settings.coverage.matching(target), settings.robust)
             )
@@ -165,7 +162,7 @@ def _intervals(
     """For each quantity that has one. What goes wrong is added to `cautions`."""
     found = {}
     for name, target in fitted.targets.items():
-        if rule.uses_errors and target.is_held(fitted.batch.estimates.parts)[0]:
+        if rule.uses_errors and target.is_held(fitted.batch.parts)[0]:
             continue
         request = Request(target, settings.coverage.matching(target), settings.robust)
         try:
@@ -191,9 +188,8 @@ def _gathered(cautions: dict[str, list[str]]) -> tuple[str, ...]:
 
 
 def _dependence(fitted: Fitted) -> dict[str, float] | None:
-    data = fitted.data
-    if not (data.paired and data.is_complete) or any(np.ptp(rows.x) == 0 for rows in data.rows):
+    if (tests := model_free.dependence(fitted.data)) is None:
         return None
     copula = fitted.parts.copula
-    by_tau = invert_tau.once(copula, data.tau).params if len(copula.parameters) == 1 else {}
-    return model_free.dependence(data) | {f"kendall_{name}": float(v) for name, v in by_tau.items()}
+    by_tau = invert_tau.once(copula, fitted.data.tau).params if len(copula.parameters) == 1 else {}
+    return tests | {f"kendall_{name}": float(value) for name, value in by_tau.items()}

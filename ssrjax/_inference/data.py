@@ -1,7 +1,7 @@
 """A user's samples, checked and made ready for kernels."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 
 from ssrjax._compilation.kernel import repeat, take
 from ssrjax._errors import InputError, Message, option
+from ssrjax._inference.distances import pseudo_observations
 from ssrjax._methods.search import Batch
 from ssrjax._model.columns import label_codes
-from ssrjax._model.parts import SIDES
+from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.sample import Sample, rows_of, scheme_of, units_in
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme
-from ssrjax._model.schemes.known import Known
-from ssrjax._numerics.checks import MAX_VALUES, column
-from ssrjax._numerics.domain import Domain
-from ssrjax.margins import Margin
+from ssrjax._model.schemes.unmeasured import Unmeasured
+from ssrjax._numerics.checks import MAX_VALUES, column, refuse_traced
+from ssrjax._numerics.domain import UNIT, Domain
 
 Values: TypeAlias = ArrayLike | Sample
 UNPAIRED = option("copula", "independence")
@@ -34,8 +34,8 @@ _MOST_FOR_ALL_PAIRS = 2000
 class Data:
     """One or two samples, each with the support of the margin that it is meant for.
 
-    `paired` says that row i of both belongs to one unit. `known` holds, by its index, the margin of
-    a side that was not measured; its sample is a placeholder.
+    `paired` says that row i of both belongs to one unit. A side that was not measured has an
+    empty sample, whose scheme is `Unmeasured`.
     """
 
     samples: tuple[Sample, ...]
@@ -43,21 +43,21 @@ class Data:
     names: tuple[str, ...] = SIDES
     paired: bool = False
     groups: np.ndarray | None = None
-    known: Mapping[int, Margin] = dataclasses.field(default_factory=dict)
 
     @classmethod
     def of(
         cls,
-        values: Sequence[Values | Margin],
+        values: Sequence[object],
         supports: Sequence[Domain],
         paired: bool = False,
         groups: ArrayLike | None = None,
         names: tuple[str, ...] = SIDES,
+        known: Collection[int] = (),
     ) -> "Data":
-        known = {k: each for k, each in enumerate(values) if isinstance(each, Margin)}
-        given = [as_sample(names[k], v) for k, v in enumerate(values) if not isinstance(v, Margin)]
+        """`known` holds the index of a side whose entry in `values` is not a sample."""
+        given = [as_sample(names[k], each) for k, each in enumerate(values) if k not in known]
         for k in known:
-            given.insert(k, _placeholder(None if groups is None else given[0]))
+            given.insert(k, _empty_sample(None if groups is None else given[0]))
         samples = tuple(given)
         if paired or groups is not None:
             _check_pairs(samples, "A copula needs" if paired else option("groups") + " need")
@@ -71,7 +71,20 @@ class Data:
                     "groups holds only one label.",
                     "Give two or more, or leave " + option("groups") + " out.",
                 )
-        return cls(samples, tuple(supports), names, paired or groups is not None, codes, known)
+        return cls(samples, tuple(supports), names, paired or groups is not None, codes)
+
+    def for_model(self, parts: Parts) -> "Data":
+        """The same samples, for other families."""
+        supports = tuple(margin.value_range for margin in parts.margins)
+        paired = parts.is_paired or self.is_grouped
+        return dataclasses.replace(self, supports=supports, paired=paired)
+
+    def scaled_ranks(self) -> "Data":
+        """The pairs' ranks over n + 1."""
+        if not self.is_complete:
+            raise InputError("Ranks need complete samples.", "Give margins=, and use method='mle'.")
+        ranks = [pseudo_observations.once(each).x[each.mask] for each in self.written_out.observed]
+        return Data.of(ranks, [UNIT] * 2, paired=True)
 
     @cached_property
     def all_rows(self) -> tuple[Observed, ...]:
@@ -131,12 +144,12 @@ class Data:
     @property
     def measured(self) -> list[int]:
         """The indices of the sides that are not known."""
-        return [k for k in range(len(self.samples)) if k not in self.known]
+        return [k for k, s in enumerate(self.samples) if not isinstance(scheme_of(s), Unmeasured)]
 
     @property
     def has_pairs(self) -> bool:
-        """With groups, a placeholder is `paired` too, so that it is resampled in step."""
-        return self.paired and not self.known
+        """Whether each unit was measured on both sides. With groups, one side is `paired` too."""
+        return self.paired and len(self.measured) == 2
 
     @property
     def is_grouped(self) -> bool:
@@ -153,7 +166,9 @@ class Data:
 
     @property
     def sizes(self) -> list[int]:
-        return [int(units_in(s).sum()) * (k not in self.known) for k, s in enumerate(self.samples)]
+        return [
+            int(units_in(s).sum()) if k in self.measured else 0 for k, s in enumerate(self.samples)
+        ]
 
     @property
     def unit_count(self) -> int:
@@ -176,7 +191,7 @@ class Data:
             f"There are only {self.group_count} groups, so intervals are likely to be too short.",
             f"Use at least {_ENOUGH_GROUPS} independent groups, or read the intervals as rough.",
         )
-        return [doubt] * (0 < self.group_count < _ENOUGH_GROUPS)
+        return [doubt] if 0 < self.group_count < _ENOUGH_GROUPS else []
 
     def pairing_cautions(self) -> list[str]:
         changes = [np.diff(rows.x) for rows in self.rows]
@@ -185,7 +200,7 @@ class Data:
             "Both columns are sorted, so their rows may not be pairs.",
             "Sorting them apart invents dependence; for unpaired samples use " + UNPAIRED + ".",
         )
-        return [doubt] * (self.paired and ordered and self.sizes[0] > 4)
+        return [doubt] if self.paired and ordered and self.sizes[0] > 4 else []
 
     def _repeated(self, repeats: list[np.ndarray], keep_counts: bool) -> "Data":
         picks, samples = [np.repeat(np.arange(len(own)), own) for own in repeats], []
@@ -197,7 +212,8 @@ class Data:
         return dataclasses.replace(self, samples=tuple(samples), groups=groups)
 
 
-def as_sample(name: str, values: Values) -> Sample:
+def as_sample(name: str, values: object) -> Sample:
+    refuse_traced(name, values if isinstance(values, Sample) else None)
     if not isinstance(values, Sample):
         return Sample.tree_unflatten(None, (column(name, values), None, Scheme()))
     if np.ndim(values.values) != 1:
@@ -206,9 +222,9 @@ def as_sample(name: str, values: Values) -> Sample:
     return Sample.tree_unflatten(label, (x.astype(float), counts, scheme))
 
 
-def _placeholder(like: Sample | None) -> Sample:
+def _empty_sample(like: Sample | None) -> Sample:
     x, counts = (np.ones(1), None) if like is None else (np.ones(len(like)), like.counts)
-    return Sample.tree_unflatten(None, (x, counts, Known()))
+    return Sample.tree_unflatten(None, (x, counts, Unmeasured()))
 
 
 def can_be_pairs(samples: Sequence[Sample]) -> bool:

@@ -1,38 +1,31 @@
 """A single fit to a user's data: a batch of one run, with its warnings."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
-import numpy as np
+import jax
 
-from ssrjax._compilation.kernel import repeat
+from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import in_background
 from ssrjax._inference import model_free, outcome, precompile
 from ssrjax._inference.data import Data
-from ssrjax._inference.fits import Fits
+from ssrjax._inference.fits import Fits, criteria
 from ssrjax._inference.problem import Problem
-from ssrjax._inference.rules import auto, rstar
+from ssrjax._inference.rules import auto
 from ssrjax._inference.rules.asymptotic import error_notes
 from ssrjax._inference.rules.base import Coverage, Ends, Interval, Request
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.coordinates import free_count
-from ssrjax._model.likelihood import log_likelihoods
+from ssrjax._model.demand import Demand
 from ssrjax._model.model import Model, model_of
 from ssrjax._model.parts import Parts
 from ssrjax._model.reliability import checked_log_odds, probability
 from ssrjax._model.sample import Sample
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.targets import Of, reported_targets, target_for
-from ssrjax._model.targets.base import Estimates, Target
-from ssrjax._model.vetting import vet
-
-
-def criteria(loglik: float, parameters: int, units: int) -> dict[str, float]:
-    penalties = {"aic": 2, "bic": math.log(max(units, 1))}
-    return {"loglik": loglik} | {name: k * parameters - 2 * loglik for name, k in penalties.items()}
+from ssrjax._model.targets import NAMED, Of, named_targets, target_for
+from ssrjax._model.targets.base import Target
 
 
 class Signed(NamedTuple):
@@ -46,49 +39,48 @@ class Signed(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
+    """`parts` holds the estimates as plain floats.
+
+    A fit that answers for R has a `demand`, and `log_odds` is logit R under it. A fit of one
+    margin, or of a copula alone, has neither.
+    """
+
     problem: Problem[Data]
     parts: Parts
-    log_odds: float = 0.0
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[str, ...]
+    demand: Demand | None = None
+    log_odds: float = math.nan
 
     @classmethod
-    def of(cls, problem: Problem[Data], alone: bool = False) -> Self:
-        """Fit, and record the warnings without raising them. `alone`: no bootstrap will follow."""
-        data, whole = problem.data, len(problem.parts.margins) == 2
-        check_suitable(data, problem.parts, problem.indices)
+    def of(
+        cls, problem: Problem[Data], demand: Demand | None = None, alone: bool = False
+    ) -> "Fitted":
+        """Fit the data, or raise. `alone` says that no bootstrap will follow."""
+        check_suitable(problem)
         samples = samples_for(problem)
-        with in_background(precompile.rest_of_fit(problem, samples) if whole and not alone else []):
-            parts = outcome.estimate_once(problem, samples, alone)
-        cautions = data.pairing_cautions() if parts.is_paired else []
-        cautions += outcome.margin_cautions(problem, parts)
-        if not whole:
-            return cls(problem, parts, warnings=(*vet(parts.margins[0]), *cautions))
-        if free_count(problem.indices[2:]):
-            outcome.check_not_degenerate(problem, parts)
-            cautions += outcome.copula_cautions(parts.copula, data, problem.indices)
-        vet(parts.copula)
-        log_odds, doubts = checked_log_odds(parts, problem.traced_system, alone)
-        cautions += outcome.limit_cautions(parts)
-        if problem.traced_system is None and data.is_complete:
-            doubts += model_free.contradiction(data, probability(log_odds))
-        return cls(problem, parts, log_odds, (*cautions, *data.group_cautions(), *doubts))
+        later = precompile.rest_of_fit(problem, samples, demand) if demand and not alone else []
+        with in_background(later):
+            result = take(
+                problem.estimator.fit(*repeat((problem.parts, samples), 1), False, alone), 0
+            )
+        outcome.raise_if_failed(problem, result)
+        parts = jax.tree.map(float, result.last)
+        fitted = cls(problem, parts, tuple(outcome.cautions(problem, parts)))
+        return fitted.under(demand, alone) if demand else fitted
 
-    def for_system(self, system: tuple[int, int]) -> "Fitted":
-        return self._answering(dataclasses.replace(self.problem, system=system))
-
-    def for_loads(self, loads: int) -> "Fitted":
-        return self._answering(dataclasses.replace(self.problem, loads=loads))
-
-    def _answering(self, problem: Problem[Data]) -> "Fitted":
-        log_odds, doubts = checked_log_odds(self.parts, problem.traced_system)
-        return Fitted(
-            problem, self.parts, log_odds, tuple(dict.fromkeys([*self.warnings, *doubts]))
-        )
+    def under(self, demand: Demand, alone: bool = False) -> "Fitted":
+        """The same estimates, with R under this demand."""
+        log_odds, doubts = checked_log_odds(self.parts, demand, alone)
+        if demand == Demand():
+            doubts += model_free.contradiction(self.problem, probability(log_odds))
+        cautions = tuple(dict.fromkeys([*self.warnings, *doubts]))
+        return Fitted(self.problem, self.parts, cautions, demand, log_odds)
 
     @cached_property
     def batch(self) -> Fits:
-        lane = samples_for(self.problem), Estimates(self.parts, np.array(self.log_odds))
-        return Fits(self.problem, *repeat(lane, 1))
+        """This fit as a batch of one run, which is what the interval rules take."""
+        fits = Fits(repeat(self.parts, 1), self.problem, repeat(samples_for(self.problem), 1))
+        return fits.knowing(self.targets["R"], self.log_odds) if self.demand else fits
 
     @property
     def data(self) -> Data:
@@ -105,7 +97,7 @@ class Fitted:
 
     @cached_property
     def model(self) -> Model:
-        return model_of(self.parts, self.problem.system, self.problem.loads)
+        return model_of(self.parts, self.demand or Demand())
 
     @property
     def reliability(self) -> float:
@@ -118,13 +110,18 @@ class Fitted:
     @cached_property
     def scores(self) -> dict[str, float]:
         """The log-likelihood at the estimates, and the criteria that follow from it."""
-        loglik = float(sum(log_likelihoods.once(self.parts, self.data.observed)))
+        # Rows with counts stay as they are here, whatever the method needed.
+        fits = Fits(repeat(self.parts, 1), self.problem, repeat(self.data.observed, 1))
+        loglik = float(fits.loglik[0])
         return criteria(loglik, free_count(self.problem.indices), self.data.unit_count)
 
     @cached_property
     def targets(self) -> dict[str, Target]:
+        """Those that tables list: the parameters that are not known, R, and 1 − R."""
         known = tuple(f"{role}." for role in self.problem.estimator.known)
-        return {n: t for n, t in reported_targets(self.parts).items() if not n.startswith(known)}
+        listed = named_targets(self.parts, NAMED[:2]).items()
+        demand = self.demand or Demand()
+        return {name: each.under(demand) for name, each in listed if not name.startswith(known)}
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -132,8 +129,8 @@ class Fitted:
 
     def target(self, of: Of) -> Target:
         """What `of` means here. Raises unless this fit has an estimate of it."""
-        target = target_for(of, self.parts)
-        target.check(self.parts, self.estimate(target), self.batch.system)
+        target = target_for(of, self.parts).under(self.demand or Demand())
+        target.check(self.parts, self.estimate(target))
         return target
 
     def estimate(self, target: Target) -> float:
@@ -154,9 +151,8 @@ class Fitted:
 
     def signed(self, request: Request) -> Signed:
         ends = auto.ends(self.batch, request)
-        (interval, cautions), fallback = ends.single(request), auto.fallback_of(ends)
-        rule, reason = fallback or (rstar.RULE, None)
-        return Signed(interval, rule.name, reason, cautions)
+        (interval, cautions), (fallback,) = ends.single(request), auto.fallbacks(ends)
+        return Signed(interval, *auto.kind_and_reason(fallback), cautions)
 
 
 def samples_for(problem: Problem[Data]) -> tuple[Observed, ...]:

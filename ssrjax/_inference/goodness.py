@@ -6,20 +6,20 @@ from typing import NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
-from ssrjax._compilation.kernel import lane_count, repeat, take
+from ssrjax._compilation.kernel import lane_count, only_where, repeat, take
 from ssrjax._compilation.parallel import over_replicates
 from ssrjax._errors import FitError, InputError, Message, option, term
 from ssrjax._family import Family
 from ssrjax._inference import distances, known_parameters
 from ssrjax._inference.bootstrap import checked_replicates
+from ssrjax._inference.copula_problem import UNIFORM
 from ssrjax._inference.data import Data
 from ssrjax._inference.fitted import Fitted
-from ssrjax._inference.fitted_copula import UNIFORM
 from ssrjax._inference.resampling import from_model
 from ssrjax._methods import itau
 from ssrjax._methods.estimator import Estimator
-from ssrjax._methods.search import Batch, only_where, rank
-from ssrjax._model.parts import Parts
+from ssrjax._methods.search import rank
+from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.checks import flag
@@ -67,10 +67,16 @@ def check_fit(
     rows = run.margin_rows(estimator, fitted.parts, known)
     if paired and complete:
         held = tuple(name for name in estimator.fixed if name.startswith("copula."))
-        rows.append(run.copula_row(Estimator(itau.METHOD, fixed=held), fitted.parts.copula))
-    too_kind = Message("The margins' p-values treat the fitted parameters as known: far too kind.")
-    untested = Message("The copula is not tested: that needs complete pairs.", _COMPARE)
-    return run.result(rows, [too_kind] * known + [untested] * (paired and not complete))
+        rows.append(
+            run.copula_row(Estimator(itau.METHOD, fixed=held, known=SIDES), fitted.parts.copula)
+        )
+    doubts = []
+    if known:
+        cause = "The margins' p-values treat the fitted parameters as known: far too kind."
+        doubts.append(Message(cause))
+    if paired and not complete:
+        doubts.append(Message("The copula is not tested: that needs complete pairs.", _COMPARE))
+    return run.result(rows, doubts)
 
 
 def check_copula(fitted: Fitted, replicates: int, seed: int) -> Checks:
@@ -108,14 +114,14 @@ class _Run:
         refitted = parts if estimator.method.equations.joint else Parts(parts.margins)
 
         def replicate(samples: tuple[Observed, ...]) -> list[distances.Distances]:
-            estimate = estimator.estimate(repeat(refitted, lane_count(samples)), samples, True)
-            return only_where(estimate.converged, _measure(estimate.parts, samples))
+            result = estimator.fit(repeat(refitted, lane_count(samples)), samples, warm=True)
+            return only_where(result.status == CONVERGED, _measure(result.last, samples))
 
         found = take(_measure(*repeat((parts, self.data.observed), 1)), 0)
         null = None if known else self._simulate(replicate, parts, "margins")
         rows = []
         for k, (name, margin) in enumerate(zip(self.data.names, parts.margins, strict=True)):
-            if k in self.data.known:
+            if k not in self.data.measured:
                 continue
             if null is None:
                 exact = known_parameters.p_values(
@@ -129,10 +135,10 @@ class _Run:
     def copula_row(self, estimator: Estimator, copula: Copula) -> TestRow:
         def measure(samples: tuple[Observed, ...]) -> tuple[Copula, Array]:
             scaled = tuple(map(distances.pseudo_observations, samples))
-            batch = Batch(scaled, estimator.solver, False, False)
-            found = estimator.fit_copula(batch, repeat(Parts(UNIFORM, copula), batch.count), False)
-            distance = distances.copula_distance(found.parts.copula, *scaled)
-            return found.parts.copula, only_where(found.status == CONVERGED, distance)
+            start = repeat(Parts(UNIFORM, copula), lane_count(scaled))
+            found = estimator.fit(start, scaled, warm=False)
+            distance = distances.copula_distance(found.last.copula, *scaled)
+            return found.last.copula, only_where(found.status == CONVERGED, distance)
 
         # Ties raise the statistic, so replicates are given the data's own.
         ordered = [rank.once(each.x, each.mask).sorted for each in self.data.observed]

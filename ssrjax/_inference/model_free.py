@@ -4,12 +4,13 @@ Written on scipy.special, because importing scipy.stats takes longer than the wh
 """
 
 import math
-from typing import TypedDict
+from typing import TypedDict, cast
 
 import numpy as np
 
 from ssrjax._errors import Message, term
 from ssrjax._inference.data import Data
+from ssrjax._inference.problem import Problem
 from ssrjax._inference.rules.base import Coverage, Interval
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.reliability import probability
@@ -24,25 +25,30 @@ class DistributionFree(TypedDict):
     interval: Interval
 
 
-def distribution_free(data: Data, coverage: Coverage) -> DistributionFree:
-    share, units, variance = _share_held(data)
+def distribution_free(problem: Problem[Data], coverage: Coverage) -> DistributionFree | None:
+    """R of one component under one load, by counting. None unless the samples are complete."""
+    if not (data := problem.data).is_complete:
+        return None
+    share, units, variance = _share_held(problem)
     if variance > 1e-30:
         reach = coverage.z * math.sqrt(variance) / (share * (1 - share))
         low, high = probability(math.log(share / (1 - share)) + np.array([-reach, reach]))
     else:
         low, high = _clopper_pearson(share * units, units, coverage)
     method = "share of pairs" if data.paired else "Mann-Whitney"
-    method = "share of values" if data.known else method
+    method = "share of values" if problem.known else method
     return {"method": method, "R": share, "interval": coverage.interval(low, high, UNIT)}
 
 
-def contradiction(data: Data, reliability: float) -> list[str]:
+def contradiction(problem: Problem[Data], reliability: float) -> list[str]:
     """A warning if a model's R lies far outside what the data show by themselves."""
-    share, units, _ = _share_held(data)
-    # This near, no interval excludes it, and SciPy need not be loaded.
+    if not problem.data.is_complete:
+        return []
+    share, units, _ = _share_held(problem)
+    # Within one standard error no interval excludes it, and SciPy need not be loaded.
     if units * (share - reliability) ** 2 <= reliability * (1 - reliability):
         return []
-    low, high = distribution_free(data, _FAR)["interval"]
+    low, high = cast(DistributionFree, distribution_free(problem, _FAR))["interval"]
     doubt = Message(
         f"The model's R lies far outside the distribution-free interval: the data alone give "
         f"{share:.4g}, with a {_FAR} from {low:.4g} to {high:.4g}.",
@@ -63,10 +69,11 @@ def _columns(data: Data) -> list[tuple[np.ndarray, np.ndarray]]:
     ]
 
 
-def _share_held(data: Data) -> tuple[float, int, float]:
+def _share_held(problem: Problem[Data]) -> tuple[float, int, float]:
     """R by counting, where a tie counts half; the number of units; and a variance, or 0."""
+    data = problem.data
     (strength, counts), (stress, stress_counts) = _columns(data)
-    for k, margin in data.known.items():
+    for k, margin in problem.known.items():
         x, weights = (stress, stress_counts) if k == 0 else (strength, counts)
         # Each value's chance of holding varies no more than a count does, so this errs on the
         # safe side for a distribution, and is exact for a limit.
@@ -91,8 +98,13 @@ def _share_held(data: Data) -> tuple[float, int, float]:
     return share, units, float(sum(spreads)) if units > 1 else 0.0
 
 
-def dependence(data: Data) -> dict[str, float]:
-    """Pearson's and Kendall's coefficients, with two-sided tests of independence."""
+def dependence(data: Data) -> dict[str, float] | None:
+    """Pearson's and Kendall's coefficients, with two-sided tests of independence.
+
+    None unless the data are complete pairs that vary on both sides.
+    """
+    if not (data.paired and data.is_complete) or any(np.ptp(rows.x) == 0 for rows in data.rows):
+        return None
     from scipy import special
 
     columns, n = _columns(data), data.sizes[0]

@@ -1,23 +1,22 @@
-"""Words what came of a single fit: an error, or cautions."""
+"""Turns the result of a single fit into words: an error if it failed, or else cautions."""
 
 import re
 
 import jax
 import numpy as np
 
-from ssrjax._compilation.kernel import repeat, take
 from ssrjax._errors import FitError, Message, option, term
 from ssrjax._family import Family
 from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.suitability import one_sided
-from ssrjax._methods import mle
-from ssrjax._methods.coordinates import Indices
+from ssrjax._methods.coordinates import Indices, free_count
 from ssrjax._methods.dependence import invert_tau
-from ssrjax._model.likelihood import brackets
+from ssrjax._methods.estimator import FitResult
 from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.vetting import vet
 from ssrjax._numerics import status
 from ssrjax._numerics.domain import interior
 from ssrjax._numerics.types import Array
@@ -42,45 +41,61 @@ _FAILURES = {
         "Or add data, measured more finely.",
     ),
 }
+PERFECTLY_DEPENDENT = Message(
+    "The two columns are perfectly dependent, so the copula's likelihood has no finite optimum.",
+    "Check that one is not a copy or a multiple of the other.",
+)
 _ROUGH = "The fit stands, but that parameter's intervals are only rough."
 
 
-def estimate_once(problem: Problem[Data], samples: tuple[Observed, ...], alone: bool) -> Parts:
-    estimate = take(
-        problem.estimator.estimate(*repeat((problem.parts, samples), 1), False, alone), 0
-    )
-    for name, rows, code in zip(
-        problem.data.names, problem.data.rows, estimate.statuses, strict=False
-    ):
+def raise_if_failed(problem: Problem[Data], result: FitResult) -> None:
+    """`result` is that of one lane, without its axis."""
+    data = problem.data
+    for name, rows, code in zip(data.names, data.rows, result.statuses, strict=False):
         for side, end in enumerate(rows.scheme.limits(rows.x)):
             if code != status.CONVERGED and np.isinf(end).all():
                 raise one_sided(name, on_the_right=bool(side))
-    names = (*problem.data.names, "copula")
-    for name, member, code in zip(names, estimate.parts.members, estimate.statuses, strict=True):
-        raise_if_failed(problem, f"{name} ({member.name})", int(code), member)
-    return jax.tree.map(float, estimate.parts)
+    names, method = (*data.names, "copula"), problem.estimator.method.name
+    for name, last, code in zip(names, result.last.members, result.statuses, strict=True):
+        if code == status.PERFECT_DEPENDENCE:
+            raise FitError(PERFECTLY_DEPENDENT)
+        if code != status.CONVERGED:
+            cause, remedy = _explain(int(code), last, method)
+            raise FitError(f"The {method} fit of {name} ({last.name}) {cause}.", remedy)
 
 
-def raise_if_failed(problem: Problem[Data], subject: str, code: int, last: Family) -> None:
-    """`last` is where the search stopped."""
-    if code != status.CONVERGED:
-        (cause, remedy), method = _FAILURES[code], problem.estimator.method.name
-        found = np.isfinite(jax.tree.leaves(last)).all() and code != status.NOT_FINITE
-        if found and code != status.AT_END and (limit := last.nearby_limit()):
-            cause = f"has no finite optimum: it keeps improving as it nears its limit, {limit}"
-            remedy = f"Fit the limiting family, {limit}, or fix a parameter."
-        elif isinstance(last, Margin) and last.has_moving_support:
-            if code == status.NOT_FINITE:
-                remedy = "Fixed parameters must leave every value inside the support. " + remedy
-            elif method == "mps":
-                remedy = "Ties at the least or greatest value can cause this. " + remedy
-            else:
-                bounded = ", whose objective is bounded, if the sample is complete. "
-                remedy = "Use " + option("method", "mps") + bounded + remedy
-        raise FitError(f"The {method} fit of {subject} {cause}.", remedy)
+def _explain(code: int, last: Family, method: str) -> tuple[str, str]:
+    """The cause and the remedy of a search that stopped at `last` with this status."""
+    cause, remedy = _FAILURES[code]
+    is_finite = np.isfinite(jax.tree.leaves(last)).all() and code != status.NOT_FINITE
+    if is_finite and code != status.AT_END and (limit := last.nearby_limit()):
+        cause = f"has no finite optimum: it keeps improving as it nears its limit, {limit}"
+        remedy = f"Fit the limiting family, {limit}, or fix a parameter."
+    elif isinstance(last, Margin) and last.has_moving_support:
+        if code == status.NOT_FINITE:
+            remedy = "Fixed parameters must leave every value inside the support. " + remedy
+        elif method == "mps":
+            remedy = "Ties at the least or greatest value can cause this. " + remedy
+        else:
+            bounded = ", whose objective is bounded, if the sample is complete. "
+            remedy = "Use " + option("method", "mps") + bounded + remedy
+    return cause, remedy
 
 
-def margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
+def cautions(problem: Problem[Data], parts: Parts) -> list[str]:
+    """All that a user should know of the estimates `parts`."""
+    data = problem.data
+    found = data.pairing_cautions() if parts.is_paired else []
+    found += [caution for member in parts.members for caution in vet(member)]
+    found += _margin_cautions(problem, parts)
+    if free_count(problem.indices[-1:]):
+        found += _copula_cautions(parts.copula, data, problem.indices)
+    if len(parts.margins) == 2:
+        found += _limit_cautions(parts)
+    return found + data.group_cautions()
+
+
+def _margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
     beyond: list[str] = [
         Message(
             f"The fitted support of {name}, {margin.support}, leaves out {count} of its values, "
@@ -102,7 +117,7 @@ def margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
     ]
 
 
-def limit_cautions(parts: Parts) -> list[str]:
+def _limit_cautions(parts: Parts) -> list[str]:
     if (side := limit_side(parts)) is None:
         return []
     limit, other = parts.margins[side].params["value"], parts.margins[1 - side]
@@ -111,7 +126,7 @@ def limit_cautions(parts: Parts) -> list[str]:
         "distribution lies. So R follows from that family, whatever the data.",
         "Check the limit, or use a family that reaches it, such as normal.",
     )
-    return [doubt] * (not interior(other.value_range).contains(limit))
+    return [] if interior(other.value_range).contains(limit) else [doubt]
 
 
 def _outside(margin: Margin, rows: Observed) -> int:
@@ -119,7 +134,7 @@ def _outside(margin: Margin, rows: Observed) -> int:
     return int(((high < float(margin.support.low)) | (low > float(margin.support.high))).sum())
 
 
-def copula_cautions(copula: Copula, data: Data, indices: Indices) -> list[str]:
+def _copula_cautions(copula: Copula, data: Data, indices: Indices) -> list[str]:
     """Cautions about a copula with free parameters, whose `indices` come last."""
     by_tau = jax.tree.map(float, invert_tau.once(copula, data.tau))
     if len(_at_limits(by_tau)) == len(copula.parameters) and 0 < abs(data.tau) < MAX_TAU:
@@ -154,19 +169,3 @@ def _alternative(copula: Copula, tau: float, reach: float) -> str:
     rotations = f"{base}90 or {base}270" if tau < 0 else f"{base} or {base}180"
     direction = "negative" if tau < 0 else "positive"
     return f"For {direction} dependence use the rotation {rotations}, or frank or gaussian."
-
-
-def check_not_degenerate(problem: Problem[Data], parts: Parts) -> None:
-    """Refuse pairs that lie on one curve, where the likelihood grows without end."""
-    by_likelihood = isinstance(problem.estimator.method.equations.dependence, mle.CopulaLikelihood)
-    if by_likelihood and _at_limits(parts.copula):
-        u, v = (
-            brackets.once(margin, sample).at.log_p[sample.mask]
-            for margin, sample in zip(parts.margins, problem.data.observed, strict=True)
-        )
-        if np.abs(u - v).max() < 1e-9 and parts.copula.tau > MAX_TAU - 1e-6:
-            raise FitError(
-                "The two columns are perfectly dependent, so the copula's likelihood has no finite "
-                "optimum.",
-                "Check that one is not a copy or a multiple of the other.",
-            )

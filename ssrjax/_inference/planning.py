@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple, TypedDict
+from typing import TypedDict
 
 import numpy as np
 
@@ -10,17 +10,16 @@ from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import repeat
 from ssrjax._compilation.parallel import over_replicates
 from ssrjax._errors import InputError, Message, option
+from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.problem import Problem, specify
 from ssrjax._inference.rules import auto
 from ssrjax._inference.rules.base import NORMAL, Coverage, Request
 from ssrjax._model.design import Design
-from ssrjax._model.drawing import draw, samplers_for
-from ssrjax._model.model import Model, parts_of
+from ssrjax._model.drawing import draw
+from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES
-from ssrjax._model.schemes.base import Sampler, Scheme
-from ssrjax._model.schemes.known import KnownSampler
-from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.random import key_words
 
 MOST_SPECIMENS = 5000
@@ -35,16 +34,6 @@ class SizeRow(TypedDict):
     chance: float
     standard_error: float
     failed: int
-
-
-class _Drawn(NamedTuple):
-    samplers: tuple[Sampler, ...]
-    paired: bool
-    is_grouped: bool = False
-
-    @property
-    def schemes(self) -> list[Scheme]:
-        return [sampler.scheme for sampler in self.samplers]
 
 
 @dataclass(frozen=True)
@@ -101,18 +90,14 @@ class Trial:
         """Every size draws the same numbers, so the chance rises smoothly with n."""
         truth = parts_of(self.model)
         designs = tuple(self.measured.get(role, Design()) for role in SIDES)
-        samplers = tuple(
-            KnownSampler.repeating() if role in self.known else own
-            for role, own in zip(SIDES, samplers_for(truth, designs, n), strict=True)
-        )
-        drawn, model = _Drawn(samplers, truth.is_paired), self.model
-        problem = Problem(*specify(truth, known=self.known), drawn, model.system, model.loads)
-        request = Request(RELIABILITY, Coverage(self.level, "lower"))
+        experiment = Experiment.of(truth, designs, n, self.known, truth.is_paired)
+        problem = Problem(*specify(truth, known=self.known), experiment)
+        request = Request(Reliability().under(demand_of(self.model)), Coverage(self.level, "lower"))
 
         def bounds(numbers: np.ndarray) -> np.ndarray:
             parts, keys = repeat((truth, key_words(self.seed)), len(numbers))
             with np.errstate(all="ignore"):
-                samples = draw(parts, keys, numbers, samplers=samplers)
+                samples = draw(parts, keys, numbers, samplers=experiment.samplers)
                 ends = auto.ends(Fits.of(problem, samples, parts, warm=True), request)
             return np.where(ends.missing, np.nan, ends.low)
 
@@ -160,7 +145,9 @@ class Planned:
         failed = rows[n]["failed"] / trial.runs
         doubt = Message(f"{failed:.0%} of the tests of {n} gave no bound, and count as not passed.")
         ordered = [rows[size] for size in sorted(rows)]
-        return cls(trial, reliability, chance, n, ordered, (doubt,) * (failed > _NOTABLE_FAILURES))
+        return cls(
+            trial, reliability, chance, n, ordered, (doubt,) if failed > _NOTABLE_FAILURES else ()
+        )
 
 
 def _next_size(trial: Trial, rows: dict[int, SizeRow], chance: float) -> float | None:

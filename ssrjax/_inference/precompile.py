@@ -14,38 +14,39 @@ from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.problem import Problem
 from ssrjax._methods.search import Batch
+from ssrjax._model.demand import Demand
 from ssrjax._model.drawing import draw
-from ssrjax._model.integral import PRECISE, cross_check, integrate
 from ssrjax._model.parts import Parts
+from ssrjax._model.reliability import compile_check
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.targets.base import Estimates
-from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
 
 # On more values than this, running a step twice costs more than compiling it late.
 _MOST_VALUES = 10_000
 _done: set[Hashable] = set()
 
 
-def rest_of_fit(problem: Problem[Data], samples: tuple[Observed, ...]) -> list[Task]:
+def rest_of_fit(
+    problem: Problem[Data], samples: tuple[Observed, ...], demand: Demand
+) -> list[Task]:
     def copula(parts: Parts) -> None:
         batch = Batch(repeat(samples, 1), problem.estimator.solver, warm=False, alone=False)
         problem.estimator.fit_copula(batch, repeat(parts, 1), hopeless=True)
 
     def integral(parts: Parts) -> None:
-        found = integrate.once(parts, system=problem.traced_system, tolerance=PRECISE)
-        cross_check.once(parts, found, system=problem.traced_system)
+        compile_check(parts, demand)
 
-    return _first_time(integral, problem, None) + _first_time(
-        copula, problem, samples, problem.estimator
-    )
+    first = _first_time(integral, problem, demand.for_kernels)
+    return first + _first_time(copula, problem, samples, problem.estimator)
 
 
-def errors(problem: Problem[Data], robust: bool) -> list[Task]:
+def errors(problem: Problem[Data], demand: Demand, robust: bool) -> list[Task]:
+    target, samples = Reliability().under(demand), problem.data.observed
+
     def run(parts: Parts) -> None:
-        lane = problem.data.observed, Estimates(parts, np.array(np.nan))
-        Fits(problem, *repeat(lane, 1)).error(RELIABILITY, robust)
+        Fits(repeat(parts, 1), problem, repeat(samples, 1)).error(target, robust)
 
-    return _first_time(run, problem, problem.data.observed, problem.estimator, robust)
+    return _first_time(run, problem, (samples, target), problem.estimator, robust)
 
 
 def draws(problem: Problem[Data]) -> list[Task]:
@@ -61,7 +62,7 @@ def _first_time(
 ) -> list[Task]:
     leaves, structure = jax.tree.flatten((problem.parts, arrays))
     sizes = tuple(map(np.size, leaves))
-    key = (run.__qualname__, structure, sizes, problem.system, problem.loads > 1, options)
+    key = (run.__qualname__, structure, sizes, options)
     if key in _done or max(sizes) > _MOST_VALUES:
         return []
     _done.add(key)

@@ -16,12 +16,12 @@ from ssrjax._methods.base import Method
 from ssrjax._methods.coordinates import Indices, free_count
 from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.published import LEAVE_OUT, PUBLISHED
+from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide, check_independent, known_margin
 from ssrjax._model.parts import ROLES, SIDES, Parts
 from ssrjax._model.schemes.base import Sampler, Scheme
-from ssrjax._model.system import SINGLE, System, checked_loads, checked_system, traced_system
 from ssrjax._model.vetting import vet, vet_formulas
-from ssrjax._numerics.checks import flag
+from ssrjax._numerics.checks import flag, refuse_traced
 from ssrjax.copulas import Copula
 from ssrjax.copulas._registry import copula_family
 from ssrjax.margins import Margin
@@ -57,12 +57,8 @@ class Problem(Generic[Samples_co]):
     estimator: Estimator
     parts: Parts
     data: Samples_co
-    system: tuple[int, int] = SINGLE
-    loads: int = 1
 
     def __post_init__(self) -> None:
-        vars(self)["system"] = checked_system(self.system, self.parts.copula)
-        vars(self)["loads"] = checked_loads(self.loads, self.parts.copula)
         check_method(self.estimator, self.parts, self.data.schemes)
 
     @cached_property
@@ -70,8 +66,9 @@ class Problem(Generic[Samples_co]):
         return self.estimator.indices(self.parts)
 
     @property
-    def traced_system(self) -> System | None:
-        return traced_system(self.system, self.loads)
+    def known(self) -> dict[int, Margin]:
+        """The margins that are given, and not estimated, by their index."""
+        return {k: self.parts.margins[k] for k in map(SIDES.index, self.estimator.known)}
 
     def is_robust(self, covariance: object) -> bool:
         if covariance is None:
@@ -91,13 +88,12 @@ def problems_for(
     values: tuple[Values | KnownSide, Values | KnownSide],
     margins: Margins,
     copula: CopulaFamily | None,
-    system: tuple[int, int],
+    demand: Demand,
     groups: ArrayLike | None,
     methods_for: Callable[[Data], Sequence[str]],
-    loads: int = 1,
     **options: Unpack[MethodOptions],
-) -> list[Problem[Data]]:
-    """One for each method, on the same data."""
+) -> tuple[list[Problem[Data]], Demand]:
+    """A problem for each method, all on the same data; and the demand, checked."""
     known, pair = known_sides(values), margin_pair(margins)
     roles = tuple(SIDES[k] for k in known)
     if known and pair[0] != pair[1]:
@@ -106,13 +102,11 @@ def problems_for(
             "Give " + option("margins") + " one.",
         )
     own = tuple(known.get(k, family) for k, family in enumerate(pair))
-    families = Parts(own, checked_copula(copula, roles, system, loads))
-    given = [known.get(k, each) for k, each in enumerate(values)]
-    data = Data.of(given, [m.value_range for m in own], families.is_paired, groups)
-    return [
-        Problem(*specify(families, name, known=roles, **options), data, system, loads)
-        for name in methods_for(data)
-    ]
+    families = Parts(own, checked_copula(copula, roles))
+    demand = demand.checked(families.copula)
+    data = Data.of(values, [m.value_range for m in own], families.is_paired, groups, known=known)
+    specified = (specify(families, name, known=roles, **options) for name in methods_for(data))
+    return [Problem(*each, data) for each in specified], demand
 
 
 def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
@@ -125,21 +119,18 @@ def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
             "Give measured values for one of them, or use ssr.Model(strength, stress).",
         )
     for k, margin in known.items():
+        refuse_traced(SIDES[k], margin)
         if any(np.ndim(leaf) for leaf in jax.tree.leaves(margin)):
             raise InputError(f"The {SIDES[k]} has arrays for parameters.", "Give single numbers.")
         vet(margin)
     return known
 
 
-def checked_copula(
-    copula: CopulaFamily | None, known: Sequence[str], system: object, loads: object
-) -> Copula:
+def checked_copula(copula: CopulaFamily | None, known: Sequence[str]) -> Copula:
     """The default is Clayton, unless a side is `known`."""
     family = copula_family(("independence" if known else "clayton") if copula is None else copula)
     for role in known:
         check_independent(role, family)
-    checked_system(system, family)
-    checked_loads(loads, family)
     return family
 
 

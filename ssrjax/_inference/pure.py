@@ -1,85 +1,82 @@
-"""A fit and its standard error as searches that raise nothing: a failed lane is NaN."""
+"""What `ssr.estimator` runs: `Estimator.fit`, R and its standard error, with their derivatives.
+
+The values may be traced, so the checks that `fit` makes on the host are kernels here.
+"""
 
 import dataclasses
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
 
-from ssrjax._compilation.kernel import kernel, lane_count
-from ssrjax._inference.fits import delta_method, integrated
-from ssrjax._methods import mle
-from ssrjax._methods.coordinates import Indices, free_count
-from ssrjax._methods.covariance import covariance
+from ssrjax._compilation.kernel import by_lane, kernel, lane_count, only_where
+from ssrjax._methods.coordinates import Indices
+from ssrjax._methods.covariance import delta_method
 from ssrjax._methods.estimator import Estimator
-from ssrjax._methods.search import only_where
 from ssrjax._methods.solvers import SETTLED
 from ssrjax._model import integral
-from ssrjax._model.likelihood import Located
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.targets.base import Estimates
-from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics import ranks
 from ssrjax._numerics.domain import interior
+from ssrjax._numerics.status import CONVERGED, FAULTY_DATA, IMPRECISE
 from ssrjax._numerics.types import Array
-from ssrjax.copulas._base import MAX_TAU
 from ssrjax.margins._base import Point
 from ssrjax.margins._starts import Summary
 
 Samples = tuple[Observed, ...]
 # In float32, rounding may move a value by this share of the spread, and R by up to thrice that.
 _COARSEST_ROUNDING = 2e-4
-# Two fits of one sample, from different starts, give probabilities that agree better than this.
-_SOLVER_ERROR = 1e-5
+_R = Reliability()
+
+
+class Solved(NamedTuple):
+    """Where the status is a failure, the parameters and logit R are NaN."""
+
+    parts: Parts
+    log_odds: Array
+    status: Array
 
 
 @dataclass(frozen=True)
-class Fitting:
-    """From samples whose masks may have gaps, and parts that hold any start, to the estimates."""
+class FitSearch:
+    """From samples, whose masks may have gaps, and a start, to the estimates."""
 
     estimator: Estimator
     warm: bool
 
-    def find(self, samples: Samples, parts: Parts) -> Estimates:
-        samples = _screened(parts, _closed_up(samples), indices=self.estimator.indices(parts))
-        found = self.estimator.estimate(parts, samples, self.warm, alone=lane_count(samples) == 1)
-        step, copula = self.estimator.method.equations.dependence, Parts((), parts.copula)
-        by_likelihood = isinstance(step, mle.CopulaLikelihood)
-        sound = _is_sound(
-            found.parts,
-            samples,
-            unbounded=by_likelihood and free_count(self.estimator.indices(copula)) > 0,
-        )
-        return integrated(only_where(found.converged & sound, found.parts), None)
+    def find(self, samples: Samples, start: Parts) -> Solved:
+        indices = self.estimator.indices(start)
+        samples, refusal = _screened(start, _closed_up(samples), indices=indices)
+        result = self.estimator.fit(start, samples, self.warm, alone=lane_count(samples) == 1)
+        status = by_lane(refusal == CONVERGED, result.status, refusal)
+        log_odds = _R.working(result.parts)
+        status = by_lane((status != CONVERGED) | (log_odds == log_odds), status, IMPRECISE)
+        parts, log_odds = only_where(status == CONVERGED, (result.last, log_odds))
+        return Solved(parts, log_odds, 1.0 * status)
 
-    def follow(self, samples: Samples, found: Estimates) -> Estimates:
+    def follow(self, samples: Samples, found: Solved) -> Solved:
         settled = dataclasses.replace(self.estimator, solver=SETTLED)
-        parts = settled.estimate(found.parts, _closed_up(samples), warm=True).parts
-        log_odds = jax.vmap(lambda at, panels: RELIABILITY.working_at(at, panels, None))(
-            parts, RELIABILITY.anchor(found.parts, None, integral.PRECISE)
-        )
+        parts = settled.fit(found.parts, _closed_up(samples), warm=True).last
+        log_odds = jax.vmap(_R.working_at)(parts, _R.anchor(found.parts, integral.PRECISE))
         # A failed fit has no derivatives either.
         unit = 1 + 0 * found.log_odds
-        return jax.tree.map(lambda leaf: leaf * unit, Estimates(parts, log_odds))
+        return Solved(*jax.tree.map(lambda leaf: leaf * unit, (parts, log_odds)), found.status)
 
 
 @dataclass(frozen=True)
-class Spread:
+class StandardErrorSearch:
     """From fitted parts and their samples to the standard error of logit R."""
 
     estimator: Estimator
 
     def find(self, fit: tuple[Parts, Samples], _: object) -> Array:
-        parts, samples = fit[0], _closed_up(fit[1])
-        setting = self.estimator.setting(parts, [sample.scheme for sample in samples])
-        form, indices = (
-            self.estimator.method.covariance(setting, False),
-            self.estimator.indices(parts),
-        )
-        spread = covariance(parts, samples, form=form, indices=indices)
-        panels = RELIABILITY.anchor(_frozen(parts), None, integral.PRECISE)
-        return delta_method(parts, spread, panels, target=RELIABILITY, system=None, indices=indices)
+        parts, samples = fit
+        covariance = self.estimator.covariance(parts, _closed_up(samples), robust=False)
+        panels, indices = _R.anchor(_frozen(parts), integral.PRECISE), self.estimator.indices(parts)
+        return delta_method(parts, covariance, panels, target=_R, indices=indices)
 
     follow = find
 
@@ -105,32 +102,30 @@ def _closed_up(samples: Samples) -> Samples:
 
 
 @kernel("indices")
-def _screened(parts: Parts, samples: Samples, *, indices: Indices) -> Samples:
-    """NaN in place of samples that `fit` would refuse, so that no solver spends time on them."""
+def _screened(parts: Parts, samples: Samples, *, indices: Indices) -> tuple[Samples, Array]:
+    """The samples and a status. Refused samples become NaN, so no solver spends time on them."""
     good = jnp.array(True)
     for k, (margin, sample) in enumerate(zip(parts.margins, samples, strict=True)):
         good &= interior(margin.value_range).contains(sample.x).all() & sample.mask[0]
-        if sample.scheme.is_complete:
+        if not sample.scheme.has_censored_rows:
             free_alone = len(set(indices[k]) - set(indices[1 - k]) - {None})
             good &= ranks.has_distinct(sample.x, sample.mask, max(free_alone, 2 * parts.is_paired))
-    return tuple(dataclasses.replace(s, x=jnp.where(good, s.x, jnp.nan)) for s in samples)
+    status = jnp.where(_survive_rounding(samples, parts.is_paired), CONVERGED, IMPRECISE)
+    status = jnp.where(good, status, FAULTY_DATA)
+    kept = (dataclasses.replace(s, x=jnp.where(status == CONVERGED, s.x, jnp.nan)) for s in samples)
+    return tuple(kept), status
 
 
-@kernel("unbounded")
-def _is_sound(parts: Parts, samples: Samples, *, unbounded: bool) -> Array:
-    """`unbounded`: the copula's objective has no optimum for pairs that lie on one curve."""
+def _survive_rounding(samples: Samples, paired: bool) -> Array | bool:
+    """Whether the values, and the differences within pairs, vary by far more than they round."""
     (x, y), limits = (sample.x for sample in samples), jnp.finfo(samples[0].x.dtype)
-    sound = ~jnp.isnan(x[0])
-    if unbounded:
-        u, v = (Located.of(s).bracket(m).at for s, m in zip(samples, parts.margins, strict=True))
-        apart = jnp.abs(u.log_p - v.log_p).max() > max(_SOLVER_ERROR, 1000 * limits.eps)
-        sound &= apart | (parts.copula.kendall_tau() < MAX_TAU - 1e-6)
+    survive: Array | bool = True
     if limits.bits < 64:
-        for values, sample in zip([x, y, *[x - y] * parts.is_paired], samples * 2, strict=False):
+        for values, sample in zip([x, y, x - y] if paired else [x, y], samples * 2, strict=False):
             summary = Summary(Point.of(sample.x), sample.mask)
             size = summary.mean(jnp.abs(sample.x))
             # Formulas work on logarithms, whose rounding grows with their size.
             rounding = limits.eps * size * (1 + jnp.abs(jnp.log(size)))
             deviations = jnp.abs(values - summary.mean(values))
-            sound &= rounding < _COARSEST_ROUNDING * summary.mean(deviations)
-    return sound
+            survive &= rounding < _COARSEST_ROUNDING * summary.mean(deviations)
+    return survive

@@ -9,8 +9,8 @@ import numpy as np
 
 from ssrjax._compilation.kernel import repeat
 from ssrjax._compilation.parallel import in_one_queue, over_replicates
-from ssrjax._errors import FitError
-from ssrjax._inference.bootstrap import Replicates, checked_replicates, is_parametric
+from ssrjax._errors import FitError, Message, option, term
+from ssrjax._inference.bootstrap import BootstrapPlan, Replicates, checked_replicates, is_parametric
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules.replicate_notes import spread_notes
 from ssrjax._model.targets.base import Target
@@ -40,30 +40,43 @@ class Resampled:
         """The cores work on later ones while the caller deals with the first."""
         count, loop = checked_replicates(count), partial(over_replicates, progress=progress)
 
-        def unfitted(fitted: Fitted) -> Resampled:
-            parametric, batch = is_parametric(resample, fitted.problem), fitted.batch
-            units = repeat(fitted.data.written_out.observed, 1)
-            return cls(fitted, Replicates(batch, units, [seed], parametric, loop, batch.estimates))
+        def planned(fitted: Fitted) -> tuple[Fitted, BootstrapPlan]:
+            parametric = is_parametric(resample, fitted.problem)
+            units, targets = repeat(fitted.data.written_out.observed, 1), [*fitted.targets.values()]
+            return fitted, BootstrapPlan(fitted.batch, units, [seed], parametric, loop, targets)
 
-        ahead, behind = itertools.tee(map(unfitted, fits))
-        results = in_one_queue((each.replicates.refits(count) for each in ahead), progress)
-        for found, each in zip(results, behind, strict=True):
-            yield cls(each.fitted, each.replicates.having(found))
-
-    def answering_for(self, fitted: Fitted) -> "Resampled":
-        return Resampled(fitted, self.replicates.answering_for(fitted.batch))
+        ahead, behind = itertools.tee(map(planned, fits))
+        results = in_one_queue((plan.refits(count) for _, plan in ahead), progress)
+        for parts, (fitted, plan) in zip(results, behind, strict=True):
+            yield cls(fitted, Replicates(repeat(parts, 1), plan))
 
     @property
     def seed(self) -> int:
-        return self.replicates.seeds[0]
+        return self.replicates.bootstrap.seeds[0]
+
+    @property
+    def resample(self) -> str:
+        return "parametric" if self.replicates.bootstrap.parametric else "nonparametric"
 
     @property
     def failed(self) -> int:
+        """The replicates that have no fit, or no R."""
+        if "R" in self.fitted.targets:
+            return int(np.isnan(self.values(self.fitted.targets["R"])).sum())
         return int(self.replicates.failed[0])
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.replicates.warnings
+        found = []
+        if self.failed:
+            cause = f"{self.failed} of {self.replicates.count} bootstrap replicates failed to fit. "
+            rest = term("They are NaN in replicates, and intervals", "Intervals") + " use the rest."
+            found.append(Message(cause + rest))
+        if self.replicates.bootstrap.parametric and self.fitted.data.is_grouped:
+            cause = "A parametric bootstrap draws independent rows, so it ignores the groups."
+            remedy = "Use " + option("resample", "nonparametric") + " to allow for them."
+            found.append(Message(cause, remedy))
+        return tuple(found)
 
     def values(self, target: Target) -> np.ndarray:
         return self.replicates.quantity(target).value[0]

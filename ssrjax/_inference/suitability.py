@@ -4,7 +4,7 @@ import numpy as np
 
 from ssrjax._errors import FitError, InputError, term
 from ssrjax._inference.data import Data
-from ssrjax._methods.coordinates import Indices
+from ssrjax._inference.problem import Problem
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.checks import refuse
@@ -14,12 +14,13 @@ from ssrjax.margins import Margin
 from ssrjax.margins._registry import registry
 
 
-def check_suitable(data: Data, parts: Parts, indices: Indices) -> None:
-    check_supports(data, parts)
+def check_suitable(problem: Problem[Data]) -> None:
+    data, parts, indices = problem.data, problem.parts, problem.indices
+    _check_supports(data, parts)
     for k, (name, rows, margin) in enumerate(
         zip(data.names, data.rows, parts.margins, strict=True)
     ):
-        if k in data.known:
+        if k in problem.known:
             continue
         others = {index for j, own in enumerate(indices) if j != k for index in own}
         free_alone = len(set(indices[k]) - others - {None})
@@ -30,7 +31,7 @@ def check_suitable(data: Data, parts: Parts, indices: Indices) -> None:
             _check_variety(name, rows, margin, max(free_alone, 2 if data.has_pairs else 1))
 
 
-def check_supports(data: Data, parts: Parts) -> None:
+def _check_supports(data: Data, parts: Parts) -> None:
     for name, rows, margin in zip(data.names, data.all_rows, parts.margins, strict=True):
         x, inside = np.asarray(rows.x), interior(margin.value_range)
         counted = np.isfinite(rows.scheme.limits(x)).any(axis=0)

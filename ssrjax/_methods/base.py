@@ -55,6 +55,14 @@ class Method:
     takes_counts: bool = False
     is_published: bool = False
 
+    def can_use(self, schemes: Sequence[Scheme]) -> bool:
+        """Whether a method that suits any model can take samples of these kinds."""
+        try:
+            self.check(self.name, Setting(Parts(()), schemes))
+        except InputError:
+            return False
+        return True
+
     def covariance(self, setting: Setting, robust: bool) -> Sandwich:
         form = robust_only if robust else self.model_covariance
         borrow = self.borrowed_equations

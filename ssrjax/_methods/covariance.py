@@ -17,6 +17,7 @@ from ssrjax._model.likelihood import Located, joint_terms
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.targets.base import Target
 from ssrjax._numerics.inverse import invert_definite
 from ssrjax._numerics.nodes import probability_nodes
 from ssrjax._numerics.probability import Prob
@@ -153,9 +154,24 @@ def covariance(
     point = coordinates.encode(parts)
     matrix = form.matrix(coordinates, point, [sample.units for sample in samples])
     slopes = jax.jacfwd(coordinates.decode)(point)
-    errors = jax.tree.map(lambda slope: delta_error(slope, matrix), slopes)
+    errors = jax.tree.map(lambda slope: _delta_error(slope, matrix), slopes)
     return Covariance(matrix, coordinates.centres, errors)
 
 
-def delta_error(slope: Array, matrix: Array) -> Array:
+@kernel("indices", policy="costly")
+def delta_method(
+    parts: Parts, covariance: Covariance, anchor: object, *, target: Target, indices: Indices
+) -> Array:
+    """The standard error of the target's working value."""
+
+    def slope(tangent: Parts) -> Array:
+        # Taken at the parts themselves, where a parameter on its bound is exactly on it.
+        return jax.jvp(lambda at: target.working_at(at, anchor), (parts,), (tangent,))[1]
+
+    coordinates, matrix = Coordinates(parts, covariance.centres, indices), covariance.matrix
+    gradient = jax.vmap(slope)(jax.jacfwd(coordinates.decode)(coordinates.encode(parts)))
+    return _delta_error(jnp.where(jnp.diag(matrix) == 0, 0, gradient), matrix)
+
+
+def _delta_error(slope: Array, matrix: Array) -> Array:
     return jnp.sqrt((slope[:, None] * matrix * slope).sum())

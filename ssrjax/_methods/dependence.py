@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import kernel
+from ssrjax._compilation.kernel import kernel, lane_count
 from ssrjax._methods.coordinates import Coordinates, Indices, free_count
 from ssrjax._methods.objective import Scores
 from ssrjax._methods.search import Batch, Optimum, Starts, best_of, optimise
@@ -45,6 +45,10 @@ class Dependence(Generic[Pairs]):
     ) -> Scores:
         """For the sandwich: the objective's negative gradient."""
         raise NotImplementedError
+
+    def has_no_optimum(self, copula: Copula, pairs: Callable[[], Pairs]) -> Array:
+        """For each lane, whether the search that ended at `copula` could have gone on for ever."""
+        return np.zeros(lane_count(copula), bool)
 
     def fully_optimised(self) -> Self:
         """Its form for `one_step=False`."""

@@ -1,37 +1,55 @@
-"""An estimator: a method with its constraints, from a batch of samples to parameters."""
+"""`Estimator.fit`: the one function that takes a batch of samples to parameters and a status.
+
+A single fit is a batch of one, and raises its status as an error. A bootstrap or a study counts the
+lanes that failed, and `ssr.estimator` hands the status to its caller.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from ssrjax._compilation.kernel import by_lane, only_where
 from ssrjax._methods import mle
 from ssrjax._methods.base import Method, Setting
 from ssrjax._methods.coordinates import Indices, free_count
+from ssrjax._methods.covariance import Covariance, covariance
 from ssrjax._methods.objective import Solver
 from ssrjax._methods.search import Batch, Optimum, Starts, best_of
 from ssrjax._model.parts import ROLES, Parts
 from ssrjax._model.schemes.base import Observed, Scheme
 from ssrjax._model.targets.base import Target
 from ssrjax._model.targets.parameter import Parameter
-from ssrjax._numerics.status import CONVERGED
+from ssrjax._numerics.status import CONVERGED, PERFECT_DEPENDENCE
 from ssrjax._numerics.types import Array
 
 
-class Estimate(NamedTuple):
-    parts: Parts
-    statuses: tuple[Array, ...]  # For each member of `parts`.
+class FitResult(NamedTuple):
+    """Every array has the shape (lanes,). The codes are those of `_numerics/status.py`."""
+
+    last: Parts  # Where each search stopped, even if it failed.
+    statuses: tuple[Array, ...]  # One for each margin, and then the copula's.
 
     @property
-    def converged(self) -> Array:
-        return sum(status != CONVERGED for status in self.statuses) == 0  # type: ignore[return-value]
+    def status(self) -> Array:
+        """Each lane's first failure, or `CONVERGED`."""
+        return reduce(lambda first, later: by_lane(first != CONVERGED, first, later), self.statuses)
+
+    @property
+    def parts(self) -> Parts:
+        """The estimates, with NaN in the lanes that failed."""
+        return only_where(self.status == CONVERGED, self.last)
 
 
 @dataclass(frozen=True)
 class Estimator:
-    """`shared` holds field names ("shape") and `fixed` full ones ("stress.lam"). `known` holds
-    the side, if any, of which nothing is estimated.
+    """A method with its constraints.
+
+    `shared` holds field names ("shape"), and `fixed` full names ("stress.lam"). `known` holds the
+    roles ("stress") of margins that are given, and not estimated. That is the only record of a
+    known side: like a fixed parameter, it has its values in the `Parts` that a fit starts from.
     """
 
     method: Method = mle.METHOD
@@ -64,13 +82,15 @@ class Estimator:
         pairs = zip(roles or parts.by_role, parts.members, strict=True)
         return tuple(tuple(index(role, name) for name in own.field_domains) for role, own in pairs)
 
-    def estimate(
+    def fit(
         self, parts: Parts, samples: tuple[Observed, ...], warm: bool, alone: bool = False
-    ) -> Estimate:
-        """Fit every lane. `parts` gives the families, the fixed values, and, if `warm`, the start.
+    ) -> FitResult:
+        """Fit every lane. The leaves of `parts` are (lanes,), and those of `samples` (lanes, rows).
 
-        A lane that fails is tried again from the data's own starting values. On traced samples,
-        all of this is one program.
+        `parts` gives the families and the values that are not estimated. If `warm`, it is also the
+        first start, and a lane that fails from there is tried again from the data's own starting
+        values. `alone` says that no bootstrap will follow, so that quick compiling matters most.
+        This never raises, and on traced samples it is one program.
         """
         batch, everyone = Batch(samples, self.solver, warm, alone), list(range(len(samples)))
         blocks = [everyone] if self.shared else [[k] for k in everyone]
@@ -78,8 +98,22 @@ class Estimator:
         margins = tuple(margin for optimum in optima for margin in optimum.parts.margins)
         statuses = [optimum.status for optimum in optima for _ in optimum.parts.margins]
         step = self.fit_copula(batch, Parts(margins, parts.copula), sum(statuses) != CONVERGED)
-        two_step = Estimate(Parts(margins, step.parts.copula), (*statuses, step.status))
-        return self.fit_jointly(batch, two_step, parts)
+        two_step = FitResult(Parts(margins, step.parts.copula), (*statuses, step.status))
+        return self._judged(batch, self.fit_jointly(batch, two_step, parts))
+
+    def _judged(self, batch: Batch, found: FitResult) -> FitResult:
+        """`found`, failed in the lanes where the copula's objective has no optimum."""
+        (margins, copula), step = found.last, self.method.equations.dependence
+        if not free_count(self.indices(found.last)[-1:]):
+            return found
+        unbounded = step.has_no_optimum(copula, lambda: step.pairs(batch, margins))
+        status = by_lane(~unbounded, found.statuses[-1], PERFECT_DEPENDENCE)
+        return found._replace(statuses=(*found.statuses[:-1], status))
+
+    def covariance(self, parts: Parts, samples: tuple[Observed, ...], robust: bool) -> Covariance:
+        """The asymptotic covariance of each lane's estimates, `parts`."""
+        form = self.method.covariance(self.setting(parts, [s.scheme for s in samples]), robust)
+        return covariance(parts, samples, form=form, indices=self.indices(parts))
 
     def _fit_margins(self, batch: Batch, block: list[int], parts: Parts) -> Optimum:
         held = Parts(tuple(parts.margins[k] for k in block))
@@ -96,20 +130,18 @@ class Estimator:
         hopeless = hopeless | np.zeros(batch.count, bool)
         return self.method.equations.dependence.fit(batch, parts, indices, hopeless)
 
-    def fit_jointly(self, batch: Batch, two_step: Estimate, parent: Parts) -> Estimate:
+    def fit_jointly(self, batch: Batch, two_step: FitResult, parent: Parts) -> FitResult:
         """The last step, if the method has one. A warm batch's `parent` is its second start."""
         indices = tuple(
             own if k in self.method.equations.joint else (None,) * len(own)
-            for k, own in enumerate(self.indices(two_step.parts))
+            for k, own in enumerate(self.indices(two_step.last))
         )
-        if not (two_step.parts.is_paired and free_count(indices)):
+        if not (two_step.last.is_paired and free_count(indices)):
             return two_step
-        solve = Solver(
-            mle.Likelihood(), batch, two_step.parts, batch.samples, (None, None), indices
-        )
-        starts = Starts(lambda: [two_step.parts, *[parent] * batch.warm])
+        solve = Solver(mle.Likelihood(), batch, two_step.last, batch.samples, (None, None), indices)
+        starts = Starts(lambda: [two_step.last, parent] if batch.warm else [two_step.last])
         joint = solve.if_strict(best_of(batch, solve, [starts]))
-        return Estimate(joint.parts, (joint.status,) * 3)
+        return FitResult(joint.parts, (joint.status,) * 3)
 
 
 def _as_given(parts: Parts, batch: Batch) -> Optimum:

@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple
 import jax
 import jax.numpy as jnp
 
+from ssrjax._compilation.kernel import is_traced, kernel
 from ssrjax._methods.base import Method, Setting
 from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.covariance import Equations, Expected, ObservedInformation, Sandwich
@@ -19,7 +20,11 @@ from ssrjax._model.schemes.base import Bracket, Observed
 from ssrjax._numerics.ranks import Ranking
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
+from ssrjax.copulas._base import MAX_TAU
 from ssrjax.margins import Margin
+
+# Two fits of one sample, from different starts, give log probabilities that agree better than this.
+_SOLVER_ERROR = 1e-5
 
 
 @pytree
@@ -44,7 +49,7 @@ class Likelihood(Objective[Located]):
         """Whether a freely movable margin has only values censored on one side."""
         found: Array | bool = False
         for sample, own in zip(samples, indices, strict=False):
-            if not sample.scheme.is_complete and None not in own and indices.count(own) == 1:
+            if sample.scheme.has_censored_rows and None not in own and indices.count(own) == 1:
                 for end in sample.scheme.limits(sample.x):
                     found |= (jnp.isinf(end) | ~sample.mask).all()
         return found
@@ -74,6 +79,25 @@ class CopulaLikelihood(Dependence[BracketPairs]):
         rows = jax.jacfwd(lambda at: joint_terms(parts_at(at), located)[2])(point)
         return Scores(rows.sum(axis=0), rows)
 
+    def has_no_optimum(self, copula: Copula, pairs: Callable[[], BracketPairs]) -> Array:
+        """The likelihood of perfectly dependent pairs rises until the search meets its cap on τ."""
+        capped = super().has_no_optimum(copula, pairs)
+        for (name, value), domain in zip(
+            copula.field_values.items(), copula.field_domains.values(), strict=True
+        ):
+            for cap in set(copula.estimate_limits(name)) - {domain.low, domain.high}:
+                capped = capped | (value == cap)
+        if not (is_traced(capped) or capped.any()):
+            return capped
+        return capped & _lie_on_one_curve(copula, pairs())
+
+
+@kernel(policy="brief")
+def _lie_on_one_curve(copula: Copula, pairs: BracketPairs) -> Array:
+    gaps = jnp.where(pairs.mask, jnp.abs(pairs.u.at.log_p - pairs.v.at.log_p), 0)
+    tolerance = max(_SOLVER_ERROR, 1000 * float(jnp.finfo(gaps.dtype).eps))
+    return (gaps.max() <= tolerance) & (copula.kendall_tau() > MAX_TAU - 1e-6)
+
 
 def any_sample(name: str, setting: Setting) -> None:
     """Every kind of sample has a likelihood."""
@@ -84,7 +108,7 @@ def model_covariance(equations: Equations, setting: Setting) -> Sandwich:
         return ObservedInformation(equations)
     # At a threshold the expected information can be infinite.
     moving = any(margin.has_moving_support for margin in setting.parts.margins)
-    if moving or not all(scheme.is_complete for scheme in setting.schemes):
+    if moving or any(scheme.has_censored_rows for scheme in setting.schemes):
         return Sandwich(equations)
     return ObservedInformation(equations) if equations.joint else Expected(equations)
 

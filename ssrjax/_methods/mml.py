@@ -18,7 +18,6 @@ from ssrjax._model.likelihood import Located
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.schemes.censored import Censored
 from ssrjax._model.schemes.ranked import Ranked
 from ssrjax._numerics.elementary import exp, log
 from ssrjax._numerics.ranks import TIE, positions
@@ -89,8 +88,7 @@ def _check(name: str, setting: Setting) -> None:
             "For other models use " + option("method", "mle") + ".",
         )  # fmt: skip
     for scheme in setting.schemes:
-        on_the_right = isinstance(scheme, Censored) and scheme.left is scheme.upper is None
-        if not (scheme.is_complete or on_the_right):
+        if not scheme.can_linearise:
             raise InputError(
                 "mml handles right censoring only, in a simple or a ranked set sample.",
                 "Use " + option("method", "mle") + " for this sample.",

@@ -8,9 +8,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import kernel
+from ssrjax._compilation.kernel import kernel, only_where
 from ssrjax._methods.coordinates import Coordinates, Indices, free_count
-from ssrjax._methods.search import Batch, Optimum, Starts, best_of, only_where, optimise
+from ssrjax._methods.search import Batch, Optimum, Starts, best_of, optimise
 from ssrjax._methods.solvers import SETTLED
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
@@ -72,7 +72,7 @@ class Objective(Generic[Data]):
             turns = range(max(map(len, each)))
             return [Parts(tuple(own[min(k, len(own) - 1)] for own in each)) for k in turns]
 
-        rounds = [Starts(lambda: [held])] * batch.warm
+        rounds = [Starts(lambda: [held])] if batch.warm else []
         if batch.warm and self.has_local_minima:
             # A draw on an atom makes a second minimum likely.
             on_atom = batch.touches_atom(block[0]) | batch.touches_atom(block[-1])

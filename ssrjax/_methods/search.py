@@ -9,7 +9,15 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ssrjax._compilation.kernel import LONE_VALUES, Policy, is_traced, kernel, lane_count
+from ssrjax._compilation.kernel import (
+    LONE_VALUES,
+    Policy,
+    by_lane,
+    is_traced,
+    kernel,
+    lane_count,
+    only_where,
+)
 from ssrjax._methods.coordinates import Coordinates, Vector
 from ssrjax._methods.solvers import SETTLED, minimise
 from ssrjax._model.parts import Parts
@@ -18,7 +26,7 @@ from ssrjax._numerics import ranks
 from ssrjax._numerics.derivatives import MOST_UNROLLED
 from ssrjax._numerics.ranks import Ranking
 from ssrjax._numerics.status import CONVERGED
-from ssrjax._numerics.types import Array, Numeric
+from ssrjax._numerics.types import Array
 from ssrjax.margins._base import SMALLEST_DRAW
 
 Data = TypeVar("Data")
@@ -178,14 +186,4 @@ def _traced_best(
 
 def _better(best: Optimum, tried: Optimum, first: Array | bool = False) -> Optimum:
     lower = (best.status != CONVERGED) | (tried.value < best.value - 1e-10)
-    return jax.tree.map(partial(_chosen, first | (tried.status == CONVERGED) & lower), tried, best)
-
-
-def only_where(good: Array, tree: Data) -> Data:
-    """NaN in the other lanes, which kernels then skip."""
-    return jax.tree.map(lambda leaf: _chosen(good, leaf, np.nan), tree)
-
-
-def _chosen(condition: Array, first: Array, otherwise: Numeric) -> Array:
-    where = jnp.where if is_traced((condition, first)) else np.where
-    return where(condition.reshape(-1, *[1] * (np.ndim(first) - 1)), first, otherwise)
+    return jax.tree.map(partial(by_lane, first | (tried.status == CONVERGED) & lower), tried, best)

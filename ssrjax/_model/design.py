@@ -2,19 +2,31 @@
 
 import math
 import numbers
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, fields
 from typing import TypeAlias
 
 import numpy as np
 
 from ssrjax._errors import InputError, choose
-from ssrjax._model.schemes.censored import StoppingRule
-from ssrjax._model.schemes.progressive import Progressive, checked_removals
-from ssrjax._model.schemes.ranked import MAX_SET_SIZE
-from ssrjax._model.schemes.records import RECORD_KINDS, RecordKind
+from ssrjax._model.schemes.base import Sampler
+from ssrjax._model.schemes.censored import StoppingRule, TypeI, TypeII
+from ssrjax._model.schemes.progressive import Progressive, ProgressiveDraws, checked_removals
+from ssrjax._model.schemes.ranked import MAX_SET_SIZE, RankedSets
+from ssrjax._model.schemes.records import RECORD_KINDS, RecordDraws, RecordKind
+from ssrjax._model.schemes.truncated import TruncatedDraws
 from ssrjax._numerics.checks import MAX_VALUES, flag, whole_number
 
+# The sampler that each setting brings. Each builds on those before it, and reads the settings that
+# it needs as keyword arguments.
+_SAMPLERS: dict[str, Callable[..., Sampler]] = {
+    "set_size": RankedSets.planned,
+    "records": RecordDraws.planned,
+    "removals": ProgressiveDraws.planned,
+    "censored_share": TypeII.planned,
+    "limit": TypeI.planned,
+    "truncation": TruncatedDraws.planned,
+}
 # The settings that each setting excludes.
 _EXCLUDED = {
     "limit": ("censored_share",),
@@ -104,6 +116,17 @@ def settings_of(design: Design) -> dict[str, object]:
     return {each.name: own[each.name] for each in fields(Design) if own[each.name] != each.default}
 
 
+def sampler_for(design: Design, n: int) -> Sampler:
+    """What draws n values under this design."""
+    sampler, settings = Sampler.of(n), settings_of(design)
+    if not design.censored_share:
+        settings.pop("censored_share", None)  # A share of 0 is a complete sample.
+    for name, planned in _SAMPLERS.items():
+        if name in settings:
+            sampler = planned(sampler, **settings)
+    return sampler
+
+
 def _check_together(given: Collection[str]) -> None:
     for name in given:
         if clash := next((other for other in _EXCLUDED.get(name, ()) if other in given), None):
@@ -136,8 +159,7 @@ def progressive_plan(design: object) -> Progressive:
             f"design must be an ssr.Design with removals, not {design!r}.",
             "Give the plan, such as ssr.Design(removals=[0, 3, 0, 5]).",
         )
-    removals = np.array(design.removals)
-    return Progressive.planning(removals, design.limit, design.adaptive, design.group_size)
+    return Progressive.planning(design.removals, design.limit, design.adaptive, design.group_size)
 
 
 # One design for both samples, or the strength's and the stress's.

@@ -1,19 +1,12 @@
 """Drawing samples from a model, under a design."""
 
-import math
-
 import numpy as np
 
 from ssrjax._compilation.kernel import kernel
 from ssrjax._errors import InputError
-from ssrjax._model.design import Design, progressive_plan
+from ssrjax._model.design import Design, sampler_for
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed, Sampler
-from ssrjax._model.schemes.censored import TypeI, TypeII
-from ssrjax._model.schemes.progressive import ProgressiveDraws
-from ssrjax._model.schemes.ranked import RankedSets
-from ssrjax._model.schemes.records import RecordDraws
-from ssrjax._model.schemes.truncated import TruncatedDraws
 from ssrjax._numerics.elementary import stored
 from ssrjax._numerics.random import uniforms
 from ssrjax._numerics.types import Array
@@ -22,7 +15,7 @@ from ssrjax._numerics.types import Array
 def samplers_for(parts: Parts, designs: tuple[Design, ...], n: int) -> tuple[Sampler, ...]:
     """What draws n values of each margin under its design."""
     sizes = _sizes(designs, n)
-    samplers = tuple(map(_sampler, designs, sizes))
+    samplers = tuple(map(sampler_for, designs, sizes))
     for role, margin, design, sampler in zip(
         parts.by_role, parts.margins, designs, samplers, strict=False
     ):
@@ -59,34 +52,6 @@ def _sizes(designs: tuple[Design, ...], n: int) -> list[int]:
             f"Use n = {planned[0]}. The other sample's design can have a size of its own.",
         )
     return [len(design.removals) if design.removals else design.size or n for design in designs]
-
-
-def _sampler(design: Design, n: int) -> Sampler:
-    if design.removals:
-        return ProgressiveDraws.following(progressive_plan(design))
-    if design.records:
-        return RecordDraws.of_kind(n, design.records == "upper")
-    if design.truncation:
-        low, high = (None if end is None else np.full(n, end) for end in design.truncation)
-        return TruncatedDraws.limiting(_ranked_and_censored(design, n), low, high)
-    return _ranked_and_censored(design, n)
-
-
-def _ranked_and_censored(design: Design, n: int) -> Sampler:
-    m = design.set_size
-    if n % m:
-        raise InputError(f"n = {n} is not a whole number of cycles.", f"Use a multiple of {m}.")
-    index, per_cycle = np.arange(n, dtype=np.int32), m if m > 1 else n
-    cycle, kept = index // per_cycle, None
-    if design.censored_share:
-        count = per_cycle - math.floor(design.censored_share * per_cycle + 0.5 + 1e-12)
-        if count < 1:
-            raise InputError(f"{design} censors all of {per_cycle} values.", "Lower the share.")
-        kept = np.full(n, count, np.int32)
-    whole = RankedSets.ranking(index % m + 1, cycle, kept, m) if m > 1 else Sampler.of(n)
-    if design.limit is not None:
-        return TypeI(whole.mask, whole, float(design.limit))
-    return whole if kept is None else TypeII.keeping(whole, cycle, kept)
 
 
 @kernel()

@@ -11,6 +11,7 @@ from ssrjax._compilation import settings
 from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import InputError, warn
 from ssrjax._family import Family
+from ssrjax._model.demand import Demand
 from ssrjax._model.design import Designs, design_pair
 from ssrjax._model.drawing import draw, samplers_for
 from ssrjax._model.integral import traced_log_odds
@@ -21,7 +22,6 @@ from ssrjax._model.parts import ROLES, SIDES, Parts
 from ssrjax._model.reliability import checked_log_odds, probability
 from ssrjax._model.rows import TracedValues
 from ssrjax._model.sample import Sample
-from ssrjax._model.system import SINGLE, System, checked_loads, checked_system, traced_system
 from ssrjax._model.vetting import vet
 from ssrjax._numerics.checks import MAX_VALUES, whole_number
 from ssrjax._numerics.random import key_words
@@ -89,8 +89,7 @@ class Model:
             )
         for name in limits:
             check_independent(name, self.copula)
-        vars(self)["system"] = checked_system(system, self.copula)
-        vars(self)["loads"] = checked_loads(loads, self.copula)
+        vars(self).update(Demand(system, loads).checked(self.copula)._asdict())
 
     @property
     def params(self) -> dict[str, Numeric]:
@@ -164,7 +163,9 @@ class Model:
             0.80
         """
         draws = whole_number("draws", draws, 2, 10**9)
-        return simulate_reliability(parts_of(self), _system_of(self, system), draws, seed)
+        return simulate_reliability(
+            parts_of(self), demand_of(self, system).for_kernels, draws, seed
+        )
 
     @overload
     def sample(self, n: int, seed: Seed = None, design: None = None) -> tuple[Array, Array]: ...
@@ -232,21 +233,19 @@ class Model:
         """
         return log_likelihood(parts_of(self), strength, stress)
 
-    def tree_flatten(self) -> tuple[tuple[Family, ...], tuple[tuple[int, int], int]]:
-        return (self.strength, self.stress, self.copula), (self.system, self.loads)
+    def tree_flatten(self) -> tuple[tuple[Family, ...], Demand]:
+        return (self.strength, self.stress, self.copula), demand_of(self)
 
     @classmethod
-    def tree_unflatten(
-        cls, demand: tuple[tuple[int, int], int], members: tuple[Family, ...]
-    ) -> Self:
+    def tree_unflatten(cls, demand: Demand, members: tuple[Family, ...]) -> Self:
         model = object.__new__(cls)
-        vars(model).update(zip(ROLES, members, strict=True), system=demand[0], loads=demand[1])
+        vars(model).update(zip(ROLES, members, strict=True), **demand._asdict())
         return model
 
 
-def model_of(parts: Parts, system: tuple[int, int] = SINGLE, loads: int = 1) -> Model:
-    """Unchecked."""
-    return Model.tree_unflatten((system, loads), parts.members)
+def model_of(parts: Parts, demand: Demand) -> Model:
+    """A `Model` of parts that need no checking."""
+    return Model.tree_unflatten(demand, parts.members)
 
 
 def parts_of(model: Model) -> Parts:
@@ -259,15 +258,18 @@ def parts_of(model: Model) -> Parts:
 
 @settings.for_tracing()
 def log_odds_of(model: Model, system: tuple[int, int] | None = None) -> Numeric:
-    """logit R, with a warning of any doubt."""
+    """logit R. It warns if the integral is in doubt."""
+    parts, demand = parts_of(model), demand_of(model, system)
     if is_traced(model):
-        return traced_log_odds(parts_of(model), _system_of(model, system))
-    log_odds, doubts = checked_log_odds(parts_of(model), _system_of(model, system))
+        return traced_log_odds(parts, demand.for_kernels)
+    log_odds, doubts = checked_log_odds(parts, demand)
     for doubt in doubts:
         warn(doubt)
     return log_odds
 
 
-def _system_of(model: Model, system: tuple[int, int] | None) -> System | None:
-    system = model.system if system is None else checked_system(system, model.copula)
-    return traced_system(system, model.loads)
+def demand_of(model: Model, system: tuple[int, int] | None = None) -> Demand:
+    """The model's own demand, or the same loads on another `system`."""
+    if system is None:
+        return Demand(model.system, model.loads)
+    return Demand(system, model.loads).checked(model.copula)

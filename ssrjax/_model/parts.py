@@ -44,6 +44,11 @@ class Parts(NamedTuple):
         return is_dependent(self.copula)
 
     @property
+    def names(self) -> dict[str, str]:
+        """Each member's family, by its role."""
+        return {role: member.name for role, member in self.by_role.items()}
+
+    @property
     def are_missing(self) -> Array:
         """For each lane, whether it failed or is padding."""
         total: Array = functools.reduce(operator.add, jax.tree.leaves(self))

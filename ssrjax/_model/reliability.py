@@ -8,8 +8,8 @@ import numpy as np
 from ssrjax._compilation.kernel import Policy, is_traced
 from ssrjax._errors import FitError, Message, term
 from ssrjax._model import integral
+from ssrjax._model.demand import Demand
 from ssrjax._model.parts import Parts
-from ssrjax._model.system import System
 from ssrjax._model.vetting import vet
 from ssrjax._numerics.probability import LOG_ZERO, Prob
 from ssrjax._numerics.types import Numeric
@@ -19,10 +19,12 @@ Odds = TypeVar("Odds", float, np.ndarray, Numeric)
 _PROMISED_ERROR = 1e-8
 
 
-def checked_log_odds(
-    parts: Parts, system: System | None, alone: bool = False
-) -> tuple[float, list[str]]:
-    """logit R, and the warnings to pass on with it. `alone`: no batch of these will follow."""
+def checked_log_odds(parts: Parts, demand: Demand, alone: bool = False) -> tuple[float, list[str]]:
+    """logit R of one model, and the warnings to pass on with it.
+
+    `alone` says that no batch of such models will follow, so that quick compiling matters most.
+    """
+    system = demand.for_kernels
     parts = jax.tree.map(float, parts)
     cautions = [caution for margin in parts.margins for caution in vet(margin)]
     policy: Policy | None = "brief" if alone else None
@@ -55,8 +57,14 @@ def checked_log_odds(
     return log_odds, cautions if error <= _PROMISED_ERROR else [*cautions, doubt]
 
 
+def compile_check(parts: Parts, demand: Demand) -> None:
+    """Run the kernels of `checked_log_odds` once, so that they are compiled."""
+    found = integral.integrate.once(parts, system=demand.for_kernels, tolerance=integral.PRECISE)
+    integral.cross_check.once(parts, found, system=demand.for_kernels)
+
+
 def are_apart(parts: Parts, log_odds: Numeric) -> np.ndarray:
-    """Whether R is exactly 1 or 0, for the place where a moving support ends."""
+    """Whether R is exactly 1 or 0 because the two supports, which were fitted, do not overlap."""
     moving = any(margin.has_moving_support for margin in parts.margins)
     return moving & (np.abs(log_odds) > -LOG_ZERO / 2)
 

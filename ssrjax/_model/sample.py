@@ -362,7 +362,10 @@ def describe(sample: Sample) -> str:
     if not isinstance(sample.values, np.ndarray) or sample.values.ndim != 1:
         return f"{len(sample)} values"
     units = units_in(sample)
-    words = [f"{units.sum()} values" + f" in {len(sample)} rows" * (sample.counts is not None)]
-    words += scheme_of(sample).describe(sample.values, units)
-    words += [sample.scheme] if sample.scheme else []
-    return ", ".join(words + [f"ranked in sets of {sample.set_size}"] * (sample.set_size > 1))
+    rows = "" if sample.counts is None else f" in {len(sample)} rows"
+    words = [f"{units.sum()} values{rows}", *scheme_of(sample).describe(sample.values, units)]
+    if sample.scheme:
+        words.append(sample.scheme)
+    if sample.set_size > 1:
+        words.append(f"ranked in sets of {sample.set_size}")
+    return ", ".join(words)

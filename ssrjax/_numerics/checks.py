@@ -3,8 +3,10 @@
 import numbers
 from collections.abc import Sized
 
+import jax
 import numpy as np
 
+from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import InputError, entry, option
 from ssrjax._numerics.types import Array
 
@@ -37,13 +39,22 @@ def confidence_level(level: object) -> float:
     return float(level)
 
 
+def refuse_traced(name: str, values: object) -> None:
+    if is_traced(values):
+        raise InputError(
+            f"{name} is traced by jax.jit, jax.vmap or jax.grad, and this call needs its values.",
+            "Call it outside the transform, or use ssr.estimator, which is fit as a pure function.",
+        )
+
+
 def numbers_in(name: str, values: object) -> np.ndarray:
     """Any array-like as a float64 copy. A masked or missing entry becomes NaN."""
     if isinstance(values, np.ma.MaskedArray):
         values = np.ma.filled(values.astype(float), np.nan)
     try:
         array = np.asarray(values)
-    except ValueError:
+    except (ValueError, jax.errors.TracerArrayConversionError):
+        refuse_traced(name, values)
         raise InputError(f"{name} has rows of different lengths.", "Pass one column.") from None
     if array.dtype.kind in "fiub":
         return array.astype(float)

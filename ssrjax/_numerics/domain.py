@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from types import ModuleType
 from typing import Literal, cast
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import InputError, choose
 from ssrjax._numerics.types import Array, Numeric
 
@@ -40,7 +40,7 @@ class Domain:
     def __post_init__(self) -> None:
         choose("value of closed", self.closed, ("neither", "low", "high", "both"))
         ends = (self.low, self.high)
-        if not any(isinstance(end, jax.core.Tracer) for end in ends) and not np.all(np.less(*ends)):
+        if not is_traced(ends) and not np.all(np.less(*ends)):
             raise InputError(
                 f"A domain needs low < high, not {self.low} and {self.high}.",
                 "Give the lower end first.",

@@ -10,7 +10,7 @@ from jax.custom_batching import custom_vmap
 from jax.flatten_util import ravel_pytree
 
 from ssrjax._compilation.hardware import active_lanes
-from ssrjax._compilation.repeats import without_repeats
+from ssrjax._compilation.jax_internals import without_repeats
 from ssrjax._numerics.types import Array
 
 

@@ -39,7 +39,7 @@ def key_words(seed: Seed) -> Array:
     if _is_key(seed):
         words = seed if seed.dtype == np.uint32 else jax.random.key_data(seed)
         return words if words.shape == (2,) else jax.random.bits(seed, (2,), jnp.uint32)
-    if isinstance(seed, jax.core.Tracer):
+    if isinstance(seed, jax.Array) and is_traced(seed):
         return jax.random.key_data(jax.random.key(seed, impl="threefry2x32"))
     return np.array(divmod(resolve_seed(seed), 2**32), np.uint32)
 

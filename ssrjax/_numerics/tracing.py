@@ -1,4 +1,4 @@
-"""Decorators for formulas that a kernel uses many times. A first run is a third tracing."""
+"""Decorators that shorten the tracing of much-used formulas. Tracing is a third of a first run."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -6,10 +6,9 @@ from typing import TypeAlias, TypeVar, cast
 
 import jax
 import jax.numpy as jnp
-from jax.extend.core import Primitive
-from jax.interpreters import ad, batching, mlir
 
 from ssrjax._compilation import settings
+from ssrjax._compilation.jax_internals import elementwise_primitive
 from ssrjax._numerics.types import Array, Numeric
 
 Formula = TypeVar("Formula", bound=Callable[..., object])
@@ -31,20 +30,18 @@ def with_tangent(
 
     def decorate(formula: Callable[[Array], Array]) -> Elementwise:
         def in_own_settings(x: Array) -> Array:
-            # The caller's may have changed since x was traced.
+            # The caller's settings may have changed since x was traced.
             with settings.for_tracing(), jax.enable_x64(x.dtype == jnp.float64):
                 return formula(x)
 
-        operation = Primitive(f"ssrjax_{formula.__name__}")
-        operation.def_abstract_eval(lambda x: x)
-        operation.def_impl(jax.jit(in_own_settings))
-        mlir.register_lowering(operation, mlir.lower_fun(in_own_settings, multiple_results=False))
-        batching.defvectorized(operation)
-        ad.defjvp2(operation, rule)
+        # The public way to the same result, which takes longer to trace.
+        public = jax.custom_jvp(in_own_settings)
+        public.defjvps(rule)
+        operation = elementwise_primitive(f"ssrjax_{formula.__name__}", in_own_settings, rule)
 
         @wraps(formula)
         def apply(x: Numeric) -> Array:
-            return operation.bind(x if jnp.result_type(x).kind == "f" else 1.0 * x)
+            return (operation or public)(x if jnp.result_type(x).kind == "f" else 1.0 * x)
 
         return apply
 

@@ -4,8 +4,6 @@ from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.goodness import Checks
 from ssrjax._inference.rules import FROM_FITS, rule_named
 from ssrjax._inference.rules.base import Coverage
-from ssrjax._model.system import SINGLE
-from ssrjax._model.targets.reliability import FAILURE
 from ssrjax._presentation.tables import NEAR_ONE, show, show_bound
 
 _SIGNIFICANCE = 0.05
@@ -13,17 +11,18 @@ _SIGNIFICANCE = 0.05
 
 def answer(report: Analysis) -> list[str]:
     fit, found, coverage = report.first, report.answer, report.settings.coverage
-    stress = "the stress" if fit.model.loads == 1 else f"all of {fit.model.loads:,} loads"
+    demand, unsafe = report.settings.demand, fit.targets["failure_probability"]
+    stress = "the stress" if demand.loads == 1 else f"all of {demand.loads:,} loads"
     event = f"the strength exceeds {stress}"
-    if fit.model.system != SINGLE:
-        event = "at least {} of {} components withstand {}".format(*fit.model.system, stress)
+    if not demand.is_one_component:
+        event = "at least {} of {} components withstand {}".format(*demand.system, stress)
     first = f"The probability that {event} is estimated at {_probability(fit.reliability)}."
     failure = f"The probability of failure is estimated at {_probability(fit.failure_probability)}"
     if 1e-300 < fit.failure_probability < 0.01:
         failure += f", or about 1 in {_round(1 / fit.failure_probability)}"
     failure += "."
     first += _limits(found["intervals"]["R"], coverage)
-    failure += _limits(found["intervals"][FAILURE.name], coverage.matching(FAILURE))
+    failure += _limits(found["intervals"][unsafe.name], coverage.matching(unsafe))
     basis = f"The estimate is by {fit.method}"
     if found["kind"]:
         basis += f", and its {coverage} is {kind_in_words(found['kind'], found['fallback'])}"

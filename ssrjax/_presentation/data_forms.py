@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 from ssrjax._inference.analysis import Analysis
-from ssrjax._inference.bayes.posterior import Sampled
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.comparison import Ranking
 from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.rules import FROM_DRAWS
 from ssrjax._inference.rules.base import Coverage
+from ssrjax._model.demand import Demand
+from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.report import SOURCES
 from ssrjax._version import __version__
@@ -63,15 +65,20 @@ def report_dict(report: Analysis) -> Json:
 
 def model_entry(fitted: Fitted) -> dict[str, object]:
     estimator = fitted.problem.estimator
-    return {role: member.name for role, member in fitted.parts.by_role.items()} | {
-        "system": fitted.problem.system,
-        "loads": fitted.problem.loads,
-        "known": {SIDES[k]: _values(margin) for k, margin in fitted.data.known.items()},
+    return fitted.parts.names | {
+        **(fitted.demand or Demand())._asdict(),
+        "known": {SIDES[k]: _values(margin) for k, margin in fitted.problem.known.items()},
         "shared": estimator.shared,
         "fixed": estimator.fixed,
         "one_step": estimator.one_step,
         "as_published": estimator.method.is_published,
     }
+
+
+def given_model_entries(model: Model) -> dict[str, object]:
+    """The "model" and "params" of a model that the user gave."""
+    params = {name: float(value) for name, value in model.params.items()}
+    return {"model": parts_of(model).names | demand_of(model)._asdict(), "params": params}
 
 
 def _values(margin: Margin) -> dict[str, float]:
@@ -112,7 +119,7 @@ def _fit_entry(report: Analysis, method: str) -> dict[str, object]:
         **report.intervals[method],
         "replicates": report.settings.replicates,
         "failed_replicates": bootstrap.failed if bootstrap else 0,
-        "resample": bootstrap.replicates.resample if bootstrap else None,
+        "resample": bootstrap.resample if bootstrap else None,
         **fit.scores,
     }
 

@@ -3,11 +3,11 @@
 from ssrjax._inference.planning import Planned
 from ssrjax._model.design import Design
 from ssrjax._model.limit import in_words
-from ssrjax._model.model import parts_of
+from ssrjax._model.model import demand_of, parts_of
 from ssrjax._model.parts import SIDES
-from ssrjax._presentation.data_forms import Json, document
+from ssrjax._presentation.data_forms import Json, document, given_model_entries
 from ssrjax._presentation.tables import Block, TextTable, show, warning_lines
-from ssrjax._presentation.verdict import demand, percent
+from ssrjax._presentation.verdict import percent
 from ssrjax._version import __version__
 
 
@@ -36,8 +36,11 @@ def plan_in_words(found: Planned) -> list[str]:
     for role in SIDES:
         margin, design = getattr(model, role), trial.measured.get(role, Design())
         what = in_words(margin) if role in trial.known else repr(margin)
-        facts.append(f"{role} {what}" + f", tested by {design!r}" * (design != Design()))
-    facts += [repr(model.copula)] * paired + demand(model.system, model.loads)
+        how = "" if design == Design() else f", tested by {design!r}"
+        facts.append(f"{role} {what}{how}")
+    if paired:
+        facts.append(repr(model.copula))
+    facts += demand_of(model).in_words("a {}")
     return [
         f"{action}. The chance is then at least {percent(found.chance)} of showing "
         f"that R is at least {trial.require!r} with {percent(trial.level)} confidence.",
@@ -47,12 +50,10 @@ def plan_in_words(found: Planned) -> list[str]:
 
 
 def plan_dict(found: Planned) -> Json:
-    trial, model = found.trial, found.trial.model
+    trial = found.trial
     asked = {name: getattr(trial, name) for name in ("require", "level", "known", "runs", "seed")}
-    families = {role: member.name for role, member in parts_of(model).by_role.items()}
     return document(
         {"n": found.n, "chance": found.chance, **asked, "R": found.reliability, "rows": found.rows}
-        | {"model": families | {"system": model.system, "loads": model.loads}}
-        | {"params": {name: float(value) for name, value in model.params.items()}}
+        | given_model_entries(trial.model)
         | {"warnings": found.warnings, "version": __version__}
     )

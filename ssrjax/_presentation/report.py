@@ -3,7 +3,6 @@
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.rules.base import Interval
 from ssrjax._model.sample import describe
-from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
 from ssrjax._presentation.answer import answer
 from ssrjax._presentation.results import model_in_words, posterior_tables
 from ssrjax._presentation.tables import NEAR_ONE, Block, TextTable, show, warning_lines
@@ -25,7 +24,7 @@ def report_blocks(report: Analysis) -> list[Block]:
 def setting(report: Analysis) -> list[Block]:
     data, settings = report.first.data, report.settings
     amount = f"{data.sizes[0]} pairs"
-    if not (data.has_pairs and data.is_complete):
+    if not data.has_pairs or any(scheme.has_censored_rows for scheme in data.schemes):
         pairs = ((data.names[k], data.as_fitted[k]) for k in data.measured)
         amount = "; ".join(f"{name}: {describe(sample)}" for name, sample in pairs)
     if data.is_grouped:
@@ -37,7 +36,7 @@ def setting(report: Analysis) -> list[Block]:
     ]
     if bootstrap := report.bootstraps.get(report.first.method):
         lines.append(
-            f"Bootstrap: {settings.replicates} {bootstrap.replicates.resample} replicates, seed "
+            f"Bootstrap: {settings.replicates} {bootstrap.resample} replicates, seed "
             f"{settings.seed}, {settings.rule.name} intervals."
         )
     return lines
@@ -45,9 +44,9 @@ def setting(report: Analysis) -> list[Block]:
 
 def reliability_blocks(report: Analysis) -> list[Block]:
     title = f"R by each method, with other kinds of {report.settings.coverage}"
-    blocks: list[Block] = [_by_method(report, RELIABILITY.name, title)]
+    blocks: list[Block] = [_by_method(report, "R", title)]
     if report.first.reliability > NEAR_ONE:
-        blocks.append(_by_method(report, FAILURE.name, "Failure probability, 1 - R"))
+        blocks.append(_by_method(report, "failure_probability", "Failure probability, 1 - R"))
     if free := report.distribution_free:
         figures = f"R = {show(free['R'], 4)} {show(free['interval'])}"
         blocks.append(f"Without a model ({free['method']}): {figures}.")
@@ -78,14 +77,16 @@ def details(report: Analysis) -> list[Block]:
 
 
 def _by_method(report: Analysis, name: str, title: str) -> TextTable:
-    sources, rows = SOURCES[: 1 + bool(report.bootstraps)], []
+    rows = []
     for method, fit in report.fits.items():
-        intervals = [_informative(report, method, source, name) for source in sources]
-        failed = [report.bootstraps[method].failed] if report.bootstraps else []
-        rows.append([method, fit.estimates[name], *intervals, *failed])
-    return TextTable(
-        title, ["method", "estimate", *sources, *["failed"] * bool(report.bootstraps)], rows
-    )
+        row = [method, fit.estimates[name], _informative(report, method, "asymptotic", name)]
+        if report.bootstraps:
+            row += [
+                _informative(report, method, "bootstrap", name),
+                report.bootstraps[method].failed,
+            ]
+        rows.append(row)
+    return TextTable(title, ["method", "estimate", *SOURCES, "failed"][: len(rows[0])], rows)
 
 
 def _informative(report: Analysis, method: str, source: str, name: str) -> Interval | None:

@@ -1,16 +1,15 @@
 """Single results as paragraphs and tables."""
 
-from ssrjax._inference.bayes.posterior import Sampled
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.comparison import WELL_FITTING, ModelRow, Ranking
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.goodness import Checks
+from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import percentile
 from ssrjax._inference.rules.base import Coverage, Request
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
-from ssrjax._model.system import demand_in_words
 from ssrjax._presentation.tables import NEAR_ONE, Block, TextTable, show, warning_lines
 
 _USUAL = Coverage(0.95, "both")
@@ -27,11 +26,11 @@ def model_in_words(fitted: Fitted) -> str:
         else "{} strength, {} stress".format(*margins)
     ]
     facts += [f"{copula} copula", *(f"shared {name}" for name in estimator.shared)]
-    for k, known in fitted.data.known.items():
+    for k, known in fitted.problem.known.items():
         facts = [f"{margins[1 - k]} {SIDES[1 - k]}", f"{SIDES[k]} {in_words(known)}"]
     facts += [f"fixed {name}" for name in estimator.fixed]
-    facts += demand_in_words(fitted.problem.system, fitted.problem.loads)
-    return ", ".join(facts + ["as published"] * estimator.method.is_published)
+    facts += fitted.demand.in_words() if fitted.demand else []
+    return ", ".join([*facts, "as published"] if estimator.method.is_published else facts)
 
 
 def fit_blocks(fitted: Fitted) -> list[Block]:
@@ -51,7 +50,7 @@ def part_blocks(fitted: Fitted) -> list[Block]:
 def bootstrap_blocks(found: Resampled) -> list[Block]:
     fitted, replicates = found.fitted, found.replicates
     title = (
-        f"{replicates.resample.capitalize()} bootstrap of the {fitted.method} fit: "
+        f"{found.resample.capitalize()} bootstrap of the {fitted.method} fit: "
         f"{replicates.count} replicates, {found.failed} failed, seed {found.seed}"
     )
     if replicates.count - found.failed < 2:

@@ -9,7 +9,6 @@ from ssrjax._inference.verdict.rivals import ModelRow, model_name
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import describe
-from ssrjax._model.system import SINGLE
 from ssrjax._presentation.answer import kind_in_words
 from ssrjax._presentation.data_forms import Json, document
 from ssrjax._presentation.tables import Block, TextTable, rounded, warning_lines
@@ -83,7 +82,7 @@ def _advice(found: Assessed) -> str:
 
 def model_table(found: Assessed, every: bool) -> TextTable:
     """A line for each plausible model, or for `every` one."""
-    roles = [side.role for side in found.sides] + ["copula"] * _has_copulas(found)
+    roles = [side.role for side in found.sides] + (["copula"] if _has_copulas(found) else [])
     keys = [key for key in _HEADINGS if key in found.least]
     rows = [
         [
@@ -118,7 +117,8 @@ def _grid(found: Assessed) -> TextTable:
     for row in sorted(found.rows, key=lambda row: (row["plausible"], -(row["bound"] or 0))):
         cells[row["strength"], row["stress"]] = _cell(row, found)
     title = f"Lower bounds for R of the models within {found.window:.3g} of the best AIC"
-    title += ", each the least among the copulas" * _has_copulas(found)
+    if _has_copulas(found):
+        title += ", each the least among the copulas"
     rows = [[f"{x} strength", *(cells.get((x, y), "not fitted") for y in across)] for x in down]
     return TextTable(title, ["", *(f"{name} stress" for name in across)], rows)
 
@@ -148,15 +148,16 @@ def design_values(found: Assessed) -> list[str]:
 
 def setting(found: Assessed) -> list[str]:
     """The data and the demand on them, then the families that could not take them."""
-    problem, data = found.problem, found.problem.data
+    known, data = found.problem.known, found.problem.data
     facts = [
-        f"{role} {in_words(data.known[k])}" if k in data.known else _sample(data, k)
+        f"{role} {in_words(known[k])}" if k in known else _sample(data, k)
         for k, role in enumerate(SIDES)
     ]
-    facts += [f"{data.group_count} groups"] * data.is_grouped
-    facts += demand(problem.system, problem.loads)
+    if data.is_grouped:
+        facts.append(f"{data.group_count} groups")
+    facts += found.demand.in_words("a {}")
     reasons: dict[str, list[str]] = {}
-    for row in (row for side in found.sides for row in side.rejected):
+    for row in found.rejected:
         reasons.setdefault(row["reason"], []).append(f"{row['family']} {row['part']}")
     left_out = [f"Not fitted: {', '.join(names)}. {why}" for why, names in reasons.items()]
     return [" ".join([f"Data: {'; '.join(facts)}.", *found.notes]), *left_out]
@@ -164,19 +165,13 @@ def setting(found: Assessed) -> list[str]:
 
 def _sample(data: Data, k: int) -> str:
     x = data.rows[k].x
-    extent = f" from {x.min():.6g} to {x.max():.6g}" * data.rows[k].scheme.is_complete
+    extent = f" from {x.min():.6g} to {x.max():.6g}" if data.rows[k].scheme.is_complete else ""
     return f"{SIDES[k]}, {describe(data.as_fitted[k])}{extent}"
-
-
-def demand(system: tuple[int, int], loads: int) -> list[str]:
-    return ["a {}-out-of-{} system".format(*system)] * (system != SINGLE) + [f"{loads:,} loads"] * (
-        loads > 1
-    )
 
 
 def extrapolation(found: Assessed) -> str:
     """How much rarer the failures in question are than any that the samples could hold."""
-    data, loads = found.problem.data, found.problem.loads
+    data, loads = found.problem.data, found.demand.loads
     failure, subject = found.least["failure_bound"].value, "The bound"
     if found.require is not None and 1 - found.require < failure:
         failure, subject = 1 - found.require, "The requirement"
@@ -206,13 +201,13 @@ def verdict_dict(found: Assessed) -> Json:
             "failure_bound": found.least["failure_bound"].value,
             "kind": bound.kind,
             "model": {role: bound.row.get(role) for role in (*SIDES, "copula")}
-            | {"system": found.problem.system, "loads": found.problem.loads},
+            | found.demand._asdict(),
             **values,
             "n": {SIDES[k]: data.sizes[k] for k in data.measured},
             "n_needed": found.n_needed,
-            "known": {SIDES[k]: in_words(margin) for k, margin in data.known.items()},
+            "known": {SIDES[k]: in_words(margin) for k, margin in found.problem.known.items()},
             "rows": found.rows,
-            "rejected": [row for side in found.sides for row in side.rejected],
+            "rejected": found.rejected,
             "summary": [*verdict(found), *design_values(found), extrapolation(found)],
             "notes": found.notes,
             "warnings": found.warnings,

@@ -133,7 +133,7 @@ class Checkpoint:
 
     def _tally(self, cell: int, body: Description) -> Tally:
         own = self._cells[cell]
-        shape = (len(own.systems), len(own.variants), len(own.targets))
+        shape = (len(own.demands), len(own.variants), len(own.targets))
         if "measures" in body:
             stored = body["measures"].items()
             found = {name: np.array([m[key] for key in _MOMENTS], float) for name, m in stored}

@@ -11,9 +11,8 @@ from typing import Any
 from ssrjax._errors import InputError, choose
 from ssrjax._model.design import Design
 from ssrjax._model.model import Model
-from ssrjax._model.notation import parse_copula, parse_margin, parse_side
 from ssrjax._model.parts import ROLES
-from ssrjax._model.system import SINGLE
+from ssrjax._notation import parse_copula, parse_margin, parse_side
 from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
 from ssrjax._study.labels import design_label, model_labels
 from ssrjax._study.plan import Plan, make_plan
@@ -98,7 +97,7 @@ def _models(given: object) -> dict[str, Model]:
             for part_key, text in entries(f"{key}.{role}", entry.get(role, "independence")):
                 with blame(part_key):
                     own.append(parse_copula(text) if role == "copula" else parse_side(role, text))
-        choices += [[SINGLE], [k for _, k in entries(f"{key}.loads", entry.get("loads", 1))]]
+        choices += [[(1, 1)], [k for _, k in entries(f"{key}.loads", entry.get("loads", 1))]]
         with blame(key):
             grid = [Model(*settings) for settings in itertools.product(*choices)]
         label = checked_label(f"{key}.label", entry["label"]) if "label" in entry else None

@@ -37,7 +37,7 @@ def _cell(cell: Cell) -> Description:
         "design": cell.design_values,
         "n": cell.n,
         "runs": cell.runs,
-        "systems": list(map(list, cell.systems)),
+        "systems": [list(demand.system) for demand in cell.demands],
         "methods": list(map(_method, cell.variants)),
         "quantities": [target.identity for target in cell.targets],
     } | ({"loads": cell.model.loads} if cell.model.loads > 1 else {})

@@ -38,7 +38,8 @@ def _words(design: Design) -> str:
     words = [f"sets of {design.set_size}" if design.set_size > 1 else "simple"]
     if design.removals:
         words = [f"removals ({_runs(design.removals)})"]
-        words += [f"in groups of {design.group_size}"] * (design.group_size > 1)
+        if design.group_size > 1:
+            words.append(f"in groups of {design.group_size}")
     if design.records:
         words = [f"{design.records} records"]
     if design.size:

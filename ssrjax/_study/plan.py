@@ -5,19 +5,18 @@ import numbers
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from ssrjax._errors import InputError, choose
 from ssrjax._files.wording import printable, quote
 from ssrjax._inference.bootstrap import is_parametric
+from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.problem import Problem
+from ssrjax._model.demand import Demand
 from ssrjax._model.design import Design, design_pair, settings_of
 from ssrjax._model.drawing import samplers_for
 from ssrjax._model.model import Model, parts_of
-from ssrjax._model.parts import SIDES, Parts
-from ssrjax._model.schemes.base import Sampler, Scheme
-from ssrjax._model.schemes.known import KnownSampler
-from ssrjax._model.system import checked_system
+from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.base import Sampler
 from ssrjax._model.targets import named_targets, spelt_out, target_for, unknown_quantity
 from ssrjax._model.targets.base import Target
 from ssrjax._model.targets.function import UNNAMED
@@ -32,18 +31,6 @@ from ssrjax._study.variants import Variant, checked_methods
 _MOST_RUNS = 10**9
 
 
-class Planned(NamedTuple):
-    """A cell's samples, before they are drawn."""
-
-    samplers: tuple[Sampler, ...]
-    paired: bool
-    is_grouped: bool = False
-
-    @property
-    def schemes(self) -> list[Scheme]:
-        return [sampler.scheme for sampler in self.samplers]
-
-
 @dataclass(frozen=True)
 class Cell:
     """One model, design and sample size. Its methods and systems all see the same samples."""
@@ -55,7 +42,7 @@ class Cell:
     design: tuple[Design, Design]
     n: int
     runs: int
-    systems: tuple[tuple[int, int], ...]
+    demands: tuple[Demand, ...]  # One for each system.
     variants: tuple[Variant, ...]
     targets: tuple[Target, ...]
 
@@ -67,13 +54,10 @@ class Cell:
     def samplers(self) -> tuple[Sampler, ...]:
         return samplers_for(self.parts, self.design, self.n)
 
-    def problem(self, variant: Variant) -> Problem[Planned]:
-        samplers = (
-            KnownSampler.repeating() if role in variant.estimator.known else sampler
-            for role, sampler in zip(SIDES, self.samplers, strict=True)
-        )
-        planned = Planned(tuple(samplers), variant.parts.is_paired)
-        return Problem(variant.estimator, variant.parts, planned, self.systems[0], self.model.loads)
+    def problem(self, variant: Variant) -> Problem[Experiment]:
+        estimator, parts = variant.estimator, variant.parts
+        samples = Experiment.of(self.parts, self.design, self.n, estimator.known, parts.is_paired)
+        return Problem(estimator, parts, samples)
 
     @property
     def cost(self) -> int:
@@ -162,10 +146,10 @@ def make_plan(
         for key, recipe in recipes.items():
             with blame(key + (f" for {quote(label)}" if len(models) > 1 else "")):
                 ready[key] = recipe.for_model(parts_of(true))
-        systems = _systems(system, true, list(ready.values()))
+        demands = _demands(system, true, list(ready.values()))
         for design_name, pair in designs.items():
             for size in sizes[design_name]:
-                grid = (position, label, true, design_name, pair, size, counts[size], systems)
+                grid = (position, label, true, design_name, pair, size, counts[size], demands)
                 cells.append(Cell(*grid, tuple(ready.values()), targets[position - 1]))
                 _check_cell(cells[-1], list(ready))
     return Plan(tuple(cells), level, seed)
@@ -228,18 +212,18 @@ def _run_counts(given: object, sizes: list[int]) -> dict[int, int]:
     return counts
 
 
-def _systems(given: object, model: Model, methods: list[Variant]) -> tuple[tuple[int, int], ...]:
+def _demands(given: object, model: Model, methods: list[Variant]) -> tuple[Demand, ...]:
     listed = entries("system", [model.system] if given is None else given)
     if isinstance(listed[0][1], numbers.Number):
         listed = [("system", given)]
-    systems = []
+    demands = []
     for key, system in listed:
         with blame(key):
-            systems.append(checked_system(system, model.copula))
+            demands.append(Demand(system, model.loads).checked(model.copula))  # type: ignore[arg-type]
             for method in methods:
-                checked_system(system, method.parts.copula)
-    refuse_repeats("system", systems)
-    return tuple(systems)
+                demands[-1].checked(method.parts.copula)
+    refuse_repeats("system", [demand.system for demand in demands])
+    return tuple(demands)
 
 
 def _targets(given: object, models: list[Model]) -> list[tuple[Target, ...]]:
@@ -280,7 +264,7 @@ def _check_cell(cell: Cell, method_keys: list[str]) -> None:
                     is_parametric("nonparametric", problem)
         strength, stress = map(set, problem.indices[:2])
         needed = max(len(strength - stress - {None}), len(stress - strength - {None}))
-        if (fewest := min(int(sampler.mask.sum()) for sampler in cell.samplers)) < needed:
+        if (fewest := min(sampler.count for sampler in cell.samplers)) < needed:
             raise InputError(
                 f"n: {fewest} values are too few for {key}, which fits {needed} parameters to one "
                 "sample.",

@@ -47,7 +47,7 @@ def table_rows(jobs: Sequence[Job], tallies: Sequence[Tally]) -> list[Row]:
 
 
 def _row(cell: Cell, scored: Scored, variant: Variant, means: dict[str, _Mean]) -> Row:
-    truth, error, system = scored.truth, means["error"], cell.systems[scored.place[0]]
+    truth, error, system = scored.truth, means["error"], cell.demands[scored.place[0]].system
     keys = (cell.model_label, cell.design_label, system, cell.n, scored.target.name, variant.label)
     row: Row = dict(zip(KEYS, keys, strict=True))
     row |= {"runs": cell.runs, "failed": cell.runs - error.runs, "truth": truth}

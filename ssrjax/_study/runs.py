@@ -9,19 +9,20 @@ from functools import reduce
 import numpy as np
 
 from ssrjax._compilation.hardware import bucket, lanes_for
-from ssrjax._compilation.kernel import concatenate, repeat, take
+from ssrjax._compilation.kernel import concatenate, repeat
 from ssrjax._compilation.parallel import one_batch
 from ssrjax._inference.bayes.draws import LEAST_ESS, WORST_RHAT, Draws
 from ssrjax._inference.bayes.sampler import CHAINS
-from ssrjax._inference.bootstrap import Replicates, Tree, is_parametric
+from ssrjax._inference.bootstrap import BootstrapPlan, Replicates, Tree, is_parametric
+from ssrjax._inference.estimates import Estimates
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import FROM_DRAWS, FROM_FITS, FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Coverage, Request
 from ssrjax._model.drawing import draw
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.schemes.known import KnownSampler
-from ssrjax._model.system import traced_system
-from ssrjax._model.targets.base import Estimates, Target
+from ssrjax._model.schemes.unmeasured import NoDraws
+from ssrjax._model.targets.base import Target
+from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.random import derive_seed, key_words
 from ssrjax._study.plan import Cell
 from ssrjax._study.tally import AT, MEASURES, Tally
@@ -33,9 +34,9 @@ _BATCHES_HELD = 128
 
 @dataclass(frozen=True)
 class Scored:
-    """One quantity of one system, at its `place` in the tally.
+    """One quantity under one demand. `place` holds their two indices in the tally.
 
-    Of R and 1 − R only the smaller keeps its digits, so both are scored by that one, the `proxy`.
+    Of R and 1 − R only the smaller keeps its digits. So both are scored by the smaller, `proxy`.
     """
 
     place: tuple[int, int]
@@ -61,14 +62,13 @@ class Job:
     @classmethod
     def of(cls, cell: Cell, study_seed: int, level: float, log_odds: Sequence[float]) -> "Job":
         scored = []
-        for s, q in np.ndindex(len(cell.systems), len(cell.targets)):
-            true = repeat(Estimates(cell.parts, np.array(log_odds[s])), 1)
-            target, system = cell.targets[q], traced_system(cell.systems[s], cell.model.loads)
+        for s, q in np.ndindex(len(cell.demands), len(cell.targets)):
+            target, r = (each.under(cell.demands[s]) for each in (cell.targets[q], Reliability()))
+            true = Estimates(repeat(cell.parts, 1)).knowing(r, log_odds[s])
             values = {
-                each: float(each.quantity(true, system).value[0])
-                for each in (target, target.complement or target)
+                t: float(true.quantity(t).value[0]) for t in (target, target.complement or target)
             }
-            target.check(cell.parts, values[target], system)
+            target.check(cell.parts, values[target])
             proxy = min(values, key=values.__getitem__)
             scored.append(Scored((s, q), target, values[target], proxy, values[proxy]))
         return cls(cell, cell.seed(study_seed), level, tuple(scored))
@@ -87,7 +87,7 @@ def run_chunk(job: Job, start: int, stop: int, halt: threading.Event | None = No
 
 
 class _Batch:
-    """As many runs as a kernel takes at once. Lists of results have an entry for each system."""
+    """As many runs as a kernel takes at once."""
 
     def __init__(
         self, job: Job, runs: np.ndarray, width: int, halt: threading.Event | None
@@ -98,8 +98,9 @@ class _Batch:
     def tally(self) -> Tally:
         by_method, first = [], None
         for variant in self.cell.variants:
-            shape = (len(self.cell.systems), len(self.cell.targets), len(MEASURES), len(self.runs))
+            shape = (len(self.cell.demands), len(self.cell.targets), len(MEASURES), len(self.runs))
             self.variant, self.values = variant, np.full(shape, np.nan)
+            self.scored = [s for s in self.job.scored if self.cell.estimates(variant, s.target)]
             with np.errstate(all="ignore"):
                 self._apply(variant)
                 own = self.values[:, :, AT["error"]] ** 2
@@ -115,69 +116,61 @@ class _Batch:
         self._stop_if_asked()
         problem, start = self.cell.problem(variant), repeat(variant.parts, len(self.runs))
         samples = tuple(
-            repeat(sampler.rows, len(self.runs)) if isinstance(sampler, KnownSampler) else drawn
+            repeat(sampler.rows, len(self.runs)) if isinstance(sampler, NoDraws) else drawn
             for sampler, drawn in zip(problem.data.samplers, self.samples, strict=True)
         )
-        fitted = Fits.of(problem, samples, start, warm=False)
-        fits = [fitted, *map(fitted.for_system, self.cell.systems[1:])]
+        fits = Fits.of(problem, samples, start, warm=False)
         if variant.is_bayes:
-            for rows, own in self._groups(fits, CHAINS * variant.options.draws):
-                self._posterior(rows, own)
+            for rows in self._groups(fits, CHAINS * variant.options.draws):
+                self._posterior(rows, fits.only(rows))
             return
         every = np.arange(len(self.runs))
-        for each, own_fits in self._each(fits):
-            estimates = own_fits.quantity(each.proxy).value
+        for each in self.scored:
+            estimates = fits.quantity(each.proxy).value
             self._record(each, "error", every, each.sign * (estimates - each.proxy_truth))
         self._intervals(FROM_FITS, every, fits)
-        for rows, own in self._groups(fits, variant.replicates) if variant.replicates else ():
-            self._bootstrap(rows, own)
+        for rows in self._groups(fits, variant.replicates) if variant.replicates else ():
+            self._bootstrap(rows, fits.only(rows))
 
-    def _bootstrap(self, rows: np.ndarray, fits: list[Fits]) -> None:
-        parametric = is_parametric(self.variant.options.resample, fits[0].problem)
-        seeds, count = self._seeds("bootstrap", rows), self.variant.replicates
-        first = Replicates.of(fits[0], fits[0].samples, count, seeds, parametric, self._in_turn)
-        replicates = [first, *map(first.answering_for, fits[1:])]
-        for each, own in self._each(replicates):
-            self._record(each, "failed_replicates", rows, own.failed)
+    def _bootstrap(self, rows: np.ndarray, fits: Fits) -> None:
+        parametric = is_parametric(self.variant.options.resample, fits.problem)
+        seeds, targets = self._seeds("bootstrap", rows), [each.proxy for each in self.scored]
+        plan = BootstrapPlan(fits, fits.samples, seeds, parametric, self._in_turn, targets)
+        replicates = Replicates(plan.run(plan.refits(self.variant.replicates)), plan)
+        for each in self.scored:
+            failed = np.isnan(replicates.quantity(each.proxy).value).sum(axis=1)
+            self._record(each, "failed_replicates", rows, failed)
         self._intervals(FROM_REPLICATES, rows, replicates)
 
-    def _posterior(self, rows: np.ndarray, fits: list[Fits]) -> None:
+    def _posterior(self, rows: np.ndarray, fits: Fits) -> None:
         self._stop_if_asked()
         options, loss, seeds = (
             self.variant.options,
             self.variant.loss,
             self._seeds("posterior", rows),
         )
-        first = Draws.of(fits[0], options.prior, seeds, options.draws, options.warmup)
-        draws = [first, *map(first.answering_for, fits[1:])]
-        for each, own in self._each(draws):
-            # A run with any unusable draw counts as failed. Only the mean can be had by proxy.
+        draws = Draws.of(fits, options.prior, seeds, options.draws, options.warmup)
+        for each in self.scored:
+            # A run with any unusable draw counts as failed. Only a mean follows from the proxy's.
             if loss.c is None:
-                error = each.sign * (
-                    loss.estimate(own.quantity(each.proxy).value) - each.proxy_truth
-                )
+                mean = loss.estimate(draws.quantity(each.proxy).value)
+                error = each.sign * (mean - each.proxy_truth)
             else:
-                error = loss.estimate(own.quantity(each.target).value) - each.truth
+                error = loss.estimate(draws.quantity(each.target).value) - each.truth
             self._record(each, "error", rows, error)
-            rhat, ess = own.diagnostics(each.proxy)
-            doubtful = (rhat > WORST_RHAT) | (ess < LEAST_ESS) | (own.divergences > 0)
+            rhat, ess = draws.diagnostics(each.proxy)
+            doubtful = (rhat > WORST_RHAT) | (ess < LEAST_ESS) | (draws.divergences > 0)
             self._record(each, "doubtful_chains", rows, doubtful)
         self._intervals(FROM_DRAWS, rows, draws)
 
-    def _intervals(
-        self, among: Sequence[str], rows: np.ndarray, evidence: Sequence[object]
-    ) -> None:
-        coverage, robust = (
-            Coverage(self.job.level, "both"),
-            self.variant.options.covariance == "robust",
-        )
+    def _intervals(self, among: Sequence[str], rows: np.ndarray, evidence: Estimates) -> None:
+        coverage = Coverage(self.job.level, "both")
+        robust = self.variant.options.covariance == "robust"
         for rule in (rule_named(kind, among) for kind in self.variant.kinds if kind in among):
-            for each, own in self._each(evidence):
+            for each in self.scored:
                 self._stop_if_asked()
-                ends, truth = (
-                    rule.ends(own, Request(each.proxy, coverage, robust)),
-                    each.proxy_truth,
-                )
+                ends = rule.ends(evidence, Request(each.proxy, coverage, robust))
+                truth = each.proxy_truth
                 missing = ends.missing | np.isnan(ends.high - ends.low)
                 above, below = (ends.low > truth, ends.high < truth)[:: each.sign]
                 figures = {"length": ends.high - ends.low, "coverage": ~(above | below)}
@@ -194,17 +187,11 @@ class _Batch:
         failed = np.isnan(values if measure == "error" else own[AT["error"], rows])
         own[AT[measure], rows] = np.where(failed, np.nan, values)
 
-    def _each(self, by_system: Sequence[Tree]) -> Iterator[tuple[Scored, Tree]]:
-        for each in self.job.scored:
-            if self.cell.estimates(self.variant, each.target):
-                yield each, by_system[each.place[0]]
-
-    def _groups(self, fits: list[Fits], per_run: int) -> Iterator[tuple[np.ndarray, list[Fits]]]:
+    def _groups(self, fits: Fits, per_run: int) -> Iterator[np.ndarray]:
         """The runs that were fitted, a few at a time, so that memory stays bounded."""
-        fitted = np.flatnonzero(~np.isnan(fits[0].estimates.log_odds))
+        fitted = np.flatnonzero(~fits.parts.are_missing)
         size = max(_BATCHES_HELD * self.width // per_run, 1)
-        for rows in (fitted[start : start + size] for start in range(0, len(fitted), size)):
-            yield rows, [Fits(f.problem, *take((f.samples, f.estimates), rows)) for f in fits]
+        return (fitted[start : start + size] for start in range(0, len(fitted), size))
 
     def _in_turn(
         self, work: Callable[[np.ndarray], Tree], count: int, width: int, label: str

@@ -9,12 +9,12 @@ from pathlib import Path
 from ssrjax._compilation.hardware import bucket, cpu_lanes_for
 from ssrjax._compilation.progress import Progress
 from ssrjax._errors import InputError, Message
-from ssrjax._model.model import Model, log_odds_of
+from ssrjax._model.model import Model, log_odds_of, model_of
 from ssrjax._numerics.checks import whole_number
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._study.checkpoint import Checkpoint, stored_manifest
 from ssrjax._study.plan import Cell, Plan
-from ssrjax._study.rows import KEYS, Row, table_rows
+from ssrjax._study.rows import Row, table_rows
 from ssrjax._study.runs import Job
 from ssrjax._study.tally import RULES, Tally
 from ssrjax._study.workers import Chunk, Cluster, check_executor, run_chunks
@@ -42,13 +42,13 @@ class Findings:
         }
         counts = {words: self._count(columns) for words, columns in losses.items()}
         found = " ".join(f"{words}: {count:,}." for words, count in counts.items() if count)
-        return (Message(f"{found} None is redrawn: each row counts its own."),) * bool(found)
+        return (Message(f"{found} None is redrawn: each row counts its own."),) if found else ()
 
     def _count(self, columns: list[str]) -> int:
         """A total over cells and methods, whose systems and quantities share their fits."""
         worst: dict[tuple[object, ...], int] = {}
         for row in self.rows:
-            key = tuple(row[name] for name in KEYS if name not in ("system", "quantity"))
+            key = row["model"], row["design"], row["n"], row["method"]
             worst[key] = max(worst.get(key, 0), *(row[name] or 0 for name in columns))
         return sum(worst.values())
 
@@ -117,7 +117,8 @@ class _Total:
 def _jobs(plan: Plan, seed: int) -> list[Job]:
     by_model = {cell.position: cell for cell in plan.cells}
     log_odds = {
-        k: [float(log_odds_of(cell.model, s)) for s in cell.systems] for k, cell in by_model.items()
+        k: [float(log_odds_of(model_of(cell.parts, d))) for d in cell.demands]
+        for k, cell in by_model.items()
     }
     return [Job.of(cell, seed, plan.level, log_odds[cell.position]) for cell in plan.cells]
 

@@ -1,20 +1,37 @@
 """Starting values, so that no user is asked for any."""
 
 import itertools
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 import jax
 import jax.numpy as jnp
 
 from ssrjax._numerics.domain import Domain, interior, open_ends, unstretch
 from ssrjax._numerics.elementary import exp
-from ssrjax._numerics.types import Array
+from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._point import Centre, Point
 
-if TYPE_CHECKING:
-    from ssrjax.margins._formulas import MarginFormulas
 
-M = TypeVar("M", bound="MarginFormulas")
+class Searchable(Protocol):
+    """What the search for starting values asks of a margin."""
+
+    has_moving_support: bool
+
+    @property
+    def support(self) -> Domain: ...
+
+    @property
+    def field_domains(self) -> dict[str, Domain]: ...
+
+    def with_fields(self, **fields: Numeric) -> Self: ...
+
+    def tails_at(self, at: Point) -> Prob: ...
+
+    def log_density_at(self, at: Point) -> Array: ...
+
+
+M = TypeVar("M", bound=Searchable)
 # The log of a starting value stays within this, which leaves a float room to move.
 LOG_LARGEST_START = 600.0
 _MOST_CANDIDATES, _MOST_POINTS, _KEPT = 4096, 64, 3

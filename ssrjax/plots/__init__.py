@@ -14,7 +14,7 @@ from ssrjax._api.plan import Plan
 from ssrjax._api.posterior import Posterior
 from ssrjax._api.result import record_of
 from ssrjax._errors import InputError
-from ssrjax._inference.bayes.posterior import Sampled
+from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.resampled import Resampled
 from ssrjax._model.model import Model
 from ssrjax._model.targets import Of

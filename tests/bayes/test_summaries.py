@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import optimize, signal, stats
 
-from ssrjax._inference.bayes.draws import diagnose
+from ssrjax._inference.bayes.sampler import diagnose
 from ssrjax._inference.rules.hpd import shortest as hpd
 
 

@@ -13,7 +13,8 @@ from ssrjax._methods.estimator import Estimator
 from ssrjax._model import drawing
 from ssrjax._model.model import parts_of
 from ssrjax._model.schemes import base
-from ssrjax._study.plan import Planned
+from ssrjax._inference.experiment import Experiment
+from ssrjax._model.targets.reliability import Reliability
 from tests.support import estimates, paper_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
@@ -64,7 +65,7 @@ def test_padding_changes_no_result(method, monkeypatch):
 def test_the_way_from_key_to_r_lowers_for_cuda_without_the_host(method):
     model = paper_model()
     samplers = drawing.samplers_for(parts_of(model), (ssr.Design(),) * 2, 95)
-    problem = Problem(Estimator(method_named(method)), parts_of(model), Planned(samplers, True))
+    problem = Problem(Estimator(method_named(method)), parts_of(model), Experiment(samplers, True))
 
     @jax.jit
     def replicates(parts, keys, numbers):
@@ -72,7 +73,7 @@ def test_the_way_from_key_to_r_lowers_for_cuda_without_the_host(method):
             problem, drawing.draw(parts, keys, numbers, samplers=samplers), parts, warm=True
         )
         # A study adds the standard errors.
-        return fits.estimates, fits.covariance(robust=False) if method == "mle" else None
+        return Reliability().working(fits.parts), fits.covariance(robust=False) if method == "mle" else None
 
     with jax.enable_x64(True):
         arguments = (

@@ -2,7 +2,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.repeats import without_repeats
+from ssrjax._compilation.jax_internals import without_repeats
 
 
 def test_equal_operations_are_done_once_even_across_calls():

@@ -1,7 +1,7 @@
 import pytest
 
 import ssrjax as ssr
-from ssrjax._model.notation import parse_copula, parse_margin
+from ssrjax._notation import parse_copula, parse_margin
 
 
 @pytest.mark.parametrize(

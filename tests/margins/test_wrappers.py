@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import ssrjax as ssr
-from ssrjax._model.notation import parse_margin
+from ssrjax._notation import parse_margin
 from ssrjax.margins import Exponentiated, Inverse, ModifiedWeibull, Normal, Shifted, Weibull
 from ssrjax.margins._registry import margin_family
 from tests.margins.test_own_family import Rayleigh

@@ -1,31 +1,29 @@
 """Posterior draws for a batch of fits, and what is read from them."""
 
-import dataclasses
 import math
 import numbers
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 import jax
 import numpy as np
 
-from ssrjax._compilation.kernel import kernel, take
-from ssrjax._compilation.parallel import in_parallel, over_replicates
+from ssrjax._compilation.kernel import take
+from ssrjax._compilation.parallel import in_parallel
 from ssrjax._errors import InputError, choose
 from ssrjax._inference.bayes.priors import Prior, given_priors, with_defaults
-from ssrjax._inference.bayes.sampler import CHAINS, run_chains
-from ssrjax._inference.fits import Fits, Memo, integrated
-from ssrjax._model.parts import Parts
-from ssrjax._model.targets.base import Estimates, Quantity, Target
+from ssrjax._inference.bayes.sampler import CHAINS, diagnose, run_chains
+from ssrjax._inference.estimates import Estimates
+from ssrjax._inference.fits import Fits
+from ssrjax._model.targets.base import Target
 from ssrjax._numerics.checks import whole_number
-from ssrjax._numerics.types import Array
 from ssrjax.margins import Margin
 
 DRAWS, WARMUP = 1000, 500
 # The limits that Vehtari and others (2021) advise.
 WORST_RHAT, LEAST_ESS = 1.01, 100 * CHAINS
-_MOST_DRAWS, _DRAWS_PER_CHUNK = 250_000, 1024
+_MOST_DRAWS = 250_000
 LossName: TypeAlias = Literal["squared", "linex", "entropy"]
 
 
@@ -34,17 +32,14 @@ def checked_length(name: Literal["draws", "warmup"], length: object) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Draws:
-    """Arrays of runs × draws, chain after chain. They are NaN for a run whose chains had no start.
+class Draws(Estimates):
+    """The leaves of `parts` have the shape (runs, chains × draws), with one chain after another.
 
-    No run depends on the others.
+    They are NaN for a run whose chains could not start. No run depends on the others.
     """
 
-    fits: Fits
-    priors: Sequence[tuple[Margin, ...]]
-    estimates: Estimates
-    divergences: np.ndarray
-    memo: Memo = field(default_factory=Memo, init=False)
+    priors: Sequence[tuple[Margin, ...]]  # For each run, one for each free parameter.
+    divergences: np.ndarray  # (runs,)
 
     @classmethod
     def of(
@@ -53,22 +48,13 @@ class Draws:
         estimator, indices = fits.problem.estimator, fits.problem.indices
         lengths = checked_length("draws", draws), checked_length("warmup", warmup)
         given = given_priors(estimator, fits.problem.parts, prior)
-        runs = [take((fits.estimates.parts, fits.samples), run) for run in range(len(fits))]
+        runs = [take((fits.parts, fits.samples), run) for run in range(len(fits))]
         priors = [with_defaults(given, estimator, *run) for run in runs]
         sampled = in_parallel(
             lambda k: run_chains(*runs[k], priors[k], indices, seeds[k], *lengths), range(len(runs))
         )
         chains = jax.tree.map(lambda *leaves: np.stack(leaves), *sampled)
-        return cls(fits, priors, _integrated(chains.parts, fits), chains.divergences)
-
-    def answering_for(self, fits: Fits) -> "Draws":
-        """The same draws, for the same fits with another system."""
-        return dataclasses.replace(
-            self, fits=fits, estimates=_integrated(self.estimates.parts, fits)
-        )
-
-    def quantity(self, target: Target) -> Quantity:
-        return self.memo.of(target, lambda: target.quantity(self.estimates, self.fits.system))
+        return cls(chains.parts, priors, chains.divergences)
 
     def diagnostics(self, target: Target) -> tuple[np.ndarray, np.ndarray]:
         """Each run's rank-normalised split R-hat, and its bulk effective sample size."""
@@ -81,31 +67,6 @@ class Draws:
             return rhat, ess
 
         return self.memo.of((target, "diagnostics"), by_run)
-
-
-def _integrated(parts: Parts, fits: Fits) -> Estimates:
-    flat, shape = jax.tree.map(np.ravel, parts), parts.are_missing.shape
-
-    def log_odds(lanes: np.ndarray) -> Array:
-        return integrated(take(flat, lanes), fits.system).log_odds
-
-    found = over_replicates(log_odds, math.prod(shape), _DRAWS_PER_CHUNK, "Posterior of R", False)
-    return Estimates(parts, found.reshape(shape))
-
-
-def diagnose(chains: np.ndarray) -> tuple[float, float]:
-    """R-hat and the effective sample size of chains × draws."""
-    if not np.ptp(chains, axis=1).any():
-        return math.inf, 1.0  # The chains never moved.
-    rhat, ess = _diagnose.once(chains)
-    return float(rhat), float(ess)
-
-
-@kernel(policy="costly")
-def _diagnose(chains: Array) -> tuple[Array, Array]:
-    from blackjax import diagnostics
-
-    return diagnostics.rhat(chains), diagnostics.ess_bulk(chains)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 The metric is a change of basis, so that it can start from the Laplace approximation.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
@@ -182,3 +183,18 @@ def _forward(evaluate: Callable[[Array], tuple[Array, Array]], point: Array) -> 
 _forward.defvjp(
     lambda evaluate, point: evaluate(point)[::-1], lambda _, gradient, weight: (weight * gradient,)
 )
+
+
+def diagnose(chains: np.ndarray) -> tuple[float, float]:
+    """R-hat and the effective sample size of chains × draws."""
+    if not np.ptp(chains, axis=1).any():
+        return math.inf, 1.0  # The chains never moved.
+    rhat, ess = _diagnose.once(chains)
+    return float(rhat), float(ess)
+
+
+@kernel(policy="costly")
+def _diagnose(chains: Array) -> tuple[Array, Array]:
+    from blackjax import diagnostics
+
+    return diagnostics.rhat(chains), diagnostics.ess_bulk(chains)

@@ -14,7 +14,6 @@ from ssrjax._methods.coordinates import Coordinates, Indices
 from ssrjax._model.likelihood import Located, joint_terms
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.system import System
 from ssrjax._model.targets.base import Target
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.types import Array
@@ -78,11 +77,9 @@ def expand_likelihood(
 
 
 @kernel(policy="costly")
-def expand_target(
-    place: Place, anchor: object, *, target: Target, system: System | None
-) -> Quadratic:
+def expand_target(place: Place, anchor: object, *, target: Target) -> Quadratic:
     return _quadratic(
-        lambda at: target.working_at(place.coordinates.decode(at), anchor, system), place.point
+        lambda at: target.working_at(place.coordinates.decode(at), anchor), place.point
     )
 
 
@@ -138,7 +135,7 @@ def _directions(
         counts = samples[k].counts
         return rows if counts is None else rows / counts[:, None]
 
-    if parts.is_paired and not all(sample.scheme.is_complete for sample in samples):
+    if parts.is_paired and any(sample.scheme.has_censored_rows for sample in samples):
         return [(False, scores(0))]
     movements = map(movement, range(len(samples)))
     return [(own is not None, scores(k) if own is None else own) for k, own in enumerate(movements)]

@@ -75,8 +75,8 @@ def _expand(fits: Fits, target: Target, runs: np.ndarray, offset: np.ndarray) ->
     place, loglik, phi = expand_likelihood(
         maximum, samples, offset, policy=policy, indices=fits.problem.indices
     )
-    anchor = target.anchor(place.coordinates.parts, fits.system, _TOLERANCE)
-    own = expand_target(place, anchor, policy=policy, target=target, system=fits.system)
+    anchor = target.anchor(place.coordinates.parts, _TOLERANCE)
+    own = expand_target(place, anchor, policy=policy, target=target)
     return Local(place.room, loglik, phi, own)
 
 

@@ -8,7 +8,7 @@ from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
 from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._model.reliability import are_apart
 from ssrjax._model.targets.base import LogScale, Quantity, Target
-from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
 
 _BOOTSTRAP = term("Use the bootstrap: fit.bootstrap().interval().", "Use the bootstrap interval.")
 
@@ -24,7 +24,7 @@ def ends(fits: Fits, request: Request) -> Ends:
 def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
     """What there is to tell of a standard error."""
     name, missing = target.name, np.isnan(estimate.working_error)
-    remote = (target.basis == RELIABILITY) & (np.abs(estimate.working) > -LOG_UNDERFLOW)
+    remote = isinstance(target, Reliability) & (np.abs(estimate.working) > -LOG_UNDERFLOW)
     beyond = isinstance(target.scale, LogScale) & np.isin(estimate.value, (0, np.inf))
     owner, dot, own = name.rpartition(".")
     none = "no asymptotic standard error"
@@ -40,19 +40,22 @@ def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
         ),
         Note(missing, Message(singular, _BOOTSTRAP), fatal=True),
         Note(beyond, Message(outside, f"Use {owner}{dot}log_{own} instead.")),
-        Note(target.is_held(fits.estimates.parts), Message(held, "Use the bootstrap for it.")),
+        Note(target.is_held(fits.parts), Message(held, "Use the bootstrap for it.")),
     ]
 
 
 def no_overlap(fits: Fits, target: Target) -> Note:
-    """R is then flat in the parameters, so the fit cannot show how unsure their ends are."""
-    apart = are_apart(fits.estimates.parts, fits.estimates.log_odds)
+    """The runs whose fitted supports do not overlap.
+
+    R does not change with the parameters there, so its interval would wrongly have no width.
+    """
+    apart = isinstance(target, Reliability) and are_apart(fits.parts, fits.quantity(target).working)
     message = Message(
         "R is exactly 1 or 0 because the fitted supports do not overlap. Their ends are only "
         "estimates, and this kind of interval cannot allow for that.",
         "Use a posterior, or a family without a threshold.",
     )
-    return Note(apart & (target.basis == RELIABILITY), message, fatal=True)
+    return Note(apart, message, fatal=True)
 
 
 RULE = IntervalRule("asymptotic", "asymptotic", "asymptotic", ends, uses_errors=True)

@@ -1,7 +1,7 @@
 """The most accurate kind that a fit allows: r*, and where that does not apply a fallback."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from enum import Enum
 
 import numpy as np
 
@@ -9,15 +9,10 @@ from ssrjax._compilation.kernel import take
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import adjusted, asymptotic, rstar, threshold
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
-from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
 
 # With this many measured values in each sample, r* is within 0.02 standard errors of its fallback.
 _PLENTY = 50_000
-
-
-class Fallback(NamedTuple):
-    rule: IntervalRule[Fits]
-    reason: str
 
 
 def _asymptotic_by_likelihood(fits: Fits, request: Request) -> Ends:
@@ -27,62 +22,79 @@ def _asymptotic_by_likelihood(fits: Fits, request: Request) -> Ends:
 
 _BY_LIKELIHOOD = replace(asymptotic.RULE, ends=_asymptotic_by_likelihood)
 _NEAR_BOUNDS = "r* does not suit margins whose parameters can lie on a bound"
-_COLUMN = "auto_fallback_"
-# By cause. A study counts each in a column of its own.
-FALLBACKS = {
-    "model": Fallback(threshold.RULE, "r* does not suit a support that moves"),
-    "robust": Fallback(asymptotic.RULE, "r* allows for no groups or robust errors"),
-    "size": Fallback(_BY_LIKELIHOOD, "r* adds nothing in samples so large"),
-    "bound": Fallback(_BY_LIKELIHOOD, "a parameter lies on its bound"),
-    "family": Fallback(_BY_LIKELIHOOD, _NEAR_BOUNDS),
-    "tail": Fallback(adjusted.RULE, _NEAR_BOUNDS),
-    "solve": Fallback(_BY_LIKELIHOOD, "r* could not be solved"),
-}
+
+
+class Fallback(Enum):
+    """Why a run does without r*, with the rule that it takes instead, and the reason in words."""
+
+    MODEL = threshold.RULE, "r* does not suit a support that moves"
+    ROBUST = asymptotic.RULE, "r* allows for no groups or robust errors"
+    SIZE = _BY_LIKELIHOOD, "r* adds nothing in samples so large"
+    BOUND = _BY_LIKELIHOOD, "a parameter lies on its bound"
+    FAMILY = _BY_LIKELIHOOD, _NEAR_BOUNDS
+    TAIL = adjusted.RULE, _NEAR_BOUNDS
+    SOLVE = _BY_LIKELIHOOD, "r* could not be solved"
+
+    def __init__(self, rule: IntervalRule[Fits], reason: str) -> None:
+        self.rule, self.reason = rule, reason
+
+    @property
+    def column(self) -> str:
+        """The column in which a study counts such runs."""
+        return f"auto_fallback_{self.name.lower()}"
 
 
 def ends(fits: Fits, request: Request) -> Ends:
     low, high, causes = _from_roots(fits, request)
     notes: list[Note] = []
-    for name, runs in causes.items():
-        if (runs & np.isnan(low + high) & ~fits.estimates.parts.are_missing).any():
-            other = FALLBACKS[name].rule.ends(fits, request)
+    for fallback, runs in causes.items():
+        if (runs & np.isnan(low + high) & ~fits.parts.are_missing).any():
+            other = fallback.rule.ends(fits, request)
             low, high = np.where(runs, other.low, low), np.where(runs, other.high, high)
             notes += [note._replace(runs=note.runs & runs) for note in other.notes]
-    counts = {_COLUMN + name: causes.get(name, np.zeros(len(fits), bool)) for name in FALLBACKS}
+    counts = {each.column: causes.get(each, np.zeros(len(fits), bool)) for each in Fallback}
     return Ends(low, high, notes, counts)
+
+
+def fallbacks(found: Ends) -> np.ndarray:
+    """Each run's `Fallback`, or None where it has r*."""
+    causes = np.full(len(found.low), None)
+    for each in Fallback:
+        causes[found.counts[each.column]] = each
+    return causes
+
+
+def kind_and_reason(fallback: Fallback | None) -> tuple[str, str | None]:
+    """The name of the rule that gave an interval, and why if that is not r*."""
+    return (fallback.rule.name, fallback.reason) if fallback else (rstar.RULE.name, None)
 
 
 def _from_roots(
     fits: Fits, request: Request
-) -> tuple[np.ndarray, np.ndarray, dict[str, np.ndarray]]:
-    """The ends that a likelihood root gives, or NaN; and by cause, the runs that fall back."""
+) -> tuple[np.ndarray, np.ndarray, dict[Fallback, np.ndarray]]:
+    """The ends that a likelihood root gives, or NaN; and the runs that take each fallback."""
     ends = np.full((2, len(fits)), np.nan)
     if (cause := _cause_for_all(fits, request)) is not None:
         causes = {cause: np.ones(len(fits), bool)}
     elif _has_closed_ends(fits):
-        tail = _beyond_the_data(fits, request) & ~fits.estimates.parts.are_missing
+        tail = _beyond_the_data(fits, request) & ~fits.parts.are_missing
         if tail.any():
             ends[:, tail] = np.array(adjusted.ends(_only(fits, tail), request)[:2])[:, : tail.sum()]
         solved = ~np.isnan(ends).any(axis=0)
-        causes = {"family": ~tail, "tail": solved, "solve": tail & ~solved}
+        causes = {Fallback.FAMILY: ~tail, Fallback.TAIL: solved, Fallback.SOLVE: tail & ~solved}
     else:
         found, bounded = rstar.ends(fits, request), rstar.on_bound(fits, request)
         ends = np.where(found.missing, ends, [found.low, found.high])
-        causes = {"bound": bounded, "solve": found.missing & ~bounded}
+        causes = {Fallback.BOUND: bounded, Fallback.SOLVE: found.missing & ~bounded}
     return ends[0], ends[1], causes
 
 
-def fallback_of(found: Ends) -> Fallback | None:
-    """That of a batch's only run."""
-    return next((each for name, each in FALLBACKS.items() if found.counts[_COLUMN + name][0]), None)
-
-
-def _cause_for_all(fits: Fits, request: Request) -> str | None:
+def _cause_for_all(fits: Fits, request: Request) -> Fallback | None:
     if request.robust or fits.problem.data.is_grouped:
-        return "robust"
+        return Fallback.ROBUST
     if rstar.has_threshold(fits):
-        return "model"
-    return "size" if _measured(fits).min() >= _PLENTY else None
+        return Fallback.MODEL
+    return Fallback.SIZE if _measured(fits).min() >= _PLENTY else None
 
 
 def _measured(fits: Fits) -> np.ndarray:
@@ -96,7 +108,10 @@ def _measured(fits: Fits) -> np.ndarray:
 
 
 def _has_closed_ends(fits: Fits) -> bool:
-    """Such a margin lands on one so often that choosing r* by the sample would bend its misses."""
+    """Whether a margin's parameter can equal its bound.
+
+    Such fits are common, and using r* only for the others would distort the miss rate.
+    """
     return any(
         index is not None and (domain.has_low or domain.has_high)
         for margin, own in zip(fits.problem.parts.margins, fits.problem.indices, strict=False)
@@ -109,19 +124,17 @@ def _beyond_the_data(fits: Fits, request: Request) -> np.ndarray:
 
     There the asymptotic interval holds its level, at a small part of the profile's cost.
     """
-    if request.target.basis != RELIABILITY:
+    if not isinstance(request.target, Reliability):
         return np.ones(len(fits), bool)
-    return np.log(np.maximum(_measured(fits), 1)) < np.abs(fits.by_likelihood.estimates.log_odds)
+    log_odds = fits.by_likelihood.quantity(request.target).working
+    return np.log(np.maximum(_measured(fits), 1)) < np.abs(log_odds)
 
 
 def _only(fits: Fits, runs: np.ndarray) -> Fits:
     if runs.all():
         return fits
     # A lone run would compile kernels of its own.
-    rows = np.resize(np.flatnonzero(runs), max(runs.sum(), 2))
-    return Fits(fits.problem, *take((fits.samples, fits.estimates), rows))
+    return fits.only(np.resize(np.flatnonzero(runs), max(runs.sum(), 2)))
 
 
-RULE = IntervalRule(
-    "auto", "auto", "auto", ends, counted=tuple(_COLUMN + name for name in FALLBACKS)
-)
+RULE = IntervalRule("auto", "auto", "auto", ends, counted=tuple(each.column for each in Fallback))

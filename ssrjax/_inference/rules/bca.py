@@ -10,11 +10,11 @@ from ssrjax._inference.rules.replicate_notes import count_notes, median_bias, mi
 
 def ends(replicates: Replicates, request: Request) -> Ends:
     (target, coverage, _), fits = request, replicates.fits
-    estimates, strata = replicates.jackknife()
-    left_out = target.quantity(estimates, fits.system).value
+    estimates, strata = replicates.jackknife
+    left_out = estimates.quantity(target).value
     if target.complement is not None:
         # A shift leaves the acceleration as it is, and this one keeps the digits.
-        mirrored = -target.complement.quantity(estimates, fits.system).value
+        mirrored = -estimates.quantity(target.complement).value
         left_out = np.where(fits.quantity(target).value[:, None] > 0.5, mirrored, left_out)
     bias = median_bias(replicates, request)
     tails = [

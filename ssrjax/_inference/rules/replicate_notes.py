@@ -6,7 +6,7 @@ from ssrjax._errors import Message, option, term
 from ssrjax._inference.bootstrap import Replicates
 from ssrjax._inference.rules.asymptotic import no_overlap
 from ssrjax._inference.rules.base import NORMAL, Note, Request, too_few
-from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
 
 USE_PERCENTILE = "Use " + option("kind", "percentile") + "."
 # An end that is off by this many standard errors turns a miss rate of 5% into nearly 7%.
@@ -66,10 +66,10 @@ def distortion(replicates: Replicates, request: Request, kind: str) -> list[Note
 
     To second order the end is off by 2·z₀ + z²·skewness/6 standard errors.
     """
-    if request.target.basis != RELIABILITY:
+    if not isinstance(request.target, Reliability):
         return []
     working, z = replicates.quantity(request.target).working, request.coverage.z
-    count = np.maximum(replicates.count - replicates.failed, 1)
+    count = np.maximum((~np.isnan(working)).sum(axis=1), 1)
     deviations = working - (np.nansum(working, axis=1) / count)[:, None]
     second, third = (np.nansum(deviations**power, axis=1) / count for power in (2, 3))
     skewness = np.abs(third) / np.maximum(second, 1e-100) ** 1.5

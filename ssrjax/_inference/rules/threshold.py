@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssrjax._compilation.kernel import repeat
 from ssrjax._errors import Message
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import asymptotic
@@ -22,24 +21,17 @@ _ALONE = Message(
 
 def ends(fits: Fits, request: Request) -> Ends:
     own = asymptotic.ends(fits, request)
-    if not all(sample.scheme.is_complete and sample.counts is None for sample in fits.samples):
+    has_counts = any(sample.counts is not None for sample in fits.samples)
+    if has_counts or not mps.METHOD.can_use([sample.scheme for sample in fits.samples]):
         return own._replace(notes=[*own.notes, Note(True, _ALONE)])
-    other = asymptotic.ends(fits.memo.of("other method", lambda: _by_other_method(fits)), request)
+    by_spacings = isinstance(fits.problem.estimator.method.equations.objective, mps.Spacings)
+    refitted = fits.refitted(mle.METHOD if by_spacings else mps.METHOD, warm=False)
+    other = asymptotic.ends(refitted, request)
     alone = other.missing
     low = np.minimum(own.low, np.where(alone, np.inf, other.low))
     high = np.maximum(own.high, np.where(alone, -np.inf, other.high))
     # Where ML has no maximum, the spacings are on the safe side already.
-    return Ends(low, high, [*own.notes, Note(alone & (not _is_by_spacings(fits)), _ALONE)])
-
-
-def _is_by_spacings(fits: Fits) -> bool:
-    return isinstance(fits.problem.estimator.method.equations.objective, mps.Spacings)
-
-
-def _by_other_method(fits: Fits) -> Fits:
-    method = mle.METHOD if _is_by_spacings(fits) else mps.METHOD
-    problem = replace(fits.problem, estimator=replace(fits.problem.estimator, method=method))
-    return Fits.of(problem, fits.samples, repeat(problem.parts, len(fits)), warm=False)
+    return Ends(low, high, [*own.notes, Note(alone & (not by_spacings), _ALONE)])
 
 
 RULE = replace(asymptotic.RULE, ends=ends)

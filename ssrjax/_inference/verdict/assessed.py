@@ -1,25 +1,31 @@
 """The verdict on one set of data: the least bound among the plausible models."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
-from ssrjax._compilation.parallel import in_background
-from ssrjax._errors import Message, option
+from ssrjax._compilation.parallel import in_background, in_parallel
+from ssrjax._errors import InputError, Message, option
+from ssrjax._inference.candidates import MarginPairs, Side
 from ssrjax._inference.data import Data
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.problem import Problem
+from ssrjax._inference.verdict.misfit import misfit
 from ssrjax._inference.verdict.rivals import Least, ModelRow, Rivals
-from ssrjax._inference.verdict.sides import Side
+from ssrjax._methods.estimator import Estimator
+from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.quantile import Quantile
-from ssrjax._model.targets.safety_factor import Factor
-from ssrjax._numerics.domain import Domain
+from ssrjax._model.targets.safety_factor import SafetyFactor
 from ssrjax.copulas import Copula
 from ssrjax.margins import Margin
 
+# What is tried unless others are named: for the strength, for the stress, and for pairs.
+FAMILIES = (("normal", "lognormal", "weibull"), ("normal", "lognormal", "weibull", "gumbel"))
+COPULAS = ("independence", "clayton", "gumbel", "frank")
+_FEWEST_VALUES = 5
 UNPAIR = "Leave " + option("paired") + " out."
 # The basis values are defined at this level, whichever the verdict has.
 BASIS_LEVEL, BASIS_SHARES = 0.95, {"b_basis": 0.1, "a_basis": 0.01}
@@ -28,6 +34,7 @@ BASIS_LEVEL, BASIS_SHARES = 0.95, {"b_basis": 0.1, "a_basis": 0.01}
 @dataclass(frozen=True, eq=False)
 class Assessed:
     problem: Problem[Data]  # That of the model which sets the bound.
+    demand: Demand
     require: float | None
     demonstrated: bool | None
     window: float
@@ -35,7 +42,8 @@ class Assessed:
     least: dict[str, Least]  # By its key in the rows.
     absent: dict[str, str]  # Why `least` lacks a key.
     n_needed: dict[str, int] | None  # By side, where more values would show the requirement.
-    sides: list[Side]
+    sides: list[Side]  # Those that were measured.
+    rejected: list[dict[str, str]]
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # What the file shows against taking the data as they were read.
@@ -50,33 +58,33 @@ class Assessed:
 
     @cached_property
     def fitted(self) -> Fitted:
-        """With its real families, whose own kernels the verdict does without."""
-        return Fitted.of(self.problem)
+        """The model that sets the bound, refitted with its real families and no stand-ins."""
+        return Fitted.of(self.problem, self.demand)
 
 
 def assess_models(
-    setting: Problem[Data],
+    data: Data,
+    demand: Demand,
     families: Sequence[Sequence[Margin]],
     copulas: Sequence[Copula],
     require: float | None,
     level: float,
 ) -> Assessed:
-    """`setting` is any one of the models. `families` has those to try for each side."""
-    data = setting.data
-    sides = {k: Side.of(SIDES[k], data.samples[k], families[k]) for k in data.measured}
-    choices = [
-        sides[k].families if k in sides else [m] for k, m in enumerate(setting.parts.margins)
-    ]
-    rivals = Rivals(_variations(setting, map(Parts.of, itertools.product(*choices, copulas))))
+    """`families` holds those to try for each side. For a known side, that is its margin."""
+    both = [_fit_side(data, k, own) for k, own in enumerate(families)]
+    sides = [both[k] for k in data.measured]
+    pairs = MarginPairs(both[0].batches, both[1].batches, paired=len(copulas) > 1)
+    candidates = [each for own in in_parallel(pairs.under, copulas) for each in own]
+    rivals = Rivals(_problems(data, both, copulas), candidates, demand)
     asked: dict[str, tuple[Of, float]] = {}
-    if 0 in sides:
+    if 0 in data.measured:
         asked |= {key: (Quantile(p), BASIS_LEVEL) for key, p in BASIS_SHARES.items()}
     if require is not None:
-        asked["safety_factor"] = Factor(require), level
+        asked["safety_factor"] = SafetyFactor(require), level
     # Each of these compiles kernels of its own, which the cores can do side by side.
     with in_background([partial(rivals.bounds, *each) for each in reversed(asked.values())]):
         governing = rivals.govern(level)
-        misfits = [message for side in sides.values() for message in side.misfit()]
+        misfits = [message for side in sides for message in misfit(side)]
     for key, (of, own_level) in asked.items():
         rivals.add(key, of, own_level)
     bound = rivals.least["bound"].value
@@ -84,27 +92,50 @@ def assess_models(
     cautions = [*misfits, *data.group_cautions()]
     if len(copulas) > 1:
         cautions += [Message(Message.of(text).cause, UNPAIR) for text in data.pairing_cautions()]
-    cautions += [text for side in sides.values() for fit in side.fits for text in fit.warnings]
+    cautions += [text for side in sides for fit in side.fits for text in fit.warnings]
     return Assessed(
-        rivals.problems[governing],
+        rivals.models[governing].problem,
+        demand,
         require,
         demonstrated,
         rivals.window,
-        sorted(rivals.rows.values(), key=lambda row: row["aic"]),
+        sorted(rivals.rows, key=lambda row: row["aic"]),
         rivals.least,
         rivals.absent,
         rivals.n_needed(require, level) if require is not None and bound < require else None,
-        list(sides.values()),
+        sides,
+        [
+            {"part": side.role, "family": family.name, "reason": error.cause}
+            for side in sides
+            for family, error in side.errors
+        ],
         tuple(dict.fromkeys([*cautions, *rivals.warnings])),
     )
 
 
-def _variations(setting: Problem[Data], models: Iterable[Parts]) -> list[Problem[Data]]:
-    @cache
-    def data(supports: tuple[Domain, ...], paired: bool) -> Data:
-        return replace(setting.data, supports=supports, paired=paired or setting.data.is_grouped)
+def _fit_side(data: Data, k: int, families: Sequence[Margin]) -> Side:
+    if len(families) > 1 and data.sizes[k] < _FEWEST_VALUES:
+        raise InputError(
+            f"The {SIDES[k]} has too few values to compare families: {data.sizes[k]}, where at "
+            f"least {_FEWEST_VALUES} are needed.",
+            "Test more, or if you know the family, name it: " + option("margins", "weibull") + ".",
+        )
+    side = Side.of(data, k, families, stand_ins=True)
+    if not side.fits:
+        raise side.errors[0][1]
+    return side
 
-    return [
-        replace(setting, parts=p, data=data(tuple(m.value_range for m in p.margins), p.is_paired))
-        for p in models
-    ]
+
+def _problems(data: Data, sides: list[Side], copulas: Sequence[Copula]) -> list[Problem[Data]]:
+    """One for each candidate, in the same order."""
+    estimator = Estimator(known=tuple(r for k, r in enumerate(SIDES) if k not in data.measured))
+    # Models with the same supports share their data, which takes long to prepare if it is large.
+    prepared: dict[object, Data] = {}
+    problems = []
+    for copula, x, y in itertools.product(copulas, sides[0].families, sides[1].families):
+        parts = Parts((x, y), copula)
+        own = data.for_model(parts)
+        problems.append(
+            Problem(estimator, parts, prepared.setdefault((own.supports, own.paired), own))
+        )
+    return problems

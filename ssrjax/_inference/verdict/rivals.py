@@ -1,24 +1,33 @@
 """The rival models of one set of data: a row for each, and the least of their bounds."""
 
 import math
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, TypedDict, cast
 
 import jax
 import numpy as np
 
 from ssrjax._compilation.kernel import repeat, take
+from ssrjax._compilation.parallel import in_parallel
 from ssrjax._errors import FitError, InputError, Message, option
+from ssrjax._inference.candidates import Candidate, deltas, with_stand_ins
 from ssrjax._inference.data import Data
-from ssrjax._inference.fits import Fits
+from ssrjax._inference.fits import Fits, criteria
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.problem import Problem
-from ssrjax._inference.rules import auto, rstar
-from ssrjax._inference.verdict.bounds import Bounds, bounds, growth_needed, log_odds_bounds
-from ssrjax._inference.verdict.candidates import PLAUSIBLE, Candidates, least, plausible
+from ssrjax._inference.rules import auto
+from ssrjax._inference.verdict.batches import Batches
+from ssrjax._inference.verdict.bounds import Bounds, bounds, growth_needed, least, log_odds_bounds
+from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES
 from ssrjax._model.reliability import probability
 from ssrjax._model.targets import Of, target_for
-from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
+
+# How far above the best a plausible model's AIC may lie. With 4, a true Weibull is dropped so often
+# that a 95% bound misses in 7% of samples.
+PLAUSIBLE = 8.0
 
 
 class ModelRow(TypedDict):
@@ -49,79 +58,107 @@ class Least(NamedTuple):
     row: ModelRow
 
 
-def model_name(row: ModelRow, data: Data) -> str:
-    """Its families, short of a known side and of independence."""
-    names = [f"{(row['strength'], row['stress'])[k]} {SIDES[k]}" for k in data.measured]
-    return ", ".join(names + [f"{row['copula']} copula"] * (row["copula"] != "independence"))
+def model_name(row: Mapping[str, object], data: Data) -> str:
+    """The model's families in words. A known side and the independence copula are left out."""
+    names = [f"{row[SIDES[k]]} {SIDES[k]}" for k in data.measured]
+    if row["copula"] != "independence":
+        names.append(f"{row['copula']} copula")
+    return ", ".join(names)
+
+
+class _Model(NamedTuple):
+    problem: Problem[Data]  # With the real families.
+    fits: Fits  # A batch of one run, perhaps with stand-ins.
+    loglik: float
+    size: int
+
+
+def _prepared(problem: Problem[Data], candidate: Candidate, demand: Demand) -> _Model | Message:
+    """A candidate made ready for its bounds, or else the reason why it is left out."""
+    fits = Fits(candidate.parts, with_stand_ins(problem), repeat(problem.data.observed, 1))
+    loglik = float(candidate.loglik[0])
+    # Beside a threshold, a stand-in's bound would differ from that of its real family.
+    is_mixed = any(problem.parts.margins[k].has_moving_support for k in problem.data.measured)
+    is_mixed &= fits.problem.estimator != problem.estimator
+    if is_mixed or np.isnan(loglik + fits.quantity(Reliability().under(demand)).working[0]):
+        # A fit of its own integrates R with more care, or else tells why the model fails.
+        try:
+            fitted = Fitted.of(problem, demand)
+        except (InputError, FitError) as error:
+            name = model_name(problem.parts.names, problem.data)
+            return error.message.prefixed(f"A model is left out ({name}). ")
+        fits, loglik = fitted.batch, fitted.scores["loglik"]
+    return _Model(problem, fits, loglik, candidate.size)
 
 
 class Rivals:
-    """The models, by number, and all that has been found of them so far."""
+    """The models that could be fitted, by number, and all that has been found of them so far."""
 
-    def __init__(self, problems: list[Problem[Data]]) -> None:
-        self.problems, self.data = problems, problems[0].data
-        self.warnings: list[str] = []
+    def __init__(
+        self, problems: Sequence[Problem[Data]], candidates: Sequence[Candidate], demand: Demand
+    ) -> None:
+        self.data, self.demand = problems[0].data, demand
+        pairs = zip(problems, candidates, strict=True)
+        prepared = list(in_parallel(lambda pair: _prepared(*pair, demand), pairs))
+        self.models = [each for each in prepared if isinstance(each, _Model)]
+        self.warnings: list[str] = [each for each in prepared if isinstance(each, Message)]
+        if not self.models:
+            raise FitError(self.warnings[0])
         self.least: dict[str, Least] = {}
         self.absent: dict[str, str] = {}
-        everyone = Candidates.of(problems, [repeat(each.data.observed, 1) for each in problems])
-        lost = np.flatnonzero(np.isnan(everyone.scores()[0]))
-        everyone = Candidates(everyone.batches + [b for k in lost for b in self._refit(int(k))])
-        self.scores = everyone.scores()
-        aic = np.add(*self.scores)[:, 0]
-        if np.isnan(aic).all():
-            raise FitError(self.warnings[0])
         # Were the rows of a group all alike, differences in AIC would be its size times too large.
         size = self.data.unit_count / self.data.group_count if self.data.is_grouped else 1
         self.window = PLAUSIBLE * size
-        self.chosen = plausible(aic, self.window)
-        self.candidates = everyone.only(self.chosen[:, None])
-        log_odds = everyone.gather(lambda fits: fits.estimates.log_odds)[:, 0]
-        self.rows = {
-            k: self._row(k)
-            | {"aic": float(aic[k]), "delta": float(aic[k] - np.nanmin(aic))}
-            | {"plausible": bool(self.chosen[k]), "R": probability(float(log_odds[k]))}
-            | {"failure_probability": probability(-float(log_odds[k]))}
-            for k in np.flatnonzero(~np.isnan(aic)).tolist()
-        }
+        aic = self._aic_at(np.ones(1))
+        self.chosen = deltas(aic)[:, 0] <= self.window
+        self.batches = Batches.of([model.fits for model in self.models], self.chosen[:, None])
+        self.rows = list(
+            map(self._row, self.models, aic[:, 0].tolist(), deltas(aic)[:, 0].tolist())
+        )
 
-    def _row(self, k: int) -> ModelRow:
-        names = {role: member.name for role, member in self.problems[k].parts.by_role.items()}
-        return cast(ModelRow, dict.fromkeys(ModelRow.__annotations__) | names)
+    def _aic_at(self, growths: np.ndarray) -> np.ndarray:
+        """The AICs as (models, growths), were the samples so many times as large."""
+        loglik, size = np.array([(model.loglik, model.size) for model in self.models]).T[..., None]
+        return criteria(loglik * growths, size, self.data.unit_count)["aic"]
 
-    def _refit(self, k: int) -> list[tuple[list[int], Fits]]:
-        """By itself, a model is fitted with more care, or else tells why it cannot be."""
-        try:
-            fitted = Fitted.of(self.problems[k])
-        except (InputError, FitError) as error:
-            name = model_name(self._row(k), self.data)
-            self.warnings.append(error.message.prefixed(f"A model is left out ({name}). "))
-            return []
-        return [([k], fitted.batch)]
+    def _row(self, model: _Model, aic: float, delta: float) -> ModelRow:
+        log_odds = float(model.fits.quantity(Reliability().under(self.demand)).working[0])
+        row = dict.fromkeys(ModelRow.__annotations__) | model.problem.parts.names
+        row |= {"aic": aic, "delta": delta, "plausible": delta <= self.window}
+        row |= {"R": probability(log_odds), "failure_probability": probability(-log_odds)}
+        return cast(ModelRow, row)
 
     def bounds(self, of: Of, level: float) -> Bounds:
-        return take(bounds(self.candidates, of, level, self.warnings), (slice(None), 0))
+        """Each model's, in arrays of the shape (models,)."""
+        found = take(bounds(self.batches, self.demand, of, level, self.warnings), (slice(None), 0))
+        for k, (problem, fits, *_) in enumerate(self.models):
+            # A positive family's quantile has its interval built in logs, and its stand-in's has
+            # not. That makes no difference to r*, but it does to a fallback.
+            if found.fallback[k] and target_for(of, problem.parts) != target_for(of, fits.parts):
+                found.value[k] = found.estimate[k] * np.exp(found.value[k] / found.estimate[k] - 1)
+        return found
 
     def govern(self, level: float) -> int:
         """Bound R, and give the number of the model that sets the bound."""
-        log_odds = log_odds_bounds(self.candidates, level)[:, 0]
+        log_odds = log_odds_bounds(self.batches, self.demand, level)[:, 0]
         # A model under which nothing can fail has no bound, and needs none.
-        sure = np.isin(range(len(log_odds)), [k for k, row in self.rows.items() if _is_sure(row)])
+        sure = np.array([row["failure_probability"] < 1e-300 for row in self.rows])
         self.unbounded = self._named(self.chosen & np.isnan(log_odds) & ~sure)
         if np.isnan(log_odds).all():
-            why = "Under each, nothing can fail." * (not self.unbounded)
+            why = "" if self.unbounded else " Under each, nothing can fail."
             raise FitError(
-                f"No plausible model gives a bound for R. {why}".strip(),
+                f"No plausible model gives a bound for R.{why}",
                 "Check the columns and their units, or try other " + option("margins") + ".",
             )
         if self.unbounded:
             cause = f"A plausible model gives no bound ({self.unbounded})"
             self.warnings.append(Message(f"{cause}, so the least of the others may be too high."))
         governing = int(least(log_odds, self.chosen))
-        for key, of in (("bound", RELIABILITY), ("failure_bound", FAILURE)):
+        for key, of in (("bound", "R"), ("failure_bound", "failure_probability")):
             self._enter(key, self.bounds(of, level), level, governing)
-        for k, fallback in enumerate(self.bounds(RELIABILITY, level).fallback):
+        for k, fallback in enumerate(self.bounds("R", level).fallback):
             if not np.isnan(log_odds[k]):
-                self.rows[k]["kind"] = _kind(fallback)[0]
+                self.rows[k]["kind"] = auto.kind_and_reason(fallback)[0]
         return governing
 
     def add(self, key: str, of: Of, level: float) -> None:
@@ -129,21 +166,21 @@ class Rivals:
         found = self.bounds(of, level)
         self._enter(key, found, level, int(least(found.value, self.chosen)))
         try:
-            for models, fits in self.candidates.batches:
-                for lane in np.flatnonzero(~fits.estimates.parts.are_missing):
-                    parts = jax.tree.map(float, take(fits.estimates.parts, lane))
-                    target_for(of, parts).check(parts, found.estimate[models[lane]], fits.system)
+            for k in np.flatnonzero(self.chosen):
+                parts = jax.tree.map(float, take(self.models[k].fits.parts, 0))
+                target_for(of, parts).under(self.demand).check(parts, found.estimate[k])
         except FitError as error:
             self.absent[key] = error.cause
         if lacking := self._named(self.chosen & np.isnan(found.value)):
             self.absent.setdefault(key, f"A plausible model gives no bound ({lacking}).")
         if key in self.absent:
             del self.least[key]
-            for row in self.rows.values():
+            for row in self.rows:
                 row[key] = None  # type: ignore[literal-required]
 
     def n_needed(self, require: float, level: float) -> dict[str, int] | None:
-        growth = growth_needed(self.candidates, self.scores, self.window, require, level)
+        bounds_at = partial(log_odds_bounds, self.batches, self.demand)
+        growth = growth_needed(bounds_at, self._aic_at, self.window, require, level)
         sizes = {SIDES[k]: self.data.sizes[k] for k in self.data.measured}
         return (
             None if growth is None else {role: math.ceil(growth * n) for role, n in sizes.items()}
@@ -152,21 +189,11 @@ class Rivals:
     def _enter(self, key: str, found: Bounds, level: float, governing: int) -> None:
         for k in np.flatnonzero(~np.isnan(found.value)).tolist():
             self.rows[k][key] = float(found.value[k])  # type: ignore[literal-required]
-        value, estimate, fallback = (float(each[governing]) for each in found)
-        self.least[key] = Least(value, estimate, level, *_kind(fallback), self.rows[governing])
+        value, estimate, fallback = (each[governing] for each in found)
+        kind, row = auto.kind_and_reason(fallback), self.rows[governing]
+        self.least[key] = Least(float(value), float(estimate), level, *kind, row)
 
     def _named(self, chosen: np.ndarray) -> str:
         return "; ".join(
             model_name(self.rows[k], self.data) for k in np.flatnonzero(chosen).tolist()
         )
-
-
-def _is_sure(row: ModelRow) -> bool:
-    return row["failure_probability"] < 1e-300
-
-
-def _kind(fallback: float) -> tuple[str, str | None]:
-    if not fallback > 0:
-        return rstar.RULE.name, None
-    rule, reason = list(auto.FALLBACKS.values())[int(fallback) - 1]
-    return rule.name, reason

@@ -37,6 +37,20 @@ class Scheme:
     # Whether a row can be one half of a pair, under a copula or in a group.
     can_pair: ClassVar[bool] = True
 
+    @property
+    def has_censored_rows(self) -> bool:
+        """Whether the `limits` of a row can differ, so that its value is not known exactly."""
+        return False
+
+    @property
+    def can_linearise(self) -> bool:
+        """Whether each row has an expected order statistic, where mml can linearise its score."""
+        return self.is_complete
+
+    def is_representative(self) -> bool:
+        """Whether a histogram of the values has the shape of the population."""
+        return self.is_complete
+
     def log_terms(self, margin: Margin, at: Point) -> Array:
         """Each row's log-likelihood, which depends on no other row's value."""
         return margin.log_density_at(at)
@@ -149,6 +163,11 @@ class Sampler:
     @classmethod
     def of(cls, count: int) -> "Sampler":
         return Sampler(np.arange(bucket(count)) < count)
+
+    @property
+    def count(self) -> int:
+        """The number of rows, without the padding."""
+        return int(self.mask.sum())
 
     @property
     def streams(self) -> int:

@@ -1,13 +1,14 @@
 """Values that are known only to lie above a limit, below one, or between two."""
 
 import dataclasses
+import math
 from dataclasses import field
 from typing import ClassVar, Literal, TypeAlias
 
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._errors import choose, option
+from ssrjax._errors import InputError, choose, option
 from ssrjax._model.columns import present
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Bracket, Observed, Sampler, Scheme, arrays_for, padded
@@ -33,6 +34,14 @@ class Censored(Scheme):
     left: Array | None = None  # True where it lies below x.
     upper: Array | None = None  # Above x where the value lies between the two.
     rule: StoppingRule | None = field(default=None, metadata=STATIC)
+
+    @property
+    def has_censored_rows(self) -> bool:
+        return not (self.right is self.left is self.upper is None)
+
+    @property
+    def can_linearise(self) -> bool:
+        return self.left is self.upper is None
 
     def log_terms(self, margin: Margin, at: Point) -> Array:
         terms, tails = margin.log_density_at(at), margin.tails_at(at)
@@ -88,7 +97,7 @@ class Censored(Scheme):
     def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
         kind = "interval-" if self.upper is not None else "" if self.left is None else "left-"
         number = counts[np.less(*self.limits(x))].sum()
-        return [f"{number} {kind}censored"] * bool(number)
+        return [f"{number} {kind}censored"] if number else []
 
 
 def between(
@@ -136,6 +145,20 @@ def measured_in_cycle(cycle: np.ndarray, exact: np.ndarray) -> np.ndarray:
     return np.bincount(cycle, exact).astype(np.int32)[cycle]
 
 
+def planned_cycles(n: int, set_size: int, share: float | None) -> tuple[np.ndarray, np.ndarray]:
+    """For each of n planned rows: its cycle, and how many of that cycle are to be measured.
+
+    A simple sample is one cycle. Type II censoring leaves `share` of each cycle unmeasured.
+    """
+    per_cycle = set_size if set_size > 1 else n
+    measured = per_cycle - math.floor((share or 0) * per_cycle + 0.5 + 1e-12)
+    if measured < 1:
+        raise InputError(
+            f"censored_share={share!r} censors all of {per_cycle} values.", "Lower the share."
+        )
+    return np.arange(n, dtype=np.int32) // per_cycle, np.full(n, measured, np.int32)
+
+
 @pytree
 class _Stopped(Sampler):
     """An experiment that ends before all of `whole`'s values are seen."""
@@ -159,6 +182,11 @@ class _Stopped(Sampler):
 class TypeI(_Stopped):
     limit: Numeric
 
+    @classmethod
+    def planned(cls, whole: Sampler, limit: float, removals: object = None, **_: object) -> Sampler:
+        # A progressive test deals with its own limit.
+        return whole if removals else cls(whole.mask, whole, float(limit))
+
     @property
     def scheme(self) -> Scheme:
         return self._marking(self.mask, "type1")
@@ -173,6 +201,12 @@ class TypeI(_Stopped):
 class TypeII(_Stopped):
     cycle: Array
     cut: Array  # Where the largest kept value of the cycle stands, sorted by cycle and value.
+
+    @classmethod
+    def planned(
+        cls, whole: Sampler, censored_share: float, set_size: int = 1, **_: object
+    ) -> Sampler:
+        return cls.keeping(whole, *planned_cycles(whole.count, set_size, censored_share))
 
     @classmethod
     def keeping(cls, whole: Sampler, cycle: np.ndarray, kept: np.ndarray) -> "TypeII":

@@ -2,11 +2,12 @@
 
 import dataclasses
 from dataclasses import field
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import jax
 import jax.numpy as jnp
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError
 from ssrjax._model.columns import MOST_UNITS, present
@@ -34,13 +35,23 @@ class Progressive(Sequential):
 
     @classmethod
     def planning(
-        cls, removals: Array, limit: float | None = None, adaptive: bool = False, size: int = 1
+        cls,
+        removals: ArrayLike,
+        limit: float | None = None,
+        adaptive: bool = False,
+        group_size: int = 1,
+        **_: object,
     ) -> "Progressive":
-        """A test that goes to plan. When a group leaves, all its `size` units do."""
-        leaving, count = size * (np.asarray(removals, float) + 1) - 1, len(removals)
+        """A test that goes to plan, from a `Design`'s settings. A group's units leave together."""
+        leaving = group_size * (np.asarray(removals, float) + 1) - 1
+        count = len(leaving)
         limits = None if limit is None else np.full(count, float(limit))
         unreached = None if limit is None or adaptive else np.zeros(count, bool)
-        return cls(leaving, leaving, limits, unreached, size)
+        return cls(leaving, leaving, limits, unreached, group_size)
+
+    @property
+    def has_censored_rows(self) -> bool:
+        return self.unreached is not None
 
     def log_terms(self, margin: Margin, at: Point) -> Array:
         density = margin.log_density_at(at)
@@ -76,7 +87,8 @@ class Progressive(Sequential):
 
     def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
         form = "" if self.limit is None else "adaptive " if self.unreached is None else "hybrid "
-        form += "first-failure " * (self.group_size > 1)
+        if self.group_size > 1:
+            form += "first-failure "
         withdrawn, units = counts @ self.withdrawn, counts @ (self.planned + 1)
         return [f"{form}progressive with {withdrawn:.0f} of {units:.0f} units withdrawn"]
 
@@ -95,6 +107,10 @@ class Progressive(Sequential):
 @pytree
 class ProgressiveDraws(Sampler):
     plan: Progressive
+
+    @classmethod
+    def planned(cls, whole: Sampler, **settings: Any) -> Sampler:
+        return cls.following(Progressive.planning(**settings))
 
     @classmethod
     def following(cls, plan: Progressive) -> "ProgressiveDraws":

@@ -9,10 +9,11 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssrjax._errors import InputError
 from ssrjax._model.columns import beside
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Sampler, Scheme, padded
-from ssrjax._model.schemes.censored import Censored
+from ssrjax._model.schemes.censored import Censored, planned_cycles
 from ssrjax._numerics.checks import column, refuse
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.elementary import log
@@ -61,6 +62,10 @@ class Ranked(Censored):
             return x, self
         return x, dataclasses.replace(self, right=None, rule=None, kept=None)
 
+    def is_representative(self) -> bool:
+        is_censored = self.right is not None and self.right.any()
+        return not (is_censored or np.ptp(np.bincount(self.rank - 1, minlength=self.set_size)))
+
     def strata(self, count: int) -> np.ndarray:
         return np.asarray(self.rank)[:count]
 
@@ -72,6 +77,18 @@ class Ranked(Censored):
 @pytree
 class RankedSets(Sampler):
     ranks: Ranked
+
+    @classmethod
+    def planned(
+        cls, whole: Sampler, set_size: int, censored_share: float | None = None, **_: object
+    ) -> Sampler:
+        if (n := whole.count) % set_size:
+            raise InputError(
+                f"n = {n} is not a whole number of cycles.", f"Use a multiple of {set_size}."
+            )
+        rank = np.arange(n, dtype=np.int32) % set_size + 1
+        cycle, kept = planned_cycles(n, set_size, censored_share)
+        return cls.ranking(rank, cycle, kept if censored_share else None, set_size)
 
     @classmethod
     def ranking(cls, rank: Array, cycle: Array, kept: Array | None, set_size: int) -> "RankedSets":

@@ -53,6 +53,10 @@ class RecordDraws(Sampler):
     records: Records
 
     @classmethod
+    def planned(cls, whole: Sampler, records: RecordKind, **_: object) -> Sampler:
+        return cls.of_kind(whole.count, records == "upper")
+
+    @classmethod
     def of_kind(cls, count: int, upper: bool) -> "RecordDraws":
         return cls(Sampler.of(count).mask, Records(np.arange(bucket(count)) < count - 1, upper))
 

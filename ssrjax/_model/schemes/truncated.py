@@ -34,6 +34,10 @@ class Truncated(Scheme):
     low: Array | None = None
     high: Array | None = None
 
+    @property
+    def has_censored_rows(self) -> bool:
+        return self.inner.has_censored_rows
+
     def log_terms(self, margin: Margin, at: Point) -> Array:
         terms, (bottom, top) = self.inner.log_terms(margin, at), self.window(margin, at)
         if self.high is None:
@@ -100,6 +104,11 @@ class TruncatedDraws(Sampler):
     high: Array | None
 
     @classmethod
+    def planned(cls, whole: Sampler, truncation: tuple[float | None, ...], **_: object) -> Sampler:
+        low, high = (None if end is None else np.full(whole.count, end) for end in truncation)
+        return cls.limiting(whole, low, high)
+
+    @classmethod
     def limiting(cls, whole: Sampler, low: Array | None, high: Array | None) -> "TruncatedDraws":
         return cls(whole.mask, whole, *(e if e is None else padded(e) for e in (low, high)))
 
@@ -146,7 +155,7 @@ def truncate(
             "type2 censoring needs the same truncation limits for every value.",
             "Leave " + option("scheme") + " out.",
         )
-    if not (rule or scheme.is_complete):
+    if scheme.has_censored_rows and not rule:
         x, scheme = between(np.where(outside, least, start), np.where(outside, most, end))
     return x, Truncated(scheme, *(None if np.isinf(e).all() else e for e in (lows, highs)))
 

@@ -9,35 +9,29 @@ from ssrjax._model.targets.base import Target
 from ssrjax._model.targets.function import Function, OwnFunction
 from ssrjax._model.targets.parameter import parameters_of
 from ssrjax._model.targets.quantile import MarginQuantile, Quantile
-from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
-from ssrjax._model.targets.reliability_index import INDEX
+from ssrjax._model.targets.reliability import FailureProbability, Reliability
+from ssrjax._model.targets.reliability_index import ReliabilityIndex
 from ssrjax._model.targets.safety_factor import Factor, SafetyFactor
 
 # What a user may give as `of`.
-Of: TypeAlias = str | Quantile | SafetyFactor | OwnFunction | Target
+Of: TypeAlias = str | Quantile | SafetyFactor | OwnFunction
 # The quantities of a whole model that go by a name. Reports list the first two.
-NAMED: tuple[Target, ...] = (RELIABILITY, FAILURE, INDEX)
+NAMED: tuple[Target, ...] = (Reliability(), FailureProbability(), ReliabilityIndex())
 _EXAMPLES = "quantile(0.1), quantile(0.99, stress) or safety_factor(0.999)"
 _WRITTEN = re.compile(
     r"(?:(quantile)|safety_factor)\(\s*(\d*\.?\d+(?:e[+-]?\d+)?)\s*(?(1)(?:,\s*(\w+)\s*)?)\)"
 )
 
 
-def reported_targets(parts: Parts) -> dict[str, Target]:
-    """Those that tables list without being asked."""
-    whole = NAMED[:2] if len(parts.margins) == 2 else ()
+def named_targets(parts: Parts, named: tuple[Target, ...] = NAMED) -> dict[str, Target]:
+    """The parameters, and for a model with both margins the `named` quantities."""
+    whole = named if len(parts.margins) == 2 else ()
     return {target.name: target for target in (*parameters_of(parts), *whole)}
 
 
-def named_targets(parts: Parts) -> dict[str, Target]:
-    whole = NAMED if len(parts.margins) == 2 else ()
-    return reported_targets(parts) | {target.name: target for target in whole}
-
-
 def target_for(of: Of, parts: Parts) -> Target:
+    """What a user's `of` means for these families. `Target.under` then gives it a demand."""
     of = spelt_out(of)
-    if isinstance(of, Target):
-        return of.for_model(parts)
     if isinstance(of, Quantile):
         return MarginQuantile.of(of, parts)
     if isinstance(of, SafetyFactor):

@@ -4,14 +4,13 @@ import numbers
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
 
-import jax
 import numpy as np
 
 from ssrjax._compilation.kernel import kernel
 from ssrjax._errors import FitError, InputError
+from ssrjax._model.demand import Demand
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
-from ssrjax._model.system import System
 from ssrjax._numerics.domain import POSITIVE, REAL, Domain
 from ssrjax._numerics.types import Array
 
@@ -67,19 +66,13 @@ class Quantity(NamedTuple):
         return np.where(working == self.working, self.value, self.scale.value(working))
 
 
-class Estimates(NamedTuple):
-    """For each lane, the fitted parts and logit R. All are NaN where a fit failed.
-
-    A lone margin has no R, and 0 in its place.
-    """
-
-    parts: Parts
-    log_odds: Array
-
-
 @pytree
 class Target:
-    """A subclass gives `name` and `working_at`, and whichever defaults do not suit it."""
+    """A quantity to estimate, such as R, a parameter or a quantile.
+
+    Its *working value* is the quantity on the scale where its intervals are built, such as logit R.
+    A subclass gives `name` and `working_at`, and overrides whichever defaults do not suit it.
+    """
 
     # -1 where the working value falls as that of `basis` rises.
     sign: ClassVar[int] = 1
@@ -117,22 +110,22 @@ class Target:
         """A smooth target that is 0 or less wherever this one's working value is −∞, if ever."""
         return None
 
-    def for_model(self, parts: Parts) -> Self:
-        """This target made ready for these families. Raises if they have no such quantity."""
+    def under(self, demand: Demand) -> Self:
+        """The same quantity for this demand. Most quantities do not depend on it."""
         return self
 
-    def check(self, parts: Parts, value: float, system: System | None) -> None:
-        """Raise if `value`, its value in this one model, has no meaning."""
+    def check(self, parts: Parts, value: float) -> None:
+        """Raise if `value`, the target's value in this one model, has no meaning."""
         if np.isnan(value):
             raise FitError(
                 f"{self.name} has no value in this model: it is NaN.", "Check its definition."
             )
 
-    def anchor(self, parts: Parts, system: System | None, tolerance: float) -> object:
+    def anchor(self, parts: Parts, tolerance: float) -> object:
         """For each lane, what `working_at` must search for first, such as panels or a root."""
         return None
 
-    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+    def working_at(self, parts: Parts, anchor: object) -> Array:
         """The working value of one model, right to the second derivative in forward mode."""
         raise NotImplementedError
 
@@ -144,13 +137,14 @@ class Target:
         """For each lane, whether it sits where the sandwich treats it as known."""
         return np.zeros_like(parts.are_missing)
 
-    def quantity(self, estimates: Estimates, system: System | None) -> Quantity:
-        """Its estimates, in the shape of their log odds."""
-        parts = jax.tree.map(np.ravel, estimates.parts)
-        anchor = self.anchor(parts, system, 1e-10)
-        working = np.reshape(_evaluate(parts, anchor, target=self, system=system), -1)
-        working = np.where(parts.are_missing, np.nan, working).reshape(estimates.log_odds.shape)
-        return Quantity(self.scale.value(working), working, self.scale)
+    def working(self, parts: Parts) -> Array:
+        """The working value of each lane of `parts`; NaN where there is none."""
+        found = np.reshape(_evaluate(parts, self.anchor(parts, 1e-10), target=self), -1)
+        return np.where(parts.are_missing, np.nan, found)
+
+    def value(self, parts: Parts, working: np.ndarray) -> np.ndarray:
+        """The quantity itself, from its working values at `parts`."""
+        return self.scale.value(working)
 
 
 def checked_share(name: str, share: object, remedy: str) -> float:
@@ -160,5 +154,5 @@ def checked_share(name: str, share: object, remedy: str) -> float:
 
 
 @kernel(policy="costly")
-def _evaluate(parts: Parts, anchor: object, *, target: Target, system: System | None) -> Array:
-    return target.working_at(parts, anchor, system)
+def _evaluate(parts: Parts, anchor: object, *, target: Target) -> Array:
+    return target.working_at(parts, anchor)

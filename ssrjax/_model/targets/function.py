@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Self, TypeAlias
 
 import jax
 import jax.numpy as jnp
@@ -13,10 +13,10 @@ from jax.typing import ArrayLike
 from ssrjax._compilation import settings
 from ssrjax._compilation.kernel import USER_DEFINED
 from ssrjax._errors import InputError
+from ssrjax._model.demand import Demand
 from ssrjax._model.model import Model, model_of
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.system import System, untraced
 from ssrjax._model.targets.base import Target
 from ssrjax._numerics.types import Array
 from ssrjax.margins import Margin
@@ -44,17 +44,10 @@ class _Program:
 
 
 @pytree
-class _Demand:
-    """The system and the loads as plain numbers, which is how a `Model` holds them."""
-
-    system: tuple[int, int] = field(metadata=STATIC)
-    loads: int = field(metadata=STATIC)
-
-
-@pytree
 class Function(Target):
     label: str = field(metadata=STATIC)
     program: _Program = field(metadata=STATIC)
+    demand: Demand = field(default=Demand(), metadata=STATIC)
 
     @classmethod
     def of(cls, function: Callable[..., ArrayLike], parts: Parts) -> "Function":
@@ -62,7 +55,7 @@ class Function(Target):
         what = "margin" if len(parts.margins) == 1 else "Model"
 
         def value(at: Parts) -> Array:
-            return _value(function, at, _Demand(*untraced(None)))
+            return _value(function, at, Demand())
 
         try:
             with settings.own_settings():
@@ -86,20 +79,16 @@ class Function(Target):
     def identity(self) -> str:
         return f"{self.label} {self.program.digest[:16]}"
 
-    def for_model(self, parts: Parts) -> "Function":
-        return Function(self.label, self.of(self.program.function, parts).program)
+    def under(self, demand: Demand) -> Self:
+        return replace(self, demand=demand)
 
-    def anchor(self, parts: Parts, system: System | None, tolerance: float) -> _Demand:
-        return _Demand(*untraced(system))
-
-    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
-        assert isinstance(anchor, _Demand)
-        return _value(self.program.function, parts, anchor)
+    def working_at(self, parts: Parts, anchor: object) -> Array:
+        return _value(self.program.function, parts, self.demand)
 
 
-def _value(function: Callable[..., ArrayLike], parts: Parts, demand: _Demand) -> Array:
+def _value(function: Callable[..., ArrayLike], parts: Parts, demand: Demand) -> Array:
     whole = len(parts.margins) == 2
-    found = function(model_of(parts, demand.system, demand.loads) if whole else parts.margins[0])
+    found = function(model_of(parts, demand) if whole else parts.margins[0])
     is_array = isinstance(found, jax.Array | np.ndarray | np.generic | float | int)
     if not is_array or np.size(found) != 1 or jnp.result_type(found).kind not in "fiu":
         what = f"{jax.typeof(found).str_short()}" if is_array else f"a {type(found).__name__}"

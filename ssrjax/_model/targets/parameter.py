@@ -7,8 +7,7 @@ import numpy as np
 
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.system import System
-from ssrjax._model.targets.base import Estimates, LogScale, Quantity, Scale, Target
+from ssrjax._model.targets.base import LogScale, Scale, Target
 from ssrjax._numerics.domain import POSITIVE, Domain
 from ssrjax._numerics.types import Array
 from ssrjax.margins import Margin
@@ -38,7 +37,7 @@ class Parameter(Target):
     def _leaf_in(self, parts: Parts) -> Array:
         return parts.members[self.member].field_values[self.leaf]
 
-    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+    def working_at(self, parts: Parts, anchor: object) -> Array:
         return jnp.log(self._leaf_in(parts)) if self._takes_log else self._leaf_in(parts)
 
     def error_among(self, parts: Parts, errors: Parts) -> np.ndarray:
@@ -49,11 +48,12 @@ class Parameter(Target):
         held = owner.infinitely_informed() if isinstance(owner, Margin) else {}
         return super().is_held(parts) | held.get(self.leaf, False)
 
-    def quantity(self, estimates: Estimates, system: System | None) -> Quantity:
-        leaf = np.asarray(self._leaf_in(estimates.parts))
-        if self._takes_log:
-            return Quantity(leaf, np.log(leaf), self.scale)
-        return Quantity(self.scale.value(leaf), leaf, self.scale)
+    def working(self, parts: Parts) -> Array:
+        return np.log(self._leaf_in(parts)) if self._takes_log else self._leaf_in(parts)
+
+    def value(self, parts: Parts, working: np.ndarray) -> np.ndarray:
+        # exp(log x) can differ from x in its last digit.
+        return np.asarray(self._leaf_in(parts)) if self._takes_log else self.scale.value(working)
 
 
 def parameters_of(parts: Parts) -> list[Parameter]:

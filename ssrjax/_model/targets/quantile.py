@@ -8,7 +8,6 @@ import jax.numpy as jnp
 from ssrjax._errors import choose
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.system import System
 from ssrjax._model.targets.base import LogScale, Scale, Side, Target, checked_share
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
@@ -58,7 +57,7 @@ class MarginQuantile(Target):
 
     @property
     def name(self) -> str:
-        return f"quantile({self.p!r}{', stress' * (self.part == 'stress')})"
+        return f"quantile({self.p!r}, stress)" if self.part == "stress" else f"quantile({self.p!r})"
 
     @property
     def scale(self) -> Scale:
@@ -68,9 +67,6 @@ class MarginQuantile(Target):
     def safe_side(self) -> Side:
         return "upper" if self.part == "stress" else "lower"
 
-    def for_model(self, parts: Parts) -> "MarginQuantile":
-        return self.of(Quantile(self.p, self.part), parts)  # type: ignore[arg-type]
-
-    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+    def working_at(self, parts: Parts, anchor: object) -> Array:
         at = parts.margins[self.member].quantile_at(Prob.of(jnp.asarray(self.p)))
         return at.log_x if self.in_logs else at.x

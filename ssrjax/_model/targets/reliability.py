@@ -1,18 +1,23 @@
 """R and the failure probability, which share logit R as their working value."""
 
 from dataclasses import dataclass
-from typing import ClassVar, cast
+from typing import ClassVar, Self, cast
 
 import numpy as np
 
-from ssrjax._model.integral import Integral, integrate, log_odds_on
+from ssrjax._compilation.kernel import by_lane
+from ssrjax._model.demand import Demand
+from ssrjax._model.integral import REPLICATE, Integral, integrate, log_odds_on
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.reliability import probability
 from ssrjax._model.system import System
-from ssrjax._model.targets.base import Estimates, Quantity, Scale, Side, Target
+from ssrjax._model.targets.base import Scale, Side, Target
 from ssrjax._numerics.domain import UNIT, Domain
 from ssrjax._numerics.types import Array
+
+# An integral that ends with a larger estimated relative error gives no value.
+_USABLE_ERROR = 1e-4
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,10 @@ class LogitScale(Scale):
 
 @pytree
 class Reliability(Target):
+    """R of a `system`, or by default of one component under one load."""
+
+    system: System | None = None
+
     @property
     def name(self) -> str:
         return "R"
@@ -38,21 +47,25 @@ class Reliability(Target):
 
     @property
     def basis(self) -> Target:
-        return RELIABILITY
+        return Reliability(self.system)
 
     @property
     def complement(self) -> Target | None:
-        return FAILURE
+        return FailureProbability(self.system)
 
-    def anchor(self, parts: Parts, system: System | None, tolerance: float) -> Integral:
-        return integrate(parts, system=system, tolerance=tolerance)
+    def under(self, demand: Demand) -> Self:
+        return type(self)(demand.for_kernels)
 
-    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
-        return self.sign * log_odds_on(cast(Integral, anchor), parts, system)
+    def anchor(self, parts: Parts, tolerance: float) -> Integral:
+        return integrate(parts, system=self.system, tolerance=tolerance)
 
-    def quantity(self, estimates: Estimates, system: System | None) -> Quantity:
-        working = self.sign * np.asarray(estimates.log_odds)
-        return Quantity(self.scale.value(working), working, self.scale)
+    def working_at(self, parts: Parts, anchor: object) -> Array:
+        return self.sign * log_odds_on(cast(Integral, anchor), parts, self.system)
+
+    def working(self, parts: Parts) -> Array:
+        log_odds, error, _ = self.anchor(parts, REPLICATE)
+        usable = (error < _USABLE_ERROR) & (-np.inf < log_odds) & (log_odds < np.inf)
+        return by_lane(usable, self.sign * log_odds, np.nan)
 
 
 @pytree
@@ -69,7 +82,4 @@ class FailureProbability(Reliability):
 
     @property
     def complement(self) -> Target | None:
-        return RELIABILITY
-
-
-RELIABILITY, FAILURE = Reliability(), FailureProbability()
+        return self.basis

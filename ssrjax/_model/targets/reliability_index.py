@@ -39,6 +39,3 @@ class ReliabilityIndex(Reliability):
     @property
     def complement(self) -> Target | None:
         return None
-
-
-INDEX = ReliabilityIndex()

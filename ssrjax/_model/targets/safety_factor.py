@@ -1,7 +1,7 @@
 """The factor by which the stress may grow before R falls to a required value."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import NamedTuple, Self, cast
 
 import jax
 import jax.numpy as jnp
@@ -9,14 +9,15 @@ import numpy as np
 
 from ssrjax._compilation.kernel import kernel, take
 from ssrjax._errors import FitError
+from ssrjax._model.demand import Demand
 from ssrjax._model.integral import Integral, integrate, log_odds_on
 from ssrjax._model.integrand import outcome_at_limit
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.stresses import with_stress_scaled
-from ssrjax._model.system import System, untraced
-from ssrjax._model.targets.base import Estimates, LogScale, Quantity, Scale, Target, checked_share
+from ssrjax._model.system import System
+from ssrjax._model.targets.base import LogScale, Scale, Target, checked_share
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 
@@ -63,6 +64,7 @@ class _Root(NamedTuple):
 @pytree
 class Factor(Target):
     reliability: float
+    system: System | None = None
 
     @property
     def name(self) -> str:
@@ -74,10 +76,14 @@ class Factor(Target):
 
     @property
     def reserve(self) -> Target:
-        return _Unstressed(self.reliability)
+        return _Unstressed(self.reliability, self.system)
 
-    def check(self, parts: Parts, value: float, system: System | None) -> None:
-        idle = float(parts.margins[1].cdf(0.0)) ** untraced(system)[1]
+    def under(self, demand: Demand) -> Self:
+        return type(self)(self.reliability, demand.for_kernels)
+
+    def check(self, parts: Parts, value: float) -> None:
+        loads = (self.system and self.system.loads) or 1
+        idle = float(parts.margins[1].cdf(0.0)) ** loads
         if idle >= _OFTEN:
             raise FitError(
                 f"The stress is 0 or negative with a probability of {idle:.2g}, so a factor on it "
@@ -90,14 +96,14 @@ class Factor(Target):
                 f"No safety factor gives R = {self.reliability!r}: R {why} the factor is.",
                 "Require another R, or use families of positive values, such as lognormal.",
             )
-        super().check(parts, value, system)
+        super().check(parts, value)
 
-    def anchor(self, parts: Parts, system: System | None, tolerance: float) -> _Root:
+    def anchor(self, parts: Parts, tolerance: float) -> _Root:
         """By Newton's method on asinh logit R, which is nearly straight, kept inside a bracket."""
         goal = np.arcsinh(np.log(self.reliability) - np.log1p(-self.reliability))
         at = np.zeros(len(parts.are_missing))
         low, high, running = at - np.inf, at + np.inf, np.arange(len(at))
-        found = jax.tree.map(np.array, _try(parts, at, system=system, tolerance=tolerance))
+        found = jax.tree.map(np.array, _try(parts, at, system=self.system, tolerance=tolerance))
         for _ in range(_MOST_STEPS):
             here, (log_odds, *_), slope = take(found, running)
             excess = np.arcsinh(log_odds) - goal
@@ -109,32 +115,32 @@ class Factor(Target):
             going = (np.abs(at - here) > _SHORTEST_STEP) & ~beyond & ~np.isnan(excess)
             if not len(running := running[going]):
                 break
-            own = _try(take(parts, running), at[going], system=system, tolerance=tolerance)
+            own = _try(take(parts, running), at[going], system=self.system, tolerance=tolerance)
             for whole, part in zip(jax.tree.leaves(found), jax.tree.leaves(own), strict=True):
                 whole[running] = part
         found.log_factor[running] = np.nan
         found.log_factor[np.isnan(found.integral.log_odds)] = np.nan
         return cast(_Root, found)
 
-    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
+    def working_at(self, parts: Parts, anchor: object) -> Array:
         root = cast(_Root, anchor)
         goal = Prob.of(jnp.asarray(self.reliability)).logit
 
         # Each step from the root makes one more derivative that of the implicit function.
         def step(_: int, log_factor: Array) -> Array:
-            log_odds = log_odds_on(root.integral, with_stress_scaled(parts, log_factor), system)
+            log_odds = log_odds_on(
+                root.integral, with_stress_scaled(parts, log_factor), self.system
+            )
             return log_factor - (log_odds - goal) / root.slope
 
         return jax.lax.fori_loop(0, 2, step, root.log_factor)
 
-    def quantity(self, estimates: Estimates, system: System | None) -> Quantity:
-        root = self.anchor(jax.tree.map(np.ravel, estimates.parts), system, 1e-10)
+    def working(self, parts: Parts) -> Array:
+        root = self.anchor(parts, 1e-10)
         goal = np.log(self.reliability) - np.log1p(-self.reliability)
         with np.errstate(all="ignore"):
             rest = np.nan_to_num((goal - root.integral.log_odds) / root.slope)
-        working = root.log_factor + np.clip(rest, -_SHORTEST_STEP, _SHORTEST_STEP)
-        working = np.reshape(working, estimates.log_odds.shape)
-        return Quantity(self.scale.value(working), working, self.scale)
+        return root.log_factor + np.clip(rest, -_SHORTEST_STEP, _SHORTEST_STEP)
 
 
 @pytree
@@ -142,9 +148,10 @@ class _Unstressed(Target):
     """By how much logit R exceeds the requirement as c falls to 0."""
 
     reliability: float
+    system: System | None
 
-    def working_at(self, parts: Parts, anchor: object, system: System | None) -> Array:
-        outcome = outcome_at_limit(Parts((parts.margins[0], FixedLimit(0))), system)
+    def working_at(self, parts: Parts, anchor: object) -> Array:
+        outcome = outcome_at_limit(Parts((parts.margins[0], FixedLimit(0))), self.system)
         return cast(Prob, outcome).logit - Prob.of(jnp.asarray(self.reliability)).logit
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._errors import InputError
-from ssrjax._inference.bayes.posterior import Sampled
+from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import FROM_DRAWS, FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Request
@@ -25,9 +25,7 @@ def distribution(
     request = Request(shown.target, coverage, result.fitted.data.is_grouped)
     if isinstance(result, Resampled):
         rule, unit = rule_named(kind or "percentile", FROM_REPLICATES), "replicates"
-        title = (
-            f"{result.replicates.resample.capitalize()} bootstrap of the {result.fitted.method} fit"
-        )
+        title = f"{result.resample.capitalize()} bootstrap of the {result.fitted.method} fit"
         mark, centre = "Estimate", result.fitted.estimate(shown.target)
         ends, _ = rule.ends(result.replicates, request).single(request)
     else:
@@ -44,7 +42,7 @@ def distribution(
     figures = " to ".join(show(end, 4) for end in closed)
     # A posterior's one-sided bound is a quantile, whatever the kind.
     has_kind = side == "both" or isinstance(result, Resampled)
-    label = f"{coverage}" + f" ({rule.title})" * has_kind + f": {figures}"
+    label = f"{coverage} ({rule.title}): {figures}" if has_kind else f"{coverage}: {figures}"
     ax.vlines(closed, 0, 1.05 * top, color=axes.ORANGE, linestyle="--", label=label)
     axes.leave_room_for_legend(ax, 1.05 * top, 3)
     return axes.finish(ax, title, shown.label, f"Number of {unit}", "upper left")
@@ -63,7 +61,9 @@ def _histogram(ax: Axes, values: np.ndarray, marks: Sequence[float], log: bool, 
     bins = int(np.clip(np.sqrt(len(drawn)), 5, 50))
     counts, edges = np.histogram(np.log10(drawn) if log else drawn, bins)
     edges = 10**edges if log else edges
-    label = f"{len(drawn):,} {unit}" + f"; {failed:,} more failed" * bool(failed)
+    label = f"{len(drawn):,} {unit}"
+    if failed:
+        label += f"; {failed:,} more failed"
     if beyond := len(values) - len(drawn) - failed:
         label += f"; {beyond:,} more lie off the scale"
     ax.stairs(counts, edges, fill=True, color=axes.BLUE, alpha=0.45, label=label)

@@ -12,7 +12,6 @@ from ssrjax._model.model import Model, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.stresses import Peak
-from ssrjax._model.system import SINGLE
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
 from ssrjax._presentation.tables import show
@@ -29,7 +28,7 @@ def interference(fit: Fitted | Model, ax: Axes | None, names: Sequence[str] | No
     margins = parts_of(model).margins
     # Without its greatest load, a plot under many would show no overlap at all.
     repeated = model.loads > 1 and not isinstance(model.stress, FixedLimit)
-    peaks = [Peak(margins[1], float(model.loads))] * repeated
+    peaks = [Peak(margins[1], float(model.loads))] if repeated else []
     labels, title = axes.both_named(names), _title(model, fit)
     span, ax = Range.of([*margins, *peaks], [*samples.values()]), axes.axes_or_new(ax)
     tops = []
@@ -44,7 +43,7 @@ def interference(fit: Fitted | Model, ax: Axes | None, names: Sequence[str] | No
         ax.plot(x, density, color=colour, linestyle=("-", "--")[k], linewidth=2, label=label)
         # A density without bound at an end of its support must not flatten the rest.
         tops.append(min(density.max(), 4 * np.interp(margin.ppf(0.5), x, density) or np.inf))
-        if k in samples and _suits_histogram(samples[k]):
+        if k in samples and scheme_of(samples[k]).is_representative():
             tops.append(_histogram(ax, samples[k].values, span.log, colour))
         else:
             ax.fill_between(x, density, color=colour, alpha=0.15, linewidth=0)
@@ -77,19 +76,11 @@ def _title(model: Model, fit: Fitted | Model) -> str:
     else:
         r, failure = fit.reliability, fit.failure_probability
     title = f"R = {show(r, 4)}, failure probability = {show(failure, 4)}"
-    if model.system == SINGLE:
+    if model.system == (1, 1):
         return title
     return "One component of a {}-out-of-{} system. For the system:\n{}".format(
         *model.system, title
     )
-
-
-def _suits_histogram(sample: Sample) -> bool:
-    """Only a random sample, or ranks in equal numbers, give it the population's shape."""
-    if sample.rank is None:
-        return scheme_of(sample).is_complete
-    ranks = np.bincount(sample.rank, minlength=sample.set_size + 1)[1:]
-    return not (np.ptp(ranks) or sample.censored.any())
 
 
 def _histogram(ax: Axes, values: np.ndarray, log: bool, colour: str) -> float:
@@ -114,7 +105,7 @@ def _marks(ax: Axes, sample: Sample, colour: str, height: float) -> None:
 
 
 def _explain_data(ax: Axes, samples: Sequence[Sample]) -> None:
-    marked = [sample for sample in samples if not _suits_histogram(sample)]
+    marked = [sample for sample in samples if not scheme_of(sample).is_representative()]
     kinds = list(map(axes.Censoring.of, marked))
     if len(marked) < len(samples):
         ax.plot([], [], linestyle="none", label="Bars: the data")

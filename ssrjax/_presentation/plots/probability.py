@@ -89,7 +89,7 @@ def qq(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) ->
 def _prepared(fit: Fitted, of: str, level: float) -> tuple[Margin, Positions, str]:
     """The margin, its sample's positions, and the legend's words for them."""
     k = SIDES.index(choose("sample", of, SIDES))
-    if k in fit.data.known:
+    if k in fit.problem.known:
         raise InputError(f"The {of} is known, so it has no values.", f"Plot the {SIDES[1 - k]}.")
     sample, margin = fit.units[k], fit.parts.margins[k]
     found = positions(of, sample, confidence_level(level), margin)

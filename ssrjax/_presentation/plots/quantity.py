@@ -4,10 +4,8 @@ from typing import NamedTuple
 
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules.base import Coverage
-from ssrjax._model.system import demand_in_words
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Target
-from ssrjax._model.targets.reliability import FAILURE, RELIABILITY
 from ssrjax._presentation.tables import NEAR_ONE
 
 
@@ -23,10 +21,10 @@ class Shown(NamedTuple):
         asked = fit.target(of)
         if asked.complement is None:
             return cls(asked, asked, asked.name, False)
-        target = FAILURE if fit.reliability > NEAR_ONE else asked
-        label = "Reliability, R" if target == RELIABILITY else "Failure probability, 1 − R"
-        for words in demand_in_words(fit.problem.system, fit.problem.loads):
-            label += f", {'under' if words.endswith('loads') else 'of the'} {words}"
+        target = fit.targets["failure_probability"] if fit.reliability > NEAR_ONE else asked
+        label = "Reliability, R" if target.name == "R" else "Failure probability, 1 − R"
+        if fit.demand:
+            label = ", ".join([label, *fit.demand.in_words("of the {}", "under {}")])
         return cls(asked, target, label, fit.estimate(target) < 1 - NEAR_ONE)
 
     def coverage(self, level: float, side: str) -> Coverage:

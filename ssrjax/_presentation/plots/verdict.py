@@ -51,8 +51,8 @@ def tails(found: Assessed, ax: Axes | None, names: Sequence[str] | None) -> Axes
 
 
 def _plausible(found: Assessed, k: int) -> list[Margin]:
-    if k in found.problem.data.known:
-        return [found.problem.data.known[k]]
+    if k in found.problem.known:
+        return [found.problem.known[k]]
     (side,) = (side for side in found.sides if side.role == SIDES[k])
     names = {row.get(SIDES[k]) for row in found.rows if row["plausible"]}
     return [fit.parts.margins[0] for fit in side.fits if fit.parts.margins[0].name in names]

@@ -1,4 +1,7 @@
-"""What stands in for the sample of a known side: rows that say nothing, and never change."""
+"""The empty sample of a side that was not measured, because its distribution is known.
+
+Kernels take one sample for each margin. This one's rows add nothing to the likelihood.
+"""
 
 from typing import ClassVar
 
@@ -13,7 +16,7 @@ from ssrjax.margins._base import Margin, Point
 
 
 @pytree
-class Known(Scheme):
+class Unmeasured(Scheme):
     adjective: ClassVar[str] = "known"
 
     def log_terms(self, margin: Margin, at: Point) -> Array:
@@ -26,22 +29,18 @@ class Known(Scheme):
         return x - np.inf, x + np.inf
 
     def sampler(self, x: np.ndarray) -> Sampler:
-        return KnownSampler.repeating(len(x))
+        return NoDraws(Sampler.of(len(x)).mask)
 
 
 @pytree
-class KnownSampler(Sampler):
-    @classmethod
-    def repeating(cls, count: int = 1) -> "KnownSampler":
-        return cls(Sampler.of(count).mask)
-
+class NoDraws(Sampler):
     @property
     def scheme(self) -> Scheme:
-        return Known()
+        return Unmeasured()
 
     @property
     def rows(self) -> Observed:
-        return Observed(np.ones(self.mask.shape), self.mask, Known())
+        return Observed(np.ones(self.mask.shape), self.mask, Unmeasured())
 
     def observe(self, margin: Margin, prob: Prob) -> Observed:
         return self.rows

@@ -1,6 +1,5 @@
 """One fit's posterior."""
 
-import dataclasses
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,7 +29,7 @@ class Sampled:
         cls, fitted: Fitted, prior: Prior | None, seed: int, draws: int, warmup: int
     ) -> "Sampled":
         problem, drawn = fitted.problem, Draws.of(fitted.batch, prior, [seed], draws, warmup)
-        if drawn.estimates.parts.are_missing.any():
+        if drawn.parts.are_missing.any():
             raise FitError(
                 "The posterior has no density near the estimates, so the chains cannot start.",
                 "Check that the priors suit the data's unit, or leave " + option("prior")
@@ -43,21 +42,20 @@ class Sampled:
         return cls(fitted, seed, int(warmup), named, defaulted, drawn)
 
     def __post_init__(self) -> None:
-        if np.isnan(self.draws.estimates.log_odds).all():
+        if self._lacking_r.all():
             raise FitError(
                 "R could not be integrated for any posterior draw.",
                 "Check that the priors suit the data's unit, and the families' formulas far in "
                 "their tails.",
             )
 
-    def answering_for(self, fitted: Fitted) -> "Sampled":
-        return dataclasses.replace(
-            self, fitted=fitted, draws=self.draws.answering_for(fitted.batch)
-        )
+    @property
+    def _lacking_r(self) -> np.ndarray:
+        return np.isnan(self.values(self.fitted.targets["R"]))
 
     @property
     def count(self) -> int:
-        return self.draws.estimates.log_odds.size
+        return self._lacking_r.size
 
     @property
     def divergences(self) -> int:
@@ -68,9 +66,9 @@ class Sampled:
 
     def cautions(self, target: Target) -> list[str]:
         """Of draws that have an R, but no value of this target."""
-        lacking = np.isnan(self.values(target)) & ~np.isnan(self.draws.estimates.log_odds[0])
+        lacking = np.isnan(self.values(target)) & ~self._lacking_r
         cause = f"{lacking.sum()} of {self.count} draws have no value of {target.name}"
-        return [Message(f"{cause}; the result uses the rest.")] * bool(lacking.any())
+        return [Message(f"{cause}; the result uses the rest.")] if lacking.any() else []
 
     def estimate(self, target: Target, loss: Loss = Loss()) -> float:  # noqa: B008
         values = self.values(target)
@@ -113,7 +111,7 @@ class Sampled:
             )
             remedy = "Use firmer priors, or a family with fewer parameters."
             found.append(Message(f"{cause} part of the posterior.", remedy))
-        if failed := int(np.isnan(self.draws.estimates.log_odds).sum()):
+        if failed := int(self._lacking_r.sum()):
             cause = f"R could not be integrated for {failed} of {self.count} draws."
             found.append(Message(f"{cause} It is NaN in draws, and its summaries use the rest."))
         if self.fitted.data.is_grouped:

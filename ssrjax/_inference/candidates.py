@@ -1,0 +1,161 @@
+"""Fits and scores rival models, for both `compare` and `assess`.
+
+A candidate is a family for each side, and a copula. Each family is fitted to its sample once, and
+then each copula to every pair of those fits.
+"""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import jax
+import numpy as np
+
+from ssrjax._compilation.kernel import concatenate, repeat, take
+from ssrjax._compilation.parallel import in_parallel
+from ssrjax._errors import FitError, InputError
+from ssrjax._inference.data import Data
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.problem import Problem
+from ssrjax._inference.suitability import check_suitable
+from ssrjax._methods import mle
+from ssrjax._methods.coordinates import free_count
+from ssrjax._methods.dependence import invert_tau
+from ssrjax._methods.estimator import Estimator
+from ssrjax._methods.search import Batch
+from ssrjax._model.likelihood import brackets
+from ssrjax._model.parts import SIDES, Parts, is_dependent
+from ssrjax._model.schemes.base import Bracket
+from ssrjax._numerics.probability import CERTAIN, Prob
+from ssrjax._numerics.status import CONVERGED, PERFECT_DEPENDENCE
+from ssrjax.copulas import Copula
+from ssrjax.margins import Margin
+from ssrjax.margins._location_scale import KIND, LocationScale
+
+
+def with_stand_ins(problem: Problem[Data]) -> Problem[Data]:
+    """The same problem, with `LocationScale` in place of each family that it can stand for.
+
+    All those families then share one set of compiled kernels.
+    """
+    margins, fixed = list(problem.parts.margins), problem.estimator.fixed
+    for k in problem.data.measured:
+        margins[k] = LocationScale.standing_for(margins[k])
+        if isinstance(margins[k], LocationScale):
+            fixed += tuple(f"{SIDES[k]}.{name}" for name in KIND)
+    parts = jax.tree.map(float, Parts(tuple(margins), problem.parts.copula))
+    return Problem(replace(problem.estimator, fixed=fixed), parts, problem.data)
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    """Several families, each fitted to one sample alone."""
+
+    role: str
+    families: list[Margin]  # Those that could be fitted.
+    fits: list[Fitted]  # One for each of them, perhaps by its stand-in.
+    errors: list[tuple[Margin, InputError | FitError]]  # The others, each with the reason.
+
+    @classmethod
+    def of(cls, data: Data, k: int, families: Sequence[Margin], stand_ins: bool) -> "Side":
+        """Side k of the data. If it is known, its only family is the known margin."""
+        estimator = Estimator(known=() if k in data.measured else SIDES[:1])
+
+        def attempt(family: Margin) -> Fitted | InputError | FitError:
+            own = Data(data.samples[k : k + 1], (family.value_range,), SIDES[k : k + 1])
+            problem = Problem(estimator, Parts((family,)), own)
+            try:
+                if stand_ins:
+                    check_suitable(problem)  # A stand-in would take values outside the support.
+                fit = Fitted.of(
+                    with_stand_ins(problem) if stand_ins else problem, alone=not stand_ins
+                )
+            except (InputError, FitError) as error:
+                return error
+            is_finite = math.isfinite(fit.batch.loglik[0])
+            return fit if is_finite else FitError("Its likelihood is not finite.")
+
+        side = cls(SIDES[k], [], [], [])
+        for family, found in zip(families, in_parallel(attempt, families), strict=True):
+            if isinstance(found, Fitted):
+                side.families.append(family)
+                side.fits.append(found)
+            else:
+                side.errors.append((family, found))
+        return side
+
+    @property
+    def batches(self) -> list[Fits]:
+        return [fit.batch for fit in self.fits]
+
+
+class Candidate(NamedTuple):
+    """One model's fit. Each array has the shape (runs,)."""
+
+    parts: Parts
+    status: np.ndarray  # That of the copula's search.
+    loglik: np.ndarray  # NaN where the model could not be fitted.
+    size: int  # The number of free parameters.
+
+
+class MarginPairs:
+    """Every pair of a fitted strength and a fitted stress, in the order of `itertools.product`.
+
+    The pairs are the lanes of one batch, so that each copula's kernel is compiled only once.
+    """
+
+    def __init__(self, strengths: list[Fits], stresses: list[Fits], paired: bool) -> None:
+        self._pairs, self._runs = list(itertools.product(strengths, stresses)), len(strengths[0])
+        if not paired:
+            return
+        samples, count = (*strengths[0].samples, *stresses[0].samples), len(self._pairs)
+        self._tau = np.tile(Batch(samples, "newton", False, False).concordance()[1], count)
+        self._batch = Batch(concatenate([samples] * count), "newton", warm=False, alone=True)
+        us, vs = (_alike(list(in_parallel(_brackets, own))) for own in (strengths, stresses))
+        u, v = concatenate(list(itertools.product(us, vs)))
+        rows = self._batch.samples[0]
+        self._brackets = mle.BracketPairs(u, v, rows.mask, rows.counts)
+
+    def under(self, copula: Copula) -> list[Candidate]:
+        """Each pair's candidate with this copula."""
+        fitted, gain, status = self._fit(copula)
+        found = []
+        for number, pair in enumerate(self._pairs):
+            lanes = slice(number * self._runs, (number + 1) * self._runs)
+            parts = Parts(tuple(fits.parts.margins[0] for fits in pair), take(fitted, lanes))
+            loglik = pair[0].loglik + pair[1].loglik + gain[lanes]
+            size = sum(free_count(fits.problem.indices) for fits in pair) + len(copula.parameters)
+            found.append(Candidate(parts, status[lanes], loglik, size))
+        return found
+
+    def _fit(self, copula: Copula) -> tuple[Copula, np.ndarray, np.ndarray]:
+        """For each lane: the fitted copula, what it adds to the log-likelihood, and a status."""
+        count, step = len(self._pairs) * self._runs, mle.CopulaLikelihood()
+        if not is_dependent(copula):
+            return copula, np.zeros(count), np.full(count, CONVERGED)
+        start = invert_tau(repeat(copula, count), self._tau, policy="brief")
+        indices = Estimator().indices(Parts((), copula))
+        found = step.search(self._batch, self._brackets, start, indices, np.zeros(count, bool))
+        unbounded = step.has_no_optimum(found.parts.copula, lambda: self._brackets)
+        status = np.where(unbounded, PERFECT_DEPENDENCE, found.status)
+        return found.parts.copula, np.where(status == CONVERGED, -found.value, np.nan), status
+
+
+def deltas(scores: np.ndarray) -> np.ndarray:
+    """How far each model's AIC or BIC lies above the best. Models are on the first axis."""
+    return scores - np.fmin.reduce(scores, axis=0)
+
+
+def _brackets(fits: Fits) -> Bracket:
+    return brackets(fits.parts.margins[0], fits.samples[0], policy="brief")
+
+
+def _alike(found: list[Bracket]) -> list[Bracket]:
+    """The brackets in one structure. An interval from 0 is one-sided only for positive families."""
+    if all(each.high is None for each in found):
+        return found
+    certain = Prob(*(np.full(found[0].at.log_p.shape, half) for half in CERTAIN))
+    return [each._replace(high=each.high or certain) for each in found]

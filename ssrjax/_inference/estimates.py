@@ -1,0 +1,63 @@
+"""An array of parameter values, and any target's values at them."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from typing import Self, TypeVar, cast
+
+import jax
+import numpy as np
+
+from ssrjax._compilation.hardware import bucket, lanes_for
+from ssrjax._compilation.kernel import take
+from ssrjax._compilation.parallel import over_replicates
+from ssrjax._model.parts import Parts
+from ssrjax._model.targets.base import Quantity, Target
+from ssrjax._model.targets.reliability import Reliability
+
+Value = TypeVar("Value")
+# A target is evaluated on this many batches at a time, which bounds the memory of its integrals.
+_BATCHES_AT_ONCE = 4
+
+
+class Memo(dict[Hashable, object]):
+    """Results that are costly to work out again."""
+
+    def of(self, key: Hashable, make: Callable[[], Value]) -> Value:
+        if key not in self:
+            self[key] = make()
+        return cast(Value, self[key])
+
+    def __reduce__(self) -> tuple[type, tuple[object]]:
+        # Only R is pickled, because other keys may hold a user's lambda.
+        return Memo, ({key: v for key, v in self.items() if isinstance(key, Reliability)},)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """The base of `Fits`, bootstrap `Replicates` and posterior `Draws`.
+
+    All leaves of `parts` have one shape, such as (runs,) or (runs, replicates), and so has each
+    quantity. They are NaN where a fit failed.
+    """
+
+    parts: Parts
+    memo: Memo = field(default_factory=Memo, init=False)
+
+    def quantity(self, target: Target) -> Quantity:
+        working = target.sign * self.memo.of(target.basis, lambda: self._working(target.basis))
+        return Quantity(target.value(self.parts, working), working, target.scale)
+
+    def knowing(self, target: Target, working: float) -> Self:
+        """The same single estimate, with a working value that has been found more precisely."""
+        self.memo[target.basis] = np.array([target.sign * working])
+        return self
+
+    def _working(self, target: Target) -> np.ndarray:
+        lanes, shape = jax.tree.map(np.ravel, self.parts), np.shape(jax.tree.leaves(self.parts)[0])
+        count, width = int(np.prod(shape)), _BATCHES_AT_ONCE * lanes_for(bucket(1))
+        if count <= width:
+            return np.reshape(target.working(lanes), shape)
+        found = over_replicates(
+            lambda rows: target.working(take(lanes, rows)), count, width, target.name, False
+        )
+        return np.reshape(found, shape)

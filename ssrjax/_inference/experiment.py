@@ -1,0 +1,31 @@
+"""Samples that are yet to be drawn: those of a study's cell, or of a planned test."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ssrjax._model.design import Design
+from ssrjax._model.drawing import samplers_for
+from ssrjax._model.parts import SIDES, Parts
+from ssrjax._model.schemes.base import Sampler, Scheme
+from ssrjax._model.schemes.unmeasured import NoDraws
+
+
+class Experiment(NamedTuple):
+    """It stands in a `Problem` where a user's `Data` would."""
+
+    samplers: tuple[Sampler, ...]
+    paired: bool
+    is_grouped: bool = False
+
+    @classmethod
+    def of(
+        cls, truth: Parts, designs: tuple[Design, ...], n: int, known: Collection[str], paired: bool
+    ) -> "Experiment":
+        """Samples of n values from `truth`, except on a `known` side."""
+        pairs = zip(SIDES, samplers_for(truth, designs, n), strict=True)
+        nothing = NoDraws(Sampler.of(1).mask)
+        return cls(tuple(nothing if role in known else own for role, own in pairs), paired)
+
+    @property
+    def schemes(self) -> list[Scheme]:
+        return [sampler.scheme for sampler in self.samplers]

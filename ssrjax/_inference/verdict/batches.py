@@ -1,0 +1,41 @@
+"""Fitted models for the same samples, joined into as few batches as their kernels allow."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+import jax
+import numpy as np
+
+from ssrjax._compilation.kernel import concatenate, only_where, take
+from ssrjax._compilation.parallel import in_parallel
+from ssrjax._inference.fits import Fits
+
+Measures = TypeVar("Measures")
+
+
+@dataclass(frozen=True, eq=False)
+class Batches:
+    """Each batch comes with the numbers of its models. It holds one model's runs after another."""
+
+    batches: list[tuple[list[int], Fits]]
+
+    @classmethod
+    def of(cls, models: Sequence[Fits], wanted: np.ndarray) -> "Batches":
+        """`wanted` is (models, runs). The other lanes hold NaN, so they cost little."""
+        alike: dict[object, list[int]] = {}
+        for k, fits in enumerate(models):
+            alike.setdefault(jax.tree.structure((fits.parts, fits.samples)), []).append(k)
+
+        def joined(numbers: list[int]) -> Fits:
+            lanes = [(only_where(wanted[k], models[k].parts), models[k].samples) for k in numbers]
+            parts, samples = concatenate(lanes)
+            return Fits(parts, models[numbers[0]].problem, samples)
+
+        return cls([(numbers, joined(numbers)) for numbers in alike.values()])
+
+    def gather(self, measure: Callable[[Fits], Measures]) -> Measures:
+        """Measure each batch, and return each array of the result as (models, runs)."""
+        order = np.argsort([k for numbers, _ in self.batches for k in numbers])
+        lanes = concatenate(list(in_parallel(measure, [fits for _, fits in self.batches])))
+        return take(jax.tree.map(lambda leaf: leaf.reshape(len(order), -1), lanes), order)

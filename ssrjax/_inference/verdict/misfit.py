@@ -1,0 +1,32 @@
+"""Tests whether any of the families fits a measured sample."""
+
+from ssrjax._errors import FitError, InputError, Message, option, term
+from ssrjax._inference.candidates import Side
+from ssrjax._inference.goodness import check_fit
+
+_SIGNIFICANCE = 0.05
+# A large sample gets no more replicates than can tell a p-value from `_SIGNIFICANCE`.
+_REPLICATES, _FEW_REPLICATES, _LARGE = 256, 40, 10_000
+
+
+def misfit(side: Side) -> list[str]:
+    """A warning if the Anderson–Darling test rejects every family, or cannot be made."""
+    best = 0.0
+    for fit in sorted(side.fits, key=lambda fit: fit.scores["aic"]):
+        replicates = _REPLICATES if fit.data.unit_count <= _LARGE else _FEW_REPLICATES
+        try:
+            rows = check_fit(fit, replicates, seed=0, progress=False).rows
+        except (InputError, FitError):
+            cause = f"No test could check that any family fits this sample of the {side.role}."
+            return [Message(cause, "Look at its probability plot.")]
+        best = max(best, *(row["p_value"] for row in rows if row["test"] == "ad"))
+        if best >= _SIGNIFICANCE:
+            return []
+    return [
+        Message(
+            f"No model fits the {side.role} (Anderson-Darling p is {best:.1g} at best), so the "
+            "bound may be wrong.",
+            "Look for outliers or mixed batches in " + term("to_html()", "--report")
+            + ", or try other " + option("margins") + ".",
+        )
+    ]  # fmt: skip
