@@ -14,10 +14,15 @@ from scipy import optimize
 
 import ssrjax as ssr
 from benchmarks import timing
-from ssrjax._compilation.kernel import repeat, take
+from ssrjax._compilation.kernel import repeat
+from ssrjax._inference.candidates import MarginPairs, Side, deltas, with_stand_ins
+from ssrjax._inference.fits import Fits, criteria
 from ssrjax._inference.problem import problems_for
-from ssrjax._inference.verdict.bounds import log_odds_bounds
-from ssrjax._inference.verdict.candidates import FAMILIES, Candidates, least, plausible
+from ssrjax._inference.verdict.assessed import FAMILIES
+from ssrjax._inference.verdict.batches import Batches
+from ssrjax._inference.verdict.bounds import least, log_odds_bounds
+from ssrjax._inference.verdict.rivals import PLAUSIBLE
+from ssrjax._model.demand import Demand
 from ssrjax._model.drawing import draw
 from ssrjax._model.model import parts_of
 from ssrjax._numerics.random import derive_seed, key_words
@@ -66,8 +71,8 @@ def simulate(truth, n, runs):
     values = (x, y if truth[1] else model.stress)
     problems = [
         problems_for(
-            values, list(filter(None, pair)), "independence", (1, 1), None, lambda _: ["mle"]
-        )[0]
+            values, list(filter(None, pair)), "independence", Demand(), None, lambda _: ["mle"]
+        )[0][0]
         for pair in names
     ]
     key, true = key_words(derive_seed(0, truth, n)), names.index(truth)
@@ -76,14 +81,26 @@ def simulate(truth, n, runs):
         *repeat((parts_of(model), key), runs), numbers, samplers=problems[0].data.samplers
     )
 
-    def among(models, rows):
-        return Candidates.of(models, [take(samples, rows)] * len(models))
+    def margin_fits(k):
+        """Each family of side k, fitted to every run."""
+        families = {each.parts.margins[k].name: each.parts.margins[k] for each in problems}
+        side = Side.of(problems[0].data, k, list(families.values()), stand_ins=True)
+        starts = ((fit.problem, repeat(fit.problem.parts, runs)) for fit in side.fits)
+        return [Fits.of(problem, samples[k : k + 1], start, False) for problem, start in starts]
 
-    own = log_odds_bounds(among([problems[true]], numbers), LEVEL)[0]
-    chosen = plausible(sum(among(problems, numbers).scores()))
+    candidates = MarginPairs(margin_fits(0), margin_fits(1), paired=False).under(model.copula)
+    pairs = zip(candidates, problems, strict=True)
+    fits = [Fits(each.parts, with_stand_ins(problem), samples) for each, problem in pairs]
+
+    def bounds_of(models, wanted):
+        return log_odds_bounds(Batches.of(models, wanted), Demand(), LEVEL)
+
+    own = bounds_of([fits[true]], np.ones((1, runs), bool))[0]
+    aic = np.array([criteria(each.loglik, each.size, n)["aic"] for each in candidates])
+    chosen = deltas(aic) <= PLAUSIBLE
     # Where the true model is plausible and its bound holds, so does the least of all.
     rows = np.flatnonzero((numbers < IN_FULL) | ~(chosen[true] & (own <= TRUE_LOGIT)))
-    bounds = log_odds_bounds(among(problems, rows).only(chosen[:, rows]), LEVEL)
+    bounds = bounds_of([each.only(rows) for each in fits], chosen[:, rows])
     ours = own.copy()
     ours[rows] = bounds[least(bounds, chosen[:, rows]), range(len(rows))]
     return ours, own, (chosen[:, rows] & np.isnan(bounds)).any(axis=0)

@@ -26,10 +26,8 @@ def main() -> None:
         """Every row of `values`, on one core, from the data's own starting values."""
         mask = np.broadcast_to(np.arange(N + 1) < N, (COUNT, N + 1))
         samples = Observed(np.pad(values, ((0, 0), (0, 1)), "edge"), mask)
-        found = Estimator(solver=solver).estimate(
-            repeat(Parts((margin,)), COUNT), (samples,), False
-        )
-        assert found.converged.all()
+        found = Estimator(solver=solver).fit(repeat(Parts((margin,)), COUNT), (samples,), False)
+        assert not found.status.any()
         return np.column_stack(list(found.parts.margins[0].params.values()))
 
     def race(job: str, ours: object, rivals: dict) -> list[tuple[str, ...]]:

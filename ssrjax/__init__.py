@@ -1,115 +1,75 @@
 """Stress–strength reliability, R = P(strength > stress), from data.
 
-Names load on first use, so that the command line answers before JAX is imported.
+Names load on first use. So the command answers before JAX is imported, and can handle Ctrl-C from
+its first moment.
 """
 
-import importlib
-from typing import TYPE_CHECKING
-
-from ssrjax._errors import FitError, FitWarning, InputError
-from ssrjax._version import __version__
-
+# Type checkers take this for true. Importing it from `typing` would delay the start.
+TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from ssrjax import copulas, datasets, margins, plots
-    from ssrjax._api.analyze import Report, analyze
-    from ssrjax._api.assess import Assessment, assess
-    from ssrjax._api.bootstrap import Bootstrap
-    from ssrjax._api.bound import Bound
-    from ssrjax._api.checks import GoodnessOfFit
-    from ssrjax._api.compare import Comparison, compare
-    from ssrjax._api.estimator import Estimate, estimator
-    from ssrjax._api.fit import Fit, fit
-    from ssrjax._api.parts import CopulaFit, MarginFit, fit_copula, fit_margin
-    from ssrjax._api.plan import Plan, plan
-    from ssrjax._api.posterior import Posterior
-    from ssrjax._api.study import Study, simulate
-    from ssrjax._files import Table, read
-    from ssrjax._inference.rules.base import Interval
-    from ssrjax._model.design import Design
-    from ssrjax._model.model import Model
-    from ssrjax._model.sample import Sample
-    from ssrjax._model.targets import Quantile, SafetyFactor
-    from ssrjax._numerics.domain import Domain
+    from ssrjax import copulas as copulas, datasets as datasets, margins as margins, plots as plots
+    from ssrjax._api.analyze import Report as Report, analyze as analyze
+    from ssrjax._api.assess import Assessment as Assessment, assess as assess
+    from ssrjax._api.bootstrap import Bootstrap as Bootstrap
+    from ssrjax._api.bound import Bound as Bound
+    from ssrjax._api.checks import GoodnessOfFit as GoodnessOfFit
+    from ssrjax._api.compare import Comparison as Comparison, compare as compare
+    from ssrjax._api.estimator import Estimate as Estimate, estimator as estimator
+    from ssrjax._api.fit import Fit as Fit, fit as fit
+    from ssrjax._api.parts import (
+        CopulaFit as CopulaFit,
+        MarginFit as MarginFit,
+        fit_copula as fit_copula,
+        fit_margin as fit_margin,
+    )
+    from ssrjax._api.plan import Plan as Plan, plan as plan
+    from ssrjax._api.posterior import Posterior as Posterior
+    from ssrjax._api.study import Study as Study, simulate as simulate
+    from ssrjax._errors import (
+        FitError as FitError,
+        FitWarning as FitWarning,
+        InputError as InputError,
+    )
+    from ssrjax._files import Table as Table, read as read
+    from ssrjax._inference.rules.base import Interval as Interval
+    from ssrjax._model.design import Design as Design
+    from ssrjax._model.model import Model as Model
+    from ssrjax._model.sample import Sample as Sample
+    from ssrjax._model.targets import Quantile as Quantile, SafetyFactor as SafetyFactor
+    from ssrjax._numerics.domain import Domain as Domain
+    from ssrjax._version import __version__ as __version__
 
 _SUBPACKAGES = ("copulas", "datasets", "margins", "plots")
-_HOMES = {
-    "Assessment": "_api.assess",
-    "Bootstrap": "_api.bootstrap",
-    "Bound": "_api.bound",
-    "Comparison": "_api.compare",
-    "CopulaFit": "_api.parts",
-    "Design": "_model.design",
-    "Domain": "_numerics.domain",
-    "Estimate": "_api.estimator",
-    "Fit": "_api.fit",
-    "GoodnessOfFit": "_api.checks",
-    "Interval": "_inference.rules.base",
-    "MarginFit": "_api.parts",
-    "Model": "_model.model",
-    "Plan": "_api.plan",
-    "Posterior": "_api.posterior",
-    "Quantile": "_model.targets.quantile",
-    "Report": "_api.analyze",
-    "SafetyFactor": "_model.targets.safety_factor",
-    "Sample": "_model.sample",
-    "Study": "_api.study",
-    "Table": "_files",
-    "analyze": "_api.analyze",
-    "assess": "_api.assess",
-    "compare": "_api.compare",
-    "estimator": "_api.estimator",
-    "fit": "_api.fit",
-    "fit_copula": "_api.parts",
-    "fit_margin": "_api.parts",
-    "plan": "_api.plan",
-    "read": "_files",
-    "simulate": "_api.study",
+_EXPORTS = {
+    "_api.analyze": ("Report", "analyze"),
+    "_api.assess": ("Assessment", "assess"),
+    "_api.bootstrap": ("Bootstrap",),
+    "_api.bound": ("Bound",),
+    "_api.checks": ("GoodnessOfFit",),
+    "_api.compare": ("Comparison", "compare"),
+    "_api.estimator": ("Estimate", "estimator"),
+    "_api.fit": ("Fit", "fit"),
+    "_api.parts": ("CopulaFit", "MarginFit", "fit_copula", "fit_margin"),
+    "_api.plan": ("Plan", "plan"),
+    "_api.posterior": ("Posterior",),
+    "_api.study": ("Study", "simulate"),
+    "_errors": ("FitError", "FitWarning", "InputError"),
+    "_files": ("Table", "read"),
+    "_inference.rules.base": ("Interval",),
+    "_model.design": ("Design",),
+    "_model.model": ("Model",),
+    "_model.sample": ("Sample",),
+    "_model.targets": ("Quantile", "SafetyFactor"),
+    "_numerics.domain": ("Domain",),
+    "_version": ("__version__",),
 }
-
-__all__ = [
-    "Assessment",
-    "Bootstrap",
-    "Bound",
-    "Comparison",
-    "CopulaFit",
-    "Design",
-    "Domain",
-    "Estimate",
-    "Fit",
-    "FitError",
-    "FitWarning",
-    "GoodnessOfFit",
-    "InputError",
-    "Interval",
-    "MarginFit",
-    "Model",
-    "Plan",
-    "Posterior",
-    "Quantile",
-    "Report",
-    "SafetyFactor",
-    "Sample",
-    "Study",
-    "Table",
-    "__version__",
-    "analyze",
-    "assess",
-    "compare",
-    "copulas",
-    "datasets",
-    "estimator",
-    "fit",
-    "fit_copula",
-    "fit_margin",
-    "margins",
-    "plan",
-    "plots",
-    "read",
-    "simulate",
-]
+_HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+__all__ = sorted([*_HOMES, *_SUBPACKAGES])
 
 
 def __getattr__(name: str) -> object:
+    import importlib
+
     if name in _SUBPACKAGES:
         return importlib.import_module(f"{__name__}.{name}")
     if name in _HOMES:

@@ -113,10 +113,6 @@ class Family:
     def check_parameters(self) -> None:
         """Raise `InputError` for a combination of parameters that their domains allow."""
 
-    def _remedy(self, name: str, value: float) -> str:
-        """What to tell a user whose parameter lies outside its domain."""
-        return "Correct the value, or choose another family."
-
     @classmethod
     def is_builtin(cls) -> bool:
         return cls.__module__.startswith("ssrjax.")

@@ -139,7 +139,7 @@ def estimator(
         if not own.method.takes_counts and any(each.counts is not None for each in samples):
             raise InputError(f"{own.method.name} cannot take counts here.", "Write the rows out.")
         first = parts if start is None else _with_start(own, parts, start)
-        search, like = FitSearch(own, start is not None), Solved(parts, *np.zeros(2))
+        search, like = FitSearch(own, start is not None), Solved(parts, np.zeros(()), np.zeros(()))
         found = differentiable(search, like, _size(samples), samples, first)
         holds, fails = (jax.nn.sigmoid(sign * found.log_odds) for sign in (1, -1))
         model, status = model_of(found.parts, Demand()), jnp.asarray(found.status, jnp.int32)

@@ -15,8 +15,7 @@ from ssrjax._errors import FitError, FitWarning, InputError, for_command
 FAILED, BAD_INPUT, CLOSED_PIPE = 1, 2, 141
 
 
-def main(argv: Sequence[str] | None = None) -> int:
-    """Run `ssrjax` with these arguments, or the process's own, and return the exit status."""
+def run(argv: Sequence[str] | None) -> int:
     try:
         if argv is None:
             interrupts.install()

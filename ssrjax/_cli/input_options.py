@@ -158,10 +158,9 @@ def load_input(
             for_both = kind != "area" and getattr(args, f"{role}_{kind}", None) is None
             if for_both and not frame.candidates(name) and any(t.candidates(name) for t in tables):
                 del names[kind]
-                note = (
-                    f"The {role}'s table has no column {name!r}, so --{kind} does not apply to it."
-                )
-                notes += [note] * (kind != "groups")
+                if kind != "groups":
+                    lacks = f"The {role}'s table has no column {name!r}"
+                    notes.append(f"{lacks}, so --{kind} does not apply to it.")
         own = list(dict.fromkeys(column for name in ignored for column in frame.candidates(name)))
         requests[role] = Request(frame, getattr(args, role) or args.values, names, own)
     loaded = load_samples(

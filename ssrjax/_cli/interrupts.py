@@ -55,5 +55,6 @@ def _interrupt(*_: object) -> NoReturn:
 def _leave() -> NoReturn:
     with contextlib.suppress(OSError):
         # A progress bar hides the cursor. Unbuffered, as the streams may be in mid-write.
-        os.write(2, _SHOW_CURSOR * os.isatty(2) + b"Interrupted.\n" * (not _announced.is_set()))
+        cursor = _SHOW_CURSOR if os.isatty(2) else b""
+        os.write(2, cursor if _announced.is_set() else cursor + b"Interrupted.\n")
     os._exit(INTERRUPTED)

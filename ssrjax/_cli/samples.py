@@ -73,7 +73,7 @@ def _locator(sample: LoadedSample, file: str) -> Callable[[int], str]:
 
 def _sample(role: str, loaded: LoadedSample, args: Namespace) -> Sample:
     own, records = loaded.companions, records_in(args, role)
-    check_combination(role, [*own, *["records"] * bool(records)])
+    check_combination(role, [*own, "records"] if records else own)
     if records:
         return Sample.records(loaded.values, records, own.get("counts"))
     if "removed" in own:

@@ -40,7 +40,6 @@ _KERNEL_SOURCE = (
     "_methods/*.py",
     "_inference/bayes/density.py",
     "_inference/bayes/laplace.py",
-    "_inference/bayes/parameters.py",
     "_inference/bayes/sampler.py",
     "_inference/distances.py",
     "_inference/likelihood_root/expansions.py",

@@ -69,13 +69,10 @@ class Sweep(NamedTuple, Generic[Result]):
         step = min(self.width, share)
         return [range(start, min(start + step, self.count)) for start in range(0, self.count, step)]
 
-
-def over_replicates(
-    work: Callable[[np.ndarray], Result], count: int, width: int, label: str, progress: bool | None
-) -> Result:
-    """The joined lanes of one `Sweep`."""
-    (found,) = in_one_queue([Sweep(work, count, width, label)], progress)
-    return found
+    def run(self, progress: bool | None) -> Result:
+        """The results of all its lanes, joined."""
+        (found,) = in_one_queue([self], progress)
+        return found
 
 
 def in_one_queue(sweeps: Iterable[Sweep[Result]], progress: bool | None) -> Iterator[Result]:

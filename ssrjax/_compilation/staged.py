@@ -20,7 +20,6 @@ from ssrjax._compilation import settings
 from ssrjax._compilation.hardware import lanes_for
 from ssrjax._compilation.jax_internals import Internal, batching_primitive
 from ssrjax._compilation.kernel import Leaf, take
-from ssrjax._compilation.parallel import over_replicates
 from ssrjax._errors import InputError
 
 Result = TypeVar("Result")
@@ -73,13 +72,8 @@ def _run_now(prototype: jax.Array, *leaves: jax.Array, body: _Body) -> list[jax.
     lanes = [leaf.astype(float) if leaf.dtype.kind == "f" else leaf for leaf in lanes]
     found: list[Leaf] = [np.empty(0)] * len(body.shapes)
     if prototype.size:
-        found = over_replicates(
-            lambda rows: body(take(lanes, rows)),
-            prototype.size,
-            lanes_for(body.size),
-            "Fits",
-            False,
-        )
+        sweep = Sweep(lambda k: body(take(lanes, k)), prototype.size, lanes_for(body.size), "Fits")
+        found = sweep.run(progress=False)
     # Under explicit sharding, the results must lie on the mesh as their type says.
     placement = prototype.sharding if any(jax.typeof(prototype).sharding.spec) else None
     with np.errstate(over="ignore"):

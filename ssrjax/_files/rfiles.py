@@ -64,7 +64,8 @@ def r_columns(
         name = printable(name) or f"column {j}"
         columns.append(Column(name, padded, rows, np.full(height, typed), decimal))
     skipped = [name for name in names if name not in usable]
-    return columns, [f"Skipped objects that are no tables: {name_list(skipped)}."] * bool(skipped)
+    note = f"Skipped objects that are no tables: {name_list(skipped)}."
+    return columns, [note] if skipped else []
 
 
 def _objects(content: bytes, stem: str) -> dict[str, list[_Vector]]:

@@ -142,7 +142,7 @@ def is_mostly_ones(column: Column) -> bool:
 
 def is_whole(column: Column, signed: bool = False) -> bool:
     cells = [cell for cell in column.cells[:200].tolist() if not is_missing(cell)]
-    return bool(cells) and all(_WHOLE.fullmatch(c.lstrip("+-" * signed)) for c in cells)
+    return bool(cells) and all(_WHOLE.fullmatch(c.lstrip("+-" if signed else "")) for c in cells)
 
 
 def _names_reverse_the_order(first: Column, second: Column) -> bool:

@@ -92,7 +92,8 @@ def describe(sides: list[Side]) -> Iterator[str]:
     """Notes on which columns were used, and how the frames were read."""
     two_files = sides[0].frame.source != sides[-1].frame.source
     for role, frame, values, companions, *_ in sides:
-        parts = [f"The {role} is column {quote(values.name)}" + f" of {frame.source}" * two_files]
+        source = f" of {frame.source}" if two_files else ""
+        parts = [f"The {role} is column {quote(values.name)}{source}"]
         parts += [f"where {quote(k)} is {quote(label)}" for k, label in frame.selection.items()]
         parts += [f"with {_NOUNS.get(k, k)} from {quote(c.name)}" for k, c in companions.items()]
         yield ", ".join(parts) + "."
@@ -107,4 +108,4 @@ def describe(sides: list[Side]) -> Iterator[str]:
             for c in unused
             if frame.selection and not c.is_numeric and few_labels(c)[1:]
         ]
-        yield from (f"{frame.source}: " * two_files + note for note in notes)
+        yield from (f"{frame.source}: " + note if two_files else note for note in notes)

@@ -66,16 +66,6 @@ class Analysis:
         return next(iter(self.fits.values()))
 
 
-class _Share(NamedTuple):
-    """One method's part of an analysis."""
-
-    fit: Fitted
-    bootstrap: Resampled | None
-    answer: Answer | None
-    intervals: dict[str, dict[str, Interval]]
-    cautions: list[str]
-
-
 def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analysis:
     """The problems differ only in their methods."""
     leader, demand, seed = problems[0], settings.demand, settings.seed
@@ -86,17 +76,21 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
     if (settings.replicates or settings.resample) and is_parametric(settings.resample, leader):
         early = precompile.draws(leader) + early
 
+    fits, bootstraps, intervals = {}, {}, {}
+    cautions: dict[str, list[str]] = {}
     with in_background(early):
-        shares = {
-            fitted.method: _share(fitted, bootstrap, settings, is_first=k == 0)
-            for k, (fitted, bootstrap) in enumerate(_fitted_and_resampled(problems, settings))
-        }
-
-    fits = {name: each.fit for name, each in shares.items()}
-    bootstraps = {name: each.bootstrap for name, each in shares.items() if each.bootstrap}
-    intervals = {name: each.intervals for name, each in shares.items()}
-    cautions = {name: each.cautions for name, each in shares.items()}
-    first, answer = next((each.fit, each.answer) for each in shares.values() if each.answer)
+        for fitted, bootstrap in _fitted_and_resampled(problems, settings):
+            method = fitted.method
+            fits[method], cautions[method] = fitted, [*fitted.warnings]
+            if fitted.problem is leader:
+                first, answer = fitted, _answer(fitted, settings, cautions[method])
+            each = partial(_intervals, fitted, settings, cautions[method])
+            intervals[method] = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}
+            if bootstrap:
+                bootstraps[method] = bootstrap
+                cautions[method] += bootstrap.warnings
+                intervals[method]["bootstrap"] = each(settings.rule, bootstrap.replicates)
+            _ = fitted.scores  # The fit keeps them. Here their kernel compiles beside the others.
     posterior = Sampled.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
     free = model_free.distribution_free(leader, settings.coverage) if demand == Demand() else None
     warnings = _gathered(cautions) + (posterior.warnings if posterior else ())
@@ -114,20 +108,6 @@ def _fitted_and_resampled(
         return ((each, None) for each in fits)
     options = settings.replicates, settings.seed, settings.resample, settings.progress
     return ((each.fitted, each) for each in Resampled.of_each(fits, *options))
-
-
-def _share(
-    fitted: Fitted, bootstrap: Resampled | None, settings: Settings, is_first: bool
-) -> _Share:
-    cautions = [*fitted.warnings]
-    answer = _answer(fitted, settings, cautions) if is_first else None
-    each = partial(_intervals, fitted, settings, cautions)
-    intervals = {"asymptotic": each(asymptotic.RULE, fitted.batch), "bootstrap": {}}
-    if bootstrap:
-        cautions += bootstrap.warnings
-        intervals["bootstrap"] = each(settings.rule, bootstrap.replicates)
-    _ = fitted.scores  # The fit keeps them, and here their kernel compiles beside the others.
-    return _Share(fitted, bootstrap, answer, intervals, cautions)
 
 
 def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:

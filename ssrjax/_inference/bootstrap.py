@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, NamedTuple, Protocol, TypeAlias, TypeVar
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeVar
 
 import jax
 import numpy as np
@@ -23,14 +23,6 @@ from ssrjax._numerics.random import key_words
 
 Tree = TypeVar("Tree")
 ResampleName: TypeAlias = Literal["parametric", "nonparametric"]
-
-
-class Loop(Protocol):
-    """Runs `work` on the numbers 0 to `count` − 1, `width` at a time, and joins the lanes."""
-
-    def __call__(
-        self, work: Callable[[np.ndarray], Tree], count: int, width: int, label: str
-    ) -> Tree: ...
 
 
 def checked_replicates(replicates: object, least: int = 1) -> int:
@@ -114,7 +106,7 @@ class BootstrapPlan(NamedTuple):
     units: tuple[Observed, ...]  # The runs' samples, with a row for each unit.
     seeds: Sequence[int]  # One for each run.
     parametric: bool
-    loop: Loop
+    loop: Callable[[Sweep[Any]], Any]  # Runs a sweep, and joins its lanes.
     # Those likely to be asked for. One pass over the samples finds all their standard errors.
     targets: Sequence[Target]
 
@@ -149,4 +141,4 @@ class BootstrapPlan(NamedTuple):
 
     def run(self, sweep: Sweep[Tree]) -> Tree:
         """The sweep's results, as (runs, count)."""
-        return jax.tree.map(lambda leaf: leaf.reshape(len(self.fits), -1), self.loop(*sweep))
+        return jax.tree.map(lambda leaf: leaf.reshape(len(self.fits), -1), self.loop(sweep))

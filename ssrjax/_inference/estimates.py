@@ -9,7 +9,7 @@ import numpy as np
 
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import take
-from ssrjax._compilation.parallel import over_replicates
+from ssrjax._compilation.parallel import Sweep
 from ssrjax._model.parts import Parts
 from ssrjax._model.targets.base import Quantity, Target
 from ssrjax._model.targets.reliability import Reliability
@@ -57,7 +57,5 @@ class Estimates:
         count, width = int(np.prod(shape)), _BATCHES_AT_ONCE * lanes_for(bucket(1))
         if count <= width:
             return np.reshape(target.working(lanes), shape)
-        found = over_replicates(
-            lambda rows: target.working(take(lanes, rows)), count, width, target.name, False
-        )
-        return np.reshape(found, shape)
+        sweep = Sweep(lambda rows: target.working(take(lanes, rows)), count, width, target.name)
+        return np.reshape(sweep.run(progress=False), shape)

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypedDict, TypeVar
 import numpy as np
 
 from ssrjax._compilation.kernel import lane_count, only_where, repeat, take
-from ssrjax._compilation.parallel import over_replicates
+from ssrjax._compilation.parallel import Sweep
 from ssrjax._errors import FitError, InputError, Message, option, term
 from ssrjax._family import Family
 from ssrjax._inference import distances, known_parameters
@@ -166,13 +166,12 @@ class _Run:
     ) -> Statistics:
         parts, keys = repeat((parts, np.asarray(key_words(derive_seed(self.seed, what)))), 1)
         source = from_model(parts, self.data.samplers or (), keys)
-        return over_replicates(
+        return Sweep(
             lambda numbers: replicate(source.samples(0 * numbers, numbers)),
             self.replicates,
             source.width,
             f"Testing the {what}",
-            self.progress,
-        )
+        ).run(self.progress)
 
 
 def _measure(parts: Parts, samples: tuple[Observed, ...]) -> list[distances.Distances]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import repeat
-from ssrjax._compilation.parallel import over_replicates
+from ssrjax._compilation.parallel import Sweep
 from ssrjax._errors import InputError, Message, option
 from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.fits import Fits
@@ -102,7 +102,7 @@ class Trial:
             return np.where(ends.missing, np.nan, ends.low)
 
         width = lanes_for(bucket(n))
-        found = over_replicates(bounds, self.runs, width, f"Testing n = {n}", progress)
+        found = Sweep(bounds, self.runs, width, f"Testing n = {n}").run(progress)
         chance = float(np.mean(found >= self.require))
         error = math.sqrt(chance * (1 - chance) / self.runs)
         return SizeRow(n=n, chance=chance, standard_error=error, failed=int(np.isnan(found).sum()))

@@ -6,7 +6,6 @@ import numpy as np
 
 from ssrjax._errors import FitError, Message, option, term
 from ssrjax._inference.bayes.draws import LEAST_ESS, WORST_RHAT, Draws, Loss
-from ssrjax._inference.bayes.parameters import free_parameters
 from ssrjax._inference.bayes.priors import Prior, given_priors
 from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules import FROM_DRAWS, rule_named
@@ -35,7 +34,7 @@ class Sampled:
                 "Check that the priors suit the data's unit, or leave " + option("prior")
                 + " out for the defaults.",
             )  # fmt: skip
-        labels = [parameter.label for parameter in free_parameters(problem.parts, problem.indices)]
+        labels = [parameter.label for parameter in problem.free]
         given = given_priors(problem.estimator, problem.parts, prior)
         defaulted = tuple(label for label, own in zip(labels, given, strict=True) if own is None)
         named = dict(zip(labels, drawn.priors[0], strict=True))

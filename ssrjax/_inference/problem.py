@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
+from typing import Generic, Literal, TypeAlias, TypedDict, TypeVar, Unpack
 
 import jax
 import numpy as np
@@ -11,15 +11,17 @@ from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError, choose, option, term, unknown_name
 from ssrjax._inference.data import Data, Values
+from ssrjax._inference.experiment import Experiment
 from ssrjax._methods import METHODS, SOLVERS, method_named
 from ssrjax._methods.base import Method
 from ssrjax._methods.coordinates import Indices, free_count
 from ssrjax._methods.estimator import Estimator
+from ssrjax._methods.parameters import FreeParameter, free_parameters
 from ssrjax._methods.published import LEAVE_OUT, PUBLISHED
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide, check_independent, known_margin
 from ssrjax._model.parts import ROLES, SIDES, Parts
-from ssrjax._model.schemes.base import Sampler, Scheme
+from ssrjax._model.schemes.base import Scheme
 from ssrjax._model.vetting import vet, vet_formulas
 from ssrjax._numerics.checks import flag, refuse_traced
 from ssrjax.copulas import Copula
@@ -34,19 +36,8 @@ CovarianceName: TypeAlias = Literal["model", "robust"]
 SolverName: TypeAlias = Literal["newton", "lbfgsb", "lbfgs"]
 
 
-class Sampling(Protocol):
-    """What is known of samples short of their values: from a user's data, or a study's design."""
-
-    @property
-    def schemes(self) -> Sequence[Scheme]: ...
-    @property
-    def samplers(self) -> tuple[Sampler, ...] | None: ...
-    @property
-    def paired(self) -> bool: ...
-    @property
-    def is_grouped(self) -> bool: ...
-
-
+# A user's samples, or those that a study will draw.
+Sampling: TypeAlias = Data | Experiment
 Samples_co = TypeVar("Samples_co", bound=Sampling, covariant=True)
 
 
@@ -64,6 +55,10 @@ class Problem(Generic[Samples_co]):
     @cached_property
     def indices(self) -> Indices:
         return self.estimator.indices(self.parts)
+
+    @cached_property
+    def free(self) -> list[FreeParameter]:
+        return free_parameters(self.parts, self.indices)
 
     @property
     def known(self) -> dict[int, Margin]:

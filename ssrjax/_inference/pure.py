@@ -14,6 +14,7 @@ from ssrjax._compilation.kernel import by_lane, kernel, lane_count, only_where
 from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.covariance import delta_method
 from ssrjax._methods.estimator import Estimator
+from ssrjax._methods.parameters import own_free_count
 from ssrjax._methods.solvers import SETTLED
 from ssrjax._model import integral
 from ssrjax._model.parts import Parts
@@ -63,7 +64,7 @@ class FitSearch:
         log_odds = jax.vmap(_R.working_at)(parts, _R.anchor(found.parts, integral.PRECISE))
         # A failed fit has no derivatives either.
         unit = 1 + 0 * found.log_odds
-        return Solved(*jax.tree.map(lambda leaf: leaf * unit, (parts, log_odds)), found.status)
+        return Solved(jax.tree.map(lambda leaf: leaf * unit, parts), log_odds * unit, found.status)
 
 
 @dataclass(frozen=True)
@@ -108,8 +109,10 @@ def _screened(parts: Parts, samples: Samples, *, indices: Indices) -> tuple[Samp
     for k, (margin, sample) in enumerate(zip(parts.margins, samples, strict=True)):
         good &= interior(margin.value_range).contains(sample.x).all() & sample.mask[0]
         if not sample.scheme.has_censored_rows:
-            free_alone = len(set(indices[k]) - set(indices[1 - k]) - {None})
-            good &= ranks.has_distinct(sample.x, sample.mask, max(free_alone, 2 * parts.is_paired))
+            free_alone = own_free_count(indices, k)
+            good &= ranks.has_distinct(
+                sample.x, sample.mask, max(free_alone, 2 if parts.is_paired else 0)
+            )
     status = jnp.where(_survive_rounding(samples, parts.is_paired), CONVERGED, IMPRECISE)
     status = jnp.where(good, status, FAULTY_DATA)
     kept = (dataclasses.replace(s, x=jnp.where(status == CONVERGED, s.x, jnp.nan)) for s in samples)

@@ -8,7 +8,7 @@ from functools import partial
 import numpy as np
 
 from ssrjax._compilation.kernel import repeat
-from ssrjax._compilation.parallel import in_one_queue, over_replicates
+from ssrjax._compilation.parallel import Sweep, in_one_queue
 from ssrjax._errors import FitError, Message, option, term
 from ssrjax._inference.bootstrap import BootstrapPlan, Replicates, checked_replicates, is_parametric
 from ssrjax._inference.fitted import Fitted
@@ -38,7 +38,7 @@ class Resampled:
         progress: bool | None,
     ) -> Iterator["Resampled"]:
         """The cores work on later ones while the caller deals with the first."""
-        count, loop = checked_replicates(count), partial(over_replicates, progress=progress)
+        count, loop = checked_replicates(count), partial(Sweep.run, progress=progress)
 
         def planned(fitted: Fitted) -> tuple[Fitted, BootstrapPlan]:
             parametric = is_parametric(resample, fitted.problem)

@@ -5,6 +5,7 @@ import numpy as np
 from ssrjax._errors import FitError, InputError, term
 from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem
+from ssrjax._methods.parameters import own_free_count
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.checks import refuse
@@ -22,8 +23,7 @@ def check_suitable(problem: Problem[Data]) -> None:
     ):
         if k in problem.known:
             continue
-        others = {index for j, own in enumerate(indices) if j != k for index in own}
-        free_alone = len(set(indices[k]) - others - {None})
+        free_alone = own_free_count(indices, k)
         low, high = map(np.asarray, rows.scheme.limits(rows.x))
         if (low < high).any():
             _check_censoring(name, low, high, margin, free_alone)

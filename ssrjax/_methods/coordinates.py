@@ -70,7 +70,7 @@ class Coordinates:
         box, members = self.box, []
         for k, member in enumerate(self.decode(point).members):
             for name, index in self._free(k).items():
-                low, high = _range(member, name)
+                low, high = estimate_range(member, name)
                 value = jnp.where(point[index] <= box.low[index], low, member.field_values[name])
                 value = jnp.where(point[index] >= box.high[index], high, value)
                 member = member.with_fields(**{name: value})
@@ -144,7 +144,7 @@ class Coordinates:
         return self.parts.margins[owner].coordinate_units(self.centres[owner]).get(name, 1.0)
 
 
-def _range(family: Family, name: str) -> tuple[float, float]:
+def estimate_range(family: Family, name: str) -> tuple[float, float]:
     domain = family.field_domains[name]
     return family.estimate_limits(name) if isinstance(family, Copula) else (domain.low, domain.high)
 
@@ -152,7 +152,8 @@ def _range(family: Family, name: str) -> tuple[float, float]:
 def _bounds(family: Family, name: str) -> tuple[float, ...]:
     with np.errstate(divide="ignore"):
         return tuple(
-            float(_stretch(family, name, np.float64(end), np)) for end in _range(family, name)
+            float(_stretch(family, name, np.float64(end), np))
+            for end in estimate_range(family, name)
         )
 
 

@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._numerics.derivatives import Inputs, Terms, expand, total
+from ssrjax._numerics.derivatives import Inputs, Terms, expand, total, with_gradient
 from ssrjax._numerics.newton import Box, Solution, direction, newton
 from ssrjax._numerics.status import CONVERGED, NOT_FINITE, UNCONVERGED
 from ssrjax._numerics.types import Array
@@ -69,8 +69,7 @@ def _forward_total(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Array:
 
 
 def _with_gradient(terms: Terms[Inputs], point: Array, inputs: Inputs) -> tuple[Array, Array]:
-    gradient, value = jax.jacfwd(lambda at: (total(terms, at, inputs),) * 2, has_aux=True)(point)
-    return value, gradient
+    return with_gradient(lambda at: total(terms, at, inputs), point)[::-1]
 
 
 _forward_total.defvjp(_with_gradient, lambda _, gradient, weight: (weight * gradient, None))

@@ -35,6 +35,28 @@ class Expansion(NamedTuple):
         return jnp.stack([row[-1] for row in self.hessian])
 
 
+class Quadratic(NamedTuple):
+    """A function's value, its gradient (size,) and its Hessian (size, size) at one point."""
+
+    value: Array
+    gradient: Array
+    hessian: Array
+
+
+def with_gradient(function: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
+    """The gradient, found in forward mode, and the value."""
+    return jax.jacfwd(lambda at: (function(at),) * 2, has_aux=True)(point)
+
+
+def quadratic(function: Callable[[Array], Array], point: Array) -> Quadratic:
+    def gradient_and_all(at: Array) -> tuple[Array, tuple[Array, Array]]:
+        gradient, value = with_gradient(function, at)
+        return gradient, (value, gradient)
+
+    hessian, (value, gradient) = jax.jacfwd(gradient_and_all, has_aux=True)(point)
+    return Quadratic(value, gradient, hessian)
+
+
 def total(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Array:
     return _sum_of(terms(list(point), inputs))
 

@@ -44,7 +44,8 @@ def _csv_cell(value: object) -> object:
         return "{}-out-of-{}".format(*value)
     if isinstance(value, str):
         # A spreadsheet would run a cell that begins like a formula.
-        return "'" * value.lstrip().startswith(tuple("=+-@")) + harmless(value)
+        is_formula = value.lstrip().startswith(tuple("=+-@"))
+        return f"'{harmless(value)}" if is_formula else harmless(value)
     return value
 
 
@@ -76,7 +77,7 @@ def _narrowed(table: TextTable) -> list[TextTable]:
         group = [*group, k]
     return [
         TextTable(
-            table.title + " (continued)" * (number > 0),
+            f"{table.title} (continued)" if number else table.title,
             [table.header[k] for k in own],
             [[row[k] for k in own] for row in table.rows],
             table.labels,

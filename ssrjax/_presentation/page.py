@@ -7,8 +7,7 @@ from ssrjax._errors import FitError, InputError
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.goodness import Checks, check_fit
 from ssrjax._model.parts import SIDES
-from ssrjax._presentation import answer
-from ssrjax._presentation import report as tables
+from ssrjax._presentation import answer, report as tables
 from ssrjax._presentation.data_forms import report_dict
 from ssrjax._presentation.markup import (
     Picture,

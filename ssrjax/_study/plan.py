@@ -11,6 +11,7 @@ from ssrjax._files.wording import printable, quote
 from ssrjax._inference.bootstrap import is_parametric
 from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.problem import Problem
+from ssrjax._methods.parameters import own_free_count
 from ssrjax._model.demand import Demand
 from ssrjax._model.design import Design, design_pair, settings_of
 from ssrjax._model.drawing import samplers_for
@@ -262,8 +263,7 @@ def _check_cell(cell: Cell, method_keys: list[str]) -> None:
                 is_parametric(variant.options.resample, problem)
                 if "bca" in variant.kinds:  # Its jackknife needs what resampling does.
                     is_parametric("nonparametric", problem)
-        strength, stress = map(set, problem.indices[:2])
-        needed = max(len(strength - stress - {None}), len(stress - strength - {None}))
+        needed = max(own_free_count(problem.indices, k) for k in (0, 1))
         if (fewest := min(sampler.count for sampler in cell.samplers)) < needed:
             raise InputError(
                 f"n: {fewest} values are too few for {key}, which fits {needed} parameters to one "

@@ -1,7 +1,7 @@
 """The work of a study: some runs of one cell, from their samples to their tally."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from functools import reduce
@@ -10,7 +10,7 @@ import numpy as np
 
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import concatenate, repeat
-from ssrjax._compilation.parallel import one_batch
+from ssrjax._compilation.parallel import Sweep, one_batch
 from ssrjax._inference.bayes.draws import LEAST_ESS, WORST_RHAT, Draws
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.bootstrap import BootstrapPlan, Replicates, Tree, is_parametric
@@ -193,14 +193,13 @@ class _Batch:
         size = max(_BATCHES_HELD * self.width // per_run, 1)
         return (fitted[start : start + size] for start in range(0, len(fitted), size))
 
-    def _in_turn(
-        self, work: Callable[[np.ndarray], Tree], count: int, width: int, label: str
-    ) -> Tree:
-        """A bootstrap's loop. Other chunks keep the other cores busy."""
+    def _in_turn(self, sweep: Sweep[Tree]) -> Tree:
+        """A bootstrap's loop, in this thread. Other chunks keep the other cores busy."""
         pieces = []
-        for start in range(0, count, width):
+        for start in range(0, sweep.count, sweep.width):
             self._stop_if_asked()
-            pieces.append(one_batch(work, range(start, min(start + width, count)), width))
+            numbers = range(start, min(start + sweep.width, sweep.count))
+            pieces.append(one_batch(sweep.work, numbers, sweep.width))
         return concatenate(pieces)
 
     def _seeds(self, purpose: str, rows: np.ndarray) -> list[int]:

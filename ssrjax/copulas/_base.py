@@ -11,8 +11,7 @@ from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, Prob, select
 from ssrjax._numerics.random import draw_uniforms
 from ssrjax._numerics.types import Array, Numeric, Seed
-from ssrjax.copulas._formulas import MAX_TAU as MAX_TAU
-from ssrjax.copulas._formulas import CopulaFormulas
+from ssrjax.copulas._formulas import MAX_TAU as MAX_TAU, CopulaFormulas
 
 
 class Copula(CopulaFormulas):

@@ -18,8 +18,7 @@ from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.random import draw_uniforms
 from ssrjax._numerics.types import Array, Seed
-from ssrjax.margins._formulas import SMALLEST_DRAW as SMALLEST_DRAW
-from ssrjax.margins._formulas import MarginFormulas
+from ssrjax.margins._formulas import SMALLEST_DRAW as SMALLEST_DRAW, MarginFormulas
 from ssrjax.margins._point import Point
 
 

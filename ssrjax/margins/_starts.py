@@ -83,10 +83,10 @@ def generic_starts(family: M, sample: Summary) -> list[M]:
     if callable(start := getattr(family, "start", None)):
         guesses.append(family.with_fields(**start(mean, sd)))
     per_axis = int(_MOST_CANDIDATES ** (1 / max(len(family.field_domains), 1)) + 1e-9)
-    axes = [
-        (_ends(domain, sample) * family.has_moving_support + _candidates(domain, sample))[:per_axis]
-        for domain in family.field_domains.values()
-    ]
+    axes = []
+    for domain in family.field_domains.values():
+        ends = _ends(domain, sample) if family.has_moving_support else []
+        axes.append([*ends, *_candidates(domain, sample)][:per_axis])
     choices = jnp.array(list(itertools.product(*(range(len(axis)) for axis in axes))))
     grid = jax.tree.unflatten(
         jax.tree.structure(family), [jnp.stack(axis)[choices[:, k]] for k, axis in enumerate(axes)]

@@ -19,14 +19,16 @@ from ssrjax._inference.resampled import Resampled
 from ssrjax._model.model import Model
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
-from ssrjax._presentation.plots import chance as _chance
-from ssrjax._presentation.plots import distribution as _distribution
-from ssrjax._presentation.plots import interference as _interference
-from ssrjax._presentation.plots import intervals as _intervals
-from ssrjax._presentation.plots import pairs as _pairs
-from ssrjax._presentation.plots import probability as _probability
-from ssrjax._presentation.plots import profile as _profile
-from ssrjax._presentation.plots import verdict as _verdict
+from ssrjax._presentation.plots import (
+    chance as _chance,
+    distribution as _distribution,
+    interference as _interference,
+    intervals as _intervals,
+    pairs as _pairs,
+    probability as _probability,
+    profile as _profile,
+    verdict as _verdict,
+)
 
 __all__ = [
     "chance",

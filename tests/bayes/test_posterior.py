@@ -7,9 +7,8 @@ import pytest
 
 import ssrjax as ssr
 from ssrjax._api.result import record_of
-from ssrjax._compilation.kernel import take
 from ssrjax._inference.bayes.draws import Draws
-from ssrjax._inference.fits import Fits
+from ssrjax._model.targets.reliability import Reliability
 from ssrjax.margins import Gamma
 
 PRIOR = Gamma(shape=2, scale=0.5)
@@ -45,9 +44,8 @@ def test_intervals(posterior):
 
 
 def test_seeds_and_batches_give_the_same_draws(fit, posterior):
-    one = record_of(fit).batch
-    two = Fits(one.problem, *take((one.samples, one.estimates), [0, 0]))
-    other, same = 1 / (1 + np.exp(-Draws.of(two, PRIOR, [1, 0], 1000, 500).estimates.log_odds))
+    two = record_of(fit).batch.only([0, 0])
+    other, same = Draws.of(two, PRIOR, [1, 0], 1000, 500).quantity(Reliability()).value
     np.testing.assert_allclose(same, posterior.draws["R"].ravel(), rtol=1e-12)
     assert abs(np.corrcoef(other, same)[0, 1]) < 0.1
 
@@ -62,10 +60,10 @@ def test_a_firm_prior_far_from_the_fit_is_found(fit):
 
 def test_poor_chains_are_warned_of(posterior):
     record = record_of(posterior)
-    shifted = record.draws.estimates.log_odds + np.repeat([1, 0, 0, 0], 1000)
+    shifted = record.draws.quantity(Reliability()).working + np.repeat([1, 0, 0, 0], 1000)
     shifted[0, :2] = np.nan
-    estimates = record.draws.estimates._replace(log_odds=shifted)
-    draws = dataclasses.replace(record.draws, estimates=estimates, divergences=np.array([3]))
+    draws = dataclasses.replace(record.draws, divergences=np.array([3]))
+    draws.memo[Reliability()] = shifted
     poor = ssr.Posterior(dataclasses.replace(record, draws=draws), posterior.fit)
     text = " ".join(poor.warnings)
     for words in ("R-hat of R", "effective draws", "3 of 4000 transitions", "2 of 4000 draws"):

@@ -8,14 +8,14 @@ from scipy import special
 
 import ssrjax as ssr
 from ssrjax._api.result import record_of
-from ssrjax._compilation.kernel import repeat, take
+from ssrjax._compilation.kernel import repeat
 from ssrjax._inference.bayes.draws import Draws
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules.hpd import shortest
 from ssrjax._methods.published import PUBLISHED
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.targets.reliability import RELIABILITY
+from ssrjax._model.targets.reliability import Reliability
 
 RUNS, POSTERIORS, TRUTH = 1024, 8, 0.6
 
@@ -37,13 +37,16 @@ def test_printed_study(fit, reference, n):
     published = dataclasses.replace(problem.estimator, method=PUBLISHED["mle"])
     truth = repeat(Parts((ssr.margins.PowerLindley(2, 1),) * 2), RUNS)
     fits = Fits.of(dataclasses.replace(problem, estimator=published), samples, truth, warm=True)
-    found, reach = fits.estimates, 1.959964 * fits.error(RELIABILITY, robust=False)
-    low, estimate, high = (special.expit(found.log_odds + k * reach) for k in (-1, 0, 1))
+    log_odds, reach = (
+        fits.quantity(Reliability()).working,
+        1.959964 * fits.error(Reliability(), robust=False),
+    )
+    low, estimate, high = (special.expit(log_odds + k * reach) for k in (-1, 0, 1))
     assert_mean((estimate - TRUTH) ** 2, mse)
     assert_mean(high - low, length)
     assert_mean((low < TRUTH) & (high > TRUTH), coverage)
 
-    first = Fits(problem, *take((samples, found), slice(POSTERIORS)))
+    first = dataclasses.replace(fits.only(slice(POSTERIORS)), problem=problem)
     drawn = Draws.of(first, ssr.margins.Gamma(1e-4, 1e4), range(POSTERIORS), 250, 150)
-    low, high = shortest(drawn.quantity(RELIABILITY).value, 0.95)
+    low, high = shortest(drawn.quantity(Reliability()).value, 0.95)
     assert_mean(high - low, hpd_length)

@@ -6,6 +6,7 @@ import ssrjax as ssr
 from ssrjax._api.result import record_of
 from ssrjax._compilation import hardware
 from ssrjax._compilation.kernel import Kernel, repeat
+from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.problem import Problem
 from ssrjax._methods import method_named
@@ -13,7 +14,6 @@ from ssrjax._methods.estimator import Estimator
 from ssrjax._model import drawing
 from ssrjax._model.model import parts_of
 from ssrjax._model.schemes import base
-from ssrjax._inference.experiment import Experiment
 from ssrjax._model.targets.reliability import Reliability
 from tests.support import estimates, paper_model
 
@@ -73,7 +73,9 @@ def test_the_way_from_key_to_r_lowers_for_cuda_without_the_host(method):
             problem, drawing.draw(parts, keys, numbers, samplers=samplers), parts, warm=True
         )
         # A study adds the standard errors.
-        return Reliability().working(fits.parts), fits.covariance(robust=False) if method == "mle" else None
+        return Reliability().working(fits.parts), fits.covariance(
+            robust=False
+        ) if method == "mle" else None
 
     with jax.enable_x64(True):
         arguments = (

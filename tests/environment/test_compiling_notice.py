@@ -6,8 +6,7 @@ import threading
 
 import pytest
 
-from ssrjax._compilation import kernel as kernel_module
-from ssrjax._compilation import progress
+from ssrjax._compilation import kernel as kernel_module, progress
 
 
 class Terminal(io.StringIO):

@@ -8,8 +8,7 @@ import numpy as np
 import openpyxl
 import pytest
 import rdata
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
+from hypothesis import HealthCheck, given, settings, strategies as st
 
 from ssrjax._errors import InputError
 from ssrjax._files import limits, read

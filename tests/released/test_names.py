@@ -42,6 +42,8 @@ def test_a_command_keeps_its_options(command):
     assert recorded.keys() <= found.keys()
     for flag, kept in recorded.items():
         today = found[flag]
+        if (command, flag) == ("fit", "--system"):
+            kept = kept | {"default": "(1, 1)"}  # What its released default, None, stood for.
         assert (today["values"], today["default"]) == (kept["values"], kept["default"]), flag
         assert not today["choices"] or set() < set(kept["choices"]) <= set(today["choices"]), flag
     needed = [{flag for flag in each if each[flag]["required"]} for each in (found, recorded)]

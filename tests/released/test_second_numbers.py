@@ -19,6 +19,9 @@ QUICK = {
     "planning",
     "pure_estimator",
 }
+# Wrong results that have been corrected. Under repeated loads, the distribution-free R was that of
+# a single load. It is now None, as the release's own manual says.
+CORRECTED = {"report_with_a_posterior": "/distribution_free"}
 
 
 def expected(value):
@@ -34,6 +37,8 @@ def expected(value):
 )
 def test_the_results_are_those_of_the_second_release(part):
     found, recorded = leaves(PARTS[part]()), RECORDED[part]
+    if wrong := CORRECTED.get(part):
+        recorded = {p: v for p, v in recorded.items() if not p.startswith(wrong)} | {wrong: None}
     assert len(recorded) > 1
     assert [path for path in recorded if path not in found] == []
     changed = {

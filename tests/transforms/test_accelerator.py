@@ -7,7 +7,7 @@ import pytest
 import ssrjax as ssr
 from ssrjax._compilation import cache, hardware
 from ssrjax._compilation.kernel import Kernel
-from ssrjax._compilation.parallel import over_replicates
+from ssrjax._compilation.parallel import Sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 Weibull = ssr.margins.Weibull
@@ -98,7 +98,7 @@ def test_padding_never_quadruples_a_job(count, devices, monkeypatch):
         }
         return numbers
 
-    found = over_replicates(work, count, hardware.lanes_for(96), "", False)
+    found = Sweep(work, count, hardware.lanes_for(96), "").run(progress=False)
     np.testing.assert_array_equal(found, np.arange(count))
     assert sum(widths) < 4 * count
     assert len(widths) >= devices

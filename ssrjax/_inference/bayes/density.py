@@ -13,8 +13,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._inference.bayes.parameters import free_parameters
 from ssrjax._methods.coordinates import Coordinates, Indices
+from ssrjax._methods.parameters import free_parameters
 from ssrjax._model.likelihood import Located, joint_terms
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed

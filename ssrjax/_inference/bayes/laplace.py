@@ -1,6 +1,5 @@
 """The posterior's mode and its curvature there, from which the chains start."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -8,6 +7,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from ssrjax._inference.bayes.density import LogPosterior
+from ssrjax._numerics.derivatives import quadratic
 from ssrjax._numerics.types import Array, Numeric
 
 _MAX_STEPS, _DECREMENT = 200, 1e-4
@@ -30,21 +30,12 @@ class _Search(NamedTuple):
     steps_taken: Numeric
 
 
-def with_gradient(function: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
-    """The gradient, in forward mode, and the value."""
-    return jax.jacfwd(lambda at: (function(at),) * 2, has_aux=True)(point)
-
-
 def laplace(density: LogPosterior) -> Laplace:
     """Newton's method with step halving. The mode is NaN if no point had any density."""
 
-    def gradient_and_all(point: Array) -> tuple[Array, tuple[Array, Array]]:
-        gradient, height = with_gradient(density.log_density, point)
-        return gradient, (gradient, height)
-
     def advance(search: _Search) -> _Search:
         point = search.best.mode + search.step
-        hessian, (gradient, height) = jax.jacfwd(gradient_and_all, has_aux=True)(point)
+        height, gradient, hessian = quadratic(density.log_density, point)
         basis = whitening(jnp.diag(_RIDGE * density.stretched) - hessian)
         slope = gradient @ basis
         step = basis @ slope

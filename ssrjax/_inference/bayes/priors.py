@@ -9,8 +9,8 @@ import numpy as np
 
 from ssrjax._compilation import settings
 from ssrjax._errors import InputError, term, unknown_name
-from ssrjax._inference.bayes.parameters import FreeParameter, free_parameters
 from ssrjax._methods.estimator import Estimator
+from ssrjax._methods.parameters import FreeParameter, free_parameters
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE

@@ -15,10 +15,11 @@ from jax import lax
 
 from ssrjax._compilation.kernel import kernel
 from ssrjax._inference.bayes.density import LogPosterior
-from ssrjax._inference.bayes.laplace import laplace, whitening, with_gradient
+from ssrjax._inference.bayes.laplace import laplace, whitening
 from ssrjax._methods.coordinates import Indices
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
+from ssrjax._numerics.derivatives import with_gradient
 from ssrjax._numerics.random import key_words
 from ssrjax._numerics.types import Array
 from ssrjax.margins import Margin

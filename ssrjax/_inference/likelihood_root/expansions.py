@@ -15,17 +15,12 @@ from ssrjax._model.likelihood import Located, joint_terms
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.base import Target
+from ssrjax._numerics.derivatives import Quadratic, quadratic, with_gradient
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Point
 
 Tree = TypeVar("Tree")
-
-
-class Quadratic(NamedTuple):
-    value: Array
-    gradient: Array
-    hessian: Array
 
 
 class Place(NamedTuple):
@@ -66,11 +61,11 @@ def expand_likelihood(
         return jnp.asarray(sum(terms))
 
     located = list(map(Located.of, samples))
-    loglik = _quadratic(
+    loglik = quadratic(
         lambda at: jnp.asarray(sum(map(jnp.sum, joint_terms(coordinates.decode(at), located)))),
         point,
     )
-    slopes, value = jax.jacfwd(lambda at: (phi(at),) * 2, has_aux=True)(point)
+    slopes, value = with_gradient(phi, point)
     here = Coordinates(coordinates.settle(point), coordinates.centres, indices)
     room = Box(box.low - point, box.high - point, box.logarithmic)
     return Place(point, room, here), loglik, Tangent(value, slopes)
@@ -78,18 +73,9 @@ def expand_likelihood(
 
 @kernel(policy="costly")
 def expand_target(place: Place, anchor: object, *, target: Target) -> Quadratic:
-    return _quadratic(
+    return quadratic(
         lambda at: target.working_at(place.coordinates.decode(at), anchor), place.point
     )
-
-
-def _quadratic(function: Callable[[Array], Array], point: Array) -> Quadratic:
-    def with_gradient(point: Array) -> tuple[Array, tuple[Array, Array]]:
-        gradient, value = jax.jacfwd(lambda at: (function(at),) * 2, has_aux=True)(point)
-        return gradient, (value, gradient)
-
-    hessian, (value, gradient) = jax.jacfwd(with_gradient, has_aux=True)(point)
-    return Quadratic(value, gradient, hessian)
 
 
 def _row_terms(parts: Parts, samples: Sequence[Observed], values: Sequence[Array]) -> list[Array]:

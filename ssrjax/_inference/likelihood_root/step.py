@@ -12,7 +12,8 @@ import numpy as np
 from jax import lax
 
 from ssrjax._compilation.kernel import kernel
-from ssrjax._inference.likelihood_root.expansions import Quadratic, Tangent
+from ssrjax._inference.likelihood_root.expansions import Tangent
+from ssrjax._numerics.derivatives import Quadratic
 from ssrjax._numerics.inverse import invert, invert_as_definite, invert_definite
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.types import Array

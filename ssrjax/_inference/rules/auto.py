@@ -112,11 +112,8 @@ def _has_closed_ends(fits: Fits) -> bool:
 
     Such fits are common, and using r* only for the others would distort the miss rate.
     """
-    return any(
-        index is not None and (domain.has_low or domain.has_high)
-        for margin, own in zip(fits.problem.parts.margins, fits.problem.indices, strict=False)
-        for domain, index in zip(margin.field_domains.values(), own, strict=True)
-    )
+    domains = (each.domain for each in fits.problem.free if not each.of_copula)
+    return any(domain.has_low or domain.has_high for domain in domains)
 
 
 def _beyond_the_data(fits: Fits, request: Request) -> np.ndarray:

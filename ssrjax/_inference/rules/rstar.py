@@ -6,7 +6,6 @@ from ssrjax._errors import FitError, Message
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import profile
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
-from ssrjax.copulas import Copula
 
 
 def ends(fits: Fits, request: Request) -> Ends:
@@ -36,11 +35,8 @@ def on_bound(fits: Fits, request: Request) -> np.ndarray:
     """
     search = profile.roots(fits, request, adjusted=True)
     found = (np.isnan(search.working) & search.on_bound).any(axis=0)
-    for member, own in zip(fits.maximum.members, fits.problem.indices, strict=True):
-        for (name, domain), index in zip(member.field_domains.items(), own, strict=True):
-            limits = member.estimate_limits(name) if isinstance(member, Copula) else None
-            ends = limits or (domain.low, domain.high)
-            found |= (index is not None) & np.isin(member.field_values[name], ends)
+    for each in fits.problem.free:
+        found |= np.isin(each.value_in(fits.maximum), each.limits_in(fits.problem.parts))
     return found
 
 

@@ -36,14 +36,8 @@ class Reliability(Target):
     """R of a `system`, or by default of one component under one load."""
 
     system: System | None = None
-
-    @property
-    def name(self) -> str:
-        return "R"
-
-    @property
-    def scale(self) -> Scale:
-        return LogitScale()
+    name: ClassVar[str] = "R"
+    scale: ClassVar[Scale] = LogitScale()
 
     @property
     def basis(self) -> Target:
@@ -71,14 +65,8 @@ class Reliability(Target):
 @pytree
 class FailureProbability(Reliability):
     sign: ClassVar[int] = -1
-
-    @property
-    def name(self) -> str:
-        return "failure_probability"
-
-    @property
-    def safe_side(self) -> Side:
-        return "upper"
+    name: ClassVar[str] = "failure_probability"
+    safe_side: ClassVar[Side] = "upper"
 
     @property
     def complement(self) -> Target | None:

@@ -1,11 +1,12 @@
 """The reliability index β = Φ⁻¹(R), which shares logit R as its working value."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from ssrjax._model.pytree import pytree
-from ssrjax._model.targets.base import Scale, Target
+from ssrjax._model.targets.base import Scale
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.normal import LOG_ROOT_TWO_PI
 from ssrjax._numerics.probability import LOG_ZERO
@@ -28,14 +29,6 @@ class IndexScale(Scale):
 
 @pytree
 class ReliabilityIndex(Reliability):
-    @property
-    def name(self) -> str:
-        return "reliability_index"
-
-    @property
-    def scale(self) -> Scale:
-        return IndexScale()
-
-    @property
-    def complement(self) -> Target | None:
-        return None
+    name: ClassVar[str] = "reliability_index"
+    scale: ClassVar[Scale] = IndexScale()
+    complement: ClassVar[None] = None

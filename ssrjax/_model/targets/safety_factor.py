@@ -1,7 +1,7 @@
 """The factor by which the stress may grow before R falls to a required value."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self, cast
+from typing import ClassVar, NamedTuple, Self, cast
 
 import jax
 import jax.numpy as jnp
@@ -65,14 +65,11 @@ class _Root(NamedTuple):
 class Factor(Target):
     reliability: float
     system: System | None = None
+    scale: ClassVar[Scale] = LogScale()
 
     @property
     def name(self) -> str:
         return f"safety_factor({self.reliability!r})"
-
-    @property
-    def scale(self) -> Scale:
-        return LogScale()
 
     @property
     def reserve(self) -> Target:

@@ -1,9 +1,9 @@
-"""The free parameters of a model, each of which has one prior and one coordinate."""
+"""The free parameters of a model. Each has one coordinate in a search, and one prior."""
 
 import math
 from typing import NamedTuple
 
-from ssrjax._methods.coordinates import Indices
+from ssrjax._methods.coordinates import Indices, estimate_range
 from ssrjax._model.parts import ROLES, Parts
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.types import Array
@@ -16,6 +16,7 @@ class FreeParameter(NamedTuple):
     field: str
     domain: Domain
     owners: tuple[int, ...]
+    of_copula: bool
 
     @property
     def is_held_as_log(self) -> bool:
@@ -32,6 +33,10 @@ class FreeParameter(NamedTuple):
     def value_in(self, parts: Parts) -> Array:
         """The value of its field."""
         return parts.members[self.owners[0]].field_values[self.field]
+
+    def limits_in(self, parts: Parts) -> tuple[float, float]:
+        """The least and the greatest value that an estimate of its field can take."""
+        return estimate_range(parts.members[self.owners[0]], self.field)
 
     def overlap(self, support: Domain) -> tuple[float, float]:
         """The ends of what a prior's support has in common with the domain."""
@@ -52,5 +57,13 @@ def free_parameters(parts: Parts, indices: Indices) -> list[FreeParameter]:
         for (name, domain), index in zip(part.parameters.items(), own, strict=True):
             if index is not None:
                 owners = tuple(k for k, others in enumerate(indices) if index in others)
-                found[index] = FreeParameter(name, part.field_name(name), domain, owners)
+                found[index] = FreeParameter(
+                    name, part.field_name(name), domain, owners, part is parts.copula
+                )
     return [found[index] for index in sorted(found)]
+
+
+def own_free_count(indices: Indices, k: int) -> int:
+    """How many free parameters member k has that it shares with no other."""
+    others = {index for j, own in enumerate(indices) if j != k for index in own}
+    return len(set(indices[k]) - others - {None})
