@@ -1,7 +1,8 @@
 """Errors and warnings. Each holds its cause, position and remedy as data.
 
-A message reads as Python's wording. Where it names an option or a value's position, it keeps that
-apart from the words around it, so that the command line can name them in its own terms.
+By default a message is worded for Python: `copula='frank'`, `strength[3]`. It stores options and
+positions separately from the surrounding text, so that the command line can reword them as
+`--copula frank`, or as a row and column of a file.
 """
 
 import difflib
@@ -12,12 +13,12 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 Name = TypeVar("Name", bound=str)
-# For each sample's name, a function that says where in a file its k-th value stands.
+# Maps a sample's name to a function that describes where in the file its k-th value is.
 Locators: TypeAlias = Mapping[str, Callable[[int], str]]
 
 
 class Position(NamedTuple):
-    """Entry `offset`, from 0, of the argument `name`."""
+    """A value's position: index `offset`, counted from 0, in the argument called `name`."""
 
     name: str
     offset: int
@@ -35,7 +36,10 @@ class _Term(NamedTuple):
 
 
 class Phrase(str):
-    """Text that remembers its terms and positions. Join it with +; an f-string forgets them."""
+    """A string that keeps its terms and positions as separate pieces, for `for_command`.
+
+    Join phrases with +. An f-string gives a plain string, which loses the pieces.
+    """
 
     _given: tuple[str | _Term | Position, ...]
 
@@ -76,23 +80,23 @@ class Message(Phrase):
 
 
 def term(python: str, command: str) -> Phrase:
-    """Words that differ between Python and the command line."""
+    """A phrase with one wording for Python and another for the command line."""
     return Phrase(_Term(python, command))
 
 
 def option(name: str, value: object = None) -> Phrase:
-    """A keyword argument, with a value if given: `copula='frank'`, or `--copula frank`."""
+    """A phrase that names an option and any value: `copula='frank'`, or `--copula frank`."""
     flag = "--" + name.replace("_", "-")
     return term(name, flag) if value is None else term(f"{name}={value!r}", f"{flag} {value}")
 
 
 def entry(name: str, offset: int) -> Phrase:
-    """One value of an argument: `strength[3]`, or its row and column in a file."""
+    """A phrase that names one value of an argument: `strength[3]`, or its place in a file."""
     return Phrase(Position(name, int(offset)))
 
 
 def for_command(text: str, locators: Locators | None = None) -> str:
-    """`text` as the command line words it."""
+    """`text` with its options and positions worded for the command line."""
 
     def worded(piece: str | _Term | Position) -> str:
         if isinstance(piece, Position) and locators and piece.name in locators:
@@ -115,7 +119,7 @@ class _Explained(Exception):
 
     @property
     def remedy(self) -> str:
-        """What to do about it. Empty where the cause says it all."""
+        """How to correct the problem. Empty if the cause makes that obvious."""
         return self.message.remedy
 
     @property
@@ -164,7 +168,7 @@ def choose(kind: str, name: object, known: Iterable[Name]) -> Name:
 
 
 def warn(cause: str, remedy: str = "") -> None:
-    """Raise a `FitWarning` that points at the caller's line, not at ours."""
+    """Issue a `FitWarning`, attributed to the first calling line outside ssrjax."""
     package, level = os.path.dirname(__file__) + os.sep, 1
     frame = inspect.currentframe()
     while frame is not None and frame.f_code.co_filename.startswith((package, _CONTEXTLIB)):

@@ -19,17 +19,24 @@ from ssrjax._numerics.types import Array, Numeric
 
 
 class Family:
-    """A parametric family. An instance is one member of it."""
+    """A parametric family, such as the Weibull.
+
+    An instance is a "member" of the family: one distribution, with values for the parameters. A
+    "template" is an instance with placeholder values, which only identifies the family. The
+    "fields" are the parameters as stored, which for some means their logarithms.
+    """
 
     parameters: ClassVar[dict[str, Domain]] = {}
     # Parameters that can underflow, and are therefore held as "log_" + name.
     _held_as_log: ClassVar[tuple[str, ...]] = ()
-    # Public methods that a subclass may write as bare formulas. Each moves to "_formula_" + name,
-    # behind the base class's handling of precision, broadcasting and edges.
+    # Public methods that a subclass may define as bare formulas. Each definition is renamed to
+    # "_formula_" + name, so that the base class's public method still handles precision,
+    # broadcasting and the edges of the support, and then calls the formula.
     _formulas: ClassVar[tuple[str, ...]] = ()
-    # By parameter, what may serve a user whose value lies outside its domain.
+    # For each parameter, advice to add to the error when its value lies outside its domain.
     _remedies: ClassVar[dict[str, str]] = {}
-    # `Margin` or `Copula`: what it defines itself is public, and what it inherits is the library's.
+    # The public base class, `Margin` or `Copula`. The names defined in that class are public; the
+    # names that it inherits are internal.
     _root: ClassVar[type]
     __signature__: ClassVar[Signature | None]
 
@@ -49,7 +56,7 @@ class Family:
 
     @classmethod
     def _check_definition(cls) -> None:
-        """Refuse a user's names that would replace the library's, and domains that are none."""
+        """Refuse a user's subclass that reuses an internal name or has an invalid domain."""
         taken = {name for name in dir(cls._root) if not name.startswith("__")}
         public = {name for name in vars(cls._root) if name[0] != "_"} | {"name", "params"}
         mixins = [each for each in cls.__mro__ if not issubclass(each, Family)]
@@ -111,7 +118,7 @@ class Family:
         return array if array.ndim else float(array)
 
     def check_parameters(self) -> None:
-        """Raise `InputError` for a combination of parameters that their domains allow."""
+        """Raise `InputError` if the values are each in their domain but invalid together."""
 
     def _remedy(self, name: str, value: float) -> str:
         """What to tell a user whose parameter lies outside its domain."""
@@ -164,33 +171,41 @@ class Family:
         return dict(zip(self.field_domains, jax.tree.leaves(self), strict=True))
 
     def with_fields(self, **fields: Numeric) -> Self:
-        """A copy with some fields replaced, unchecked."""
+        """A copy with some fields replaced. The new values are not checked."""
         return jax.tree.unflatten(
             jax.tree.structure(self), {**self.field_values, **fields}.values()
         )
 
     def with_params(self, *values: ArrayLike, **named: ArrayLike) -> Self:
-        """The member of this family that has these parameters, checked."""
+        """The member of this family with these parameter values, which are checked."""
         return type(self)(*values, **named)
 
     @property
     def innermost(self) -> "Family":
-        """What is left without rotations and wrappers."""
+        """The underlying margin or copula, with any rotations and wrappers removed."""
         return self
 
     def nearby_limit(self) -> str | None:
-        """For a fit that ran off and stopped at this member: the family that it was nearing."""
+        """The name of the limiting family that this member is close to, if any.
+
+        Used to explain a fit whose parameters diverged: a Lomax with a huge shape, for example, is
+        nearly exponential.
+        """
         return None
 
     @classmethod
     def family_template(cls) -> Self:
-        """A member that stands for the family, before its parameters are estimated."""
+        """A member with placeholder values, which stands for the family before a fit."""
         return cls._unflatten(None, [0.0] * len(cls.parameters))
 
     @classmethod
     @cache
     def _layout(cls) -> tuple[tuple[str, ...], str]:
-        """The names of its leaves, and its label. Every call of a kernel asks for them."""
+        """The names of the pytree's leaves, and a label for the kernel cache.
+
+        The label is the family's module, or `USER_DEFINED`. The result is cached because every call
+        of a kernel needs it.
+        """
         label = cls.__module__ if cls.is_builtin() else USER_DEFINED
         return tuple(map(cls.field_name, cls.parameters)), label
 

@@ -1,4 +1,4 @@
-"""Files in and out. Nothing here imports JAX."""
+"""Reading tables and writing files. Nothing here imports JAX."""
 
 from ssrjax._files.table import Table, read
 

@@ -1,4 +1,4 @@
-"""One column of cells, and its reading as numbers."""
+"""One column of cells, and its conversion to numbers."""
 
 import itertools
 import math
@@ -17,35 +17,37 @@ _SAMPLE = 200
 
 @dataclass(frozen=True)
 class Reading:
-    """A column as numbers, with NaN where a cell is none."""
+    """A column as numbers, with NaN where a cell is not a number. Arrays have shape (rows,)."""
 
     values: np.ndarray
     sides: np.ndarray  # Whether the true value is below (-1), at (0) or above (1) the number.
-    mark: str
+    mark: str  # The decimal mark.
     notes: tuple[str, ...]
 
 
 @dataclass(eq=False)
 class Column:
+    """A column's cells as text, with their row numbers in the file. Arrays have shape (rows,)."""
+
     name: str
     cells: np.ndarray
     rows: np.ndarray
-    typed: np.ndarray | None = None  # Cells stored as numbers, to which no locale applies.
-    decimal: str | None = None  # As the user gave it.
-    mark_elsewhere: str | None = None  # As the file's other columns show it.
+    typed: np.ndarray | None = None  # True for cells stored as numbers, to which no locale applies.
+    decimal: str | None = None  # The decimal mark that the user gave.
+    mark_elsewhere: str | None = None  # The decimal mark evident in the file's other columns.
     dots_may_group: bool = False
     source: str = "input"
-    ends: tuple[str, str] | None = None  # The names of both, if it is named like an interval's end.
-    header_lines: tuple[str, ...] = ()  # Its cell in each line of the header, but for the unit.
+    ends: tuple[str, str] | None = None  # (low, high) names, if in a pair like t_low, t_high.
+    header_lines: tuple[str, ...] = ()  # Its cell in each header line, except the line of units.
     stated_unit: str = ""  # From a row of units.
-    heading_rows: frozenset[int] = frozenset()  # Those of its rows that look like headings.
+    heading_rows: frozenset[int] = frozenset()  # The numbers of rows that look like headings.
 
     @property
     def unit(self) -> str:
         return self.stated_unit or unit_in(self.name)
 
     def other_names(self) -> list[str]:
-        """What else it may be called under a header of several lines."""
+        """Other names for the column, made from consecutive lines of its header and its unit."""
         lines = self.header_lines
         runs = itertools.combinations(range(len(lines) + 1), 2)
         names = [" ".join(lines[start:stop]) for start, stop in runs]
@@ -66,11 +68,11 @@ class Column:
 
     @cached_property
     def likely_values(self) -> np.ndarray:
-        """The numbers under the likelier decimal mark. Unlike `reading`, this refuses nothing."""
+        """The numbers, read with the likelier decimal mark. Unlike `reading`, this never raises."""
         return self._with_stored(numbers.parse_all(self._written(), self._likely_mark)[0])
 
     def likely_number(self, cell: str) -> tuple[float, float]:
-        """The number in one of its cells, and the worth of its last digit."""
+        """The number in `cell`, and the place value of its last digit (0.01 for 25.20)."""
         marks = ("." if self.typed is not None and "," not in cell else self._likely_mark, ".", ",")
         mark = next(mark for mark in marks if math.isfinite(numbers.parse(cell, mark)))
         return numbers.parse(cell, mark), numbers.last_digit(cell, mark)
@@ -85,7 +87,7 @@ class Column:
         return _spread(self._written()[: self.length])
 
     def take(self, keep: np.ndarray) -> "Column":
-        """The rows where `keep` holds, read as they were among all the rows."""
+        """The rows where `keep` is true. A decimal mark already detected from all rows is kept."""
         typed = None if self.typed is None else self.typed[keep]
         decimal = self.reading.mark if "reading" in vars(self) else self.decimal
         return replace(
@@ -93,7 +95,7 @@ class Column:
         )
 
     def error(self, index: int | np.integer, fault: str, remedy: str = "") -> InputError:
-        """The error for one cell. `fault` continues a sentence that the cell's text begins."""
+        """The error for one cell. Its message quotes the cell and continues with `fault`."""
         cell = self.cells[index]
         return InputError(
             f"{self.source}: row {self.rows[index]}, column {quote(self.name)}: "
@@ -137,7 +139,7 @@ class Column:
         return Reading(self._with_stored(values), sides, mark, tuple(notes))
 
     def _with_stored(self, values: np.ndarray) -> np.ndarray:
-        """The `values` of the written cells, filled in with those that are stored as numbers."""
+        """`values`, parsed from the text cells, with the cells stored as numbers filled in."""
         if self.typed is not None:
             values[self.typed] = numbers.parse_all(self.cells[self.typed], ".")[0]
         return values
@@ -148,7 +150,7 @@ class Column:
     def _find_mark(self, written: np.ndarray) -> str:
         if mark := numbers.evident_mark(written) or self.mark_elsewhere:
             return mark
-        # Every separator now stands before three digits, as in 1,234 or 1.234.
+        # No cell settled the mark, so every separator is followed by three digits: 1,234 or 1.234.
         for mark in ",.":
             marked = np.flatnonzero(np.strings.find(written, mark) >= 0)
             index = next((i for i in marked if numbers.is_number(written[i])), None)
@@ -164,7 +166,10 @@ class Column:
         return "."
 
     def _dots_are_doubtful(self, written: np.ndarray) -> bool:
-        """Semicolons suggest a decimal comma, and so does 987 beside 1.012."""
+        """Whether dots might separate thousands rather than mark decimals.
+
+        The signs are semicolons as delimiters, or values such as 987 and 1.012 in one column.
+        """
         if self.dots_may_group:
             return True
         hundreds = np.strings.isdigit(written) & (np.strings.str_len(written) == 3)
@@ -179,6 +184,6 @@ class Column:
 
 
 def _spread(cells: np.ndarray) -> list[str]:
-    """A few cells from all over a column."""
+    """A sample of the non-blank cells, evenly spaced through the column."""
     filled = cells[cells != ""] if (cells == "").any() else cells
     return filled[:: max(1, len(filled) // _SAMPLE)].tolist()

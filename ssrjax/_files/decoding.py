@@ -1,4 +1,4 @@
-"""Turn bytes into text with one kind of line end."""
+"""Decode bytes to text, and normalise line endings."""
 
 import codecs
 import contextlib
@@ -7,7 +7,7 @@ import re
 from ssrjax._errors import InputError
 from ssrjax._files.wording import quote, setting
 
-# The little-endian mark of UTF-32 begins with that of UTF-16, so it is tried first.
+# Byte order marks. UTF-32's little-endian mark begins with UTF-16's, so UTF-32 is tried first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -51,7 +51,8 @@ def utf8_or_western(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        # Digits and separators are the same in every code page: only names can suffer.
+        # Digits and separators are the same in every code page, so a wrong guess only garbles
+        # names.
         return content.decode("latin-1").translate(_WESTERN)
 
 
@@ -64,7 +65,7 @@ def other_readings(name: str) -> list[str]:
     return readings
 
 
-# Windows-1252 with its five gaps filled, so that every byte survives.
+# Windows-1252 with its five undefined bytes filled in, so that decoding is always reversible.
 _WESTERN = "".join(bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(256))
 
 

@@ -29,7 +29,7 @@ def text_grid(text: str, delimiter: str | None, decimal: str | None, header_row:
         text = _FENCE.sub("", text)
     if declared := _DECLARATION.match(text):  # Excel's way to name the delimiter.
         text, delimiter = text[declared.end() :], delimiter or declared[1]
-    if header_row > 1:  # Nothing above a given header may sway or stop the reading.
+    if header_row > 1:  # Blank the lines above the header, so they cannot affect the reading.
         *above, rest = text.split("\n", header_row - 1)
         text = "\n" * len(above) + rest
     head = text.lstrip("\n")[:_SAMPLE_CHARACTERS]
@@ -59,8 +59,8 @@ def _lines(text: str) -> Iterator[str]:
 
 
 def _separated(text: str, sign: str, joined: list[int]) -> Iterator[tuple[int, list[str]]]:
-    """Rows by the rules of CSV. Those that span lines are added to `joined`."""
-    # A quote that is never closed swallows this last line, which is how it is found.
+    """Yield (line number, cells) for each CSV row. Multi-line rows' numbers go into `joined`."""
+    # `_END` is a sentinel line. If it ends up inside a cell, a quotation mark was never closed.
     reader = csv.reader(
         itertools.chain(_lines(text), [_END]), delimiter=sign, skipinitialspace=True
     )
@@ -86,7 +86,8 @@ def _separated(text: str, sign: str, joined: list[int]) -> Iterator[tuple[int, l
 def _spaced(text: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
     sampled = [split_line(line, SPACES) for line in sample]
     widths = [len(row) for row in sampled if any(map(is_number, row))]
-    width = mode([size for size in widths[::-1] if size > 1] or [1])  # A tie goes to the data.
+    # On a tie, the later rows win, since they are more likely to be data.
+    width = mode([size for size in widths[::-1] if size > 1] or [1])
     in_data = False
     for number, line in enumerate(_lines(text), start=1):
         row = split_line(line.rstrip(), SPACES)
@@ -107,7 +108,7 @@ def _spaced(text: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
 
 
 def _check_last_line(grid: Grid) -> None:
-    """A file that stops without a line end may have been cut off."""
+    """Raise or add a note if the last line, which has no line ending, looks truncated."""
     earlier = grid.lengths[-6:-1]
     if len(earlier) < 2 or grid.gaps[-5:].any() or not np.all(earlier == earlier[0]):
         return

@@ -44,10 +44,10 @@ def split_line(line: str, delimiter: str) -> list[str]:
 
 @dataclass(frozen=True)
 class _Trial:
-    """What comes of splitting a file's first lines at one delimiter."""
+    """The result of splitting a file's first lines at one candidate delimiter."""
 
     sign: str
-    splits: bool  # It parts rows of data, not just a title or a remark.
+    splits: bool  # Whether it splits rows of data, not just a title or a remark.
     digits: int  # How many digits end up in cells that are numbers.
     numbers: int  # Numbers in a typical row.
     header_fits: bool
@@ -56,12 +56,13 @@ class _Trial:
 def detect_delimiter(lines: list[str], decimal: str | None) -> str:
     """The delimiter that makes most sense of a file's first non-blank `lines`."""
     with_digits = [i for i, s in enumerate(lines) if re.search(r"\d", s) and s[:2] != "# "]
-    body = with_digits[len(with_digits) // 3 :]  # Titles hold digits too.
+    body = with_digits[len(with_digits) // 3 :]  # Skip the first third: titles contain digits too.
     if not body:
         return _first_sign_in("".join(lines))
     comma = _try(",", lines, body)
     for trial in (_try(sign, lines, body) for sign in "\t;|"):
-        # These never occur inside a number, so they outrank a comma that does no better.
+        # Tabs, semicolons and bars never occur inside a number, so prefer them to a comma unless
+        # the comma splits the data better.
         better = trial.digits >= comma.digits or (trial.header_fits and not comma.header_fits)
         if trial.splits and (better or not comma.splits):
             return trial.sign
@@ -71,12 +72,13 @@ def detect_delimiter(lines: list[str], decimal: str | None) -> str:
     sign = _first_sign_in(lines[0])
     in_each = sign != ONE_COLUMN and len({line.count(sign) for line in lines}) == 1
     if not (comma.splits or spaces.header_fits) and with_digits[0] > 0 and in_each:
-        return sign  # Its cells are numbers with something added, such as "5 MPa".
+        return sign  # The data cells are numbers with extra text, such as "5 MPa".
     if not (comma.splits and spaces.splits):
         return "," if comma.splits else SPACES if spaces.splits else _first_sign_in(lines[body[-1]])
     if comma.digits >= spaces.digits or (comma.header_fits and spaces.numbers < 2):
         return ","
-    # Labels such as `1 _ 2` hold spaces, but prose has no comma without a space after it.
+    # The spaces may be inside labels such as `1 _ 2`. A line whose commas have no space after them
+    # is not prose, so take it as a comma-separated header if its number of commas fits the data.
     headers = (line for line in lines if re.search(r"(^|\D),[^\d\s]", line) and ", " not in line)
     commas = mode(lines[i].count(",") for i in body)
     if any(line.count(",") == commas for line in headers):
@@ -96,7 +98,8 @@ def _try(sign: str, lines: list[str], body: list[int]) -> _Trial:
     header = next((lines[i] for i in reversed(range(body[-1])) if not found[i]), "")
     prose = sign == "," and ", " in header and ", " not in lines[body[-1]]
     parted = sum(len(rows[i]) > 1 and bool(found[i]) for i in body)
-    # Below the end of a shorter column, rows need no delimiter.
+    # Rows below the end of a shorter column may lack the delimiter, so one row with two numbers is
+    # enough evidence.
     pairs = any(
         len(numbers) > 1 and (sign != SPACES or numbers == row)
         for numbers, row in zip(found, rows, strict=True)
@@ -119,7 +122,10 @@ def _is_one_number(line: str) -> bool:
 
 
 def _one_column_or_several(lines: list[str], decimal: str | None) -> str:
-    """Most lines read as one number, but `12,5` and `100 200` could each be two."""
+    """The delimiter, or `ONE_COLUMN`, for a file in which most lines parse as one number.
+
+    Lines such as `12,5` and `100 200` are ambiguous: each could be one number or two.
+    """
     first = next(i for i, line in enumerate(lines) if _is_one_number(line))
     above = [line for line in lines[:first] if not any(map(is_number, split_line(line, ",")))]
     header = above[-1] if above else None
@@ -145,6 +151,7 @@ def _one_column_or_several(lines: list[str], decimal: str | None) -> str:
     spaced = [(line, split_line(line, SPACES)) for line in lines]
     data = [(line, len(row)) for line, row in spaced if row and all(map(is_number, row))]
     widths = [width for _, width in data]
-    # Only the foot of a table may be narrower; thousands come and go from row to row.
+    # In a table, rows get narrower only towards the end. If the spaces separate thousands, the
+    # apparent width goes up and down from row to row.
     tabular = max(widths, default=1) > 1 and widths == sorted(widths, reverse=True)
     return SPACES if tabular or not all(_is_one_number(line) for line, _ in data) else ONE_COLUMN

@@ -1,19 +1,24 @@
-"""Test whether values differ with a column's levels, by the F test of a linear model."""
+"""Test whether values depend on another column, by the F test of a linear model."""
 
 import numpy as np
 
-_WIDE = 4  # Values that span more than this ratio, as lives do, are compared by their logarithms.
+# Compare logarithms if the largest value is more than this many times the smallest, as is common
+# with lifetimes.
+_WIDE = 4
 
 
 def p_of_levels(values: np.ndarray, counts: np.ndarray, levels: np.ndarray) -> float:
-    """One-way analysis of variance. `levels` are whole numbers from 0, and `counts` positive."""
+    """The p-value of a one-way analysis of variance of `values` by `levels`.
+
+    Each array has shape (rows,). `levels` are integers from 0; `counts` are positive frequencies.
+    """
     y, (_, levels) = _comparable(values), np.unique(levels, return_inverse=True)
     means = np.bincount(levels, counts * y) / np.bincount(levels, counts)
     return _p_of_fit(y, counts, means[levels], len(means) - 1)
 
 
 def p_of_trend(values: np.ndarray, counts: np.ndarray, x: np.ndarray) -> float:
-    """The slope of a straight line in `x`, for a condition that was measured and not set."""
+    """The p-value for a linear trend in `x`, a test condition that was measured and not set."""
     y, x = _comparable(values), x - np.average(x, weights=counts)
     if not (spread := counts @ x**2):
         return 1.0

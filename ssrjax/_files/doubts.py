@@ -1,7 +1,7 @@
-"""What a file shows against taking its columns as plain samples.
+"""Signs in a file that its columns should not be treated as ordinary samples.
 
-A finding is a doubt or a caution. Each command warns of both, and `assess` does not say
-"Demonstrated" over a doubt.
+Each `Finding` is either a "doubt" or, if less serious, a "caution". Every command warns of both.
+While there is a doubt, `assess` does not report "Demonstrated".
 """
 
 import re
@@ -37,19 +37,19 @@ class Finding(NamedTuple):
 
 
 class Evidence(NamedTuple):
-    """One sample, with an entry for each of its rows in every array and in the `frame`."""
+    """One sample, as the rules see it. Arrays have shape (rows,), aligned with `frame`."""
 
     role: str
     frame: Frame
-    values: np.ndarray  # Of a censored value, its limit; of an interval, its middle.
+    values: np.ndarray  # A censored value is given by its limit, and an interval by its midpoint.
     counts: np.ndarray
     censored: np.ndarray
     unit: str
-    options: set[str]  # The kinds of companion column that it has, such as "counts".
+    options: set[str]  # The kinds of companion column in use, such as "counts".
 
 
 def about_unused(column: Column, sample: Evidence) -> Finding | None:
-    """What the first of the `RULES` to apply says of a column that no option names."""
+    """The finding of the first rule in `RULES` that applies to an unused column, if any."""
     return next(filter(None, (rule(column, sample) for rule in RULES)), None)
 
 
@@ -58,7 +58,7 @@ def _censoring_flags(column: Column, sample: Evidence) -> Finding | None:
         return None
     cells = column.cells
     censored, measured = (set(cells[rows].tolist()) for rows in (sample.censored, ~sample.censored))
-    if censored and not censored & measured:  # It repeats what the sample knows already.
+    if censored and not censored & measured:  # The column only repeats the known censoring.
         return None
     return Finding(
         f"Column {quote(column.name)} is not used, but looks like censoring flags.",
@@ -94,7 +94,7 @@ def _raw_curve(column: Column, sample: Evidence) -> Finding | None:
 
 
 def _part_of_the_design(column: Column, sample: Evidence) -> Finding | None:
-    """Ranks, counts, removals and the like."""
+    """Report an unused column that seems to describe the design, such as ranks or removals."""
     start = f"Column {quote(column.name)} is not used"
     if "rank" not in sample.options and name_key(column.name) == "rank":
         return Finding(f"{start}.", "For a ranked set sample, name it with --rank.")
@@ -139,7 +139,7 @@ def _levels_that_differ(column: Column, sample: Evidence) -> Finding | None:
 
 
 def _between_levels(column: Column, p: float) -> tuple[str, str]:
-    """The words for strengths that differ between a column's levels, and for taking one level."""
+    """Text saying that strengths differ between a column's levels, and how to select a level."""
     cells = list(dict.fromkeys(column.cells.tolist()))
     levels = list(filter(None, cells))
     listed = name_list(levels[:6]) + (", ..." if len(levels) > 6 else "")
@@ -151,7 +151,10 @@ def _between_levels(column: Column, p: float) -> tuple[str, str]:
 
 
 def _names_that_differ(column: Column, sample: Evidence) -> Finding | None:
-    """Specimens' names often begin with their batch, as A1, A2, B1 and B2 do."""
+    """Report strengths that differ by the prefix of the specimen's name, as in A1, A2, B1, B2.
+
+    The prefix often identifies a batch.
+    """
     if column.is_numeric or len(column.cells) > _MOST_NAMED_SPECIMENS:
         return None
     stems = [re.sub(r"[\W_]*\d+$", "", cell) for cell in column.cells.tolist()]
@@ -167,7 +170,10 @@ def _names_that_differ(column: Column, sample: Evidence) -> Finding | None:
 
 
 def _count_that_starts_again(column: Column, sample: Evidence) -> Finding | None:
-    """A second table without a header shows only in its index."""
+    """Report an index column that restarts, if the strengths differ between the parts.
+
+    The restart may be the only sign of a second table that has no header.
+    """
     if sample.role != "strength" or not (column.is_numeric and is_serial(column)):
         return None
     starts = np.diff(column.likely_values, prepend=0) < 0
@@ -196,7 +202,7 @@ RULES: tuple[Callable[[Column, Evidence], Finding | None], ...] = (
 
 
 def _labels(column: Column, is_named: bool) -> list[str]:
-    """Each row's level, if the column's cells repeat as labels do."""
+    """Each row's label, or an empty list if the cells do not repeat enough to be labels."""
     if column.is_numeric and not (is_named or roles.few_labels(column)):
         return []
     cells = column.cells.tolist()
@@ -205,17 +211,19 @@ def _labels(column: Column, is_named: bool) -> list[str]:
     keys = {cell: "" if is_missing(cell) else name_key(cell) for cell in distinct}
     labels = [keys[cell] for cell in cells]
     written = list(filter(None, labels))
-    if labels[0] and len(set(written)) == len(written):  # Each is written once, atop its rows.
+    # If each label is written only once, at the top of its rows, copy it down.
+    if labels[0] and len(set(written)) == len(written):
         for k in range(1, len(labels)):
             labels[k] = labels[k] or labels[k - 1]
-    # Measured temperatures repeat by chance, but a few specimens may have a batch to themselves.
+    # Measured values such as temperatures repeat by chance, so require many repeats. Require fewer
+    # in a column of batches, where some batches may have only one specimen.
     is_batch = is_named and (roles.is_whole(column) or np.isnan(_amounts(column)).mean() > 0.5)
     most = len(labels) * (0.75 if is_batch else 0.5)
     return labels if written and len(set(labels)) <= most else []
 
 
 def _amounts(column: Column) -> np.ndarray:
-    """A column's numbers, also where each has its unit, as `23.1 °C` has."""
+    """A column's numbers, including those written with a unit, such as `23.1 °C`."""
     if column.is_numeric:
         return column.likely_values
     found = (re.fullmatch(r"(-?\d+(?:[.,]\d+)?) ?(\D+)", cell) for cell in column.cells.tolist())
@@ -251,7 +259,7 @@ def about_units(strength: str, stress: str) -> Finding | None:
 
 
 def about_guess(role: str, column: Column) -> Iterator[Finding]:
-    """On a column that was taken for a sample though nothing named it."""
+    """Findings about a column that was guessed to be the strength or the stress."""
     start, name = f"Column {quote(column.name)} is used as the {role}, but", typed(column.name)
     if names.role_by_name(column.name) not in (None, role):
         yield Finding(

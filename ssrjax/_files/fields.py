@@ -26,7 +26,7 @@ _NUMBER_AND_MORE = re.compile(r"[~≈]\s*\d.*|[-+]?[\d.,]*\d(?![eE][-+]?\d)\s*([
 
 @dataclass(frozen=True)
 class Field:
-    """A value for every row, and the rows that have none."""
+    """A column read for one purpose. `values` and the mask `missing` have shape (rows,)."""
 
     column: Column
     values: np.ndarray
@@ -36,18 +36,18 @@ class Field:
     cautions: tuple[str, ...] = ()
 
     def first(self, length: int) -> np.ndarray:
-        """The first `length` values, all of which must be there."""
+        """The first `length` values. Raise `InputError` if any of them is missing."""
         bad = np.flatnonzero(self.missing[:length])
         if len(bad):
             more = f" ({count(len(bad), 'such cell')} in this column)" if len(bad) > 1 else ""
-            # Dropping is advised only if it is right for every one of them.
+            # Suggest dropping rows only if that is the right remedy for every bad cell.
             others = ((k, remedy) for k in bad if (remedy := self._other_than_dropping(k)))
             index, remedy = next(others, (bad[0], self._dropping(bad)))
             raise self.column.error(index, f"is not {self.expected}{more}.", remedy)
         return self.values[:length].copy()
 
     def _other_than_dropping(self, index: np.integer) -> str | None:
-        """The remedy for a cell whose row must not be dropped."""
+        """The remedy for a bad cell whose row must not be dropped; None if dropping is fine."""
         column, cell = self.column, self.column.cells[index]
         wants_number = self.expected == "a finite number"
         if wants_number and column.reading.sides[index]:
@@ -96,9 +96,10 @@ def area_field(column: Column) -> Field:
 
 
 def end_fields(low: Column, high: Column) -> tuple[Field, Field]:
-    """The ends between which each value lies, from two columns, or from one given twice."""
+    """The low and high ends of each value's interval. `low` and `high` may be the same column."""
     (lows, no_low), (highs, no_high) = _end(low, -1, low is high), _end(high, 1, low is high)
-    # Beside a blank, `<5` gives the high end too, and `>5` the low.
+    # If the other cell is blank, `<5` in the low column gives the high end, and `>5` in the high
+    # column gives the low end.
     highs = np.where(no_high & (low.reading.sides < 0), low.reading.values, highs)
     lows = np.where(no_low & (high.reading.sides > 0), high.reading.values, lows)
     for index in np.flatnonzero(highs < lows)[:1]:
@@ -119,7 +120,11 @@ def end_fields(low: Column, high: Column) -> tuple[Field, Field]:
 
 
 def _end(column: Column, side: int, alone: bool) -> tuple[np.ndarray, np.ndarray]:
-    """A column as the low (-1) or high (1) ends, and where its cells leave them open."""
+    """A column as low (`side` -1) or high (`side` 1) ends, and a mask of ends left empty.
+
+    An open end is infinite. An empty cell means an open end, unless the column is used `alone` for
+    both ends.
+    """
     gaps = np.isnan(column.reading.values) & (not alone)
     gaps[gaps.copy()] = [_is_open(cell) for cell in column.cells[gaps].tolist()]
     is_open = gaps | (column.reading.sides == side)
@@ -127,7 +132,7 @@ def _end(column: Column, side: int, alone: bool) -> tuple[np.ndarray, np.ndarray
 
 
 def whole_field(column: Column, noun: str, least: int, most: int | None = None) -> Field:
-    """Ranks or counts."""
+    """A column of whole numbers from `least` to `most`, such as ranks or counts."""
     missing = number_field(column).missing
     values = np.where(missing, least, column.reading.values)
     wrong = (values % 1 != 0) | (values < least) | (values > (most or 2**53))
@@ -138,7 +143,7 @@ def whole_field(column: Column, noun: str, least: int, most: int | None = None) 
 
 
 def label_field(column: Column) -> Field:
-    """Labels as integers if that is how all are written, else as text."""
+    """A column of labels: integers if every label is written as an integer, otherwise text."""
     column.check_computed()
     cells = column.cells.tolist()
     missing = np.array([cell in _NO_LABEL for cell in cells], dtype=bool)
@@ -151,13 +156,13 @@ def label_field(column: Column) -> Field:
 
 
 def flag_field(column: Column, censored_value: object = None) -> Field:
-    """True where the cell equals `censored_value`: by default 1, true or yes."""
+    """Censoring flags: true where the cell equals `censored_value` (default 1, true or yes)."""
     column.check_computed()
     censored = _meaning("1" if censored_value is None else str(censored_value).strip())
     cells = column.cells.tolist()
     meanings = {cell: _meaning(cell) for cell in dict.fromkeys(cells)}
     absent = {c for c, meaning in meanings.items() if is_missing(c) and meaning != censored}
-    absent.discard("=")  # Beside < or >, it marks a measured value.
+    absent.discard("=")  # In a column of < and > signs, = marks a measured value.
     others = [c for c, meaning in meanings.items() if meaning != censored and c not in absent]
     if censored_value is None:
         strange = [cell for cell in others if meanings[cell] not in _TRUTH.values()]
@@ -185,7 +190,7 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
 
 
 def _meaning(cell: str) -> str:
-    """One spelling for cells that say the same, such as 1.0, TRUE and yes."""
+    """A canonical spelling of a cell, so that 1.0, TRUE and yes compare equal."""
     numbers = [n for mark in ".," if np.isfinite(n := parse(cell, mark))]
     key = f"{numbers[0] + 0.0:.15g}" if numbers else cell.casefold()
     return _TRUTH.get(key, key)

@@ -15,7 +15,7 @@ from ssrjax._files.names import (
 )
 from ssrjax._files.numbers import UNCOMPUTED, is_missing, is_word
 
-# A cell that says so, in any column, such as one of remarks.
+# Words that say that a specimen did not fail. They may appear in any column, such as remarks.
 _SURVIVED = re.compile(
     r"\b(run[- ]?outs?|censored|suspen(ded|sion)|surviv\w+|unbroken|intact|dn[bf]|durchläufer|"
     r"(no|not|did ?n[o']t)[ _-](break|broken?|fail(ed|ure)?|fractured?|ruptured?)|kein bruch|"
@@ -29,7 +29,7 @@ _MOST_SEARCHED = 10_000
 
 
 def holds_flags(column: Column) -> bool:
-    """Whether some rows may be censored, to judge by this column."""
+    """Whether the column's name or cells suggest that some rows are censored."""
     name = name_key(column.name)
     is_named = bool(CENSORED_NAME.search(name) or FAILURE_NAME.search(name))
     if column.is_numeric and not is_named and len(set(column.cells[:200].tolist())) > _MOST_KINDS:
@@ -40,11 +40,12 @@ def holds_flags(column: Column) -> bool:
     kinds = {cell.lower() for cell in cells if not is_missing(cell)}
     has_gaps, rows = any(map(is_missing, cells)), len(column.cells)
     if is_named and len(kinds) == 1:
-        # A mark on some rows alone, or one flag throughout that says that no specimen failed.
+        # The column has only one distinct flag. That suggests censoring if only some rows have the
+        # flag, or if the flag says that no specimen failed.
         none_failed = truth_of(*kinds) is bool(CENSORED_NAME.search(name))
         if has_gaps or none_failed or UNCOMPUTED in kinds:
             return True
-    # A `failure` may be cohesive or adhesive.
+    # A column called just `failure` may hold the failure mode, such as cohesive or adhesive.
     if (
         is_named
         and name not in _MODE_NAMES
@@ -54,13 +55,13 @@ def holds_flags(column: Column) -> bool:
     are_flags = set(map(truth_of, kinds)) == {True, False} or kinds in _PAIRS
     if rows > 3 and (are_flags or (kinds == {"x"} and has_gaps)):
         return not names_a_batch_or_condition(column.name, column.unit)
-    if column.is_numeric:  # A measurement, of which some lack a limit.
+    if column.is_numeric:  # Words among measurements are censored values that lack a limit.
         return False
     return any(_SIGN.fullmatch(c) or (is_word(c) and _SURVIVED.search(c)) for c in kinds)
 
 
 def survivors_among(columns: Sequence[Column], rows: np.ndarray) -> list[int]:
-    """Those of some rows, by position, in which a cell says that the specimen did not fail."""
+    """The indices in `rows` at which some cell says that the specimen did not fail."""
     rows = rows[:_MOST_SEARCHED]
     cells = zip(*(column.cells.take(rows).tolist() for column in columns), strict=True)
     return [

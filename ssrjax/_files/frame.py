@@ -1,4 +1,4 @@
-"""A file's columns, and how a name finds one."""
+"""A file's columns, and their lookup by name."""
 
 import difflib
 from collections.abc import Callable
@@ -17,16 +17,17 @@ from ssrjax._files.wording import name_list, quote
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """Columns of one height. `Table` is its public face."""
+    """Columns of equal length. `Table` is the public wrapper of this class."""
 
     columns: list[Column]
     source: str
     notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()  # On rows that may have been read wrongly.
+    cautions: tuple[str, ...] = ()  # Warnings about rows that may have been read wrongly.
     unsure: "Frame | None" = None  # Rows that were skipped as summaries, but might be specimens.
     markers: tuple[str, ...] = ()  # The names of the columns that mark excluded specimens.
-    excluded: "Frame | None" = None  # Those specimens, unless they were kept.
-    selection: dict[str, str] = field(default_factory=dict)  # The labels that chose its rows.
+    excluded: "Frame | None" = None  # The excluded specimens, unless the user kept them.
+    # By column name, the label that `where` selected the rows by.
+    selection: dict[str, str] = field(default_factory=dict)
 
     def matching(self, name: str) -> list[Column]:
         """The columns that `name` means, under the strictest rule that finds any."""
@@ -67,7 +68,11 @@ class Frame:
         )
 
     def length(self, *columns: Column) -> int:
-        """The rows down to the last filled one. In long form a blank at the foot is a gap too."""
+        """The number of rows down to the last non-blank cell in `columns`.
+
+        If the rows were selected by a label, all of them count: a trailing blank is then a missing
+        value, and not the end of a shorter column.
+        """
         filled = 0 if self.selection else max(column.length for column in columns)
         return filled or len(columns[0].cells)
 

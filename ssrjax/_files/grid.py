@@ -10,7 +10,8 @@ from ssrjax._files import limits
 
 TEXT = np.dtypes.StringDType()
 _BLOCK = 512
-Span = tuple[tuple[int, int], tuple[int, int]]  # The first and last cell's row and column, from 0.
+# A merged range: the (row, column) of its first and of its last cell, counted from 0.
+Span = tuple[tuple[int, int], tuple[int, int]]
 
 
 class StoredNumber(str):
@@ -19,7 +20,10 @@ class StoredNumber(str):
 
 @dataclass
 class Grid:
-    """Trimmed cells, without the blank rows and columns, so that a stray cell costs little."""
+    """A sheet's cells, stripped of surrounding spaces. `cells` has shape (rows, columns).
+
+    Blank rows and columns are left out, so that a stray cell far from the data costs little.
+    """
 
     cells: np.ndarray
     rows: np.ndarray  # Each row's number in the file, from 1.
@@ -52,7 +56,7 @@ class Grid:
         )
 
     def set_apart(self, rows: np.ndarray) -> np.ndarray:
-        """Whether a blank row stands above each. In a double-spaced file, one does not count."""
+        """Whether each of `rows` follows a blank row, not counting regular double spacing."""
         return self.gaps[rows] > (self.gaps[1:].min() if len(self.gaps) > 3 else 0)
 
     def text_of(self, row: int | np.integer) -> str:
@@ -60,7 +64,9 @@ class Grid:
 
 
 def build_grid(numbered_rows: Iterable[tuple[int, list[str]]], typed: bool = False) -> Grid:
-    """Pack rows a block at a time: millions of Python strings would not fit in memory.
+    """Build a `Grid` from (row number, cells) pairs.
+
+    Rows are packed a block at a time, because millions of Python strings would not fit in memory.
 
     If `typed`, the rows may hold instances of `StoredNumber`.
     """
@@ -91,7 +97,7 @@ def gaps_above(rows: np.ndarray) -> np.ndarray:
 
 
 def _packed(rows: list[list[str]], typed: bool) -> dict[int, tuple[np.ndarray, np.ndarray]]:
-    """Each column that is not blank in these rows: its texts, and which are stored numbers."""
+    """For each non-blank column of `rows`: its texts, and which cells are stored numbers."""
     packed = {}
     for j, cells in enumerate(itertools.zip_longest(*rows, fillvalue="")):
         if any(cells) and any(texts := list(map(str.strip, cells))):

@@ -1,4 +1,4 @@
-"""The largest input that is read."""
+"""Limits on the size of the input."""
 
 from ssrjax._errors import InputError
 from ssrjax._files.wording import column_letters
@@ -8,7 +8,7 @@ MAX_COLUMNS = 16_384
 MAX_CELLS = 50_000_000
 MAX_BYTES = 1_000_000_000
 
-# Titles, headers and footers must not push a full table over the limit before they are known.
+# Allow for titles, headers and footers, which count as rows until they have been recognised.
 _SPARE_ROWS = 1_000
 
 
@@ -23,7 +23,7 @@ def check_rows(rows: int) -> None:
 
 
 def check_shape(lines: int, columns: int = 1) -> None:
-    """Check a file's extent while its data rows are not yet told from its other lines."""
+    """Check a file's size before its data rows have been separated from its other lines."""
     rows = lines - _SPARE_ROWS
     check_rows(rows)
     if columns > MAX_COLUMNS:
@@ -33,7 +33,7 @@ def check_shape(lines: int, columns: int = 1) -> None:
 
 
 def check_extent(last_row: int, last_column: int) -> None:
-    """Check where a file's cells reach, however few they are. Both count from 1."""
+    """Check the last row and column in use (counted from 1), however few cells are filled."""
     try:
         check_shape(last_row, last_column)
     except InputError as error:

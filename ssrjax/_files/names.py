@@ -14,7 +14,7 @@ CENSORED_NAME = re.compile(
     r"censor|run[- _]?out|suspen|^cens$|surviv|unbroken|intact|no[t]?[ _](break|broke|fail)|"
     r"zensiert|durchläufer|censur"
 )
-# Specimens that differ in one of these are not one sample.
+# Words for batches and test conditions. Specimens that differ in either are not one sample.
 _BATCH_WORDS = "batch|lot|heat|panel|plate|melt|cast|coil|billet|series|group|charge|los|schmelze|"
 _BATCH_WORDS += "platte|serie|gruppe|coulée|lote|lotto|colada|バッチ|ロット|批次"
 _CONDITION_WORDS = (
@@ -57,18 +57,20 @@ COUNT_NAME = re.compile(
     r"(n|no|num|number|#)[ _.]*((of|in)[ _.].*|(of|in)?(units|items|fail|spec|obs|state).*))"
     r"( ?[(\[](pcs|units|n|#|-)[)\]])?"
 )
-# Columns that describe how a test was run. To take one for a sample, or to ignore it, biases R.
+# Columns that describe how a test was run. Using such a column as a sample, or ignoring the column,
+# biases the reliability R.
 DESIGN_NAMES = {
     ("removals", "removed"): re.compile(r"(.*[ _.])?(removed|removals?|withdrawn|withdrawals?)"),
     ("times of entry", "entry"): re.compile(r"(.*[ _.])?(entry|trunc(ation)?)([ _.]?(time|age))?"),
 }
-# The first that matches decides: a yield stress is a strength.
+# The first role that matches wins, so "yield stress" is a strength.
 _ROLE_WORDS = {
     "strength": "strength|capacity|resistance|yield|ultimate|failure|fracture|rupture|break|"
     "allowable",
     "stress": "stress|load|demand|applied",
 }
-# The spellings that `--censored` takes unasked, and those that are only recognised as flags.
+# The spellings that `--censored` accepts by default. `_TRUTHS` adds spellings that are used only to
+# recognise flags.
 TRUE_FLAGS, FALSE_FLAGS = ("1", "true", "yes", "t", "y"), ("0", "false", "no", "f", "n")
 _TRUTHS = {
     **dict.fromkeys((*TRUE_FLAGS, "x", "ja", "wahr", "oui", "vrai", "sí"), True),
@@ -82,7 +84,7 @@ def name_key(name: str) -> str:
 
 
 def bare_name(name: str) -> str:
-    """A name's key, less its unit."""
+    """`name_key(name)` without the unit."""
     return re.sub(r" ?[(\[].*[)\]]$|, .*", "", name_key(name))
 
 
@@ -91,18 +93,18 @@ def role_by_name(name: str) -> str | None:
 
 
 def names_a_quantity(name: str) -> bool:
-    """Whether a word can hardly be a remark or a label: it has a unit, or is `width`, say."""
+    """Whether `name` clearly names a quantity: it has a unit, or is a word such as `width`."""
     key = bare_name(name)
     return bool(unit_in(name) or DIMENSION_NAME.fullmatch(key) or OTHER_QUANTITY.search(key))
 
 
 def names_a_batch_or_condition(name: str, unit: str) -> bool:
-    words = name_key(re.sub("(?<=[a-z])(?=[A-Z])", " ", name))  # `PanelID` is two.
+    words = name_key(re.sub("(?<=[a-z])(?=[A-Z])", " ", name))  # Split `PanelID` in two.
     return bool(_BATCH_OR_CONDITION.search(words)) or unit_key(unit) in ("°c", "°f")
 
 
 def truth_of(cell: str) -> bool | None:
-    """What a flag says, in the usual spellings."""
+    """True or False for a usual spelling of a flag, such as `yes` or `0`; otherwise None."""
     return _TRUTHS.get(cell.casefold().removesuffix(".0"))
 
 

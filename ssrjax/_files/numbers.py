@@ -14,8 +14,9 @@ NO_LIMIT = re.compile(
     r"(no|not|did ?n[o']t)[ _-](break|brok|fail|fract|rupt).*|dn[bf]|durchläufer|kein bruch",
     re.I,
 )
+# Text that looks like a number with something added, such as `~5` or `5 MPa`.
 SPOILT_NUMBER = re.compile(r"[<>≤≥~≈=]|[-+]?[.,]?\d|.*\d[.,]\d")
-# What else people write in place of a result.
+# Other words that people write in place of a result.
 _NO_RESULT = re.compile(
     r"\b(broken?|slip\w*|grip|void|invalid|lost|error|abort\w*|fail(ed)?|exclu\w+|defe[ck]t\w*|"
     r"ungültig|not?|kein\w*)\b(?!\.| \w+ [(\[])",
@@ -51,7 +52,7 @@ _UNGROUP = str.maketrans("", "", ".,' ")
 
 
 def parse(cell: str, mark: str) -> float:
-    """The number in `cell` when `mark` is the decimal mark, or NaN. That of `<5` is 5.
+    """The number in `cell` when `mark` is the decimal mark, or NaN. `<5` gives 5.
 
     >>> parse("1.234,5", ","), parse("12.5 %", "."), parse("1,5", ".")
     (1234.5, 0.125, nan)
@@ -69,7 +70,7 @@ def parse(cell: str, mark: str) -> float:
 
 
 def last_digit(cell: str, mark: str) -> float:
-    """What the last digit of a finite number is worth.
+    """The place value of the last digit of the finite number in `cell`.
 
     >>> last_digit("25.20", "."), last_digit("1,5e3", ",")
     (0.01, 100.0)
@@ -111,7 +112,7 @@ def _parse_plain(block: list[str], mark: str) -> list[float] | None:
 
 def is_number(cell: str) -> bool:
     """Whether `cell` is a finite number under either decimal mark."""
-    if not cell or _PLAIN.fullmatch(cell):  # Most cells, and far quicker.
+    if not cell or _PLAIN.fullmatch(cell):  # A fast path that settles most cells.
         return bool(cell)
     return math.isfinite(parse(cell, ".")) or math.isfinite(parse(cell, ","))
 
@@ -126,7 +127,7 @@ def is_word(cell: str) -> bool:
 
 
 def stands_for_a_result(word: str) -> bool:
-    """Whether a word such as `slipped` or `5 MPa` is in a number's place, and so names nothing."""
+    """Whether text such as `slipped` or `5 MPa` replaces a result, and so is not a name."""
     is_name = re.search(r"[^\W\d] ?\d[.,]\d", word)  # Such as Rp0.2.
     is_spoilt = SPOILT_NUMBER.match(word) and not is_name
     return bool(is_spoilt or NO_LIMIT.fullmatch(word) or _NO_RESULT.search(word))

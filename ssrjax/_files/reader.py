@@ -1,4 +1,4 @@
-"""The one reader behind every command. A file's content, not its name, decides its format."""
+"""The reader that every command uses. It detects a file's format by content, not by name."""
 
 from dataclasses import replace
 from pathlib import PurePath
@@ -27,7 +27,7 @@ def read_frame(
     header_row: int | None = None,
     wanted: Wanted | None = None,
 ) -> Frame:
-    """One table of a file. Where it holds several, the `wanted` columns' names may tell which."""
+    """Read one table from a file. If there are several, the `wanted` column names help choose."""
     if decimal not in _MARKS:
         raise InputError(f"{quote(decimal)} is no decimal mark.", give("decimal", ".", ","))
     if header_row is not None and (type(header_row) is not int or header_row < 0):
@@ -57,7 +57,11 @@ def read_frame(
 def _sheets_to_search(
     sheets: list[Sheet], choice: str | int | None
 ) -> tuple[dict[str, Grid], str | int | None]:
-    """The sheet that `choice` names. Or else all that are visible, and `choice` names a table."""
+    """The grids to search, by sheet name, and the choice of table within them.
+
+    If `choice` names a sheet, return that sheet and None. Otherwise return all visible sheets and
+    `choice`, which may then name a table.
+    """
     key = str(choice).strip().casefold()
     named = [] if choice is None else [s for s in sheets if s.name.strip().casefold() == key]
     if len(sheets) > 1:

@@ -1,4 +1,4 @@
-"""Look over the samples that were read, and gather the doubts and cautions on them."""
+"""Check the samples that were read, and collect the doubts and cautions about them."""
 
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,7 +19,7 @@ from ssrjax._files.wording import name_list, quote, row_list, shortened
 
 class Review(NamedTuple):
     findings: list[Finding]
-    notes: list[str]  # On the findings that the user's options settled.
+    notes: list[str]  # Notes about findings that the user's options overruled.
 
 
 def review(sides: Sequence[Side], samples: Mapping[str, LoadedSample], same_units: bool) -> Review:
@@ -53,15 +53,15 @@ def _about_unused(
         return
     names = {column.name for column in unused}
     for column, cut in zip(side.frame.columns, evidence.frame.columns, strict=True):
-        # Both ends of another quantity's intervals say nothing of this sample.
+        # Skip a pair of unused low and high columns: they describe some other quantity.
         if column in unused and not (column.ends and names.issuperset(column.ends)):
-            with contextlib.suppress(InputError):  # A doubtful cell matters only in a used column.
+            with contextlib.suppress(InputError):  # An ambiguous cell matters only if it is used.
                 if finding := doubts.about_unused(cut, evidence):
                     yield column, finding
 
 
 def _evidence(side: Side, sides: Sequence[Side], sample: LoadedSample) -> Evidence | None:
-    """The sample in the rows that count. None if no row does."""
+    """The sample as `Evidence`, without rows whose count is 0. None if no row is left."""
     own = sample.companions
     counts = own.get("counts", np.ones(len(sample.values)))
     if not (counted := counts > 0).any():
@@ -77,13 +77,14 @@ def _evidence(side: Side, sides: Sequence[Side], sample: LoadedSample) -> Eviden
         counts[counted].astype(float),
         censored[counted],
         sample.unit,
-        # In a table of both samples, a kind of column is settled once both have one.
+        # If both samples share a table, a kind of companion column counts as given only when both
+        # samples have it.
         set.intersection(*(set(other.companions) for other in sides if other.frame is side.frame)),
     )
 
 
 def _about_dropped(side: Side, sample: LoadedSample) -> Iterator[Finding]:
-    """Rows that `--drop-missing` took away, though they may be more than a failed measurement."""
+    """Doubts about rows that `--drop-missing` removed but that may be censored or headings."""
     column = side.values
     within = column.rows <= max(sample.rows[-1], column.rows[column.length - 1])
     dropped = np.flatnonzero(within & ~np.isin(column.rows, sample.rows))
@@ -116,7 +117,10 @@ def _about_excluded(side: Side) -> Iterator[Finding]:
 
 
 def _about_unsure_summaries(side: Side) -> Iterator[Finding]:
-    """To skip the weakest specimen, or the highest load, would make the verdict bolder."""
+    """A doubt if a row skipped as a summary could be the lowest strength or the highest stress.
+
+    Wrongly skipping that row would make the verdict too optimistic.
+    """
     skipped = side.frame.unsure.matching(side.values.name) if side.frame.unsure else []
     sign, word = (1, "below") if side.role == "strength" else (-1, "above")
     for column in skipped[:1]:

@@ -1,6 +1,7 @@
 """Read the vectors, matrices and data frames in R's .rda and .rds files.
 
-The parsed tree is walked here, since a trip through pandas realigns time series and loses names.
+This module walks the parsed tree itself, because converting to pandas would realign time series and
+lose names.
 """
 
 from __future__ import annotations
@@ -40,7 +41,8 @@ def r_columns(
 ) -> tuple[list[Column], list[str]]:
     """The columns and notes of an R file. A lone, nameless vector is called `stem`."""
     found = _objects(content, stem)
-    names = [name for name in found if name[:1] != "." or name == stem]  # R hides them too.
+    # R too hides names that begin with a dot.
+    names = [name for name in found if name[:1] != "." or name == stem]
     if wanted is not None:
         names = [name for name in found if name.casefold() == str(wanted).casefold()]
         names = [str(wanted)] if wanted in names else names
@@ -73,11 +75,11 @@ def _objects(content: bytes, stem: str) -> dict[str, list[_Vector]]:
     wrappers = {b"wrap_list": parser.DEFAULT_ALTREP_MAP[b"wrap_real"], **parser.DEFAULT_ALTREP_MAP}
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # They concern the file's extension.
+            warnings.simplefilter("ignore")  # The warnings are only about the file's extension.
             root = parser.parse_data(content, altrep_constructor_dict=wrappers).object
             objects = _pairs(root) if _WORKSPACE.match(content) else {stem: root}
             return {name: _vectors(node, name, nested=False) for name, node in objects.items()}
-    except Exception as error:  # The parser lets through whatever a strange byte provokes.
+    except Exception as error:  # Malformed bytes can make the parser raise any exception.
         raise InputError(
             "The R file holds a kind of object that cannot be read, or it is truncated.",
             "Load it in R, and save the data alone with saveRDS() or write.csv().",
@@ -85,7 +87,7 @@ def _objects(content: bytes, stem: str) -> dict[str, list[_Vector]]:
 
 
 def _vectors(node: RObject, name: str, nested: bool) -> list[_Vector]:
-    """An object's columns. Those of an object within another are named as by write.csv()."""
+    """An R object's columns. Columns of a nested object are named as write.csv() names them."""
     attributes = _pairs(node.attributes)
     classes, labels = _cells(attributes.get("class")), _cells(attributes.get("names"))
     if node.info.type.name == "VEC":
@@ -116,14 +118,15 @@ def _vectors(node: RObject, name: str, nested: bool) -> list[_Vector]:
 
 
 def _interval(first: str, second: str, status: str) -> tuple[str, str]:
-    """The ends of a row of an interval `Surv`. Without its status, the times mean nothing."""
-    # The unit failed after, at or before the first time, or between the two.
+    """The low and high ends for one row of an interval-censored `Surv` object."""
+    # The times need the status to be interpreted. The unit failed after (0), at (1) or before (2)
+    # the first time, or between the two times (3).
     ends = {"0": (first, "NA"), "1": (first, first), "2": ("NA", first), "3": (first, second)}
     return ends.get(status, ("NA", "NA"))
 
 
 def _cells(node: RObject | None) -> list[str]:
-    """A vector's values as text. Any other object has none."""
+    """A vector's values as text, or an empty list for any other object."""
     if node is None or node.info.type.name not in ("STR", "LGL", "INT", "REAL"):
         return []
     if node.info.type.name == "STR":
@@ -143,7 +146,7 @@ def _cells(node: RObject | None) -> list[str]:
 
 
 def _pairs(node: RObject | None) -> dict[str, RObject]:
-    """A linked list by its tags: a workspace's objects, or an object's attributes."""
+    """An R pairlist as a dict by tag: a workspace's objects, or an object's attributes."""
     found = {}
     while node is not None and node.info.type.name == "LIST" and node.tag is not None:
         symbol = node.tag.referenced_object or node.tag

@@ -23,7 +23,11 @@ _MOST_LABELS = 12
 def choose(
     frame: Frame, asked: Mapping[str, str | None], claimed: Sequence[Column]
 ) -> dict[str, Column]:
-    """The column for each role that one frame holds. `claimed` columns serve other options."""
+    """Choose a column of `frame` for each role (strength or stress) in `asked`.
+
+    `asked` maps each role to the name that the user gave, or None. `claimed` columns are already
+    used by other options.
+    """
     chosen = {role: frame.find(name) for role, name in asked.items() if name is not None}
     for role in asked:
         named = [c for c in frame.matching(role) if c not in (*claimed, *chosen.values())]
@@ -32,7 +36,7 @@ def choose(
     if roles := [role for role in asked if role not in chosen]:
         free = _measurements(frame, [*claimed, *chosen.values()], len(roles))
         options = " and ".join(f"--{role} COLUMN" for role in roles)
-        # Among many columns, one column's purpose is not what stands in the way.
+        # With many candidates, skip this check: the useful error is then that there are too many.
         for column in free if len(free) <= len(roles) + 2 else ():
             misgiving = other_purpose(column, frame, roles[0])
             if misgiving and not any(c.ends and c.ends[0] == column.name for c in claimed):
@@ -57,7 +61,7 @@ def choose(
 def other_purpose(
     column: Column, frame: Frame, role: str, by_values: bool = False
 ) -> tuple[str, str] | None:
-    """What a column seems to hold, if not a sample, and what to do if it does."""
+    """If a column seems not to be a sample: what it seems to hold, and the option to give."""
     named = names.COUNT_NAME.fullmatch(name_key(column.name)) and is_whole(column)
     if named or (by_values and is_mostly_ones(column)):
         return "counts", f"give --counts {typed(column.name)}"
@@ -82,7 +86,7 @@ def _is_dimension(column: Column) -> bool:
 
 
 def _what_it_measures(column: Column) -> str | None:
-    """A word for what a column holds, if that is seldom a strength or a stress."""
+    """The quantity that a column measures, if that is seldom a strength or a stress; else None."""
     if found := names.OTHER_QUANTITY.search(name_key(column.name)):
         return None if re.search("stre(ss|ngth)|load|force", name_key(column.name)) else found[0]
     return "length" if unit_kind(column.unit) == "length" else None
@@ -91,7 +95,10 @@ def _what_it_measures(column: Column) -> str | None:
 def _refuse_other_quantities(
     frame: Frame, free: list[Column], chosen: Sequence[Column], options: str
 ) -> None:
-    """A dimension is never guessed to be a sample. Nor is a strain, say, beside a load."""
+    """Raise rather than guess that a specimen's dimension is a sample.
+
+    Also raise if the candidates measure different quantities, such as a strain and a load.
+    """
     kinds = set(map(_what_it_measures, [*free, *chosen]))
     remedy = f"Name the columns with {options}."
     if "--stress" in options:
@@ -109,7 +116,11 @@ def _refuse_other_quantities(
 
 
 def is_batch_or_condition(column: Column) -> bool:
-    """By its name. A `material strength` or a `panel thickness` is a measurement."""
+    """Whether the column's name indicates a batch or a test condition.
+
+    Measurements such as `material strength` or `panel thickness` do not count, unless they take
+    only a few whole values.
+    """
     if not names.names_a_batch_or_condition(column.name, column.unit):
         return False
     is_measured = column.is_numeric and (role_by_name(column.name) or _is_dimension(column))
@@ -117,7 +128,11 @@ def is_batch_or_condition(column: Column) -> bool:
 
 
 def is_named_label(column: Column) -> bool:
-    """A `control group` may well be measurements, and a `group` hardly."""
+    """Whether the column holds labels, judging first by its name.
+
+    A bare name such as `group` is enough. A column called `control group` may hold measurements, so
+    it must also have only a few distinct values.
+    """
     match = names.LABEL_NAME.fullmatch(name_key(column.name))
     if match and not match["prefix"]:
         return True
@@ -146,7 +161,7 @@ def is_whole(column: Column, signed: bool = False) -> bool:
 
 
 def _names_reverse_the_order(first: Column, second: Column) -> bool:
-    """As `applied stress` before `yield strength` does."""
+    """Whether the names put the stress first, as in `applied stress`, `yield strength`."""
     one, two = role_by_name(first.name), role_by_name(second.name)
     plainly = one is None and "strength" in name_key(second.name)
     return plainly or (one, two) == ("stress", "strength")
@@ -156,7 +171,8 @@ def _measurements(frame: Frame, taken: Sequence[Column], needed: int) -> list[Co
     numeric = [c for c in frame.columns if c not in taken and c.is_numeric]
     free = [c for c in numeric if not (_is_index_or_date(c) or holds_flags(c) or is_named_label(c))]
     for column in list(free):
-        # A short run such as 1, 2, 3 may be data, unless there is a column to spare.
+        # Drop columns that only number the rows. A short run such as 1, 2, 3 may be data, so drop
+        # it only if enough other columns remain.
         if column.length >= (2 if len(free) > needed else 10) and numbers_rows(column):
             free.remove(column)
     return free
@@ -170,6 +186,7 @@ def _is_index_or_date(column: Column) -> bool:
 
 
 def numbers_rows(column: Column) -> bool:
+    """Whether the column only numbers the rows, as an index does."""
     if names.COUNT_NAME.fullmatch(name_key(column.name)) and column.length < 5:
         return False
     if not is_whole(column):

@@ -20,7 +20,7 @@ class LoadedData(NamedTuple):
     samples: dict[str, LoadedSample]  # By role.
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
-    doubts: tuple[str, ...]  # Those of the cautions over which no requirement is demonstrated.
+    doubts: tuple[str, ...]  # The cautions that stop `assess` from reporting "Demonstrated".
 
 
 def load_samples(
@@ -33,7 +33,10 @@ def load_samples(
     set_size: int | None,
     unpair: str,
 ) -> LoadedData:
-    """`unpair` is how a user says that the rows are not pairs."""
+    """Load each requested sample, with the notes, cautions and doubts from reading it.
+
+    `unpair` is the advice, used in messages, on how to declare that the rows are not pairs.
+    """
     remedy = unpair if paired else "leave out --groups"
     sides = find_sides(requests)
     samples = [_fields(side, censored_value, set_size) for side in sides]
@@ -45,7 +48,7 @@ def load_samples(
             is_alone = sum(other.frame is side.frame for other in sides) == 1
             missing = own["values"].missing[: None if is_alone else length]
             _refuse_survivors(side, np.flatnonzero(missing))
-    # A group labels a row, so grouped samples keep their rows together under any copula.
+    # A group label applies to a whole row, so grouped samples stay aligned whatever the copula.
     if together := len(sides) == 2 and (paired or any("groups" in own for own in samples)):
         lengths = [_common_length(sides, lengths, remedy, drop_missing, notes)] * 2
         kept = [_rows_kept(used, lengths[0], drop_missing, notes)] * 2
@@ -73,7 +76,7 @@ def load_samples(
 
 
 def _once(texts: list[str]) -> tuple[str, ...]:
-    """Without the repeats that arise where both samples share a frame."""
+    """`texts` without duplicates, which arise when both samples share a frame."""
     return tuple(dict.fromkeys(texts))
 
 
@@ -111,7 +114,7 @@ def _loaded(side: Side, own: dict[str, Field], rows: np.ndarray, notes: list[str
 
 
 def _refuse_survivors(side: Side, missing: np.ndarray) -> None:
-    """A specimen that lacks a value because it did not fail is not to be dropped."""
+    """Raise if a value is missing because the specimen did not fail. Such rows must be kept."""
     others = [column for column in side.frame.columns if column is not side.values]
     for index in survivors_among(others, missing)[:1] if others and not side.values.ends else ():
         fault = "is no number, and its row says that the specimen did not fail."
@@ -119,7 +122,7 @@ def _refuse_survivors(side: Side, missing: np.ndarray) -> None:
 
 
 def _length(side: Side, sides: list[Side]) -> int:
-    """A sample reaches as far down as any column that belongs to it alone."""
+    """A sample's number of rows: down to the last cell of any column that it alone uses."""
     shared = [c for other in sides if other is not side for c in other.companions.values()]
     own = [c for kind, c in side.companions.items() if kind != "groups" and c not in shared]
     if not (side.values.length or side.companions.get("upper", side.values).length):

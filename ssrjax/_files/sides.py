@@ -17,7 +17,11 @@ _NOUNS |= {"entry": "entry times", "removed": "removals", "area": "areas"}
 
 
 class Request(NamedTuple):
-    """Where one sample is. `companions` maps "censored", "counts" and so on to columns' names."""
+    """Where to find one sample: its frame, and the names of its columns.
+
+    A "companion" is a column that accompanies the values. `companions` maps each kind, such as
+    "censored" or "counts", to a column's name.
+    """
 
     frame: Frame
     values: str | None
@@ -37,10 +41,10 @@ class Side(NamedTuple):
 
 
 class LoadedSample(NamedTuple):
-    """One sample. Beside an "upper" companion, `values` are the low ends."""
+    """One sample, as arrays of shape (rows,). With an "upper" companion, `values` are low ends."""
 
     name: str
-    label: str  # For plots: the name, and in long form the rows' labels.
+    label: str  # For plots: the name, and any labels by which the rows were selected.
     values: np.ndarray
     rows: np.ndarray
     companions: dict[str, np.ndarray]

@@ -23,7 +23,7 @@ _COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], io.BufferedIOBase]] = {
     rb"BZh[1-9](1AY|\x17rE)": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
-# R can save with the first of these, and Python 3.11 reads none of them.
+# Formats that Python 3.11 cannot read, recognised to give a clear error. R can save with zstd.
 _OTHER_COMPRESSIONS = {
     b"\x28\xb5\x2f\xfd": "zstd",
     b"\x04\x22\x4d\x18": "LZ4",
@@ -33,7 +33,7 @@ _OTHER_COMPRESSIONS = {
 
 
 def name_of(source: Source) -> str:
-    """What messages call `source`."""
+    """The name to use for `source` in messages."""
     if isinstance(source, str) and source == "-":
         return "standard input"
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)

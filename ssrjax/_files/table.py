@@ -30,16 +30,16 @@ def read(
 
     Args:
         source: A path, "-" for standard input, or an open file.
-        delimiter: One sign, or "tab", "space", or "none" for a single column.
+        delimiter: One character, or "tab", "space", or "none" for a single column.
         decimal: The decimal mark, "." or ",". The other may then group thousands.
-        encoding: Such as "cp1254".
+        encoding: The text encoding, such as "cp1254".
         sheet: A sheet's name or its position from 1; the title or the number of one of several
             tables; or an object's name in an .rda file.
         header_row: The row that names the columns, from 1; or 0 if none does.
         keep_excluded: Keep the specimens whose labels mark them as excluded, as `X5` does.
 
     Returns:
-        The table. What is not given is detected, and its `notes` say what was found.
+        The table. Settings that are not given are detected, and its `notes` say what was found.
 
     Raises:
         InputError: The file cannot be read, or could be read in two ways.
@@ -56,7 +56,7 @@ def read(
 class Table:
     """Named columns from a file. Get one from `ssrjax.read` or `ssrjax.datasets`.
 
-    `table[name]` is a column as a float array, without the blank cells at its foot. Letter case,
+    `table[name]` is a column as a float array, without the blank cells at its end. Letter case,
     padding and units in names do not matter, and a number from 1 picks a column by position.
 
     Examples:
@@ -79,7 +79,7 @@ class Table:
         """Sentences on what was detected, skipped or dropped."""
         notes = [*self._frame.notes, *self._frame.cautions]
         for column in self._frame.columns:
-            # A doubtful column is an error only for those who ask for it.
+            # An ambiguous column raises only when the user asks for that column.
             with contextlib.suppress(InputError):
                 notes += column.reading.notes if column.is_numeric else ()
         return tuple(map(str, notes))
@@ -111,14 +111,15 @@ class Table:
         return flags.first((flags.missing.any() and column.length) or len(self))
 
     def ends(self, low: str | int, high: str | int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """The ends between which each value lies, for `Sample.interval_censored`.
+        """The low and high ends of each value's interval, for `Sample.interval_censored`.
 
         Args:
-            low: The column of low ends; or alone, of values such as `7.2`, `<5`, `>15` and `15+`.
-            high: The column of high ends. With it, a blank or NA in either is an open end.
+            low: The column of low ends. Without `high`, a column of values such as `7.2`, `<5`,
+                `>15` and `15+`.
+            high: The column of high ends. If given, a blank or NA in either column is an open end.
 
         Returns:
-            The low and the high ends. Open ones are infinite, and a measured value's are equal.
+            The low and the high ends. Open ends are infinite. A measured value has equal ends.
 
         Raises:
             InputError: A row has no finite end, or its ends are in the wrong order.
@@ -134,17 +135,17 @@ class Table:
         return lows.first(length), highs.first(length)
 
     def where(self, name: str | int, label: object) -> "Table":
-        """The rows with one label, as of one sample in a file in long form.
+        """Select the rows with a given label, such as one sample of a file in long form.
 
         Args:
             name: The column of labels.
-            label: The one to keep. Letter case does not matter.
+            label: The label to keep. Letter case does not matter.
 
         Returns:
             A table of those rows.
 
         Raises:
-            InputError: No row has the label, or a row has none.
+            InputError: No row has the label, or a row's label is missing.
 
         Examples:
             >>> import io
@@ -160,7 +161,7 @@ class Table:
             name: The column.
 
         Returns:
-            Integers if all the labels are, else text.
+            The labels: as integers if all are integers, otherwise as text.
 
         Raises:
             InputError: A label is missing.
@@ -177,10 +178,10 @@ class Table:
         """Drop the rows that lack a number. A censored value such as `<5` stays.
 
         Args:
-            *names: The columns that need one; by default, each numeric column.
+            *names: The columns that must hold a number; by default, each numeric column.
 
         Returns:
-            The other rows, with a note of those dropped.
+            A table of the remaining rows, with a note of the rows dropped.
 
         Raises:
             InputError: No row would be left.

@@ -1,4 +1,4 @@
-"""Units, as they stand in headings. They are compared, and never converted."""
+"""Units in column headings. Units are compared, but never converted."""
 
 import re
 import unicodedata
@@ -47,7 +47,7 @@ _ORDINARY_WORDS = ("in", "min", "second", "day", "year")
 
 
 def unit_key(unit: str) -> str:
-    """One spelling for units that are the same, such as MPa, N/mm² and N/mm^2."""
+    """A canonical spelling of a unit, so that MPa, N/mm² and N/mm^2 compare equal."""
     key = re.sub(r"[\s^*·]", "", unicodedata.normalize("NFKC", unit))
     key = re.sub(r"^m(?=[NVAWJ]$)", "milli", key).casefold()  # mN is not MN.
     return _USUAL_SPELLING.get(key, key)
@@ -60,7 +60,7 @@ def unit_kind(unit: str) -> str | None:
 
 
 def unit_in(name: str) -> str:
-    """The unit in a name such as `load (kN)`, `load, kN`, `load_kN` or `F/kN`; else nothing."""
+    """The unit in a name such as `load (kN)`, `load, kN`, `load_kN` or `F/kN`; "" if none."""
     parts = (part for found in _ENCLOSED.findall(name) for part in "".join(found).split(","))
     enclosed = [part.strip().removeprefix("in ") for part in parts]
     units = [unit for unit in enclosed if unit_kind(unit) or _RATIO.fullmatch(unit_key(unit))]

@@ -1,4 +1,4 @@
-"""Phrases for notes and errors, in which a user's text stays harmless and on one line."""
+"""Phrases for notes and errors. A user's text is escaped, so it prints safely on one line."""
 
 import shlex
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def name_list(names: Sequence[str]) -> str:
 
 
 def row_list(rows: Sequence[int] | np.ndarray, total: int | None = None) -> str:
-    """Give the `total` where `rows` are only the first of them."""
+    """A phrase such as "rows 3, 5, 8". Give `total` if `rows` is only the start of the list."""
     listed = shortened([str(row) for row in rows[:_MOST_LISTED]], total or len(rows))
     return f"row{'' if len(rows) == 1 else 's'} {listed}"
 
@@ -58,7 +58,7 @@ def setting(name: str, value: object) -> str:
 
 
 def give(name: str, *values: object) -> str:
-    """The sentence that asks for an option, with one or another of `values`."""
+    """A sentence that asks the user to set the option `name` to one of `values`."""
     first, *others = (setting(name, value) for value in values)
     return Phrase("Give ", first, *(" or " + other for other in others), ".")
 

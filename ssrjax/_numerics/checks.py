@@ -1,4 +1,4 @@
-"""Checks of plain arguments, made once, at the door."""
+"""Checks of ordinary arguments, made once when a public function is called."""
 
 import numbers
 from collections.abc import Sized
@@ -23,7 +23,7 @@ def whole_number(name: str, value: object, least: int = 1, most: int | None = No
 
 
 def flag(name: str, value: object) -> bool:
-    """True or False. Any text would pass for true, "False" included."""
+    """`value` as a bool. Text is refused, because `bool("False")` would be true."""
     if not (isinstance(value, numbers.Integral | np.bool_) and value in (0, 1)):
         raise InputError(name + f" must be True or False, not {value!r}.", "Pass a bool.")
     return bool(value)
@@ -78,7 +78,7 @@ def column(name: str, values: object, allow_infinite: bool = False) -> np.ndarra
 
 
 def refuse(name: str, values: np.ndarray, bad: Array, remedy: str) -> None:
-    """Raise for the first entry that `bad` marks, if any."""
+    """Raise `InputError` for the first entry of `values` at which `bad` is true, if any."""
     positions = np.flatnonzero(bad)
     if positions.size:
         value = values[positions[0]]

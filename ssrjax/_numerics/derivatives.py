@@ -15,16 +15,21 @@ from ssrjax._numerics.types import Array
 
 Inputs = TypeVar("Inputs")
 Result = TypeVar("Result")
-# From the solver's coordinates and the data, the arrays whose entries add up to the objective.
+# A function of the solver's coordinates and the data. The entries of the arrays that it returns add
+# up to the objective.
 Terms: TypeAlias = Callable[[list[Array], Inputs], list[Array]]
 # With more coordinates than this, a formula per Hessian entry takes too long to compile.
 MOST_UNROLLED = 3
-# Values × Hessian entries worked on together. More would take several gigabytes.
+# The limit on (data values) × (Hessian entries) computed at once. More would take several GB.
 _MOST_AT_ONCE = 14 * 2**20
 
 
 class Expansion(NamedTuple):
-    """Lists of scalars, which vectorise across replicates. `hessian[i][j]` exists for j ≤ i."""
+    """An objective's value, gradient and Hessian at a point.
+
+    Derivatives are lists of scalars, not arrays, so that they vectorise across replicates. Only the
+    lower triangle is stored: `hessian[i][j]` exists for j ≤ i.
+    """
 
     value: Array
     gradient: list[Array]
@@ -51,7 +56,10 @@ def _sum_of(parts: list[Array]) -> Array:
 
 
 def _unrolled(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]:
-    """One coordinate at a time, so that autodiff knows which tangents are zero."""
+    """The value, the gradient and the Hessian's lower triangle, as one flat list.
+
+    Each derivative has its own formula, so that autodiff knows which tangents are zero.
+    """
     function = partial(jax.jit(terms), inputs=inputs)
     first, second = [], []
     for i in range(len(point)):
@@ -64,7 +72,7 @@ def _unrolled(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]
 
 
 def sums(arrays: list[Array]) -> list[Array]:
-    """The sum of each, in one loop where that is faster, so that they share their work."""
+    """The sum of each array, in a single loop where sharing work between the sums is faster."""
     if not joins_sums():
         return [array.sum() for array in arrays]
     zeros = [np.zeros((), arrays[0].dtype)] * len(arrays)
@@ -84,7 +92,7 @@ def _along(
 
 
 def _vectorised(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]:
-    """One formula, mapped over the pairs of coordinates."""
+    """The same list as `_unrolled`, from one formula mapped over all pairs of coordinates."""
     rows, columns = np.tril_indices(len(point))
 
     def entry(directions: tuple[Array, Array]) -> list[Array]:
@@ -98,7 +106,8 @@ def _vectorised(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Arra
 
     axes = jnp.eye(len(point), dtype=point.dtype)
     largest = max(jnp.size(leaf) for leaf in jax.tree.leaves(inputs))
-    # Equal groups: XLA would hold a remainder's arrays beside the others.
+    # Use a group size that divides the number of entries. XLA would keep the arrays of a smaller
+    # last group in memory alongside those of the full groups.
     most = max(_MOST_AT_ONCE // largest, 4)
     together = max(k for k in range(1, min(most, len(rows)) + 1) if len(rows) % k == 0)
     values, slopes, bends = lax.map(entry, (axes[rows], axes[columns]), batch_size=together)

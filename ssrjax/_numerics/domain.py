@@ -89,13 +89,16 @@ def between(low: Numeric, high: Numeric = math.inf) -> Domain:
 
 
 def open_ends(domain: Domain) -> tuple[bool, bool]:
-    """Which ends are finite and excluded, so that a change of scale must send them to infinity."""
+    """Whether each end, (low, high), is finite and open. `stretch` maps these ends to infinity."""
     low = math.isfinite(domain.low) and not domain.has_low
     return low, math.isfinite(domain.high) and not domain.has_high
 
 
 def stretch(domain: Domain, value: Numeric, xp: ModuleType = jnp) -> Array:
-    """Send the domain's open ends to infinity, by a log or a logit. `xp` is jax.numpy or numpy."""
+    """Transform `value` by a log or a logit, so that the domain's open ends map to infinity.
+
+    `xp` is jax.numpy or numpy.
+    """
     low, high = open_ends(domain)
     if not (low or high):
         return cast(Array, value)

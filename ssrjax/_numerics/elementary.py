@@ -1,4 +1,4 @@
-"""Elementary functions that keep their digits, and their derivatives, where naive forms fail.
+"""Elementary functions whose values and derivatives stay precise where naive formulas fail.
 
 Formulas take exp and log of arrays from here, so that all of them share one fast implementation.
 """
@@ -71,7 +71,10 @@ def log1mexp(x: Array) -> Array:
 
 @with_tangent(lambda dx, *_: dx)
 def stored(x: Array) -> Array:
-    """x, worked out once. XLA repeats a formula for each use, unless it ends in a division."""
+    """x unchanged, but computed only once.
+
+    XLA recomputes a formula for each use unless the formula ends in a division, so divide by 1.
+    """
     return x / jnp.where(jnp.isnan(x), x, 1)
 
 
@@ -86,24 +89,28 @@ def softplus(x: Array) -> Array:
 
 
 def wide_log(x: Numeric) -> Array:
-    """log x, for x > 0. Its second derivative along a relative change never forms 1/x²."""
+    """log x, for x > 0 of any magnitude.
+
+    The usual second derivative forms 1/x², which can overflow. Here a change in x is divided by x
+    first, so derivatives along a relative change stay finite.
+    """
     size = lax.stop_gradient(x)
     return log(size) + log(1 + (x - size) / size)
 
 
 def logaddexp(x: Numeric, y: Numeric) -> Array:
-    """log(eˣ + eʸ), of which at least one is finite."""
+    """log(eˣ + eʸ). At least one of x and y must be finite."""
     high, low = ordered(x, y)
     return high + log1p(exp(low - high))
 
 
 def ordered(x: Numeric, y: Numeric) -> tuple[Array, Array]:
-    """The larger and the smaller. Unlike `maximum`, second derivatives stay right at a tie."""
+    """(max(x, y), min(x, y)). Unlike with `jnp.maximum`, second derivatives are right at a tie."""
     return jnp.where(x >= y, x, y), jnp.where(x >= y, y, x)
 
 
 def at_least(x: Numeric, floor: Numeric) -> Array:
-    """`maximum` that passes on a NaN value, but no derivative of a value that it replaces."""
+    """max(x, floor). A NaN x stays NaN, and the derivative of x is dropped where x < floor."""
     return jnp.where(x < floor, floor, x)
 
 
@@ -112,7 +119,7 @@ def at_most(x: Numeric, ceiling: Numeric) -> Array:
 
 
 def within_floats(x: Array) -> Array:
-    """x, with the largest float for an overflow, so that x − eˣ has a value."""
+    """x, with ±∞ replaced by ± the largest float, so that x − eˣ is not ∞ − ∞."""
     largest = float(jnp.finfo(x.dtype).max)
     return at_least(at_most(x, largest), -largest)
 
@@ -139,7 +146,11 @@ def _log1p_derivative(order: int, x: Array) -> Array:
 def _over_x(
     derivative: Callable[[int, Array], Array], taylor: tuple[float, ...], order: int
 ) -> Elementwise:
-    """A derivative of F(x)/x, for F(0) = 0. Autodiff through a series would multiply the work."""
+    """The function that gives the `order`-th derivative of F(x)/x, where F(0) = 0.
+
+    `derivative(k, x)` is the k-th derivative of F, and `taylor` is the series of F(x)/x at 0. The
+    derivatives are written out because autodiff through the series would cost several times more.
+    """
 
     @with_tangent(lambda dx, _, x: dx * _over_x(derivative, taylor, order + 1)(x))
     def over_x(x: Array) -> Array:

@@ -1,7 +1,7 @@
 """Inverses of small matrices, by Gauss–Jordan elimination.
 
 Kernels must not use `jnp.linalg` for this. JAX spreads a batched LAPACK call over its own threads
-and waits for them, so as many kernels at once as there are cores wait on each other for ever.
+and waits for them. If as many kernels run at once as there are cores, they deadlock.
 """
 
 from collections.abc import Callable
@@ -19,12 +19,12 @@ class Inverse(NamedTuple):
 
     @property
     def log_size(self) -> Array:
-        """The log of the size of the inverted matrix's determinant."""
+        """log |det A|, where A is the matrix that was inverted."""
         return jnp.log(jnp.abs(self.pivots)).sum(axis=-1)
 
 
 def invert(matrix: Array) -> Inverse:
-    """With the largest entry of each column for its pivot."""
+    """Invert a matrix with partial pivoting: each pivot is the largest entry left in its column."""
 
     def largest_first(k: int, table: Array) -> Array:
         rows = jnp.arange(len(table))
@@ -35,12 +35,19 @@ def invert(matrix: Array) -> Inverse:
 
 
 def invert_definite(matrix: Array) -> Inverse:
-    """NaN unless every leading minor is positive, as at a minimum or a sequence of them."""
+    """Invert a matrix whose leading principal minors are all positive; otherwise give NaN.
+
+    The condition holds for the Hessian at a minimum, and for the Jacobian of an estimator that
+    minimises several objectives in turn.
+    """
     return _eliminate(matrix, lambda k, table: jnp.where(table[k, k] > 0, table, jnp.nan))
 
 
 def invert_as_definite(matrix: Array) -> Inverse:
-    """For a symmetric matrix with entries near 1. A negative pivot changes its sign."""
+    """Invert a symmetric matrix, replacing negative pivots by their absolute values.
+
+    The result is positive definite. Pivots have a fixed floor, so entries should be of order 1.
+    """
 
     def made_positive(k: int, table: Array) -> Array:
         return jnp.asarray(table).at[k, k].set(jnp.maximum(jnp.abs(table[k, k]), 1e-14))

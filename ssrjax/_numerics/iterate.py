@@ -1,4 +1,4 @@
-"""A while loop whose vmapped form does not wait for its slowest member."""
+"""A while loop that, under `vmap`, spends no more steps on lanes that have finished."""
 
 from collections.abc import Callable
 from typing import Protocol, TypeAlias, TypeVar
@@ -28,13 +28,14 @@ _SHORT = 16
 def iterate(step: Callable[[State, Inputs], State], state: State, inputs: Inputs) -> State:
     """Apply `step(state, inputs)` while `state.running`. `step` must close over no traced value.
 
-    Under `vmap` the members queue for a few slots: each round steps only those still running.
-    So a straggler costs its own steps, and the work of a round stays in the processor's cache.
-    The loop must not be differentiated: take derivatives at its result.
+    Under `vmap`, each round steps only a limited number of lanes, chosen from those still running.
+    A slow lane therefore does not make the whole batch take extra steps, and the data of a round
+    fit in the processor's cache. The loop must not be differentiated: take derivatives at its
+    result.
     """
     (first, unpack), (given, unpack_inputs) = _packed(state), _packed(inputs)
 
-    @jax.jit  # Traced once for both forms of the loop.
+    @jax.jit  # So that the plain loop and the vmapped loop share one trace.
     @without_repeats
     def advance(state: _Packed, inputs: _Packed) -> _Packed:
         return _packed(step(unpack(state), unpack_inputs(inputs)))[0]
@@ -75,7 +76,7 @@ def iterate(step: Callable[[State, Inputs], State], state: State, inputs: Inputs
 
 
 def _first(flags: Array, count: int) -> Array:
-    """The indices of the first `count` true flags; where there are fewer, one past the end."""
+    """The indices of the first `count` true flags. Unused slots hold an index past the end."""
     if count == flags.size:
         return jnp.where(flags, jnp.arange(count), count)
     seen = jnp.cumsum(flags, dtype=jnp.int32)
@@ -83,7 +84,10 @@ def _first(flags: Array, count: int) -> Array:
 
 
 def _packed(tree: Inputs) -> tuple[_Packed, Callable[[_Packed], Inputs]]:
-    """A tree's short leaves as one vector, beside its long ones: each array costs compile time."""
+    """A pytree packed into fewer arrays, and the function that unpacks it.
+
+    The short leaves are joined into one vector, because each separate array adds compile time.
+    """
     leaves, structure = jax.tree.flatten(tree)
     is_short = [jnp.size(leaf) <= _SHORT for leaf in leaves]
     vector, unravel = ravel_pytree([leaf for leaf, s in zip(leaves, is_short, strict=True) if s])

@@ -1,4 +1,4 @@
-"""Newton's method inside a box, with exact Hessians and one evaluation a step."""
+"""Newton's method with bounds on the coordinates, exact Hessians and one evaluation per step."""
 
 from functools import partial
 from typing import NamedTuple
@@ -12,8 +12,8 @@ from ssrjax._numerics.iterate import iterate
 from ssrjax._numerics.status import CONVERGED, DIVERGED, NOT_FINITE, UNCONVERGED
 from ssrjax._numerics.types import Array
 
-# The decrement is the squared distance to the optimum in standard errors. The step that
-# follows the test squares that distance again.
+# The tolerance on the Newton decrement, which is the squared distance to the optimum in standard
+# errors. One more step is taken after the test passes, and roughly squares the remaining distance.
 _DECREMENT = 1e-6
 _SETTLED_STEP, _LONGEST_STEP = 1e-3, 2.0  # For logarithmic coordinates.
 _MAX_STEPS, _MAX_FLAT_STEPS = 1000, 12
@@ -21,7 +21,10 @@ _RUNNING = -1.0
 
 
 class Box(NamedTuple):
-    """Bounds on the coordinates (infinite where there is none), and which are logarithmic."""
+    """Bounds on the coordinates (infinite if absent), and which coordinates are logarithms.
+
+    Each field has shape (coordinates,).
+    """
 
     low: Array
     high: Array
@@ -90,19 +93,21 @@ def _after_trial(state: _State, box: Box, trial: Array, local: Expansion, bounde
     new = direction(local, trial, box, bounded)
     finite = jnp.isfinite(local.value + new.decrement + sum(row[-1] for row in local.hessian))
     rise, promised = local.value - state.value, state.length * state.decrement
-    # Next to the optimum, rounding hides the gain in value, but not that in the decrement.
+    # Near the optimum, rounding hides the fall in the objective, but the decrement still shrinks.
     nearer = (state.decrement < 1e-3) & (new.decrement < state.decrement / 2) & (rise < 1e-4)
     accepted = finite & ((rise <= -1e-4 * promised) | nearer)
 
     reach = jnp.where(box.logarithmic, jnp.abs(new.step), 0).max()
     converged = accepted & (new.decrement < _DECREMENT) & new.convex & (reach < _SETTLED_STEP)
     flat = accepted & (new.decrement < _DECREMENT / 100)
-    # Down an exponential wall every Newton step is the same, so take ever longer ones.
+    # Where the objective falls like an exponential, Newton's method repeats the same short step.
+    # Double the step length each time that happens.
     repeated = (new.step * state.step).sum() > 0.8 * (state.step**2).sum()
     hurry = repeated & (new.decrement > 100) & (state.length >= 1)
     onward = jnp.minimum(jnp.where(hurry, 2 * state.length, 1.0), _LONGEST_STEP / reach)
     parabola = jnp.clip(promised / (2 * (rise + promised)), 0.1, 0.5)
-    # Infinite curvature at a finite value marks a barrier on a bound: the optimum is close by.
+    # A finite value with infinite curvature means that the trial hit a barrier at a bound. The
+    # optimum is then close to the bound, so shorten the step only a little.
     retreat = jnp.where(finite, parabola, jnp.where(rise < 1e4, 0.9, 0.1))
 
     flat_steps = jnp.where(accepted, jnp.where(flat, state.flat_steps + 1, 0), state.flat_steps)
@@ -110,7 +115,8 @@ def _after_trial(state: _State, box: Box, trial: Array, local: Expansion, bounde
     at_rest = (flat_steps >= _MAX_FLAT_STEPS) | (stalled & (state.decrement < 1e-6))
     endless = jnp.isinf(jnp.where(state.step > 0, box.high, box.low))
     drifting = (endless & box.logarithmic & (jnp.abs(state.step) > 10 * _SETTLED_STEP)).any()
-    # A plateau is an answer only for a parameter that has bounds on both sides.
+    # Stopping on a flat, non-convex stretch counts as convergence only if every coordinate is
+    # bounded on both sides.
     lost = drifting | (~new.convex & ~jnp.isfinite(box.high - box.low).all())
     status = jnp.where(stalled | (state.steps >= _MAX_STEPS), UNCONVERGED, _RUNNING)
     status = jnp.where(at_rest, jnp.where(lost, DIVERGED, CONVERGED), status)
@@ -131,10 +137,11 @@ def _after_trial(state: _State, box: Box, trial: Array, local: Expansion, bounde
 
 
 def direction(local: Expansion, point: Array, box: Box, bounded: int) -> Direction:
-    """The step to the minimum of the local parabola inside the box, by an active set.
+    """The step to the minimum of the local quadratic inside the box, by an active-set method.
 
-    Each round solves for the free coordinates, goes as far as the box allows, and pins the
-    coordinate that stops it. Merely clipping a step stalls where coordinates are correlated.
+    Each round solves for the free coordinates, moves as far as the box allows, and fixes ("pins")
+    the coordinate that reaches a bound. Simply clipping the Newton step would stall when
+    coordinates are correlated.
     """
     gradient = jnp.stack(local.gradient)
     down, up = box.low - point, box.high - point
@@ -155,9 +162,10 @@ def direction(local: Expansion, point: Array, box: Box, bounded: int) -> Directi
 
 
 def _solve(local: Expansion, step: list[Array], pinned: list[Array]) -> tuple[Array, Array]:
-    """Gaussian elimination for the free coordinates, with the pinned ones kept at `step`.
+    """The Newton step with the pinned coordinates held at `step`, and a flag for local convexity.
 
-    A negative pivot changes its sign, which makes every step one of descent.
+    The free coordinates are found by Gaussian elimination. A negative pivot is replaced by its
+    absolute value, so that the step always goes downhill.
     """
     size, convex = len(step), jnp.array(True)
     matrix, slope, inverses = [list(row) for row in local.hessian], list(local.gradient), []

@@ -16,7 +16,7 @@ def gauss_legendre(count: int) -> tuple[np.ndarray, np.ndarray]:
 
 @cache
 def probability_nodes(count: int) -> tuple[Prob, np.ndarray]:
-    """A rule for ∫₀¹ du whose nodes crowd both ends, where scores grow like log u."""
+    """Quadrature nodes and weights on (0, 1), densest at the ends, where scores grow like log u."""
     s, weights = gauss_legendre(count)
     power = 4
     low, high = s**power, (1 - s) ** power

@@ -1,6 +1,7 @@
-"""The standard normal's tails and quantile, precise however far out.
+"""The standard normal's tail probabilities and quantile, precise even far in the tails.
 
-Everything follows from the hazard h = φ/Q, whose excess h(z) − z is smooth and bounded for z ≥ 0.
+φ is the density, Φ the cdf and Q = 1 − Φ. Everything is computed from the hazard h = φ/Q, because
+h(z) − z is smooth and bounded for z ≥ 0, and so is easy to approximate.
 """
 
 import math
@@ -82,7 +83,7 @@ def normal_quantile(prob: Prob) -> Array:
 
 @with_tangent(lambda dlog_q, z, _: dlog_q * (-1 / tail_hazard(z)))
 def _upper_quantile(log_q: Array) -> Array:
-    # Abramowitz and Stegun 26.2.23 errs by 5e-4, which one step of fifth order removes.
+    # Abramowitz and Stegun 26.2.23 gives z to within 5e-4. One fifth-order step removes that error.
     t = jnp.sqrt(-2 * log_q)
     bounded = jnp.minimum(t, 1e10)
     z = t - polynomial([2.515517, 0.802853, 0.010328], bounded) / polynomial(
@@ -91,7 +92,7 @@ def _upper_quantile(log_q: Array) -> Array:
     excess = _excess(z)
     hazard = z + excess
     newton = (normal_log_density(z) - log(hazard) - log_q) / hazard
-    # The Taylor coefficients of −log Q over its slope, then the reversion of that series.
+    # Expand −log Q about z and divide by its slope, then invert that series to get the step.
     slope = hazard * excess - 1
     second, third = excess / 2, (excess**2 + slope) / 6
     fourth = ((excess + hazard) * 6 * third + 2 * excess * slope) / 24

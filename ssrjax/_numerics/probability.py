@@ -1,4 +1,4 @@
-"""A probability that keeps its digits next to 0 and next to 1."""
+"""A probability that stays precise both near 0 and near 1."""
 
 from typing import NamedTuple, cast
 
@@ -16,7 +16,7 @@ LOG_NEGLIGIBLE = -37.0
 
 
 class Prob(NamedTuple):
-    """The logarithms of a probability p and of q = 1 − p, each to its own relative precision.
+    """The logarithms of a probability p and of q = 1 − p, each with full relative precision.
 
     The compiler drops whichever half a formula does not use.
     """
@@ -57,7 +57,7 @@ class Prob(NamedTuple):
 
     @property
     def log_hazard(self) -> Array:
-        """log(−log q), which stays right after p has underflowed."""
+        """log(−log q), the log cumulative hazard, which stays accurate where p underflows."""
         tiny = self.log_p < LOG_NEGLIGIBLE
         return jnp.where(tiny, self.log_p, log(-jnp.where(tiny, -1.0, self.log_q)))
 
@@ -70,7 +70,7 @@ class Prob(NamedTuple):
         return Prob(at_least(self.log_p, LOG_ZERO), at_least(self.log_q, LOG_ZERO))
 
 
-# Of Python floats, which take the precision of whatever they meet.
+# These hold Python floats, which adopt the precision of the arrays they are combined with.
 IMPOSSIBLE = Prob(cast(Array, LOG_ZERO), cast(Array, 0.0))
 CERTAIN = IMPOSSIBLE.complement
 

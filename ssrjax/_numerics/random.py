@@ -45,13 +45,13 @@ def key_words(seed: Seed) -> Array:
 
 
 def derive_seed(seed: int, *labels: object) -> int:
-    """An unrelated seed for each choice of labels, which must print the same in every process."""
+    """A new seed, hashed from `seed` and `labels`. A label's `str` must not vary between runs."""
     text = "/".join(str(part) for part in (seed, *labels))
     return int.from_bytes(hashlib.blake2b(text.encode(), digest_size=8).digest())
 
 
 def uniforms(key: Array, replicate: Array | int, streams: int, size: int) -> Array:
-    """A (streams, size) array inside (0, 1), whose first columns do not depend on `size`."""
+    """Uniform draws in (0, 1), of shape (streams, size). A larger `size` only adds columns."""
     counter = np.arange(streams, dtype=np.uint32)[:, None] + streams * jnp.arange(
         size, dtype=jnp.uint32
     )
@@ -77,7 +77,7 @@ def _uniforms(key: Array, *, streams: int, size: int) -> Array:
 
 @kernel("streams")
 def batch_uniforms(key: Array, replicate: Array, *, like: Array, streams: int) -> Array:
-    """`uniforms` for each lane, as many a stream as `like` has entries."""
+    """Uniform draws of shape (streams, like.size) for each lane's replicate."""
     return uniforms(key, replicate, streams, like.size)
 
 

@@ -13,13 +13,13 @@ from jax import lax
 
 from ssrjax._numerics.types import Array
 
-# Real averages differ by rounding noise, so values that agree to 12 digits are ties.
+# Averages in real data can differ by rounding alone, so values that agree to 12 digits are ties.
 TIE = 1e-12
 _MOST_FOR_ALL_PAIRS = 512
 
 
 class Ranking(NamedTuple):
-    """A sample in order, with the padding last."""
+    """A sorted sample, with the padding last. Each field has shape (rows,)."""
 
     sorted: Array
     first: Array  # For each sorted value, where its run of ties begins.
@@ -36,7 +36,7 @@ def pick(values: Array, index: Array) -> Array:
 
 
 def place(values: Array, position: Array) -> Array:
-    """Move each value to its entry in the permutation `position`."""
+    """The array with `values[i]` at index `position[i]`, for a permutation `position`."""
     slots = jnp.zeros_like(values).at[position]
     return slots.set(values, mode="drop", unique_indices=True, wrap_negative_indices=False)
 
@@ -46,8 +46,8 @@ def positions(keys: Array, mask: Array) -> Array:
     keys, index = jnp.where(mask, keys, jnp.inf), _indices(keys)
     if keys.size > _MOST_FOR_ALL_PAIRS or keys.dtype != jnp.float64:
         return place(index, lax.sort((keys, index), num_keys=1)[1])
-    # As integers in the same order, with the index in place of the last bits. That breaks ties,
-    # and reorders only values so close as to be ties.
+    # Convert the keys to integers that sort in the same order, and overwrite their last bits with
+    # the index. This breaks ties, and can reorder only values close enough to count as ties.
     bits = lax.bitcast_convert_type(keys, jnp.result_type(int))
     bits = jnp.where(bits < 0, bits ^ jnp.iinfo(bits.dtype).max, bits)
     distinct = bits & -_MOST_FOR_ALL_PAIRS | index
@@ -62,7 +62,7 @@ def rank(x: Array, mask: Array) -> Ranking:
 
 
 def has_distinct(x: Array, mask: Array, count: int) -> Array:
-    """Whether at least `count` of the values differ by more than ties do."""
+    """Whether there are at least `count` distinct values, counting tied values as one."""
     last = jnp.array(-jnp.inf, x.dtype)
     for _ in range(count):
         last = jnp.where(mask & (x - last > TIE * jnp.abs(x)), x, jnp.inf).min()
@@ -70,7 +70,10 @@ def has_distinct(x: Array, mask: Array, count: int) -> Array:
 
 
 def concordance(x: Ranking, y: Ranking, mask: Array) -> tuple[Array, Array]:
-    """For each pair, how many (itself included) lie at or below it in both; and Kendall's τ-b."""
+    """For each row i, the number of rows j with xⱼ ≤ xᵢ and yⱼ ≤ yᵢ; and Kendall's τ-b.
+
+    The counts have shape (rows,), and each includes row i itself.
+    """
     count = _count_small if mask.size <= _MOST_FOR_ALL_PAIRS else _count_large
     below, copies = count(x.smaller, y.smaller)
     n, index = mask.sum(dtype=float), _indices(mask)
@@ -88,7 +91,10 @@ def mid_ranks(ranking: Ranking) -> Array:
 
 
 def _sum_over(term: Callable[[Array], Array], zeros: Array) -> Array:
-    """Add a term for each row. In a plain sum XLA stores all pairs, or redoes work for each."""
+    """The sum of `term(k)` over all rows k.
+
+    This is a loop because, with a plain sum, XLA either stores all pairs or repeats work for each.
+    """
     return lax.fori_loop(0, zeros.size, lambda k, total: total + term(k), zeros, unroll=8)
 
 
@@ -109,7 +115,7 @@ def _count_small(x: Array, y: Array) -> tuple[Array, Array]:
     def count(k: Array) -> Array:
         own_x, own_y = pick(x, k), pick(y, k)
         below, same = (own_x <= x) & (own_y <= y), (own_x == x) & (own_y == y)
-        # One pass serves both counts, which are small enough to share a word.
+        # Both counts fit in 16 bits, so pack them into one integer and sum them in one pass.
         return below + (same.astype(jnp.int32) << 16)
 
     counts = _sum_over(count, jnp.zeros_like(x))
@@ -117,13 +123,17 @@ def _count_small(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _count_large(x: Array, y: Array) -> tuple[Array, Array]:
-    """Sort by x, then count earlier pairs with smaller y, one bit of y at a time."""
+    """For each row, the number of rows at or below it in both ranks, and the number equal to it.
+
+    Sort by x, then count the earlier rows with a smaller y, one bit of y at a time.
+    """
     index = _indices(x)
     keys, origin = lax.sort((x.astype(int) * x.size + y, index), num_keys=1)
     y, bits = (keys % x.size).astype(jnp.int32), (x.size - 1).bit_length()
 
     def partition(level: int, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
-        # Pairs that share the bits seen so far stand together, in order, from `start` on.
+        # Rows whose y agrees in the bits seen so far form a block, sorted by x, that begins at
+        # `start`.
         start, position, smaller = state
         low = (y >> (bits - 1 - jnp.int32(level))) & 1 == 0
         flags = place(low.astype(jnp.int32), position)

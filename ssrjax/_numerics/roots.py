@@ -15,7 +15,7 @@ _BISECTIONS, _MAX_STEPS = 64, 60
 
 
 def solve_increasing(excess: Elementwise, like: Array, reach: float = 1e300) -> Array:
-    """Elementwise, the y in ±`reach` where the increasing `excess` is 0, shaped as `like`.
+    """The root of the increasing function `excess` within ±`reach`, elementwise, shaped as `like`.
 
     Bisection on asinh y needs no starting value and no scale. Derivatives are implicit.
     """
@@ -37,7 +37,7 @@ def solve_increasing(excess: Elementwise, like: Array, reach: float = 1e300) -> 
 
 
 def implicit_root(excess: Elementwise, start: Array, solve: Callable[..., Array]) -> Array:
-    """`solve(excess, start)`, differentiated as a root and not through the solver's steps."""
+    """The root `solve(excess, start)`, differentiated implicitly, not through the iterations."""
     return lax.custom_root(excess, start, solve, lambda slope, y: y / slope(jnp.ones_like(y)))
 
 
@@ -52,7 +52,11 @@ def newton(excess: Elementwise, start: Array, steps: int) -> Array:
 
 
 def descend(log_ratio: Elementwise, start: Array) -> Array:
-    """Newton's method from above on a convex function, given as the log of value over target."""
+    """Solve f(x) = target by Newton's method, for a convex, increasing f.
+
+    `log_ratio(x)` is log(f(x)/target). `start` must lie above the root, so that the steps descend
+    to the root without overshooting.
+    """
     eps = jnp.finfo(start.dtype).eps
 
     def unfinished(state: tuple[int, jax.Array, jax.Array]) -> Array:

@@ -1,4 +1,8 @@
-"""Derivatives of a staged function in both modes, from formulas that are safe only forward."""
+"""Forward and reverse derivatives of a search that runs inside a user's JAX program.
+
+The formulas are safe to differentiate only in forward mode. So the whole Jacobian is computed in
+forward mode and applied as a linear map, which JAX can transpose for reverse mode.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -22,18 +26,22 @@ _DIRECTIONS_AT_ONCE = 32
 
 
 class Search(Protocol[Moving_contra, Held_contra, Result]):
-    """Two functions of lanes. Equal objects share what is compiled for them."""
+    """A computation such as a fit (`find`), and a way to differentiate its result (`follow`).
+
+    `moving` holds the inputs to differentiate with respect to, and `held` the other inputs. All
+    arrays have a leading axis of lanes. Searches that compare equal share their compiled kernels.
+    """
 
     def find(self, moving: Moving_contra, held: Held_contra, /) -> Result: ...
 
     def follow(self, moving: Moving_contra, found: Result, /) -> Result:
-        """What `find` gave, with its derivatives in `moving`, in forward mode."""
+        """Return `found`, the result of `find`, with forward-mode derivatives in `moving`."""
 
 
 def differentiable(
     search: Search[Moving, Held, Result], like: Result, size: int, moving: Moving, held: Held
 ) -> Result:
-    """`staged(search.find, ...)`, with derivatives in the floats of `moving`."""
+    """Run `search.find` through `staged`, with derivatives in the floats of `moving`."""
 
     @jax.custom_jvp
     def find(moving: Moving, held: Held) -> Result:
@@ -67,14 +75,14 @@ def _slopes(moving: Moving, found: Result, *, search: Search[Moving, Held, Resul
     def slope(k: Array) -> Result:
         return jax.jvp(follow, (point,), (jax.nn.one_hot(k, point.size, dtype=point.dtype),))[1]
 
-    # Whole batches, or the remainder would be compiled apart.
+    # Pad to a whole number of batches, because a smaller last batch would be compiled separately.
     directions = jnp.arange(point.size + -point.size % _DIRECTIONS_AT_ONCE)
     slopes = jax.lax.map(slope, directions, batch_size=_DIRECTIONS_AT_ONCE)
     return jax.tree.map(lambda leaf: leaf[: point.size], slopes)
 
 
 def _floats(tree: Moving) -> tuple[Array, Callable[[Array], Moving]]:
-    """A tree's floats as one vector, and what puts such a vector back among its other leaves."""
+    """A pytree's floats as one vector, and a function that rebuilds the tree from a new vector."""
     leaves, structure = jax.tree.flatten(tree)
     floats = {k: leaf for k, leaf in enumerate(leaves) if leaf.dtype.kind == "f"}
     vector, unravel = ravel_pytree(floats)

@@ -5,7 +5,7 @@ from typing import TypeAlias
 import jax
 import numpy as np
 
-# On the device, on the host, or traced. Kernels take and return all three.
+# A JAX array, a NumPy array or a JAX tracer. Kernels take and return all three.
 Array: TypeAlias = jax.Array | np.ndarray
 # An array, or a Python number that broadcasts against one.
 Numeric: TypeAlias = Array | float

@@ -1,4 +1,4 @@
-"""The base of all copulas: the public functions, with their handling of precision and edges."""
+"""The base class of copulas: the public methods, which handle precision and edge cases."""
 
 import jax.numpy as jnp
 import numpy as np
@@ -16,7 +16,7 @@ from ssrjax.copulas._formulas import CopulaFormulas
 
 
 class Copula(CopulaFormulas):
-    """The dependence between u, the strength's probability, and v, the stress's.
+    """The joint distribution of u, the strength's cdf value, and v, the stress's cdf value.
 
     A family of your own needs `parameters` and `cdf`. It may also give `logpdf`,
     `conditional` and a property `tau`. Write formulas with jax.numpy, for 0 < u, v < 1.
@@ -43,7 +43,7 @@ class Copula(CopulaFormulas):
 
         Args:
             u: The strength's probabilities.
-            v: The stress's. Both broadcast against the parameters.
+            v: The stress's probabilities. u and v broadcast against the parameters.
 
         Returns:
             The probability at each pair.
@@ -63,7 +63,7 @@ class Copula(CopulaFormulas):
 
         Args:
             u: The strength's probabilities.
-            v: The stress's. Both broadcast against the parameters.
+            v: The stress's probabilities. u and v broadcast against the parameters.
 
         Returns:
             Its value at each pair.
@@ -83,7 +83,7 @@ class Copula(CopulaFormulas):
 
         Args:
             u: The strength's probabilities.
-            v: The stress's. Both broadcast against the parameters.
+            v: The stress's probabilities. u and v broadcast against the parameters.
 
         Returns:
             Its value at each pair.
@@ -103,7 +103,7 @@ class Copula(CopulaFormulas):
 
         Args:
             u: The strength's probabilities.
-            v: The stress's. Both broadcast against the parameters.
+            v: The stress's probabilities. u and v broadcast against the parameters.
 
         Returns:
             The probability at each pair.
@@ -139,17 +139,17 @@ class Copula(CopulaFormulas):
         return float(tau) if isinstance(tau, float) else tau
 
     def sample(self, n: int, seed: Seed = None) -> tuple[Array, Array]:
-        """Independent pairs.
+        """Draw independent pairs (u, v) from the copula.
 
         Args:
-            n: How many.
+            n: The number of pairs.
             seed: An integer or a JAX key. Without one, each call differs.
 
         Returns:
             The arrays u and v, of n values each.
 
         Raises:
-            InputError: If n is not a whole number, or the seed is of neither kind.
+            InputError: If n is not a whole number, or the seed is not an integer or a JAX key.
 
         Examples:
             >>> import ssrjax as ssr
@@ -187,7 +187,7 @@ def _evaluate(copula: Copula, plain_u: Array, plain_v: Array, *, quantity: str) 
 
 
 def _inside(p: Array) -> Prob:
-    """`Prob.of`, with a finite gradient at 0 and 1, where formulas give their limits."""
+    """p as a `Prob`, with finite logs and gradients at 0 and 1, so formulas give their limits."""
     inner = Prob.of(jnp.where((p == 0) | (p == 1), 0.5, p))
     return select(p == 0, IMPOSSIBLE, select(p == 1, CERTAIN, inner))
 

@@ -34,16 +34,16 @@ class BB1(Exchangeable):
     delta: Numeric
 
     def _logs(self, u: Prob) -> tuple[Array, Array]:
-        """log a, and log(a·u^θ), which stays small however large a is."""
+        """log a and log(a·u^θ). The second, called `damped`, stays small however large a is."""
         damped = u.complement.log_hazard + log(exprel(self.theta * u.log_p))
         return damped - self.theta * u.log_p, damped
 
     def _log_excess(self, damped: Array, log_r: Array) -> Array:
-        """The log of what −log C adds to x, where r = log(s/a)."""
+        """log(−log C − x), where r = log(s/a)."""
         return log_shrunk(self.theta, damped + Prob.from_log_hazard(log_r).logit)
 
     def _log_hazard(self, damped: Array, log_r: Array) -> Array:
-        """log(−log ∂C/∂u). The hazard is convex and increasing in r."""
+        """log(−log ∂C/∂u). The "hazard" −log ∂C/∂u is convex and increasing in r."""
         first = jnp.log1p(self.theta) + self._log_excess(damped, log_r)
         return log_weighted_sum(first, self.delta - 1, log_r)
 
@@ -51,7 +51,7 @@ class BB1(Exchangeable):
         return log_softplus(self.delta * (log_b - log_a)) - jnp.log(self.delta)
 
     def _in_order(self, u: Prob, v: Prob) -> tuple[Array, Array, Array, Array, Array]:
-        """With u made the smaller: x, y, log a, log b, and what −log C adds to x."""
+        """x, y, log a, log b and −log C − x, after swapping u and v if needed so that u ≤ v."""
         first = u.logit <= v.logit
         u, v = select(first, u, v), select(first, v, u)
         (log_a, damped), (log_b, _) = self._logs(u), self._logs(v)
@@ -77,7 +77,7 @@ class BB1(Exchangeable):
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta, delta = self.theta, self.delta
         (log_a, damped), target = self._logs(u), w.complement.log_hazard
-        # Two bounds above the root, each from one term of the hazard.
+        # `descend` must start above the root. Each of the hazard's two terms gives an upper bound.
         alone = Prob.from_log_hazard(target - jnp.log1p(theta)).complement
         by_first = log_softplus(self._logs(alone)[0] - damped)
         by_second = target - jnp.log(jnp.where(delta > 1, delta - 1, 1.0))

@@ -1,4 +1,4 @@
-"""The bivariate normal cdf, to its own relative precision."""
+"""The bivariate normal cdf, with full relative precision even when it is tiny."""
 
 import math
 
@@ -28,8 +28,9 @@ def residual_sd(rho: Numeric) -> Array:
 def bivariate_normal_cdf(h: Array, k: Array, rho: Numeric) -> Array:
     """P(X ≤ h, Y ≤ k) for standard normals with correlation ρ.
 
-    With ρ = tanh s, the slope in s is smooth and positive. It is integrated upwards from
-    ρ = 0 or from ρ = −1, so that nothing cancels.
+    With ρ = tanh s, the derivative of this probability in s is smooth and positive. That derivative
+    is integrated upwards from ρ = 0, or from ρ = −1 if ρ is negative, where the probability is
+    known. All terms are then positive, so nothing cancels.
     """
     h, k, rho = jnp.broadcast_arrays(h, k, rho)
     u, v = normal_tails(h), normal_tails(k)
@@ -42,7 +43,7 @@ def bivariate_normal_cdf(h: Array, k: Array, rho: Numeric) -> Array:
     lower = upper - jnp.minimum(third, _MIDDLE_PANEL)
     starts = jnp.stack([low, lower, upper], axis=-1)[..., None]
     widths = jnp.stack([lower - low, upper - lower, high - upper], axis=-1)[..., None]
-    # Copies: JAX remembers an array's precision from the trace that first saw it.
+    # Copy the cached arrays, because JAX keeps an array in the precision of its first use.
     nodes, weights = map(np.array, gauss_legendre(_NODES))
     a, b = apart[..., None, None], together[..., None, None]
     growth = exp(starts + widths * nodes)
@@ -52,7 +53,7 @@ def bivariate_normal_cdf(h: Array, k: Array, rho: Numeric) -> Array:
 
 
 def _window(a: Numeric, b: Numeric, low: Array, high: Array) -> tuple[Array, Array]:
-    """The part of [low, high] where exp(−a·e²ˢ − b·e⁻²ˢ)·sech s matters."""
+    """The part of [low, high] where exp(−a·e²ˢ − b·e⁻²ˢ)·sech s is not negligible."""
     peak = jnp.clip(jnp.sqrt(b / a), exp(2 * low), exp(2 * high))
     level = a * peak + b / peak + _DEPTH
     root = (level + jnp.sqrt(jnp.maximum(level**2 - 4 * a * b, 0.0))) / 2

@@ -40,9 +40,9 @@ class Clayton(Exchangeable):
 
     @traced_once
     def _exponents(self, x: Array, y: Array) -> tuple[Array, Array, Array]:
-        """The larger and smaller of x = −log u and y = −log v, and what −log C adds to the larger.
+        """max(x, y), min(x, y) and the excess −log C − max(x, y), for x = −log u, y = −log v.
 
-        No power is formed that could overflow, and θ is never a divisor.
+        The formula avoids powers that could overflow, and never divides by θ.
         """
         larger, smaller = ordered(x, y)
         reach = exp(self.theta * (smaller - larger)) * smaller * exprel(-self.theta * smaller)
@@ -61,7 +61,8 @@ class Clayton(Exchangeable):
         theta = self.theta
         larger, smaller, excess = self._exponents(-u.log_p, -v.log_p)
         log_p = -(1 + theta) * (larger + u.log_p + excess)
-        # Next to 1 the complement is the excess itself, whose logarithm outlives its underflow.
+        # When the probability is very near 1, its complement is (1 + θ)·excess. Compute the log of
+        # that product directly, because the excess may underflow.
         log_reach = jnp.where(
             smaller > _TINY, log(at_least(smaller * exprel(-theta * smaller), _TINY**1.2)), v.log_q
         )
@@ -78,10 +79,15 @@ class Clayton(Exchangeable):
         return Prob.from_log_hazard(log_shrunk(theta, log_z)).complement
 
     def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Array:
-        """As a sum of two positive terms, so that neither narrow nor remote cells cancel."""
+        """The log of the probability of a rectangle.
+
+        The probability is written as a sum of two positive terms, so that no precision is lost for
+        narrow rectangles or for those far from the diagonal.
+        """
         theta = self.theta
         x, x_out, y, y_out = (-prob.log_p for prob in (u_high, u_low, v_high, v_low))
-        # Far from the diagonal the mass falls as exp(−θ·distance), so take a nearer cell's.
+        # Far from the diagonal the probability falls as exp(−θ·distance). To avoid underflow, move
+        # the rectangle nearer by `shift`, and subtract θ·shift from the log at the end.
         distance = ordered(y - x_out, x - y_out)[0]
         remote = theta * distance > _REMOTE
         shift = jnp.where(remote, distance - _REMOTE / jnp.where(remote, theta, 1.0), 0)
@@ -96,7 +102,7 @@ class Clayton(Exchangeable):
             return (outer - gap) + extra
 
         a, b = map(fall, (x, y), widths)
-        # It falls to the last corner by −log C(e⁻ᵃ, e⁻ᵇ).
+        # From the top corner to the opposite corner, log C falls by −log C(e⁻ᵃ, e⁻ᵇ).
         most, least, extra = self._exponents(a, b)
         share = expm1(-a) * expm1(-b) - exp(-most - extra) * expm1(extra - least)
         return log(share) - larger - excess - theta * shift

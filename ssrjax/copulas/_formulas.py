@@ -1,4 +1,4 @@
-"""What kernels call on a copula, derived from as little as a cdf."""
+"""The methods of a copula that kernels call. All can be derived from a cdf."""
 
 import itertools
 import math
@@ -17,12 +17,12 @@ from ssrjax._numerics.roots import solve_increasing, with_slope
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._kendall import parameter_at, tau_from_cdf
 
-# Estimates stop at this strength of dependence: beyond it a copula is a curve.
+# The largest |τ| of an estimate. Beyond it, nearly all of a copula's mass lies on a curve.
 MAX_TAU = 0.999
 
 
 class CopulaFormulas(Family):
-    """The library's side of a copula: for scalar parameters, and probabilities with finite logs."""
+    """The internal methods of a copula. They assume scalar parameters and finite log tails."""
 
     _formulas = ("cdf", "logpdf", "conditional", "tau")
 
@@ -64,15 +64,15 @@ class CopulaFormulas(Family):
         return Prob.from_logit(logit)
 
     def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Array:
-        """The log of the mass of a rectangle."""
-        # One cdf over all four corners compiles much sooner than four of them.
+        """The log of the probability of a rectangle."""
+        # One call on all four corners compiles much faster than four separate calls.
         corners = self.cdf_at(
             _stacked(u_high, u_low, u_high, u_low), _stacked(v_high, v_high, v_low, v_low)
         )
         top = corners[0]
         volume = top - corners[1] - corners[2] + corners[3]
-        # Where the corners cancel, density × area takes over: gradually, since a jump between
-        # the two forms would trap the solver.
+        # Where the four corner values nearly cancel, use density × area instead. The two forms are
+        # blended, because the solver could get stuck at a jump between them.
         (u, u_width), (v, v_width) = _middle(u_low, u_high), _middle(v_low, v_high)
         by_density = self.log_density_at(u, v) + u_width + v_width
         # Second derivatives divide by the cube of `top`, which must not underflow.
@@ -88,7 +88,7 @@ class CopulaFormulas(Family):
         return tau_from_cdf(self._plain_cdf)
 
     def with_tau(self, tau: Array) -> Self:
-        """The member nearest to this τ, which lies within ±`MAX_TAU`."""
+        """The member whose Kendall's τ is nearest to `tau`, which must lie within ±`MAX_TAU`."""
         if not self.field_domains:
             return self
         if len(self.field_domains) > 1:
@@ -102,7 +102,10 @@ class CopulaFormulas(Family):
         return self.with_fields(**{name: nearest(jnp.asarray(tau, float))})
 
     def _nearest_on_grid(self, tau: Array) -> Self:
-        """τ does not settle several parameters, so this is only a place to start from."""
+        """The member on a coarse grid whose τ is nearest to `tau`.
+
+        τ cannot determine several parameters, so the result is only a starting value.
+        """
         steps = (-2.5, -1.0, 0.3, 1.2, 2.5) if len(self.field_domains) < 4 else (-1.0, 1.2)
         axes = [[unstretch(interior(d), k, np) for k in steps] for d in self.field_domains.values()]
         columns = jnp.array(list(itertools.product(*axes))).T
@@ -114,7 +117,7 @@ class CopulaFormulas(Family):
     def estimate_limits(self, name: str = "") -> tuple[float, float]:
         """The range of a parameter's estimates: its domain, cut where |τ| reaches `MAX_TAU`.
 
-        A family's only parameter needs no name.
+        `name` may be omitted if the family has only one parameter.
         """
         (domain,) = [self.field_domains[name]] if name else self.field_domains.values()
         inner = [unstretch(interior(domain), end, np) for end in (-12.0, 12.0)]
@@ -124,13 +127,13 @@ class CopulaFormulas(Family):
 
 
 def _plain(prob: Prob) -> Array:
-    """A probability as one number inside (0, 1), where a formula in plain u and v is finite."""
+    """p as an ordinary number, kept inside (0, 1) so that a user's formula stays finite."""
     limits = jnp.finfo(jnp.result_type(float))
     return at_most(at_least(prob.p, float(limits.tiny**0.1)), 1 - limits.eps)
 
 
 def _rounded(p: Array) -> Prob:
-    """A plain probability that rounding may have taken to 0, to 1, or just past."""
+    """p as a `Prob` with finite logs, even if rounding has taken p to 0, to 1, or just beyond."""
     tiny = float(jnp.finfo(p.dtype).tiny)
     return Prob(log(at_most(at_least(p, tiny), 1.0)), log(at_most(at_least(1 - p, tiny), 1.0)))
 

@@ -71,7 +71,8 @@ class Frank(Exchangeable):
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         t, u = folded(self.theta, u)
-        # The copula is its own half turn, so solve for the smaller of v and 1 − v.
+        # The copula is unchanged by a rotation of 180 degrees, so solve for the smaller of v and 1
+        # − v, which is the more precise.
         upper = w.logit > t * (0.5 - u.p)
         u, w = select(upper, u.complement, u), select(upper, w.complement, w)
         # exp(t·v) = 1 + t·z
@@ -90,13 +91,13 @@ class Frank(Exchangeable):
 
     def with_tau(self, tau: Array) -> Self:
         sign = jnp.where(tau < 0, -1.0, 1.0)
-        # The odds of τ are nearly linear in θ: θ/9 at first, θ/4 at last.
+        # The odds τ/(1 − τ) are nearly linear in θ: θ/9 for a small θ, and θ/4 for a large θ.
         odds = _odds(sign * tau)
         t = newton(lambda t: _odds(_tau_at(t)) - odds, odds * (9 + 4 * odds) / (1 + odds), 4)
         return self.with_fields(theta=sign * at_most(t, self.estimate_limits()[1]))
 
     def estimate_limits(self, name: str = "") -> tuple[float, float]:
-        # So far out, 1 − τ = 4/θ − 4ζ(2)/θ².
+        # For a θ this large, 1 − τ = 4/θ − 4ζ(2)/θ².
         rest = 1 - MAX_TAU
         high = 2 * (1 + math.sqrt(1 - _ZETA_2 * rest)) / rest
         return -high, high
@@ -130,7 +131,7 @@ def _tau_at(t: Numeric) -> Array:
 
 @cache
 def _series() -> list[float]:
-    """The coefficients of τ/θ in θ², from those of s/(eˢ − 1)."""
+    """The coefficients of τ/θ as a power series in θ², derived from the series of s/(eˢ − 1)."""
     terms = [Fraction(1)]
     for n in range(1, 2 * _TERMS + 1):
         terms.append(-sum((terms[k] / math.factorial(n + 1 - k) for k in range(n)), Fraction()))

@@ -32,7 +32,7 @@ class Gaussian(Exchangeable):
 
     def log_density_at(self, u: Prob, v: Prob) -> Array:
         rho, h, k = self.rho, normal_quantile(u), normal_quantile(v)
-        # Measured from the ridge, no two large terms cancel as |ρ| nears 1.
+        # Written in terms of h − sign·k, so that no two large terms cancel as |ρ| nears 1.
         sign, sd = jnp.where(rho < 0, -1.0, 1.0), residual_sd(rho)
         return rho * h * k / (1 + sign * rho) - (rho * (h - sign * k) / sd) ** 2 / 2 - jnp.log(sd)
 

@@ -41,7 +41,7 @@ class Gumbel(Exchangeable):
     _remedies: ClassVar = {"theta": "For negative dependence use gumbel90, gumbel270 or frank."}
 
     def _norm(self, u: Prob, v: Prob) -> tuple[Array, Array, Array]:
-        """The larger and smaller of log x and log y, and what log(−log C) adds to the larger."""
+        """The larger and the smaller of log x and log y, and log(−log C) minus the larger."""
         high, low = ordered(u.complement.log_hazard, v.complement.log_hazard)
         return high, low, log1p(exp(self.theta * (low - high))) / self.theta
 
@@ -87,7 +87,7 @@ class Gumbel(Exchangeable):
 def _solve(log_x: Array, weight: Numeric, log_target: Array) -> tuple[Array, Array]:
     """The r with x·(eʳ − 1) + weight·r = target, and its log.
 
-    Halley's method finds a relative change to the start, since x, r and target may underflow.
+    x, r and target may underflow, so Halley's method solves for the ratio of r to a starting value.
     """
     log_start = _log_start(*lax.stop_gradient((log_x, weight, log_target)))
     start = exp(log_start)
@@ -95,7 +95,8 @@ def _solve(log_x: Array, weight: Numeric, log_target: Array) -> tuple[Array, Arr
     straight = weight * exp(at_most(log_start - log_target, LOG_SWAMPING))
     change = jnp.zeros_like(start)
     for _ in range(3):
-        # A last step from the root itself has the root's first and second derivatives.
+        # Differentiate only the last step. It starts at the root, and so has the same first and
+        # second derivatives as the root.
         change = lax.stop_gradient(change)
         growth = curved * exp(start * change)
         excess = (1 + change) * (growth * exprel(-start * (1 + change)) + straight) - 1
@@ -105,7 +106,7 @@ def _solve(log_x: Array, weight: Numeric, log_target: Array) -> tuple[Array, Arr
 
 
 def _log_start(log_x: Array, weight: Numeric, log_target: Array) -> Array:
-    """The log of a start within 0.05 of r, and relatively close where r is small."""
+    """The log of a first guess at r: within 0.05 of r, and close in ratio where r is small."""
     positive = jnp.where(weight > 0, weight, 1.0)
     log_weight = jnp.log(positive)
     # ω = x·eʳ/weight solves ω + log ω = level. Winitzki's formula gives it to 2%.

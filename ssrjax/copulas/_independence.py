@@ -9,7 +9,7 @@ from ssrjax.copulas._base import Exchangeable
 
 
 class Independence(Exchangeable):
-    """C(u, v) = uv. The one copula that takes unpaired samples, ranked sets and systems.
+    """C(u, v) = uv. The only copula that allows unpaired samples, ranked sets and systems.
 
     Examples:
         >>> import ssrjax as ssr

@@ -52,7 +52,7 @@ class Joe(Exchangeable):
         return powers + log_weighted_sum(0.0, weight, -log_union)
 
     def _log_hazard(self, log_a: Array, logit_b: Array) -> Array:
-        """log(−log ∂C/∂u). The hazard is convex and increasing in the logit of b."""
+        """log(−log ∂C/∂u). The "hazard" −log ∂C/∂u is convex and increasing in the logit of b."""
         near, far = log_softplus(logit_b), log_softplus(logit_b - log_a)
         return log_weighted_sum(near, self.theta - 1, far) - jnp.log(self.theta)
 
@@ -63,7 +63,7 @@ class Joe(Exchangeable):
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta, log_a, target = self.theta, self.theta * u.log_q, w.complement.log_hazard
-        # Two bounds above the root, each from one term of the hazard.
+        # `descend` must start above the root. Each of the hazard's two terms gives an upper bound.
         share = jnp.where(theta > 1, (theta - 1) / theta, 1.0)
         by_far = log_a + Prob.from_log_hazard(target - jnp.log(share)).logit
         start = jnp.minimum(-w.logit, jnp.where(theta > 1, by_far, jnp.inf))

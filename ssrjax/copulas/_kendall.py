@@ -12,7 +12,7 @@ from ssrjax._numerics.roots import implicit_root, with_slope
 from ssrjax._numerics.types import Array, Numeric
 
 _NODES = 24
-# Even, so that a symmetric range skips 0, where many formulas divide by zero.
+# The size is even so that a table over a symmetric range omits 0, where many formulas divide by 0.
 _TABLE_SIZE = 40
 _SECANT_STEPS = 8
 
@@ -21,14 +21,15 @@ def tau_from_cdf(cdf: Callable[[Array, Array], Array]) -> Array:
     """τ = 1 − 4∬ ∂C/∂u·∂C/∂v, or NaN where the formula for C has broken down."""
     u, v, weights = map(jnp.asarray, _rule())
     slopes = with_slope(lambda u: cdf(u, v), u)[1], with_slope(lambda v: cdf(u, v), v)[1]
-    # Overflow in the farthest corners is harmless. Each slope's mean of ½ shows any worse.
+    # Each slope is a probability, so drop values outside [0, 1]. They come from overflow, which is
+    # harmless in the far corners. Each slope must also average ½, which detects worse failures.
     by_u, by_v = (jnp.where(jnp.abs(slope - 0.5) < 0.51, slope, 0.0) for slope in slopes)
     sound = jnp.abs(weights @ by_u - 0.5) + jnp.abs(weights @ by_v - 0.5) < 1e-3
     return jnp.where(sound, 1 - 4 * weights @ (by_u * by_v), jnp.nan)
 
 
 def _rule() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Nodes and weights on the unit square, crowding its edges and both diagonals."""
+    """Quadrature nodes and weights on the unit square, densest near its edges and diagonals."""
     s, weights = gauss_legendre(_NODES)
     nodes, weights = s**3 * (10 - 15 * s + 6 * s**2), weights * 30 * (s * (1 - s)) ** 2
     # The diagonals cut the square into four triangles. This is the left one.
@@ -43,10 +44,11 @@ def _rule() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def parameter_at(tau: Array, tau_of: Callable[[Array], Numeric], low: float, high: float) -> Array:
     """The parameter in [low, high] whose τ is nearest to a scalar `tau`. τ may rise or fall.
 
-    A table, which all lanes of a batch share, brackets it. Secant steps then refine it.
+    A table of τ values, shared by all lanes of a batch, brackets the parameter. Secant steps then
+    refine the parameter.
     """
     inner = np.sinh(np.linspace(np.arcsinh(low), np.arcsinh(high), _TABLE_SIZE))[1:-1]
-    # A formula may fail at the very end of its domain, and hold just inside.
+    # A formula may fail at the very end of its domain, so also try points just inside.
     beside = [low + 1e-6 * (inner[0] - low), high - 1e-6 * (high - inner[-1])]
     values = jnp.asarray([low, high, *beside, *inner])
     misses = jax.vmap(tau_of)(values) - lax.stop_gradient(tau)
@@ -70,7 +72,7 @@ def parameter_at(tau: Array, tau_of: Callable[[Array], Numeric], low: float, hig
 
         ends = values[above], misses[above], values[below], misses[below]
         root = lax.fori_loop(0, _SECANT_STEPS, step, ends)[2]
-        # Any sound parameter serves a lane that is not bracketed, whose root is dropped.
+        # If the root is not bracketed the result is discarded, so any valid parameter will do.
         return jnp.where(bracketed, root, inner[len(inner) // 2])
 
     root = implicit_root(lambda value: jnp.subtract(tau_of(value), tau), nearest, refine)

@@ -6,17 +6,18 @@ from ssrjax._numerics.elementary import at_least, at_most, exp, log, log1p, log1
 from ssrjax._numerics.probability import LOG_NEGLIGIBLE, Prob, select
 from ssrjax._numerics.types import Array, Numeric
 
-# Times e⁸⁰, the least weight that θ − 1 can be still swamps 1.
+# The weights are of the form θ − 1. Even the smallest positive weight, times e⁸⁰, is so large that
+# adding 1 changes nothing.
 LOG_SWAMPING = 80.0
 
 
 def log_softplus(x: Array) -> Array:
-    """log log(1 + eˣ), which outlives the underflow of eˣ."""
+    """log log(1 + eˣ), which stays accurate where eˣ underflows."""
     return jnp.where(x < LOG_NEGLIGIBLE, x, log(softplus(at_least(x, LOG_NEGLIGIBLE))))
 
 
 def log_weighted_sum(x: Numeric, weight: Numeric, y: Numeric) -> Array:
-    """log(eˣ + weight·eʸ), for a weight that is 0 or at least a rounding error of 1.
+    """log(eˣ + weight·eʸ), for a weight that is either 0 or at least the machine epsilon.
 
     At weight 0 the slope in the weight, exp(y − x), is capped so that it stays finite.
     """
@@ -35,6 +36,9 @@ def log_shrunk(theta: Numeric, log_z: Array) -> Array:
 
 
 def folded(theta: Numeric, u: Prob) -> tuple[Array, Prob]:
-    """|θ|, and u mirrored if θ < 0: for a family whose −θ is its θ turned by 90 degrees."""
+    """|θ|, and u replaced by 1 − u if θ < 0.
+
+    This is for families in which changing the sign of θ rotates the copula by 90 degrees.
+    """
     negative = theta < 0
     return jnp.where(negative, -theta, theta), select(negative, u.complement, u)

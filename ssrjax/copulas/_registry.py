@@ -9,13 +9,13 @@ from ssrjax.copulas._rotated import DEGREES, Rotated
 
 # Rotating any other built-in family gives back a member of the same family.
 _ONE_SIDED = ("bb1", "clayton", "gumbel", "joe")
-# What `compare` tries unless it is told.
+# The families that `compare` tries by default.
 COMPARED: tuple[str, ...] = ("fgm", "clayton", "frank", "gaussian", "gumbel", "independence", "joe")
 COMPARED += tuple(f"{name}{angle}" for name in ("clayton", "gumbel", "joe") for angle in DEGREES)
 
 
 def registry() -> dict[str, Copula]:
-    """A template of each built-in family. A family joins by being exported."""
+    """A template of each built-in family in `copulas.__all__`, and of its rotations, by name."""
     from ssrjax import copulas
 
     exported = [getattr(copulas, name) for name in copulas.__all__]

@@ -1,4 +1,4 @@
-"""A copula turned by a multiple of 90 degrees."""
+"""A copula rotated by a multiple of 90 degrees."""
 
 import numbers
 from collections.abc import Hashable, Iterable
@@ -18,18 +18,18 @@ DEGREES = (90, 180, 270)
 
 
 class Rotated(Copula):
-    """`copula` turned by 90, 180 or 270 degrees. Its parameters keep their names and domains.
+    """`copula` rotated by 90, 180 or 270 degrees. Its parameters keep their names and domains.
 
-    C₉₀ = v − C(1 − u, v) and C₂₇₀ = u − C(u, 1 − v) reverse the sign of the dependence.
-    C₁₈₀ = u + v − 1 + C(1 − u, 1 − v) swaps the tails. Around a class, as in
-    `Rotated(Gumbel, 90)`, it names a family to fit.
+    C₉₀ = v − C(1 − u, v) and C₂₇₀ = u − C(u, 1 − v) reverse the sign of the dependence. C₁₈₀ = u +
+    v − 1 + C(1 − u, 1 − v) swaps the tails. Given a class, as in `Rotated(Gumbel, 90)`, the result
+    names a family to fit.
 
     Args:
         copula: A copula, or its class.
         degrees: 90, 180 or 270.
 
     Raises:
-        InputError: If `copula` is no copula or is rotated already, or `degrees` is another angle.
+        InputError: If `copula` is not a copula or is already rotated, or `degrees` is invalid.
 
     Examples:
         >>> import ssrjax as ssr
@@ -38,7 +38,7 @@ class Rotated(Copula):
         ('clayton90', 2.0, -0.5)
     """
 
-    copula: Copula  # Or its class, until `copula_family` has made a template of it.
+    copula: Copula  # May be a class, until `copula_family` replaces it with a template.
     degrees: int
 
     def __init__(self, copula: Copula | type[Copula], degrees: int) -> None:
@@ -113,7 +113,7 @@ class Rotated(Copula):
         return member
 
     def _u(self, u: Prob) -> Prob:
-        """A probability of the strength as the unrotated copula sees it, and back."""
+        """Convert u between the rotated and the unrotated copula, in either direction."""
         return u if self.degrees == 270 else u.complement
 
     def _v(self, v: Prob) -> Prob:

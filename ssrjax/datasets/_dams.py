@@ -24,7 +24,7 @@ def dams() -> Table:
         A table with the columns `terkos` and `omerli`, as fractions of each dam's capacity.
 
     Raises:
-        InputError: A file cannot be had, or has the wrong checksum.
+        InputError: A file cannot be downloaded or read, or has the wrong checksum.
 
     Examples:
         >>> import ssrjax as ssr
@@ -48,7 +48,7 @@ def all_dams() -> Table:
         A table with a column for each dam, `Date` (get it with `labels`), `year` and `month`.
 
     Raises:
-        InputError: The file cannot be had, or has the wrong checksum.
+        InputError: The file cannot be downloaded or read, or has the wrong checksum.
 
     Examples:
         >>> import ssrjax as ssr

@@ -1,4 +1,4 @@
-"""The base of all margins: SciPy's methods, with their handling of precision and edges."""
+"""The base class of margins: methods named as in SciPy, which handle precision and edge cases."""
 
 import math
 from collections.abc import Callable
@@ -77,7 +77,7 @@ class Margin(MarginFormulas):
             x: Values, which broadcast against the parameters.
 
         Returns:
-            Its value at each x; −∞ outside the support.
+            The log density at each x; −∞ outside the support.
 
         Raises:
             InputError: If x holds NaN or anything but numbers.
@@ -90,7 +90,7 @@ class Margin(MarginFormulas):
         return self._apply("logpdf", x)
 
     def cdf(self, x: ArrayLike) -> Array:
-        """P(X ≤ x), to its own relative precision.
+        """P(X ≤ x), with full relative precision even when it is tiny.
 
         Args:
             x: Values, which broadcast against the parameters.
@@ -109,13 +109,13 @@ class Margin(MarginFormulas):
         return self._apply("cdf", x)
 
     def logcdf(self, x: ArrayLike) -> Array:
-        """log P(X ≤ x), which outlives the underflow of `cdf`.
+        """log P(X ≤ x), which stays accurate where `cdf` underflows to 0.
 
         Args:
             x: Values, which broadcast against the parameters.
 
         Returns:
-            Its value at each x.
+            The log probability at each x.
 
         Raises:
             InputError: If x holds NaN or anything but numbers.
@@ -128,7 +128,7 @@ class Margin(MarginFormulas):
         return self._apply("logcdf", x)
 
     def sf(self, x: ArrayLike) -> Array:
-        """P(X > x), to its own relative precision.
+        """P(X > x), with full relative precision even when it is tiny.
 
         Args:
             x: Values, which broadcast against the parameters.
@@ -147,13 +147,13 @@ class Margin(MarginFormulas):
         return self._apply("sf", x)
 
     def logsf(self, x: ArrayLike) -> Array:
-        """log P(X > x), which outlives the underflow of `sf`.
+        """log P(X > x), which stays accurate where `sf` underflows to 0.
 
         Args:
             x: Values, which broadcast against the parameters.
 
         Returns:
-            Its value at each x.
+            The log probability at each x.
 
         Raises:
             InputError: If x holds NaN or anything but numbers.
@@ -166,7 +166,7 @@ class Margin(MarginFormulas):
         return self._apply("logsf", x)
 
     def hazard(self, x: ArrayLike) -> Array:
-        """The density over the survival probability.
+        """The hazard rate: the density divided by the survival probability.
 
         Args:
             x: Values, which broadcast against the parameters.
@@ -225,17 +225,17 @@ class Margin(MarginFormulas):
         return self._defined("isf", q, elementwise(_quantile, self, q, upper=True))
 
     def sample(self, n: int, seed: Seed = None) -> Array:
-        """Independent draws.
+        """Draw independent values from the distribution.
 
         Args:
-            n: How many.
+            n: The number of values.
             seed: An integer or a JAX key. Without one, each call differs.
 
         Returns:
-            n values. With the same seed, a longer sample begins with a shorter one.
+            An array of shape (n,). With the same seed, a larger n gives the same first values.
 
         Raises:
-            InputError: If n is not a whole number, or the seed is of neither kind.
+            InputError: If n is not a whole number, or the seed is not an integer or a JAX key.
 
         Examples:
             >>> import ssrjax as ssr
@@ -251,7 +251,7 @@ class Margin(MarginFormulas):
         return self._defined(quantity, x, elementwise(_evaluate, self, x, quantity=quantity))
 
     def _defined(self, quantity: str, arguments: ArrayLike, values: Array) -> Array:
-        """`values`, unless a formula gave NaN."""
+        """Return `values`, or raise `InputError` if a formula gave NaN."""
         if is_traced(values) or not (undefined := np.isnan(values)).any():
             return values
         argument = np.broadcast_to(arguments, np.shape(values))[undefined][0]
@@ -263,7 +263,7 @@ class Margin(MarginFormulas):
 
 
 class HazardMargin(Margin):
-    """A family that gives its hazard rate, and either its tails or its cumulative hazard."""
+    """A family that defines `log_hazard_at`, and either `tails_at` or `_log_cumulative_hazard`."""
 
     _log_cumulative_hazard: Callable[[Point], Array]
 
@@ -276,10 +276,11 @@ class HazardMargin(Margin):
 
 @kernel("quantity", policy="elementwise")
 def _evaluate(margin: Margin, x: Array, *, quantity: str) -> Array:
-    """One of the public functions of x, on the whole real line."""
+    """Evaluate the public function named by `quantity` at any real x, inside the support or not."""
     support = margin.support
     below, above = x <= support.low, x >= support.high
-    # Any inner point keeps the unused branch, and so the gradient, finite.
+    # Replace an x outside the support by a point inside. The result there is discarded, but must be
+    # finite for the gradient to be finite.
     at = Point.of(jnp.where(below | above, margin.inner_value(), x))
     if quantity in ("pdf", "logpdf", "hazard"):
         rate = quantity == "hazard"
@@ -304,7 +305,11 @@ def _evaluate(margin: Margin, x: Array, *, quantity: str) -> Array:
 
 
 def _limit(log_function: Callable[[Point], Array], edge: Array, inward: int) -> Array:
-    """The limit of a log density at an end of the support, from its trend just inside."""
+    """The limit of a log density or log hazard at an end of the support.
+
+    The function is evaluated at two points just inside. If the values agree, that is the limit;
+    otherwise the limit is ∞ or −∞, according to their trend.
+    """
     limits = jnp.finfo(edge.dtype)
     gap = jnp.maximum(jnp.abs(edge) * limits.eps, limits.tiny**0.9)
     points = edge + inward * gap * jnp.array([1, 256], edge.dtype)

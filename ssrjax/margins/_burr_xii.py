@@ -50,7 +50,7 @@ class BurrXII(HazardMargin):
     def starting_values(self, sample: Summary) -> list[Self]:
         log_x = sample.at.log_x
         starts = []
-        # Each k with the mean and standard deviation of c·log(x/scale) that go with it.
+        # Each triple is a trial k, and the mean and standard deviation of c·log(x/scale) at that k.
         for k, mean, sd in ((1.0, 0.0, 1.814), (5.0, -2.083, 1.366), (0.25, 3.650, 4.341)):
             c = sd / sample.sd(log_x)
             scale = exp(sample.mean(log_x) - mean / c)
@@ -58,7 +58,8 @@ class BurrXII(HazardMargin):
         return starts
 
     def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
-        # Straightens the ridge towards the Weibull, along which scale grows as k^(1/c).
+        # As k grows the family nears the Weibull, along a curved ridge of the likelihood on which
+        # scale grows as k^(1/c). This shift straightens the ridge.
         return {"scale": -jnp.log1p(self.k) / self.c}
 
     def nearby_limit(self) -> str | None:

@@ -35,7 +35,8 @@ class Chen(GrowingHazard):
 
     def starting_values(self, sample: Summary) -> list[Self]:
         log_x = sample.at.log_x
-        # Below 1 the family is a Weibull. Above it, x^shape must stay within a float's exponent.
+        # For x below 1 the family is close to a Weibull. For x above 1, the shape is capped so that
+        # exp(x^shape) does not overflow.
         top, by_moments = sample.largest(log_x), 1.3 / sample.sd(log_x)
         most = jnp.minimum(2 * by_moments, jnp.where(top > 0, 6.2, 500) / jnp.abs(top))
         return profiled(self, "rate", "shape", most * jnp.geomspace(0.05, 1, 48), sample)

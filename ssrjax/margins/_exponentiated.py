@@ -17,14 +17,14 @@ from ssrjax.margins._wrapper import Wrapper
 
 
 class Exponentiated(Wrapper):
-    """The cdf is F^power: for a whole power, the law of the greatest of that many draws.
+    """The distribution with cdf F^power. For a whole power, the maximum of that many draws from F.
 
     Args:
-        margin: The law whose cdf is F, or its class for a family to fit.
-        power: A positive number. Leave it out for a family.
+        margin: The distribution whose cdf is F, or its class for a family to fit.
+        power: A positive number. Leave it out if `margin` is a class.
 
     Raises:
-        InputError: If `margin` is no margin or has a power already, or `power` is not positive.
+        InputError: If `margin` is not a margin or already has a power, or `power` is not positive.
 
     Examples:
         >>> import ssrjax as ssr
@@ -59,7 +59,7 @@ class Exponentiated(Wrapper):
         return self._raised(self.margin.tails_at(at), wide_log(self.power))
 
     def _log_factor(self, tails: Prob) -> Array:
-        """What the power adds to the log density. Where F has underflowed there is none."""
+        """log(power·F^(power − 1)), the term added to the log density; −∞ where F underflows."""
         none = tails.log_p == -jnp.inf
         factor = wide_log(self.power) + (self.power - 1) * jnp.where(none, 0.0, tails.log_p)
         return jnp.where(none, -jnp.inf, factor)
@@ -70,7 +70,8 @@ class Exponentiated(Wrapper):
 
     def log_hazard_at(self, at: Point) -> Array:
         tails = self.margin.tails_at(at)
-        # Far up, survival is the power times the margin's, and the hazard is the margin's own.
+        # Far in the upper tail, the survival probability is `power` times the wrapped margin's, so
+        # the two hazard rates are equal.
         far = tails.log_q + jnp.abs(jnp.log(self.power)) < LOG_NEGLIGIBLE
         change = self._log_factor(tails) + (tails.log_q - self.tails_at(at).log_q)
         return self.margin.log_hazard_at(at) + jnp.where(far, 0.0, change)

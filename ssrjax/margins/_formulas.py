@@ -1,4 +1,4 @@
-"""What kernels call on a margin, derived from as little as a log survival function."""
+"""The methods of a margin that kernels call. All can be derived from a log survival function."""
 
 import functools
 import math
@@ -19,7 +19,7 @@ from ssrjax.margins._point import Centre, Point
 from ssrjax.margins._starts import Summary, generic_starts
 
 Formula = TypeVar("Formula", bound=Callable[..., Array | Prob])
-# A draw at zero, or one that underflows, is returned as this, so that every formula holds.
+# A draw that is zero, or underflows, is returned as this value, at which every formula is valid.
 SMALLEST_DRAW = 1e-300
 _USUAL_REMEDIES = {
     "scale": "For values below zero, use Normal or Gumbel.",
@@ -30,7 +30,11 @@ _FINEST_UNIT = 2.0**-40
 
 
 def anywhere(formula: Formula) -> Formula:
-    """Extend the tails or the log density to the whole line, if the support moves over the data."""
+    """Decorate `tails_at` or `log_density_at` so that it is also valid outside the support.
+
+    This matters only when the support depends on the parameters: during a fit, some data may then
+    fall outside the support.
+    """
 
     @functools.wraps(formula)
     def extended(margin: "MarginFormulas", at: Point) -> Array | Prob:
@@ -47,12 +51,13 @@ def anywhere(formula: Formula) -> Formula:
 
 
 class MarginFormulas(Family):
-    """The library's side of a margin: for scalar parameters, and points inside the support."""
+    """The internal methods of a margin. They assume scalar parameters and x inside the support."""
 
     support: ClassVar[Domain] = POSITIVE
-    # Whether `support` is a property that reads the parameters. Its ends may then be traced.
+    # Whether the support "moves": `support` is then a property that depends on the parameters, and
+    # its ends may be traced by JAX.
     has_moving_support = False
-    # Whether the least, and the greatest, of several draws is in the family again.
+    # Whether the minimum, and the maximum, of independent draws belongs to the same family.
     holds_minima = holds_maxima = False
     _formulas = ("logsf", "logcdf", "logpdf", "ppf")
 
@@ -66,7 +71,8 @@ class MarginFormulas(Family):
                     "Give it an ssr.Domain, or make it a @property that returns one.",
                 )
         if "logsf" in vars(cls):
-            # A new survival function voids all that a parent family worked out from its own.
+            # A subclass with a new survival function must not inherit formulas that its parent
+            # derived from the old function, so restore the generic versions.
             for name, member in vars(MarginFormulas).items():
                 if name.endswith("_at") or name.startswith(("holds_", "atom_", "starting_")):
                     setattr(cls, name, member)
@@ -78,11 +84,14 @@ class MarginFormulas(Family):
 
     @property
     def value_range(self) -> Domain:
-        """What the family's members can hold between them. Known to templates and in kernels."""
+        """A range that covers the supports of all members of the family.
+
+        Unlike `support` it never depends on the parameters, so templates and kernels can use it.
+        """
         return REAL if self.has_moving_support else self.support
 
     def inner_value(self) -> Array:
-        """Any value inside the support, which keeps an unused branch and its gradient finite."""
+        """An arbitrary x inside the support, to keep a discarded `where` branch finite."""
         if not self.has_moving_support:
             return unstretch(interior(self.support), 0.0)
         low, high = self.support.low, self.support.high
@@ -102,7 +111,7 @@ class MarginFormulas(Family):
         return _from_log_survival(logsf(at.x))
 
     def cdf_at(self, at: Point) -> Array:
-        """The cdf to absolute precision, which is all that least squares needs."""
+        """The cdf to absolute (not relative) precision, which is enough for least squares."""
         return 1 - self.tails_at(at).q
 
     @anywhere
@@ -125,7 +134,8 @@ class MarginFormulas(Family):
 
     def _tails_and_slopes(self, at: Point) -> tuple[Prob, Prob]:
         tails, slopes = with_slope(lambda x: self.tails_at(Point.of(x)), at.x)
-        # A term that overflows below all the mass leaves the value right, and the slope NaN.
+        # Far below the bulk of the distribution, a term of the formula may overflow. log_q is then
+        # still correct (0), but its slope is NaN and should be 0.
         flat = (tails.log_q == 0) & jnp.isnan(slopes.log_q)
         return tails, Prob(slopes.log_p, jnp.where(flat, 0.0, slopes.log_q))
 
@@ -141,26 +151,28 @@ class MarginFormulas(Family):
         root = solve_increasing(lambda t: excess(unstretch(inside, unit * t)), prob.log_p, reach)
         x = unstretch(inside, unit * root)
         if self.has_moving_support:
-            # A remote root rounds to the end, where the formula has no slope to differentiate by.
+            # An extreme quantile can round to the end of the support, where the formula has no
+            # slope. Implicit differentiation needs that slope, so move the root inside first.
             x = implicit_root(excess, jax.lax.stop_gradient(self.kept_inside(x)), lambda _, x: x)
         if ppf := self._formula("ppf"):
-            # A plain p keeps its digits in the lower half only.
+            # The user's `ppf` takes p itself, which loses precision near 1, so use `ppf` only below
+            # the median.
             x = jnp.where(lower, ppf(jnp.where(lower, prob.p, 0.5)), x)
-        # Bisection ends somewhere even where the formula is NaN throughout.
+        # Bisection returns a number even if the formula is NaN everywhere, so check the result.
         lost = jnp.isnan(prob.log_p + self.tails_at(Point.of(x)).log_p) | jnp.isnan(prob.log_q)
         return Point.of(jnp.where(lost, jnp.nan, x))
 
     def draw_at(self, prob: Prob) -> Array:
-        """The quantile as a value that the family can be fitted to."""
+        """The quantile, kept strictly inside the support so that the family can be fitted to it."""
         if ppf := self._formula("ppf"):
-            # A plain p cannot come nearer to 1 than this.
+            # The user's `ppf` takes p itself, so cap p at the largest float below 1.
             return self.kept_inside(ppf(jnp.minimum(prob.p, 1 - jnp.finfo(prob.p.dtype).epsneg)))
         return self.kept_inside(self.quantile_at(prob).x)
 
     def kept_inside(self, x: Array) -> Array:
         limits, low, high = jnp.finfo(x.dtype), self.support.low, self.support.high
         least = max(SMALLEST_DRAW, float(limits.tiny))
-        # An infinite end gives a floor of NaN, which no value is below.
+        # If an end is infinite the floor below is NaN, and `at_least` then leaves x unchanged.
         if self.has_moving_support or math.isfinite(low):
             x = at_least(x, low + at_least(abs(low) * float(limits.eps), least))
         if self.has_moving_support or math.isfinite(high):
@@ -169,46 +181,51 @@ class MarginFormulas(Family):
         return x
 
     def atom_mass(self) -> Prob | None:
-        """The mass on the lower end of the support, for a family that can have any."""
+        """The point mass at the lower end of the support, or None if the family never has any."""
         return None
 
     def starting_values(self, sample: Summary) -> list[Self]:
-        """Starting values for a fit, the likeliest to serve first."""
+        """Starting values for a fit, the most promising first."""
         return generic_starts(self, sample)
 
     def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
-        """Amounts to add to the solver's coordinates, to measure them at the data's centre.
+        """Amounts to add to the solver's coordinates, by field, to make them less correlated.
 
-        A shift may depend on other parameters, but on none whose own shift leads back to it.
+        A coordinate is a parameter as the solver sees it, such as the log of a scale. A shift
+        typically makes the coordinate describe the distribution at the data's centre. A shift may
+        depend on other parameters, but these dependencies must not form a cycle.
         """
         return {}
 
     def coordinate_units(self, centre: Centre) -> dict[str, Array]:
-        """Factors that free the solver's coordinates of the data's unit. They read no parameter."""
+        """Factors, by field, that make the solver's coordinates independent of the data's unit.
+
+        A factor must not depend on any parameter.
+        """
         return {}
 
     def ceilings(self, least: Array) -> dict[str, Array]:
-        """Parameters that must stay below these values, if the support is to hold `least`."""
+        """Upper limits on parameters, by name, that keep the value `least` inside the support."""
         return {}
 
     def touches(self, sample: Summary) -> Array:
-        """Whether an end of a moving support lies on a value, as nearly as rounding allows."""
+        """Whether an end of a moving support coincides with an observation, to within rounding."""
         x = sample.at.x
         gaps = jnp.minimum(jnp.abs(x - self.support.low), jnp.abs(x - self.support.high))
         rounding = 256 * jnp.finfo(x.dtype).eps * (jnp.abs(x) + sample.sd(x))
         return (sample.mask & (gaps < rounding)).any()
 
     def has_run_off(self, sample: Summary) -> Array | bool:
-        """Whether the member is so near a limit of its family that only rounding stops a fit."""
+        """Whether a fit has diverged so far towards a limit that only rounding stopped it."""
         return False
 
     def infinitely_informed(self) -> dict[str, Array | bool]:
-        """Parameters that sit where their information is infinite, and so have no variance."""
+        """By parameter, whether its Fisher information is infinite here, making its variance 0."""
         return {}
 
 
 def _from_log_survival(log_q: Array) -> Prob:
-    """Both tails, with finite derivatives where a user's formula has rounded to 0 or near it."""
+    """Both tails from log_q, with finite derivatives even where log_q is 0 or nearly 0."""
     rounding = 8 * jnp.finfo(log_q.dtype).eps
     none, tiny = (log_q >= 0) & (log_q < rounding), (log_q < 0) & (log_q > -1e-17)
     usual = log1mexp(jnp.where(none | tiny, -1.0, log_q))

@@ -56,7 +56,7 @@ class GEV(Margin):
     def _reduced(self, at: Point) -> Array:
         """The standard Gumbel variable, log(1 + xi·z)/xi, smooth through xi = 0."""
         z = within_floats((at.x - self.loc) * (1 / self.scale))
-        # Rounding can take the last value inside the support onto its end.
+        # For x just inside the support, xi·z can round to −1, where the logarithm is infinite.
         return z * log1prel(
             at_least(within_floats(self.xi * z), float(jnp.finfo(z.dtype).epsneg) - 1)
         )
@@ -79,7 +79,8 @@ class GEV(Margin):
         return Point.of(self.loc + self.scale * (y * exprel(self.xi * y)))
 
     def starting_values(self, sample: Summary) -> list[Self]:
-        # For each xi, a line through two quantiles: exp(−1) of the sample lies below loc.
+        # For each trial xi, choose loc and scale to match two sample quantiles. The first quantile
+        # is loc itself, because the cdf at loc is exp(−1) for every xi.
         x = jnp.where(sample.mask, sample.at.x, jnp.nan)
         loc, upper = jnp.nanquantile(x, jnp.array([math.exp(-1), math.exp(-math.exp(-1.5))]))
         xi = jnp.array([-0.6, -0.45, -0.3, -0.15, 0.15, 0.3, 0.5, 0.8, 1.2, 2.0])

@@ -24,7 +24,7 @@ class GrowingHazard(HazardMargin):
     holds_minima = True
 
     def _terms(self) -> tuple[Numeric, Numeric, Numeric]:
-        """The factor, the power, and the x at which z is 1."""
+        """(factor, power, scale) in the cumulative hazard factor·(exp((x/scale)^power) − 1)."""
         raise NotImplementedError
 
     def _log_z(self, at: Point) -> Array:
@@ -45,7 +45,7 @@ class GrowingHazard(HazardMargin):
         return Point.from_log(jnp.log(scale) + log_z / power)
 
     def _log_growth(self, centre: Centre) -> Array:
-        """log(eᶻ − 1) at the centre, which the factor's logarithm mostly has to cancel."""
+        """log(eᶻ − 1) at the sample's mean. In a fit, log(factor) is close to minus this value."""
         return Prob.from_log_hazard(self._log_z(Point.of(centre.mean))).logit
 
 

@@ -54,7 +54,8 @@ class Gumbel(Margin):
         mean = sample.mean(sample.at.x)
         x = sample.at.x - mean
         by_moments = math.sqrt(6) / math.pi * sample.sd(x)
-        # Half a step of the likelihood equation, which heeds the low values that moments miss.
+        # Move the moment estimate halfway, in logs, to the next iterate of the likelihood equation.
+        # The likelihood is sensitive to low values, which the moments hardly reflect.
         weights = exp(-x / by_moments - sample.log_mean_exp(-x / by_moments))
         guess = by_moments * jnp.sqrt(jnp.maximum(-sample.mean(weights * x) / by_moments, 0.01))
         return [
@@ -63,5 +64,5 @@ class Gumbel(Margin):
         ]
 
     def coordinate_units(self, centre: Centre) -> dict[str, Array]:
-        # The centre of standardised data is 0, which says nothing of their unit.
+        # Standardised data have a mean of 0, which cannot serve as a unit, so add 1.
         return {"loc": 1 / (1 + jnp.abs(centre.mean))}

@@ -1,7 +1,7 @@
 """The incomplete gamma function in logs, with derivatives of any order in its shape.
 
-For shape a, a value x is given as r = log(x/a), which keeps its digits when a is large.
-One rule of fixed size serves all shapes, so nothing iterates but the inverse.
+For shape a, a value x is passed as r = log(x/a), which stays precise when a is large. A series and
+a quadrature rule, both of fixed length, cover all shapes, so only the quantile needs iteration.
 """
 
 import math
@@ -17,7 +17,7 @@ from ssrjax._numerics.normal import LOG_ROOT_TWO_PI, normal_quantile
 from ssrjax._numerics.probability import Prob, select
 from ssrjax._numerics.types import Array, Numeric
 
-# Lists, since JAX remembers the precision in which it first met a NumPy array.
+# Stored as lists, because JAX would keep a NumPy array in the precision of its first use.
 _NODES, _WEIGHTS = (array.tolist() for array in gauss_legendre(32))
 _SERIES_REACH = 2.0
 _ORDERS = list(range(1, 25))
@@ -42,7 +42,8 @@ def gamma_tails(a: Array, r: Array) -> tuple[Prob, Array]:
     log_x = r + jnp.log(a)
     x, kernel = a * exp(r), log_kernel(a, r)
     near = x < _SERIES_REACH
-    # Leaning to the upper tail spares the rule the long lower tail of a small shape.
+    # Switch to the upper tail a little below the mean. For a small shape the lower integral has a
+    # long tail, which the quadrature rule would handle badly.
     upper = ~near & (x > a - 2)
     log_ratio = _log_tail_over_kernel(a, jnp.where(near | jnp.isinf(x), 2 + a, x), upper | near)
     by_series = _log_lower_by_series(a, at_most(log_x, math.log(_SERIES_REACH)))
@@ -52,7 +53,10 @@ def gamma_tails(a: Array, r: Array) -> tuple[Prob, Array]:
 
 
 def _log_lower_by_series(a: Array, log_x: Array) -> Array:
-    """From P = xᵃ/Γ(a + 1)·(1 + a·Σ (−x)ⁿ/(n!(a + n))), whose log is precise near P = 1 too."""
+    """log P, the log of the lower tail, by a series that is also precise near P = 1.
+
+    P = xᵃ/Γ(a + 1)·(1 + a·Σ (−x)ⁿ/(n!(a + n))).
+    """
     n, coefficients = jnp.array(_ORDERS, log_x.dtype), jnp.array(_SERIES, log_x.dtype)
     terms = exp(log_x[..., None] * n) * (coefficients / (a[..., None] + n))
     return a * log_x - lax.lgamma(a + 1) + log1p(a * terms.sum(-1))
@@ -67,7 +71,11 @@ def _log_tail_over_kernel(a: Array, x: Array, upper: Array) -> Array:
 
 
 def _end_of_integral(a: Array, x: Array, upper: Array) -> Array:
-    """The root of the exponent's parabola, bettered by a bound and by one Newton step."""
+    """The s at which to cut off the integral: where its exponent has fallen by `_DEPTH`.
+
+    A quadratic approximation of the exponent gives a first value, which a bound and one Newton step
+    then improve.
+    """
     sign = jnp.where(upper, 1.0, -1.0)
     slope = sign * (x - a) / 2
     s = _DEPTH / (slope + jnp.hypot(slope, math.sqrt(_DEPTH / 2) * jnp.sqrt(x)))
@@ -83,7 +91,10 @@ def gamma_quantile(a: Numeric, prob: Prob) -> Array:
 
 @jax.custom_jvp
 def _solve(a: Array, log_hazard: Array) -> Array:
-    """Halley's method on the log cumulative hazard, which is straight in both far tails."""
+    """The r with this log cumulative hazard, by Halley's method.
+
+    The log cumulative hazard is nearly linear in r in both far tails, so few steps are needed.
+    """
     prob = Prob.from_log_hazard(log_hazard)
     by_power_law = (prob.log_p + lax.lgamma(a + 1)) / a - jnp.log(a)
     wilson_hilferty = 1 - 1 / (9 * a) + normal_quantile(prob) / (3 * jnp.sqrt(a))
@@ -99,7 +110,7 @@ def _solve(a: Array, log_hazard: Array) -> Array:
         r, _, steps = state
         tails, log_rate = gamma_tails(a, r)
         excess, slope = tails.log_hazard - log_hazard, exp(log_rate - tails.log_hazard)
-        # Far up the bend is nil, and its formula only rounding.
+        # Far in the upper tail the curvature is 0, and its formula gives only rounding error.
         bend = jnp.where(tails.log_q < -1e6, 0.0, exp(log_rate) - a * expm1(r) - slope)
         newton = excess / slope
         step = newton / jnp.clip(1 - 0.5 * newton * bend, 0.5, 2.0)

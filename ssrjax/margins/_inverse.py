@@ -1,4 +1,4 @@
-"""The law of the reciprocal of a positive variable."""
+"""The distribution of the reciprocal of a positive variable."""
 
 import math
 from typing import Self
@@ -22,13 +22,13 @@ from ssrjax.margins._wrapper import Wrapper
 
 
 class Inverse(Wrapper):
-    """The law of 1/X, with X's parameters. `Inverse(Weibull)` is the Fréchet family.
+    """The distribution of 1/X, with X's parameters. `Inverse(Weibull)` is the Fréchet family.
 
     Args:
-        margin: The law of X, or its class for a family to fit.
+        margin: The distribution of X, or its class for a family to fit.
 
     Raises:
-        InputError: If `margin` is no margin, or its family has members with negative values.
+        InputError: If `margin` is not a margin, or its family has members with negative values.
 
     Examples:
         >>> import ssrjax as ssr
@@ -77,7 +77,7 @@ class Inverse(Wrapper):
         return Point.from_log(-self.margin.quantile_at(prob.complement).log_x)
 
     def draw_at(self, prob: Prob) -> Array:
-        # Mass of X at zero is drawn as the mirror image of the smallest draw.
+        # A point mass of X at zero would give 1/X = ∞, so cap draws at 1/SMALLEST_DRAW.
         x = super().draw_at(prob)
         return at_most(x, min(1 / SMALLEST_DRAW, float(jnp.finfo(x.dtype).max)))
 

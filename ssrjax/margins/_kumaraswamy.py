@@ -46,7 +46,8 @@ class Kumaraswamy(HazardMargin):
 
     def starting_values(self, sample: Summary) -> list[Self]:
         log_x = sample.at.log_x
-        # For a large b the family is a Weibull, whose shape this is.
+        # For a large b the family is close to a Weibull with shape a, so estimate a as for a
+        # Weibull.
         by_moments = math.pi / math.sqrt(6) / sample.sd(log_x)
         by_moments = jnp.minimum(by_moments, -LOG_LARGEST_START / sample.largest(log_x))
         starts = []

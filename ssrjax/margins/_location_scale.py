@@ -1,4 +1,4 @@
-"""Several families in one, so that one set of kernels serves them all. Users never meet it."""
+"""The normal, lognormal, Weibull and Gumbel as one internal family, so that they share kernels."""
 
 import math
 from typing import ClassVar, Self
@@ -30,7 +30,11 @@ _KINDS: dict[type[Margin], tuple[int, int]] = {
 
 
 class LocationScale(Margin):
-    """x, or log x, is loc + scale·z. By `extreme`, z is normal (0), a minimum (1) or a maximum."""
+    """x, or log x if `in_logs` is 1, equals loc + scale·z.
+
+    `extreme` selects the standard distribution of z: normal (0), smallest extreme value (1) or
+    largest extreme value (−1).
+    """
 
     parameters: ClassVar = {"loc": REAL, "scale": POSITIVE} | dict.fromkeys(KIND, REAL)
     support = REAL
@@ -41,7 +45,7 @@ class LocationScale(Margin):
 
     @classmethod
     def standing_for(cls, family: Margin) -> Margin:
-        """The template for `family`; or `family` itself, if it is not one of these."""
+        """The `LocationScale` template for `family`, or `family` itself if there is none."""
         return cls(0, 1, *_KINDS[type(family)]) if type(family) in _KINDS else family
 
     @property

@@ -43,7 +43,8 @@ class Lomax(HazardMargin):
         return profiled(self, "shape", "scale", scales, sample)
 
     def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
-        # Straightens the ridge towards the exponential, along which scale grows as shape does.
+        # As shape grows the family nears the exponential, along a ridge of the likelihood on which
+        # scale is proportional to shape. This shift makes the scale's coordinate constant there.
         return {"scale": -jnp.log1p(self.shape)}
 
     def nearby_limit(self) -> str | None:

@@ -85,7 +85,8 @@ class ModifiedWeibull(HazardMargin):
         shape = mean / sample.sd(x)
         rate = jnp.minimum(shape / mean, 8 / (sample.largest(x) - mean))
         starts = []
-        # The last suits a sample with values on the atom, at which any larger b underflows.
+        # The third start, with b near 0, is for a sample with values on the point mass at zero.
+        # With a larger b, their probability can underflow.
         for b, lam in ((0.75 * shape, 0.25 * rate), (shape, 0 * rate), (0 * shape + 1e-3, rate)):
             starts.append(
                 self.with_fields(log_a=-sample.log_mean_exp(b * log_x + lam * x), b=b, lam=lam)
@@ -105,7 +106,8 @@ class ModifiedWeibull(HazardMargin):
 @jax.custom_jvp
 def _log_root(c: Array, b: Numeric, lam: Numeric) -> Array:
     """The log of the x with b·log x + lam·x = c, through Wright's ω: log ω + ω = z."""
-    b = at_least(b, 1e-30)  # So that one formula covers the atom, where log x → −∞.
+    # A tiny b in place of 0 lets the same formula cover the point mass, where log x → −∞.
+    b = at_least(b, 1e-30)
     log_ratio = jnp.where(lam > 0, jnp.log(lam) - jnp.log(b), -1e30)
     z = c * (1 / b) + log_ratio
     log_omega = jnp.where(z < 2.5, jnp.minimum(z, 0.6 * z - 0.65), log(at_least(z, 2.5)))

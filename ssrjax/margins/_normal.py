@@ -64,5 +64,5 @@ class Normal(NormalScores):
         return Point.of(self.mu + self.sigma * normal.normal_quantile(prob))
 
     def coordinate_units(self, centre: Centre) -> dict[str, Array]:
-        # The centre of standardised data is 0, which says nothing of their unit.
+        # Standardised data have a mean of 0, which cannot serve as a unit, so add 1.
         return {"mu": 1 / (1 + jnp.abs(centre.mean))}

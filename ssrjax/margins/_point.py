@@ -7,7 +7,7 @@ from ssrjax._numerics.types import Array
 
 
 class Point(NamedTuple):
-    """A value with its logarithm, which is taken once and outlives an underflow of x.
+    """A value x with its logarithm, which is computed once and stays accurate if x underflows.
 
     Only families on positive values read `log_x`.
     """
@@ -25,7 +25,7 @@ class Point(NamedTuple):
 
 
 class Centre(NamedTuple):
-    """Where a sample lies, and in what unit. The solver's coordinates are measured from it."""
+    """A sample's mean and standard deviation, used to centre and scale the solver's coordinates."""
 
     mean: Array
     sd: Array

@@ -15,7 +15,7 @@ from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._point import Centre
 from ssrjax.margins._starts import LOG_LARGEST_START, Summary
 
-# Beyond e to this power, w is as good as infinite beside 1 and log w.
+# Once log w exceeds this, 1 and log w are negligible beside w.
 _LOG_HUGE = 42.0
 
 
@@ -39,7 +39,7 @@ class PowerLindley(Margin):
     rate: Numeric
 
     def _log_w(self, at: Point) -> Array:
-        """w = rate·t/(rate + 1), in which the cumulative hazard is rate·w + w − log(1 + w)."""
+        """log w, where w = rate·t/(rate + 1). The cumulative hazard is rate·w + w − log(1 + w)."""
         return self.shape * at.log_x - softplus(-wide_log(self.rate))
 
     def tails_at(self, at: Point) -> Prob:
@@ -89,13 +89,17 @@ def _log_growth(log_w: Array, rate: Numeric) -> Array:
 
 
 def _slope(log_w: Array, log_hazard: Array, rate: Numeric) -> Array:
-    """Of the log cumulative hazard in log w; it lies between 1 and 2."""
+    """The derivative of the log cumulative hazard in log w, which lies between 1 and 2."""
     return exp(_log_growth(log_w, rate) - log_hazard)
 
 
 @jax.custom_jvp
 def _solve_log_w(log_hazard: Array, log_rate: Array) -> Array:
-    """Lambert's W would do, but for its branch point in the lower tail of a small rate."""
+    """The log w with this log cumulative hazard, by Newton's method.
+
+    Lambert's W gives a closed form, but in the lower tail with a small rate its argument is near
+    the branch point, where precision is lost.
+    """
     rate = exp(log_rate)
 
     def newton(_: int, log_w: Array) -> Array:

@@ -9,13 +9,13 @@ from ssrjax.margins._inverse import Inverse
 from ssrjax.margins._shifted import Shifted
 from ssrjax.margins._wrapper import Wrapper
 
-# What `compare` tries unless it is told.
+# The families that `compare` tries by default.
 COMPARED = (
     "burr_xii", "exponential", "gamma", "gumbel", "kumaraswamy", "loglogistic", "lognormal",
     "modified_weibull", "normal", "power_lindley", "weibull",
 )  # fmt: skip
 _WRAPPERS = (Inverse, Exponentiated, Shifted)
-# Other names in use, which a search by spelling would take to a different law.
+# Common alternative names, listed because the closest spelling would suggest the wrong family.
 _KNOWN_AS = {
     "weibull3": "threeparameterweibull 3parameterweibull weibullthreeparameter weibull3p",
     "gev": "genextreme generalizedextremevalue generalisedextremevalue",
@@ -29,7 +29,7 @@ _KNOWN_AS = {
 
 
 def registry() -> dict[str, Margin]:
-    """A template of each built-in family, wrappers aside. A family joins by being exported."""
+    """A template of each built-in family in `margins.__all__`, by name, excluding the wrappers."""
     from ssrjax import margins
 
     exported = [getattr(margins, name) for name in margins.__all__]
@@ -67,7 +67,7 @@ def margin_family(family: object, to_fit: bool = True) -> Margin:
 
 def _named(spelt: str, to_fit: bool) -> Margin | None:
     for kind in _WRAPPERS:
-        # No wrapper goes on twice, which also bounds the depth.
+        # Allow each wrapper only once in a name, which also limits the depth of the recursion.
         if spelt.startswith(prefix := kind.family_name()) and spelt.count(prefix) == 1:
             inner = _named(spelt.removeprefix(prefix), to_fit)
             return inner and _wrapped(kind, inner, to_fit)

@@ -19,13 +19,14 @@ from ssrjax.margins._point import Centre, Point
 from ssrjax.margins._starts import Summary
 from ssrjax.margins._wrapper import Wrapper
 
-# How far below the least value a fit tries its threshold, in standard deviations.
+# The starting thresholds of a fit: distances below the smallest value, in standard deviations.
 _GAPS = (0.5, 0.05, 3.0, 0.005)
+# A fit has diverged if its threshold is this many standard deviations below the mean.
 _FARTHEST = 1e4
 
 
 class Thresholded(Margin):
-    """The law of `threshold` plus a variable whose law is `margin`."""
+    """The distribution of `threshold` + X, where X has the distribution `margin`."""
 
     margin: Margin
     threshold: Numeric
@@ -81,14 +82,14 @@ class Thresholded(Margin):
 
 
 class Shifted(Wrapper, Thresholded):
-    """The law of threshold + X. `Shifted(Lognormal)` is the three-parameter lognormal family.
+    """The distribution of threshold + X. `Shifted(Lognormal)` is the three-parameter lognormal.
 
     Args:
-        margin: The law of X, or its class for a family to fit.
-        threshold: Any number. Leave it out for a family.
+        margin: The distribution of X, or its class for a family to fit.
+        threshold: Any number. Leave it out if `margin` is a class.
 
     Raises:
-        InputError: If `margin` is no margin or has a threshold already.
+        InputError: If `margin` is not a margin or already has a threshold.
 
     Examples:
         >>> import ssrjax as ssr
@@ -115,7 +116,7 @@ class Shifted(Wrapper, Thresholded):
         return super().nearby_limit()
 
 
-# What a family becomes as its threshold runs to −∞.
+# The limit of each shifted family as its threshold tends to −∞.
 _FAR_THRESHOLD = {
     "weibull": "smallest_extreme",
     "gompertz": "smallest_extreme",

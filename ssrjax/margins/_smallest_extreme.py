@@ -15,7 +15,7 @@ from ssrjax.margins._starts import Summary
 
 
 class SmallestExtreme(HazardMargin):
-    """Survival exp(−exp((x − loc)/scale)): the law of the log of a Weibull variable.
+    """Survival exp(−exp((x − loc)/scale)): the distribution of the log of a Weibull variable.
 
     Examples:
         >>> import ssrjax as ssr

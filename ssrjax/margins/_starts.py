@@ -1,4 +1,4 @@
-"""Starting values, so that no user is asked for any."""
+"""Starting values for fits, found from the data so that users need not supply any."""
 
 import itertools
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -15,13 +15,16 @@ if TYPE_CHECKING:
     from ssrjax.margins._formulas import MarginFormulas
 
 M = TypeVar("M", bound="MarginFormulas")
-# The log of a starting value stays within this, which leaves a float room to move.
+# The largest absolute log of a starting value. It leaves the solver room to move before overflow.
 LOG_LARGEST_START = 600.0
 _MOST_CANDIDATES, _MOST_POINTS, _KEPT = 4096, 64, 3
 
 
 class Summary(NamedTuple):
-    """A padded sample as starting values see it: censored values count as measured."""
+    """A sample with the statistics that starting values need. Censored values count as observed.
+
+    The arrays have shape (rows,) and include padding; `mask` is true for the real rows.
+    """
 
     at: Point
     mask: Array
@@ -56,9 +59,10 @@ class Summary(NamedTuple):
 
 
 def generic_starts(family: M, sample: Summary) -> list[M]:
-    """The family's own guess, if it has one, then the likeliest points of a grid.
+    """Starting values for any family: its own `start`, if defined, then the best of a grid.
 
-    The grid holds what shapes, scales, rates and locations tend to be for such data.
+    The grid holds typical values of shapes, scales, rates and locations, computed from the sample.
+    Its points are ranked by likelihood.
     """
     x = sample.at.x
     mean, sd = sample.mean(x), sample.sd(x)
@@ -78,7 +82,10 @@ def generic_starts(family: M, sample: Summary) -> list[M]:
 
 
 def likeliest(grid: M, sample: Summary, kept: int) -> list[M]:
-    """The best few of a batch of members, judged on a part of the sample."""
+    """The `kept` members of `grid` with the highest likelihood on a subsample.
+
+    Each field of `grid` has shape (candidates,). The subsample has at most `_MOST_POINTS` rows.
+    """
     x = sample.at.x
     count = jnp.minimum(sample.mask.sum(), _MOST_POINTS)
     steps = jnp.arange(_MOST_POINTS)
@@ -92,7 +99,11 @@ def likeliest(grid: M, sample: Summary, kept: int) -> list[M]:
 
 
 def profiled(family: M, factor: str, name: str, values: Array, sample: Summary) -> list[M]:
-    """The likeliest of `values` for `name`, with the best `factor` of the cumulative hazard."""
+    """Two starting values, from a profile likelihood over `values` of the parameter `name`.
+
+    `factor` names the parameter that multiplies the cumulative hazard. For each of the values it is
+    set to its maximum likelihood estimate, which has a closed form.
+    """
 
     def completed(value: Array) -> M:
         member = family.with_fields(**{name: value, factor: jnp.ones_like(value)})
@@ -104,7 +115,7 @@ def profiled(family: M, factor: str, name: str, values: Array, sample: Summary) 
 
 
 def _ends(domain: Domain, sample: Summary) -> list[Array]:
-    """For a parameter that may be an end of the support: values just outside the data."""
+    """Candidates for a parameter that may set the support: ends or a width just beyond the data."""
     x = sample.at.x
     low, high, sd = sample.smallest(x), sample.largest(x), sample.sd(x)
     near = jnp.where(low > 0, jnp.maximum(low - sd / 4, low / 2), low - sd / 4)

@@ -34,7 +34,8 @@ class Weibull3(Thresholded):
         return Weibull.family_template().with_fields(shape=self.shape, scale=self.scale)
 
     def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:
-        # The location and scale of the smallest extreme value, which is the limit of a large shape.
+        # As the shape grows the family nears the smallest extreme value distribution. These shifts
+        # turn the coordinates into the location and scale of that limit.
         return {"scale": -jnp.log(self.shape), "threshold": self.scale - centre.mean}
 
     def nearby_limit(self) -> str | None:

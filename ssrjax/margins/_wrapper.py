@@ -1,4 +1,4 @@
-"""The base of margins that are made from another."""
+"""The base class of margins that transform another margin."""
 
 from collections.abc import Hashable, Iterable
 from typing import ClassVar, Self
@@ -13,7 +13,11 @@ from ssrjax.margins._base import Margin
 
 
 class Wrapper(Margin):
-    """Has its margin's parameters, and then its own. Around a class it names a family to fit."""
+    """A transformed margin. Its parameters are the wrapped margin's, followed by its own.
+
+    Given a class in place of a distribution, as in `Inverse(Weibull)`, a wrapper names a family to
+    fit and has no parameter values.
+    """
 
     _own: ClassVar[dict[str, Domain]] = {}
     margin: Margin  # A template, if `names_family`.
@@ -50,7 +54,7 @@ class Wrapper(Margin):
 
     @classmethod
     def template_around(cls, margin: Margin) -> Self:
-        """The template of the wrapped family, from the margin's."""
+        """The template of this wrapper's family, given the template of the margin to wrap."""
         wrapper = cls._unflatten(None, [margin, *[0.0] * len(cls._own)])
         wrapper.check_margin()
         return wrapper
@@ -64,7 +68,7 @@ class Wrapper(Margin):
             )
 
     def is_redundant(self) -> bool:
-        """Whether the wrapped family is the margin's own family again."""
+        """Whether wrapping gives back the same family, as the inverse of a lognormal does."""
         raise NotImplementedError
 
     @property

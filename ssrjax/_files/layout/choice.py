@@ -20,16 +20,16 @@ from ssrjax._files.wording import count, name_list, quote, row_list, setting, sh
 class Wanted(NamedTuple):
     """Names of columns that tell which table is meant."""
 
-    given: Sequence[str] = ()  # By the user.
-    usual: Sequence[str] = ()  # They only break a tie.
+    given: Sequence[str] = ()  # Names that the user gave.
+    usual: Sequence[str] = ()  # Default names, used only to break a tie.
 
 
 @dataclass(frozen=True, eq=False)
 class _Table:
     layout: Layout
-    sheet: str  # A text file's has no name.
+    sheet: str  # Empty for a text file.
     kind: Kind
-    number: int | None  # In its sheet, from 1. Details have none.
+    number: int | None  # Its position in the sheet, from 1. None for a list of details.
 
     def has(self, name: str) -> bool:
         return bool(Frame(self.layout.preview, "").matching(name))
@@ -83,12 +83,16 @@ def _tables(
 
 
 def _first_of_each_sheet(tables: list[_Table]) -> list[_Table]:
-    """Those that begin at a given header."""
+    """The first table of each sheet. If the user gave a header row, these tables begin at it."""
     return [next(own) for _, own in itertools.groupby(tables, key=lambda table: table.sheet)]
 
 
 def _named(tables: list[_Table], choice: str | int, sheets: list[str]) -> _Table | None:
-    """None for a text file of one table, so that one option can serve it and a workbook."""
+    """The table whose title or number is `choice`.
+
+    For a text file with one table, no match gives None instead of an error. The same `sheet` option
+    can then be used when one sample is in a workbook and the other in a text file.
+    """
     key, numbered = name_key(str(choice)).rstrip(":"), [t for t in tables if t.number]
     found = [t for t in tables if name_key(t.layout.title).rstrip(":") == key]
     found = found or [t for t in numbered if str(t.number) == key and len(sheets) == 1]
@@ -106,7 +110,7 @@ def _named(tables: list[_Table], choice: str | int, sheets: list[str]) -> _Table
 def _best(tables: list[_Table], wanted: Wanted) -> _Table:
     if len(tables) == 1:
         return tables[0]
-    # A name that no table has is reported later, with the columns that there are.
+    # Ignore a name that no table has. It is reported later, with a list of the available columns.
     names = [name for name in wanted.given if any(table.has(name) for table in tables)]
     if not (fitting := [table for table in tables if all(map(table.has, names))]):
         partly = [table for table in tables if any(map(table.has, names))]
@@ -114,7 +118,9 @@ def _best(tables: list[_Table], wanted: Wanted) -> _Table:
     kind = min(table.kind for table in fitting)
     fitting = [table for table in fitting if table.kind == kind]
     if kind == Kind.DETAILS and not names:
-        # No table looks like a sample. Details stand above one, or on a cover with fewer numbers.
+        # No table looks like a sample. Real details come above the sample, or on a cover sheet with
+        # fewer numbers. So compare the last table of each sheet, and take the one with most
+        # numbers.
         return max({table.sheet: table for table in fitting}.values(), key=_count_of_numbers)
     if not wanted.given:
         fitting = [table for table in fitting if any(map(table.has, wanted.usual))] or fitting

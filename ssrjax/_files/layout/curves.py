@@ -28,8 +28,8 @@ def _finite(column: Column) -> np.ndarray:
 
 
 def _is_trace(x: np.ndarray) -> bool:
-    """Whether values start unloaded, or follow one another far more closely than specimens do."""
-    # Flags and batches' numbers are few, and an index only counts the rows.
+    """Whether values look like the trace of one test: they start near 0, or change smoothly."""
+    # Rule out flags and batch numbers, which have few distinct values, and a row index.
     if len(np.unique(x)) < max(3, min(len(x) / 2, 50)) or np.all(np.diff(x) == 1):
         return False
     roughness = np.mean(np.diff(x) ** 2) / np.var(x)  # About 2 for independent values.

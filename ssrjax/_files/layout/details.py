@@ -1,4 +1,4 @@
-"""Recognise a list of details, such as `Operator,Kim` and `Speed,5`."""
+"""Recognise a list of "details": a test's settings, such as `Operator,Kim` and `Speed,5`."""
 
 import re
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ from ssrjax._files.units import unit_kind
 
 
 def is_details(columns: Sequence[Column]) -> bool:
-    """Whether rows that were read as a table are settings, each with a name of its own."""
+    """Whether a table is really a list of settings, with a different name in each row."""
     numeric = [column for column in columns if np.isfinite(column.likely_values).any()]
     if any(column.stated_unit for column in numeric):
         return False
@@ -25,7 +25,7 @@ def is_details(columns: Sequence[Column]) -> bool:
         return False
     if len(labels) < 3 or not with_numbers.all() or any(s.endswith((":", "=")) for s in labels):
         return True
-    # What remains may be specimens with names of their own.
+    # The rows may still be individually named specimens, so look for a column of measurements.
     return not any(
         role_by_name(c.name) or names_a_quantity(c.name) or _are_alike(c.likely_values)
         for c in numeric
@@ -33,7 +33,7 @@ def is_details(columns: Sequence[Column]) -> bool:
 
 
 def marks_a_setting(cell: str) -> bool:
-    """Whether a cell is like those of `Speed:,5` or `Width,(mm),10`, and unlike a specimen's."""
+    """Whether a cell has a colon or is a unit, as in the settings `Speed:,5`, `Width,(mm),10`."""
     return bool(re.search(r"\D:", cell) or (cell[1:] and unit_kind(cell.strip("()[]"))))
 
 

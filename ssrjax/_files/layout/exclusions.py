@@ -18,18 +18,18 @@ _WORD = r"excluded?|invalid|tagged|ungültig|ausgeschlossen|exclue?|invalide|exc
 _MARK = rf"[(\[]?(?:[x×✗]|{_WORD})[)\]]?"
 _MARKS = re.compile(rf"^{_MARK}[ _:-]{{0,3}}|[ _:-]{{0,3}}{_MARK}$", re.I)
 _EXCLUDED = re.compile(rf"({_WORD})( ?[-–:,;(].*)?", re.I)
-# The names of columns of flags, and the flag in each that excludes a specimen.
+# Patterns for the names of flag columns, each with the flag value that excludes a specimen.
 _FLAG_NAMES = {
     re.compile(rf"(specimen )?({_WORD})\??"): True,
     re.compile(r"(specimen |test )?(included?|valid|gültig|valide)( in \w+| test)?\??"): False,
 }
-_MOST_ROWS = 100_000  # A longer table is no machine's list of specimens.
+_MOST_ROWS = 100_000  # A longer table is not a testing machine's list of specimens.
 
 
 def without_excluded(frame: Frame, keep: bool, spared: Collection[Column]) -> Frame:
     """The frame without its excluded specimens; or, if `keep`, with a note on them.
 
-    The flags in the `spared` columns exclude nothing, since the user reads those.
+    Flags in the `spared` columns are ignored here, because the user reads those columns directly.
     """
     marks = _marks(frame.columns, spared)
     if not marks:
@@ -67,7 +67,7 @@ def _marks(columns: Sequence[Column], spared: Collection[Column] = ()) -> dict[C
 
 
 def _marked_labels(column: Column) -> np.ndarray:
-    """Where a label such as `X5` stands in the place of `5`, as Bluehill writes it."""
+    """A mask of the rows labelled like `X5` in place of `5`, Bluehill's mark of exclusion."""
     labels, marked = column.cells.tolist(), np.zeros(len(column.cells), dtype=bool)
     bare = {
         k: rest
@@ -89,7 +89,11 @@ def _marked_labels(column: Column) -> np.ndarray:
 
 
 def _fits_between(own: list[int], nearest: dict[int, list[int]]) -> bool:
-    """`nearest` has the numbers of the unmarked labels on either side, by their distance."""
+    """Whether the numbers in a label, `own`, fit the sequence of the neighbouring labels.
+
+    `nearest` holds the numbers in the nearest unmarked label on each side, keyed by its offset in
+    rows (negative above).
+    """
     in_order = all(
         own > other if distance < 0 else own < other for distance, other in nearest.items()
     )
@@ -104,7 +108,7 @@ def excluding_flag(column: Column) -> bool | None:
 
 
 def _flagged(column: Column) -> np.ndarray:
-    """Where a cell says "excluded", perhaps with a reason, or where a flag does."""
+    """A mask of the rows with an excluding flag, or the word "excluded" and perhaps a reason."""
     flag = excluding_flag(column)
     if flag is None and column.is_numeric:
         return np.zeros(len(column.cells), dtype=bool)

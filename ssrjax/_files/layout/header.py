@@ -18,14 +18,14 @@ _UNIT_LABEL = re.compile(
 _NO_UNIT = re.compile(r"[(\[]?(-|–|1|fraction|ratio)?[)\]]?", re.I)
 _ANY_UNIT = re.compile(r"[(\[].*[)\]]|percent|(?!n/a$|pass/fail$)\w+/\w+[²³]?", re.I)
 _MORE_OFTEN_A_NAME = re.compile(r"t|second|minute|hour|day|weeks?|months?|years?", re.I)
-# Trapezium gives each result's settings on such lines, between its name and its unit.
+# Labels of the lines of settings that Trapezium writes between the names and the units.
 _SETTING_LABEL = re.compile(r"param[eè]t\w+|pass/fail|パラメータ|合否判定|参数", re.I)
 _ROLE = re.compile(r"\W*(strength|stress)( ?[(\[].*)?", re.I)
 _RULE = re.compile(r":?[-=]{2,}:?|")
 
 
 class Head(NamedTuple):
-    """Positions among a table's rows."""
+    """The indices, in a table's rows, of the row of names (if any) and of the first data row."""
 
     names: int | None
     data: int
@@ -38,7 +38,7 @@ def is_comment(row: Row) -> bool:
 def find_head(rows: list[Row], numbers: list[int], apart: list[bool]) -> Head:
     """Locate the header in a table's first `rows`.
 
-    `numbers` are their rows in the file, and `apart` says which stand below a blank one.
+    `numbers` are their row numbers in the file, and `apart` says which follow a blank row.
     """
     rows = [
         ["" if heads_a_curve(row, below) else row[0], *row[1:]]
@@ -66,12 +66,13 @@ def find_head(rows: list[Row], numbers: list[int], apart: list[bool]) -> Head:
 
 
 def count_settings(rows: list[Row]) -> int:
-    """How many lines of settings stand between the names and the last of `rows`, the units."""
+    """The number of lines of settings between the names and the units (the last of `rows`)."""
     units, lines = rows[-1], 0
     results = [j for j, cell in enumerate(units) if j and cell]
     while lines < 2 and len(rows) > lines + 2 and units[0]:
         above, row = rows[-lines - 3 : -lines - 1]
-        # Without a known label, such a line is told by numbers or blanks where names should be.
+        # Without a known label, a line of settings is recognised by numbers or blanks where names
+        # should be.
         lacks_names = not is_numbered(row[0]) and not all(is_word(row[j]) for j in results)
         has_names_above = all(is_word(above[j]) for j in results)
         is_evident = lacks_names and has_names_above and is_word(row[0]) and is_unit_row(units)
@@ -82,7 +83,11 @@ def count_settings(rows: list[Row]) -> int:
 
 
 def heads_a_curve(row: Row, below: Row) -> bool:
-    """Bluehill heads a specimen's curve `1,Time,Force`, and leaves the first column blank below."""
+    """Whether `row` is the header of a raw curve in Bluehill's format.
+
+    That header begins with the specimen's number, as in `1,Time,Force`, and the first column is
+    blank below it.
+    """
     names = [name for name, cell in zip(row[1:], below[1:], strict=True) if cell]
     return is_number(row[0]) and not below[0] and len(names) > 1 and all(map(is_word, names))
 
@@ -100,7 +105,8 @@ def _plain_head(rows: list[Row], numbers: list[int], apart: list[bool]) -> Head:
         if sum(map(bool, rows[i])) > 1 or (not rows[i][0] and _names_all(rows[i], numeric[1:]))
         if not is_comment(rows[i])
     ]
-    # A header may leave an index unnamed, and then outranks a full row of details above it.
+    # A header may leave the index column unnamed. Prefer such a row to a full row above it, which
+    # probably holds details.
     later = [i for i in partial if not covering or (i > covering[-1] and not rows[i][0])]
     candidates = sorted(covering + later)
     if not candidates:
@@ -135,7 +141,7 @@ def data_start(rows: list[Row], names: int) -> int:
 
 
 def _is_second_line(row: Row, below: Row) -> bool:
-    """Whether a row such as `,dry,wet` goes on with the names, above specimens that have labels."""
+    """Whether a row such as `,dry,wet` is a second line of names, above labelled specimens."""
     words = list(filter(None, row))
     if row[0] or len(set(words)) < 2 or are_units(row) or not (below[0] or is_unit_row(below)):
         return False
@@ -152,7 +158,7 @@ def are_units(row: Row) -> bool:
 
 
 def is_unit_row(row: Row) -> bool:
-    """Whether a row holds known units, and so is hardly a specimen's such as `A,-,(void)`."""
+    """Whether a row holds known units. Unlike `are_units`, this rejects `A,-,(void)`."""
     if not are_units(row):
         return False
     units = [unit_of_cell(cell) for cell in row if _is_unit(cell)]
@@ -185,7 +191,7 @@ def _names_all(row: Row, numeric: list[int]) -> bool:
 
 
 def _first_row_of_numbers(rows: list[Row], numeric: list[int]) -> int:
-    """Skip details such as `Specimens:,95`, provided that a header follows them."""
+    """The index of the first data row, skipping details like `Specimens:,95` above a header."""
     with_numbers = [
         i
         for i, row in enumerate(rows)
@@ -212,7 +218,7 @@ def _is_detail(row: Row, header: Row, numeric: list[int]) -> bool:
 
 
 def _is_subordinate(row: Row, above: Row, numeric: list[int]) -> bool:
-    """Whether a row of words holds units or spoilt values, so that `above` is the header."""
+    """Whether a row of words holds units or malformed numbers, so that `above` is the header."""
     cells = [row[j] for j in numeric if row[j]]
     if any(map(_ROLE.fullmatch, row)):
         return False
@@ -247,6 +253,6 @@ def _numbers_are_names(rows: list[Row], numeric: list[int], number: int) -> bool
 
 
 def _share_of_fractions(cells: Row) -> float:
-    """Zero where there are too few cells to judge by."""
+    """The share of cells that have a fractional part, or 0 if there are too few to judge."""
     fractions = sum(bool(re.search(r"[.,]\d*[1-9]", cell)) for cell in cells)
     return fractions / len(cells) if len(cells) >= 10 else 0.0

@@ -1,4 +1,4 @@
-"""Tell a list of specimens from the other things that a machine exports beside it."""
+"""Distinguish a list of specimens from the other tables that a testing machine exports."""
 
 import contextlib
 import enum
@@ -22,7 +22,7 @@ _MOST_COMPARED = 8
 
 
 class Kind(enum.IntEnum):
-    """What a table holds. Of the tables with the wanted columns, the first kind here is read."""
+    """What a table holds. If several tables have the wanted columns, the kind listed first wins."""
 
     SPECIMENS = enum.auto()
     CURVE = enum.auto()
@@ -31,7 +31,7 @@ class Kind(enum.IntEnum):
 
 
 def kinds_of(tables: Sequence[tuple[Layout, str]]) -> list[Kind]:
-    """The kind of each table. Each comes with the name of its sheet."""
+    """The kind of each table, given as a (layout, sheet name) pair."""
     if len(tables) == 1:
         return [Kind.SPECIMENS]
     kinds = [_kind_alone(layout) for layout, _ in tables]
@@ -44,7 +44,8 @@ def kinds_of(tables: Sequence[tuple[Layout, str]]) -> list[Kind]:
         if any(_summarises(layout.preview, other) for other, _ in related):
             kinds[k] = Kind.STATISTICS
         elif any(own == sheet for _, own in related):
-            # A row or two under the header of a list of specimens are specimens too.
+            # Even a row or two are specimens, if a list of specimens on the same sheet has the same
+            # column names.
             kinds[k] = Kind.SPECIMENS
     return kinds
 
@@ -74,14 +75,15 @@ def _summarises(columns: Sequence[Column], other: Layout) -> bool:
         group = Specimens([theirs[bare_name(column.name)] for column in shared], rows)
         own = zip(*(column.cells.tolist() for column in shared), strict=True)
         found = [next(group.matches(cells, [*USUAL, *RARE]), None) for cells in own]
-        # Rounded specimens may each equal some statistic, but hardly each another.
+        # Count distinct statistics. Rounded specimens may each equal some statistic by chance, but
+        # are unlikely to equal a different statistic each.
         if len({match.statistic for match in found if match}) > len(labels) / 2:
             return True
     return False
 
 
 def _specimens_of(table: Layout) -> Iterator[tuple[dict[str, Column], np.ndarray]]:
-    """A table's columns by name, with the rows that are not excluded, and then with all."""
+    """Yield a table's columns by name twice: with the non-excluded rows, then with all rows."""
     with contextlib.suppress(InputError):
         columns = table.frame.columns
         excluded = excluded_rows(columns)

@@ -1,4 +1,4 @@
-"""The shape of a row's label, by which a series such as S1, S2, S3 is told from what breaks it."""
+"""Patterns in row labels, used to recognise a series such as S1, S2, S3 and any break in it."""
 
 import re
 from collections import Counter
@@ -18,7 +18,10 @@ def shape(label: str) -> str:
 
 
 def outline(label: str) -> str:
-    """A looser shape, which `Left-1` and `Right-3` share, and `A` and `B`. Words keep theirs."""
+    """A looser pattern than `shape`: `Left-1` and `Right-3` share an outline, as do `A` and `B`.
+
+    A word without digits is its own outline.
+    """
     if is_numbered(label):
         return re.sub(r"[^\W\d_]+", "a", shape(label))
     if len(label) == 1 and label.lower() != label.upper():
@@ -43,7 +46,8 @@ def is_serial(column: Column) -> bool:
     """Whether a column names the specimens, by counting them or by labels such as S1, S2, S3."""
     cells = column.cells[:_SAMPLE].tolist()
     numbered = [cell for cell in cells if is_numbered(cell)]
-    # Summaries may be many more than the specimens, or a few of them may come first.
+    # At least half of the cells must be numbered, or else the first three. Either is enough,
+    # because summary rows may outnumber the specimens, or a few summary rows may come first.
     if len(numbered) < 3 or (len(numbered) < len(cells) / 2 and numbered[:3] != cells[:3]):
         return False
     if sum(map(is_number, numbered)) < len(numbered) / 2:

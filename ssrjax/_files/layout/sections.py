@@ -18,11 +18,11 @@ _MOST_HEADINGS = 1000
 class Section(NamedTuple):
     start: int
     stop: int
-    titles: int  # If it has no header, how many rows of words part it from the table above.
+    titles: int  # The number of title rows at its start if it has no header; otherwise 0.
 
 
 def split_sections(grid: Grid, first: int = 0) -> list[Section]:
-    """The sections of a grid from its row `first`, which cover all of that."""
+    """Split the grid's rows from `first` onwards into consecutive sections."""
     wordy = _header_material(grid)
     wordy[:first] = False
     edges = np.flatnonzero(np.diff(wordy, prepend=False, append=False)).reshape(-1, 2).tolist()
@@ -45,7 +45,7 @@ def split_sections(grid: Grid, first: int = 0) -> list[Section]:
 
 
 def headings_among(grid: Grid, body: np.ndarray) -> Iterator[int]:
-    """The rows of a table that look like a title or a header, though too little to cut it there."""
+    """The numbers of rows that look like headings, but not clearly enough to split the table."""
     wordy = np.flatnonzero(_without_numbers(grid)[body])
     for k in wordy[wordy < len(body) - 1][:_MOST_HEADINGS]:
         before, row, after = grid.pick(body[[max(k - 1, 0), k, k + 1]]).tolist()
@@ -72,7 +72,7 @@ def _reads_as_title(row: Row) -> bool:
 def _opens_table(
     rows: list[Row], apart: bool, before: Row, after: Row, names: set[str]
 ) -> bool | None:
-    """What rows of words are, between the rows of numbers `before` and `after`.
+    """Classify the text `rows` that lie between the rows of numbers `before` and `after`.
 
     True if they hold a header, False if they are a title above more of the same columns, and None
     if the table goes on through them.
@@ -86,7 +86,7 @@ def _opens_table(
         if (own := _names_over(row, after)) and not _is_spoilt_specimen(row, before, after):
             titled = index > 0 and sum(map(bool, rows[index - 1])) == 1
             several = len(set(filter(is_word, row))) > 1 or not row[0]
-            # Among specimens with names of their own, `iota,cracked` is one more.
+            # Where specimens are named by words, a row such as `iota,cracked` is another specimen.
             among_names = all(is_word(r[0]) and not is_numbered(r[0]) for r in (before, after))
             is_one_more = among_names and not any(map(role_by_name, own))
             parted = (apart and not is_one_more) or titled or counts_anew
@@ -109,7 +109,10 @@ def _are_names_and_units(rows: list[Row], data: Row) -> bool:
 
 
 def _names_over(row: Row, data: Row) -> set[str]:
-    """The words of `row` above the numbers of `data`, if each has one. An index needs none."""
+    """The words of `row` above the numbers of `data`; empty unless every number has a word.
+
+    The first column may be an index, and needs no word.
+    """
     places = [j for j, cell in enumerate(data) if is_number(cell)]
     words = [row[j] for j in places if j or row[j] or len(places) == 1]
     words = words[1:] if words[1:] and is_number(words[0]) else words
@@ -117,7 +120,10 @@ def _names_over(row: Row, data: Row) -> set[str]:
 
 
 def _is_spoilt_specimen(row: Row, before: Row, after: Row) -> bool:
-    """Whether a row without numbers is labelled like its neighbours, or says why it has none."""
+    """Whether a row without numbers is a specimen that has no result, rather than a heading.
+
+    It is a specimen if it is labelled like its neighbours, or says why the result is missing.
+    """
     if row[0] and not is_number(row[0]):
         likeness = outline if len(row[0]) == 1 else shape
         if likeness(row[0]) in (likeness(before[0]), likeness(after[0])):
@@ -128,7 +134,7 @@ def _is_spoilt_specimen(row: Row, before: Row, after: Row) -> bool:
 
 
 def _header_material(grid: Grid) -> np.ndarray:
-    """The rows without numbers, and the lines of headers that hold a few."""
+    """A mask of possible header rows: rows without numbers, and header lines that hold a few."""
     wordy = _without_numbers(grid)
     for units in (np.flatnonzero(wordy[1:-1]) + 1).tolist():
         *rows, data = grid.cells[max(units - 4, 0) : units + 2].tolist()
@@ -141,7 +147,10 @@ def _header_material(grid: Grid) -> np.ndarray:
 
 
 def _without_numbers(grid: Grid) -> np.ndarray:
-    """A quick look at whole columns settles most rows, so that a long table costs little."""
+    """A mask of the rows that contain no number.
+
+    A vectorised test of whole columns settles most rows first, so that a long table is fast.
+    """
     wordy = np.ones(len(grid.cells), dtype=bool)
     for j in reversed(range(grid.cells.shape[1])):
         rows = np.flatnonzero(wordy)

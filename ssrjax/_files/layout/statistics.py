@@ -42,7 +42,8 @@ USUAL: dict[str, Statistic] = {
     "population variance": np.var,
     "population CV in percent": lambda x: 100 * x.std() / abs(x.mean()),
 }
-# So many of these lie among the data that a specimen often equals one. They count only in company.
+# So many of these statistics lie within the data's range that a specimen often equals one by
+# chance. They count only alongside rows that match a usual statistic.
 RARE: dict[str, Statistic] = {
     **{f"mean {k:+} SD": _mean_plus(k) for k in (-6, -3, -2, -1, 1, 2, 3, 6)},
     "3 SD": lambda x: 3 * _sd(x),
@@ -50,14 +51,15 @@ RARE: dict[str, Statistic] = {
     "upper quartile": _quantile(0.75),
     "geometric mean": lambda x: np.exp(np.log(x).mean()),
 }
-_AMONG_THE_DATA = 4  # The usual statistics that a specimen may well equal: mean, median and ends.
+# How many usual statistics a specimen may well equal: the mean, median, minimum and maximum.
+_AMONG_THE_DATA = 4
 _MOST_COLUMNS = 12
 _FAR = 6.0  # In standard deviations.
 
 
 class Match(NamedTuple):
     statistic: str
-    chance: float  # Roughly, that a specimen would match some usual statistic as closely.
+    chance: float  # The rough probability that a specimen matches a usual statistic as closely.
 
 
 class _Values:
@@ -71,13 +73,13 @@ class _Values:
     @cached_property
     @np.errstate(all="ignore")
     def step(self) -> float:
-        """The last digit to which most of the values are written."""
+        """The resolution to which most of the values are written, such as 0.01."""
         x = np.unique(self.x[:200])
         fits = (d for d in range(-3, 13) if np.isclose(x.round(d), x, 1e-14, 0).mean() > 0.75)
         return 10.0 ** -next(fits, 13)
 
     def _statistic(self, name: str) -> tuple[float, float]:
-        """Its value, and how far that may be from the value before the specimens were rounded."""
+        """The named statistic, and how far the rounding of the specimens may have moved it."""
         if name not in self._known:
             compute, half = USUAL.get(name) or RARE[name], self.step / 2
             value, outwards = compute(self.x), np.sign(self.x - self.x.mean())
@@ -87,10 +89,13 @@ class _Values:
 
     @np.errstate(all="ignore")
     def chance_of_match(self, name: str, value: float, last_digit: float) -> float | None:
-        """None if `value` is not that statistic."""
+        """The rough probability that a specimen would match a statistic as closely as `value`.
+
+        None if `value` does not match the statistic `name` to within rounding.
+        """
         exact, slack = self._statistic(name)
         tolerance = slack + last_digit / 2
-        # Just inside the limit, so that the next printed value after the least does not match it.
+        # Shrink the tolerance slightly, so that a value one step above the minimum does not match.
         if not abs(value - exact) <= max(0.999 * tolerance, 1e-12 * abs(exact)):
             return None
         if not self.varies:
@@ -102,7 +107,11 @@ class _Values:
         return min(1.0, _AMONG_THE_DATA * max(2 * tolerance * density, ties))
 
     def is_near(self, value: float) -> bool:
-        """A flawed specimen may be many standard deviations too weak, but seldom by two thirds."""
+        """Whether `value` is plausible for a specimen.
+
+        A flawed specimen may be many standard deviations too weak, but is seldom below a third of
+        the smallest value.
+        """
         return self.distance(value) <= _FAR or self.x.min() / 3 < value < self.x.min()
 
     @np.errstate(all="ignore")
@@ -111,14 +120,14 @@ class _Values:
 
 
 class Specimens:
-    """The rows that a summary may describe. Cells are given to it in the order of `columns`."""
+    """The rows that a summary may describe. Methods take cells in the order of `columns`."""
 
     def __init__(self, columns: Sequence[Column], rows: np.ndarray) -> None:
         self._columns, self._rows = columns, rows
         self._values: dict[int, _Values] = {}
 
     def matches(self, cells: Sequence[str], names: Sequence[str]) -> Iterator[Match]:
-        """Those of the statistics in `names` that most of a row's numbers equal, as printed."""
+        """A match for each statistic in `names` that most of a row's numbers equal, as printed."""
         figures = self._figures(cells)
         for name in names:
             chances = [own.chance_of_match(name, value, digit) for own, value, digit in figures]
@@ -132,7 +141,7 @@ class Specimens:
         return bool(figures) and all(own.is_near(value) for own, value, _ in figures)
 
     def _figures(self, cells: Sequence[str]) -> list[tuple[_Values, float, float]]:
-        """For each of a row's numbers: its column's values, itself, and its last digit."""
+        """For each number in a row: its column's values, the number, and its resolution."""
         figures: list[tuple[_Values, float, float]] = []
         for j, (column, cell) in enumerate(zip(self._columns, cells, strict=True)):
             if len(figures) < _MOST_COLUMNS and numbers.is_number(cell):
@@ -140,7 +149,7 @@ class Specimens:
                     self._values[j] = _Values(column.likely_values[self._rows])
                 own, (value, digit) = self._values[j], column.likely_number(cell)
                 if len(own.x) > 1:
-                    # The zeros of 1200 may be rounding, if the specimens' are.
+                    # The trailing zeros of 1200 may be rounding, if the specimens are as coarse.
                     figures.append((own, value, max(digit, own.step) if digit == 1 else digit))
-        # A column of one value, such as the test speed, equals its mean in every row.
+        # Ignore constant columns, such as the test speed, which equal their mean in every row.
         return [figure for figure in figures if figure[0].varies] or figures

@@ -1,7 +1,9 @@
-"""Find the rows that summarise specimens, by their numbers and by the break in the labels.
+"""Find summary rows, such as means and standard deviations, among a table's specimens.
 
-The rows are visited from the top. Where one may open a run of summaries, the run is compared with
-the statistics of the specimens above. The clearer the break, the less the numbers must prove.
+The rows are visited from the top. A "break" is a label that does not fit the series of labels above
+it, as `Mean` does not fit 1, 2, 3. Where a "run" of consecutive summary rows may begin, its numbers
+are compared with the statistics of the specimens above. The clearer the break, the weaker the match
+that is needed.
 """
 
 import itertools
@@ -27,13 +29,14 @@ from ssrjax._files.layout.summary_runs import (
 from ssrjax._files.numbers import UNCOMPUTED, is_word, stands_for_a_result
 from ssrjax._files.wording import quote, row_list
 
-# A run is skipped if the chance that specimens would match as well is at most this.
+# For each kind of break, a limit on the probability that real specimens would match the statistics
+# as well as the run does. A run within the limit is skipped as summaries.
 _CLEAR_BREAK = 1.0  # A word follows labels such as 1, 2, 3.
 _SOFT_BREAK = 0.05  # A new word may be a new batch, and a blank row or label an oversight.
 _FAINT_BREAK = 1e-3  # `9b` may name a specimen, and a word after the numbers may be a remark.
 _NO_BREAK = 1e-5
 
-_MOST_SEARCHED = 5_000  # Of a longer table, only so many rows at each end are searched.
+_MOST_SEARCHED = 5_000  # In a longer table, only this many rows at each end are searched.
 _LONGEST_RUN, _LONGEST_UNLABELLED_RUN = 100, 12
 _MOST_ODD_SPECIMENS, _MOST_BATCHES = 5, 12
 _REMEDY = "Delete any row that is a summary and not a measurement."
@@ -48,14 +51,14 @@ class Summaries(NamedTuple):
 def find_summaries(columns: Sequence[Column], apart: np.ndarray, excluded: np.ndarray) -> Summaries:
     """Which rows are summaries, and cautions on the rows that could be read either way.
 
-    `apart` marks the rows below a blank one. `excluded` marks the specimens that a machine may
-    have left out of its statistics.
+    Both masks have shape (rows,). `apart` marks the rows that follow a blank row. `excluded` marks
+    the specimens that a machine may have left out of its statistics.
     """
     serial = [column for column in columns[:3] if is_serial(column)]
     order = np.arange(len(apart))
     down = _Search(columns, serial, order, apart, excluded)
     down.visit(down.summaries_from)
-    # Some templates put the statistics above the specimens, so the rest is visited from the foot.
+    # Some templates put the statistics above the specimens, so search the remaining rows upwards.
     rest = order[~down.skipped][::-1]
     up = _Search(columns, serial, rest, np.zeros(len(rest), bool), excluded[rest])
     up.visit(up.last_summaries_from)
@@ -68,7 +71,7 @@ def find_summaries(columns: Sequence[Column], apart: np.ndarray, excluded: np.nd
 
 
 class _Search:
-    """One pass over a table's rows in the given `order`. A row's `place` counts in that order."""
+    """One pass over a table's rows in the given `order`. A row's `place` is its index there."""
 
     def __init__(
         self,
@@ -91,9 +94,9 @@ class _Search:
         }
         self.skipped, self.unsure = np.zeros(self.end, bool), np.zeros(self.end, bool)
         self.uncounted = excluded.copy()  # Specimens that the summaries may leave out.
-        self.cautions: list[str] = []  # On rows that were skipped.
-        self.near_misses: dict[int, str] = {}  # On rows that stay, by the first of them.
-        self.shapes: set[str] = set()  # Those of the specimens' labels so far.
+        self.cautions: list[str] = []  # Warnings about skipped rows.
+        self.near_misses: dict[int, str] = {}  # Warnings about kept runs, by first place.
+        self.shapes: set[str] = set()  # The shapes of the specimens' labels so far.
         self.outlines: set[str] = set()
         self.specimens = 0
 
@@ -113,7 +116,7 @@ class _Search:
         return self._labelled_summaries(first) or self._unlabelled_summaries(first)
 
     def last_summaries_from(self, first: Row) -> list[Row]:
-        """Only a run that ends the rows, and whose numbers match."""
+        """The run of summaries at `first`, if it reaches the last row and matches a statistic."""
         if self.end - first.place > _LONGEST_UNLABELLED_RUN:
             return []
         return self._labelled_summaries(
@@ -133,11 +136,13 @@ class _Search:
             return self._skipping(run, doubtful=False)
         if run[0].is_unexplained and self._groups_above(first.place)[-1].could_include(first.cells):
             return []
-        # An oddly named last specimen explains the summaries below it better by being counted.
+        # `first` may be an oddly named last specimen. Keep it if the rows below match the
+        # statistics at least as well when it is counted as a specimen.
         later = (self._run_of_new_labels(row.place) for row in run[1:_MOST_ODD_SPECIMENS])
         if not first.is_named and any(score(other) >= score(run) for other in later):
             return []
-        # Among names, `Max` may be one, so there it must end the table or match beyond chance.
+        # Where specimens have names, `Max` may be a specimen. Such a run must then end the table,
+        # or match the statistics too well for chance.
         may_match = self._breaks(first) or chance(run) < _FAINT_BREAK
         named = (row for row in run if row.is_named)
         if any(self._ends(run) or (may_match and row.holds_a_usual_statistic) for row in named):
@@ -145,7 +150,7 @@ class _Search:
         return self._proved_by_numbers(run) if self._breaks(first) else []
 
     def _proved_by_numbers(self, run: list[Row]) -> list[Row]:
-        """A run whose labels break the series, if it matches as well as that break demands."""
+        """`run` if its numbers match well enough for its kind of break; otherwise no rows."""
         matched = [row for row in run if row.holds_a_usual_statistic]
         limit = max(map(self._limit_for, matched), default=0.0)
         if limit == _FAINT_BREAK or self.specimens < 3:
@@ -159,7 +164,10 @@ class _Search:
         return []
 
     def _unlabelled_summaries(self, first: Row) -> list[Row]:
-        """Summaries that no label gives away. They fill the rest of their block of rows."""
+        """The run of summaries at `first`, recognised by its numbers and not by its labels.
+
+        The run must extend to the next blank row or to the end of the table.
+        """
         place, longest = first.place, _LONGEST_UNLABELLED_RUN
         if self.specimens < 3 or self.end > _MOST_SEARCHED:
             return []
@@ -191,7 +199,10 @@ class _Search:
         return len(self.outlines) <= self.specimens / 2 and outline(row.label) not in self.outlines
 
     def _starts_a_series(self, row: Row, likeness: Callable[[str], str] = str) -> bool:
-        """Whether the next label is like it, as in a new batch. Unprintable ones all read `??`."""
+        """Whether the next row's label is like this row's, as at the start of a new batch.
+
+        Unprintable labels all read `??`, so they do not count as alike.
+        """
         following = self.rows.get(row.place + 1)
         is_name = is_numbered(row.label) if self.has_serial else is_word(row.label)
         return (
@@ -202,12 +213,13 @@ class _Search:
         return run[-1].place == self.end - 1
 
     def _run_of_new_labels(self, start: int) -> list[Row]:
-        """The rows from `start` whose labels are new, down to one that is likelier a specimen."""
+        """The rows from `start` with labels not seen above, up to the first likely specimen."""
         run, groups = [], [*self._groups_above(start), *self._batches_above(start)]
         rows = (self.rows[k] for k in range(start, min(self.end, start + _LONGEST_RUN)))
         for row in (compared(row, groups) for row in itertools.takewhile(self._is_new, rows)):
             is_plain = row.has_a_known_label or row.is_empty or chance([row]) <= _SOFT_BREAK
-            # `Q1` and `Q3` have one shape too, but their numbers tell.
+            # `Q1` and `Q3` have the same shape, like a series. So compare shapes only if neither
+            # the row's numbers nor its label suggest a summary.
             likeness = shape if row.is_unexplained else str
             if self._starts_a_series(row, likeness) or not (is_plain or self._breaks(row)):
                 break
@@ -215,7 +227,7 @@ class _Search:
         return run
 
     def _limit_for(self, row: Row) -> float:
-        """How clearly a row's label breaks the series."""
+        """The limit on the chance of a match, by how clearly the label breaks the series."""
         if is_numbered(row.label):  # `101 Gemiddelde` has a word, and `9b` has none.
             return _SOFT_BREAK if re.search(r"(^|\s)[^\W\d]{2,}(\s|$)", row.label) else _FAINT_BREAK
         if row.label == UNCOMPUTED or stands_for_a_result(row.label):
@@ -226,7 +238,7 @@ class _Search:
         return _SOFT_BREAK if leads else _FAINT_BREAK
 
     def _are_details(self, run: list[Row]) -> bool:
-        """Details such as `Speed,5` may follow a table, below a blank row."""
+        """Whether `run` lists details, such as `Speed,5`, after the table and a blank row."""
         first = run[0]
         if not self._breaks(first) or any(row.is_named for row in run) or score(run) >= 1:
             return False
@@ -241,7 +253,11 @@ class _Search:
         return unlike >= len(run) / 2 and (len(run) > 1 or has_sign)
 
     def _groups_above(self, place: int) -> list[Specimens]:
-        """What summaries here may describe: the specimens since the last summaries, or all."""
+        """The groups of specimens that a summary at `place` may describe.
+
+        These are the specimens since the last summaries, and all the specimens above. Each group is
+        also tried without the `uncounted` specimens.
+        """
         above = np.flatnonzero(~self.skipped[:place])
         last_run = np.flatnonzero(self.skipped[: above[-1]])
         groups = [above[above > last_run[-1]], above] if len(last_run) else [above]
@@ -250,7 +266,10 @@ class _Search:
         return [Specimens(self.measured, self.order[rows]) for rows in groups]
 
     def _batches_above(self, place: int) -> list[Specimens]:
-        """The specimens under each of a few repeated labels, whose summaries may all come last."""
+        """The specimens above `place`, grouped by batch label, if there are a few batches.
+
+        The summaries of all batches may come together at the end of the table.
+        """
         above = [row for k, row in self.rows.items() if k < place and not self.skipped[k]]
         batches: dict[str, list[int]] = {}
         for row in above:
@@ -262,9 +281,9 @@ class _Search:
         return [Specimens(self.measured, self.order[places]) for places in batches.values()]
 
     def _skipping(self, run: list[Row], doubtful: bool) -> list[Row]:
-        """The run, after a caution on those of its rows that might have been specimens."""
+        """Return `run`, after recording a caution about its rows that might be specimens."""
         above = self._groups_above(run[0].place)[-1]
-        # Alone, a copy of the least or the greatest value may well be a tie.
+        # A single row equal to the minimum or the maximum may well be a tied specimen.
         doubtful |= len(run) == 1 and not run[0].is_named and _is_a_tie(run[0])
         unsure = (row for row in run if doubtful or _is_unsure(row))
         rows = [row for row in unsure if above.could_include(row.cells)]
@@ -287,7 +306,8 @@ class _Search:
         """A caution if rows that stay are labelled like summaries, or break a numbered series."""
         kept = [row for k, row in self.rows.items() if not (skipped[k] or self.excluded[k])]
         odd = {row.place: cell for row in kept for cell in row.cells if SUMMARY.fullmatch(cell)}
-        if len(odd) > max(3, len(kept) // 4):  # So many are levels, as `max` and `min` may be.
+        # Such frequent labels are not summaries, but levels of a factor, as `max` and `min` may be.
+        if len(odd) > max(3, len(kept) // 4):
             odd = {}
         if self.has_serial:
             words = [row for row in kept if is_word(row.label) and not is_numbered(row.label)]
@@ -303,7 +323,7 @@ class _Search:
 
 
 def _is_unsure(row: Row) -> bool:
-    """Whether little but its label or its place among summaries says that a row is one."""
+    """Whether only a row's label or position, and hardly its numbers, suggest a summary."""
     if row.holds_a_usual_statistic or (row.has_a_known_label and (row.match or not row.is_named)):
         return False
     return row.match is None or row.match.chance > _doubtful_beyond(_CLEAR_BREAK)
@@ -314,7 +334,7 @@ def _is_a_tie(row: Row) -> bool:
 
 
 def _doubtful_beyond(limit: float) -> float:
-    """A run that is skipped on a greater chance than this is warned of."""
+    """The chance of a match above which a skipped run also gets a warning."""
     return 0.2 if limit == _CLEAR_BREAK else _NO_BREAK
 
 

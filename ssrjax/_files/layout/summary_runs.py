@@ -1,4 +1,4 @@
-"""Runs of rows that may be summaries, and what their numbers and words say for that."""
+"""Runs of rows that may be summaries, and the evidence from their numbers and labels."""
 
 import math
 import re
@@ -9,7 +9,8 @@ from ssrjax._files.layout.statistics import RARE, USUAL, Match, Specimens
 from ssrjax._files.numbers import is_number
 
 _TAIL = r"( values?| ?[(\[].*[)\]]| ?%)?\.?:?"
-# At a table's foot these need no matching number, since a summary may be stale or mistyped.
+# Labels that clearly mean a summary. At the end of a table the numbers need not match, because a
+# summary may be out of date or mistyped.
 SUMMARY = re.compile(
     r"((grand |sub-?)?totals?|sum|median|min(imum)?|max(imum)?|count|s\.?d|std|variance|"
     r"st(andar)?d?\.? ?(dev(iation)?|err(or)?)|summe|[ée]cart[- ]type|promedio|ortalama|toplam|"
@@ -17,13 +18,13 @@ SUMMARY = re.compile(
     r"( .{1,20})?)" + _TAIL,
     re.I,
 )
-# These could name a specimen, so they count only beside a row that leaves no doubt.
+# Labels that could also name a specimen. They count only next to a row that is clearly a summary.
 _MAYBE_SUMMARY = re.compile(
     r"(n|c\.?o?\.?v|rsd|s\.?e\.?m?|var|range|mode|iqr|q[13]|skew(ness)?|kurtosis|[lu]sl|"
     r".*\b(basis|limit|spec|tolerance|nominal|target|requirement|sollwert|grenzwert))" + _TAIL,
     re.I,
 )
-# These name a specimen, whatever its numbers equal.
+# Labels that mean a specimen, even if the row's numbers equal a statistic.
 SPECIMEN = re.compile(
     r"\b(re-?test|repeat|redo|spare|extra|reserve|additional|control|ref(erence)?|ersatz\w*)\b",
     re.I,
@@ -43,7 +44,7 @@ class Row(NamedTuple):
 
     @property
     def is_empty(self) -> bool:
-        """Whether it has no number, as a title has none."""
+        """Whether the row has no numbers, like a title."""
         return not any(map(is_number, self.cells))
 
     @property
@@ -60,7 +61,7 @@ class Row(NamedTuple):
 
 
 def compared(row: Row, groups: Sequence[Specimens]) -> Row:
-    """The row with the first statistic of any of the `groups` that it holds."""
+    """The row, with `match` set to the first statistic of any group that its numbers equal."""
     matches = (
         m for names in (USUAL, RARE) for g in groups for m in g.matches(row.cells, list(names))
     )
@@ -68,9 +69,9 @@ def compared(row: Row, groups: Sequence[Specimens]) -> Row:
 
 
 def each_another_statistic(rows: Sequence[Row], group: Specimens) -> list[Row]:
-    """The rows with their matches, if one is the mean and no two need the same statistic.
+    """The rows, each matched to a different statistic of `group`; or an empty list.
 
-    A lone row may be the sum instead.
+    One of the rows must match the mean. A single row may match the sum instead.
     """
     needed = ("mean", "sum") if len(rows) == 1 else ("mean",)
     if not any(any(group.matches(row.cells, needed)) for row in rows):
@@ -85,13 +86,13 @@ def each_another_statistic(rows: Sequence[Row], group: Specimens) -> list[Row]:
 
 
 def score(run: Sequence[Row]) -> float:
-    """How well the specimens above explain a run. A title counts a little, to break a tie."""
+    """How well a run matches the specimens' statistics. Titles add a little, to break ties."""
     worth = (1 if row.holds_a_usual_statistic else 0.25 for row in run if row.match)
     return sum(worth) + sum(row.is_empty / 100 - row.is_unexplained / 2 for row in run)
 
 
 def chance(run: Sequence[Row]) -> float:
     """Roughly, the chance that specimens would match the statistics as well as these rows do."""
-    # Censored specimens all equal the greatest value, so a statistic counts once.
+    # Count each statistic once, because many censored specimens may all equal the maximum.
     matches = (row.match for row in run if row.match and row.holds_a_usual_statistic)
     return math.prod({match.statistic: match.chance for match in matches}.values())

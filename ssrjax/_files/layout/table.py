@@ -36,12 +36,15 @@ _REMARK = re.compile(r"(sources?|notes?|generated|exported|printed|end of|page)\
 
 @dataclass(eq=False)
 class Layout:
-    """A table before its rows are sifted. That is left until it is known to be the one wanted."""
+    """A table whose rows are not yet sorted into specimens, summaries and remarks.
+
+    `frame` does that sorting, which is put off until the table is needed.
+    """
 
     grid: Grid
     decimal: str | None
     given_head: Head | None = None
-    borrowed: int = 0  # How many of its first rows are the header of the table above.
+    borrowed: int = 0  # The number of header rows copied to its top from the table above.
 
     @cached_property
     def head(self) -> Head:
@@ -70,13 +73,13 @@ class Layout:
 
     @cached_property
     def likely_head(self) -> Head:
-        """The head, or none where it is in doubt. That matters only in the table that is read."""
+        """`head`, or no header if that is ambiguous. Only the chosen table needs to raise."""
         with contextlib.suppress(InputError):
             return self.head
         return Head(names=None, data=0)
 
     def header_rows(self) -> np.ndarray:
-        """The numbers in the file of its row of names, and of the lines that go with that."""
+        """The file's row numbers for the header: the names, and any lines such as units below."""
         names, rows = self.likely_head.names, self.grid.cells[:_SAMPLE_ROWS]
         return self.grid.rows[: 0 if names is None else data_start(rows.tolist(), names)][names:]
 
@@ -183,7 +186,7 @@ def _continues(titled: Layout, above: Layout) -> bool:
 
 
 def _header_lines(grid: Grid, head: Head) -> tuple[list[Row], Row]:
-    """The lines of a header of several, but for its units; and those."""
+    """The header's lines other than the line of units, and the line of units."""
     top = head.names or 0
     while top and head.names and head.names - top < _MOST_LINES_ABOVE_NAMES:
         if grid.set_apart(np.array([top]))[0] or not (grid.cells[top - 1, 1:] != "").any():
@@ -192,7 +195,8 @@ def _header_lines(grid: Grid, head: Head) -> tuple[list[Row], Row]:
     lines = [] if head.names is None else grid.cells[top : head.data].tolist()
     names = (head.names or 0) - top
     found = [line for line in lines[names + 1 :] if are_units(line) or is_unit_row(line[1:])]
-    if names and is_unit_row(lines[names]):  # The names are the units, and the lines above help.
+    # The row of names holds the units; the lines above it then supply the names.
+    if names and is_unit_row(lines[names]):
         found.append(lines[names])
     units = found[0] if found else [""] * len(grid.columns)
     return [line for line in lines if line is not units], units
@@ -224,7 +228,7 @@ def _is_remark(grid: Grid, row: int) -> bool:
 
 
 def _unmerge(grid: Grid, body: np.ndarray, notes: list[str]) -> None:
-    """Among the data, a merged cell's value belongs to every cell that it covers."""
+    """Copy the value of each merged cell among the data into every cell that it covers."""
     rows, tops = set(grid.rows[body].tolist()) if grid.merged else set(), []
     for (top, left), (bottom, right) in grid.merged:
         if top + 1 in rows and left in grid.columns and grid.typed is not None:
@@ -258,7 +262,10 @@ def _about_a_far_row(grid: Grid, body: np.ndarray) -> list[str]:
 
 
 def _has_row_names(grid: Grid, head: Head, body: np.ndarray) -> bool:
-    """R's write.table leaves its row names unheaded. Other numbers past the header are refused."""
+    """Whether the first column holds row names without a heading, as from R's write.table.
+
+    Raise `InputError` if rows have numbers beyond the header's last column for any other reason.
+    """
     if head.names is None:
         return False
     width = grid.lengths[head.names]

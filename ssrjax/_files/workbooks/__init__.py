@@ -34,7 +34,7 @@ def _explaining_faults() -> Iterator[None]:
         yield
     except (InputError, KeyboardInterrupt, MemoryError):
         raise
-    except BaseException as error:  # A panic in calamine's Rust is no Exception.
+    except BaseException as error:  # A Rust panic in calamine is not an `Exception`.
         raise InputError(
             "This is no workbook that can be read: it may have a password, or be truncated.",
             "Open it in a spreadsheet, and save it as xlsx without a password, or as CSV.",

@@ -1,7 +1,7 @@
-"""OpenDocument spreadsheets.
+"""Read OpenDocument spreadsheets.
 
-They are read here, since calamine reads errors as blanks, knows no merged cells, and spends
-gigabytes on a cell in a far corner.
+calamine is not used for them, because it reads error cells as blanks, ignores merged cells, and
+needs gigabytes of memory if one cell lies far from the rest.
 """
 
 import zipfile
@@ -22,10 +22,10 @@ _BLOCK = 1 << 16
 
 
 class _Rows(NamedTuple):
-    """Rows that are all alike, as the file stores them."""
+    """A run of identical rows, which the file stores only once."""
 
     places: range
-    runs: list[tuple[range, str]]  # The columns of equal cells that are not blank, and their text.
+    runs: list[tuple[range, str]]  # Each run of equal, non-blank cells: its columns and its text.
 
 
 def ods_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
@@ -49,7 +49,10 @@ def ods_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
 
 
 def _elements(stream: IO[bytes]) -> Iterator[Element]:
-    """Each element, as it ends. Names keep their prefixes, which some programs never declare."""
+    """Yield each XML element when its end tag is reached.
+
+    Namespace prefixes are left unresolved, because some programs never declare them.
+    """
     builder, parser, ended = TreeBuilder(), expat.ParserCreate(), []
     parser.StartElementHandler, parser.CharacterDataHandler = builder.start, builder.data
     parser.EndElementHandler = lambda tag: ended.append(builder.end(tag))
@@ -61,7 +64,7 @@ def _elements(stream: IO[bytes]) -> Iterator[Element]:
 
 
 def _runs(row: Element, top: int, merged: list[Span]) -> list[tuple[range, str]]:
-    """The cells of a row that are not blank. Those that span others are added to `merged`."""
+    """The runs of non-blank cells in a row. Merged ranges are appended to `merged`."""
     runs, left = [], 0
     for cell in (each for each in row if each.tag in _CELLS):
         columns = range(left, left := left + _count(cell, "columns-repeated"))
@@ -96,7 +99,7 @@ def _text(cell: Element) -> str:
 
 
 def _grid(rows: list[_Rows], merged: list[Span]) -> Grid:
-    # A few bytes can repeat a cell a billion times.
+    # Check the size before expanding: a few bytes of XML can repeat a cell a billion times.
     width = max((sum(len(columns) for columns, _ in own.runs) for own in rows), default=0)
     limits.check_shape(sum(len(own.places) for own in rows), width)
     return sheet_grid(((k + 1, _cells(own)) for own in rows for k in own.places), merged)

@@ -1,4 +1,4 @@
-"""Excel's older format. xlrd reads it, since calamine spends 0.5 GB on a cell in a far corner."""
+"""Read Excel's older xls format with xlrd. calamine would need 0.5 GB for one far-off cell."""
 
 from __future__ import annotations
 
@@ -20,9 +20,9 @@ def xls_sheets(content: bytes) -> list[Sheet]:
     book = xlrd.open_workbook(
         file_contents=content,
         logfile=io.StringIO(),
-        formatting_info=True,  # Merged cells come with it.
+        formatting_info=True,  # Needed to get the merged cells.
         ragged_rows=True,
-        ignore_workbook_corruption=True,  # Other programs than Excel write such harmless flaws.
+        ignore_workbook_corruption=True,  # Programs other than Excel leave harmless flaws.
     )
     return [Sheet(own.name, not own.visibility, partial(_grid, own)) for own in book.sheets()]
 

@@ -1,4 +1,4 @@
-"""Excel workbooks. calamine reads them, from a copy in which what it would misread is mended."""
+"""Read xlsx workbooks with calamine, from a copy patched where calamine would misread it."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _CHEAP_RECTANGLE = 100_000
 
 
 class _Places(NamedTuple):
-    """Where the rows (from 1) and the columns (from 0) of a closed-up sheet stand in the file."""
+    """The original row numbers (from 1) and columns (from 0) of a sheet after `_closed_up`."""
 
     rows: list[int]
     columns: list[int]
@@ -79,9 +79,11 @@ def _sheet_titles(archive: zipfile.ZipFile, book: str) -> dict[str, str]:
 
 
 def _mark_uncomputed(sheet: str, stale: bool) -> str:
-    """Programs save a formula with no result; or with 0, and ask that all be computed on load.
+    """The sheet's XML, with `UNCOMPUTED` in each formula cell that has no real result.
 
-    In such a `stale` workbook, 0 is taken for a result only in a column of flags, beside a 1.
+    Some programs save a formula with no result. Others save 0 and ask for recalculation on load,
+    which makes the workbook `stale`. In a stale workbook, 0 counts as a real result only in a
+    column of flags, whose other results are all 1.
     """
     results: dict[str, set[str]] = {}
     for cell in _FORMULA.finditer(sheet) if stale else ():
@@ -102,7 +104,11 @@ def _mark_uncomputed(sheet: str, stale: bool) -> str:
 
 
 def _closed_up(sheet: str) -> tuple[str, _Places | None]:
-    """A mostly blank sheet without its blank rows and columns, which calamine would all hold."""
+    """A sparse sheet's XML without its blank rows and columns, and the original positions.
+
+    calamine would hold every blank cell in memory. A small or dense sheet is returned unchanged,
+    with None.
+    """
     cells = _FILLED_CELL.findall(sheet)
     rows = sorted(map(int, {row for _, row in cells}))
     columns = sorted(map(_column_position, {letters for letters, _ in cells}))
