@@ -20,6 +20,7 @@ from ssrjax._compilation import settings
 from ssrjax._compilation.hardware import lanes_for
 from ssrjax._compilation.jax_internals import Internal, batching_primitive
 from ssrjax._compilation.kernel import Leaf, take
+from ssrjax._compilation.parallel import Sweep
 from ssrjax._errors import InputError
 
 Result = TypeVar("Result")
