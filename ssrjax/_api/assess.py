@@ -16,7 +16,7 @@ from ssrjax._errors import InputError, option
 from ssrjax._files.atomic import write_atomically
 from ssrjax._inference.data import Data, Values, can_be_pairs
 from ssrjax._inference.problem import Margins, known_sides
-from ssrjax._inference.verdict.assessed import COPULAS, FAMILIES, UNPAIR, Assessed, assess_models
+from ssrjax._inference.verdict.assessed import COPULAS, FAMILIES, UNPAIR, Verdict, assess_models
 from ssrjax._inference.verdict.rivals import ModelRow
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
@@ -113,7 +113,7 @@ def _check_can_pair(known: list[str], loads: object, system: Sequence[int]) -> N
             )
 
 
-class Assessment(Result[Assessed]):
+class Assessment(Result[Verdict]):
     """What `assess` found. Each bound is the least among the plausible models."""
 
     @property

@@ -8,9 +8,9 @@ import numpy as np
 from ssrjax._api.estimated import FitType, with_demand
 from ssrjax._api.result import Result, record_of, warn_of, warned
 from ssrjax._inference.problem import CovarianceName
-from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Interval
+from ssrjax._inference.single_bootstrap import SingleBootstrap
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
 from ssrjax._presentation.results import bootstrap_blocks
@@ -20,7 +20,7 @@ BootstrapKind = Literal["percentile", "basic", "bca", "t"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Bootstrap(Result[Resampled], Generic[FitType]):
+class Bootstrap(Result[SingleBootstrap], Generic[FitType]):
     """The replicates of a fit. Replicate k depends only on the fit, the seed and k.
 
     Attributes:

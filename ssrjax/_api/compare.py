@@ -16,7 +16,7 @@ from ssrjax._inference.data import Data, Values, can_be_pairs
 from ssrjax._inference.problem import CopulaFamily, Margins, known_sides
 from ssrjax._model.limit import KnownSide, check_independent
 from ssrjax._model.parts import SIDES, is_dependent
-from ssrjax._model.vetting import vet_formulas
+from ssrjax._model.validation import validate_formulas
 from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.data_forms import Json, comparison_dict
 from ssrjax._presentation.results import comparison_blocks
@@ -87,7 +87,7 @@ def families_in(given: object, usual: Sequence[str], resolve: Callable[..., Kind
         raise InputError("A list of families is empty.", "Name at least one, or leave it out.")
     found = {jax.tree.structure(family): family for family in map(resolve, listed)}
     for family in found.values():
-        vet_formulas(family)
+        validate_formulas(family)
     return list(found.values())
 
 

@@ -5,15 +5,15 @@ from typing import Literal, TypeVar
 from ssrjax._api.bound import Bound
 from ssrjax._api.result import Result, record_of, warn_of
 from ssrjax._errors import InputError, choose
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules import FROM_FITS, rule_named
 from ssrjax._inference.rules.base import Interval
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.targets import Of
 
 FitKind = Literal["asymptotic", "profile", "rstar", "adjusted", "auto"]
 
 
-class Estimated(Result[Fitted]):
+class Estimated(Result[SingleFit]):
     @property
     def method(self) -> str:
         """The estimator's name."""
@@ -55,7 +55,7 @@ class Estimated(Result[Fitted]):
     def _bound(self, of: Of, level: float, side: str | None) -> Bound:
         side = side if side is None else choose("side of a bound", side, ("lower", "upper"))
         request = self._record.request(of, level, side, None)
-        (target, coverage, _), found = request, self._record.signed(request)
+        (target, coverage, _), found = request, self._record.auto_interval(request)
         warn_of(found.warnings)
         value, estimate = found.interval[coverage.closed_ends[0]], self._record.estimate(target)
         return Bound(

@@ -14,9 +14,7 @@ from ssrjax._api.result import warned
 from ssrjax._inference.bayes.priors import Prior
 from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.data import Values
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.goodness import check_fit
-from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.problem import (
     CopulaFamily,
     CovarianceName,
@@ -24,8 +22,10 @@ from ssrjax._inference.problem import (
     SolverName,
     problems_for,
 )
-from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules.base import Interval
+from ssrjax._inference.single_bootstrap import SingleBootstrap
+from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
 from ssrjax._model.model import Model
@@ -93,7 +93,7 @@ def fit(
         (strength, stress), margins, copula, Demand(system, loads), groups, lambda _: [method],
         shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
     )  # fmt: skip
-    return Fit(warned(Fitted.of(problem, demand)))
+    return Fit(warned(SingleFit.of(problem, demand)))
 
 
 class Fit(Estimated):
@@ -261,7 +261,7 @@ class Fit(Estimated):
             >>> fit.bootstrap(200, seed=0).failed
             0
         """
-        found = Resampled.of(self._record, replicates, resolve_seed(seed), resample, progress)
+        found = SingleBootstrap.of(self._record, replicates, resolve_seed(seed), resample, progress)
         return Bootstrap(warned(found), self)
 
     def posterior(
@@ -290,7 +290,7 @@ class Fit(Estimated):
             >>> print(f"{fit.posterior(seed=0).mean():.1f}")
             0.6
         """
-        found = Sampled.of(self._record, prior, resolve_seed(seed), draws, warmup)
+        found = SinglePosterior.of(self._record, prior, resolve_seed(seed), draws, warmup)
         return Posterior(warned(found), self)
 
     def goodness_of_fit(

@@ -12,7 +12,6 @@ from ssrjax._errors import InputError, choose
 from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.copula_problem import copula_problem
 from ssrjax._inference.data import Data, Values
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.goodness import check_copula, check_fit
 from ssrjax._inference.problem import (
     CopulaFamily,
@@ -22,8 +21,9 @@ from ssrjax._inference.problem import (
     SolverName,
     specify,
 )
-from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules.base import Interval
+from ssrjax._inference.single_bootstrap import SingleBootstrap
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods import METHODS, method_named
 from ssrjax._model.parts import Parts
 from ssrjax._model.targets import Of
@@ -70,7 +70,7 @@ def fit_margin(
     choose("method", method, [name for name in METHODS if not method_named(name).equations.joint])
     estimator, parts = specify(Parts((margin_family(family),)), method, fixed=fixed, solver=solver)
     data = Data.of([values], [parts.margins[0].value_range], names=("values",))
-    return MarginFit(warned(Fitted.of(Problem(estimator, parts, data), alone=True)))
+    return MarginFit(warned(SingleFit.of(Problem(estimator, parts, data), alone=True)))
 
 
 def fit_copula(
@@ -119,7 +119,7 @@ def fit_copula(
     if margins is not None and not len(known) == len(given) == 2:
         raise InputError("margins must be two distributions with values, such as fit_margin gives.")
     problem = copula_problem(estimator, parts.copula, (strength, stress), known)
-    return CopulaFit(warned(Fitted.of(problem, alone=True)))
+    return CopulaFit(warned(SingleFit.of(problem, alone=True)))
 
 
 class MarginFit(Estimated):
@@ -259,7 +259,7 @@ class MarginFit(Estimated):
             >>> print(f"{fit.bootstrap(seed=0).standard_error('shape'):.1f}")
             0.6
         """
-        found = Resampled.of(self._record, replicates, resolve_seed(seed), resample, progress)
+        found = SingleBootstrap.of(self._record, replicates, resolve_seed(seed), resample, progress)
         return Bootstrap(warned(found), self)
 
     def goodness_of_fit(

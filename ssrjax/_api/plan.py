@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Literal
 from ssrjax._api.assess import checked_requirement
 from ssrjax._api.result import Result, warned
 from ssrjax._errors import InputError, choose, option
-from ssrjax._inference.planning import Planned, SizeRow, Trial
+from ssrjax._inference.planning import PlannedTest, SampleSizePlan, SizeRow
 from ssrjax._model.design import Designs, design_pair
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.model import Model
@@ -67,7 +67,7 @@ def plan(
             "Pass an ssr.Model, such as ssr.Model(ssr.margins.Normal(140, 6), 120), or fit.model.",
         )
     side = known if known is None else choose("known side", known, SIDES)
-    trial = Trial(
+    trial = PlannedTest(
         model,
         tuple(r for r in SIDES if r == side or isinstance(getattr(model, r), FixedLimit)),
         design_pair(design),
@@ -77,10 +77,10 @@ def plan(
         resolve_seed(seed),
     )
     chance = checked_share(option("chance"), chance, "For 80%, use 0.8.")
-    return Plan(warned(Planned.of(trial, chance, progress)))
+    return Plan(warned(SampleSizePlan.of(trial, chance, progress)))
 
 
-class Plan(Result[Planned]):
+class Plan(Result[SampleSizePlan]):
     """What `plan` found. `ssr.plots.chance` draws it."""
 
     @property

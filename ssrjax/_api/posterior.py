@@ -9,9 +9,9 @@ from ssrjax._api.estimated import FitType, with_demand
 from ssrjax._api.result import Result, record_of, warn_of, warned
 from ssrjax._inference.bayes.draws import Loss, LossName
 from ssrjax._inference.bayes.sampler import CHAINS
-from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.rules import FROM_DRAWS, rule_named
 from ssrjax._inference.rules.base import Interval
+from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
 from ssrjax._presentation.results import posterior_blocks
@@ -20,7 +20,7 @@ from ssrjax.margins import Margin
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Posterior(Result[Sampled], Generic[FitType]):
+class Posterior(Result[SinglePosterior], Generic[FitType]):
     """Draws from a posterior, as `Fit.posterior` returns them.
 
     Attributes:

@@ -15,7 +15,7 @@ NO_LIMIT = re.compile(
     re.I,
 )
 # Text that looks like a number with something added, such as `~5` or `5 MPa`.
-SPOILT_NUMBER = re.compile(r"[<>≤≥~≈=]|[-+]?[.,]?\d|.*\d[.,]\d")
+NUMBER_WITH_TEXT = re.compile(r"[<>≤≥~≈=]|[-+]?[.,]?\d|.*\d[.,]\d")
 # Other words that people write in place of a result.
 _NO_RESULT = re.compile(
     r"\b(broken?|slip\w*|grip|void|invalid|lost|error|abort\w*|fail(ed)?|exclu\w+|defe[ck]t\w*|"
@@ -129,7 +129,7 @@ def is_word(cell: str) -> bool:
 def stands_for_a_result(word: str) -> bool:
     """Whether text such as `slipped` or `5 MPa` replaces a result, and so is not a name."""
     is_name = re.search(r"[^\W\d] ?\d[.,]\d", word)  # Such as Rp0.2.
-    is_spoilt = SPOILT_NUMBER.match(word) and not is_name
+    is_spoilt = NUMBER_WITH_TEXT.match(word) and not is_name
     return bool(is_spoilt or NO_LIMIT.fullmatch(word) or _NO_RESULT.search(word))
 
 

@@ -12,12 +12,12 @@ from ssrjax._inference.bayes.draws import DRAWS, WARMUP
 from ssrjax._inference.bayes.priors import Prior, given_priors
 from ssrjax._inference.bootstrap import is_parametric
 from ssrjax._inference.data import Data
-from ssrjax._inference.fitted import Fitted
-from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.problem import Problem
-from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import asymptotic
 from ssrjax._inference.rules.base import Coverage, Evidence, Interval, IntervalRule, Request
+from ssrjax._inference.single_bootstrap import SingleBootstrap
+from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.dependence import invert_tau
 from ssrjax._model.demand import Demand
@@ -51,18 +51,18 @@ class Answer(TypedDict):
 class Analysis:
     settings: Settings
     answer: Answer
-    fits: dict[str, Fitted]
-    bootstraps: dict[str, Resampled]
+    fits: dict[str, SingleFit]
+    bootstraps: dict[str, SingleBootstrap]
     # By method, then "asymptotic" or "bootstrap", then quantity.
     intervals: dict[str, dict[str, dict[str, Interval]]]
-    posterior: Sampled | None
+    posterior: SinglePosterior | None
     dependence: dict[str, float] | None
     distribution_free: model_free.DistributionFree | None
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
 
     @property
-    def first(self) -> Fitted:
+    def first(self) -> SingleFit:
         return next(iter(self.fits.values()))
 
 
@@ -91,7 +91,9 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
                 cautions[method] += bootstrap.warnings
                 intervals[method]["bootstrap"] = each(settings.rule, bootstrap.replicates)
             _ = fitted.scores  # The fit keeps them. Here their kernel compiles beside the others.
-    posterior = Sampled.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
+    posterior = (
+        SinglePosterior.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
+    )
     free = model_free.distribution_free(leader, settings.coverage) if demand == Demand() else None
     warnings = _gathered(cautions) + (posterior.warnings if posterior else ())
     return Analysis(
@@ -101,16 +103,16 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
 
 def _fitted_and_resampled(
     problems: Sequence[Problem[Data]], settings: Settings
-) -> Iterator[tuple[Fitted, Resampled | None]]:
+) -> Iterator[tuple[SingleFit, SingleBootstrap | None]]:
     """Later methods are still being fitted while the first is bootstrapped."""
-    fits = in_parallel(partial(Fitted.of, demand=settings.demand), problems)
+    fits = in_parallel(partial(SingleFit.of, demand=settings.demand), problems)
     if not settings.replicates:
         return ((each, None) for each in fits)
     options = settings.replicates, settings.seed, settings.resample, settings.progress
-    return ((each.fitted, each) for each in Resampled.of_each(fits, *options))
+    return ((each.fitted, each) for each in SingleBootstrap.of_each(fits, *options))
 
 
-def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:
+def _answer(fitted: SingleFit, settings: Settings, cautions: list[str]) -> Answer:
     answer = Answer(
         method=fitted.method,
         kind=None,
@@ -121,7 +123,7 @@ def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:
     )
     try:
         for target in map(fitted.targets.__getitem__, answer["intervals"]):
-            found = fitted.signed(
+            found = fitted.auto_interval(
                 Request(target, settings.coverage.matching(target), settings.robust)
             )
             answer["intervals"][target.name] = found.interval
@@ -133,7 +135,7 @@ def _answer(fitted: Fitted, settings: Settings, cautions: list[str]) -> Answer:
 
 
 def _intervals(
-    fitted: Fitted,
+    fitted: SingleFit,
     settings: Settings,
     cautions: list[str],
     rule: IntervalRule[Evidence],
@@ -167,7 +169,7 @@ def _gathered(cautions: dict[str, list[str]]) -> tuple[str, ...]:
     )
 
 
-def _dependence(fitted: Fitted) -> dict[str, float] | None:
+def _dependence(fitted: SingleFit) -> dict[str, float] | None:
     if (tests := model_free.dependence(fitted.data)) is None:
         return None
     copula = fitted.parts.copula

@@ -77,8 +77,10 @@ class Replicates(Estimates):
 
         The replicates' samples were not kept, so they are drawn again from their seeds.
         """
-        if (target.basis, robust) not in self.memo:
-            wanted = list(dict.fromkeys(each.basis for each in (target, *self.bootstrap.targets)))
+        if (target.underlying, robust) not in self.memo:
+            wanted = list(
+                dict.fromkeys(each.underlying for each in (target, *self.bootstrap.targets))
+            )
             resampler = self.bootstrap.resampler
 
             def errors(runs: np.ndarray, numbers: np.ndarray) -> list[np.ndarray]:
@@ -89,7 +91,7 @@ class Replicates(Estimates):
             sweep = self.bootstrap.sweep(errors, self.count, resampler.width, "Standard errors")
             found = self.bootstrap.run(sweep)
             self.memo.update({(each, robust): e for each, e in zip(wanted, found, strict=True)})
-        return self.quantity(target)._replace(working_error=self.memo[target.basis, robust])  # type: ignore[arg-type]
+        return self.quantity(target)._replace(working_error=self.memo[target.underlying, robust])  # type: ignore[arg-type]
 
     @cached_property
     def jackknife(self) -> tuple[Estimates, np.ndarray]:

@@ -18,8 +18,8 @@ from ssrjax._compilation.parallel import in_parallel
 from ssrjax._errors import FitError, InputError
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.problem import Problem
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods import mle
 from ssrjax._methods.coordinates import free_count
@@ -56,7 +56,7 @@ class Side:
 
     role: str
     families: list[Margin]  # Those that could be fitted.
-    fits: list[Fitted]  # One for each of them, perhaps by its stand-in.
+    fits: list[SingleFit]  # One for each of them, perhaps by its stand-in.
     errors: list[tuple[Margin, InputError | FitError]]  # The others, each with the reason.
 
     @classmethod
@@ -64,13 +64,13 @@ class Side:
         """Side k of the data. If it is known, its only family is the known margin."""
         estimator = Estimator(known=() if k in data.measured else SIDES[:1])
 
-        def attempt(family: Margin) -> Fitted | InputError | FitError:
+        def attempt(family: Margin) -> SingleFit | InputError | FitError:
             own = Data(data.samples[k : k + 1], (family.value_range,), SIDES[k : k + 1])
             problem = Problem(estimator, Parts((family,)), own)
             try:
                 if stand_ins:
                     check_suitable(problem)  # A stand-in would take values outside the support.
-                fit = Fitted.of(
+                fit = SingleFit.of(
                     with_stand_ins(problem) if stand_ins else problem, alone=not stand_ins
                 )
             except (InputError, FitError) as error:
@@ -80,7 +80,7 @@ class Side:
 
         side = cls(SIDES[k], [], [], [])
         for family, found in zip(families, in_parallel(attempt, families), strict=True):
-            if isinstance(found, Fitted):
+            if isinstance(found, SingleFit):
                 side.families.append(family)
                 side.fits.append(found)
             else:

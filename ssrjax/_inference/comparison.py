@@ -15,9 +15,9 @@ from ssrjax._errors import FitError, InputError, option
 from ssrjax._inference.candidates import Candidate, MarginPairs, Side, deltas
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import criteria
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.outcome import PERFECTLY_DEPENDENT
 from ssrjax._inference.problem import Problem
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods.estimator import Estimator
 from ssrjax._model import screening
 from ssrjax._model.demand import Demand
@@ -52,7 +52,7 @@ class ModelRow(TypedDict):
 @dataclass(frozen=True, eq=False)
 class Ranking:
     rows: list[ModelRow]
-    best: Fitted
+    best: SingleFit
     criterion: Criterion
     margins: dict[str, list[dict[str, str | float]]]
     rejected: list[dict[str, str]]
@@ -99,7 +99,7 @@ def rank_models(
     models.sort(key=lambda model: model[0][criterion])
     rows, (leader, parts) = [row for row, _ in models], models[0]
     estimator = Estimator(known=tuple(r for k, r in enumerate(SIDES) if k not in data.measured))
-    best = Fitted.of(Problem(estimator, parts, data.for_model(parts)), Demand(), alone=True)
+    best = SingleFit.of(Problem(estimator, parts, data.for_model(parts)), Demand(), alone=True)
     _set_answers(leader, best.log_odds)
     for (row, parts), delta in zip(
         models, deltas(np.array([r[criterion] for r in rows])), strict=True

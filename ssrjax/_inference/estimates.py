@@ -44,12 +44,14 @@ class Estimates:
     memo: Memo = field(default_factory=Memo, init=False)
 
     def quantity(self, target: Target) -> Quantity:
-        working = target.sign * self.memo.of(target.basis, lambda: self._working(target.basis))
+        working = target.sign * self.memo.of(
+            target.underlying, lambda: self._working(target.underlying)
+        )
         return Quantity(target.value(self.parts, working), working, target.scale)
 
     def knowing(self, target: Target, working: float) -> Self:
         """The same single estimate, with a working value that has been found more precisely."""
-        self.memo[target.basis] = np.array([target.sign * working])
+        self.memo[target.underlying] = np.array([target.sign * working])
         return self
 
     def _working(self, target: Target) -> np.ndarray:

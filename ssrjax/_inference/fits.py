@@ -70,7 +70,7 @@ class Fits(Estimates):
 
     def with_error(self, target: Target, robust: bool) -> Quantity:
         """The quantity with its asymptotic standard error, which is NaN where there is none."""
-        return self.quantity(target)._replace(working_error=self.error(target.basis, robust))
+        return self.quantity(target)._replace(working_error=self.error(target.underlying, robust))
 
     def error(self, target: Target, robust: bool) -> np.ndarray:
         """Each run's standard error of the target's working value."""
@@ -78,9 +78,9 @@ class Fits(Estimates):
         def by_delta_method() -> np.ndarray:
             parts, covariance, indices = self.parts, self.covariance(robust), self.problem.indices
             if (error := target.error_among(parts, covariance.errors)) is None:
-                anchor = target.anchor(parts, integral.PRECISE)
+                prepared = target.prepare(parts, integral.PRECISE)
                 error = np.asarray(
-                    delta_method(parts, covariance, anchor, target=target, indices=indices)
+                    delta_method(parts, covariance, prepared, target=target, indices=indices)
                 )
             return np.where(np.isfinite(error), error, np.nan)
 

@@ -14,8 +14,8 @@ from ssrjax._inference import distances, known_parameters
 from ssrjax._inference.bootstrap import checked_replicates
 from ssrjax._inference.copula_problem import UNIFORM
 from ssrjax._inference.data import Data
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.resampling import from_model
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods import itau
 from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.search import rank
@@ -49,7 +49,7 @@ class Checks(NamedTuple):
 
 
 def check_fit(
-    fitted: Fitted,
+    fitted: SingleFit,
     replicates: int,
     seed: int,
     known: bool | None = None,
@@ -79,7 +79,7 @@ def check_fit(
     return run.result(rows, doubts)
 
 
-def check_copula(fitted: Fitted, replicates: int, seed: int) -> Checks:
+def check_copula(fitted: SingleFit, replicates: int, seed: int) -> Checks:
     if not fitted.data.is_complete:
         raise InputError("The test of a copula needs complete pairs.", _COMPARE)
     run = _Run.of(fitted.data, replicates, seed, None)

@@ -16,7 +16,7 @@ from ssrjax._methods.estimator import FitResult
 from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.vetting import vet
+from ssrjax._model.validation import validate
 from ssrjax._numerics import status
 from ssrjax._numerics.domain import interior
 from ssrjax._numerics.types import Array
@@ -86,7 +86,7 @@ def cautions(problem: Problem[Data], parts: Parts) -> list[str]:
     """All that a user should know of the estimates `parts`."""
     data = problem.data
     found = data.pairing_cautions() if parts.is_paired else []
-    found += [caution for member in parts.members for caution in vet(member)]
+    found += [caution for member in parts.members for caution in validate(member)]
     found += _margin_cautions(problem, parts)
     if free_count(problem.indices[-1:]):
         found += _copula_cautions(parts.copula, data, problem.indices)

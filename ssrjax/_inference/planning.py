@@ -37,7 +37,7 @@ class SizeRow(TypedDict):
 
 
 @dataclass(frozen=True)
-class Trial:
+class PlannedTest:
     """A test of any size, which passes if its `auto` bound meets the requirement."""
 
     model: Model
@@ -109,8 +109,8 @@ class Trial:
 
 
 @dataclass(frozen=True, eq=False)
-class Planned:
-    trial: Trial
+class SampleSizePlan:
+    trial: PlannedTest
     reliability: float
     chance: float
     n: int
@@ -118,7 +118,7 @@ class Planned:
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, trial: Trial, chance: float, progress: bool | None) -> "Planned":
+    def of(cls, trial: PlannedTest, chance: float, progress: bool | None) -> "SampleSizePlan":
         reliability = float(trial.model.reliability())
         if reliability <= trial.require:
             raise InputError(
@@ -150,7 +150,7 @@ class Planned:
         )
 
 
-def _next_size(trial: Trial, rows: dict[int, SizeRow], chance: float) -> float | None:
+def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> float | None:
     """By secants, since the chance's probit is nearly straight in √n. None once n is found."""
     passing = min((n for n, row in rows.items() if row["chance"] >= chance), default=math.inf)
     failing = max((n for n in rows if n < passing), default=0)

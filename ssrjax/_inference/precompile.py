@@ -31,7 +31,7 @@ def rest_of_fit(
 ) -> list[Task]:
     def copula(parts: Parts) -> None:
         batch = Batch(repeat(samples, 1), problem.estimator.solver, warm=False, alone=False)
-        problem.estimator.fit_copula(batch, repeat(parts, 1), hopeless=True)
+        problem.estimator.fit_copula(batch, repeat(parts, 1), no_restart=True)
 
     def integral(parts: Parts) -> None:
         compile_check(parts, demand)

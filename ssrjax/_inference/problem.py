@@ -22,7 +22,7 @@ from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide, check_independent, known_margin
 from ssrjax._model.parts import ROLES, SIDES, Parts
 from ssrjax._model.schemes.base import Scheme
-from ssrjax._model.vetting import vet, vet_formulas
+from ssrjax._model.validation import validate, validate_formulas
 from ssrjax._numerics.checks import flag, refuse_traced
 from ssrjax.copulas import Copula
 from ssrjax.copulas._registry import copula_family
@@ -117,7 +117,7 @@ def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
         refuse_traced(SIDES[k], margin)
         if any(np.ndim(leaf) for leaf in jax.tree.leaves(margin)):
             raise InputError(f"The {SIDES[k]} has arrays for parameters.", "Give single numbers.")
-        vet(margin)
+        validate(margin)
     return known
 
 
@@ -173,7 +173,7 @@ def specify(
 ) -> tuple[Estimator, Parts]:
     """The estimator, and `parts` with their fixed values in place. A `known` side has its own."""
     for role, member in parts.by_role.items():
-        vet_formulas(member, for_fit=role not in known)
+        validate_formulas(member, for_fit=role not in known)
     for role in known:
         check_independent(role, parts.copula)
         if shared or any(str(key).startswith(f"{role}.") for key in fixed or ()):

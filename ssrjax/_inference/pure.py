@@ -15,7 +15,7 @@ from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.covariance import delta_method
 from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.parameters import own_free_count
-from ssrjax._methods.solvers import SETTLED
+from ssrjax._methods.solvers import AT_OPTIMUM
 from ssrjax._model import integral
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
@@ -50,7 +50,7 @@ class FitSearch:
 
     def find(self, samples: Samples, start: Parts) -> Solved:
         indices = self.estimator.indices(start)
-        samples, refusal = _screened(start, _closed_up(samples), indices=indices)
+        samples, refusal = _screened(start, _compacted(samples), indices=indices)
         result = self.estimator.fit(start, samples, self.warm, alone=lane_count(samples) == 1)
         status = by_lane(refusal == CONVERGED, result.status, refusal)
         log_odds = _R.working(result.parts)
@@ -59,9 +59,9 @@ class FitSearch:
         return Solved(parts, log_odds, 1.0 * status)
 
     def follow(self, samples: Samples, found: Solved) -> Solved:
-        settled = dataclasses.replace(self.estimator, solver=SETTLED)
-        parts = settled.fit(found.parts, _closed_up(samples), warm=True).last
-        log_odds = jax.vmap(_R.working_at)(parts, _R.anchor(found.parts, integral.PRECISE))
+        settled = dataclasses.replace(self.estimator, solver=AT_OPTIMUM)
+        parts = settled.fit(found.parts, _compacted(samples), warm=True).last
+        log_odds = jax.vmap(_R.working_at)(parts, _R.prepare(found.parts, integral.PRECISE))
         # A failed fit has no derivatives either.
         unit = 1 + 0 * found.log_odds
         return Solved(jax.tree.map(lambda leaf: leaf * unit, parts), log_odds * unit, found.status)
@@ -75,8 +75,11 @@ class StandardErrorSearch:
 
     def find(self, fit: tuple[Parts, Samples], _: object) -> Array:
         parts, samples = fit
-        covariance = self.estimator.covariance(parts, _closed_up(samples), robust=False)
-        panels, indices = _R.anchor(_frozen(parts), integral.PRECISE), self.estimator.indices(parts)
+        covariance = self.estimator.covariance(parts, _compacted(samples), robust=False)
+        panels, indices = (
+            _R.prepare(_frozen(parts), integral.PRECISE),
+            self.estimator.indices(parts),
+        )
         return delta_method(parts, covariance, panels, target=_R, indices=indices)
 
     follow = find
@@ -89,17 +92,17 @@ def _frozen(parts: Parts) -> Parts:
 
 
 @kernel()
-def _closed_up(samples: Samples) -> Samples:
+def _compacted(samples: Samples) -> Samples:
     """Each sample's rows first, and then copies of its first row, as kernels expect."""
 
-    def closed_up(sample: Observed) -> Observed:
+    def compacted(sample: Observed) -> Observed:
         index = jnp.arange(sample.mask.size, dtype=jnp.int32)
         place = jnp.where(sample.mask, jnp.cumsum(sample.mask) - 1, index.size)
         rows = jnp.full_like(index, sample.mask.argmax()).at[place].set(index, mode="drop")
         picked = jax.tree.map(lambda leaf: ranks.pick(leaf, rows), sample)
         return dataclasses.replace(picked, mask=index < sample.mask.sum())
 
-    return tuple(map(closed_up, samples))
+    return tuple(map(compacted, samples))
 
 
 @kernel("indices")

@@ -11,9 +11,11 @@ from ssrjax.margins._base import Margin, Point
 
 @pytree
 class AndersonDarling(Distance[Order]):
-    def distances(self, margin: Margin, at: Point, aim: Order) -> Array:
+    def distances(self, margin: Margin, at: Point, reference: Order) -> Array:
         log_below, log_above = margin.tails_at(at)
-        return -aim.weight * (1 + 2 * (aim.middle * log_below + (1 - aim.middle) * log_above))
+        return -reference.weight * (
+            1 + 2 * (reference.middle * log_below + (1 - reference.middle) * log_above)
+        )
 
 
 METHOD = Method("ad", Equations(AndersonDarling(), CopulaLikelihood()))

@@ -17,7 +17,7 @@ from ssrjax._family import Family
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed
-from ssrjax._numerics.domain import Domain, open_ends, stretch, unstretch
+from ssrjax._numerics.domain import Domain, from_real, open_ends, to_real
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array, Numeric
@@ -57,7 +57,9 @@ class Coordinates:
         for k, member in enumerate(parts.members):
             shifts = self._shifts(k, member)
             for name, index in self._free(k).items():
-                value = _stretch(member, name, member.field_values[name]) + shifts.get(name, 0.0)
+                value = _to_coordinate(member, name, member.field_values[name]) + shifts.get(
+                    name, 0.0
+                )
                 found.setdefault(index, []).append(value * self._unit(k, name))
         return jnp.stack([sum(found[index]) / len(found[index]) for index in sorted(found)])
 
@@ -99,11 +101,11 @@ class Coordinates:
         )
 
     @property
-    def infinitely_informed(self) -> Array:
+    def has_infinite_information(self) -> Array:
         """Which coordinates sit where their information is infinite, and so have no variance."""
         held = jnp.zeros(free_count(self.indices), bool)
         for k, margin in enumerate(self.parts.margins):
-            for name, flag in margin.infinitely_informed().items():
+            for name, flag in margin.has_infinite_information().items():
                 held |= flag & (np.arange(len(held)) == self._free(k).get(name, -1))
         return held
 
@@ -121,7 +123,7 @@ class Coordinates:
             values = {}
             for name, index in self._free(k).items():
                 coordinate = point[index] * (1 / self._unit(k, name))
-                values[name] = _unstretch(family, name, coordinate - shifts.get(name, 0.0))
+                values[name] = _from_coordinate(family, name, coordinate - shifts.get(name, 0.0))
             return family.with_fields(**values)
 
         # Each pass settles at least one more shift, since none depends on itself.
@@ -152,12 +154,12 @@ def estimate_range(family: Family, name: str) -> tuple[float, float]:
 def _bounds(family: Family, name: str) -> tuple[float, ...]:
     with np.errstate(divide="ignore"):
         return tuple(
-            float(_stretch(family, name, np.float64(end), np))
+            float(_to_coordinate(family, name, np.float64(end), np))
             for end in estimate_range(family, name)
         )
 
 
-def _anchor(family: Family, domain: Domain) -> float | None:
+def _asinh_origin(family: Family, domain: Domain) -> float | None:
     """Where an unbounded copula parameter turns from linear to logarithmic, through asinh."""
     ends = [end for end in (domain.low, domain.high) if math.isfinite(end)]
     if not isinstance(family, Copula) or any(open_ends(domain)) or len(ends) == 2:
@@ -165,13 +167,13 @@ def _anchor(family: Family, domain: Domain) -> float | None:
     return ends[0] if ends else 0.0
 
 
-def _stretch(family: Family, name: str, value: Numeric, xp: ModuleType = jnp) -> Numeric:
+def _to_coordinate(family: Family, name: str, value: Numeric, xp: ModuleType = jnp) -> Numeric:
     domain = family.field_domains[name]
-    anchor = _anchor(family, domain)
-    return stretch(domain, value, xp) if anchor is None else xp.arcsinh(value - anchor)
+    origin = _asinh_origin(family, domain)
+    return to_real(domain, value, xp) if origin is None else xp.arcsinh(value - origin)
 
 
-def _unstretch(family: Family, name: str, coordinate: Array) -> Numeric:
+def _from_coordinate(family: Family, name: str, coordinate: Array) -> Numeric:
     domain = family.field_domains[name]
-    anchor = _anchor(family, domain)
-    return unstretch(domain, coordinate) if anchor is None else anchor + jnp.sinh(coordinate)
+    origin = _asinh_origin(family, domain)
+    return from_real(domain, coordinate) if origin is None else origin + jnp.sinh(coordinate)

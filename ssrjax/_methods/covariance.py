@@ -81,7 +81,7 @@ class Sandwich:
     equations: Equations
 
     def matrix(self, coordinates: Coordinates, point: Array, samples: Sequence[Observed]) -> Array:
-        free = ~coordinates.infinitely_informed
+        free = ~coordinates.has_infinite_information
 
         def scores(point: Array) -> tuple[Array, list[Array]]:
             found = self.equations.scores(coordinates, point, samples)
@@ -160,13 +160,13 @@ def covariance(
 
 @kernel("indices", policy="costly")
 def delta_method(
-    parts: Parts, covariance: Covariance, anchor: object, *, target: Target, indices: Indices
+    parts: Parts, covariance: Covariance, prepared: object, *, target: Target, indices: Indices
 ) -> Array:
     """The standard error of the target's working value."""
 
     def slope(tangent: Parts) -> Array:
         # Taken at the parts themselves, where a parameter on its bound is exactly on it.
-        return jax.jvp(lambda at: target.working_at(at, anchor), (parts,), (tangent,))[1]
+        return jax.jvp(lambda at: target.working_at(at, prepared), (parts,), (tangent,))[1]
 
     coordinates, matrix = Coordinates(parts, covariance.centres, indices), covariance.matrix
     gradient = jax.vmap(slope)(jax.jacfwd(coordinates.decode)(coordinates.encode(parts)))

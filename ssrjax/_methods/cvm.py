@@ -11,8 +11,8 @@ from ssrjax.margins._base import Margin, Point
 
 @pytree
 class CramerVonMises(Distance[Order]):
-    def distances(self, margin: Margin, at: Point, aim: Order) -> Array:
-        return aim.weight * (margin.cdf_at(at) - aim.middle) ** 2
+    def distances(self, margin: Margin, at: Point, reference: Order) -> Array:
+        return reference.weight * (margin.cdf_at(at) - reference.middle) ** 2
 
 
 METHOD = Method("cvm", Equations(CramerVonMises(), CopulaLikelihood()))

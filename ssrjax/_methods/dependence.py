@@ -11,7 +11,7 @@ from ssrjax._compilation.kernel import kernel, lane_count
 from ssrjax._methods.coordinates import Coordinates, Indices, free_count
 from ssrjax._methods.objective import Scores
 from ssrjax._methods.search import Batch, Optimum, Starts, best_of, optimise
-from ssrjax._methods.solvers import SETTLED
+from ssrjax._methods.solvers import AT_OPTIMUM
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
@@ -68,14 +68,14 @@ class Dependence(Generic[Pairs]):
         point = coordinates.encode(coordinates.parts)
         return optimise(terms, (self, pairs), coordinates, point, solver)
 
-    def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
+    def fit(self, batch: Batch, parts: Parts, indices: Indices, no_restart: Array) -> Optimum:
         """Fit the copula of `parts`, which is also the start of a warm batch."""
-        warm = batch.solver == SETTLED or (batch.warm and not self.has_local_minima)
+        warm = batch.solver == AT_OPTIMUM or (batch.warm and not self.has_local_minima)
         start = parts.copula if warm else _start(parts.copula, batch.concordance()[1], indices)
-        return self.search(batch, self.pairs(batch, parts.margins), start, indices, hopeless)
+        return self.search(batch, self.pairs(batch, parts.margins), start, indices, no_restart)
 
     def search(
-        self, batch: Batch, pairs: Pairs, start: Copula, indices: Indices, hopeless: Array
+        self, batch: Batch, pairs: Pairs, start: Copula, indices: Indices, no_restart: Array
     ) -> Optimum:
         def solve(start: Copula) -> Optimum:
             return self.solved(batch, start, pairs, indices)
@@ -84,7 +84,7 @@ class Dependence(Generic[Pairs]):
             return [_start(start, np.full(batch.count, tau), indices) for tau in _OTHER_TAUS]
 
         rounds = [Starts(lambda: [start]), Starts(others, self.has_local_minima)]
-        return best_of(batch, solve, rounds, hopeless)
+        return best_of(batch, solve, rounds, no_restart)
 
     def solved(self, batch: Batch, start: Copula, pairs: Pairs, indices: Indices) -> Optimum:
         return _solve(

@@ -122,13 +122,15 @@ class Estimator:
             return _as_given(held, batch)
         return self.method.equations.objective.fit(batch, block, held, indices)
 
-    def fit_copula(self, batch: Batch, parts: Parts, hopeless: Array | np.bool_ | bool) -> Optimum:
-        """Only the second step. A `hopeless` lane gets no second start."""
+    def fit_copula(
+        self, batch: Batch, parts: Parts, no_restart: Array | np.bool_ | bool
+    ) -> Optimum:
+        """Only the second step. A `no_restart` lane gets no second start."""
         indices = self.indices(Parts((), parts.copula))
         if not free_count(indices):
             return _as_given(parts, batch)
-        hopeless = hopeless | np.zeros(batch.count, bool)
-        return self.method.equations.dependence.fit(batch, parts, indices, hopeless)
+        no_restart = no_restart | np.zeros(batch.count, bool)
+        return self.method.equations.dependence.fit(batch, parts, indices, no_restart)
 
     def fit_jointly(self, batch: Batch, two_step: FitResult, parent: Parts) -> FitResult:
         """The last step, if the method has one. A warm batch's `parent` is its second start."""
@@ -140,7 +142,7 @@ class Estimator:
             return two_step
         solve = Solver(mle.Likelihood(), batch, two_step.last, batch.samples, (None, None), indices)
         starts = Starts(lambda: [two_step.last, parent] if batch.warm else [two_step.last])
-        joint = solve.if_strict(best_of(batch, solve, [starts]))
+        joint = solve.reject_if_flat(best_of(batch, solve, [starts]))
         return FitResult(joint.parts, (joint.status,) * 3)
 
 

@@ -21,7 +21,7 @@ from ssrjax._numerics.types import Array
 
 @pytree
 class InverseTau(Dependence[None]):
-    def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
+    def fit(self, batch: Batch, parts: Parts, indices: Indices, no_restart: Array) -> Optimum:
         return closed_form(invert_tau(parts.copula, batch.concordance()[1]))
 
     def single_parameter_remedy(self) -> str | None:

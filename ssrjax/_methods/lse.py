@@ -27,14 +27,16 @@ from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point
 
 
-class Aim(NamedTuple):
+class PlottingPositions(NamedTuple):
     """The padding has no weight. The others average 1, to suit the solver's tolerance."""
 
     value: Array
     weight: Array
 
     @classmethod
-    def of(cls, value: Array, precision: Array, order: Order, weighted: bool) -> "Aim":
+    def of(
+        cls, value: Array, precision: Array, order: Order, weighted: bool
+    ) -> "PlottingPositions":
         weight = order.weight * jnp.where(weighted, precision, 1.0)
         return cls(value, weight * (order.size / weight.sum()))
 
@@ -42,21 +44,23 @@ class Aim(NamedTuple):
         return self.weight * (cdf - self.value) ** 2
 
 
-def _median_ranks(order: Order, weighted: bool) -> Aim:
+def _median_ranks(order: Order, weighted: bool) -> PlottingPositions:
     """If `weighted`, by the inverse variance of the uniform order statistic."""
     n, rank = order.size, jnp.where(order.weight > 0, order.rank, 1)
-    return Aim.of((rank - 0.3) / (n + 0.4), 1 / (rank * (n - rank + 1)), order, weighted)
+    return PlottingPositions.of(
+        (rank - 0.3) / (n + 0.4), 1 / (rank * (n - rank + 1)), order, weighted
+    )
 
 
 @pytree
-class Squares(Distance[Aim]):
+class Squares(Distance[PlottingPositions]):
     weighted: bool  # Not compiled in, so that lse and wlse share their kernels.
 
-    def aim(self, order: Order) -> Aim:
+    def reference(self, order: Order) -> PlottingPositions:
         return _median_ranks(order, self.weighted)
 
-    def distances(self, margin: Margin, at: Point, aim: Aim) -> Array:
-        return aim.terms(margin.cdf_at(at))
+    def distances(self, margin: Margin, at: Point, reference: PlottingPositions) -> Array:
+        return reference.terms(margin.cdf_at(at))
 
 
 class CountedPairs(NamedTuple):
@@ -84,11 +88,11 @@ class CopulaSquares(Dependence[CountedPairs]):
         u, v = map(brackets, margins, batch.samples)
         return CountedPairs(u.at, v.at, batch.concordance()[0], batch.samples[0].mask)
 
-    def aim(self, order: Order) -> Aim:
+    def reference(self, order: Order) -> PlottingPositions:
         return _median_ranks(order, self.weighted)
 
     def terms(self, copula: Copula, pairs: CountedPairs) -> Array:
-        return self._aim_of(pairs).terms(copula.cdf_at(pairs.u, pairs.v))
+        return self._reference_of(pairs).terms(copula.cdf_at(pairs.u, pairs.v))
 
     def scores(
         self, parts_at: Callable[[Array], Parts], point: Array, samples: Sequence[Observed]
@@ -101,36 +105,36 @@ class CopulaSquares(Dependence[CountedPairs]):
                 Located.of(s).bracket(m).at for s, m in zip(samples, parts.margins, strict=True)
             )
             below = pair_sums(samples, (jnp.greater_equal,) * 2, weight)
-            return self.aim(Order(below, weight)).terms(parts.copula.cdf_at(u, v)).sum()
+            return self.reference(Order(below, weight)).terms(parts.copula.cdf_at(u, v)).sum()
 
         return weighted_scores(total, point, samples[0].mask)
 
-    def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
+    def fit(self, batch: Batch, parts: Parts, indices: Indices, no_restart: Array) -> Optimum:
         if not self.one_step:
-            return super().fit(batch, parts, indices, hopeless)
+            return super().fit(batch, parts, indices, no_restart)
         start = invert_tau(parts.copula, batch.concordance()[1])
         return self.solved(batch, start, self.pairs(batch, parts.margins), indices)
 
     def solve(self, start: Copula, pairs: CountedPairs, indices: Indices, solver: str) -> Optimum:
         if self.one_step:
-            return closed_form(self.step(start, pairs.u, pairs.v, self._aim_of(pairs)))
+            return closed_form(self.step(start, pairs.u, pairs.v, self._reference_of(pairs)))
         return super().solve(start, pairs, indices, solver)
 
-    def step(self, start: Copula, u: Prob, v: Prob, aim: Aim) -> Copula:
+    def step(self, start: Copula, u: Prob, v: Prob, reference: PlottingPositions) -> Copula:
         """One Newton step from `start`, never longer than the Gauss–Newton step."""
         cdf, slope, bend = cdf_derivatives(start, u, v)
-        pull = aim.weight * (cdf - aim.value)
+        pull = reference.weight * (cdf - reference.value)
         before, gradient, outer, inner = sums(
-            [aim.terms(cdf), pull * slope, aim.weight * slope**2, pull * bend]
+            [reference.terms(cdf), pull * slope, reference.weight * slope**2, pull * bend]
         )
         moved, clipped = stepped(start, gradient, outer + jnp.maximum(inner, 0))
         # Under near-perfect dependence C is all but flat in θ, and the step can run out of the far
         # end of the domain. A step that leaves the domain and makes the fit worse is not taken.
-        worse = clipped & (aim.terms(moved.cdf_at(u, v)).sum() > before)
+        worse = clipped & (reference.terms(moved.cdf_at(u, v)).sum() > before)
         return jax.tree.map(lambda a, b: jnp.where(worse, a, b), start, moved)
 
-    def _aim_of(self, pairs: CountedPairs) -> Aim:
-        return self.aim(Order(pairs.below.astype(float), pairs.mask.astype(float)))
+    def _reference_of(self, pairs: CountedPairs) -> PlottingPositions:
+        return self.reference(Order(pairs.below.astype(float), pairs.mask.astype(float)))
 
 
 def cdf_derivatives(copula: Copula, u: Prob, v: Prob) -> tuple[Array, Array, Array]:

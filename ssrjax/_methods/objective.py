@@ -11,7 +11,7 @@ import numpy as np
 from ssrjax._compilation.kernel import kernel, only_where
 from ssrjax._methods.coordinates import Coordinates, Indices, free_count
 from ssrjax._methods.search import Batch, Optimum, Starts, best_of, optimise
-from ssrjax._methods.solvers import SETTLED
+from ssrjax._methods.solvers import AT_OPTIMUM
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed
@@ -81,7 +81,7 @@ class Objective(Generic[Data]):
         if free_count(indices) < sum(map(len, indices)) and not batch.warm:
             # Fixed or shared values may suit none of the family's own guesses.
             rounds.append(Starts(lambda: starts(by_search=True)))
-        return solve.if_strict(best_of(batch, solve, rounds))
+        return solve.reject_if_flat(best_of(batch, solve, rounds))
 
 
 @dataclass(frozen=True)
@@ -103,12 +103,12 @@ class Solver:
             objective=self.objective, indices=self.indices, solver=self.batch.solver,
         )  # fmt: skip
 
-    def if_strict(self, best: Optimum) -> Optimum:
+    def reject_if_flat(self, best: Optimum) -> Optimum:
         """`best`, but failed where a start beside it ends elsewhere, and is no worse for that.
 
         No derivative at one point tells a ridge, or the last rise to a limit, from a weak optimum.
         """
-        if self.batch.solver == SETTLED or (may_be_flat := self._may_be_flat()) is False:
+        if self.batch.solver == AT_OPTIMUM or (may_be_flat := self._may_be_flat()) is False:
             return best
         suspect, traced = (best.status == CONVERGED) & may_be_flat, self.batch.is_traced
         if not (traced or suspect.any()):
@@ -162,14 +162,16 @@ def _fit(
     coordinates = Coordinates.of(held, samples, indices)
     data = (objective, list(map(objective.prepare, samples, rankings)))
     found = optimise(terms, data, coordinates, coordinates.encode(start) + offset, solver)
-    hopeless = objective.has_no_optimum(samples, indices)
-    status = jnp.where(hopeless, DIVERGED, found.status)
+    no_restart = objective.has_no_optimum(samples, indices)
+    status = jnp.where(no_restart, DIVERGED, found.status)
     for margin, sample, own in zip(found.parts.margins, samples, indices, strict=False):
         if margin.has_moving_support and free_count((own,)):
             # Where rounding stops the solver, it can take the place for an optimum.
             summary = Summary(Point.of(sample.x), sample.mask)
-            status = jnp.where(margin.has_run_off(summary) & (None not in own), DIVERGED, status)
-            status = jnp.where(margin.touches(summary) & objective.has_poles, AT_END, status)
+            status = jnp.where(margin.has_diverged(summary) & (None not in own), DIVERGED, status)
+            status = jnp.where(
+                margin.ends_at_observation(summary) & objective.has_poles, AT_END, status
+            )
     return found._replace(status=status)
 
 
@@ -206,17 +208,17 @@ class Distance(Objective[tuple[Point, Data]]):
     has_local_minima: ClassVar[bool] = True
     has_poles: ClassVar[bool] = False
 
-    def aim(self, order: Order) -> Data:
+    def reference(self, order: Order) -> Data:
         """What the distances need that does not depend on the margin. By default, `order`."""
         return order  # type: ignore[return-value]
 
-    def distances(self, margin: Margin, at: Point, aim: Data) -> Array:
+    def distances(self, margin: Margin, at: Point, reference: Data) -> Array:
         raise NotImplementedError
 
     def prepare(self, sample: Observed, ranking: Ranking | None) -> tuple[Point, Data]:
         assert ranking is not None
         order = Order(jnp.arange(1.0, sample.mask.size + 1), sample.mask.astype(float))
-        return Point.of(ranking.sorted), self.aim(order)
+        return Point.of(ranking.sorted), self.reference(order)
 
     def terms(self, parts: Parts, data: Sequence[tuple[Point, Data]]) -> list[Array]:
         return [self.distances(m, *own) for m, own in zip(parts.margins, data, strict=True)]
@@ -228,8 +230,8 @@ class Distance(Objective[tuple[Point, Data]]):
 
         def total(point: Array, weight: Array) -> Array:
             # Several copies of a value share their middle rank.
-            aim = self.aim(Order(jnp.cumsum(weight) - (weight - 1) / 2, weight))
-            return self.distances(margin_at(point), Point.of(ranking.sorted), aim).sum()
+            reference = self.reference(Order(jnp.cumsum(weight) - (weight - 1) / 2, weight))
+            return self.distances(margin_at(point), Point.of(ranking.sorted), reference).sum()
 
         found = weighted_scores(total, point, sample.mask)
         return Scores(found.total, found.rows[ranking.position])

@@ -11,7 +11,7 @@ from ssrjax._methods.base import Method, Setting
 from ssrjax._methods.coordinates import Coordinates, Indices
 from ssrjax._methods.covariance import Equations, ObservedInformation, Sandwich
 from ssrjax._methods.dependence import Dependence, invert_tau
-from ssrjax._methods.lse import Aim, CopulaSquares, cdf_derivatives, stepped
+from ssrjax._methods.lse import CopulaSquares, PlottingPositions, cdf_derivatives, stepped
 from ssrjax._methods.mps import CellVolumes, Rectangles
 from ssrjax._methods.objective import Order
 from ssrjax._methods.search import Batch, Optimum
@@ -38,11 +38,11 @@ _COVERED: dict[tuple[str, ...], tuple[str, ...]] = {
 class EmpiricalSquares(CopulaSquares):
     """The 2026 paper's least squares for Clayton's θ."""
 
-    def aim(self, order: Order) -> Aim:
+    def reference(self, order: Order) -> PlottingPositions:
         share = jnp.where(order.weight > 0, order.rank, 1) / order.size
-        return Aim.of(share, 1 / (share * (1 - share) + 1e-6), order, self.weighted)
+        return PlottingPositions.of(share, 1 / (share * (1 - share) + 1e-6), order, self.weighted)
 
-    def step(self, start: Copula, u: Prob, v: Prob, aim: Aim) -> Copula:
+    def step(self, start: Copula, u: Prob, v: Prob, reference: PlottingPositions) -> Copula:
         """Its C̃ is not the second derivative of C."""
         theta = start.field_values["theta"]
         cdf, slope, _ = cdf_derivatives(start, u, v)
@@ -51,10 +51,10 @@ class EmpiricalSquares(CopulaSquares):
         first, second = (sum(rate**order * share for rate, share in powers) for order in (1, 2))
         bend = (log_s / theta**2 + first / theta) ** 2 - 2 * log_s / theta**3
         bend = jnp.where(cdf > 0, cdf * (bend + (second - first**2) / theta), 0)
-        residual = cdf - aim.value
-        curvature = (aim.weight * (slope**2 + residual * bend)).sum()
+        residual = cdf - reference.value
+        curvature = (reference.weight * (slope**2 + residual * bend)).sum()
         # C̃ grows without end as θ → 0, so the step there is nil.
-        gradient = jnp.where(theta > 0, (aim.weight * residual * slope).sum(), 0)
+        gradient = jnp.where(theta > 0, (reference.weight * residual * slope).sum(), 0)
         return stepped(start, gradient, curvature)[0]
 
 
@@ -67,9 +67,9 @@ class SortedSpacings(CellVolumes):
         gaps = jnp.diff(heights, prepend=0.0, append=1.0)
         return -jnp.where(gaps > 1e-14, log(gaps), 0)  # A repeated pair's gap is left out.
 
-    def fit(self, batch: Batch, parts: Parts, indices: Indices, hopeless: Array) -> Optimum:
+    def fit(self, batch: Batch, parts: Parts, indices: Indices, no_restart: Array) -> Optimum:
         start = invert_tau(parts.copula, batch.concordance()[1])
-        return self.search(batch, self.pairs(batch, parts.margins), start, indices, hopeless)
+        return self.search(batch, self.pairs(batch, parts.margins), start, indices, no_restart)
 
 
 @pytree

@@ -19,7 +19,7 @@ from ssrjax._compilation.kernel import (
     only_where,
 )
 from ssrjax._methods.coordinates import Coordinates, Vector
-from ssrjax._methods.solvers import SETTLED, minimise
+from ssrjax._methods.solvers import AT_OPTIMUM, minimise
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics import ranks
@@ -129,39 +129,39 @@ class Starts(NamedTuple, Generic[Start]):
     make: Callable[[], Sequence[Start]]
     doubtful: Array | bool = False
 
-    def pending(self, best: Optimum, hopeless: Array | np.bool_) -> Array:
-        return ((best.status != CONVERGED) | self.doubtful) & ~hopeless
+    def pending(self, best: Optimum, no_restart: Array | np.bool_) -> Array:
+        return ((best.status != CONVERGED) | self.doubtful) & ~no_restart
 
 
 def best_of(
     batch: Batch,
     solve: Callable[[Start], Optimum],
     rounds: Sequence[Starts[Start]],
-    hopeless: Array | np.bool_ = np.False_,
+    no_restart: Array | np.bool_ = np.False_,
 ) -> Optimum:
-    """Each lane's best optimum. All try the first start, and a `hopeless` lane no other.
+    """Each lane's best optimum. All try the first start, and a `no_restart` lane no other.
 
     From the second round on, no round has more doubtful lanes than the one before.
     """
-    if batch.solver == SETTLED:
+    if batch.solver == AT_OPTIMUM:
         return solve(rounds[0].make()[0])
     if batch.is_traced:
-        return _traced_best(jax.jit(lambda start: solve(start)), rounds, hopeless)
+        return _traced_best(jax.jit(lambda start: solve(start)), rounds, no_restart)
     best = None
     for each in rounds:
-        if best is not None and not each.pending(best, hopeless).any():
+        if best is not None and not each.pending(best, no_restart).any():
             break
         for start in each.make():
             if best is None:
                 best = solve(start)
-            elif (pending := each.pending(best, hopeless)).any():
+            elif (pending := each.pending(best, no_restart)).any():
                 best = _better(best, solve(only_where(pending, start)))
     assert best is not None
     return best
 
 
 def _traced_best(
-    solve: Callable[[Start], Optimum], rounds: Sequence[Starts[Start]], hopeless: Array | np.bool_
+    solve: Callable[[Start], Optimum], rounds: Sequence[Starts[Start]], no_restart: Array | np.bool_
 ) -> Optimum:
     """The same as one loop, so that the solver is compiled once."""
     makers = [jax.jit(each.make) for each in rounds]
@@ -172,7 +172,7 @@ def _traced_best(
         return jax.tree.map(lambda *leaves: jnp.stack(leaves)[k], *make())
 
     def pending(turn: Array, best: Optimum) -> Array:
-        by_round = jnp.stack([each.pending(best, hopeless) for each in rounds])
+        by_round = jnp.stack([each.pending(best, no_restart) for each in rounds])
         return (turn == 0) | (turn < len(turns)) & by_round[turns[turn, 0]]
 
     def attempt(state: tuple[jax.Array, Optimum]) -> tuple[jax.Array, Optimum]:

@@ -18,7 +18,7 @@ from ssrjax._numerics.types import Array
 _Carry: TypeAlias = tuple[Array, object, Array | int, Array | bool]
 _MAX_STEPS, _GRADIENT, _DECREMENT, _SNAP = 500, 1e-8, 1e-7, 1e-7
 # In place of a solver's name: the start is the optimum, and only its derivatives are wanted.
-SETTLED = "settled"
+AT_OPTIMUM = "settled"
 
 
 def minimise(
@@ -27,8 +27,8 @@ def minimise(
     start = jnp.clip(start, box.low, box.high)
     if solver == "newton":
         return newton(terms, start, box, bounded, inputs)
-    if solver == SETTLED:
-        return _settled(terms, lax.stop_gradient(start), box, bounded, inputs)
+    if solver == AT_OPTIMUM:
+        return _at_optimum(terms, lax.stop_gradient(start), box, bounded, inputs)
     # Quasi-Newton methods need coordinates of like scale, which the curvature provides.
     curvature = jnp.abs(expand(terms, start, inputs).diagonal)
     unit = jnp.where((curvature > 0) & jnp.isfinite(curvature), curvature**-0.5, 1.0)
@@ -51,7 +51,7 @@ def minimise(
     return Solution(point, local.value, status.astype(jnp.int32), local.diagonal)
 
 
-def _settled(
+def _at_optimum(
     terms: Terms[Inputs], point: Array, box: Box, bounded: int, inputs: Inputs
 ) -> Solution:
     """`point`, with the derivative of a Newton step from it: the implicit function theorem's."""

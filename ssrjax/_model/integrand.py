@@ -10,7 +10,7 @@ import jax.numpy as jnp
 
 from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
-from ssrjax._model.stresses import Peak
+from ssrjax._model.stresses import MaximumLoad
 from ssrjax._model.system import System
 from ssrjax._numerics.elementary import LOG_HALF, at_least, log, logaddexp, stored
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, LOG_ZERO, Prob, log_between, select
@@ -27,7 +27,7 @@ def _swept_and_other(parts: Parts, system: System | None) -> tuple[Margin, Margi
     strength, stress = parts.margins
     if system is None:
         return strength, stress
-    return stress if system.loads is None else Peak(stress, system.loads), strength
+    return stress if system.loads is None else MaximumLoad(stress, system.loads), strength
 
 
 def swept_margin(parts: Parts, system: System | None) -> Margin:

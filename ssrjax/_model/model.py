@@ -22,7 +22,7 @@ from ssrjax._model.parts import ROLES, SIDES, Parts
 from ssrjax._model.reliability import checked_log_odds, probability
 from ssrjax._model.rows import TracedValues
 from ssrjax._model.sample import Sample
-from ssrjax._model.vetting import vet
+from ssrjax._model.validation import validate
 from ssrjax._numerics.checks import MAX_VALUES, whole_number
 from ssrjax._numerics.random import key_words
 from ssrjax._numerics.types import Array, Numeric, Seed
@@ -80,7 +80,7 @@ class Model:
                     f"{name} is {part!r}.",
                     f"Pass a {base.__name__.lower()} with values, such as ssr.{example}.",
                 )
-            vet(part)
+            validate(part)
         limits = [name for name in SIDES if isinstance(getattr(self, name), FixedLimit)]
         if len(limits) == len(SIDES):
             raise InputError(

@@ -10,7 +10,7 @@ from ssrjax._errors import FitError, Message, term
 from ssrjax._model import integral
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import Parts
-from ssrjax._model.vetting import vet
+from ssrjax._model.validation import validate
 from ssrjax._numerics.probability import LOG_ZERO, Prob
 from ssrjax._numerics.types import Numeric
 
@@ -26,7 +26,7 @@ def checked_log_odds(parts: Parts, demand: Demand, alone: bool = False) -> tuple
     """
     system = demand.for_kernels
     parts = jax.tree.map(float, parts)
-    cautions = [caution for margin in parts.margins for caution in vet(margin)]
+    cautions = [caution for margin in parts.margins for caution in validate(margin)]
     policy: Policy | None = "brief" if alone else None
     result = integral.integrate.once(
         parts, policy=policy, system=system, tolerance=integral.PRECISE

@@ -11,12 +11,12 @@ from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins import Exponentiated, Margin
-from ssrjax.margins._formulas import anywhere
+from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._point import Point
 from ssrjax.margins._wrapper import Wrapper
 
 
-class Peak(Exponentiated):
+class MaximumLoad(Exponentiated):
     """Unlike a family, it can go around any margin, one with a power too."""
 
     def __init__(self, margin: Margin, loads: Numeric) -> None:
@@ -42,7 +42,7 @@ class _Scaled(Wrapper):
         inner, factor = self.margin.support, exp(self.log_factor)
         return between(factor * inner.low, factor * inner.high)
 
-    @anywhere
+    @extend_outside_support
     def tails_at(self, at: Point) -> Prob:
         return self.margin.tails_at(_times(at, -self.log_factor))
 

@@ -89,12 +89,12 @@ def between(low: Numeric, high: Numeric = math.inf) -> Domain:
 
 
 def open_ends(domain: Domain) -> tuple[bool, bool]:
-    """Whether each end, (low, high), is finite and open. `stretch` maps these ends to infinity."""
+    """Whether each end, (low, high), is finite and open. `to_real` maps these ends to infinity."""
     low = math.isfinite(domain.low) and not domain.has_low
     return low, math.isfinite(domain.high) and not domain.has_high
 
 
-def stretch(domain: Domain, value: Numeric, xp: ModuleType = jnp) -> Array:
+def to_real(domain: Domain, value: Numeric, xp: ModuleType = jnp) -> Array:
     """Transform `value` by a log or a logit, so that the domain's open ends map to infinity.
 
     `xp` is jax.numpy or numpy.
@@ -106,8 +106,8 @@ def stretch(domain: Domain, value: Numeric, xp: ModuleType = jnp) -> Array:
     return cast(Array, above - xp.log(domain.high - value) if high else above)
 
 
-def unstretch(domain: Domain, stretched: Numeric, xp: ModuleType = jnp) -> Array:
-    """The inverse of `stretch`."""
+def from_real(domain: Domain, stretched: Numeric, xp: ModuleType = jnp) -> Array:
+    """The inverse of `to_real`."""
     low, high = open_ends(domain)
     if low and high:
         share = xp.exp(-xp.logaddexp(0.0, -stretched))

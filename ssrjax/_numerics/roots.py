@@ -51,7 +51,7 @@ def newton(excess: Elementwise, start: Array, steps: int) -> Array:
     return lax.fori_loop(0, steps, step, jnp.asarray(start, float))
 
 
-def descend(log_ratio: Elementwise, start: Array) -> Array:
+def newton_from_above(log_ratio: Elementwise, start: Array) -> Array:
     """Solve f(x) = target by Newton's method, for a convex, increasing f.
 
     `log_ratio(x)` is log(f(x)/target). `start` must lie above the root, so that the steps descend

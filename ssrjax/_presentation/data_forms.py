@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.comparison import Ranking
-from ssrjax._inference.fitted import Fitted
-from ssrjax._inference.posterior import Sampled
 from ssrjax._inference.rules import FROM_DRAWS
 from ssrjax._inference.rules.base import Coverage
+from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.demand import Demand
 from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES
@@ -63,7 +63,7 @@ def report_dict(report: Analysis) -> Json:
     )
 
 
-def model_entry(fitted: Fitted) -> dict[str, object]:
+def model_entry(fitted: SingleFit) -> dict[str, object]:
     estimator = fitted.problem.estimator
     return fitted.parts.names | {
         **(fitted.demand or Demand())._asdict(),
@@ -124,7 +124,7 @@ def _fit_entry(report: Analysis, method: str) -> dict[str, object]:
     }
 
 
-def _draws_entry(found: Sampled, coverage: Coverage) -> dict[str, object]:
+def _draws_entry(found: SinglePosterior, coverage: Coverage) -> dict[str, object]:
     return {
         "means": {name: found.estimate(target) for name, target in found.fitted.targets.items()},
         **{kind: found.intervals(coverage, kind) for kind in FROM_DRAWS},

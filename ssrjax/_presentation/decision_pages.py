@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
-from ssrjax._inference.planning import Planned
-from ssrjax._inference.verdict.assessed import Assessed
+from ssrjax._inference.planning import SampleSizePlan
+from ssrjax._inference.verdict.assessed import Verdict
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation import planning, verdict
 from ssrjax._presentation.markup import (
@@ -23,7 +23,7 @@ from ssrjax._presentation.plots.probability import probability
 from ssrjax._presentation.plots.verdict import failure_bounds, tails
 
 
-def verdict_page(found: Assessed, names: Sequence[str] = SIDES, command: str | None = None) -> str:
+def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | None = None) -> str:
     """`names` are the columns'; `command` repeats the run."""
     rivals = [
         Picture(
@@ -66,7 +66,7 @@ def verdict_page(found: Assessed, names: Sequence[str] = SIDES, command: str | N
     )
 
 
-def plan_page(found: Planned, command: str) -> str:
+def plan_page(found: SampleSizePlan, command: str) -> str:
     caption = "Each point is the share of simulated tests whose bound met the requirement."
     return whole_page(
         "Test plan",

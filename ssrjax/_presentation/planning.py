@@ -1,6 +1,6 @@
 """The plan for a test in words, and as JSON."""
 
-from ssrjax._inference.planning import Planned
+from ssrjax._inference.planning import SampleSizePlan
 from ssrjax._model.design import Design
 from ssrjax._model.limit import in_words
 from ssrjax._model.model import demand_of, parts_of
@@ -11,11 +11,11 @@ from ssrjax._presentation.verdict import percent
 from ssrjax._version import __version__
 
 
-def plan_blocks(found: Planned) -> list[Block]:
+def plan_blocks(found: SampleSizePlan) -> list[Block]:
     return [*plan_in_words(found), chance_table(found), *warning_lines(found.warnings)]
 
 
-def chance_table(found: Planned) -> TextTable:
+def chance_table(found: SampleSizePlan) -> TextTable:
     runs, seed = found.trial.runs, found.trial.seed
     title = f"Chance of passing, from {runs:,} simulated tests of each size (seed {seed})"
     rows = [
@@ -24,7 +24,7 @@ def chance_table(found: Planned) -> TextTable:
     return TextTable(title, ["n", "chance", "standard error"], rows, labels=0)
 
 
-def plan_in_words(found: Planned) -> list[str]:
+def plan_in_words(found: SampleSizePlan) -> list[str]:
     trial, model = found.trial, found.trial.model
     paired, n = parts_of(model).is_paired, f"{found.n:,}"
     action = {
@@ -49,7 +49,7 @@ def plan_in_words(found: Planned) -> list[str]:
     ]
 
 
-def plan_dict(found: Planned) -> Json:
+def plan_dict(found: SampleSizePlan) -> Json:
     trial = found.trial
     asked = {name: getattr(trial, name) for name in ("require", "level", "known", "runs", "seed")}
     return document(

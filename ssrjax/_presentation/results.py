@@ -2,12 +2,12 @@
 
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.comparison import WELL_FITTING, ModelRow, Ranking
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.goodness import Checks
-from ssrjax._inference.posterior import Sampled
-from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import percentile
 from ssrjax._inference.rules.base import Coverage, Request
+from ssrjax._inference.single_bootstrap import SingleBootstrap
+from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.tables import NEAR_ONE, Block, TextTable, show, warning_lines
@@ -17,7 +17,7 @@ _TESTS = {"ks": "Kolmogorov-Smirnov", "ad": "Anderson-Darling", "cvm": "Cramer-v
 _MODELS_SHOWN = 10
 
 
-def model_in_words(fitted: Fitted) -> str:
+def model_in_words(fitted: SingleFit) -> str:
     estimator = fitted.problem.estimator
     *margins, copula = (member.name for member in fitted.parts.members)
     facts = [
@@ -33,13 +33,13 @@ def model_in_words(fitted: Fitted) -> str:
     return ", ".join([*facts, "as published"] if estimator.method.is_published else facts)
 
 
-def fit_blocks(fitted: Fitted) -> list[Block]:
+def fit_blocks(fitted: SingleFit) -> list[Block]:
     title = f"Fit by {fitted.method}: {model_in_words(fitted)}"
     table = TextTable(title, ["quantity", "estimate"], list(fitted.estimates.items()))
     return [table, *warning_lines(fitted.warnings)]
 
 
-def part_blocks(fitted: Fitted) -> list[Block]:
+def part_blocks(fitted: SingleFit) -> list[Block]:
     """For a fit of one margin, or of the copula alone."""
     part = fitted.parts.margins[0] if len(fitted.parts.margins) == 1 else fitted.parts.copula
     rows = list({**part.params, **part.field_values, **fitted.scores}.items())
@@ -47,7 +47,7 @@ def part_blocks(fitted: Fitted) -> list[Block]:
     return [TextTable(title, ["quantity", "value"], rows), *warning_lines(fitted.warnings)]
 
 
-def bootstrap_blocks(found: Resampled) -> list[Block]:
+def bootstrap_blocks(found: SingleBootstrap) -> list[Block]:
     fitted, replicates = found.fitted, found.replicates
     title = (
         f"{found.resample.capitalize()} bootstrap of the {fitted.method} fit: "
@@ -65,7 +65,7 @@ def bootstrap_blocks(found: Resampled) -> list[Block]:
     return [TextTable(title, header, rows), *warning_lines(dict.fromkeys(doubts))]
 
 
-def posterior_tables(found: Sampled, coverage: Coverage) -> list[Block]:
+def posterior_tables(found: SinglePosterior, coverage: Coverage) -> list[Block]:
     rhat, ess = found.diagnostics
     rows = [
         (name, found.estimate(found.fitted.targets[name]), interval)
@@ -89,7 +89,7 @@ def posterior_tables(found: Sampled, coverage: Coverage) -> list[Block]:
     ]
 
 
-def posterior_blocks(found: Sampled) -> list[Block]:
+def posterior_blocks(found: SinglePosterior) -> list[Block]:
     model = f"Model: {model_in_words(found.fitted)}."
     return [model, *posterior_tables(found, _USUAL), *warning_lines(found.warnings)]
 

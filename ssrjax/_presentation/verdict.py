@@ -4,7 +4,7 @@ import decimal
 import math
 
 from ssrjax._inference.data import Data
-from ssrjax._inference.verdict.assessed import BASIS_SHARES, Assessed
+from ssrjax._inference.verdict.assessed import BASIS_SHARES, Verdict
 from ssrjax._inference.verdict.rivals import ModelRow, model_name
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
@@ -18,14 +18,14 @@ _PLURALS = {"strength": "specimens", "stress": "measured loads"}
 _HEADINGS = {"b_basis": "B-basis", "a_basis": "A-basis", "safety_factor": "safety factor"}
 
 
-def verdict_blocks(found: Assessed) -> list[Block]:
+def verdict_blocks(found: Verdict) -> list[Block]:
     data = found.problem.data
     table = _grid(found) if len(data.measured) == 2 else model_table(found, every=False)
     rest = [*design_values(found), extrapolation(found), *setting(found)]
     return [*verdict(found), table, *rest, *warning_lines(found.warnings)]
 
 
-def verdict(found: Assessed) -> list[str]:
+def verdict(found: Verdict) -> list[str]:
     """The verdict, the bound, and what would change a negative one."""
     bound, failure = found.bound, max(found.least["failure_bound"].value, 1e-300)
     claim = f"at least {found.require!r} with {percent(bound.level)} confidence."
@@ -57,7 +57,7 @@ def verdict(found: Assessed) -> list[str]:
     ]
 
 
-def _advice(found: Assessed) -> str:
+def _advice(found: Verdict) -> str:
     data, best = found.problem.data, found.rows[0]
     if found.bound.value >= (found.require or 0):
         return "But another plausible model gives no bound at all."
@@ -80,7 +80,7 @@ def _advice(found: Assessed) -> str:
     )
 
 
-def model_table(found: Assessed, every: bool) -> TextTable:
+def model_table(found: Verdict, every: bool) -> TextTable:
     """A line for each plausible model, or for `every` one."""
     roles = [side.role for side in found.sides] + (["copula"] if _has_copulas(found) else [])
     keys = [key for key in _HEADINGS if key in found.least]
@@ -106,11 +106,11 @@ def model_table(found: Assessed, every: bool) -> TextTable:
     return TextTable(title, header, rows, labels=len(roles))
 
 
-def _has_copulas(found: Assessed) -> bool:
+def _has_copulas(found: Verdict) -> bool:
     return any(row["copula"] != "independence" for row in found.rows)
 
 
-def _grid(found: Assessed) -> TextTable:
+def _grid(found: Verdict) -> TextTable:
     """Strengths down and stresses across, since a line for each would fill the screen."""
     down, across = ([family.name for family in side.families] for side in found.sides)
     cells: dict[tuple[str, str], str] = {}
@@ -123,13 +123,13 @@ def _grid(found: Assessed) -> TextTable:
     return TextTable(title, ["", *(f"{name} stress" for name in across)], rows)
 
 
-def _cell(row: ModelRow, found: Assessed) -> str:
+def _cell(row: ModelRow, found: Verdict) -> str:
     if row["bound"] is None:
         return "none" if row["plausible"] else "implausible"
     return _reliability(row["bound"], found)
 
 
-def design_values(found: Assessed) -> list[str]:
+def design_values(found: Verdict) -> list[str]:
     """The basis values and the safety factor: like the bound, the least among the models."""
     lines = []
     for key, name in _HEADINGS.items():
@@ -146,7 +146,7 @@ def design_values(found: Assessed) -> list[str]:
     return lines
 
 
-def setting(found: Assessed) -> list[str]:
+def setting(found: Verdict) -> list[str]:
     """The data and the demand on them, then the families that could not take them."""
     known, data = found.problem.known, found.problem.data
     facts = [
@@ -169,7 +169,7 @@ def _sample(data: Data, k: int) -> str:
     return f"{SIDES[k]}, {describe(data.as_fitted[k])}{extent}"
 
 
-def extrapolation(found: Assessed) -> str:
+def extrapolation(found: Verdict) -> str:
     """How much rarer the failures in question are than any that the samples could hold."""
     data, loads = found.problem.data, found.demand.loads
     failure, subject = found.least["failure_bound"].value, "The bound"
@@ -188,7 +188,7 @@ def extrapolation(found: Assessed) -> str:
     )
 
 
-def verdict_dict(found: Assessed) -> Json:
+def verdict_dict(found: Verdict) -> Json:
     data, bound = found.problem.data, found.bound
     values = {key: found.least[key].value if key in found.least else None for key in _HEADINGS}
     return document(
@@ -216,7 +216,7 @@ def verdict_dict(found: Assessed) -> Json:
     )
 
 
-def _reliability(value: float, found: Assessed, cautious: bool = True) -> str:
+def _reliability(value: float, found: Verdict, cautious: bool = True) -> str:
     """With two digits of 1 − R and all of the requirement's; a bound is rounded down."""
     if value > 1 - 1e-14:
         return "over 0.99999999999999" if cautious else "almost 1"

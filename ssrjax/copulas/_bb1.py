@@ -11,10 +11,10 @@ import jax.numpy as jnp
 from ssrjax._numerics.domain import NONNEGATIVE, Domain
 from ssrjax._numerics.elementary import at_least, exp, exprel, log, softplus
 from ssrjax._numerics.probability import Prob, select
-from ssrjax._numerics.roots import descend, implicit_root
+from ssrjax._numerics.roots import implicit_root, newton_from_above
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
-from ssrjax.copulas._numerics import log_shrunk, log_softplus, log_weighted_sum
+from ssrjax.copulas._numerics import log_log1p_by, log_softplus, log_weighted_sum
 
 
 class BB1(Exchangeable):
@@ -40,7 +40,7 @@ class BB1(Exchangeable):
 
     def _log_excess(self, damped: Array, log_r: Array) -> Array:
         """log(−log C − x), where r = log(s/a)."""
-        return log_shrunk(self.theta, damped + Prob.from_log_hazard(log_r).logit)
+        return log_log1p_by(self.theta, damped + Prob.from_log_hazard(log_r).logit)
 
     def _log_hazard(self, damped: Array, log_r: Array) -> Array:
         """log(−log ∂C/∂u). The "hazard" −log ∂C/∂u is convex and increasing in r."""
@@ -77,14 +77,16 @@ class BB1(Exchangeable):
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta, delta = self.theta, self.delta
         (log_a, damped), target = self._logs(u), w.complement.log_hazard
-        # `descend` must start above the root. Each of the hazard's two terms gives an upper bound.
+        # `newton_from_above` must start above the root. Each of the hazard's two terms gives an upper bound.
         alone = Prob.from_log_hazard(target - jnp.log1p(theta)).complement
         by_first = log_softplus(self._logs(alone)[0] - damped)
         by_second = target - jnp.log(jnp.where(delta > 1, delta - 1, 1.0))
         start = jnp.minimum(by_first, jnp.where(delta > 1, by_second, jnp.inf))
-        log_r = implicit_root(lambda t: self._log_hazard(damped, t) - target, start, descend)
+        log_r = implicit_root(
+            lambda t: self._log_hazard(damped, t) - target, start, newton_from_above
+        )
         log_b = log_a + Prob.from_log_hazard(log_r + jnp.log(delta)).logit / delta
-        return Prob.from_log_hazard(log_shrunk(theta, log_b)).complement
+        return Prob.from_log_hazard(log_log1p_by(theta, log_b)).complement
 
     def kendall_tau(self) -> Numeric:
         return 1 - 2 / (self.delta * (self.theta + 2))

@@ -19,7 +19,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
-from ssrjax.copulas._numerics import log_shrunk
+from ssrjax.copulas._numerics import log_log1p_by
 
 _TINY, _REMOTE = 1e-30, 60.0
 
@@ -76,7 +76,7 @@ class Clayton(Exchangeable):
         # v^−θ = 1 + θ·z
         log_z = w.complement.log_hazard - jnp.log1p(theta) + log(exprel(-theta * excess))
         log_z += theta * (excess - u.log_p)
-        return Prob.from_log_hazard(log_shrunk(theta, log_z)).complement
+        return Prob.from_log_hazard(log_log1p_by(theta, log_z)).complement
 
     def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Array:
         """The log of the probability of a rectangle.

@@ -10,7 +10,7 @@ import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._family import Family
-from ssrjax._numerics.domain import interior, unstretch
+from ssrjax._numerics.domain import from_real, interior
 from ssrjax._numerics.elementary import LOG_HALF, at_least, at_most, exp, log, logaddexp
 from ssrjax._numerics.probability import Prob, log_between
 from ssrjax._numerics.roots import solve_increasing, with_slope
@@ -107,7 +107,7 @@ class CopulaFormulas(Family):
         τ cannot determine several parameters, so the result is only a starting value.
         """
         steps = (-2.5, -1.0, 0.3, 1.2, 2.5) if len(self.field_domains) < 4 else (-1.0, 1.2)
-        axes = [[unstretch(interior(d), k, np) for k in steps] for d in self.field_domains.values()]
+        axes = [[from_real(interior(d), k, np) for k in steps] for d in self.field_domains.values()]
         columns = jnp.array(list(itertools.product(*axes))).T
         grid = self.with_fields(**dict(zip(self.field_domains, columns, strict=True)))
         taus = jnp.asarray(jax.vmap(type(self).kendall_tau)(grid))
@@ -120,7 +120,7 @@ class CopulaFormulas(Family):
         `name` may be omitted if the family has only one parameter.
         """
         (domain,) = [self.field_domains[name]] if name else self.field_domains.values()
-        inner = [unstretch(interior(domain), end, np) for end in (-12.0, 12.0)]
+        inner = [from_real(interior(domain), end, np) for end in (-12.0, 12.0)]
         low = domain.low if domain.has_low else inner[0] if domain.low > -math.inf else -2000.0
         high = domain.high if domain.has_high else inner[1] if domain.high < math.inf else 2000.0
         return float(low), float(high)

@@ -21,7 +21,7 @@ from ssrjax._numerics.elementary import (
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
-from ssrjax.copulas._numerics import LOG_SWAMPING, log_softplus, log_weighted_sum
+from ssrjax.copulas._numerics import LOG_RATIO_CAP, log_softplus, log_weighted_sum
 
 
 class Gumbel(Exchangeable):
@@ -92,7 +92,7 @@ def _solve(log_x: Array, weight: Numeric, log_target: Array) -> tuple[Array, Arr
     log_start = _log_start(*lax.stop_gradient((log_x, weight, log_target)))
     start = exp(log_start)
     curved = exp(log_start + (log_x + start) - log_target)
-    straight = weight * exp(at_most(log_start - log_target, LOG_SWAMPING))
+    straight = weight * exp(at_most(log_start - log_target, LOG_RATIO_CAP))
     change = jnp.zeros_like(start)
     for _ in range(3):
         # Differentiate only the last step. It starts at the root, and so has the same first and

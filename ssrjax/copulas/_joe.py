@@ -10,7 +10,7 @@ from ssrjax._numerics.arithmetic import polynomial
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.elementary import at_least, at_most, exp, expm1, log1p, log1prel, ordered
 from ssrjax._numerics.probability import Prob
-from ssrjax._numerics.roots import descend, implicit_root, newton
+from ssrjax._numerics.roots import implicit_root, newton, newton_from_above
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 from ssrjax.copulas._numerics import log_softplus, log_weighted_sum
@@ -63,11 +63,13 @@ class Joe(Exchangeable):
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta, log_a, target = self.theta, self.theta * u.log_q, w.complement.log_hazard
-        # `descend` must start above the root. Each of the hazard's two terms gives an upper bound.
+        # `newton_from_above` must start above the root. Each of the hazard's two terms gives an upper bound.
         share = jnp.where(theta > 1, (theta - 1) / theta, 1.0)
         by_far = log_a + Prob.from_log_hazard(target - jnp.log(share)).logit
         start = jnp.minimum(-w.logit, jnp.where(theta > 1, by_far, jnp.inf))
-        logit_b = implicit_root(lambda t: self._log_hazard(log_a, t) - target, start, descend)
+        logit_b = implicit_root(
+            lambda t: self._log_hazard(log_a, t) - target, start, newton_from_above
+        )
         return Prob.from_log_hazard(log_softplus(-logit_b) - jnp.log(theta))
 
     def kendall_tau(self) -> Numeric:

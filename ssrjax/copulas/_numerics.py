@@ -8,7 +8,7 @@ from ssrjax._numerics.types import Array, Numeric
 
 # The weights are of the form θ − 1. Even the smallest positive weight, times e⁸⁰, is so large that
 # adding 1 changes nothing.
-LOG_SWAMPING = 80.0
+LOG_RATIO_CAP = 80.0
 
 
 def log_softplus(x: Array) -> Array:
@@ -21,12 +21,12 @@ def log_weighted_sum(x: Numeric, weight: Numeric, y: Numeric) -> Array:
 
     At weight 0 the slope in the weight, exp(y − x), is capped so that it stays finite.
     """
-    swamped = (weight > 0) & (y - x > LOG_SWAMPING)
-    rise = log1p(weight * exp(at_most(y - x, LOG_SWAMPING)))
-    return jnp.where(swamped, y - LOG_SWAMPING, x) + rise
+    swamped = (weight > 0) & (y - x > LOG_RATIO_CAP)
+    rise = log1p(weight * exp(at_most(y - x, LOG_RATIO_CAP)))
+    return jnp.where(swamped, y - LOG_RATIO_CAP, x) + rise
 
 
-def log_shrunk(theta: Numeric, log_z: Array) -> Array:
+def log_log1p_by(theta: Numeric, log_z: Array) -> Array:
     """log(log(1 + θz)/θ), smooth through θ = 0, and for a z that would overflow."""
     steep = log_z > 60
     positive = jnp.where(steep, theta, 1.0)

@@ -23,7 +23,7 @@ class BurrXII(HazardMargin):
     """
 
     parameters: ClassVar = {"c": POSITIVE, "k": POSITIVE, "scale": POSITIVE}
-    holds_minima = True
+    closed_under_min = True
     _remedies: ClassVar = {
         "c": "For a lighter lower tail than any power, use Lognormal.",
         "k": "The limit of a large k is Weibull; for values from 0 to 1, use Kumaraswamy.",

@@ -21,7 +21,7 @@ class Exponential(HazardMargin):
     """
 
     parameters: ClassVar = {"scale": POSITIVE}
-    holds_minima = True
+    closed_under_min = True
     scale: Numeric
 
     def tails_at(self, at: Point) -> Prob:

@@ -10,7 +10,7 @@ from ssrjax._numerics.elementary import wide_log
 from ssrjax._numerics.probability import LOG_NEGLIGIBLE, Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin
-from ssrjax.margins._formulas import anywhere
+from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._point import Centre, Point
 from ssrjax.margins._starts import Summary
 from ssrjax.margins._wrapper import Wrapper
@@ -33,7 +33,7 @@ class Exponentiated(Wrapper):
     """
 
     _own: ClassVar = {"power": POSITIVE}
-    holds_maxima = True
+    closed_under_max = True
     _remedies: ClassVar = {"power": "For the law of 1/X, use Inverse."}
     power: Numeric
 
@@ -41,7 +41,7 @@ class Exponentiated(Wrapper):
         super().__init__(margin, power=power)
 
     def is_redundant(self) -> bool:
-        return self.margin.holds_maxima
+        return self.margin.closed_under_max
 
     @property
     def support(self) -> Domain:  # type: ignore[override]
@@ -54,7 +54,7 @@ class Exponentiated(Wrapper):
     def _raised(self, prob: Prob, log_power: Array) -> Prob:
         return Prob.from_log_hazard(prob.complement.log_hazard + log_power).complement
 
-    @anywhere
+    @extend_outside_support
     def tails_at(self, at: Point) -> Prob:
         return self._raised(self.margin.tails_at(at), wide_log(self.power))
 
@@ -64,7 +64,7 @@ class Exponentiated(Wrapper):
         factor = wide_log(self.power) + (self.power - 1) * jnp.where(none, 0.0, tails.log_p)
         return jnp.where(none, -jnp.inf, factor)
 
-    @anywhere
+    @extend_outside_support
     def log_density_at(self, at: Point) -> Array:
         return self.margin.log_density_at(at) + self._log_factor(self.margin.tails_at(at))
 
@@ -101,8 +101,8 @@ class Exponentiated(Wrapper):
             return "gumbel or inverse_weibull"
         return "power function" if self.power < 1e-2 else super().nearby_limit()
 
-    def has_run_off(self, sample: Summary) -> Array | bool:
-        return self.margin.has_run_off(sample)
+    def has_diverged(self, sample: Summary) -> Array | bool:
+        return self.margin.has_diverged(sample)
 
-    def ceilings(self, least: Array) -> dict[str, Array]:
-        return self.margin.ceilings(least)
+    def parameter_ceilings(self, least: Array) -> dict[str, Array]:
+        return self.margin.parameter_ceilings(least)

@@ -10,7 +10,7 @@ import jax.numpy as jnp
 
 from ssrjax._errors import InputError
 from ssrjax._family import Family
-from ssrjax._numerics.domain import POSITIVE, REAL, Domain, interior, unstretch
+from ssrjax._numerics.domain import POSITIVE, REAL, Domain, from_real, interior
 from ssrjax._numerics.elementary import at_least, log1mexp, wide_log
 from ssrjax._numerics.probability import Prob, select
 from ssrjax._numerics.roots import implicit_root, solve_increasing, with_slope
@@ -29,7 +29,7 @@ _USUAL_REMEDIES = {
 _FINEST_UNIT = 2.0**-40
 
 
-def anywhere(formula: Formula) -> Formula:
+def extend_outside_support(formula: Formula) -> Formula:
     """Decorate `tails_at` or `log_density_at` so that it is also valid outside the support.
 
     This matters only when the support depends on the parameters: during a fit, some data may then
@@ -58,7 +58,7 @@ class MarginFormulas(Family):
     # its ends may be traced by JAX.
     has_moving_support = False
     # Whether the minimum, and the maximum, of independent draws belongs to the same family.
-    holds_minima = holds_maxima = False
+    closed_under_min = closed_under_max = False
     _formulas = ("logsf", "logcdf", "logpdf", "ppf")
 
     @classmethod
@@ -74,7 +74,7 @@ class MarginFormulas(Family):
             # A subclass with a new survival function must not inherit formulas that its parent
             # derived from the old function, so restore the generic versions.
             for name, member in vars(MarginFormulas).items():
-                if name.endswith("_at") or name.startswith(("holds_", "atom_", "starting_")):
+                if name.endswith("_at") or name.startswith(("closed_under_", "atom_", "starting_")):
                     setattr(cls, name, member)
             for name in cls._formulas:
                 setattr(cls, f"_formula_{name}", None)
@@ -93,13 +93,13 @@ class MarginFormulas(Family):
     def inner_value(self) -> Array:
         """An arbitrary x inside the support, to keep a discarded `where` branch finite."""
         if not self.has_moving_support:
-            return unstretch(interior(self.support), 0.0)
+            return from_real(interior(self.support), 0.0)
         low, high = self.support.low, self.support.high
         near = jnp.where(jnp.isfinite(low), low, jnp.where(jnp.isfinite(high), high, 0.0))
         step = jnp.minimum(1 + jnp.abs(near) * 1e-3, (high - low) / 2)
         return jax.lax.stop_gradient(near + jnp.where(jnp.isfinite(low), step, -step))
 
-    @anywhere
+    @extend_outside_support
     def tails_at(self, at: Point) -> Prob:
         """The cdf and the survival probability."""
         if not (logsf := self._formula("logsf")):
@@ -114,7 +114,7 @@ class MarginFormulas(Family):
         """The cdf to absolute (not relative) precision, which is enough for least squares."""
         return 1 - self.tails_at(at).q
 
-    @anywhere
+    @extend_outside_support
     def log_density_at(self, at: Point) -> Array:
         if logpdf := self._formula("logpdf"):
             return logpdf(at.x)
@@ -148,8 +148,8 @@ class MarginFormulas(Family):
             tails = self.tails_at(Point.of(x))
             return jnp.where(lower, tails.log_p - prob.log_p, prob.log_q - tails.log_q)
 
-        root = solve_increasing(lambda t: excess(unstretch(inside, unit * t)), prob.log_p, reach)
-        x = unstretch(inside, unit * root)
+        root = solve_increasing(lambda t: excess(from_real(inside, unit * t)), prob.log_p, reach)
+        x = from_real(inside, unit * root)
         if self.has_moving_support:
             # An extreme quantile can round to the end of the support, where the formula has no
             # slope. Implicit differentiation needs that slope, so move the root inside first.
@@ -204,22 +204,22 @@ class MarginFormulas(Family):
         """
         return {}
 
-    def ceilings(self, least: Array) -> dict[str, Array]:
+    def parameter_ceilings(self, least: Array) -> dict[str, Array]:
         """Upper limits on parameters, by name, that keep the value `least` inside the support."""
         return {}
 
-    def touches(self, sample: Summary) -> Array:
+    def ends_at_observation(self, sample: Summary) -> Array:
         """Whether an end of a moving support coincides with an observation, to within rounding."""
         x = sample.at.x
         gaps = jnp.minimum(jnp.abs(x - self.support.low), jnp.abs(x - self.support.high))
         rounding = 256 * jnp.finfo(x.dtype).eps * (jnp.abs(x) + sample.sd(x))
         return (sample.mask & (gaps < rounding)).any()
 
-    def has_run_off(self, sample: Summary) -> Array | bool:
+    def has_diverged(self, sample: Summary) -> Array | bool:
         """Whether a fit has diverged so far towards a limit that only rounding stopped it."""
         return False
 
-    def infinitely_informed(self) -> dict[str, Array | bool]:
+    def has_infinite_information(self) -> dict[str, Array | bool]:
         """By parameter, whether its Fisher information is infinite here, making its variance 0."""
         return {}
 

@@ -18,7 +18,7 @@ from ssrjax._numerics.elementary import (
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin
-from ssrjax.margins._formulas import anywhere
+from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._gumbel import Gumbel
 from ssrjax.margins._point import Centre, Point
 from ssrjax.margins._starts import Summary, likeliest
@@ -36,7 +36,7 @@ class GEV(Margin):
     """
 
     parameters: ClassVar = {"loc": REAL, "scale": POSITIVE, "xi": REAL}
-    holds_maxima = True
+    closed_under_max = True
     _remedies: ClassVar = {"scale": "For smallest values, use Weibull3 or SmallestExtreme."}
     loc: Numeric
     scale: Numeric
@@ -61,11 +61,11 @@ class GEV(Margin):
             at_least(within_floats(self.xi * z), float(jnp.finfo(z.dtype).epsneg) - 1)
         )
 
-    @anywhere
+    @extend_outside_support
     def tails_at(self, at: Point) -> Prob:
         return Prob.from_log_hazard(-self._reduced(at)).complement
 
-    @anywhere
+    @extend_outside_support
     def log_density_at(self, at: Point) -> Array:
         y = self._reduced(at)
         return -y - exp(-y) - self.xi * y - jnp.log(self.scale)

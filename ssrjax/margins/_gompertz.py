@@ -21,7 +21,7 @@ from ssrjax.margins._starts import Summary, profiled
 class GrowingHazard(HazardMargin):
     """A family whose cumulative hazard is a factor times eᶻ − 1, where z is a power of x."""
 
-    holds_minima = True
+    closed_under_min = True
 
     def _terms(self) -> tuple[Numeric, Numeric, Numeric]:
         """(factor, power, scale) in the cumulative hazard factor·(exp((x/scale)^power) − 1)."""

@@ -25,7 +25,7 @@ class Gumbel(Margin):
 
     parameters: ClassVar = {"loc": REAL, "scale": POSITIVE}
     support = REAL
-    holds_maxima = True
+    closed_under_max = True
     _remedies: ClassVar = {"scale": "For smallest values, use SmallestExtreme or Weibull."}
     loc: Numeric
     scale: Numeric

@@ -57,12 +57,12 @@ class Inverse(Wrapper):
         return Domain(1 / inner.high, 1 / inner.low if inner.low else math.inf)
 
     @property
-    def holds_minima(self) -> bool:  # type: ignore[override]
-        return self.margin.holds_maxima
+    def closed_under_min(self) -> bool:  # type: ignore[override]
+        return self.margin.closed_under_max
 
     @property
-    def holds_maxima(self) -> bool:  # type: ignore[override]
-        return self.margin.holds_minima
+    def closed_under_max(self) -> bool:  # type: ignore[override]
+        return self.margin.closed_under_min
 
     def tails_at(self, at: Point) -> Prob:
         return self.margin.tails_at(Point.from_log(-at.log_x)).complement

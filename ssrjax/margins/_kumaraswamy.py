@@ -24,7 +24,7 @@ class Kumaraswamy(HazardMargin):
     """
 
     parameters: ClassVar = {"a": POSITIVE, "b": POSITIVE}
-    holds_minima = True
+    closed_under_min = True
     support = UNIT
     _remedies: ClassVar = {
         "a": "For values above 1, use Weibull or BurrXII.",

@@ -23,7 +23,7 @@ class Lomax(HazardMargin):
     """
 
     parameters: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
-    holds_minima = True
+    closed_under_min = True
     _remedies: ClassVar = {"shape": "For a hazard that rises, use Weibull or Gompertz."}
     shape: Numeric
     scale: Numeric

@@ -30,7 +30,7 @@ class ModifiedWeibull(HazardMargin):
     """
 
     parameters: ClassVar = {"a": POSITIVE, "b": NONNEGATIVE, "lam": NONNEGATIVE}
-    holds_minima = True
+    closed_under_min = True
     _held_as_log = ("a",)
     _remedies: ClassVar = {
         "a": "If a is too small for a float, give ModifiedWeibull log_a in its place.",
@@ -99,7 +99,7 @@ class ModifiedWeibull(HazardMargin):
     def coordinate_units(self, centre: Centre) -> dict[str, Array]:
         return {"lam": centre.mean}
 
-    def infinitely_informed(self) -> dict[str, Array | bool]:
+    def has_infinite_information(self) -> dict[str, Array | bool]:
         return {"b": self.b == 0}
 
 

@@ -14,7 +14,7 @@ from ssrjax._numerics.elementary import (
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin
-from ssrjax.margins._formulas import anywhere
+from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._point import Centre, Point
 from ssrjax.margins._starts import Summary
 from ssrjax.margins._wrapper import Wrapper
@@ -39,11 +39,11 @@ class Thresholded(Margin):
     def _excess(self, at: Point) -> Point:
         return Point.of(at.x - self.threshold)
 
-    @anywhere
+    @extend_outside_support
     def tails_at(self, at: Point) -> Prob:
         return self.margin.tails_at(self._excess(at))
 
-    @anywhere
+    @extend_outside_support
     def log_density_at(self, at: Point) -> Array:
         return self.margin.log_density_at(self._excess(at))
 
@@ -74,10 +74,10 @@ class Thresholded(Margin):
         excess = Centre(centre.sd, centre.sd)
         return self.margin.coordinate_units(excess) | {"threshold": 1 / centre.sd}
 
-    def ceilings(self, least: Array) -> dict[str, Array]:
+    def parameter_ceilings(self, least: Array) -> dict[str, Array]:
         return {"threshold": least - self.margin.value_range.low}
 
-    def has_run_off(self, sample: Summary) -> Array | bool:
+    def has_diverged(self, sample: Summary) -> Array | bool:
         return sample.centre.mean - self.threshold > _FARTHEST * sample.centre.sd
 
 
@@ -106,8 +106,8 @@ class Shifted(Wrapper, Thresholded):
         return self.margin.value_range.low == -math.inf
 
     @property
-    def holds_maxima(self) -> bool:  # type: ignore[override]
-        return self.margin.holds_maxima
+    def closed_under_max(self) -> bool:  # type: ignore[override]
+        return self.margin.closed_under_max
 
     def nearby_limit(self) -> str | None:
         low, middle, high = self.margin.ppf([0.25, 0.5, 0.75])

@@ -25,7 +25,7 @@ class SmallestExtreme(HazardMargin):
 
     parameters: ClassVar = {"loc": REAL, "scale": POSITIVE}
     support = REAL
-    holds_minima = True
+    closed_under_min = True
     _remedies: ClassVar = {"scale": "For largest values, use Gumbel."}
     loc: Numeric
     scale: Numeric

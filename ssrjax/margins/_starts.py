@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, Self, TypeVar
 import jax
 import jax.numpy as jnp
 
-from ssrjax._numerics.domain import Domain, interior, open_ends, unstretch
+from ssrjax._numerics.domain import Domain, from_real, interior, open_ends
 from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
@@ -147,10 +147,10 @@ def _candidates(domain: Domain, sample: Summary) -> list[Array]:
     size, log_mean, log_sd = sample.mean(jnp.abs(x)), sample.mean(logs), sample.sd(logs)
     bounded = open_ends(interior(domain))
     if all(bounded):
-        return [unstretch(interior(domain), k * one) for k in (0, -1.5, 1.5, -4, 4)]
+        return [from_real(interior(domain), k * one) for k in (0, -1.5, 1.5, -4, 4)]
     if not any(bounded):
         return [mean, 0 * one, log_mean, one, -one, -log_mean, 0.1 * one, -0.1 * one, mean - sd]
     typical = exp(log_mean)
     amounts = [one, typical, 1 / log_sd, 1 / size, sd, log_sd, 1 / sd, size**2, size**-2]
     amounts += [size**3 / sd**2, (size / sd) ** 2, sd**2 / size, size / sd**2, 0.1 * one, 10 * one]
-    return [unstretch(interior(domain), jnp.log(amount)) for amount in amounts]
+    return [from_real(interior(domain), jnp.log(amount)) for amount in amounts]

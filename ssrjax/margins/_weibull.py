@@ -23,7 +23,7 @@ class Weibull(HazardMargin):
     """
 
     parameters: ClassVar = {"shape": POSITIVE, "scale": POSITIVE}
-    holds_minima = True
+    closed_under_min = True
     _remedies: ClassVar = {
         "shape": "For the heavy upper tail of a negative shape, use Loglogistic or BurrXII."
     }

@@ -21,7 +21,7 @@ class Weibull3(Thresholded):
     """
 
     parameters: ClassVar = {"shape": POSITIVE, "scale": POSITIVE, "threshold": REAL}
-    holds_minima = True
+    closed_under_min = True
     _remedies: ClassVar = {
         "shape": "For a heavy upper tail, use GEV.",
         "scale": "For values that end at a greatest one, use GEV with a negative xi.",

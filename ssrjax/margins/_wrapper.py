@@ -105,8 +105,8 @@ class Wrapper(Margin):
     def check_parameters(self) -> None:
         self.margin.check_parameters()
 
-    def infinitely_informed(self) -> dict[str, Array | bool]:
-        return self.margin.infinitely_informed()
+    def has_infinite_information(self) -> dict[str, Array | bool]:
+        return self.margin.has_infinite_information()
 
     def nearby_limit(self) -> str | None:
         limit = self.margin.nearby_limit()

@@ -14,8 +14,8 @@ from ssrjax._api.plan import Plan
 from ssrjax._api.posterior import Posterior
 from ssrjax._api.result import record_of
 from ssrjax._errors import InputError
-from ssrjax._inference.posterior import Sampled
-from ssrjax._inference.resampled import Resampled
+from ssrjax._inference.single_bootstrap import SingleBootstrap
+from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.model import Model
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
@@ -238,7 +238,7 @@ def distribution(
     """
     remedy = "fit.bootstrap() or fit.posterior()"
     _require(result, (Bootstrap, Posterior), "a bootstrap or a posterior", remedy)
-    record = cast(Resampled | Sampled, record_of(result))
+    record = cast(SingleBootstrap | SinglePosterior, record_of(result))
     return _distribution.distribution(record, of, ax, level, kind, side)
 
 

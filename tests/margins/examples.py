@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssrjax._numerics.domain import interior, unstretch
+from ssrjax._numerics.domain import from_real, interior
 from ssrjax.margins._registry import margin_family, registry
 
 NAMES = [*sorted(registry()), "exponentiated_weibull", "inverse_weibull", "shifted_lognormal"]
@@ -35,7 +35,7 @@ def generic_member(family):
     """A member with every parameter well inside its domain."""
     domains = family.parameters.items()
     return family.with_params(
-        **{name: unstretch(interior(domain), 0.4, np) for name, domain in domains}
+        **{name: from_real(interior(domain), 0.4, np) for name, domain in domains}
     )
 
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from ssrjax import Domain, FitWarning, InputError, Model, fit_margin
-from ssrjax._model.vetting import vet
+from ssrjax._model.validation import validate
 from ssrjax.margins import Margin, Weibull
 from tests.margins.checks import best_start, check_derivatives
 
@@ -137,7 +137,7 @@ def test_a_fit_refuses_a_formula_without_derivatives():
         def logsf(self, x):
             return jnp.log(betainc(self.b, 2.0, 1 - x / 100))
 
-    assert vet(Beta(3)) == []
+    assert validate(Beta(3)) == []
     with pytest.raises(InputError, match=r"Beta cannot be compiled.*differentiate"):
         fit_margin([10, 20, 40], Beta)
 
@@ -146,7 +146,7 @@ def test_only_mass_outside_the_support_is_warned_of():
     class Forgetful(Logistic):
         support = Domain(0)
 
-    assert [vet(margin) for margin, _ in CASES] == [[]] * len(CASES)
+    assert [validate(margin) for margin, _ in CASES] == [[]] * len(CASES)
     with pytest.warns(FitWarning, match="probability of 0.5 beyond the lower end"):
         fit = fit_margin([1, 2, 4], Forgetful, fixed={"loc": 0})
     assert len(fit.warnings) == 1

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 
 from ssrjax._study.checkpoint import Checkpoint
+from tests.cli.test_simulate import STUDY, command
 from tests.study.common import assert_same_rows, small_study
-from tests.study.test_command import STUDY, command
 
 TWO_DEVICES_THEN_KILLED = """
 import os, pickle, signal, sys

@@ -6,7 +6,13 @@ from typing import NamedTuple
 
 from ssrjax._errors import InputError
 from ssrjax._files.layout.labels import is_numbered
-from ssrjax._files.numbers import SPOILT_NUMBER, is_missing, is_number, is_word, stands_for_a_result
+from ssrjax._files.numbers import (
+    NUMBER_WITH_TEXT,
+    is_missing,
+    is_number,
+    is_word,
+    stands_for_a_result,
+)
 from ssrjax._files.units import unit_kind
 from ssrjax._files.wording import give, quote
 
@@ -211,7 +217,7 @@ def _first_row_of_numbers(rows: list[Row], numeric: list[int]) -> int:
 
 def _is_detail(row: Row, header: Row, numeric: list[int]) -> bool:
     position, label = next((j, cell) for j, cell in enumerate(row) if cell)
-    if not is_word(label) or SPOILT_NUMBER.match(label):
+    if not is_word(label) or NUMBER_WITH_TEXT.match(label):
         return False
     narrower = sum(map(bool, row)) < sum(map(bool, header))
     return position in numeric or label.endswith((":", "=")) or narrower
@@ -228,7 +234,7 @@ def _is_subordinate(row: Row, above: Row, numeric: list[int]) -> bool:
     return (
         are_units(row)
         or any(map(_ROLE.fullmatch, above))
-        or all(map(SPOILT_NUMBER.match, cells))
+        or all(map(NUMBER_WITH_TEXT.match, cells))
         or (len(cells) > 1 and len(set(cells)) == 1)
     )
 
@@ -243,7 +249,9 @@ def _numbers_are_names(rows: list[Row], numeric: list[int], number: int) -> bool
     if first == counted and fractions >= 0.5:
         return True
     whole_above_fractions = fractions == 1 and all(first[j].isdigit() for j in numeric)
-    words = [first[j] for j in numeric if is_word(first[j]) and not SPOILT_NUMBER.match(first[j])]
+    words = [
+        first[j] for j in numeric if is_word(first[j]) and not NUMBER_WITH_TEXT.match(first[j])
+    ]
     if words or (whole_above_fractions and len(numeric) > 1):
         raise InputError(
             f"Row {number} ({quote(', '.join(first))}) could be names or data.",

@@ -23,7 +23,7 @@ from ssrjax._files.layout.summary_runs import (
     Row,
     chance,
     compared,
-    each_another_statistic,
+    match_distinct_statistics,
     score,
 )
 from ssrjax._files.numbers import UNCOMPUTED, is_word, stands_for_a_result
@@ -175,7 +175,7 @@ class _Search:
         if size > longest or not (self.apart[place] or place + size == self.end):
             return []
         rows = [self.rows[k] for k in range(place, place + size)]
-        runs = (each_another_statistic(rows, group) for group in self._groups_above(place))
+        runs = (match_distinct_statistics(rows, group) for group in self._groups_above(place))
         if not (run := next(filter(None, runs), [])):
             return []
         is_numbered_on = self.has_serial and not self._is_new(first)

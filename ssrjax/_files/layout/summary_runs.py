@@ -68,7 +68,7 @@ def compared(row: Row, groups: Sequence[Specimens]) -> Row:
     return row._replace(match=next(matches, None))
 
 
-def each_another_statistic(rows: Sequence[Row], group: Specimens) -> list[Row]:
+def match_distinct_statistics(rows: Sequence[Row], group: Specimens) -> list[Row]:
     """The rows, each matched to a different statistic of `group`; or an empty list.
 
     One of the rows must match the mean. A single row may match the sum instead.

@@ -23,9 +23,9 @@ from ssrjax._numerics.domain import (
     POSITIVE,
     REAL,
     Domain,
+    from_real,
     open_ends,
-    stretch,
-    unstretch,
+    to_real,
 )
 from ssrjax._numerics.elementary import log1mexp, softplus
 from ssrjax._numerics.types import Array, Numeric
@@ -75,7 +75,7 @@ class LogPosterior:
             inset = _INSET * (width if math.isfinite(width) else 1 / self._unit(index))
             value = jnp.where(value <= domain.low, domain.low + inset, value)
             value = jnp.where(value >= domain.high, domain.high - inset, value)
-            point.append(stretch(domain, value) + shift)
+            point.append(to_real(domain, value) + shift)
         for i, j in self._pairs:
             first, second = (point[k] + jnp.log(self._unit(k)) for k in (i, j))
             point[i], point[j] = jnp.logaddexp(first, second), first - second
@@ -118,7 +118,7 @@ class LogPosterior:
     def _value(self, index: int, coordinate: Array) -> tuple[Array, Array]:
         """A parameter, and the log of its slope in its own coordinate."""
         domain = self._ranges[index]
-        value, log_slope = unstretch(domain, coordinate), _log_slope(domain, coordinate)
+        value, log_slope = from_real(domain, coordinate), _log_slope(domain, coordinate)
         if index not in self._caps:
             return value, log_slope
         top, bend = self._caps[index]
@@ -132,11 +132,11 @@ class LogPosterior:
             if not margin.has_moving_support:
                 continue
             least = jnp.min(sample.scheme.limits(sample.x)[1], where=sample.mask, initial=jnp.inf)
-            ceilings = margin.ceilings(least)
+            parameter_ceilings = margin.parameter_ceilings(least)
             for index, parameter in enumerate(self._parameters):
-                if k in parameter.owners and parameter.field in ceilings:
+                if k in parameter.owners and parameter.field in parameter_ceilings:
                     top = caps[index][0] if index in caps else self._ranges[index].high
-                    top = jnp.minimum(top, ceilings[parameter.field])
+                    top = jnp.minimum(top, parameter_ceilings[parameter.field])
                     caps[index] = top, self._centres[k].sd / 2
                     self._ranges[index] = Domain(self._ranges[index].low)
         return caps
@@ -178,7 +178,7 @@ class LogPosterior:
 
 
 def _log_slope(domain: Domain, coordinate: Array) -> Array:
-    """The log of the derivative of `unstretch`, up to a constant."""
+    """The log of the derivative of `from_real`, up to a constant."""
     low, high = open_ends(domain)
     if low and high:
         return jax.nn.log_sigmoid(coordinate) + jax.nn.log_sigmoid(-coordinate)

@@ -124,7 +124,7 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
     if values is None:
         return Normal(sum(ends), _WIDTH * max(1, abs(estimate - sum(ends))))
     margin = parts.margins[owner]
-    if parameter.field in margin.ceilings(values.min()):
+    if parameter.field in margin.parameter_ceilings(values.min()):
         return Normal(estimate, _WIDTH * (values.max() - estimate))
     if not ends:
         return Normal(estimate, _WIDTH * max(1, abs(estimate), np.abs(values).max()))

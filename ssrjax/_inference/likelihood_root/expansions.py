@@ -23,7 +23,7 @@ from ssrjax.margins._base import Point
 Tree = TypeVar("Tree")
 
 
-class Place(NamedTuple):
+class Position(NamedTuple):
     """A point, and the parameters there. `room` is the box, measured from the point."""
 
     point: Array
@@ -31,7 +31,7 @@ class Place(NamedTuple):
     coordinates: Coordinates
 
 
-class Tangent(NamedTuple):
+class CanonicalParameter(NamedTuple):
     """φ, the canonical parameter of the exponential model that touches ours at the data."""
 
     value: Array
@@ -41,7 +41,7 @@ class Tangent(NamedTuple):
 @kernel("indices", policy="costly")
 def expand_likelihood(
     maximum: Parts, samples: tuple[Observed, ...], offset: Array, *, indices: Indices
-) -> tuple[Place, Quadratic, Tangent]:
+) -> tuple[Position, Quadratic, CanonicalParameter]:
     """At this offset from the maximum, in the solver's coordinates."""
     coordinates = Coordinates.of(maximum, samples, indices)
     box, origin = coordinates.box, coordinates.encode(maximum)
@@ -68,13 +68,13 @@ def expand_likelihood(
     slopes, value = with_gradient(phi, point)
     here = Coordinates(coordinates.settle(point), coordinates.centres, indices)
     room = Box(box.low - point, box.high - point, box.logarithmic)
-    return Place(point, room, here), loglik, Tangent(value, slopes)
+    return Position(point, room, here), loglik, CanonicalParameter(value, slopes)
 
 
 @kernel(policy="costly")
-def expand_target(place: Place, anchor: object, *, target: Target) -> Quadratic:
+def expand_target(place: Position, prepared: object, *, target: Target) -> Quadratic:
     return quadratic(
-        lambda at: target.working_at(place.coordinates.decode(at), anchor), place.point
+        lambda at: target.working_at(place.coordinates.decode(at), prepared), place.point
     )
 
 

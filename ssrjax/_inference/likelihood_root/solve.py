@@ -10,7 +10,7 @@ import numpy as np
 from ssrjax._compilation.kernel import Policy, concatenate, take
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.likelihood_root.expansions import expand_likelihood, expand_target
-from ssrjax._inference.likelihood_root.step import Local, Search, advance
+from ssrjax._inference.likelihood_root.step import LocalExpansion, Search, advance
 from ssrjax._methods.coordinates import free_count
 from ssrjax._model.targets.base import Target
 
@@ -39,7 +39,7 @@ def solve_root(fits: Fits, target: Target, goals: Sequence[float], adjusted: boo
     )
 
 
-def summit(fits: Fits, target: Target) -> Local:
+def expansion_at_maximum(fits: Fits, target: Target) -> LocalExpansion:
     """The expansions at each run's maximum."""
     origin = np.zeros((len(fits), free_count(fits.problem.indices)))
     return fits.memo.of(
@@ -51,7 +51,7 @@ def search_roots(
     fits: Fits, target: Target, goals: np.ndarray, adjusted: bool, movable: np.ndarray | None = None
 ) -> Roots:
     """`goals` is goals × runs, and NaN where none is wanted. `movable` is runs × coordinates."""
-    top, size = summit(fits, target), free_count(fits.problem.indices)
+    top, size = expansion_at_maximum(fits, target), free_count(fits.problem.indices)
     movable = np.ones((len(fits), size), bool) if movable is None else movable
     runs, aims = np.tile(np.arange(len(fits)), len(goals)), goals.ravel()
     search = jax.tree.map(np.array, Search.start(aims, size))
@@ -70,14 +70,14 @@ def search_roots(
     return Roots(*(each.reshape(goals.shape) for each in found))
 
 
-def _expand(fits: Fits, target: Target, runs: np.ndarray, offset: np.ndarray) -> Local:
+def _expand(fits: Fits, target: Target, runs: np.ndarray, offset: np.ndarray) -> LocalExpansion:
     policy, (maximum, samples) = _policy(fits), take((fits.maximum, fits.samples), runs)
     place, loglik, phi = expand_likelihood(
         maximum, samples, offset, policy=policy, indices=fits.problem.indices
     )
-    anchor = target.anchor(place.coordinates.parts, _TOLERANCE)
-    own = expand_target(place, anchor, policy=policy, target=target)
-    return Local(place.room, loglik, phi, own)
+    prepared = target.prepare(place.coordinates.parts, _TOLERANCE)
+    own = expand_target(place, prepared, policy=policy, target=target)
+    return LocalExpansion(place.room, loglik, phi, own)
 
 
 def _policy(fits: Fits) -> Policy:

@@ -12,7 +12,7 @@ import numpy as np
 from jax import lax
 
 from ssrjax._compilation.kernel import kernel
-from ssrjax._inference.likelihood_root.expansions import Tangent
+from ssrjax._inference.likelihood_root.expansions import CanonicalParameter
 from ssrjax._numerics.derivatives import Quadratic
 from ssrjax._numerics.inverse import invert, invert_as_definite, invert_definite
 from ssrjax._numerics.newton import Box
@@ -24,10 +24,10 @@ _ROOT_TOLERANCE, _DECREMENT = 3e-5, 1e-9
 _LONGEST_IN_ROOT, _LONGEST_IN_LOG = 2.5, 1.5
 
 
-class Local(NamedTuple):
+class LocalExpansion(NamedTuple):
     room: Box
     loglik: Quadratic
-    phi: Tangent
+    phi: CanonicalParameter
     target: Quadratic
 
 
@@ -65,7 +65,13 @@ class _Model(NamedTuple):
 
 @kernel(policy="costly")
 def advance(
-    search: Search, goal: Array, movable: Array, top: Local, here: Local, *, adjusted: bool
+    search: Search,
+    goal: Array,
+    movable: Array,
+    top: LocalExpansion,
+    here: LocalExpansion,
+    *,
+    adjusted: bool,
 ) -> Search:
     """`top` is the expansion at the maximum, and `here` at the point that `search` proposed.
 
@@ -116,19 +122,22 @@ def advance(
     return jax.tree.map(lambda a, b: jnp.where(accepted, a, b), moved, retreat)
 
 
-def _rescaled(local: Local, unit: Array) -> Local:
+def _rescaled(local: LocalExpansion, unit: Array) -> LocalExpansion:
     """In coordinates whose curvature at the maximum is 1. The box stays as it is."""
     square = unit[:, None] * unit
     loglik, target = (
         Quadratic(each.value, each.gradient * unit, each.hessian * square)
         for each in (local.loglik, local.target)
     )
-    return Local(
-        local.room, loglik, Tangent(local.phi.value * unit, local.phi.slopes * square), target
+    return LocalExpansion(
+        local.room,
+        loglik,
+        CanonicalParameter(local.phi.value * unit, local.phi.slopes * square),
+        target,
     )
 
 
-def _constrained(here: Local, movable: Array, falling: Array) -> _Model:
+def _constrained(here: LocalExpansion, movable: Array, falling: Array) -> _Model:
     """By an active set. `falling` is 1 if the target is to fall, and −1 if it is to rise."""
     gradient, rising = here.loglik.gradient, here.target.gradient
     outward = (here.room.high <= 0).astype(float) - (here.room.low >= 0)
@@ -147,7 +156,7 @@ def _constrained(here: Local, movable: Array, falling: Array) -> _Model:
     return lax.fori_loop(0, 3, refine, (free & movable, multiplier, empty))[2]
 
 
-def _parabola(here: Local, free: Array, multiplier: Array) -> _Model:
+def _parabola(here: LocalExpansion, free: Array, multiplier: Array) -> _Model:
     gradient, rising = (jnp.where(free, each.gradient, 0) for each in (here.loglik, here.target))
     steepness, normal, contour = _contour(rising, free)
     information = -(here.loglik.hessian + multiplier * here.target.hessian)
@@ -178,7 +187,9 @@ def _distance(model: _Model, root: Array, gap: Array) -> Array:
     return -gap * jnp.where(jnp.abs(root) > 1e-3, jnp.abs(root) / _positive(slope), from_top)
 
 
-def _adjustment(top: Local, here: Local, movable: Array, model: _Model, root: Array) -> Array:
+def _adjustment(
+    top: LocalExpansion, here: LocalExpansion, movable: Array, model: _Model, root: Array
+) -> Array:
     """log(q/r)/r, in the form of Fraser, Reid and Wu (1999)."""
     size = len(model.along)
     _, normal, contour = _contour(jnp.where(movable, here.target.gradient, 0), movable)

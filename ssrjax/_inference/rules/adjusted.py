@@ -10,7 +10,7 @@ import numpy as np
 
 from ssrjax._compilation.kernel import take
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.likelihood_root.solve import search_roots, summit
+from ssrjax._inference.likelihood_root.solve import expansion_at_maximum, search_roots
 from ssrjax._inference.rules import profile
 from ssrjax._inference.rules.base import Ends, IntervalRule, Request
 from ssrjax._model.targets.base import Target
@@ -18,7 +18,7 @@ from ssrjax._model.targets.base import Target
 
 def ends(fits: Fits, request: Request) -> Ends:
     profile.check_applies(fits, request)
-    target = request.target.basis
+    target = request.target.underlying
 
     def solve(goal: float) -> np.ndarray:
         goals = np.full((1, len(fits)), goal)
@@ -34,7 +34,7 @@ def ends(fits: Fits, request: Request) -> Ends:
 
 def _movable(fits: Fits, target: Target) -> np.ndarray:
     """All coordinates but those on a bound, and for each margin the one nearest to its bound."""
-    top = take(summit(fits, target), slice(None))
+    top = take(expansion_at_maximum(fits, target), slice(None))
     curvature = np.abs(np.diagonal(top.loglik.hessian, axis1=1, axis2=2))
     distance = np.minimum(-top.room.low, top.room.high) * np.sqrt(curvature)
     movable = distance > 0

@@ -30,11 +30,13 @@ def goals(request: Request) -> list[float]:
 def roots(fits: Fits, request: Request, adjusted: bool) -> Roots:
     """`adjusted` takes r* in place of r."""
     check_applies(fits, request)
-    found = solve_root(fits, request.target.basis, goals(request), adjusted)
-    if (reserve := request.target.reserve) is None or not np.isnan(found.working).any():
+    found = solve_root(fits, request.target.underlying, goals(request), adjusted)
+    if (existence_check := request.target.existence_check) is None or not np.isnan(
+        found.working
+    ).any():
         return found
     # The search cannot reach an end that lies at −∞, and a fallback would claim far too much.
-    spent = solve_root(fits, reserve, goals(request), adjusted).working <= 0
+    spent = solve_root(fits, existence_check, goals(request), adjusted).working <= 0
     return found._replace(working=np.where(spent, -np.inf, found.working))
 
 

@@ -23,7 +23,9 @@ def has_threshold(fits: Fits) -> bool:
     for margin, own in zip(fits.problem.parts.margins, fits.problem.indices, strict=False):
         free = {name for name, k in zip(margin.field_domains, own, strict=True) if k is not None}
         # A family that does not name its threshold may move with any parameter.
-        if margin.has_moving_support and free & set(margin.ceilings(np.zeros(())) or free):
+        if margin.has_moving_support and free & set(
+            margin.parameter_ceilings(np.zeros(())) or free
+        ):
             return True
     return False
 

@@ -9,10 +9,10 @@ from ssrjax._compilation.parallel import in_background, in_parallel
 from ssrjax._errors import InputError, Message, option
 from ssrjax._inference.candidates import MarginPairs, Side
 from ssrjax._inference.data import Data
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.problem import Problem
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.misfit import misfit
-from ssrjax._inference.verdict.rivals import Least, ModelRow, Rivals
+from ssrjax._inference.verdict.rivals import GoverningBound, ModelRow, Rivals
 from ssrjax._methods.estimator import Estimator
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES, Parts
@@ -32,14 +32,14 @@ BASIS_LEVEL, BASIS_SHARES = 0.95, {"b_basis": 0.1, "a_basis": 0.01}
 
 
 @dataclass(frozen=True, eq=False)
-class Assessed:
+class Verdict:
     problem: Problem[Data]  # That of the model which sets the bound.
     demand: Demand
     require: float | None
     demonstrated: bool | None
     window: float
     rows: list[ModelRow]
-    least: dict[str, Least]  # By its key in the rows.
+    least: dict[str, GoverningBound]  # By its key in the rows.
     absent: dict[str, str]  # Why `least` lacks a key.
     n_needed: dict[str, int] | None  # By side, where more values would show the requirement.
     sides: list[Side]  # Those that were measured.
@@ -48,18 +48,18 @@ class Assessed:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # What the file shows against taking the data as they were read.
 
-    def in_doubt(self, doubts: tuple[str, ...]) -> "Assessed":
+    def in_doubt(self, doubts: tuple[str, ...]) -> "Verdict":
         """Whatever the bound, nothing is demonstrated until each doubt is settled."""
         return replace(self, doubts=doubts, demonstrated=self.demonstrated and not doubts)
 
     @property
-    def bound(self) -> Least:
+    def bound(self) -> GoverningBound:
         return self.least["bound"]
 
     @cached_property
-    def fitted(self) -> Fitted:
+    def fitted(self) -> SingleFit:
         """The model that sets the bound, refitted with its real families and no stand-ins."""
-        return Fitted.of(self.problem, self.demand)
+        return SingleFit.of(self.problem, self.demand)
 
 
 def assess_models(
@@ -69,7 +69,7 @@ def assess_models(
     copulas: Sequence[Copula],
     require: float | None,
     level: float,
-) -> Assessed:
+) -> Verdict:
     """`families` holds those to try for each side. For a known side, that is its margin."""
     both = [_fit_side(data, k, own) for k, own in enumerate(families)]
     sides = [both[k] for k in data.measured]
@@ -83,7 +83,7 @@ def assess_models(
         asked["safety_factor"] = SafetyFactor(require), level
     # Each of these compiles kernels of its own, which the cores can do side by side.
     with in_background([partial(rivals.bounds, *each) for each in reversed(asked.values())]):
-        governing = rivals.govern(level)
+        governing = rivals.bound_reliability(level)
         misfits = [message for side in sides for message in misfit(side)]
     for key, (of, own_level) in asked.items():
         rivals.add(key, of, own_level)
@@ -93,7 +93,7 @@ def assess_models(
     if len(copulas) > 1:
         cautions += [Message(Message.of(text).cause, UNPAIR) for text in data.pairing_cautions()]
     cautions += [text for side in sides for fit in side.fits for text in fit.warnings]
-    return Assessed(
+    return Verdict(
         rivals.models[governing].problem,
         demand,
         require,

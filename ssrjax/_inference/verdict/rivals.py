@@ -14,9 +14,9 @@ from ssrjax._errors import FitError, InputError, Message, option
 from ssrjax._inference.candidates import Candidate, deltas, with_stand_ins
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits, criteria
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.rules import auto
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.batches import Batches
 from ssrjax._inference.verdict.bounds import Bounds, bounds, growth_needed, least, log_odds_bounds
 from ssrjax._model.demand import Demand
@@ -47,7 +47,7 @@ class ModelRow(TypedDict):
     safety_factor: float | None
 
 
-class Least(NamedTuple):
+class GoverningBound(NamedTuple):
     """The most cautious bound on a quantity, and the row of the model that sets it."""
 
     value: float
@@ -83,7 +83,7 @@ def _prepared(problem: Problem[Data], candidate: Candidate, demand: Demand) -> _
     if is_mixed or np.isnan(loglik + fits.quantity(Reliability().under(demand)).working[0]):
         # A fit of its own integrates R with more care, or else tells why the model fails.
         try:
-            fitted = Fitted.of(problem, demand)
+            fitted = SingleFit.of(problem, demand)
         except (InputError, FitError) as error:
             name = model_name(problem.parts.names, problem.data)
             return error.message.prefixed(f"A model is left out ({name}). ")
@@ -104,7 +104,7 @@ class Rivals:
         self.warnings: list[str] = [each for each in prepared if isinstance(each, Message)]
         if not self.models:
             raise FitError(self.warnings[0])
-        self.least: dict[str, Least] = {}
+        self.least: dict[str, GoverningBound] = {}
         self.absent: dict[str, str] = {}
         # Were the rows of a group all alike, differences in AIC would be its size times too large.
         size = self.data.unit_count / self.data.group_count if self.data.is_grouped else 1
@@ -138,7 +138,7 @@ class Rivals:
                 found.value[k] = found.estimate[k] * np.exp(found.value[k] / found.estimate[k] - 1)
         return found
 
-    def govern(self, level: float) -> int:
+    def bound_reliability(self, level: float) -> int:
         """Bound R, and give the number of the model that sets the bound."""
         log_odds = log_odds_bounds(self.batches, self.demand, level)[:, 0]
         # A model under which nothing can fail has no bound, and needs none.
@@ -191,7 +191,7 @@ class Rivals:
             self.rows[k][key] = float(found.value[k])  # type: ignore[literal-required]
         value, estimate, fallback = (each[governing] for each in found)
         kind, row = auto.kind_and_reason(fallback), self.rows[governing]
-        self.least[key] = Least(float(value), float(estimate), level, *kind, row)
+        self.least[key] = GoverningBound(float(value), float(estimate), level, *kind, row)
 
     def _named(self, chosen: np.ndarray) -> str:
         return "; ".join(

@@ -74,7 +74,7 @@ class Target:
     A subclass gives `name` and `working_at`, and overrides whichever defaults do not suit it.
     """
 
-    # -1 where the working value falls as that of `basis` rises.
+    # -1 where the working value falls as that of `underlying` rises.
     sign: ClassVar[int] = 1
 
     @property
@@ -96,7 +96,7 @@ class Target:
         return "lower"
 
     @property
-    def basis(self) -> "Target":
+    def underlying(self) -> "Target":
         """The target whose working value this one shares, and so its errors and its profile."""
         return self
 
@@ -106,7 +106,7 @@ class Target:
         return None
 
     @property
-    def reserve(self) -> "Target | None":
+    def existence_check(self) -> "Target | None":
         """A smooth target that is 0 or less wherever this one's working value is −∞, if ever."""
         return None
 
@@ -121,11 +121,11 @@ class Target:
                 f"{self.name} has no value in this model: it is NaN.", "Check its definition."
             )
 
-    def anchor(self, parts: Parts, tolerance: float) -> object:
+    def prepare(self, parts: Parts, tolerance: float) -> object:
         """For each lane, what `working_at` must search for first, such as panels or a root."""
         return None
 
-    def working_at(self, parts: Parts, anchor: object) -> Array:
+    def working_at(self, parts: Parts, prepared: object) -> Array:
         """The working value of one model, right to the second derivative in forward mode."""
         raise NotImplementedError
 
@@ -139,7 +139,7 @@ class Target:
 
     def working(self, parts: Parts) -> Array:
         """The working value of each lane of `parts`; NaN where there is none."""
-        found = np.reshape(_evaluate(parts, self.anchor(parts, 1e-10), target=self), -1)
+        found = np.reshape(_evaluate(parts, self.prepare(parts, 1e-10), target=self), -1)
         return np.where(parts.are_missing, np.nan, found)
 
     def value(self, parts: Parts, working: np.ndarray) -> np.ndarray:
@@ -154,5 +154,5 @@ def checked_share(name: str, share: object, remedy: str) -> float:
 
 
 @kernel(policy="costly")
-def _evaluate(parts: Parts, anchor: object, *, target: Target) -> Array:
-    return target.working_at(parts, anchor)
+def _evaluate(parts: Parts, prepared: object, *, target: Target) -> Array:
+    return target.working_at(parts, prepared)

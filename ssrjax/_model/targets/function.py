@@ -82,7 +82,7 @@ class Function(Target):
     def under(self, demand: Demand) -> Self:
         return replace(self, demand=demand)
 
-    def working_at(self, parts: Parts, anchor: object) -> Array:
+    def working_at(self, parts: Parts, prepared: object) -> Array:
         return _value(self.program.function, parts, self.demand)
 
 

@@ -37,7 +37,7 @@ class Parameter(Target):
     def _leaf_in(self, parts: Parts) -> Array:
         return parts.members[self.member].field_values[self.leaf]
 
-    def working_at(self, parts: Parts, anchor: object) -> Array:
+    def working_at(self, parts: Parts, prepared: object) -> Array:
         return jnp.log(self._leaf_in(parts)) if self._takes_log else self._leaf_in(parts)
 
     def error_among(self, parts: Parts, errors: Parts) -> np.ndarray:
@@ -45,7 +45,7 @@ class Parameter(Target):
 
     def is_held(self, parts: Parts) -> np.ndarray:
         owner = parts.members[self.member]
-        held = owner.infinitely_informed() if isinstance(owner, Margin) else {}
+        held = owner.has_infinite_information() if isinstance(owner, Margin) else {}
         return super().is_held(parts) | held.get(self.leaf, False)
 
     def working(self, parts: Parts) -> Array:

@@ -67,6 +67,6 @@ class MarginQuantile(Target):
     def safe_side(self) -> Side:
         return "upper" if self.part == "stress" else "lower"
 
-    def working_at(self, parts: Parts, anchor: object) -> Array:
+    def working_at(self, parts: Parts, prepared: object) -> Array:
         at = parts.margins[self.member].quantile_at(Prob.of(jnp.asarray(self.p)))
         return at.log_x if self.in_logs else at.x

@@ -40,7 +40,7 @@ class Reliability(Target):
     scale: ClassVar[Scale] = LogitScale()
 
     @property
-    def basis(self) -> Target:
+    def underlying(self) -> Target:
         return Reliability(self.system)
 
     @property
@@ -50,14 +50,14 @@ class Reliability(Target):
     def under(self, demand: Demand) -> Self:
         return type(self)(demand.for_kernels)
 
-    def anchor(self, parts: Parts, tolerance: float) -> Integral:
+    def prepare(self, parts: Parts, tolerance: float) -> Integral:
         return integrate(parts, system=self.system, tolerance=tolerance)
 
-    def working_at(self, parts: Parts, anchor: object) -> Array:
-        return self.sign * log_odds_on(cast(Integral, anchor), parts, self.system)
+    def working_at(self, parts: Parts, prepared: object) -> Array:
+        return self.sign * log_odds_on(cast(Integral, prepared), parts, self.system)
 
     def working(self, parts: Parts) -> Array:
-        log_odds, error, _ = self.anchor(parts, REPLICATE)
+        log_odds, error, _ = self.prepare(parts, REPLICATE)
         usable = (error < _USABLE_ERROR) & (-np.inf < log_odds) & (log_odds < np.inf)
         return by_lane(usable, self.sign * log_odds, np.nan)
 
@@ -70,4 +70,4 @@ class FailureProbability(Reliability):
 
     @property
     def complement(self) -> Target | None:
-        return self.basis
+        return self.underlying

@@ -72,8 +72,8 @@ class Factor(Target):
         return f"safety_factor({self.reliability!r})"
 
     @property
-    def reserve(self) -> Target:
-        return _Unstressed(self.reliability, self.system)
+    def existence_check(self) -> Target:
+        return _ReliabilityAtNoStress(self.reliability, self.system)
 
     def under(self, demand: Demand) -> Self:
         return type(self)(self.reliability, demand.for_kernels)
@@ -95,7 +95,7 @@ class Factor(Target):
             )
         super().check(parts, value)
 
-    def anchor(self, parts: Parts, tolerance: float) -> _Root:
+    def prepare(self, parts: Parts, tolerance: float) -> _Root:
         """By Newton's method on asinh logit R, which is nearly straight, kept inside a bracket."""
         goal = np.arcsinh(np.log(self.reliability) - np.log1p(-self.reliability))
         at = np.zeros(len(parts.are_missing))
@@ -119,8 +119,8 @@ class Factor(Target):
         found.log_factor[np.isnan(found.integral.log_odds)] = np.nan
         return cast(_Root, found)
 
-    def working_at(self, parts: Parts, anchor: object) -> Array:
-        root = cast(_Root, anchor)
+    def working_at(self, parts: Parts, prepared: object) -> Array:
+        root = cast(_Root, prepared)
         goal = Prob.of(jnp.asarray(self.reliability)).logit
 
         # Each step from the root makes one more derivative that of the implicit function.
@@ -133,7 +133,7 @@ class Factor(Target):
         return jax.lax.fori_loop(0, 2, step, root.log_factor)
 
     def working(self, parts: Parts) -> Array:
-        root = self.anchor(parts, 1e-10)
+        root = self.prepare(parts, 1e-10)
         goal = np.log(self.reliability) - np.log1p(-self.reliability)
         with np.errstate(all="ignore"):
             rest = np.nan_to_num((goal - root.integral.log_odds) / root.slope)
@@ -141,13 +141,13 @@ class Factor(Target):
 
 
 @pytree
-class _Unstressed(Target):
+class _ReliabilityAtNoStress(Target):
     """By how much logit R exceeds the requirement as c falls to 0."""
 
     reliability: float
     system: System | None
 
-    def working_at(self, parts: Parts, anchor: object) -> Array:
+    def working_at(self, parts: Parts, prepared: object) -> Array:
         outcome = outcome_at_limit(Parts((parts.margins[0], FixedLimit(0))), self.system)
         return cast(Prob, outcome).logit - Prob.of(jnp.asarray(self.reliability)).logit
 

@@ -4,11 +4,11 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from ssrjax._inference.planning import Planned
+from ssrjax._inference.planning import SampleSizePlan
 from ssrjax._presentation.plots import axes
 
 
-def chance(found: Planned, ax: Axes | None) -> Axes:
+def chance(found: SampleSizePlan, ax: Axes | None) -> Axes:
     ax, trial = axes.axes_or_new(ax), found.trial
     n, share, error = np.array([[r["n"], r["chance"], r["standard_error"]] for r in found.rows]).T
     label = "Simulated, give or take two standard errors"

@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._errors import InputError
-from ssrjax._inference.posterior import Sampled
-from ssrjax._inference.resampled import Resampled
 from ssrjax._inference.rules import FROM_DRAWS, FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Request
+from ssrjax._inference.single_bootstrap import SingleBootstrap
+from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.targets import Of
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.quantity import Shown
@@ -17,13 +17,18 @@ from ssrjax._presentation.tables import show
 
 
 def distribution(
-    result: Resampled | Sampled, of: Of, ax: Axes | None, level: float, kind: str | None, side: str
+    result: SingleBootstrap | SinglePosterior,
+    of: Of,
+    ax: Axes | None,
+    level: float,
+    kind: str | None,
+    side: str,
 ) -> Axes:
     """The distribution of a quantity in a bootstrap or a posterior, with its interval."""
     shown = Shown.of(result.fitted, of)
     coverage, values = shown.coverage(level, side), result.values(shown.target)
     request = Request(shown.target, coverage, result.fitted.data.is_grouped)
-    if isinstance(result, Resampled):
+    if isinstance(result, SingleBootstrap):
         rule, unit = rule_named(kind or "percentile", FROM_REPLICATES), "replicates"
         title = f"{result.resample.capitalize()} bootstrap of the {result.fitted.method} fit"
         mark, centre = "Estimate", result.fitted.estimate(shown.target)
@@ -41,7 +46,7 @@ def distribution(
     closed = [ends[k] for k in coverage.closed_ends]
     figures = " to ".join(show(end, 4) for end in closed)
     # A posterior's one-sided bound is a quantile, whatever the kind.
-    has_kind = side == "both" or isinstance(result, Resampled)
+    has_kind = side == "both" or isinstance(result, SingleBootstrap)
     label = f"{coverage} ({rule.title}): {figures}" if has_kind else f"{coverage}: {figures}"
     ax.vlines(closed, 0, 1.05 * top, color=axes.ORANGE, linestyle="--", label=label)
     axes.leave_room_for_legend(ax, 1.05 * top, 3)

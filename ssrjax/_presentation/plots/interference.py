@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.limit import FixedLimit, in_words
 from ssrjax._model.model import Model, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample, scheme_of
-from ssrjax._model.stresses import Peak
+from ssrjax._model.stresses import MaximumLoad
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
 from ssrjax._presentation.tables import show
@@ -21,14 +21,14 @@ _POINTS = 512
 _MOST_MARKS = 500
 
 
-def interference(fit: Fitted | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
+def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     """The densities of strength and stress, over the data. `fit` may also be a `Model`."""
     model = fit if isinstance(fit, Model) else fit.model
     samples = {} if isinstance(fit, Model) else {k: fit.units[k] for k in fit.data.measured}
     margins = parts_of(model).margins
     # Without its greatest load, a plot under many would show no overlap at all.
     repeated = model.loads > 1 and not isinstance(model.stress, FixedLimit)
-    peaks = [Peak(margins[1], float(model.loads))] if repeated else []
+    peaks = [MaximumLoad(margins[1], float(model.loads))] if repeated else []
     labels, title = axes.both_named(names), _title(model, fit)
     span, ax = Range.of([*margins, *peaks], [*samples.values()]), axes.axes_or_new(ax)
     tops = []
@@ -70,7 +70,7 @@ def _density(margin: Margin, span: Range) -> tuple[np.ndarray, np.ndarray]:
     return x, np.asarray(margin.pdf(x) * (x * np.log(10) if span.log else 1))
 
 
-def _title(model: Model, fit: Fitted | Model) -> str:
+def _title(model: Model, fit: SingleFit | Model) -> str:
     if isinstance(fit, Model):
         r, failure = model.reliability(), model.failure_probability()
     else:

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._errors import InputError
-from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.model import Model, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample
@@ -20,7 +20,7 @@ _DRAWS = 16_384
 _MOST_PAIRS = 2000
 
 
-def pairs(fit: Fitted, ax: Axes | None, names: Sequence[str] | None) -> Axes:
+def pairs(fit: SingleFit, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     """The pairs, and the contours that hold 50%, 80% and 95% of the fitted distribution."""
     if not fit.data.has_pairs:
         raise InputError(

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from ssrjax._errors import InputError, choose
-from ssrjax._inference.fitted import Fitted
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import scheme_of
 from ssrjax._model.schemes.records import Records
@@ -36,7 +36,7 @@ _TAILS = 10.0 ** np.arange(-1, -8, -1)
 _TICKS = (0.5, *np.c_[_TAILS, 1 - _TAILS].ravel(), 0.25, 0.75, 0.05, 0.02, 0.95)
 
 
-def probability(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
+def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
     """The "strength" or the "stress" on probability paper, with the fitted cdf."""
     margin, found, data = _prepared(fit, of, level)
     ax, (paper, forward, inverse) = axes.axes_or_new(ax), _PAPERS.get(margin.name, _NORMAL)
@@ -44,23 +44,23 @@ def probability(fit: Fitted, of: str, ax: Axes | None, level: float, name: str |
     low, high = axes.widened(found.values[0], found.values[-1], log, by=0.1)
     x = (np.geomspace if log else np.linspace)(low, high, _POINTS)
 
-    def stretch(p: np.ndarray | float) -> np.ndarray:
+    def to_real(p: np.ndarray | float) -> np.ndarray:
         return forward(np.clip(p, 1e-15, 1 - 1e-15))
 
-    ax.set_yscale("function", functions=(stretch, inverse))
+    ax.set_yscale("function", functions=(to_real, inverse))
     least, most = (np.clip(margin.ppf(ends), low, high) for ends in (found.low, found.high))
     if found.has_band:
         ax.fill_betweenx(found.median, least, most, **_band_style(of, level))
     ax.plot(x, margin.cdf(x), color=axes.GREY, label=f"Fitted {margin.name}")
     ax.plot(found.values, found.median, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
-    ends = np.array(axes.widened(*stretch(found.median[[0, -1]])))
+    ends = np.array(axes.widened(*to_real(found.median[[0, -1]])))
     ax.set(xlim=(low, high), ylim=inverse(ends))
     if log:
         axes.log_axis(ax, "x", low, high)
     ticks: list[float] = []
     for tick in _TICKS:
-        apart = all(abs(stretch(tick) - stretch(other)) > np.ptp(ends) / 16 for other in ticks)
-        if apart and ends[0] <= stretch(tick) <= ends[1]:
+        apart = all(abs(to_real(tick) - to_real(other)) > np.ptp(ends) / 16 for other in ticks)
+        if apart and ends[0] <= to_real(tick) <= ends[1]:
             ticks.append(tick)
     ax.set_yticks(ticks, [axes.percent(tick) for tick in ticks])
     ax.yaxis.set_minor_locator(ticker.NullLocator())
@@ -69,7 +69,7 @@ def probability(fit: Fitted, of: str, ax: Axes | None, level: float, name: str |
     return axes.finish(ax, title, axes.named(of, name), y, "upper left")
 
 
-def qq(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
+def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
     """The measured "strength" or "stress" against the quantiles of its fitted margin."""
     margin, found, data = _prepared(fit, of, level)
     ax = axes.axes_or_new(ax)
@@ -86,7 +86,7 @@ def qq(fit: Fitted, of: str, ax: Axes | None, level: float, name: str | None) ->
     return axes.finish(ax, f"Q–Q plot of the {of}", quantile, axes.named(of, name), "upper left")
 
 
-def _prepared(fit: Fitted, of: str, level: float) -> tuple[Margin, Positions, str]:
+def _prepared(fit: SingleFit, of: str, level: float) -> tuple[Margin, Positions, str]:
     """The margin, its sample's positions, and the legend's words for them."""
     k = SIDES.index(choose("sample", of, SIDES))
     if k in fit.problem.known:

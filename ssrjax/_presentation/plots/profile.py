@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._errors import FitError
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.likelihood_root.solve import solve_root
 from ssrjax._inference.rules import profile as profile_rule
 from ssrjax._inference.rules.base import Request
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.targets import Of
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.quantity import Shown
@@ -16,13 +16,13 @@ from ssrjax._presentation.tables import show
 _POINTS = 24
 
 
-def profile(fit: Fitted, of: Of, ax: Axes | None, level: float, side: str) -> Axes:
+def profile(fit: SingleFit, of: Of, ax: Axes | None, level: float, side: str) -> Axes:
     shown = Shown.of(fit, of)
     request = Request(shown.target, shown.coverage(level, side), fit.data.is_grouped)
     profile_rule.check_applies(fit.batch, request)
-    signed, coverage, target = fit.signed(request), request.coverage, shown.target
+    signed, coverage, target = fit.auto_interval(request), request.coverage, shown.target
     roots = np.linspace(-1, 1, _POINTS) * (abs(coverage.z) + 1)
-    found = solve_root(fit.batch, target.basis, roots.tolist(), adjusted=False)
+    found = solve_root(fit.batch, target.underlying, roots.tolist(), adjusted=False)
     values = target.scale.value(target.sign * found.working[:, 0])
     if np.isnan(values).all() or np.nanmin(values) == np.nanmax(values):
         raise FitError(f"{target.name} has no profile.", "Plot a quantity that the data estimate.")

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from ssrjax._inference.fitted import Fitted
 from ssrjax._inference.rules.base import Coverage
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Target
 from ssrjax._presentation.tables import NEAR_ONE
@@ -16,7 +16,7 @@ class Shown(NamedTuple):
     log: bool
 
     @classmethod
-    def of(cls, fit: Fitted, of: Of) -> "Shown":
+    def of(cls, fit: SingleFit, of: Of) -> "Shown":
         """An R near 1 gives way to 1 − R, and a probability near 0 gets a log axis."""
         asked = fit.target(of)
         if asked.complement is None:

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._errors import InputError
-from ssrjax._inference.verdict.assessed import Assessed
+from ssrjax._inference.verdict.assessed import Verdict
 from ssrjax._inference.verdict.rivals import model_name
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import SIDES
@@ -20,7 +20,7 @@ _POINTS, _MOST_MODELS, _SMALLEST = 400, 16, 1e-15
 _LINES = ("-", "--", ":", "-.")
 
 
-def tails(found: Assessed, ax: Axes | None, names: Sequence[str] | None) -> Axes:
+def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     """The lower tail of each plausible strength, and the upper tail of each plausible stress."""
     data, labels, ax = found.problem.data, axes.both_named(names), axes.axes_or_new(ax)
     strengths, stresses = sides = [_plausible(found, k) for k in range(len(SIDES))]
@@ -50,7 +50,7 @@ def tails(found: Assessed, ax: Axes | None, names: Sequence[str] | None) -> Axes
     )
 
 
-def _plausible(found: Assessed, k: int) -> list[Margin]:
+def _plausible(found: Verdict, k: int) -> list[Margin]:
     if k in found.problem.known:
         return [found.problem.known[k]]
     (side,) = (side for side in found.sides if side.role == SIDES[k])
@@ -58,7 +58,7 @@ def _plausible(found: Assessed, k: int) -> list[Margin]:
     return [fit.parts.margins[0] for fit in side.fits if fit.parts.margins[0].name in names]
 
 
-def failure_bounds(found: Assessed, ax: Axes | None) -> Axes:
+def failure_bounds(found: Verdict, ax: Axes | None) -> Axes:
     """From each plausible model's estimate of the failure probability up to its bound."""
     rows = [row for row in found.rows if row["failure_bound"] is not None]
     rows = sorted(rows, key=lambda row: row["failure_bound"] or 0)[-_MOST_MODELS:]

@@ -1,0 +1,91 @@
+"""One fit's bootstrap."""
+
+import itertools
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ssrjax._compilation.kernel import repeat
+from ssrjax._compilation.parallel import Sweep, in_one_queue
+from ssrjax._errors import FitError, Message, option, term
+from ssrjax._inference.bootstrap import BootstrapPlan, Replicates, checked_replicates, is_parametric
+from ssrjax._inference.rules.replicate_notes import spread_notes
+from ssrjax._inference.single_fit import SingleFit
+from ssrjax._model.targets.base import Target
+
+
+@dataclass(frozen=True, eq=False)
+class SingleBootstrap:
+    fitted: SingleFit
+    replicates: Replicates
+
+    @classmethod
+    def of(
+        cls, fitted: SingleFit, count: int, seed: int, resample: str | None, progress: bool | None
+    ) -> "SingleBootstrap":
+        (found,) = cls.of_each([fitted], count, seed, resample, progress)
+        return found
+
+    @classmethod
+    def of_each(
+        cls,
+        fits: Iterable[SingleFit],
+        count: int,
+        seed: int,
+        resample: str | None,
+        progress: bool | None,
+    ) -> Iterator["SingleBootstrap"]:
+        """The cores work on later ones while the caller deals with the first."""
+        count, loop = checked_replicates(count), partial(Sweep.run, progress=progress)
+
+        def planned(fitted: SingleFit) -> tuple[SingleFit, BootstrapPlan]:
+            parametric = is_parametric(resample, fitted.problem)
+            units, targets = repeat(fitted.data.written_out.observed, 1), [*fitted.targets.values()]
+            return fitted, BootstrapPlan(fitted.batch, units, [seed], parametric, loop, targets)
+
+        ahead, behind = itertools.tee(map(planned, fits))
+        results = in_one_queue((plan.refits(count) for _, plan in ahead), progress)
+        for parts, (fitted, plan) in zip(results, behind, strict=True):
+            yield cls(fitted, Replicates(repeat(parts, 1), plan))
+
+    @property
+    def seed(self) -> int:
+        return self.replicates.bootstrap.seeds[0]
+
+    @property
+    def resample(self) -> str:
+        return "parametric" if self.replicates.bootstrap.parametric else "nonparametric"
+
+    @property
+    def failed(self) -> int:
+        """The replicates that have no fit, or no R."""
+        if "R" in self.fitted.targets:
+            return int(np.isnan(self.values(self.fitted.targets["R"])).sum())
+        return int(self.replicates.failed[0])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = []
+        if self.failed:
+            cause = f"{self.failed} of {self.replicates.count} bootstrap replicates failed to fit. "
+            rest = term("They are NaN in replicates, and intervals", "Intervals") + " use the rest."
+            found.append(Message(cause + rest))
+        if self.replicates.bootstrap.parametric and self.fitted.data.is_grouped:
+            cause = "A parametric bootstrap draws independent rows, so it ignores the groups."
+            remedy = "Use " + option("resample", "nonparametric") + " to allow for them."
+            found.append(Message(cause, remedy))
+        return tuple(found)
+
+    def values(self, target: Target) -> np.ndarray:
+        return self.replicates.quantity(target).value[0]
+
+    def standard_error(self, target: Target) -> float:
+        for note in spread_notes(self.replicates):
+            if np.any(note.runs):
+                raise FitError(note.message)
+        # R and 1 − R share it, and the smaller has the digits.
+        values = self.values((self.fitted.estimate(target) > 0.5 and target.complement) or target)
+        size = np.nanmax(np.abs(values))
+        return float(size * np.nanstd(values / size, ddof=1) if 0 < size < np.inf else size)

@@ -1,0 +1,160 @@
+"""A single fit to a user's data: a batch of one run, with its warnings."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import jax
+
+from ssrjax._compilation.kernel import repeat, take
+from ssrjax._compilation.parallel import in_background
+from ssrjax._inference import model_free, outcome, precompile
+from ssrjax._inference.data import Data
+from ssrjax._inference.fits import Fits, criteria
+from ssrjax._inference.problem import Problem
+from ssrjax._inference.rules import auto
+from ssrjax._inference.rules.asymptotic import error_notes
+from ssrjax._inference.rules.base import Coverage, Ends, Interval, Request
+from ssrjax._inference.suitability import check_suitable
+from ssrjax._methods.coordinates import free_count
+from ssrjax._model.demand import Demand
+from ssrjax._model.model import Model, model_of
+from ssrjax._model.parts import Parts
+from ssrjax._model.reliability import checked_log_odds, probability
+from ssrjax._model.sample import Sample
+from ssrjax._model.schemes.base import Observed
+from ssrjax._model.targets import NAMED, Of, named_targets, target_for
+from ssrjax._model.targets.base import Target
+
+
+class AutoInterval(NamedTuple):
+    """An `auto` interval, with the kind that it came to, and the reason if that is a fallback."""
+
+    interval: Interval
+    kind: str
+    reason: str | None
+    warnings: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class SingleFit:
+    """`parts` holds the estimates as plain floats.
+
+    A fit that answers for R has a `demand`, and `log_odds` is logit R under it. A fit of one
+    margin, or of a copula alone, has neither.
+    """
+
+    problem: Problem[Data]
+    parts: Parts
+    warnings: tuple[str, ...]
+    demand: Demand | None = None
+    log_odds: float = math.nan
+
+    @classmethod
+    def of(
+        cls, problem: Problem[Data], demand: Demand | None = None, alone: bool = False
+    ) -> "SingleFit":
+        """Fit the data, or raise. `alone` says that no bootstrap will follow."""
+        check_suitable(problem)
+        samples = samples_for(problem)
+        later = precompile.rest_of_fit(problem, samples, demand) if demand and not alone else []
+        with in_background(later):
+            result = take(
+                problem.estimator.fit(*repeat((problem.parts, samples), 1), False, alone), 0
+            )
+        outcome.raise_if_failed(problem, result)
+        parts = jax.tree.map(float, result.last)
+        fitted = cls(problem, parts, tuple(outcome.cautions(problem, parts)))
+        return fitted.under(demand, alone) if demand else fitted
+
+    def under(self, demand: Demand, alone: bool = False) -> "SingleFit":
+        """The same estimates, with R under this demand."""
+        log_odds, doubts = checked_log_odds(self.parts, demand, alone)
+        if demand == Demand():
+            doubts += model_free.contradiction(self.problem, probability(log_odds))
+        cautions = tuple(dict.fromkeys([*self.warnings, *doubts]))
+        return SingleFit(self.problem, self.parts, cautions, demand, log_odds)
+
+    @cached_property
+    def batch(self) -> Fits:
+        """This fit as a batch of one run, which is what the interval rules take."""
+        fits = Fits(repeat(self.parts, 1), self.problem, repeat(samples_for(self.problem), 1))
+        return fits.knowing(self.targets["R"], self.log_odds) if self.demand else fits
+
+    @property
+    def data(self) -> Data:
+        return self.problem.data
+
+    @property
+    def units(self) -> tuple[Sample, ...]:
+        """The samples, with a row for each unit."""
+        return self.data.written_out.as_fitted
+
+    @property
+    def method(self) -> str:
+        return self.problem.estimator.method.name
+
+    @cached_property
+    def model(self) -> Model:
+        return model_of(self.parts, self.demand or Demand())
+
+    @property
+    def reliability(self) -> float:
+        return probability(self.log_odds)
+
+    @property
+    def failure_probability(self) -> float:
+        return probability(-self.log_odds)
+
+    @cached_property
+    def scores(self) -> dict[str, float]:
+        """The log-likelihood at the estimates, and the criteria that follow from it."""
+        # Rows with counts stay as they are here, whatever the method needed.
+        fits = Fits(repeat(self.parts, 1), self.problem, repeat(self.data.observed, 1))
+        loglik = float(fits.loglik[0])
+        return criteria(loglik, free_count(self.problem.indices), self.data.unit_count)
+
+    @cached_property
+    def targets(self) -> dict[str, Target]:
+        """Those that tables list: the parameters that are not known, R, and 1 − R."""
+        known = tuple(f"{role}." for role in self.problem.estimator.known)
+        listed = named_targets(self.parts, NAMED[:2]).items()
+        demand = self.demand or Demand()
+        return {name: each.under(demand) for name, each in listed if not name.startswith(known)}
+
+    @property
+    def estimates(self) -> dict[str, float]:
+        return {name: self.estimate(target) for name, target in self.targets.items()}
+
+    def target(self, of: Of) -> Target:
+        """What `of` means here. Raises unless this fit has an estimate of it."""
+        target = target_for(of, self.parts).under(self.demand or Demand())
+        target.check(self.parts, self.estimate(target))
+        return target
+
+    def estimate(self, target: Target) -> float:
+        return float(self.batch.quantity(target).value[0])
+
+    def request(self, of: Of, level: float, side: str | None, covariance: str | None) -> Request:
+        """A `side` of None is the target's safe one."""
+        target = self.target(of)
+        coverage = Coverage.of(level, target.safe_side if side is None else side)
+        return Request(target, coverage, self.problem.is_robust(covariance))
+
+    def standard_error(self, request: Request) -> tuple[float, list[str]]:
+        estimate = self.batch.with_error(request.target, request.robust)
+        notes = error_notes(self.batch, request.target, estimate)
+        return float(estimate.error[0]), Ends(estimate.value, estimate.value, notes).single(
+            request
+        )[1]
+
+    def auto_interval(self, request: Request) -> AutoInterval:
+        ends = auto.ends(self.batch, request)
+        (interval, cautions), (fallback,) = ends.single(request), auto.fallbacks(ends)
+        return AutoInterval(interval, *auto.kind_and_reason(fallback), cautions)
+
+
+def samples_for(problem: Problem[Data]) -> tuple[Observed, ...]:
+    data = problem.data
+    return (data if problem.estimator.method.takes_counts else data.written_out).observed

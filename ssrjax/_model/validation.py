@@ -1,0 +1,103 @@
+"""Checks that a user's own family is a distribution or a copula, before a result rests on it."""
+
+from typing import cast
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from ssrjax._compilation import settings
+from ssrjax._compilation.kernel import elementwise, is_traced
+from ssrjax._errors import InputError, Message
+from ssrjax._family import Family
+from ssrjax._numerics.domain import Domain, from_real
+from ssrjax._numerics.probability import Prob
+from ssrjax.copulas import Copula
+from ssrjax.margins._base import Margin, Point, _evaluate
+
+# Far more than a formula's rounding, and far less than any mistake in it.
+_SLACK = 1e-6
+# A steep density can hold nearly this much between an end and the last float before it.
+_NOTABLE_MASS = 1e-3
+# 64 points that reach from one end of a float's range to the other, most of them near the middle.
+_STRETCHED = np.sinh(np.linspace(-7.2, 7.2, 64))
+_traceable: set[tuple[type, bool]] = set()
+
+
+def validate_formulas(part: Family, for_fit: bool = True) -> None:
+    """Refuse formulas that JAX cannot compile or, `for_fit`, differentiate in the parameters."""
+    if (own := _own(part)) is None or (type(own), for_fit) in _traceable:
+        return
+
+    def formulas(member: Margin | Copula) -> object:
+        x = jnp.full(2, 0.5)
+        if isinstance(member, Margin):
+            return member.tails_at(Point.of(x)), member.log_density_at(Point.of(x))
+        return member.cdf_at(Prob.of(x), Prob.of(x)), member.log_density_at(Prob.of(x), Prob.of(x))
+
+    try:
+        with settings.own_settings():
+            member = jax.tree.map(lambda _: np.float64(0.5), own)
+            curved = for_fit and own.parameters
+            jax.eval_shape(jax.jacfwd(jax.jacfwd(formulas)) if curved else formulas, member)
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(".")
+        raise InputError(
+            f"The formulas of {type(own).__name__} cannot be compiled ({cause}).",
+            "Write them with jax.numpy, with jnp.where in place of if, and from functions that "
+            "JAX can differentiate twice in the parameters.",
+        ) from error
+    _traceable.add((type(own), for_fit))
+
+
+def validate(part: Family) -> list[str]:
+    """Refuse a member whose values no margin or copula has. Return cautions about the rest."""
+    own = _own(part)
+    if own is None or is_traced(own) or any(map(np.ndim, jax.tree.leaves(own))):
+        return []
+    validate_formulas(own, for_fit=False)
+    return _validate_margin(own) if isinstance(own, Margin) else _validate_copula(cast(Copula, own))
+
+
+def _own(part: Family) -> Family | None:
+    """The user's family in `part`, if any."""
+    return None if part.innermost.is_builtin() else part.innermost
+
+
+def _validate_margin(margin: Margin) -> list[str]:
+    inside = Domain(float(margin.support.low), float(margin.support.high))
+    x = np.sinh(_STRETCHED) if inside == Domain() else from_real(inside, _STRETCHED, np)
+    x = x[inside.contains(x)]
+    log_sf = elementwise(_evaluate, margin, x, quantity="logsf")
+    # A sound formula may overflow at such extremes.
+    sf = np.exp(np.minimum(log_sf, 1.0))
+    known = ~np.isnan(sf)
+    if len(wrong := x[known][np.diff(sf[known], prepend=1.0) > _SLACK]):
+        raise InputError(
+            f"The logsf of {margin!r} is positive or rising at {wrong[0]:.3g}. It must be "
+            f"log P(X > x), which falls from 0 to -inf over the support, {inside}."
+        )
+    outside = {"lower": 1 - sf[0] if margin.atom_mass() is None else 0.0, "upper": sf[-1]}
+    return [
+        Message(
+            f"{margin!r} has a probability of {mass:.2g} beyond the {side} end of its support, "
+            f"{inside}.",
+            "Unless that is meant, correct its support or its logsf.",
+        )
+        for side, mass in outside.items()
+        if mass > _NOTABLE_MASS
+    ]
+
+
+def _validate_copula(copula: Copula) -> list[str]:
+    p, nearly_one = np.array([0.2, 0.5, 0.9]), 1 - _SLACK / 100
+    for u, v in ((p, nearly_one), (nearly_one, p)):
+        if (np.abs(copula.cdf(u, v) - p) > _SLACK).any():
+            raise InputError(
+                f"The cdf of {copula!r} is not a copula's: C(u, 1) must be u, and C(1, v) must be "
+                "v.",
+                "Correct the formula, or the parameter's domain.",
+            )
+    return []
