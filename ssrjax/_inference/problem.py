@@ -250,6 +250,7 @@ def _with_fixed(
     }
     values: list[dict[str, float]] = [{} for _ in members]
     for key, given in fixed.items():
+        refuse_traced(f"fixed[{key!r}]", given)
         k, name = known[choose("parameter to fix", key, known)]
         member, field = members[k], members[k].field_name(name)
         checked = member.checked_value(

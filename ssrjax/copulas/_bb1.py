@@ -77,7 +77,7 @@ class BB1(Exchangeable):
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta, delta = self.theta, self.delta
         (log_a, damped), target = self._logs(u), w.complement.log_hazard
-        # `newton_from_above` must start above the root. Each of the hazard's two terms gives an upper bound.
+        # The search must start above the root. Each of the hazard's two terms gives an upper bound.
         alone = Prob.from_log_hazard(target - jnp.log1p(theta)).complement
         by_first = log_softplus(self._logs(alone)[0] - damped)
         by_second = target - jnp.log(jnp.where(delta > 1, delta - 1, 1.0))

@@ -63,7 +63,7 @@ class Joe(Exchangeable):
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta, log_a, target = self.theta, self.theta * u.log_q, w.complement.log_hazard
-        # `newton_from_above` must start above the root. Each of the hazard's two terms gives an upper bound.
+        # The search must start above the root. Each of the hazard's two terms gives an upper bound.
         share = jnp.where(theta > 1, (theta - 1) / theta, 1.0)
         by_far = log_a + Prob.from_log_hazard(target - jnp.log(share)).logit
         start = jnp.minimum(-w.logit, jnp.where(theta > 1, by_far, jnp.inf))

@@ -154,7 +154,7 @@ def test_resamples_of_the_dams(dams, method):
 
 
 def test_an_unread_standard_error_is_not_even_traced(monkeypatch):
-    monkeypatch.setattr("ssrjax._inference.pure.covariance", None)
+    monkeypatch.setattr("ssrjax._methods.estimator.covariance", None)
     estimate = ssr.estimator("exponential", "independence")
     jax.jit(estimate).lower(X, Y)
     jax.jit(lambda x: (estimate(x, Y).standard_error, x)[1]).lower(X)
@@ -195,3 +195,24 @@ def test_second_derivatives_are_refused():
     estimate = ssr.estimator("exponential", "independence")
     with pytest.raises(ssr.InputError, match="first derivatives only"):
         jax.eval_shape(jax.hessian(lambda x: estimate(x, Y).reliability), X)
+
+
+@slow
+def test_in_float32_a_converged_fit_of_samples_far_apart_has_a_standard_error():
+    def figures(x):
+        out = ssr.estimator("normal", "independence")(x, Y)
+        return out.converged, out.failure_probability, out.standard_error
+
+    moved = X * np.geomspace(1, 1e-3, 64)[:, None] + np.geomspace(1, 100, 64)[:, None]
+    with jax.enable_x64(False):
+        for run in (jax.vmap(figures), quick_jit(jax.vmap(figures))):
+            converged, failure, error = map(np.asarray, run(moved))
+            assert (converged & (failure == 0)).any()
+            assert np.isfinite(error[converged]).all()
+            assert (error[failure > 1e-30] > 0).all()
+
+
+def test_the_status_gives_the_cause():
+    estimate, running = ssr.estimator("weibull", "independence"), np.ones(20, bool)
+    samples = [X, -X, np.full(20, 2.0), ssr.Sample.right_censored(X, running)]
+    assert [int(estimate(x, Y).status) for x in samples] == [0, 7, 7, 2]

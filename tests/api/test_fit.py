@@ -1,5 +1,6 @@
 import pickle
 
+import jax
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -206,3 +207,23 @@ def test_sorted_columns_warn_at_the_callers_line():
 def test_a_copied_column_has_no_finite_optimum():
     with pytest.raises(ssr.FitError, match="perfectly dependent"):
         ssr.fit(X, 2 * X)
+
+
+@pytest.mark.parametrize("transform", [jax.vmap, jax.jit])
+def test_a_traced_value_is_refused_with_the_remedy(transform):
+    x = np.linspace(1, 2, 8)
+    rows = np.stack([x, x]) if transform is jax.vmap else x
+    calls = [
+        lambda own: ssr.fit(own, x, "weibull"),
+        lambda own: ssr.fit(list(own), x, "weibull"),
+        lambda own: ssr.fit(x, own[0], "weibull"),
+        lambda own: ssr.fit(x, ssr.margins.Normal(own[0], 1), "weibull"),
+        lambda own: ssr.fit(jax.tree.map(lambda _: own, ssr.Sample(x)), x, "weibull"),
+        lambda own: ssr.fit(x, x, "weibull", fixed={"stress.shape": own[0]}),
+        lambda own: ssr.fit_margin(own, "weibull"),
+        lambda own: ssr.assess(own, 0.5),
+        lambda own: ssr.compare(own, x),
+    ]
+    for call in calls:
+        with pytest.raises(ssr.InputError, match=r"is traced by .* use ssr\.estimator"):
+            transform(call)(rows)

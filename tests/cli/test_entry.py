@@ -73,3 +73,21 @@ sys.exit(main())
 """
     finished = python("-c", script, "demo")
     assert (finished.returncode, finished.stdout, finished.stderr) == (130, "", "Interrupted.\n")
+
+
+def test_ctrl_c_while_the_command_is_imported_ends_it_quietly():
+    script = """
+import signal, sys
+signal.signal(signal.SIGINT, signal.default_int_handler)
+before = set(sys.modules)
+from ssrjax._cli import main
+# Until `main` runs, nothing of ours can catch Ctrl-C, so next to nothing may be imported.
+assert set(sys.modules) - before == {"ssrjax", "ssrjax._cli"}
+class Press:
+    def find_spec(self, *_):
+        signal.raise_signal(signal.SIGINT)
+sys.meta_path.insert(0, Press())
+sys.exit(main())
+"""
+    finished = python("-c", script, "demo")
+    assert (finished.returncode, finished.stdout, finished.stderr) == (130, "", "Interrupted.\n")

@@ -29,6 +29,16 @@ for kind, by_hand in ((AxisType.Auto, False), (AxisType.Explicit, False), (AxisT
     assert "all-gather" not in program.as_text() and "all-reduce" not in program.as_text()
     print(kind, by_hand, flush=True)
 
+# Without jit, too.
+samples = jax.vmap(lambda key: model.sample(20, seed=key))(keys)
+plain = jax.vmap(estimate)(*samples)
+for kind in (AxisType.Auto, AxisType.Explicit):
+    mesh = jax.make_mesh((4,), ("runs",), axis_types=(kind,))
+    with jax.set_mesh(mesh):
+        out = jax.vmap(estimate)(*jax.device_put(samples, jax.NamedSharding(mesh, jax.P("runs"))))
+        found = out.reliability, out.standard_error
+    np.testing.assert_allclose(found, (plain.reliability, plain.standard_error), rtol=1e-9)
+
 fit, used, obtain = (
     ssr.fit(*model.sample(20, seed=0), "weibull", "independence"),
     set(),

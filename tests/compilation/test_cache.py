@@ -99,7 +99,7 @@ def test_a_kernel_that_a_later_process_could_not_run_or_recognise_is_not_stored(
     assert [path.name for path in tmp_path.iterdir()] == ["plain.kernel"]
 
 
-def test_the_key_follows_settings_libraries_and_every_source_file(tmp_path, monkeypatch):
+def test_the_key_follows_settings_libraries_and_the_kernels_source(tmp_path, monkeypatch):
     def key():
         return cache.location("kernel", hardware.current_device())
 
@@ -109,9 +109,12 @@ def test_the_key_follows_settings_libraries_and_every_source_file(tmp_path, monk
     keys = [key()]
     with jax.log_compiles(True):
         assert key() == keys[0]
+    for name in ("_cli/fit.py", "_files/reader.py", "_presentation/page.py", "_version.py"):
+        (cache._PACKAGE / name).write_text("changed = True")
+        assert key() == keys[0]
     with jax.default_matmul_precision("bfloat16"):
         keys.append(key())
-    for name in ("_family.py", "margins/_weibull.py", "_new.py"):
+    for name in ("_family.py", "margins/_weibull.py", "_model/schemes/new.py"):
         (cache._PACKAGE / name).write_text("changed = True")
         keys.append(key())
     for library in ("jaxlib", "blackjax", "optax", "jaxopt", "quadax"):

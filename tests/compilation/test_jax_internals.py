@@ -1,8 +1,74 @@
+import json
+import os
+import subprocess
+import sys
+
 import jax
 import jax.numpy as jnp
 import numpy as np
+import pytest
 
+import ssrjax as ssr
+from ssrjax._compilation import staged
 from ssrjax._compilation.jax_internals import without_repeats
+from ssrjax._numerics.elementary import exp
+from tests.docs.pages import ROOT
+
+# What each optimisation needs of JAX. JAX's own code does not go through these names.
+REMOVALS = {
+    "elementwise": "from jax.interpreters import batching; del batching.defvectorized",
+    "lanes": "from jax.interpreters import batching; del batching.fancy_primitive_batchers",
+    "repeats": "from jax.interpreters import partial_eval; del partial_eval.dce_jaxpr",
+    "store": "import sys; sys.modules['jax.experimental.serialize_executable'] = None",
+}
+
+
+def answers():
+    x, y = ssr.Model(ssr.margins.Weibull(3, 2), ssr.margins.Weibull(2, 1)).sample(20, seed=0)
+    fit, estimate = (
+        ssr.fit(x, y, "weibull", "independence"),
+        ssr.estimator("weibull", "independence"),
+    )
+    with jax.enable_x64(True):
+        mapped = jax.vmap(lambda own: estimate(own, y).reliability)(np.stack([x, 1.1 * x]))
+    return [*fit.params.values(), fit.reliability, *fit.interval(), *mapped.tolist()]
+
+
+def in_use():
+    """For each optimisation but the store, whether it is on."""
+
+    def operations(function):
+        return [step.primitive.name for step in jax.make_jaxpr(function)(1.0).eqns]
+
+    return {
+        "elementwise": operations(exp) == ["ssrjax_exp"],
+        "lanes": staged._operation is not None,
+        "repeats": operations(without_repeats(lambda x: jnp.sin(x) + jnp.sin(x))) == ["sin", "add"],
+    }
+
+
+def test_every_optimisation_loads_on_this_jax():
+    assert in_use() == {"elementwise": True, "lanes": True, "repeats": True}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("removed", REMOVALS)
+def test_without_an_internal_its_optimisation_is_off_and_a_fit_is_the_same(removed, tmp_path):
+    program = (
+        f"{REMOVALS[removed]}\nimport json\nfrom {__name__} import answers, in_use\n"
+        "print(json.dumps([answers(), in_use()]))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", program],
+        env=os.environ | {"SSRJAX_CACHE": str(tmp_path)},
+        cwd=ROOT,
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    found, used = json.loads(done.stdout)
+    assert used | {"store": any(tmp_path.iterdir())} == {name: name != removed for name in REMOVALS}
+    assert found == pytest.approx(answers(), rel=1e-9)
 
 
 def test_equal_operations_are_done_once_even_across_calls():

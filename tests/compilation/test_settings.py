@@ -25,6 +25,7 @@ UNUSUAL = {
     "numpy_dtype_promotion": "strict",
     "threefry_partitionable": False,
     "default_prng_impl": "rbg",
+    "transfer_guard": "disallow",
 }
 
 

@@ -1,5 +1,8 @@
 """Every registered family, by every method, on samples whose answer is known."""
 
+from contextlib import nullcontext
+
+import jax
 import numpy as np
 import pytest
 
@@ -57,3 +60,31 @@ def test_each_method_recovers_a_copula(name, choose_form):
         found = ssr.fit_copula(u, v, name, method, one_step=not several)
         # Four standard errors of τ at this size.
         assert found.copula.tau == pytest.approx(truth.tau, abs=0.12), method
+
+
+@pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
+@pytest.mark.parametrize(("noise", "refused"), [(0, True), (1e-7, True), (1e-4, False)])
+def test_every_route_judges_perfect_dependence_alike(noise, refused):
+    margin, rng = ssr.margins.Weibull(4, 3), np.random.default_rng(0)
+    x = margin.sample(30, seed=0)
+    y = x / 2 * np.exp(noise * rng.standard_normal(30))
+    calls = [
+        lambda: ssr.fit(x, y, "weibull"),
+        lambda: ssr.fit(x, y, "weibull", method="full_mle"),
+        lambda: ssr.compare(x, y, ["weibull"], ["clayton"]),
+        lambda: ssr.fit_copula(x, 2 * y, "clayton", "mle", [margin, margin]),
+    ]
+    for call in calls:
+        with pytest.raises(ssr.FitError, match="perfectly dependent") if refused else nullcontext():
+            call()
+    with jax.enable_x64(True):
+        out = ssr.estimator("weibull")(x, y)
+    assert (int(out.status), bool(out.converged)) == ((6, False) if refused else (0, True))
+
+
+def test_a_study_counts_the_runs_that_a_single_fit_refuses():
+    margin = ssr.margins.Weibull(4, 3)
+    model = ssr.Model(margin, ssr.margins.Weibull(3, 2), ssr.copulas.Clayton(1e9))
+    with pytest.warns(ssr.FitWarning, match="Failed fits: 8"):
+        (row,) = ssr.simulate(model, 30, runs=8, seed=0, of="R").rows
+    assert row["failed"] == 8

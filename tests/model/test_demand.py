@@ -73,3 +73,13 @@ def test_fits_and_their_replicates_and_draws(strengths):
 def test_refusals(strengths, options, words):
     with pytest.raises(ssr.InputError, match=words):
         ssr.fit(strengths, strengths / 2, "weibull", **options)
+
+
+@pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
+def test_counting_says_nothing_of_repeated_loads(strengths):
+    one, many = (
+        ssr.analyze(strengths, ssr.margins.Normal(120, 5), "mle", 0, margins="weibull", loads=loads)
+        for loads in (1, 20)
+    )
+    assert one.distribution_free["R"] > 0.9
+    assert many.distribution_free is None
