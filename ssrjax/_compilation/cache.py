@@ -1,7 +1,7 @@
 """The per-user store of compiled kernels.
 
-It holds whole executables, found by a kernel's signature, so a later process skips tracing as
-well as compiling. Whatever goes wrong here costs only time.
+It holds whole executables, keyed by a kernel's signature, so a later process skips tracing as well
+as compiling. Any failure here only means that the kernel is compiled again.
 """
 
 import contextlib
@@ -27,8 +27,8 @@ _SUFFIX = ".kernel"
 _MAX_BYTES = 512 * 2**20
 _DIGEST_BYTES = 32
 _PACKAGE = Path(__file__).parent.parent
-# The source that can reach a kernel. An edit anywhere else leaves stored kernels valid.
-# tests/compilation/test_cache.py checks that nothing is missing here.
+# The source files whose code can end up in a kernel. An edit anywhere else leaves stored kernels
+# valid. tests/compilation/test_cache.py checks that nothing is missing here.
 _KERNEL_SOURCE = (
     "_errors.py",
     "_family.py",
@@ -46,19 +46,19 @@ _KERNEL_SOURCE = (
     "_inference/likelihood_root/step.py",
     "_inference/pure.py",
 )
-# Their code, or the constants that they compute, can end up in a kernel.
+# The libraries whose code, or computed constants, can end up in a kernel.
 _LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "blackjax", "optax", "jaxopt", "quadax", "equinox")
 
 
 class Program(NamedTuple):
-    """Machine code over flat arrays, and the tree that its results make."""
+    """An executable over flat lists of arrays, and the pytree structure of its results."""
 
     executable: jax.stages.Compiled
     structure: jax.tree_util.PyTreeDef
 
 
 def location(signature: str, device: jax.Device) -> Path | None:
-    """The file for a kernel, or None if the cache is off or the caller runs JAX's own."""
+    """The file for a kernel, or None if the cache is off or the caller uses JAX's own cache."""
     setting = os.environ.get("SSRJAX_CACHE")
     if setting is None:
         if jax.config.values["jax_compilation_cache_dir"]:
@@ -76,10 +76,10 @@ def location(signature: str, device: jax.Device) -> Path | None:
 
 
 def load(path: Path, device: jax.Device) -> Program | None:
-    """The stored program, if it is there and whole."""
+    """The stored program, or None if it is missing or damaged."""
     with contextlib.suppress(Exception):
         with path.open("rb") as file:
-            # An executable is code: run none that another account put there.
+            # An executable is code, so never load a file that another account owns.
             if hasattr(os, "getuid") and os.fstat(file.fileno()).st_uid != os.getuid():
                 return None
             digest, body = file.read(_DIGEST_BYTES), file.read()
@@ -92,9 +92,9 @@ def load(path: Path, device: jax.Device) -> Program | None:
 
 
 def store(path: Path, program: Program, lowered: jax.stages.Lowered) -> None:
-    """Keep a program, unless it calls out to code that `load` cannot set up.
+    """Save a program, unless it calls external code that `load` cannot set up.
 
-    JAX prepares such code only while lowering, and to call it unprepared kills the process.
+    JAX sets up external code only while lowering, and calling it without that kills the process.
     """
     with contextlib.suppress(Exception):
         calls = re.findall(r"custom_call @([^(]+)", lowered.as_text())
@@ -111,13 +111,13 @@ def store(path: Path, program: Program, lowered: jax.stages.Lowered) -> None:
 
 @cache
 def _set_up_lapack() -> None:
-    """Lowering any one routine makes JAX find them all."""
+    """Make JAX register its LAPACK routines. Lowering any one of them registers them all."""
     jax.jit(jax.lax.linalg.cholesky).lower(jax.ShapeDtypeStruct((2, 2), np.float32))
 
 
 @cache
 def _trim(folder: Path) -> None:
-    """Once a process, drop the oldest kernels beyond the size limit."""
+    """Delete the oldest kernels beyond the size limit. This runs once in each process."""
     entries = [(path.stat(), path) for path in folder.glob("*" + _SUFFIX)]
     kept = 0
     for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
@@ -128,7 +128,7 @@ def _trim(folder: Path) -> None:
 
 @cache
 def _environment() -> str:
-    """All else that decides a kernel's machine code: our source, the libraries, the processor."""
+    """A key for what else decides a kernel's code: our source, the libraries and the processor."""
     digest = hashlib.sha256()
     for source in _kernel_source():
         digest.update(source.read_bytes())

@@ -22,20 +22,23 @@ _CPU_VALUES, _CPU_LANES = 32_768, 256
 _CPU_LANES_PER_ACTIVE = 8
 # An accelerator's batch takes this much memory per value, for derivatives and scratch.
 _BYTES_PER_VALUE, _ACCELERATOR_LANES = 2048, 65_536
-# Its width follows the job, in steps that keep both the padding and the compilations few.
+# An accelerator's batch takes the least of these widths that holds the job. The steps are a
+# compromise between padding and the number of compilations.
 _ACCELERATOR_WIDTHS = (1, 16, 64, 256, 1024, 4096, 16_384, _ACCELERATOR_LANES)
 _CPU_OPTIONS: Options = {
     "xla_cpu_prefer_vector_width": 512,
     "xla_backend_optimization_level": 1,
     "xla_cpu_parallel_codegen_split_count": 1,
-    # Our sums are short: fused with their terms they beat a library call or a tree of partial
-    # sums. Our chunks keep the cores busy, and a loop hoisted whole is not vectorised.
+    # Our sums are short, so fusing them with their terms is faster than a library call or a tree of
+    # partial sums. Our own threads already keep the cores busy, so XLA need not split the work. And
+    # XLA does not vectorise a loop that it has hoisted whole.
     "xla_cpu_experimental_ynn_fusion_type": "",
     "xla_disable_hlo_passes": (
         "tree_reduction_rewriter,cpu-parallel-task-assigner,small-while-loop-hoisting"
     ),
 }
-# Where XLA still has it, this compiles three times sooner, but vectorises little except sums.
+# XLA's older emitter, where it still exists, compiles three times as fast, but vectorises little
+# except sums.
 _OLDER_EMITTER: Options = {"xla_cpu_use_fusion_emitters": False}
 _STYLES: dict[Style, Options] = {
     "batch": {},
@@ -78,7 +81,7 @@ def lanes_for(size: int, device: jax.Device | None = None) -> int:
 
 
 def cpu_lanes_for(size: int) -> int:
-    """The same on a CPU, for what must not depend on the device."""
+    """`lanes_for` on a CPU, for results that must not depend on the device."""
     return _lanes(size, _CPU_VALUES, _CPU_LANES)
 
 
@@ -87,10 +90,13 @@ def _lanes(size: int, values: int, most: int) -> int:
 
 
 def width_for(count: int, most: int, device: jax.Device | None = None) -> int:
-    """The width of a batch for `count` lanes. A CPU skips padding, so one width serves all."""
+    """The number of lanes in a batch, at most `most`, for a job of `count` lanes.
+
+    A CPU skips padded lanes, so it always uses `most`.
+    """
     if not is_accelerator(device) or count >= most:
         return most
-    # A power of two is the full batch of a kernel with longer samples.
+    # A large power of two is already the full batch of a kernel with longer samples, so keep it.
     full = count > _CPU_LANES and count.bit_count() == 1
     return count if full else min(most, next(w for w in _ACCELERATOR_WIDTHS if w >= count))
 
@@ -105,7 +111,7 @@ def is_accelerator(device: jax.Device | None = None) -> bool:
 
 
 def device_arrays() -> ModuleType:
-    """What works on arrays in the device's memory, between two kernels."""
+    """The array module for work between kernels: jax.numpy on an accelerator, and else NumPy."""
     return jnp if is_accelerator() else np
 
 
@@ -127,7 +133,10 @@ def compiler_options(device: jax.Device, style: Style = "batch") -> Options:
 
 @contextmanager
 def in_style(style: Style) -> Iterator[None]:
-    """What is traced in this block will get `compiler_options`, as a caller's `jit` does not."""
+    """Record that code traced in this block will be compiled with this style's `compiler_options`.
+
+    Code traced by a caller's own `jit` has no style, and does not get those options.
+    """
     token = _style.set(style)
     try:
         yield
@@ -136,7 +145,7 @@ def in_style(style: Style) -> Iterator[None]:
 
 
 def joins_sums() -> bool:
-    """Whether sums are faster in one loop, which XLA's newer CPU emitter does not vectorise."""
+    """Whether several sums are faster in one loop, which XLA's newer CPU emitter leaves scalar."""
     device = current_device()
     return device.platform != "cpu" or (
         _style.get() is not None
@@ -151,7 +160,7 @@ def writes_out_elementary() -> bool:
 
 @cache
 def _is_understood(name: str, value: str | int) -> bool:
-    """XLA's options come and go between versions. They change our speed, not our results."""
+    """Whether this XLA accepts the option. Options vary by version, and affect only speed."""
     try:
         jax.jit(lambda: None).lower().compile({name: value})  # type: ignore[dict-item]
     except Exception:

@@ -1,7 +1,7 @@
 """Every use of JAX's unstable interfaces. Ruff bans their import from any other module.
 
-All but `Tracer` only make something faster. Each of those checks that JAX still has what it needs,
-and otherwise turns itself off, so that its caller takes a slower path with the same results.
+Everything here except `Tracer` is only an optimisation. Each checks that JAX still has what it
+needs, and otherwise turns itself off, so that its caller takes a slower path with the same results.
 """
 
 import contextlib
@@ -42,7 +42,7 @@ def batching_primitive(
     run: Callable[..., list[jax.Array]],
     compile_for: Callable[..., list[jax.Array]],
 ) -> Callable[..., list[jax.Array]] | None:
-    """A JAX operation to whose operands `vmap` only adds a leading axis; or None.
+    """A JAX operation that `vmap` batches by adding a leading axis, or None if JAX cannot make it.
 
     Each result has the type of the first operand, with one of `shapes(**parameters)` appended.
     `run(*operands, **parameters)` serves outside `jit`. Under `jit`, `compile_for(types,
@@ -75,7 +75,8 @@ def batching_primitive(
             types = context.avals_in
             if types[0].sharding.mesh.manual_axes:
                 # Inside the caller's `shard_map`, loops would have to declare which of their
-                # values differ between devices. Plain types spare them that.
+                # Inside the caller's `shard_map`, loops would have to declare which of their values
+                # differ between devices. Types without sharding avoid that.
                 context = context.replace(avals_in=[ShapedArray(t.shape, t.dtype) for t in types])
             with jax.enable_x64(types[0].dtype == np.float64):
                 return mlir.lower_fun(partial(compile_for, types, **parameters))(context, *operands)
@@ -127,7 +128,7 @@ def without_repeats(function: Function) -> Function:
 
 
 def _open(program: Internal) -> Internal:
-    """JAX 0.10 wraps a program with its constants. Later versions have one class for both."""
+    """The bare jaxpr. JAX 0.10 wraps it with its constants; later versions have one class."""
     return getattr(program, "jaxpr", program)
 
 

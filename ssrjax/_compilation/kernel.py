@@ -1,8 +1,8 @@
-"""From a pure function of one replicate to a compiled kernel over any number of them.
+"""Turns a pure function of one replicate into a *kernel*, compiled for any number of them.
 
-Positional arguments carry one entry per replicate, a *lane*, on their first axis. Keyword
-arguments are common to all lanes. Lanes are padded to a fixed count (on an accelerator, to one of
-a few), so their number causes no compilation; the padding is NaN, which iterative code treats as
+Positional arguments carry one entry per replicate, a *lane*, on their first axis. Keyword arguments
+are common to all lanes. Lanes are padded to a fixed count (on an accelerator, to one of a few), so
+a new number of lanes needs no new compilation. The padding is NaN, which iterative code treats as
 finished.
 """
 
@@ -33,7 +33,8 @@ Index: TypeAlias = int | np.integer | slice | Sequence[int] | Leaf
 Tree = TypeVar("Tree")
 Result_co = TypeVar("Result_co", covariant=True)
 
-# Marks a pytree whose formulas are not ours, and which the cache therefore cannot recognise.
+# Marks a pytree that holds a user's formulas. The cache cannot tell when those change, so it never
+# stores their kernels.
 USER_DEFINED = "<user-defined>"
 # Up to this many values, one lane runs quickly enough without optimised code.
 LONE_VALUES = 2048
@@ -73,7 +74,7 @@ def only_where(good: Leaf, tree: Tree) -> Tree:
 
 
 class _Signature(NamedTuple):
-    """All that tells one compiled form of a kernel from another."""
+    """Everything that distinguishes one compiled form of a kernel from another."""
 
     structures: tuple[jax.tree_util.PyTreeDef, jax.tree_util.PyTreeDef]
     static: tuple[tuple[str, Hashable], ...]
@@ -116,7 +117,8 @@ class Kernel(Generic[Result_co]):
         executable, structure = self._program(signature)
         with settings.for_running():
             if count == width:
-                # Samples stay on the device for the next kernel; the host decides on the scalars.
+                # Arrays such as samples stay on the device for the next kernel. Results with one
+                # number per lane go to the host, which branches on them.
                 results = executable(*own, *shared)
                 return structure.unflatten([r if r.ndim > 1 else np.asarray(r) for r in results])
             pieces = []
@@ -143,7 +145,8 @@ class Kernel(Generic[Result_co]):
 
     def _obtain(self, signature: _Signature) -> cache.Program:
         name = f"{self.single.__module__}.{self.single.__qualname__}{signature}"
-        # An object that prints as its address, such as a function, is another in each process.
+        # An object that prints as its address, such as a function, cannot be recognised in another
+        # process.
         recognisable = USER_DEFINED not in name and " at 0x" not in name
         path = cache.location(name, signature.device) if recognisable else None
         if path and (stored := cache.load(path, signature.device)):
@@ -173,13 +176,16 @@ class Kernel(Generic[Result_co]):
 
 
 def kernel(*static: str, policy: Policy = "batch") -> Callable[[Callable[..., Tree]], Kernel[Tree]]:
-    """Make a `Kernel`; `static` names the keyword arguments that are compiled in.
+    """Make a `Kernel`. `static` names the keyword arguments that are compiled in.
 
-    A "batch" kernel serves a lone fit and its bootstrap with one compilation. A "costly" one
-    has a second form for a single lane. An "elementwise" one takes long runs of scalars, and a
-    "sums" one does little but add up terms. A "narrow" one has an eighth of a batch's lanes,
-    for searches in which a few lanes run long. A "brief" one will run so seldom that only the time
-    to compile counts. A call may name another `policy`.
+    `policy` says how to batch and compile the kernel, and a call may override it:
+
+        batch: one compilation serves both a single fit and its bootstrap.
+        costly: there is a second compiled form, for a single lane.
+        elementwise: for long arrays of scalars.
+        sums: for a kernel that does little but add up terms.
+        narrow: an eighth of a batch's lanes, for searches in which a few lanes run long.
+        brief: for a kernel that runs so seldom that only the time to compile counts.
     """
     return lambda function: Kernel(function, static, policy)
 
@@ -223,7 +229,8 @@ def _window(leaf: Leaf, start: int, width: int) -> np.ndarray:
 def elementwise(function: Kernel[object], *arguments: object, **common: object) -> Leaf:
     """Broadcast all leaves as NumPy does and apply `function` to each element.
 
-    Ordinary arrays give NumPy float64; under the caller's transform, its precision holds.
+    Ordinary arrays give NumPy float64. Under the caller's own `jit`, `vmap` or `grad`, the result
+    has the caller's precision.
     """
     traced = is_traced(arguments)
     xp = jnp if traced else np

@@ -22,9 +22,13 @@ _MOST_THREADS = 16
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Generator[Result]:
-    """`map` on the caller's devices in turn, in order, with only a few items in flight."""
+    """Like `map`, but on threads that take the caller's devices in turn.
+
+    Results come in order, and only a few items are in progress at once.
+    """
     devices = usable_devices()
-    # Two a core or device, so that one kernel runs while another thread waits for the interpreter.
+    # Two threads for each core or device, so that one runs a kernel while the other waits for the
+    # interpreter.
     threads = 2 * len(devices) if is_accelerator() else min(2 * core_count(), _MOST_THREADS)
 
     pool, waiting = ThreadPoolExecutor(threads), deque[Future[Result]]()
@@ -56,7 +60,7 @@ def _on(device: jax.Device | str | None, work: Callable[..., Result], *arguments
 
 
 class Sweep(NamedTuple, Generic[Result]):
-    """`work` on the numbers 0 to `count` − 1, `width` at a time."""
+    """A job that calls `work` on the numbers 0 to `count` − 1, in batches of `width`."""
 
     work: Callable[[np.ndarray], Result]
     count: int  # type: ignore[assignment]
@@ -70,13 +74,16 @@ class Sweep(NamedTuple, Generic[Result]):
         return [range(start, min(start + step, self.count)) for start in range(0, self.count, step)]
 
     def run(self, progress: bool | None) -> Result:
-        """The results of all its lanes, joined."""
+        """Run every batch, and concatenate the results."""
         (found,) = in_one_queue([self], progress)
         return found
 
 
 def in_one_queue(sweeps: Iterable[Sweep[Result]], progress: bool | None) -> Iterator[Result]:
-    """The joined lanes of each. Later sweeps go on while the caller deals with an earlier one."""
+    """Yield each sweep's concatenated results.
+
+    Later sweeps keep running while the caller uses an earlier result.
+    """
     ahead, behind = itertools.tee(sweeps)
     tasks = ((each.work, numbers, each.width) for each in ahead for numbers in each.batches)
     with closing(in_parallel(lambda task: one_batch(*task), tasks)) as found:
@@ -90,7 +97,11 @@ def in_one_queue(sweeps: Iterable[Sweep[Result]], progress: bool | None) -> Iter
 
 
 def one_batch(work: Callable[[np.ndarray], Result], numbers: range, width: int) -> Result:
-    """An accelerator's is filled up here, or each kernel would pad its lanes on the host."""
+    """Call `work` on one batch of numbers.
+
+    On an accelerator the batch is padded here, once. Otherwise each kernel would pad it on the
+    host.
+    """
     lanes = np.arange(numbers.start, numbers.stop, dtype=np.uint32)
     if not is_accelerator():
         return work(lanes)

@@ -1,4 +1,4 @@
-"""A progress bar, and a word about compiling, that appear only once work has proved long."""
+"""A progress bar and a notice about compiling, which appear only when work takes long."""
 
 import sys
 import threading
@@ -14,7 +14,7 @@ _PATIENCE_SECONDS = 2.0
 
 
 class Progress:
-    """`show` is True, False, or None to show the bar only in a terminal or a notebook."""
+    """A progress bar. `show` is True, False, or None to show it only in a terminal or notebook."""
 
     def __init__(self, label: str, total: int, show: bool | None = None) -> None:
         watched = _is_terminal() or "ipykernel" in sys.modules
@@ -64,7 +64,7 @@ class Progress:
 
 
 class CompilingNotice:
-    """One line in a terminal, once a process has spent two seconds compiling in any thread."""
+    """Prints one line in a terminal, once the process has spent two seconds compiling."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -85,7 +85,7 @@ class CompilingNotice:
 
     @contextmanager
     def during(self, stored: bool) -> Iterator[None]:
-        """Count this block as compiling. `stored` says that later processes will be spared it."""
+        """Count this block as compiling. `stored` says that the result will be cached on disk."""
         with self._lock:
             self._active += 1
             if self._active == 1:
@@ -112,7 +112,7 @@ class CompilingNotice:
                 return
             self._said = True
             once = "once, and is kept for later runs" if stored else "once in each process"
-            # An open bar stands in for standard error, and puts the line above itself.
+            # While a bar is open, rich replaces standard error, and prints this line above the bar.
             sys.stderr.write(f"Compiling for this kind of model and data. That happens {once}.\n")
 
 

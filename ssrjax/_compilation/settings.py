@@ -9,14 +9,18 @@ from contextlib import AbstractContextManager, contextmanager
 
 import jax
 
-# JAX registers more settings as optional modules load. Those must not change a kernel's key.
+# JAX registers more settings as optional modules load. This list is made at import, so that those
+# later settings do not change a kernel's cache key.
 _SHAPING_KERNELS = sorted(
     name for name in jax.config.values if not re.search("traceback|_log|cache", name)
 )
 
 
 def for_running() -> AbstractContextManager[object]:
-    """Run compiled and in float64, with no trap on transfers or on NaN, which marks failures."""
+    """The settings for running a kernel: float64, with `jit` on and JAX's debugging checks off.
+
+    Kernels move arrays between host and device, and mark failures with NaN, so neither may raise.
+    """
     # Entering a setting costs much more than reading it, and a job runs hundreds of kernels.
     traps = jax.debug_nans.value, jax.debug_infs.value, jax.config.jax_disable_jit  # type: ignore[attr-defined]
     if any(traps) or jax.config.jax_transfer_guard_host_to_device:  # type: ignore[attr-defined]
@@ -45,7 +49,7 @@ def for_tracing() -> Iterator[None]:
 
 @contextmanager
 def own_settings() -> Iterator[None]:
-    """All of the above: for compiling, and for any formula that runs outside a kernel."""
+    """`for_tracing` in float64: for compiling, and for any formula that runs outside a kernel."""
     with for_tracing(), jax.enable_x64(True):
         yield
 

@@ -1,7 +1,7 @@
-"""A function of lanes as one operation in a caller's own program.
+"""Embeds a function of many lanes as a single operation in a caller's own JAX program.
 
-`vmap` only adds axes to the operation. Its body is traced once, when the program is lowered and
-the number of lanes is known, and not at all if its results go unused. So it can work through the
+`vmap` only adds axes to the operation. The body is traced once, when the program is lowered and the
+number of lanes is known, and not at all if its results go unused. So the body can work through the
 lanes a batch at a time, and share them among a mesh's devices, as a bootstrap does.
 """
 
@@ -30,7 +30,7 @@ Result = TypeVar("Result")
 class _Body:
     function: Callable[..., object]
     structure: jax.tree_util.PyTreeDef
-    shapes: list[tuple[int, ...]]  # Those of one lane's results.
+    shapes: list[tuple[int, ...]]  # The shapes of one lane's results.
     size: int
 
     def __call__(self, leaves: Sequence[Leaf]) -> list[Leaf]:
@@ -49,7 +49,8 @@ def staged(function: Callable[..., Result], like: Result, size: int, *arguments:
 
     @jax.custom_jvp
     def call(*leaves: jax.Array) -> list[jax.Array]:
-        # This scalar is batched and sharded wherever any argument is, so it can type the results.
+        # This scalar is batched and sharded wherever any argument is, so the results can take their
+        # lane axes and sharding from it.
         prototype = jnp.asarray(sum(leaf.astype(float).sum() for leaf in leaves))
         return (_operation or _in_batches)(prototype, *leaves, body=body)
 
@@ -102,7 +103,8 @@ def _in_batches(prototype: jax.Array, *leaves: jax.Array, body: _Body) -> list[j
 def _layout(prototype: Internal) -> list[object]:
     """For each axis of lanes, the axes of the mesh across which it is split.
 
-    They are those that its type names; or, for the first axis, all that JAX is free to choose.
+    These are the mesh axes that the prototype's type names. If it names none for the first axis,
+    that axis takes all the mesh's automatic axes, provided that its length divides evenly.
     """
     mesh, layout = prototype.sharding.mesh, list(prototype.sharding.spec)
     free = tuple(
@@ -133,5 +135,6 @@ def _on_mesh(types: list[Internal], *operands: jax.Array, body: _Body) -> list[j
     )
 
 
-# Without it, `vmap` goes through the function itself, which is slower but gives the same results.
+# If this primitive cannot be made, `vmap` batches the function itself. That is slower, but gives
+# the same results.
 _operation = batching_primitive("ssrjax_lanes", lambda body: body.shapes, _run_now, _on_mesh)

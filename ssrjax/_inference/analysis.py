@@ -27,7 +27,7 @@ class Settings(NamedTuple):
     demand: Demand
     seed: int
     coverage: Coverage
-    rule: IntervalRule  # Of the bootstrap.
+    rule: IntervalRule  # The kind of bootstrap interval.
     robust: bool
     replicates: int
     resample: str | None
@@ -37,7 +37,7 @@ class Settings(NamedTuple):
 
 
 class Answer(TypedDict):
-    """The first method's estimates, with the `auto` intervals. `fallback` says why, if not r*."""
+    """The first method's estimates and `auto` intervals. `fallback` says why r* was not used."""
 
     method: str
     kind: str | None
@@ -67,7 +67,7 @@ class Analysis:
 
 
 def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analysis:
-    """The problems differ only in their methods."""
+    """Fit each problem and find all its intervals. The problems differ only in their methods."""
     leader, demand, seed = problems[0], settings.demand, settings.seed
     # Refuse faulty input now, before the long work begins.
     check_suitable(leader)
@@ -90,7 +90,8 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
                 bootstraps[method] = bootstrap
                 cautions[method] += bootstrap.warnings
                 intervals[method]["bootstrap"] = each(settings.rule, bootstrap.replicates)
-            _ = fitted.scores  # The fit keeps them. Here their kernel compiles beside the others.
+            # Compute the cached scores now, so that their kernel compiles alongside the others.
+            _ = fitted.scores
     posterior = (
         SinglePosterior.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
     )
@@ -104,7 +105,7 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
 def _fitted_and_resampled(
     problems: Sequence[Problem[Data]], settings: Settings
 ) -> Iterator[tuple[SingleFit, SingleBootstrap | None]]:
-    """Later methods are still being fitted while the first is bootstrapped."""
+    """Yield each fit with its bootstrap. Later methods are fitted during the first bootstrap."""
     fits = in_parallel(partial(SingleFit.of, demand=settings.demand), problems)
     if not settings.replicates:
         return ((each, None) for each in fits)
@@ -141,7 +142,7 @@ def _intervals(
     rule: IntervalRule[Evidence],
     evidence: Evidence,
 ) -> dict[str, Interval]:
-    """For each quantity that has one. What goes wrong is added to `cautions`."""
+    """The rule's interval for each quantity that has one. Problems are appended to `cautions`."""
     found = {}
     for name, target in fitted.targets.items():
         if rule.uses_errors and target.is_held(fitted.batch.parts)[0]:
@@ -156,7 +157,7 @@ def _intervals(
 
 
 def _gathered(cautions: dict[str, list[str]]) -> tuple[str, ...]:
-    """Each message once, naming its methods unless it holds for all."""
+    """The distinct warnings. One that applies to only some methods is prefixed with their names."""
     methods_of: dict[str, list[str]] = {}
     for method, messages in cautions.items():
         for message in dict.fromkeys(messages):

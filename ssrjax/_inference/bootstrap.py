@@ -34,7 +34,10 @@ def checked_resample(name: object) -> str:
 
 
 def is_parametric(resample: object, problem: Problem[Sampling]) -> bool:
-    """By default it is, unless there are groups or too little is known to draw from the model."""
+    """Whether the bootstrap is parametric, given the user's `resample`.
+
+    By default it is, unless there are groups or too little is known to draw from the model.
+    """
     data = problem.data
     if resample is None:
         return not data.is_grouped and data.samplers is not None
@@ -53,7 +56,7 @@ def is_parametric(resample: object, problem: Problem[Sampling]) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Replicates(Estimates):
-    """The leaves of `parts` have the shape (runs, replicates).
+    """Bootstrap estimates. The leaves of `parts` have the shape (runs, replicates).
 
     Replicate k of a run depends only on the run's fit, its seed, and k.
     """
@@ -109,7 +112,7 @@ class BootstrapPlan(NamedTuple):
     seeds: Sequence[int]  # One for each run.
     parametric: bool
     loop: Callable[[Sweep[Any]], Any]  # Runs a sweep, and joins its lanes.
-    # Those likely to be asked for. One pass over the samples finds all their standard errors.
+    # The targets likely to be asked for. One pass over the samples finds all their standard errors.
     targets: Sequence[Target]
 
     @property
@@ -136,7 +139,10 @@ class BootstrapPlan(NamedTuple):
     def sweep(
         self, work: Callable[[np.ndarray, np.ndarray], Tree], count: int, width: int, label: str
     ) -> Sweep[Tree]:
-        """`work(runs, numbers)` for `count` numbers a run. A batch can span runs, so is full."""
+        """A sweep that calls `work(runs, numbers)` on `count` numbers for each run.
+
+        A batch can span several runs, so that batches stay full.
+        """
         return Sweep(
             lambda lanes: work(*np.divmod(lanes, count)), len(self.fits) * count, width, label
         )

@@ -56,12 +56,16 @@ class Side:
 
     role: str
     families: list[Margin]  # Those that could be fitted.
-    fits: list[SingleFit]  # One for each of them, perhaps by its stand-in.
-    errors: list[tuple[Margin, InputError | FitError]]  # The others, each with the reason.
+    fits: list[SingleFit]  # One fit for each of `families`, perhaps made with its stand-in.
+    # The families that could not be fitted, each with its error.
+    errors: list[tuple[Margin, InputError | FitError]]
 
     @classmethod
     def of(cls, data: Data, k: int, families: Sequence[Margin], stand_ins: bool) -> "Side":
-        """Side k of the data. If it is known, its only family is the known margin."""
+        """Fit each family to sample k. A known side has only one family, its known margin.
+
+        With `stand_ins`, the families are fitted through `with_stand_ins`.
+        """
         estimator = Estimator(known=() if k in data.measured else SIDES[:1])
 
         def attempt(family: Margin) -> SingleFit | InputError | FitError:
@@ -96,7 +100,7 @@ class Candidate(NamedTuple):
     """One model's fit. Each array has the shape (runs,)."""
 
     parts: Parts
-    status: np.ndarray  # That of the copula's search.
+    status: np.ndarray  # The status of the copula's search.
     loglik: np.ndarray  # NaN where the model could not be fitted.
     size: int  # The number of free parameters.
 
@@ -154,7 +158,10 @@ def _brackets(fits: Fits) -> Bracket:
 
 
 def _alike(found: list[Bracket]) -> list[Bracket]:
-    """The brackets in one structure. An interval from 0 is one-sided only for positive families."""
+    """The brackets, given one pytree structure so that they can be concatenated.
+
+    They can differ because an interval from 0 is one-sided only for families of positive values.
+    """
     if all(each.high is None for each in found):
         return found
     certain = Prob(*(np.full(found[0].at.log_p.shape, half) for half in CERTAIN))

@@ -60,7 +60,7 @@ class Ranking:
     notes: tuple[str, ...] = ()
 
     def spread(self, name: Literal["R", "failure_probability"]) -> tuple[float, float]:
-        """The least and the greatest among the well-fitting models."""
+        """The least and the greatest value of this quantity among the well-fitting models."""
         values = [row[name] or 0.0 for row in self.rows if row["delta"] <= WELL_FITTING]
         return min(values), max(values)
 
@@ -72,7 +72,10 @@ def rank_models(
     criterion: Criterion,
     progress: bool | None,
 ) -> Ranking:
-    """`families` holds those to try for each side. For a known side, that is its margin."""
+    """Fit every combination of families and copula, and rank them by `criterion`.
+
+    `families` holds the families to try for each side. A known side has only its known margin.
+    """
     models: list[tuple[ModelRow, Parts]] = []
     with Progress("Comparing", sum(map(len, families)) + len(copulas), progress) as bar:
         sides = [_fit_side(data, k, own, bar) for k, own in enumerate(families)]
@@ -128,7 +131,7 @@ def _fit_side(data: Data, k: int, families: Sequence[Margin], bar: Progress) -> 
 
 
 def _rows(candidates: list[Candidate], tails: Prob, data: Data) -> list[tuple[ModelRow, Parts]]:
-    """The row and the parts of each of one copula's candidates that could be fitted."""
+    """The table row and the parts of each candidate that was fitted. All have the same copula."""
     log_odds = screening.log_odds(concatenate([each.parts.copula for each in candidates]), tails)
     found = []
     for (parts, status, (loglik,), size), own in zip(candidates, log_odds, strict=True):
@@ -136,7 +139,7 @@ def _rows(candidates: list[Candidate], tails: Prob, data: Data) -> list[tuple[Mo
             raise FitError(PERFECTLY_DEPENDENT)
         if not math.isnan(loglik):
             row = cast(ModelRow, parts.names | criteria(float(loglik), size, data.unit_count))
-            # Fixed nodes cannot follow the step of a fixed limit.
+            # A fixed limit makes the integrand a step, which screening's fixed nodes cannot follow.
             _set_answers(row, own if limit_side(parts) is None else Reliability().working(parts)[0])
             found.append((row, jax.tree.map(float, take(parts, 0))))
     return found

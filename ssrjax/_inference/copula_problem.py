@@ -1,4 +1,4 @@
-"""The problem of a copula alone: one whose margins are both known."""
+"""The problem of fitting a copula alone, with both margins known."""
 
 from dataclasses import replace
 
@@ -20,7 +20,10 @@ UNIFORM = (Uniform(), Uniform())
 def copula_problem(
     estimator: Estimator, copula: Copula, values: tuple[Values, Values], margins: tuple[Margin, ...]
 ) -> Problem[Data]:
-    """Without `margins`, the copula is fitted to the scaled ranks, whose margins are uniform."""
+    """The problem of fitting `copula` to paired values with known `margins`.
+
+    If `margins` is empty, the copula is fitted to the scaled ranks, whose margins are uniform.
+    """
     data = Data.of(values, [margin.value_range for margin in margins] or [REAL] * 2, paired=True)
     for name, rows in zip(data.names, data.rows, strict=True):
         if np.ptp(rows.x) == 0:

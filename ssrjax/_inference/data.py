@@ -24,7 +24,8 @@ from ssrjax._numerics.domain import UNIT, Domain
 
 Values: TypeAlias = ArrayLike | Sample
 UNPAIRED = option("copula", "independence")
-# With fewer, Student's quantile for a 95% interval is over 15% above the normal one that we use.
+# With fewer groups, Student's quantile for a 95% interval is over 15% above the normal quantile
+# that we use.
 _ENOUGH_GROUPS = 10
 # Up to this many rows with counts, comparing all pairs of rows is quick.
 _MOST_FOR_ALL_PAIRS = 2000
@@ -54,7 +55,10 @@ class Data:
         names: tuple[str, ...] = SIDES,
         known: Collection[int] = (),
     ) -> "Data":
-        """`known` holds the index of a side whose entry in `values` is not a sample."""
+        """Check a user's samples and wrap them.
+
+        `known` holds the index of a known side, whose entry in `values` is not a sample.
+        """
         given = [as_sample(names[k], each) for k, each in enumerate(values) if k not in known]
         for k in known:
             given.insert(k, _empty_sample(None if groups is None else given[0]))
@@ -80,7 +84,7 @@ class Data:
         return dataclasses.replace(self, supports=supports, paired=paired)
 
     def scaled_ranks(self) -> "Data":
-        """The pairs' ranks over n + 1."""
+        """The data with each value replaced by its rank divided by n + 1."""
         if not self.is_complete:
             raise InputError("Ranks need complete samples.", "Give margins=, and use method='mle'.")
         ranks = [pseudo_observations.once(each).x[each.mask] for each in self.written_out.observed]
@@ -88,7 +92,7 @@ class Data:
 
     @cached_property
     def all_rows(self) -> tuple[Observed, ...]:
-        """Each sample's rows, as its margin can take them."""
+        """Each sample's rows, restated for its margin's support. Counts of 0 are included."""
         found = []
         for sample, support in zip(self.samples, self.supports, strict=True):
             x, scheme = scheme_of(sample).within(sample.values, support)
@@ -109,13 +113,14 @@ class Data:
 
     @cached_property
     def rows(self) -> tuple[Observed, ...]:
-        """Those that stand for a unit or more."""
+        """Each sample's rows, without those whose count is 0."""
         if all(rows.counts is None for rows in self.all_rows):
             return self.all_rows
         return self._repeated([np.minimum(units_in(s), 1) for s in self.samples], True).all_rows
 
     @cached_property
     def observed(self) -> tuple[Observed, ...]:
+        """`rows`, padded for kernels."""
         return tuple(rows.padded() for rows in self.rows)
 
     @cached_property
@@ -137,7 +142,7 @@ class Data:
 
     @cached_property
     def samplers(self) -> tuple[Sampler, ...] | None:
-        """What draws other samples like these, if enough is known for that."""
+        """The samplers that draw similar samples, or None if too little is known to draw them."""
         found = [rows.scheme.sampler(np.asarray(rows.x)) for rows in self.written_out.rows]
         return None if None in found else tuple(filter(None, found))
 
@@ -148,7 +153,10 @@ class Data:
 
     @property
     def has_pairs(self) -> bool:
-        """Whether each unit was measured on both sides. With groups, one side is `paired` too."""
+        """Whether each unit was measured on both sides.
+
+        `paired` does not say this: it is also True for grouped data with one known side.
+        """
         return self.paired and len(self.measured) == 2
 
     @property
@@ -172,7 +180,7 @@ class Data:
 
     @property
     def unit_count(self) -> int:
-        """Pairs, or values if they are unpaired."""
+        """The number of pairs, or of values if the samples are unpaired."""
         return self.sizes[0] if self.has_pairs else sum(self.sizes)
 
     @cached_property

@@ -38,9 +38,10 @@ def margin_distances(margin: Margin, ordered: Array, mask: Array) -> Distances:
 
 @kernel()
 def product_limit_distances(margin: Margin, sample: Observed) -> Distances:
-    """The same three, from the Kaplan–Meier estimate, over the range in which units were at risk.
+    """The three distances from the Kaplan–Meier estimate, over the range with units at risk.
 
-    Each unit stands at its probability under its own law, which is uniform if the margin is right.
+    Each unit is first transformed by the cdf of the distribution that it was drawn from. The
+    results are uniform if the margin is right.
     """
     units = sample.units
     own = units.scheme.tails(margin, Point.of(units.x))
@@ -54,7 +55,7 @@ def product_limit_distances(margin: Margin, sample: Observed) -> Distances:
     )
     at_risk, first = jnp.cumsum(counts[::-1])[::-1], jnp.arange(counts.size) == 0
     after = 1 - jnp.cumprod(1 - jnp.where(failed, counts / jnp.maximum(at_risk, 1), 0))
-    # From `start` to `end` the estimate stands at `level`.
+    # Between `start` and `end`, the Kaplan–Meier estimate equals `level`.
     level = jnp.where(first, 0, jnp.roll(after, 1))
     start = select(first, IMPOSSIBLE, Prob(*(jnp.roll(half, 1) for half in end)))
     ad = level**2 * (end.log_p - start.log_p) - (1 - level) ** 2 * (end.log_q - start.log_q)
@@ -64,7 +65,8 @@ def product_limit_distances(margin: Margin, sample: Observed) -> Distances:
     ad += start.p - end.p - jnp.where(closes, end.log_p + end.q, 0)
     cvm += jnp.where(closes, end.q**3 / 3, 0)
     gaps = jnp.maximum(jnp.abs(end.p - level), jnp.abs(end.p - after))
-    # The sample's size, less its withdrawals so far. Without this the thin tail drowns the rest.
+    # The effective sample size, which falls as units are withdrawn. Without this weight, the sparse
+    # upper tail would dominate the statistics.
     size = at_risk / jnp.where(counts > 0, 1 - level, 1)
     return Distances(
         ks=jnp.max(gaps * jnp.sqrt(size / size[0]), where=counts > 0, initial=0),
@@ -82,7 +84,7 @@ def pseudo_observations(sample: Observed) -> Observed:
 
 @kernel()
 def rearranged(sample: Observed, *, ordered: Array) -> Observed:
-    """The values `ordered`, ties and all, in the order of this sample's."""
+    """The sorted values `ordered`, with their ties, rearranged to have this sample's ranks."""
     return Observed(ranks.pick(ordered, ranks.positions(sample.x, sample.mask)), sample.mask)
 
 

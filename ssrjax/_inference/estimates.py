@@ -50,7 +50,7 @@ class Estimates:
         return Quantity(target.value(self.parts, working), working, target.scale)
 
     def knowing(self, target: Target, working: float) -> Self:
-        """The same single estimate, with a working value that has been found more precisely."""
+        """Record a more precise working value of `target` for one estimate, and return self."""
         self.memo[target.underlying] = np.array([target.sign * working])
         return self
 

@@ -11,7 +11,7 @@ from ssrjax._model.schemes.unmeasured import NoDraws
 
 
 class Experiment(NamedTuple):
-    """It stands in a `Problem` where a user's `Data` would."""
+    """A plan for drawing samples. It takes the place of a user's `Data` in a `Problem`."""
 
     samplers: tuple[Sampler, ...]
     paired: bool

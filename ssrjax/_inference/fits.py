@@ -111,6 +111,9 @@ class Fits(Estimates):
         return self.memo.of("maximum", refit)
 
     def on_scale(self, quantity: Quantity) -> Quantity:
-        """The published forms for pairs build their intervals without a log or a logit."""
+        """The quantity on the scale where this method builds its intervals.
+
+        The published methods for pairs use no log or logit. All others use the working scale.
+        """
         plain = self.problem.estimator.method.is_published and self.problem.parts.is_paired
         return quantity.plain() if plain else quantity

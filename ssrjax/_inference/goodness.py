@@ -55,7 +55,10 @@ def check_fit(
     known: bool | None = None,
     progress: bool | None = None,
 ) -> Checks:
-    """`known` takes the margins' parameters as known, as the papers do."""
+    """Test the fit of each measured margin and of the copula.
+
+    If `known`, the margins' p-values treat the fitted parameters as known, as the papers do.
+    """
     run, estimator = _Run.of(fitted.data, replicates, seed, progress), fitted.problem.estimator
     complete, paired = fitted.data.is_complete, fitted.parts.is_paired
     known = estimator.method.is_published and complete if known is None else known
@@ -87,7 +90,7 @@ def check_copula(fitted: SingleFit, replicates: int, seed: int) -> Checks:
 
 
 def check_testable(samples: Iterable[Sample | None], name: str = "These tests need") -> None:
-    """They draw samples like the data, so must know how."""
+    """Refuse a sample whose censoring rule is unknown, since the tests must simulate it."""
     for sample in samples:
         if sample is not None and scheme_of(sample).sampler(sample.values) is None:
             raise InputError(
@@ -140,7 +143,7 @@ class _Run:
             distance = distances.copula_distance(found.last.copula, *scaled)
             return found.last.copula, only_where(found.status == CONVERGED, distance)
 
-        # Ties raise the statistic, so replicates are given the data's own.
+        # Ties raise the statistic, so each replicate is given the same ties as the data.
         ordered = [rank.once(each.x, each.mask).sorted for each in self.data.observed]
 
         def replicate(samples: tuple[Observed, ...]) -> Array:
@@ -184,7 +187,7 @@ def _measure(parts: Parts, samples: tuple[Observed, ...]) -> list[distances.Dist
 
 
 def _p(statistic: Array, null: Array) -> tuple[float, int]:
-    """The p-value, with the data counted among the replicates; and how many of those failed."""
+    """The p-value, counting the data as one more replicate; and the number of failed replicates."""
     failed = int(np.isnan(null).sum())
     if failed == len(null) or np.isnan(statistic):
         raise FitError(

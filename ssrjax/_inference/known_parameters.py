@@ -8,7 +8,7 @@ from ssrjax._numerics.types import Array
 
 
 def p_values(cdf: Array, anderson_darling: float) -> dict[str, float]:
-    """`cdf` holds the fitted cdf at each value."""
+    """Each test's p-value. `cdf` holds the fitted cdf at each value."""
     from scipy import stats
 
     return {

@@ -1,6 +1,6 @@
-"""What the data say without a model: the share that held, and tests of dependence.
+"""Distribution-free results: R estimated by counting, and tests of dependence.
 
-Written on scipy.special, because importing scipy.stats takes longer than the whole analysis.
+They use scipy.special, because importing scipy.stats takes longer than the whole analysis.
 """
 
 import math
@@ -45,7 +45,8 @@ def contradiction(problem: Problem[Data], reliability: float) -> list[str]:
     if not problem.data.is_complete:
         return []
     share, units, _ = _share_held(problem)
-    # Within one standard error no interval excludes it, and SciPy need not be loaded.
+    # If R is within one standard error of the share, the interval contains R. Returning early
+    # avoids loading SciPy.
     if units * (share - reliability) ** 2 <= reliability * (1 - reliability):
         return []
     low, high = cast(DistributionFree, distribution_free(problem, _FAR))["interval"]
@@ -70,13 +71,16 @@ def _columns(data: Data) -> list[tuple[np.ndarray, np.ndarray]]:
 
 
 def _share_held(problem: Problem[Data]) -> tuple[float, int, float]:
-    """R by counting, where a tie counts half; the number of units; and a variance, or 0."""
+    """R by counting, with ties as half; the number of units; and R's variance.
+
+    The variance is 0 where a binomial interval is to be used instead.
+    """
     data = problem.data
     (strength, counts), (stress, stress_counts) = _columns(data)
     for k, margin in problem.known.items():
         x, weights = (stress, stress_counts) if k == 0 else (strength, counts)
-        # Each value's chance of holding varies no more than a count does, so this errs on the
-        # safe side for a distribution, and is exact for a limit.
+        # A probability of holding varies no more than a 0-or-1 outcome does. So a binomial interval
+        # is conservative against a known distribution, and exact against a fixed limit.
         held = margin.sf(x) if k == 0 else margin.cdf(x)
         if isinstance(margin, FixedLimit):
             held = np.where(x == margin.value, 0.5, held)

@@ -49,7 +49,7 @@ _ROUGH = "The fit stands, but that parameter's intervals are only rough."
 
 
 def raise_if_failed(problem: Problem[Data], result: FitResult) -> None:
-    """`result` is that of one lane, without its axis."""
+    """Raise a `FitError` if the fit failed. `result` is for one lane, and has no lane axis."""
     data = problem.data
     for name, rows, code in zip(data.names, data.rows, result.statuses, strict=False):
         for side, end in enumerate(rows.scheme.limits(rows.x)):
@@ -83,7 +83,7 @@ def _explain(code: int, last: Family, method: str) -> tuple[str, str]:
 
 
 def cautions(problem: Problem[Data], parts: Parts) -> list[str]:
-    """All that a user should know of the estimates `parts`."""
+    """The warnings that go with the estimates `parts`."""
     data = problem.data
     found = data.pairing_cautions() if parts.is_paired else []
     found += [caution for member in parts.members for caution in validate(member)]

@@ -68,17 +68,17 @@ class PlannedTest:
 
     @property
     def growing(self) -> dict[str, Design]:
-        """The sides that have n values, and no size of their own."""
+        """The designs of the sides whose sample size is n, because they set no `size`."""
         return {role: design for role, design in self.measured.items() if not design.size}
 
     @property
     def step(self) -> int:
-        """Sizes are its multiples, so that ranked sets make whole cycles."""
+        """Every size is a multiple of this number, so that ranked sets make whole cycles."""
         return math.lcm(*(design.set_size for design in self.growing.values()))
 
     @property
     def fewest(self) -> int:
-        """Two more measured values than the margin has parameters."""
+        """The least n at which each margin has two more measured values than parameters."""
         return max(
             math.ceil(
                 (len(getattr(self.model, role).parameters) + 2) / (1 - (own.censored_share or 0))
@@ -87,7 +87,10 @@ class PlannedTest:
         )
 
     def at(self, n: int, progress: bool | None) -> SizeRow:
-        """Every size draws the same numbers, so the chance rises smoothly with n."""
+        """Simulate tests of size n, and estimate their chance of passing.
+
+        Every size uses the same random numbers, so the chance rises smoothly with n.
+        """
         truth = parts_of(self.model)
         designs = tuple(self.measured.get(role, Design()) for role in SIDES)
         experiment = Experiment.of(truth, designs, n, self.known, truth.is_paired)
@@ -138,7 +141,7 @@ class SampleSizePlan:
             simulate(size)
             size = _next_size(trial, rows, chance)
         n = min(size for size, row in rows.items() if row["chance"] >= chance)
-        # Enough of the curve to see what fewer specimens, or more, would do.
+        # Simulate a few more sizes, to show what fewer or more specimens would do.
         for multiple in (0.4, 0.75, 1.5):
             if all(abs(size / (multiple * n) - 1) > 0.2 for size in rows):
                 simulate(multiple * n)
@@ -151,7 +154,10 @@ class SampleSizePlan:
 
 
 def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> float | None:
-    """By secants, since the chance's probit is nearly straight in √n. None once n is found."""
+    """The next size to simulate, or None once n is found.
+
+    It uses the secant method, because the probit of the chance is nearly linear in √n.
+    """
     passing = min((n for n, row in rows.items() if row["chance"] >= chance), default=math.inf)
     failing = max((n for n in rows if n < passing), default=0)
     gap = max(trial.step, math.floor(_RESOLUTION * failing))

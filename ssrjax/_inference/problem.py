@@ -43,7 +43,10 @@ Samples_co = TypeVar("Samples_co", bound=Sampling, covariant=True)
 
 @dataclass(frozen=True, eq=False)
 class Problem(Generic[Samples_co]):
-    """`parts` holds the families and the fixed values. Making one checks that all go together."""
+    """An estimator, a model and data. The constructor checks that they suit each other.
+
+    `parts` holds the families and the fixed values.
+    """
 
     estimator: Estimator
     parts: Parts
@@ -88,7 +91,7 @@ def problems_for(
     methods_for: Callable[[Data], Sequence[str]],
     **options: Unpack[MethodOptions],
 ) -> tuple[list[Problem[Data]], Demand]:
-    """A problem for each method, all on the same data; and the demand, checked."""
+    """A problem for each method, all on the same data; and the checked demand."""
     known, pair = known_sides(values), margin_pair(margins)
     roles = tuple(SIDES[k] for k in known)
     if known and pair[0] != pair[1]:
@@ -105,7 +108,7 @@ def problems_for(
 
 
 def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
-    """The margin of the side, if any, that is given as a number or a distribution, by its index."""
+    """The margin of any side given as a number or a distribution, keyed by the side's index."""
     margins = map(known_margin, SIDES, values)
     known = {k: margin for k, margin in enumerate(margins) if margin is not None}
     if len(known) == len(SIDES):
@@ -122,7 +125,7 @@ def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
 
 
 def checked_copula(copula: CopulaFamily | None, known: Sequence[str]) -> Copula:
-    """The default is Clayton, unless a side is `known`."""
+    """The copula's family. The default is Clayton, or independence if a side is `known`."""
     family = copula_family(("independence" if known else "clayton") if copula is None else copula)
     for role in known:
         check_independent(role, family)
@@ -171,7 +174,10 @@ def specify(
     solver: str = "newton",
     known: tuple[str, ...] = (),
 ) -> tuple[Estimator, Parts]:
-    """The estimator, and `parts` with their fixed values in place. A `known` side has its own."""
+    """The estimator, and `parts` with the fixed values filled in.
+
+    A `known` side must already have its values in `parts`.
+    """
     for role, member in parts.by_role.items():
         validate_formulas(member, for_fit=role not in known)
     for role in known:

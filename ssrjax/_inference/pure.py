@@ -28,13 +28,14 @@ from ssrjax.margins._base import Point
 from ssrjax.margins._starts import Summary
 
 Samples = tuple[Observed, ...]
-# In float32, rounding may move a value by this share of the spread, and R by up to thrice that.
+# In float32, rounding may move a value by at most this share of the sample's spread. R then moves
+# by up to three times as much.
 _COARSEST_ROUNDING = 2e-4
 _R = Reliability()
 
 
 class Solved(NamedTuple):
-    """Where the status is a failure, the parameters and logit R are NaN."""
+    """A fit's result. If the status is a failure, the parameters and logit R are NaN."""
 
     parts: Parts
     log_odds: Array
@@ -43,7 +44,11 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class FitSearch:
-    """From samples, whose masks may have gaps, and a start, to the estimates."""
+    """Fits samples, whose masks may have gaps, from a start.
+
+    `find` searches for the estimates. `follow` recomputes them in a form that can be
+    differentiated.
+    """
 
     estimator: Estimator
     warm: bool
@@ -69,7 +74,7 @@ class FitSearch:
 
 @dataclass(frozen=True)
 class StandardErrorSearch:
-    """From fitted parts and their samples to the standard error of logit R."""
+    """Computes the standard error of logit R from fitted parts and their samples."""
 
     estimator: Estimator
 
@@ -93,7 +98,7 @@ def _frozen(parts: Parts) -> Parts:
 
 @kernel()
 def _compacted(samples: Samples) -> Samples:
-    """Each sample's rows first, and then copies of its first row, as kernels expect."""
+    """The samples as kernels expect them: real rows first, then copies of the first real row."""
 
     def compacted(sample: Observed) -> Observed:
         index = jnp.arange(sample.mask.size, dtype=jnp.int32)
@@ -123,7 +128,7 @@ def _screened(parts: Parts, samples: Samples, *, indices: Indices) -> tuple[Samp
 
 
 def _survive_rounding(samples: Samples, paired: bool) -> Array | bool:
-    """Whether the values, and the differences within pairs, vary by far more than they round."""
+    """Whether the values, and the differences within pairs, vary far more than their rounding."""
     (x, y), limits = (sample.x for sample in samples), jnp.finfo(samples[0].x.dtype)
     survive: Array | bool = True
     if limits.bits < 64:

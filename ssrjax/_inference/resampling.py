@@ -19,7 +19,7 @@ from ssrjax._numerics.types import Array
 
 
 class Resampler(NamedTuple):
-    # From each lane's run and its number in that run, the lanes' samples.
+    # `samples(runs, numbers)` gives each lane's samples, from its run and its replicate number.
     samples: Callable[[np.ndarray, np.ndarray], tuple[Observed, ...]]
     size: int  # The usual padded length of its longest sample.
 
@@ -29,7 +29,7 @@ class Resampler(NamedTuple):
 
 
 def from_model(parts: Parts, samplers: tuple[Sampler, ...], keys: np.ndarray) -> Resampler:
-    """`parts` and `keys` have a lane for each run."""
+    """The parametric resampler. `parts` and `keys` have a lane for each run."""
     return Resampler(
         lambda runs, numbers: draw(take(parts, runs), keys[runs], numbers, samplers=samplers),
         max(sampler.mask.size for sampler in samplers),
@@ -88,7 +88,8 @@ class Units:
     def _resampled_groups(self, group: np.ndarray, keys: np.ndarray) -> Resampler:
         sizes, members = np.bincount(group), np.argsort(group, kind="stable")
         count, starts = len(sizes), np.cumsum(sizes) - sizes
-        # Room for nearly every resample; a chunk with a longer one takes a larger bucket.
+        # This length holds nearly every resample. A batch with a longer resample takes a larger
+        # bucket.
         usual = bucket(math.ceil(len(group) + 4 * sizes.std() * math.sqrt(count)))
 
         def samples(runs: np.ndarray, numbers: np.ndarray) -> tuple[Observed, ...]:
@@ -130,7 +131,11 @@ class _Strata(NamedTuple):
 def _rows(
     sample: Observed, runs: np.ndarray, rows: Array, lengths: np.ndarray | None = None
 ) -> Observed:
-    """For each lane, these rows of its run's sample, of which the first `lengths` are values."""
+    """Each lane's sample, made of these `rows` of its run's sample.
+
+    `rows` has the shape (lanes, rows). A lane's first `lengths` rows are real, and the rest are
+    padding.
+    """
     xp = device_arrays()
     lengths = np.full(len(rows), sample.mask[0].sum()) if lengths is None else lengths
     batch = jax.tree.map(lambda leaf: xp.asarray(leaf)[runs[:, None], rows], sample)

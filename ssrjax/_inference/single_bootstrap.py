@@ -37,7 +37,7 @@ class SingleBootstrap:
         resample: str | None,
         progress: bool | None,
     ) -> Iterator["SingleBootstrap"]:
-        """The cores work on later ones while the caller deals with the first."""
+        """Yield each fit's bootstrap. Later ones are computed while the caller uses the first."""
         count, loop = checked_replicates(count), partial(Sweep.run, progress=progress)
 
         def planned(fitted: SingleFit) -> tuple[SingleFit, BootstrapPlan]:
@@ -60,7 +60,7 @@ class SingleBootstrap:
 
     @property
     def failed(self) -> int:
-        """The replicates that have no fit, or no R."""
+        """The number of replicates that have no fit, or no R."""
         if "R" in self.fitted.targets:
             return int(np.isnan(self.values(self.fitted.targets["R"])).sum())
         return int(self.replicates.failed[0])
@@ -85,7 +85,7 @@ class SingleBootstrap:
         for note in spread_notes(self.replicates):
             if np.any(note.runs):
                 raise FitError(note.message)
-        # R and 1 − R share it, and the smaller has the digits.
+        # R and 1 − R have the same standard error. Use the smaller, which is the more precise.
         values = self.values((self.fitted.estimate(target) > 0.5 and target.complement) or target)
         size = np.nanmax(np.abs(values))
         return float(size * np.nanstd(values / size, ddof=1) if 0 < size < np.inf else size)

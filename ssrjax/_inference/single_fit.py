@@ -29,7 +29,7 @@ from ssrjax._model.targets.base import Target
 
 
 class AutoInterval(NamedTuple):
-    """An `auto` interval, with the kind that it came to, and the reason if that is a fallback."""
+    """An `auto` interval, with the kind that was used, and the reason if that is a fallback."""
 
     interval: Interval
     kind: str
@@ -39,9 +39,9 @@ class AutoInterval(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SingleFit:
-    """`parts` holds the estimates as plain floats.
+    """One fit to a user's data. `parts` holds the estimates as plain floats.
 
-    A fit that answers for R has a `demand`, and `log_odds` is logit R under it. A fit of one
+    A fit that estimates R has a `demand`, and `log_odds` is logit R under that demand. A fit of one
     margin, or of a copula alone, has neither.
     """
 
@@ -110,14 +110,14 @@ class SingleFit:
     @cached_property
     def scores(self) -> dict[str, float]:
         """The log-likelihood at the estimates, and the criteria that follow from it."""
-        # Rows with counts stay as they are here, whatever the method needed.
+        # The likelihood can use rows with counts, even if the method needed a row for each unit.
         fits = Fits(repeat(self.parts, 1), self.problem, repeat(self.data.observed, 1))
         loglik = float(fits.loglik[0])
         return criteria(loglik, free_count(self.problem.indices), self.data.unit_count)
 
     @cached_property
     def targets(self) -> dict[str, Target]:
-        """Those that tables list: the parameters that are not known, R, and 1 − R."""
+        """The targets that tables list: the parameters (except a known side's), R, and 1 − R."""
         known = tuple(f"{role}." for role in self.problem.estimator.known)
         listed = named_targets(self.parts, NAMED[:2]).items()
         demand = self.demand or Demand()
@@ -128,7 +128,7 @@ class SingleFit:
         return {name: self.estimate(target) for name, target in self.targets.items()}
 
     def target(self, of: Of) -> Target:
-        """What `of` means here. Raises unless this fit has an estimate of it."""
+        """The target that `of` means for this fit. Raises if the fit has no estimate of it."""
         target = target_for(of, self.parts).under(self.demand or Demand())
         target.check(self.parts, self.estimate(target))
         return target
@@ -137,7 +137,7 @@ class SingleFit:
         return float(self.batch.quantity(target).value[0])
 
     def request(self, of: Of, level: float, side: str | None, covariance: str | None) -> Request:
-        """A `side` of None is the target's safe one."""
+        """A checked request for an interval. A `side` of None means the target's safe side."""
         target = self.target(of)
         coverage = Coverage.of(level, target.safe_side if side is None else side)
         return Request(target, coverage, self.problem.is_robust(covariance))

@@ -64,7 +64,7 @@ class SinglePosterior:
         return self.draws.quantity(target).value[0]
 
     def cautions(self, target: Target) -> list[str]:
-        """Of draws that have an R, but no value of this target."""
+        """A warning if some draws have an R, but no value of this target."""
         lacking = np.isnan(self.values(target)) & ~self._lacking_r
         cause = f"{lacking.sum()} of {self.count} draws have no value of {target.name}"
         return [Message(f"{cause}; the result uses the rest.")] if lacking.any() else []
@@ -77,7 +77,7 @@ class SinglePosterior:
         return float(values[0] if np.all(values == values[0]) else loss.estimate(values))
 
     def intervals(self, coverage: Coverage, kind: str) -> dict[str, Interval]:
-        """For every reported quantity."""
+        """The credible interval of every reported quantity."""
         rule = rule_named(kind, FROM_DRAWS)
         requests = (Request(each, coverage.matching(each)) for each in self.fitted.targets.values())
         return {each.target.name: rule.ends(self.draws, each).single(each)[0] for each in requests}

@@ -1,4 +1,4 @@
-"""Refuses, before any fit, a sample that its margin cannot hold or has no optimum for."""
+"""Refuses, before any fit, a sample that lies outside its margin's range or has no optimum."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Estimation methods: one a file. The registry imports none of them, nor JAX, until asked."""
+"""Estimation methods, one per file. No method, nor JAX, is imported until it is asked for."""
 
 import importlib
 from typing import TYPE_CHECKING

@@ -1,4 +1,4 @@
-"""A method: a small record of the steps that it takes."""
+"""`Method`, the record of an estimation method's equations, checks and covariance."""
 
 import dataclasses
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from ssrjax._model.schemes.base import Scheme
 
 
 class Setting(NamedTuple):
-    """What a method may ask of a problem, short of its values."""
+    """What a method may know about a problem: everything but the samples' values."""
 
     parts: Parts
     schemes: Sequence[Scheme] = ()
@@ -21,7 +21,7 @@ class Setting(NamedTuple):
 
     @property
     def families(self) -> tuple[str, ...]:
-        """Their names; a user's own has none."""
+        """Each member's family name, or "" for a user's own family."""
         return tuple(
             each.name if each.innermost.is_builtin() else "" for each in self.parts.members
         )
@@ -49,14 +49,14 @@ class Method:
     check: Callable[[str, Setting], None] = complete_samples_only
     # The sandwich for covariance="model".
     model_covariance: Callable[[Equations, Setting], Sandwich] = robust_only
-    # Those of another method, where the two are asymptotically the same.
+    # Gives another method's equations for the covariance, if the two agree in large samples.
     borrowed_equations: Callable[[Setting], Equations] | None = None
-    # Whether it can take rows with counts as they are, without writing them out.
+    # Whether the method can use rows with counts directly, without a row for each unit.
     takes_counts: bool = False
     is_published: bool = False
 
     def can_use(self, schemes: Sequence[Scheme]) -> bool:
-        """Whether a method that suits any model can take samples of these kinds."""
+        """Whether the method accepts these schemes. Only for methods that accept any families."""
         try:
             self.check(self.name, Setting(Parts(()), schemes))
         except InputError:

@@ -1,7 +1,8 @@
 """The solver's coordinates for the free parameters of a model.
 
-Coordinates are free of the data's unit and measured at its centre, so that the same tolerances
-serve metres and pascals. Only closed ends of a domain remain as bounds.
+Coordinates do not depend on the data's unit, and are measured at the data's centre, so that the
+same tolerances serve metres and pascals. An open end of a parameter's domain is mapped to infinity,
+so only closed ends remain as bounds.
 """
 
 import math
@@ -37,7 +38,10 @@ def free_count(indices: Indices) -> int:
 
 @pytree
 class Coordinates:
-    """`parts` carries the values of fixed parameters. There is a centre for each margin."""
+    """The map between a model's parameters and the solver's point, of shape (coordinates,).
+
+    `parts` carries the values of the fixed parameters. `centres` has an entry for each margin.
+    """
 
     parts: Parts
     centres: tuple[Centre, ...]
@@ -126,7 +130,8 @@ class Coordinates:
                 values[name] = _from_coordinate(family, name, coordinate - shifts.get(name, 0.0))
             return family.with_fields(**values)
 
-        # Each pass settles at least one more shift, since none depends on itself.
+        # A shift can depend on another shifted parameter, but never on itself. So each pass makes
+        # at least one more shift correct.
         member = shifted_back({})
         for _ in self._shifts(k, member):
             member = shifted_back(self._shifts(k, member))
@@ -160,7 +165,10 @@ def _bounds(family: Family, name: str) -> tuple[float, ...]:
 
 
 def _asinh_origin(family: Family, domain: Domain) -> float | None:
-    """Where an unbounded copula parameter turns from linear to logarithmic, through asinh."""
+    """The origin of the coordinate asinh(value − origin), or None if that coordinate is not used.
+
+    It is used for an unbounded copula parameter: linear near the origin, logarithmic far from it.
+    """
     ends = [end for end in (domain.low, domain.high) if math.isfinite(end)]
     if not isinstance(family, Copula) or any(open_ends(domain)) or len(ends) == 2:
         return None

@@ -1,4 +1,7 @@
-"""The covariance of an estimator: the Godambe sandwich D⁻¹ M D⁻ᵀ, all by autodiff."""
+"""The covariance of an estimator: the Godambe sandwich D⁻¹ M D⁻ᵀ, all by autodiff.
+
+D is minus the derivative of the total score in the parameters, and M is that score's variance.
+"""
 
 from collections.abc import Sequence
 from dataclasses import field
@@ -28,7 +31,7 @@ _NODES = 32
 
 
 class Covariance(NamedTuple):
-    """`matrix` is in the solver's coordinates; `errors` has each parameter's standard error."""
+    """The covariance `matrix` in the solver's coordinates, and each parameter's standard error."""
 
     matrix: Array
     centres: tuple[Centre, ...]
@@ -37,9 +40,9 @@ class Covariance(NamedTuple):
 
 @pytree
 class Equations:
-    """What a method's estimates solve.
+    """The estimating equations of a method: one step for the margins, and one for the copula.
 
-    `joint` numbers the members of the model that are then refitted by the whole likelihood.
+    `joint` holds the indices of the members that a last step refits by the whole likelihood.
     """
 
     objective: Objective
@@ -49,7 +52,7 @@ class Equations:
     def scores(
         self, coordinates: Coordinates, point: Array, samples: Sequence[Observed]
     ) -> list[Scores]:
-        """Each margin's, and then under dependence the copula's."""
+        """The scores of each margin, followed by the copula's if the samples are paired."""
         found = [
             self.objective.scores(lambda at, k=k: coordinates.decode(at).margins[k], point, sample)  # type: ignore[misc]
             for k, sample in enumerate(samples)
@@ -101,14 +104,14 @@ class Sandwich:
         coordinates: Coordinates,
         samples: Sequence[Observed],
     ) -> Array:
-        """M, from each part's scores by row."""
+        """M, from `rows`, which holds each step's scores as (rows, coordinates)."""
         first = samples[0]
         if first.group is not None:
             units = jax.ops.segment_sum(sum(rows), first.group, len(first.group))
             count = jnp.where(first.mask, first.group, 0).max().astype(float) + 1
             return count / (count - 1) * units.T @ units
         rows = [sum(rows[1:], rows[0])] if coordinates.parts.is_paired else rows
-        # A row's score is that of all its units together.
+        # A row's score is the sum over its units, so its square is divided by their count.
         return sum(
             own.T @ (own if sample.counts is None else own / sample.counts[:, None])
             for own, sample in zip(rows, samples, strict=False)
@@ -117,7 +120,7 @@ class Sandwich:
 
 @pytree
 class ObservedInformation(Sandwich):
-    """M is D, as it is in expectation for a true likelihood."""
+    """The covariance D⁻¹. It takes M = D, which holds in expectation for a true likelihood."""
 
     def meat(self, information: Array, *_: object) -> Array:  # type: ignore[override]
         return information
@@ -132,7 +135,7 @@ def _product_rule() -> tuple[Prob, Prob, Array]:
 
 @pytree
 class Expected(Sandwich):
-    """D and M are their expectations under the fitted model, for complete pairs."""
+    """The sandwich with D and M as expectations under the fitted model, for complete pairs."""
 
     # A product rule over the strength's probability and the stress's conditional one.
     rule: tuple[Prob, Prob, Array] = field(default_factory=_product_rule)

@@ -21,19 +21,23 @@ from ssrjax.copulas._base import MAX_TAU, Copula
 from ssrjax.margins import Margin
 
 Pairs = TypeVar("Pairs")
-# Where a fit starts again. Least squares can have a second minimum near |τ| = 1.
+# The values of τ from which a copula's search restarts. Least squares can have a second minimum
+# near |τ| = 1.
 _OTHER_TAUS = (0.1, 0.9, -0.9, 0.98, 0.999, -0.999)
 
 
 @pytree
 class Dependence(Generic[Pairs]):
-    """A subclass gives `pairs` and `terms`. `Pairs` is what the copula is fitted to."""
+    """How a method fits the copula. A subclass defines `pairs` and `terms`.
 
-    # If so, every start is tried, and the first is the inverse of Kendall's τ.
+    `Pairs` is the type of the data to which the copula is fitted.
+    """
+
+    # If True, every start is tried, beginning with the copula that matches the data's Kendall's τ.
     has_local_minima: ClassVar[bool] = False
 
     def pairs(self, batch: Batch, margins: Sequence[Margin]) -> Pairs:
-        """For all lanes, from kernels that other methods share."""
+        """Every lane's data for the copula, computed by kernels that other methods share."""
         raise NotImplementedError
 
     def terms(self, copula: Copula, pairs: Pairs) -> Array:
@@ -47,15 +51,15 @@ class Dependence(Generic[Pairs]):
         raise NotImplementedError
 
     def has_no_optimum(self, copula: Copula, pairs: Callable[[], Pairs]) -> Array:
-        """For each lane, whether the search that ended at `copula` could have gone on for ever."""
+        """For each lane, whether the objective has no optimum. The search ended at `copula`."""
         return np.zeros(lane_count(copula), bool)
 
     def fully_optimised(self) -> Self:
-        """Its form for `one_step=False`."""
+        """The form of this step that is used with `one_step=False`."""
         return self
 
     def single_parameter_remedy(self) -> str | None:
-        """If it needs a copula with one parameter: what to do for one that has more."""
+        """The remedy for a copula with several parameters, or None if this step can fit one."""
         return None
 
     def solve(self, start: Copula, pairs: Pairs, indices: Indices, solver: str) -> Optimum:
@@ -69,7 +73,7 @@ class Dependence(Generic[Pairs]):
         return optimise(terms, (self, pairs), coordinates, point, solver)
 
     def fit(self, batch: Batch, parts: Parts, indices: Indices, no_restart: Array) -> Optimum:
-        """Fit the copula of `parts`, which is also the start of a warm batch."""
+        """Fit the copula of `parts`. In a warm batch, that copula's values are the first start."""
         warm = batch.solver == AT_OPTIMUM or (batch.warm and not self.has_local_minima)
         start = parts.copula if warm else _start(parts.copula, batch.concordance()[1], indices)
         return self.search(batch, self.pairs(batch, parts.margins), start, indices, no_restart)
@@ -110,13 +114,13 @@ def invert_tau(copula: Copula, tau: Array) -> Copula:
 
 
 def _start(copula: Copula, tau: Array, indices: Indices) -> Copula:
-    """Near this τ, but with the fixed parameters of `copula`."""
+    """A starting copula with about this τ, which keeps the fixed parameters of `copula`."""
     fields = zip(copula.field_values.items(), indices[-1], strict=True)
     return invert_tau(copula, tau).with_fields(**dict(own for own, k in fields if k is None))
 
 
 def closed_form(copula: Copula) -> Optimum:
-    """An estimate that no search led to."""
+    """The `Optimum` for a copula that was estimated in closed form, without a search."""
     parts = Parts((), copula)
     status = np.int32(CONVERGED) + parts.are_missing * np.int32(NOT_FINITE)
     return Optimum(parts, 0 * jax.tree.leaves(copula)[0], status)

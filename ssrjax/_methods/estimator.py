@@ -34,7 +34,7 @@ class FitResult(NamedTuple):
 
     @property
     def status(self) -> Array:
-        """Each lane's first failure, or `CONVERGED`."""
+        """Each lane's first status that is a failure, or `CONVERGED` if there is none."""
         return reduce(lambda first, later: by_lane(first != CONVERGED, first, later), self.statuses)
 
     @property
@@ -48,15 +48,15 @@ class Estimator:
     """A method with its constraints.
 
     `shared` holds field names ("shape"), and `fixed` full names ("stress.lam"). `known` holds the
-    roles ("stress") of margins that are given, and not estimated. That is the only record of a
-    known side: like a fixed parameter, it has its values in the `Parts` that a fit starts from.
+    roles ("stress") of margins that are given, and not estimated. Nothing else records that a side
+    is known. As with a fixed parameter, its values are in the `Parts` that a fit starts from.
     """
 
     method: Method = mle.METHOD
     shared: tuple[str, ...] = ()
     fixed: tuple[str, ...] = ()
     solver: str = "newton"
-    one_step: bool = True  # As it was asked for; `method` is the form that follows from it.
+    one_step: bool = True  # The user's option, kept as a record. `method` already allows for it.
     known: tuple[str, ...] = ()
 
     def setting(self, parts: Parts, schemes: Sequence[Scheme] = ()) -> Setting:
@@ -70,7 +70,7 @@ class Estimator:
         return role in self.known or f"{role}.{name}" in self.fixed
 
     def indices(self, parts: Parts, roles: Sequence[str] | None = None) -> Indices:
-        """Number the free parameters of `parts`. `roles` are its members', if not the usual."""
+        """Number the free parameters of `parts`. `roles` overrides the members' usual roles."""
         numbers: dict[str, int] = {}
 
         def index(role: str, name: str) -> int | None:
@@ -102,7 +102,7 @@ class Estimator:
         return self._judged(batch, self.fit_jointly(batch, two_step, parts))
 
     def _judged(self, batch: Batch, found: FitResult) -> FitResult:
-        """`found`, failed in the lanes where the copula's objective has no optimum."""
+        """`found`, marked `PERFECT_DEPENDENCE` where the copula's objective has no optimum."""
         (margins, copula), step = found.last, self.method.equations.dependence
         if not free_count(self.indices(found.last)[-1:]):
             return found
@@ -125,7 +125,7 @@ class Estimator:
     def fit_copula(
         self, batch: Batch, parts: Parts, no_restart: Array | np.bool_ | bool
     ) -> Optimum:
-        """Only the second step. A `no_restart` lane gets no second start."""
+        """Fit only the copula, given the margins. A `no_restart` lane tries only one start."""
         indices = self.indices(Parts((), parts.copula))
         if not free_count(indices):
             return _as_given(parts, batch)
@@ -133,7 +133,11 @@ class Estimator:
         return self.method.equations.dependence.fit(batch, parts, indices, no_restart)
 
     def fit_jointly(self, batch: Batch, two_step: FitResult, parent: Parts) -> FitResult:
-        """The last step, if the method has one. A warm batch's `parent` is its second start."""
+        """Refit the method's `joint` members, if any, by the whole likelihood.
+
+        The search starts from `two_step`. In a warm batch, lanes that fail start again from
+        `parent`.
+        """
         indices = tuple(
             own if k in self.method.equations.joint else (None,) * len(own)
             for k, own in enumerate(self.indices(two_step.last))

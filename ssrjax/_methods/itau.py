@@ -37,7 +37,10 @@ class InverseTau(Dependence[None]):
             return jnp.ones_like(a - b)
 
         def gap(point: Array, weight: Array) -> Array:
-            """Its gradient is a multiple of the copula's τ less the weighted τ-b of the pairs."""
+            """The squared difference between the copula's τ and the pairs' weighted τ-b.
+
+            Its gradient is a multiple of that difference, which is the estimating equation.
+            """
             score, untied_x, untied_y = (
                 weight @ pair_sums(samples, relations, weight)
                 for relations in (

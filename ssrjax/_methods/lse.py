@@ -28,7 +28,10 @@ from ssrjax.margins._base import Margin, Point
 
 
 class PlottingPositions(NamedTuple):
-    """The padding has no weight. The others average 1, to suit the solver's tolerance."""
+    """The values that a cdf is fitted to by least squares, and their weights.
+
+    Padding has weight 0. The other weights average 1, to suit the solver's tolerance.
+    """
 
     value: Array
     weight: Array
@@ -45,7 +48,7 @@ class PlottingPositions(NamedTuple):
 
 
 def _median_ranks(order: Order, weighted: bool) -> PlottingPositions:
-    """If `weighted`, by the inverse variance of the uniform order statistic."""
+    """Median ranks. If `weighted`, each has the inverse variance of its uniform order statistic."""
     n, rank = order.size, jnp.where(order.weight > 0, order.rank, 1)
     return PlottingPositions.of(
         (rank - 0.3) / (n + 0.4), 1 / (rank * (n - rank + 1)), order, weighted
@@ -66,7 +69,7 @@ class Squares(Distance[PlottingPositions]):
 class CountedPairs(NamedTuple):
     u: Prob
     v: Prob
-    below: Array  # How many pairs lie at or below each in both samples.
+    below: Array  # For each pair, the number of pairs at or below it in both samples.
     mask: Array
 
 
@@ -97,7 +100,7 @@ class CopulaSquares(Dependence[CountedPairs]):
     def scores(
         self, parts_at: Callable[[Array], Parts], point: Array, samples: Sequence[Observed]
     ) -> Scores:
-        """A one-step estimate has the influence of the full minimum."""
+        """The scores of the full minimum. A one-step estimate has the same influence function."""
 
         def total(point: Array, weight: Array) -> Array:
             parts = parts_at(point)
@@ -149,7 +152,7 @@ def cdf_derivatives(copula: Copula, u: Prob, v: Prob) -> tuple[Array, Array, Arr
 
 
 def stepped(start: Copula, gradient: Array, curvature: Array) -> tuple[Copula, Array]:
-    """The copula after a Newton step kept inside its limits, and whether they cut the step."""
+    """The copula after a Newton step clipped to its limits, and whether the step was clipped."""
     ((name, value),) = start.field_values.items()
     free = value - jnp.where((gradient == 0) | (curvature == 0), 0, gradient / curvature)
     kept = jnp.clip(free, *start.estimate_limits())

@@ -29,7 +29,7 @@ _SOLVER_ERROR = 1e-5
 
 @pytree
 class Likelihood(Objective[Located]):
-    """With a dependent copula among the parts, it is the joint one."""
+    """The negative log-likelihood. It includes the copula's terms if the copula is dependent."""
 
     needs_ranking: ClassVar[bool] = False
 
@@ -46,7 +46,7 @@ class Likelihood(Objective[Located]):
         return Scores(rows.sum(axis=0), rows)
 
     def has_no_optimum(self, samples: Sequence[Observed], indices: Indices) -> Array | bool:
-        """Whether a freely movable margin has only values censored on one side."""
+        """Whether an unconstrained margin has all its values censored, and on the same side."""
         found: Array | bool = False
         for sample, own in zip(samples, indices, strict=False):
             if sample.scheme.has_censored_rows and None not in own and indices.count(own) == 1:
@@ -80,7 +80,10 @@ class CopulaLikelihood(Dependence[BracketPairs]):
         return Scores(rows.sum(axis=0), rows)
 
     def has_no_optimum(self, copula: Copula, pairs: Callable[[], BracketPairs]) -> Array:
-        """The likelihood of perfectly dependent pairs rises until the search meets its cap on τ."""
+        """For each lane, whether the pairs are perfectly dependent.
+
+        Their likelihood keeps rising, so the search ends at the copula's largest allowed τ.
+        """
         capped = super().has_no_optimum(copula, pairs)
         for (name, value), domain in zip(
             copula.field_values.items(), copula.field_domains.values(), strict=True
@@ -100,7 +103,7 @@ def _lie_on_one_curve(copula: Copula, pairs: BracketPairs) -> Array:
 
 
 def any_sample(name: str, setting: Setting) -> None:
-    """Every kind of sample has a likelihood."""
+    """Accept any sample: every scheme has a likelihood."""
 
 
 def model_covariance(equations: Equations, setting: Setting) -> Sandwich:

@@ -36,7 +36,7 @@ class ClosedForm(Objective[None]):
 
 @kernel()
 def _closed_form(samples: tuple[Observed, ...]) -> tuple[Parts, Array]:
-    """The margins and a status. The letters are those of docs/censoring.md."""
+    """The fitted margins and a status. The letters follow the formulas in docs/censoring.md."""
     a = b = c = jnp.zeros(())
     centres = []
     for sample in samples:
@@ -54,7 +54,7 @@ def _closed_form(samples: tuple[Observed, ...]) -> tuple[Parts, Array]:
 
 
 def _tangents(sample: Observed) -> tuple[Array, Array]:
-    """Δ and γ of the line that stands in for each observation's score, Δ − γz."""
+    """Δ and γ of the tangent Δ − γz that replaces each observation's score."""
 
     def loglik(z: Array) -> Array:
         standard = Located(sample, Point.from_log(z)).terms(Weibull(1.0, 1.0))

@@ -25,17 +25,17 @@ from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point
 
 # Between values closer than this, relative to their size, two cdfs cancel to a few digits.
-_NARROW = {64: 1e-8, 32: 1e-4}  # By a float's bits.
+_NARROW = {64: 1e-8, 32: 1e-4}  # By a float's number of bits.
 
 
 class Gaps(NamedTuple):
-    """A sorted sample. Each value owns the gap below it, and the last also the gap above."""
+    """A sorted sample's spacings. Each row has the gap below it; the last also the gap above."""
 
     at: Point
     mask: Array
     last: Array
-    by_density: Array
-    log_width: Array  # For gaps taken by density; 0 for a tie.
+    by_density: Array  # True for a tie or a very narrow gap, which is taken as density × width.
+    log_width: Array  # The log width of a gap that is `by_density`; 0 for a tie.
 
     def log_spacings(self, margin: Margin) -> Array:
         log_above = margin.tails_at(self.at).log_q
@@ -62,7 +62,11 @@ class Spacings(Objective[Gaps]):
 
 
 class Rectangles(NamedTuple):
-    """Each pair's cell: from the next smaller distinct values, or 0, up to its own."""
+    """Each pair's rectangle in the unit square.
+
+    In each sample, it runs from the cdf at the next smaller distinct value (or 0) to the cdf at the
+    pair's own value.
+    """
 
     u: tuple[Prob, Prob]
     v: tuple[Prob, Prob]
@@ -91,9 +95,10 @@ def _cell_edges(margin: Margin, ranking: Ranking) -> tuple[Prob, Prob]:
 
 @pytree
 class _NearEnds(mle.Likelihood):
-    """Away from its own maximum, the likelihood's curvature next to a moving end says little.
+    """The likelihood's scores, but with D from the spacings if the support has a moving end.
 
-    So there the total, whose slope is the information, is that of the spacings.
+    Near such an end, the likelihood's curvature is unreliable except at its own maximum. So the
+    total score, whose slope gives D, is replaced by the total score of the spacings.
     """
 
     def scores(
@@ -108,7 +113,7 @@ class _NearEnds(mle.Likelihood):
 
 
 def _borrowed(setting: Setting) -> Equations:
-    """Those of ML, which agree with the spacings' in large samples."""
+    """The equations of maximum likelihood, which agree with those of spacings in large samples."""
     moving = any(margin.has_moving_support for margin in setting.parts.margins)
     return replace(mle.EQUATIONS, objective=_NearEnds()) if moving else mle.EQUATIONS
 

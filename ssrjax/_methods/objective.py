@@ -1,4 +1,4 @@
-"""The first step of a fit: each margin minimises an objective, alone or with the one it shares."""
+"""The first step of a fit: minimise each margin's objective, jointly if parameters are shared."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -26,19 +26,22 @@ Data = TypeVar("Data")
 
 
 class Scores(NamedTuple):
-    """An estimating function, which is 0 at the estimate, and each row's share in its change."""
+    """An estimating function, which is 0 at the estimate, and each row's contribution to it."""
 
-    total: Array
-    rows: Array
+    total: Array  # (coordinates,)
+    rows: Array  # (rows, coordinates): the derivative of `total` in each row's weight.
 
 
 @pytree
 class Objective(Generic[Data]):
-    """A subclass gives `prepare` and `terms`. `Data` is what it works out once for a sample."""
+    """What a method minimises to fit a margin. A subclass defines `prepare` and `terms`.
+
+    `Data` is the type that `prepare` computes, once for each sample.
+    """
 
     needs_ranking: ClassVar[bool] = True
     has_local_minima: ClassVar[bool] = False
-    # Whether it can be infinite where an end of the support meets a value.
+    # Whether the objective can be infinite where an end of the support meets a value.
     has_poles: ClassVar[bool] = True
 
     def prepare(self, sample: Observed, ranking: Ranking | None) -> Data:
@@ -55,11 +58,14 @@ class Objective(Generic[Data]):
         raise NotImplementedError
 
     def has_no_optimum(self, samples: Sequence[Observed], indices: Indices) -> Array | bool:
-        """Whether the samples alone show that there is none."""
+        """Whether the samples alone show that the objective has no optimum."""
         return False
 
     def fit(self, batch: Batch, block: Sequence[int], held: Parts, indices: Indices) -> Optimum:
-        """Fit `held` to the batch's samples numbered `block`. It is the start of a warm batch."""
+        """Fit the margins of `held` to the batch's samples whose indices are in `block`.
+
+        `held` carries the fixed values and, in a warm batch, the first start.
+        """
         samples = tuple(batch.samples[k] for k in block)
         rankings = tuple(batch.ranking(k) if self.needs_ranking else None for k in block)
         solve = Solver(self, batch, held, samples, rankings, indices)
@@ -104,9 +110,11 @@ class Solver:
         )  # fmt: skip
 
     def reject_if_flat(self, best: Optimum) -> Optimum:
-        """`best`, but failed where a start beside it ends elsewhere, and is no worse for that.
+        """`best`, with the status `FLAT` in each lane whose optimum is not unique.
 
-        No derivative at one point tells a ridge, or the last rise to a limit, from a weak optimum.
+        The search is restarted on either side of the optimum. The lane is flat if a restart ends at
+        another point with the same objective. Derivatives at one point would not do: they cannot
+        tell a weak optimum from a ridge, or from an objective that levels off towards a limit.
         """
         if self.batch.solver == AT_OPTIMUM or (may_be_flat := self._may_be_flat()) is False:
             return best
@@ -127,7 +135,11 @@ class Solver:
         return best._replace(status=xp.where(suspect & (flat[0] | flat[1]), FLAT, best.status))
 
     def _may_be_flat(self) -> Array | bool:
-        """Enough measured values pin down any built-in family."""
+        """Which lanes need the test for flatness: those with too few measured values.
+
+        Enough measured values determine any built-in family. A user's own family is always tested,
+        except in a warm batch.
+        """
         if not (
             self.batch.warm or all(margin.innermost.is_builtin() for margin in self.held.margins)
         ):
@@ -166,7 +178,7 @@ def _fit(
     status = jnp.where(no_restart, DIVERGED, found.status)
     for margin, sample, own in zip(found.parts.margins, samples, indices, strict=False):
         if margin.has_moving_support and free_count((own,)):
-            # Where rounding stops the solver, it can take the place for an optimum.
+            # A solver that rounding has stopped can mistake that point for an optimum.
             summary = Summary(Point.of(sample.x), sample.mask)
             status = jnp.where(margin.has_diverged(summary) & (None not in own), DIVERGED, status)
             status = jnp.where(
@@ -183,7 +195,7 @@ def _starts(margin: Margin, x: Array, mask: Array, *, by_search: bool) -> list[M
 
 
 class Order(NamedTuple):
-    """Where values stand in their sample. In a fit each has weight 1, and the padding 0."""
+    """The values' ranks and weights. In a fit, each value has weight 1, and the padding 0."""
 
     rank: Array
     weight: Array
@@ -200,16 +212,16 @@ class Order(NamedTuple):
 
 @pytree
 class Distance(Objective[tuple[Point, Data]]):
-    """A sum over the sorted values. A subclass gives `distances`.
+    """An objective that sums a distance over the sorted values. A subclass defines `distances`.
 
-    Its sandwich is the infinitesimal jackknife: the derivative in each value's weight.
+    Its sandwich is the infinitesimal jackknife, which differentiates in each value's weight.
     """
 
     has_local_minima: ClassVar[bool] = True
     has_poles: ClassVar[bool] = False
 
     def reference(self, order: Order) -> Data:
-        """What the distances need that does not depend on the margin. By default, `order`."""
+        """The inputs of `distances` that do not depend on the margin; by default, `order`."""
         return order  # type: ignore[return-value]
 
     def distances(self, margin: Margin, at: Point, reference: Data) -> Array:
@@ -238,7 +250,10 @@ class Distance(Objective[tuple[Point, Data]]):
 
 
 def weighted_scores(total: Callable[[Array, Array], Array], point: Array, mask: Array) -> Scores:
-    """From an objective of the point and the rows' weights. Only those go through reverse mode."""
+    """The scores of the objective `total(point, weights)`, by the infinitesimal jackknife.
+
+    Reverse mode is used only for the weights. The point is differentiated in forward mode.
+    """
 
     def downhill(weight: Array) -> tuple[Array, Array]:
         return (-jax.jacfwd(total)(point, weight),) * 2

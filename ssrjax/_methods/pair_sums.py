@@ -14,10 +14,10 @@ _BINS = 512
 def pair_sums(
     samples: Sequence[Observed], relations: Sequence[Callable[[Array, Array], Array]], weight: Array
 ) -> Array:
-    """For each row i, Σⱼ weightⱼ · f(xᵢ, xⱼ) · g(yᵢ, yⱼ), where `relations` compare two ranks.
+    """For each row i, Σⱼ weightⱼ · f(xᵢ, xⱼ) · g(yᵢ, yⱼ), where `relations` (f, g) compare ranks.
 
-    A large sample's ranks are put in bins, which moves a standard error by about one part in
-    their number, and keeps the cost linear.
+    A large sample's ranks are put into `_BINS` bins, which keeps the cost linear. That changes a
+    standard error by about one part in `_BINS`.
     """
     orders = [ranks.rank(sample.x, sample.mask).smaller for sample in samples]
     binned, points = weight.size > _BINS, orders

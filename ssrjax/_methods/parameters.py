@@ -10,7 +10,11 @@ from ssrjax._numerics.types import Array
 
 
 class FreeParameter(NamedTuple):
-    """`field` is the leaf that holds it, and `owners` are the parts that have it: two if shared."""
+    """A parameter that is estimated.
+
+    `field` is the name of the leaf that stores it. `owners` holds the indices of the members that
+    have it, of which there are two if it is shared.
+    """
 
     name: str
     field: str
@@ -39,7 +43,7 @@ class FreeParameter(NamedTuple):
         return estimate_range(parts.members[self.owners[0]], self.field)
 
     def overlap(self, support: Domain) -> tuple[float, float]:
-        """The ends of what a prior's support has in common with the domain."""
+        """The ends of the intersection of a prior's support with the parameter's domain."""
         return max(self.domain.low, support.low), min(self.domain.high, support.high)
 
     def field_range(self, support: Domain) -> Domain:
@@ -51,7 +55,7 @@ class FreeParameter(NamedTuple):
 
 
 def free_parameters(parts: Parts, indices: Indices) -> list[FreeParameter]:
-    """In the order of their indices."""
+    """The model's free parameters, in the order of their coordinates."""
     found = {}
     for part, own in zip(parts.members, indices, strict=True):
         for (name, domain), index in zip(part.parameters.items(), own, strict=True):

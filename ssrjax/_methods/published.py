@@ -24,7 +24,7 @@ from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 
 LEAVE_OUT = "Leave " + option("as_published") + " out."
-# The models that a paper covers, with what they share.
+# The families of each model that a paper covers, and the parameters that its margins share.
 _COVERED: dict[tuple[str, ...], tuple[str, ...]] = {
     ("modified_weibull", "modified_weibull", "clayton"): (),
     ("weibull", "weibull", "clayton"): (),
@@ -36,14 +36,17 @@ _COVERED: dict[tuple[str, ...], tuple[str, ...]] = {
 
 @pytree
 class EmpiricalSquares(CopulaSquares):
-    """The 2026 paper's least squares for Clayton's θ."""
+    """The least squares for Clayton's θ of Kızılaslan (2026)."""
 
     def reference(self, order: Order) -> PlottingPositions:
         share = jnp.where(order.weight > 0, order.rank, 1) / order.size
         return PlottingPositions.of(share, 1 / (share * (1 - share) + 1e-6), order, self.weighted)
 
     def step(self, start: Copula, u: Prob, v: Prob, reference: PlottingPositions) -> Copula:
-        """Its C̃ is not the second derivative of C."""
+        """The published Newton step, which uses C̃ in place of the second derivative of C.
+
+        docs/differences.md defines C̃, which is not equal to that derivative.
+        """
         theta = start.field_values["theta"]
         cdf, slope, _ = cdf_derivatives(start, u, v)
         log_s = -theta * log(cdf)
@@ -53,14 +56,14 @@ class EmpiricalSquares(CopulaSquares):
         bend = jnp.where(cdf > 0, cdf * (bend + (second - first**2) / theta), 0)
         residual = cdf - reference.value
         curvature = (reference.weight * (slope**2 + residual * bend)).sum()
-        # C̃ grows without end as θ → 0, so the step there is nil.
+        # C̃ tends to infinity as θ → 0, so the step at θ = 0 is 0.
         gradient = jnp.where(theta > 0, (reference.weight * residual * slope).sum(), 0)
         return stepped(start, gradient, curvature)[0]
 
 
 @pytree
 class SortedSpacings(CellVolumes):
-    """The gaps between the sorted C(uᵢ, vᵢ), at the local optimum nearest to Kendall's θ."""
+    """The spacings of the sorted C(uᵢ, vᵢ), maximised locally from the θ that Kendall's τ gives."""
 
     def terms(self, copula: Copula, pairs: Rectangles) -> Array:
         heights = jnp.sort(jnp.where(pairs.mask, copula.cdf_at(pairs.u[1], pairs.v[1]), 1.0))
@@ -74,7 +77,7 @@ class SortedSpacings(CellVolumes):
 
 @pytree
 class DiagonalBlocks(Sandwich):
-    """The 2026 paper's M: D without the entries that link two parts of the model."""
+    """The sandwich of Kızılaslan (2026): M is D without the entries that link two members."""
 
     def meat(
         self, information: Array, rows: list[Array], coordinates: Coordinates, samples: object
@@ -85,7 +88,7 @@ class DiagonalBlocks(Sandwich):
 
 @pytree
 class KnownShape(Sandwich):
-    """The 2018 paper's variances of the power Lindley log rates."""
+    """The variances of the power Lindley log rates, from Pak, Gupta and Khoolenjani (2018)."""
 
     def matrix(self, coordinates: Coordinates, point: Array, samples: Sequence[Observed]) -> Array:
         rates = (margin.field_values["rate"] for margin in coordinates.parts.margins)

@@ -1,4 +1,4 @@
-"""Finding an optimum for each lane, and trying again where the first start does not serve."""
+"""Finds an optimum for each lane, and tries other starts where the first start fails."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -39,14 +39,15 @@ class Optimum(NamedTuple):
     value: Array
     status: Array
     point: Array | None = None  # In the solver's coordinates.
-    reach: Array | None = None  # Half a standard error along each coordinate, the others held.
+    # Half a standard error along each coordinate, with the other coordinates held fixed.
+    reach: Array | None = None
 
 
 class Batch:
-    """The samples of one call of an estimator, ranked at most once.
+    """The samples of one call of an estimator, with their ranks computed at most once.
 
-    `warm` says that each lane has a start near its answer. `alone` says that the lanes are few
-    and no bootstrap follows, so that kernels may take their brief form, which compiles sooner.
+    `warm` says that each lane has a start near its answer. `alone` says that there are few lanes
+    and no bootstrap follows, so kernels may use the "brief" policy, which compiles faster.
     """
 
     def __init__(self, samples: tuple[Observed, ...], solver: str, warm: bool, alone: bool) -> None:
@@ -77,7 +78,7 @@ class Batch:
         return self._rankings[k]
 
     def concordance(self) -> tuple[Array, Array]:
-        """For each pair, how many lie at or below it in both samples; and Kendall's τ."""
+        """For each pair, the number of pairs at or below it in both samples; and Kendall's τ."""
         if self._concordance is None:
             self._concordance = _concordance(self.ranking(0), self.ranking(1), self.samples[0].mask)
         return self._concordance
@@ -109,7 +110,7 @@ def optimise(
 ) -> Optimum:
     """Inside a kernel, minimise the sum of `terms` for one lane."""
 
-    # The solver's tolerances suit float64. A smaller objective meets them in float32.
+    # The solver's tolerances suit float64. In float32, the objective is scaled down to meet them.
     coarse = start.dtype == jnp.float32
 
     def at(point: Vector, inputs: tuple[Coordinates, Data]) -> list[Array]:
@@ -124,7 +125,10 @@ def optimise(
 
 
 class Starts(NamedTuple, Generic[Start]):
-    """Starts for the lanes that have failed so far or are `doubtful`, made only if needed."""
+    """One round of starts, for the lanes that have failed so far or are marked `doubtful`.
+
+    `make` is called only if some lane needs the round.
+    """
 
     make: Callable[[], Sequence[Start]]
     doubtful: Array | bool = False
@@ -139,9 +143,10 @@ def best_of(
     rounds: Sequence[Starts[Start]],
     no_restart: Array | np.bool_ = np.False_,
 ) -> Optimum:
-    """Each lane's best optimum. All try the first start, and a `no_restart` lane no other.
+    """Each lane's best optimum over the rounds of starts.
 
-    From the second round on, no round has more doubtful lanes than the one before.
+    Every lane tries the first start, and a lane marked `no_restart` tries no other. From the second
+    round on, a round must not have more doubtful lanes than the round before.
     """
     if batch.solver == AT_OPTIMUM:
         return solve(rounds[0].make()[0])
@@ -163,7 +168,7 @@ def best_of(
 def _traced_best(
     solve: Callable[[Start], Optimum], rounds: Sequence[Starts[Start]], no_restart: Array | np.bool_
 ) -> Optimum:
-    """The same as one loop, so that the solver is compiled once."""
+    """`best_of` for traced samples, as a single loop, so that the solver is compiled only once."""
     makers = [jax.jit(each.make) for each in rounds]
     shapes = [jax.eval_shape(make) for make in makers]
     turns = jnp.array([(r, k) for r, own in enumerate(shapes) for k in range(len(own))])

@@ -17,7 +17,8 @@ from ssrjax._numerics.types import Array
 # The point, optax's state, the steps taken, and whether to go on.
 _Carry: TypeAlias = tuple[Array, object, Array | int, Array | bool]
 _MAX_STEPS, _GRADIENT, _DECREMENT, _SNAP = 500, 1e-8, 1e-7, 1e-7
-# In place of a solver's name: the start is the optimum, and only its derivatives are wanted.
+# Given in place of a solver's name when the start is already the optimum, and only the optimum's
+# derivatives are wanted.
 AT_OPTIMUM = "settled"
 
 
@@ -54,7 +55,10 @@ def minimise(
 def _at_optimum(
     terms: Terms[Inputs], point: Array, box: Box, bounded: int, inputs: Inputs
 ) -> Solution:
-    """`point`, with the derivative of a Newton step from it: the implicit function theorem's."""
+    """`point` unchanged, but with the derivatives that the implicit function theorem gives it.
+
+    They equal the derivatives of one Newton step from `point`.
+    """
     local = expand(terms, point, lax.stop_gradient(inputs))
     gradient = jax.jacfwd(lambda at: total(terms, at, inputs))(point)
     step = direction(local._replace(gradient=list(gradient)), point, box, bounded).step
@@ -64,7 +68,10 @@ def _at_optimum(
 
 @partial(jax.custom_vjp, nondiff_argnums=(0,))
 def _forward_total(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Array:
-    """The objective, differentiated forward: there a `where` keeps a NaN to its own branch."""
+    """The objective, with its gradient found in forward mode.
+
+    In forward mode, a NaN in the unused branch of a `where` does not spread.
+    """
     return total(terms, point, inputs)
 
 
@@ -92,7 +99,7 @@ def _lbfgsb(objective: Callable[[Array], Array], low: Array, high: Array) -> Arr
 
 
 def _lbfgs(objective: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """optax knows no bounds, so the real line is folded onto the box."""
+    """Minimise by optax's L-BFGS. It takes no bounds, so the real line is folded onto the box."""
     import optax
 
     has_low, has_high = jnp.isfinite(low), jnp.isfinite(high)
@@ -107,7 +114,7 @@ def _lbfgs(objective: Callable[[Array], Array], low: Array, high: Array) -> Arra
     def value(z: Array) -> Array:
         return objective(folded(z))
 
-    # A fold is a stationary point, so start a little off it.
+    # The folded objective is stationary at a bound, so start a little inside the box.
     depth = jnp.maximum(jnp.abs(edge), 0.01)
     start = jnp.where(has_low | has_high, jnp.sqrt(depth * (depth + 2)), 0.0)
     share = jnp.clip(depth / span, 1e-4, 1 - 1e-4)

@@ -1,4 +1,4 @@
-"""Checks of the columns that stand beside a sample's values."""
+"""Checks of the columns that accompany a sample's values, such as counts and censoring flags."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ MOST_UNITS = 10**10
 
 
 def beside(name: str, array: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Return `array`, after checking that it has one entry for each value."""
     if len(array) != len(values):
         raise InputError(
             f"{name} has {len(array)} entries for {len(values)} values.", "Give one for each value."
@@ -38,7 +39,7 @@ def checked_counts(counts: ArrayLike | None, values: np.ndarray) -> np.ndarray |
 
 
 def present(values: np.ndarray, counts: np.ndarray | None) -> np.ndarray:
-    """True for the rows that stand for a unit or more."""
+    """True for each row whose count is at least 1."""
     return np.ones(len(values), bool) if counts is None else counts > 0
 
 

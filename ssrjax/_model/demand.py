@@ -18,7 +18,7 @@ class Demand(NamedTuple):
     loads: int = 1
 
     def checked(self, copula: Copula) -> "Demand":
-        """A user's values as plain integers. Raises if they are faulty, or do not suit `copula`."""
+        """This demand in plain integers. Raises if a value is faulty or does not suit `copula`."""
         return Demand(_checked_system(self.system, copula), _checked_loads(self.loads, copula))
 
     @property
@@ -31,7 +31,10 @@ class Demand(NamedTuple):
         return None if self == Demand() else binomial_system(*self.system, self.loads)
 
     def in_words(self, system: str = "{}", loads: str = "{}") -> list[str]:
-        """What sets it apart from one component under one load. The arguments are templates."""
+        """Phrases for how this demand differs from one component under one load.
+
+        `system` and `loads` are format templates, each wrapped around its own phrase.
+        """
         words = []
         if not self.is_one_component:
             words.append(system.format("{}-out-of-{} system".format(*self.system)))

@@ -17,8 +17,8 @@ from ssrjax._model.schemes.records import RECORD_KINDS, RecordDraws, RecordKind
 from ssrjax._model.schemes.truncated import TruncatedDraws
 from ssrjax._numerics.checks import MAX_VALUES, flag, whole_number
 
-# The sampler that each setting brings. Each builds on those before it, and reads the settings that
-# it needs as keyword arguments.
+# The function that makes each setting's sampler. It takes the sampler made by the settings above
+# it, and reads the settings that it needs as keyword arguments.
 _SAMPLERS: dict[str, Callable[..., Sampler]] = {
     "set_size": RankedSets.planned,
     "records": RecordDraws.planned,
@@ -111,13 +111,13 @@ class Design:
 
 
 def settings_of(design: Design) -> dict[str, object]:
-    """Those that differ from the default."""
+    """The design's settings that differ from their defaults."""
     own = vars(design)
     return {each.name: own[each.name] for each in fields(Design) if own[each.name] != each.default}
 
 
 def sampler_for(design: Design, n: int) -> Sampler:
-    """What draws n values under this design."""
+    """The sampler that draws n values under this design."""
     sampler, settings = Sampler.of(n), settings_of(design)
     if not design.censored_share:
         settings.pop("censored_share", None)  # A share of 0 is a complete sample.

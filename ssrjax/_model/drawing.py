@@ -13,7 +13,7 @@ from ssrjax._numerics.types import Array
 
 
 def samplers_for(parts: Parts, designs: tuple[Design, ...], n: int) -> tuple[Sampler, ...]:
-    """What draws n values of each margin under its design."""
+    """For each margin, the sampler that draws n values under that margin's design."""
     sizes = _sizes(designs, n)
     samplers = tuple(map(sampler_for, designs, sizes))
     for role, margin, design, sampler in zip(
@@ -58,7 +58,7 @@ def _sizes(designs: tuple[Design, ...], n: int) -> list[int]:
 def draw(
     parts: Parts, key: Array, replicate: Array, *, samplers: tuple[Sampler, ...]
 ) -> tuple[Observed, ...]:
-    """That replicate of one margin's sample, or of two joined by the copula."""
+    """Draw replicate number `replicate`: one margin's sample, or two joined by the copula."""
     rows = np.cumsum([0, *(sampler.streams for sampler in samplers)])
     draws = stored(uniforms(key, replicate, int(rows[-1]), max(s.mask.size for s in samplers)))
     probs = [

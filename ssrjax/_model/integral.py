@@ -1,7 +1,7 @@
-"""The reliability integral, as the log odds log(R/(1 − R)), so that both keep their digits.
+"""The reliability integral, as log(R/(1 − R)), so that R and 1 − R both stay precise.
 
-Gauss–Legendre panels cover the range. A panel is halved for as long as its estimated error
-matters to either R or 1 − R, which finds remote peaks and the steps of strong dependence.
+Gauss–Legendre panels cover the range. A panel is halved for as long as its estimated error matters
+to either R or 1 − R, which finds remote peaks and the steps of strong dependence.
 """
 
 from functools import cache, partial
@@ -32,11 +32,12 @@ LOG_UNDERFLOW = -700.0
 class Integral(NamedTuple):
     log_odds: Array
     error: Array  # The estimated relative error of R, plus that of 1 − R.
-    panels: tuple[Array, Array]  # Their lower ends and their widths. Unused ones have none.
+    # The panels' lower ends and widths, each (panels,). An unused panel has a width of 0.
+    panels: tuple[Array, Array]
 
 
 class _Side(NamedTuple):
-    """One of the two integrals, panel by panel, in units of exp(`log_unit`)."""
+    """The integral of R or of 1 − R. `sums` and `errors` are (panels,), over exp(`log_unit`)."""
 
     sums: Array
     errors: Array
@@ -46,9 +47,9 @@ class _Side(NamedTuple):
 class _Search(NamedTuple):
     low: Array
     width: Array
-    sides: tuple[_Side, ...]  # Holding and failing.
-    worst: Array
-    used: Array
+    sides: tuple[_Side, ...]  # The integrals of R and of 1 − R.
+    worst: Array  # The index of the panel to halve next.
+    used: Array  # The number of panels in use.
     running: Array
 
 
@@ -70,7 +71,7 @@ def integrate(parts: Parts, *, system: System | None, tolerance: Array) -> Integ
     log_totals, error = [], jnp.zeros(())
     for side, atom in zip(search.sides, log_atoms(parts, system), strict=True):
         total, missed = side.sums.sum(), side.errors.sum()
-        # A peak can be too narrow for any node to hit.
+        # A peak can be too narrow for any node to hit. The error estimate then replaces the sum.
         log_total = _with_atom(side.log_unit + jnp.log(jnp.where(total == 0, missed, total)), atom)
         log_totals.append(log_total)
         error += jnp.where(log_total < LOG_UNDERFLOW, 0, missed * exp(side.log_unit - log_total))
@@ -89,12 +90,14 @@ def _halve_worst(search: _Search, inputs: tuple[Parts, System | None, Array]) ->
         return jnp.where(old, halves[0], jnp.where(new, halves[1], kept))
 
     def refined(side: _Side, logs: Array) -> _Side:
-        # The unit must be able to fall: the halved panel's best node may have been a lucky one.
+        # `log_unit` must be able to fall: a node of the old panel may have hit a narrow peak that
+        # the nodes of its halves miss.
         others = jnp.where(old, 0, side.sums + side.errors).max()
         log_unit = jnp.maximum(side.log_unit + jnp.log(others), logs.max())
         rescale = jnp.where(others > 0, exp(side.log_unit - log_unit), 0)
         sums, *misses = (width * (exp(logs - log_unit) @ rules)).reshape(3, 2)
-        # Gauss's rule is far better than the polynomial through its nodes: squared, at best.
+        # `miss` is the error of the polynomial through the nodes. Gauss's rule is far more
+        # accurate: at best, its relative error is the square of the polynomial's.
         miss = jnp.abs(misses[0]) + jnp.abs(misses[1])
         errors = miss * jnp.sqrt(miss / (sums + miss + jnp.finfo(miss.dtype).tiny))
         return _Side(
@@ -116,10 +119,11 @@ def _halve_worst(search: _Search, inputs: tuple[Parts, System | None, Array]) ->
 
 @cache
 def _rule() -> tuple[np.ndarray, np.ndarray]:
-    """The nodes and ends of [0, 1] and [1, 2], and three columns of weights for each of the two.
+    """The points and weights that evaluate both halves of a panel, scaled to [0, 1] and [1, 2].
 
-    The first integrates. The others say by how much the polynomial through the nodes misses
-    each end, so not even a step beyond the outermost node goes unseen.
+    The points are each half's nodes and ends. The weights have three columns for each half. One
+    column integrates. The other two measure how far the polynomial through the nodes misses the
+    integrand at each end, which reveals even a step beyond the outermost node.
     """
     nodes, weights = gauss_legendre(_NODES)
     basis = np.polynomial.legendre.legvander
@@ -138,10 +142,10 @@ def _with_atom(log_total: Array, log_atom: Array | None) -> Array:
 def log_odds_on(
     found: Integral, parts: Parts, system: System | None, every_panel: bool = False
 ) -> Array:
-    """The same sum on the panels `found` at these parts, for derivatives in forward mode.
+    """logit R of `parts`, summed on the fixed panels of `found` so that it can be differentiated.
 
-    It visits only the panels in use, in a loop that reverse mode cannot enter; `every_panel`
-    is slower, and can be differentiated both ways.
+    By default a loop visits only the panels in use, and only forward mode can differentiate that
+    loop. `every_panel` is slower, but allows reverse mode too.
     """
     if (exact := outcome_at_limit(parts, system)) is not None:
         return exact.logit
@@ -151,7 +155,7 @@ def log_odds_on(
 
     def share(low: Array, width: Array) -> Array:
         logs = log_integrands(parts, system, low + width * nodes)
-        # Nodes without weight can have no finite derivative.
+        # A node that adds nothing to the sum may have no finite derivative, so it is left out.
         terms = (
             jnp.where((half - unit > -60) & (width > 0), weights * exp(half - unit), 0)
             for half, unit in zip(logs, units, strict=True)
@@ -173,7 +177,10 @@ def log_odds_on(
 
 
 def _log_share(total: Array, log_atom: Array | None) -> Array:
-    """Beside an atom the panels may count for nothing, and log 0 has no derivative."""
+    """log(`total`), kept finite if there is an atom.
+
+    With an atom, the panels may add up to 0, where the log has no derivative.
+    """
     return jnp.log(total if log_atom is None else at_least(total, 1e-30))
 
 
@@ -199,14 +206,14 @@ def _traced_log_odds_jvp(
 
 @kernel(policy="costly")
 def cross_check(parts: Parts, integral: Integral, *, system: System | None) -> Array:
-    """The relative distance from quadax's Gauss–Kronrod rule, on the panels found adaptively."""
+    """The relative difference between `integral` and quadax's Gauss–Kronrod rule on its panels."""
     if limit_side(parts) is not None:
         return integral.error
 
     import quadax
 
     rule = quadax.GaussKronrodRule(order=31)
-    # The smaller of R and 1 − R has all the digits.
+    # Compare the smaller of R and 1 − R, because only the smaller keeps its relative precision.
     failing_is_smaller = integral.log_odds > 0
     log_unit = -jax.nn.softplus(jnp.abs(integral.log_odds))
 
@@ -214,7 +221,7 @@ def cross_check(parts: Parts, integral: Integral, *, system: System | None) -> A
         return jnp.where(failing_is_smaller, failing, holding)
 
     def all_panels(t: Array) -> jax.Array:
-        # quadax takes a non-finite value for 0, which would show as a disagreement.
+        # quadax treats a non-finite value as 0, which would show up as a disagreement.
         low, width = integral.panels
         values = exp(smaller(*log_integrands(parts, system, low + width * t)) - log_unit)
         return jnp.sum(width * values, where=width > 0)

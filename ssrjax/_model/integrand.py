@@ -1,7 +1,9 @@
 """The integrands of R and of 1 − R, in logarithms.
 
-The variable is s in (−1, 1), with logit u = 6s/(1 − s²). That tames both ends and still reaches
-probabilities far below the smallest float.
+The integral runs over the probability u of one margin, called the *swept* margin. The variable is s
+in (−1, 1), with logit u = 6s/(1 − s²). This substitution makes the integrand decay smoothly at both
+ends, and still reaches probabilities far below the smallest float. An *atom* is a single value to
+which a margin gives a positive probability.
 """
 
 from typing import NamedTuple
@@ -23,7 +25,10 @@ _LOG_REMOTE = -100.0
 
 
 def _swept_and_other(parts: Parts, system: System | None) -> tuple[Margin, Margin]:
-    """A single component is integrated over its strength, a system over the greatest load."""
+    """The swept margin, and then the other margin.
+
+    A single component is integrated over its strength, and a system over the greatest load.
+    """
     strength, stress = parts.margins
     if system is None:
         return strength, stress
@@ -35,7 +40,7 @@ def swept_margin(parts: Parts, system: System | None) -> Margin:
 
 
 def outcome_at_limit(parts: Parts, system: System | None) -> Prob | None:
-    """R against a fixed limit, which is a tail of the other side. None where there is no limit."""
+    """R if one side is a fixed limit, or else None. R is then a tail of the other side."""
     if (side := limit_side(parts)) is None:
         return None
     limit = Point.of(jnp.asarray(parts.margins[side].field_values["value"]))
@@ -48,7 +53,7 @@ def outcome_at_limit(parts: Parts, system: System | None) -> Prob | None:
 
 
 def conditional_outcome(parts: Parts, system: System | None, prob: Prob) -> Prob:
-    """The probability of holding, given the swept margin's value at `prob`."""
+    """The probability of holding, given that the swept margin lies at its `prob` quantile."""
     at = point_at(swept_margin(parts, system), prob)
     if system is None:
         return parts.copula.conditional_at(prob.finite(), tails_anywhere(parts.margins[1], at))
@@ -56,7 +61,7 @@ def conditional_outcome(parts: Parts, system: System | None, prob: Prob) -> Prob
 
 
 def log_integrands(parts: Parts, system: System | None, s: Array) -> tuple[Array, Array]:
-    """The densities in s of holding and of failing, apart from `log_atoms`."""
+    """The logs of the integrands of R and of 1 − R at s. They leave out what `log_atoms` adds."""
     squeeze = 1 / at_least((1 - s) * (1 + s), 1e-7)
     prob = Prob.from_logit(_STRETCH * s * squeeze)
     log_weight = prob.log_p + prob.log_q + log(_STRETCH * (1 + s * s) * squeeze**2)
@@ -74,7 +79,7 @@ def log_integrands(parts: Parts, system: System | None, s: Array) -> tuple[Array
 
 
 class _Overlap(NamedTuple):
-    """The swept margin's probabilities between which both margins have a density."""
+    """The range of the swept margin's probabilities over which both margins have a density."""
 
     low: Prob
     high: Prob
@@ -91,7 +96,10 @@ class _Overlap(NamedTuple):
 
 
 def _overlap(parts: Parts, system: System | None) -> _Overlap | None:
-    """A moving end is a kink that moves with the parameters, so the integral stops there."""
+    """The overlap of the two supports, or None if neither support moves with the parameters.
+
+    The integrand has a kink at a moving end of a support, so the integral must stop at that end.
+    """
     swept, other = _swept_and_other(parts, system)
     if not (swept.has_moving_support or other.has_moving_support):
         return None
@@ -124,7 +132,7 @@ def log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array 
 
 
 def _log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array | None]:
-    """Those of the swept margin's atom. A tie counts half."""
+    """The logs of what the swept margin's atom adds to R and to 1 − R. A tie counts half."""
     swept, other = _swept_and_other(parts, system)
     if (atom := swept.atom_mass()) is None:
         return None, None
@@ -147,7 +155,7 @@ def _log_atoms(parts: Parts, system: System | None) -> tuple[Array | None, Array
 
 
 def point_at(margin: Margin, prob: Prob) -> Point:
-    """The quantile with its logarithm, which a family on the whole line does not keep."""
+    """The quantile at `prob` with its log, which a family on the whole line does not supply."""
     at = margin.quantile_at(prob)
     return Point.of(at.x) if margin.value_range.low < 0 else at
 
@@ -157,7 +165,7 @@ def tails_anywhere(margin: Margin, at: Point) -> Prob:
     low, high = margin.value_range.low, margin.value_range.high
     tails = margin.tails_at(at).finite()
     if low == 0:
-        # x may have underflowed to 0, and its log still tell.
+        # x may have underflowed to 0 while log x is still finite, so log x decides.
         tails = select((at.x < 0) | (at.log_x == -jnp.inf), IMPOSSIBLE, tails)
     elif low > -jnp.inf:
         tails = select(at.x <= low, IMPOSSIBLE, tails)

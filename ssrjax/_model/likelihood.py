@@ -67,7 +67,7 @@ def dependence_terms(copula: Copula, u: Bracket, v: Bracket) -> Array:
 
 
 def _given(conditional: Callable[[Prob, Prob], Prob], known: Prob, other: Bracket) -> Array:
-    """The log of how much likelier a bracket is, given the measured member of its pair."""
+    """log(P(`other` | `known`) / P(`other`)), for a pair with one value measured, one censored."""
     bottom, top = _edges(other)
     low = conditional(known, bottom).finite()
     if other.high is None:

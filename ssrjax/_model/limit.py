@@ -1,4 +1,4 @@
-"""A side that is known: a distribution, or a fixed limit, which has all its mass at one value."""
+"""A known side of the model: a given distribution, or a fixed limit (a single value)."""
 
 import numbers
 from typing import ClassVar, TypeAlias, cast
@@ -38,7 +38,7 @@ class FixedLimit(Margin):
 
 
 def known_margin(name: str, given: object) -> Margin | None:
-    """The margin that a number or a distribution stands for. None for all else, such as data."""
+    """The margin that a number or a distribution stands for, or None for anything else."""
     if isinstance(given, Margin):
         return given
     if isinstance(given, np.ndarray | jax.Array):
@@ -54,6 +54,7 @@ def known_margin(name: str, given: object) -> Margin | None:
 
 
 def limit_side(parts: Parts) -> int | None:
+    """The index of the margin that is a fixed limit, or None."""
     return next((k for k, m in enumerate(parts.margins) if isinstance(m, FixedLimit)), None)
 
 
@@ -67,7 +68,7 @@ def check_independent(role: str, copula: Copula) -> None:
 
 
 def in_words(margin: Margin) -> str:
-    """What follows "strength" or "stress", for a known one."""
+    """The words that describe a known side, to follow "strength" or "stress"."""
     if isinstance(margin, FixedLimit):
         return f"fixed at {margin.value:.10g}"
     return f"known to be {margin!r}"

@@ -34,7 +34,7 @@ def _terms(parts: Parts, samples: Samples) -> list[Array]:
 
 @kernel(policy="costly")
 def _total(parts: Parts, samples: Samples) -> Array:
-    """−∞ if a parameter lies outside its domain, or a measured value outside its support."""
+    """The log-likelihood, or −∞ if a parameter or a measured value is outside its range."""
     impossible = jnp.array(False)
     for member in parts.members:
         for name, value in member.field_values.items():
@@ -47,18 +47,26 @@ def _total(parts: Parts, samples: Samples) -> Array:
 
 @jax.custom_jvp
 def _reversible(parts: Parts, samples: Samples) -> Array:
+    """`_total`, with a derivative rule that also works in reverse mode."""
     return _total.single(parts, samples)
 
 
 def _with_change(
     primals: tuple[Parts, Samples], tangents: tuple[Parts, Samples]
 ) -> tuple[Array, Array]:
-    """By forward mode, in which a `where` keeps a NaN to its own branch."""
+    """The JVP of `_reversible`.
+
+    The slopes are found in forward mode, where a NaN in the unused branch of a `where` does not
+    spread.
+    """
     (parts, samples), value = primals, _reversible(*primals)
     leaves, structure = jax.tree.flatten(samples)
 
     def by_row(k: int) -> Array:
-        """A row's term depends on no other row, so one pass serves them all."""
+        """The derivative of each row's term in that row's entry of leaf k.
+
+        A row's term depends on no other row, so one pass gives every row's derivative.
+        """
 
         def terms(leaf: Array) -> list[Array]:
             moved = [*leaves[:k], leaf, *leaves[k + 1 :]]

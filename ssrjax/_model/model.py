@@ -35,18 +35,18 @@ from ssrjax.margins import Margin
 class Model:
     """Strength and stress with known distributions, joined by a copula.
 
-    It is an immutable pytree, so `jax.jit`, `jax.grad` and `jax.vmap` go through it.
+    A model is an immutable pytree, so it works with `jax.jit`, `jax.grad` and `jax.vmap`.
 
     Args:
         strength: A margin with values, or a number for a fixed limit.
-        stress: Another.
-        copula: Their dependence.
-        system: `(r, m)` is a system that holds if r of its m components do.
+        stress: The same, for the stress.
+        copula: The dependence between strength and stress.
+        system: `(r, m)` is a system that holds if at least r of its m components hold.
         loads: How many independent stresses the one unchanging strength must withstand.
 
     Raises:
-        InputError: A part has no values, or a dependent copula meets a system, repeated loads or
-            a fixed limit.
+        InputError: A part has no values, or a dependent copula is combined with a system, repeated
+            loads or a fixed limit.
 
     Examples:
         >>> import ssrjax as ssr
@@ -107,7 +107,7 @@ class Model:
             system: `(r, m)`, in place of the model's own.
 
         Returns:
-            R. A `FitWarning` tells if its relative error may exceed 1e-8.
+            R. A `FitWarning` is issued if its relative error may exceed 1e-8.
 
         Raises:
             FitError: A family's formulas are not finite in its tails.
@@ -121,13 +121,13 @@ class Model:
         return probability(log_odds_of(self, system))
 
     def failure_probability(self, system: tuple[int, int] | None = None) -> Numeric:
-        """1 − R, to its own relative precision.
+        """The failure probability 1 − R, which keeps its relative precision even when tiny.
 
         Args:
             system: `(r, m)`, in place of the model's own.
 
         Returns:
-            The probability, with the warning of `reliability`.
+            The probability, with the same warning as `reliability`.
 
         Raises:
             FitError: A family's formulas are not finite in its tails.
@@ -146,7 +146,7 @@ class Model:
         """R as the mean of its conditional probability over random draws.
 
         Args:
-            draws: How many.
+            draws: The number of random draws.
             seed: An integer or a JAX key.
             system: `(r, m)`, in place of the model's own.
 
@@ -179,9 +179,9 @@ class Model:
         """Draw strengths and stresses. Each stress is a single load.
 
         Args:
-            n: How many of each; with `removals`, the planned number of failures.
+            n: The size of each sample; with `removals`, the planned number of failures.
             seed: An integer or a JAX key.
-            design: A `Design`, or the strength's and the stress's.
+            design: One `Design` for both samples, or a pair: the strength's and the stress's.
 
         Returns:
             Two arrays, whose rows are pairs; or with a design, two `Sample`s.
@@ -220,7 +220,8 @@ class Model:
             stress: Likewise. Under a dependent copula, row i of both is one pair.
 
         Returns:
-            Its value; −∞ for a value outside its support, or a parameter outside its domain.
+            The log-likelihood. It is −∞ if a value lies outside its margin's support, or a
+            parameter outside its domain.
 
         Raises:
             InputError: A column is faulty, or a copula is given samples that are not pairs.
@@ -258,7 +259,7 @@ def parts_of(model: Model) -> Parts:
 
 @settings.for_tracing()
 def log_odds_of(model: Model, system: tuple[int, int] | None = None) -> Numeric:
-    """logit R. It warns if the integral is in doubt."""
+    """The model's logit R. Warns if the integral may be inaccurate."""
     parts, demand = parts_of(model), demand_of(model, system)
     if is_traced(model):
         return traced_log_odds(parts, demand.for_kernels)

@@ -69,7 +69,7 @@ _chances = jax.custom_jvp(_plain_chances)
 def _chances_jvp(
     primals: tuple[Parts, System | None, Prob], tangents: tuple[Parts, object, object]
 ) -> tuple[Array, Array]:
-    """By forward mode, in which a `where` keeps a NaN to its own branch."""
+    """The JVP, in forward mode: there a NaN in a `where`'s unused branch does not spread."""
     parts, system, prob = primals
     slopes = jax.jacfwd(partial(_plain_chances, system=system, prob=prob))(parts)
     pairs = zip(jax.tree.leaves(slopes), jax.tree.leaves(tangents[0]), strict=True)

@@ -17,7 +17,10 @@ ROLES = (*SIDES, "copula")
 
 
 class Parts(NamedTuple):
-    """Two margins and their copula; or, for a fit of one of them, fewer margins."""
+    """Two margins and their copula, together called the *members*.
+
+    A fit of one margin, or of a copula alone, has fewer margins.
+    """
 
     margins: tuple[Margin, ...]
     copula: Copula = Independence()
@@ -36,7 +39,7 @@ class Parts(NamedTuple):
 
     @property
     def prefixes(self) -> tuple[str, ...]:
-        """How each member's parameters are named: a lone margin's go by their bare names."""
+        """The prefix of each member's parameter names, such as "stress.". A lone margin has ""."""
         return ("", "") if len(self.margins) == 1 else tuple(f"{role}." for role in self.by_role)
 
     @property

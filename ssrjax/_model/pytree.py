@@ -6,7 +6,7 @@ from typing import TypeVar, dataclass_transform
 import jax
 
 Record = TypeVar("Record")
-# The metadata of a field that is compiled into a kernel, where the others are its arguments.
+# Marks a field as static: its value is compiled into a kernel, and is not an argument.
 STATIC = {"static": True}
 
 

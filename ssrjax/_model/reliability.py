@@ -1,4 +1,4 @@
-"""The R that a user reads: integrated, and confirmed by a second rule."""
+"""The R that is reported to a user: integrated, then checked by a second quadrature rule."""
 
 from typing import TypeVar
 
@@ -22,7 +22,7 @@ _PROMISED_ERROR = 1e-8
 def checked_log_odds(parts: Parts, demand: Demand, alone: bool = False) -> tuple[float, list[str]]:
     """logit R of one model, and the warnings to pass on with it.
 
-    `alone` says that no batch of such models will follow, so that quick compiling matters most.
+    `alone` says that no batch of similar models will follow, so quick compiling matters most.
     """
     system = demand.for_kernels
     parts = jax.tree.map(float, parts)
@@ -64,7 +64,7 @@ def compile_check(parts: Parts, demand: Demand) -> None:
 
 
 def are_apart(parts: Parts, log_odds: Numeric) -> np.ndarray:
-    """Whether R is exactly 1 or 0 because the two supports, which were fitted, do not overlap."""
+    """Whether R is exactly 1 or 0 because the two fitted supports do not overlap."""
     moving = any(margin.has_moving_support for margin in parts.margins)
     return moving & (np.abs(log_odds) > -LOG_ZERO / 2)
 

@@ -18,14 +18,14 @@ from ssrjax._numerics.checks import numbers_in
 from ssrjax.margins import Margin
 
 TracedValues: TypeAlias = ArrayLike | jax.Array | Sample
-# True for the rows to use: of both samples, or of each.
+# True for the rows to use: one array for both samples, or an array for each.
 Mask: TypeAlias = ArrayLike | jax.Array | tuple[ArrayLike | jax.Array, ArrayLike | jax.Array]
 
 
 def rows_for(
     parts: Parts, values: Sequence[TracedValues], mask: Mask | None = None
 ) -> tuple[Observed, ...]:
-    """Unpadded, and with the mask as it was given."""
+    """Both samples as `Observed`, unpadded. Rows that `mask` excludes stay in their places."""
     samples = list(map(_rows, SIDES, values, parts.margins))
     lengths = [len(sample.x) for sample in samples]
     if parts.is_paired and (

@@ -35,7 +35,8 @@ class Sample:
 
     Args:
         values: One column of finite numbers.
-        counts: How many units have each value. Every result is that of the rows written out.
+        counts: How many units have each value. Results are the same as if each row were repeated
+            that many times.
 
     Attributes:
         values: The numbers given, one for each row.
@@ -43,7 +44,7 @@ class Sample:
         scheme: The censoring scheme: "type1", "type2" or None.
 
     Raises:
-        InputError: A value is missing or no number, or a count is no whole number.
+        InputError: A value is missing or not a number, or a count is not a whole number.
 
     Examples:
         >>> import ssrjax as ssr
@@ -81,7 +82,7 @@ class Sample:
             The sample.
 
         Raises:
-            InputError: A column is faulty, or the values do not bear the scheme out.
+            InputError: A column is faulty, or the values contradict the scheme.
 
         Examples:
             >>> import ssrjax as ssr
@@ -174,7 +175,7 @@ class Sample:
             The sample.
 
         Raises:
-            InputError: A column is faulty, or the values do not bear the scheme out.
+            InputError: A column is faulty, or the values contradict the scheme.
 
         Examples:
             >>> import ssrjax as ssr
@@ -212,11 +213,11 @@ class Sample:
 
         Args:
             values: The failures, in order.
-            removed: How many units were withdrawn at each.
+            removed: How many units were withdrawn at each failure.
             design: In place of `removed`, the plan that was followed: a `Design` with `removals`.
                 It may be hybrid, adaptive or first-failure. The failures that a hybrid test did
                 not reach become values censored at its limit.
-            counts: How many times each row stands, with its removals.
+            counts: How many times each row, with its removals, is repeated.
 
         Returns:
             The sample.
@@ -252,7 +253,7 @@ class Sample:
     def records(
         cls, values: ArrayLike, kind: RecordKind = "upper", counts: ArrayLike | None = None
     ) -> Self:
-        """The record values of a sequence: its first, and each that beat all before it.
+        """The record values of a sequence: its first value, and each that beat all earlier ones.
 
         Args:
             values: The records, in order.
@@ -288,8 +289,8 @@ class Sample:
             A new sample, with any censoring interval cut to the limits.
 
         Raises:
-            InputError: A value lies outside its own limits, or the sample is ranked, progressive
-                or of records.
+            InputError: A value lies outside its own limits, or the sample is a ranked set,
+                progressive or record sample.
 
         Examples:
             >>> import ssrjax as ssr
@@ -307,7 +308,7 @@ class Sample:
 
     @property
     def removed(self) -> np.ndarray | None:
-        """The units that left each row of a progressive sample unfailed, or None in another."""
+        """The number of survivors withdrawn at each row; None unless the sample is progressive."""
         return self._how.withdrawn.astype(int) if isinstance(self._how, Progressive) else None  # type: ignore[return-value]
 
     @property

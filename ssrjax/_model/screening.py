@@ -21,7 +21,10 @@ _AGREEMENT = 1e-4
 
 
 def stress_tails(strengths: list[Margin], stresses: list[Margin]) -> Prob:
-    """G(F⁻¹(u)) at the nodes, with a lane for each strength and, within it, each stress."""
+    """The stress's cdf at the strength's quantiles, G(F⁻¹(u)), as (lanes, nodes).
+
+    There is a lane for each pair of margins, in the order of `product(strengths, stresses)`.
+    """
     nodes, _ = _rules()
     points = list(in_parallel(lambda m: _quantiles(repeat(m, 1), nodes=nodes), strengths))
     by_stress = in_parallel(lambda m: [_tails(repeat(m, 1), at) for at in points], stresses)
@@ -36,7 +39,10 @@ def log_odds(copulas: Copula, tails: Prob) -> np.ndarray:
 
 
 def _rules() -> tuple[Prob, np.ndarray]:
-    """Two composite rules in asinh logit u: all their nodes, and a row of log weights for each."""
+    """A fine and a coarse composite rule in asinh(logit u).
+
+    Returns the nodes of both together, and their log weights as (2, nodes).
+    """
     nodes, weights = gauss_legendre(_NODES)
     points, rows = [], []
     for row, panels in enumerate((_PANELS, _PANELS // 2 - 1)):

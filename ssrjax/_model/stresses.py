@@ -1,4 +1,4 @@
-"""Stresses that kernels make from another: the greatest of several loads, and a multiple."""
+"""Margins derived from a stress: the greatest of several loads, and a multiple of the stress."""
 
 from typing import ClassVar
 
@@ -17,7 +17,10 @@ from ssrjax.margins._wrapper import Wrapper
 
 
 class MaximumLoad(Exponentiated):
-    """Unlike a family, it can go around any margin, one with a power too."""
+    """The greatest of `loads` independent stresses.
+
+    Unlike `Exponentiated`, it can wrap any margin, even a margin that already has a power.
+    """
 
     def __init__(self, margin: Margin, loads: Numeric) -> None:
         vars(self).update(margin=margin, power=loads)

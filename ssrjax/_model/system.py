@@ -16,7 +16,7 @@ from ssrjax._numerics.types import Array
 
 @pytree
 class System:
-    """All fields are a kernel's arguments, so systems of similar size share one compilation."""
+    """An r-out-of-m system. No field is static, so systems of similar size share one kernel."""
 
     r: float
     m: float
@@ -24,7 +24,7 @@ class System:
     loads: float | None = None  # None for a single load.
 
     def holds(self, component: Prob) -> Prob:
-        """P(at least r hold), where each does with probability `component`.
+        """P(at least r components hold), where each holds with probability `component`.
 
         Both tails are sums of positive terms, so neither loses digits at large m.
         """

@@ -1,4 +1,4 @@
-"""Checks that a user's own family is a distribution or a copula, before a result rests on it."""
+"""Checks that a user's own family is a valid distribution or copula, before it is used."""
 
 from typing import cast
 
@@ -15,9 +15,10 @@ from ssrjax._numerics.probability import Prob
 from ssrjax.copulas import Copula
 from ssrjax.margins._base import Margin, Point, _evaluate
 
-# Far more than a formula's rounding, and far less than any mistake in it.
+# This tolerance is far above a formula's rounding error, and far below the effect of a mistake.
 _SLACK = 1e-6
-# A steep density can hold nearly this much between an end and the last float before it.
+# A steep density can have nearly this much mass between an end of its support and the nearest
+# float, so only a larger missing mass gets a warning.
 _NOTABLE_MASS = 1e-3
 # 64 points that reach from one end of a float's range to the other, most of them near the middle.
 _STRETCHED = np.sinh(np.linspace(-7.2, 7.2, 64))
@@ -25,7 +26,7 @@ _traceable: set[tuple[type, bool]] = set()
 
 
 def validate_formulas(part: Family, for_fit: bool = True) -> None:
-    """Refuse formulas that JAX cannot compile or, `for_fit`, differentiate in the parameters."""
+    """Refuse formulas that JAX cannot compile or, if `for_fit`, cannot differentiate twice."""
     if (own := _own(part)) is None or (type(own), for_fit) in _traceable:
         return
 
@@ -53,7 +54,7 @@ def validate_formulas(part: Family, for_fit: bool = True) -> None:
 
 
 def validate(part: Family) -> list[str]:
-    """Refuse a member whose values no margin or copula has. Return cautions about the rest."""
+    """Raise if a user's family is not a valid margin or copula. Return any warnings."""
     own = _own(part)
     if own is None or is_traced(own) or any(map(np.ndim, jax.tree.leaves(own))):
         return []

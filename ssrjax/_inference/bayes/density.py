@@ -1,9 +1,13 @@
 """The log posterior density, in coordinates that fill the real line and have no curved ridges.
 
-Each parameter is stretched by a log or a logit, and measured at the data's centre as the solver
-does. Two non-negative parameters of one margin, such as the modified Weibull's b and lam, stand
-in for each other: they become the logs of their sum and of their ratio. Only the stretching has
-a Jacobian other than 1. A threshold bends away below the least value, or chains would hit it.
+Each bounded parameter is *stretched* onto the real line by a log or a logit. It is then shifted so
+that it is measured at the data's centre, as in the solver. Two non-negative parameters of one
+margin, such as the modified Weibull's b and lam, can compensate for each other, so they are
+replaced by the logs of their sum and of their ratio. Of these three changes, only the stretching
+has a Jacobian other than 1.
+
+A threshold must stay below the least value. A softplus keeps it there, because chains would
+otherwise run into that limit.
 """
 
 import math
@@ -36,7 +40,7 @@ _INSET = 0.05
 
 
 class LogPosterior:
-    """Built inside a kernel. `parts` are the estimates, and carry the fixed values."""
+    """The log posterior, built inside a kernel. `parts` holds the estimates and fixed values."""
 
     def __init__(
         self,
@@ -85,7 +89,7 @@ class LogPosterior:
         return self._members(self._separate(point))
 
     def log_density(self, point: Array) -> Array:
-        """Up to a constant. Differentiate it in forward mode only, as the likelihood demands."""
+        """The log posterior, up to a constant. Like the likelihood, it allows only forward mode."""
         own = self._separate(point)
         total = sum(terms.sum() for terms in joint_terms(self._members(own), self._located))
         for index, coordinate in enumerate(own):
@@ -103,12 +107,12 @@ class LogPosterior:
         return self._priors[index].log_density_at(at) + log_slope
 
     def _separate(self, point: Array) -> list[Array]:
-        """Each parameter's own stretched value."""
+        """Each parameter's stretched value at `point`, with the pairing and the shifts undone."""
         own = [point[index] for index in range(len(self._parameters))]
         for i, j in self._pairs:
             for k, sign in ((i, 1), (j, -1)):
                 own[k] = point[i] + jax.nn.log_sigmoid(sign * point[j]) - jnp.log(self._unit(k))
-        # A threshold's shift depends on a scale that has one itself, which takes a second pass.
+        # A threshold's shift depends on a scale that is itself shifted, so it needs a second pass.
         shifted = own
         for _ in range(2 if self._caps else 1):
             shifts = self._shifts(self._members(own))
@@ -116,7 +120,7 @@ class LogPosterior:
         return own
 
     def _value(self, index: int, coordinate: Array) -> tuple[Array, Array]:
-        """A parameter, and the log of its slope in its own coordinate."""
+        """A parameter's value at its stretched coordinate, and the log of its derivative there."""
         domain = self._ranges[index]
         value, log_slope = from_real(domain, coordinate), _log_slope(domain, coordinate)
         if index not in self._caps:
@@ -126,7 +130,7 @@ class LogPosterior:
         return top - bend * softplus(room), log_slope - softplus(-room)
 
     def _find_caps(self, samples: Sequence[Observed]) -> dict[int, tuple[Array, Array]]:
-        """For each threshold, its upper limit and the distance over which it bends towards that."""
+        """For each threshold, its upper limit and the scale of the softplus that enforces it."""
         caps: dict[int, tuple[Array, Array]] = {}
         for k, (margin, sample) in enumerate(zip(self._parts.margins, samples, strict=True)):
             if not margin.has_moving_support:

@@ -1,4 +1,4 @@
-"""Posterior draws for a batch of fits, and what is read from them."""
+"""Posterior draws for a batch of fits, their diagnostics, and Bayes estimates."""
 
 import math
 import numbers
@@ -33,9 +33,10 @@ def checked_length(name: Literal["draws", "warmup"], length: object) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Draws(Estimates):
-    """The leaves of `parts` have the shape (runs, chains × draws), with one chain after another.
+    """Posterior draws for each run. No run's draws depend on the other runs.
 
-    They are NaN for a run whose chains could not start. No run depends on the others.
+    The leaves of `parts` have the shape (runs, chains × draws), with one chain after another. They
+    are NaN for a run whose chains could not start.
     """
 
     priors: Sequence[tuple[Margin, ...]]  # For each run, one for each free parameter.
@@ -71,7 +72,7 @@ class Draws(Estimates):
 
 @dataclass(frozen=True)
 class Loss:
-    """A loss function. Its Bayes estimate is the mean on a scale of its own."""
+    """A loss function. Each loss's Bayes estimate is a posterior mean on a transformed scale."""
 
     name: LossName = "squared"
     c: float | None = None
@@ -87,7 +88,7 @@ class Loss:
             )
 
     def estimate(self, draws: np.ndarray) -> np.ndarray:
-        """Along the last axis."""
+        """The Bayes estimate from the draws on the last axis."""
         return _ESTIMATES[self.name](draws, float(self.c or 0))
 
 

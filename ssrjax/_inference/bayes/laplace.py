@@ -11,7 +11,8 @@ from ssrjax._numerics.derivatives import quadratic
 from ssrjax._numerics.types import Array, Numeric
 
 _MAX_STEPS, _DECREMENT = 200, 1e-4
-# For stretched coordinates: the longest step, and a curvature that keeps a flat one in reach.
+# For log and logit coordinates: the longest step, and a curvature that is added so that a flat
+# direction still has a finite step and spread.
 _LONGEST_STEP, _RIDGE = 2.0, 0.1
 
 
@@ -31,7 +32,7 @@ class _Search(NamedTuple):
 
 
 def laplace(density: LogPosterior) -> Laplace:
-    """Newton's method with step halving. The mode is NaN if no point had any density."""
+    """Find the mode by Newton's method with step halving. It is NaN if no point had any density."""
 
     def advance(search: _Search) -> _Search:
         point = search.best.mode + search.step
@@ -58,8 +59,9 @@ def laplace(density: LogPosterior) -> Laplace:
 
 
 def whitening(matrix: Array) -> Array:
-    """A triangular B with BᵀMB = ±I, by Gram–Schmidt. Unlike Cholesky's, it exists for an
-    indefinite M too.
+    """A triangular B with BᵀMB = ±I for the matrix M, by Gram–Schmidt.
+
+    Unlike a Cholesky factor, B also exists if M is indefinite.
     """
 
     def add_column(k: int, basis: Array) -> Array:

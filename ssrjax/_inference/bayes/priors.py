@@ -17,11 +17,12 @@ from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE
 from ssrjax.margins import Lognormal, Margin, Normal
 from ssrjax.margins._point import Centre
 
-# One for every free parameter, or some by name.
+# One prior for all free parameters, or priors for some of them by name.
 Prior: TypeAlias = Margin | Mapping[str, Margin]
-# A prior that has less than this on its parameter's domain was meant for something else.
+# A prior with less mass than this on its parameter's domain is refused as a mistake.
 _LEAST_MASS = 1e-12
-# The widths of default priors, in units of a parameter's own size: on the log scale, and plain.
+# The widths of default priors, as multiples of a parameter's size: on the log scale, and on the
+# parameter's own scale.
 _LOG_WIDTH, _WIDTH = 3.0, 10.0
 _EXAMPLE = "ssr.margins.Gamma(shape=2, scale=0.5)"
 
@@ -56,7 +57,7 @@ def with_defaults(
     parts: Parts,
     samples: Sequence[Observed],
 ) -> tuple[Margin, ...]:
-    """`given`, with a weak prior around the estimates `parts` wherever it has none."""
+    """`given`, with each None replaced by a weak prior around the estimate in `parts`."""
     parameters = free_parameters(parts, estimator.indices(parts))
     return tuple(
         _default(parameter, parts, samples) if prior is None else prior
@@ -70,7 +71,10 @@ def _fixed_names(estimator: Estimator) -> list[str]:
 
 
 def _entry(priors: Mapping[str, Margin], parameter: FreeParameter) -> Margin | None:
-    """A full name overrides a bare one, unless both mean the same shared parameter."""
+    """The user's prior for this parameter, or None.
+
+    A full name overrides a bare name. For a shared parameter, all its names must have equal priors.
+    """
     keys = [key for key in (*parameter.full_names, parameter.name) if key in priors]
     keys = keys if len(parameter.owners) > 1 else keys[:1]
     found = [_checked(f"prior[{key!r}]", priors[key], parameter) for key in keys]
@@ -115,7 +119,7 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
         log_estimate = estimate if parameter.is_held_as_log else math.log(estimate)
         width = _LOG_WIDTH * (1 + abs(log_estimate))
         if values is not None and _is_shifted(parts.margins[owner], parameter):
-            # Such as a rate, which moves with the data's unit to the power of a shape.
+            # This parameter, such as a rate, varies as the data's unit to the power of a shape.
             width *= _WIDTH * (1 + abs(math.log(centre)))
         return Lognormal(log_estimate, width)
     ends = [end for end in (domain.low, domain.high) if math.isfinite(end)]
@@ -130,7 +134,8 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
         return Normal(estimate, _WIDTH * max(1, abs(estimate), np.abs(values).max()))
     units = margin.coordinate_units(Centre(np.asarray(centre), np.asarray(values.std())))
     unit = float(units.get(parameter.field, 1))
-    # An estimate on its bound has no size, but others that do the same job have.
+    # An estimate on its bound gives no scale, so the margin's other non-negative parameters, which
+    # play the same role, are used too.
     sizes = [abs(estimate - ends[0]) * unit] + [
         float(value * units.get(field, 1))
         for field, value in margin.field_values.items()

@@ -32,12 +32,12 @@ CHAINS = 4
 _ACCEPTANCE, _FIRST_STEP = 0.9, 0.5
 # Chains start up to this many standard deviations from the mode, so that R-hat means something.
 _SCATTER = 2.0
-# How many draws the previous metric is worth when a window revises it.
+# When a warm-up window revises the metric, the previous metric counts as this many draws.
 _METRIC_WEIGHT = 20
 
 
 class Chains(NamedTuple):
-    """`parts` has leaves of CHAINS × draws values, chain after chain. All are NaN on failure."""
+    """The draws. The leaves of `parts` are (chains × draws,), chain after chain; NaN on failure."""
 
     parts: Parts
     divergences: Array
@@ -59,7 +59,7 @@ class _Tuning(NamedTuple):
 
 
 class _Walk(NamedTuple):
-    """A window's progress, with the sums from which its metric is revised."""
+    """The state within one window of sampling, with the sums from which the metric is revised."""
 
     states: "HMCState"
     averaging: "DualAveragingAdaptationState"
@@ -80,7 +80,7 @@ def run_chains(
 ) -> Chains:
     """Sample one posterior, starting near the estimates `parts`."""
     edge, first = round(0.15 * warmup), round(0.25 * warmup)
-    # The empty window only finds the starting points that have no density.
+    # The first window takes no steps. It moves any start that has no density to the mode.
     lengths = np.array([0, edge, first, warmup - 2 * edge - first, edge, draws])
     return _sample.once(
         parts, samples, priors, key_words(seed), lengths, indices=indices, draws=draws
@@ -187,7 +187,7 @@ _forward.defvjp(
 
 
 def diagnose(chains: np.ndarray) -> tuple[float, float]:
-    """R-hat and the effective sample size of chains × draws."""
+    """R-hat and the effective sample size, from an array of the shape (chains, draws)."""
     if not np.ptp(chains, axis=1).any():
         return math.inf, 1.0  # The chains never moved.
     rhat, ess = _diagnose.once(chains)

@@ -24,7 +24,10 @@ Tree = TypeVar("Tree")
 
 
 class Position(NamedTuple):
-    """A point, and the parameters there. `room` is the box, measured from the point."""
+    """A point in the solver's coordinates, and the parameters there.
+
+    `room` holds the coordinates' bounds, measured from the point.
+    """
 
     point: Array
     room: Box
@@ -32,17 +35,20 @@ class Position(NamedTuple):
 
 
 class CanonicalParameter(NamedTuple):
-    """φ, the canonical parameter of the exponential model that touches ours at the data."""
+    """φ, the canonical parameter of the exponential model that is tangent to ours at the data."""
 
-    value: Array
-    slopes: Array
+    value: Array  # (coordinates,)
+    slopes: Array  # (coordinates, coordinates): the derivatives of φ.
 
 
 @kernel("indices", policy="costly")
 def expand_likelihood(
     maximum: Parts, samples: tuple[Observed, ...], offset: Array, *, indices: Indices
 ) -> tuple[Position, Quadratic, CanonicalParameter]:
-    """At this offset from the maximum, in the solver's coordinates."""
+    """The position, the log-likelihood's quadratic expansion and φ, at `offset` from the maximum.
+
+    `offset` is in the solver's coordinates.
+    """
     coordinates = Coordinates.of(maximum, samples, indices)
     box, origin = coordinates.box, coordinates.encode(maximum)
     # A step that aims at a bound must land on it, whatever the rounding.
@@ -86,7 +92,7 @@ def _row_terms(parts: Parts, samples: Sequence[Observed], values: Sequence[Array
 
 
 def _layers(samples: Sequence[Observed]) -> list[list[Observed]]:
-    """Sets of samples that add up to these. φ takes one form in each."""
+    """The samples split by `Scheme.layers`, as a list of layers. φ has one formula in each."""
     split = [sample.scheme.layers(sample) for sample in samples]
     return [
         [own[k] if k < len(own) else own[0].only_if(False) for own in split]
@@ -97,10 +103,11 @@ def _layers(samples: Sequence[Observed]) -> list[list[Observed]]:
 def _directions(
     coordinates: Coordinates, origin: Array, samples: Sequence[Observed]
 ) -> list[tuple[bool, Array]]:
-    """For each sample, whether it is continuous, and rows × coordinates to weight its signals by.
+    """For each sample: whether it is continuous, and the weights of its `_signals` in φ.
 
-    If it is, they say how its values move with the parameters while its sampler's uniform draws
-    stay fixed. If not, they are its units' scores (Severini).
+    The weights have the shape (rows, coordinates). In a continuous sample, they are the derivatives
+    of the values in the parameters, with the sampler's uniform draws held fixed. In any other
+    sample, they are the units' scores (Severini, 1999).
     """
     parts, values = coordinates.parts, [sample.x for sample in samples]
 
@@ -130,7 +137,11 @@ def _directions(
 def _signals(
     parts: Parts, samples: Sequence[Observed], directions: list[tuple[bool, Array]]
 ) -> list[Array]:
-    """Each row's log-likelihood; or in a continuous sample, its derivative in the row's value."""
+    """The terms that φ weights and sums, as (rows,) for each sample.
+
+    A term is the row's log-likelihood or, in a continuous sample, its derivative in the row's
+    value.
+    """
     values = [sample.x for sample in samples]
 
     def terms(k: int, x: Array) -> Array:
@@ -144,5 +155,5 @@ def _signals(
 
 
 def _slope(function: Callable[[Array], Tree], x: Array) -> Tree:
-    """Of a function that works row by row."""
+    """Each row's derivative of a function that works row by row."""
     return jax.jvp(function, (x,), (jnp.ones_like(x),))[1]

@@ -1,4 +1,7 @@
-"""Drives the search for each run and goal. Only the lanes that are still running are worked on."""
+"""Searches for the target's value at which r or r* equals a *goal*, such as a normal quantile.
+
+Each run and goal has a lane. Only the lanes that have not finished are computed.
+"""
 
 from collections.abc import Sequence
 from functools import partial
@@ -18,15 +21,15 @@ _MOST_STEPS, _TOLERANCE = 60, 1e-8
 
 
 class Roots(NamedTuple):
-    """Goals × runs: the target's working value, NaN where the search failed; and r* − r there."""
+    """The results of the searches. Each array has the shape (goals, runs)."""
 
-    working: np.ndarray
-    adjustment: np.ndarray
+    working: np.ndarray  # The target's working value; NaN where the search failed.
+    adjustment: np.ndarray  # r* − r at that value.
     on_bound: np.ndarray  # Whether the search ended with a parameter on its bound.
 
 
 def solve_root(fits: Fits, target: Target, goals: Sequence[float], adjusted: bool) -> Roots:
-    """Where r, or if `adjusted` r*, equals each goal. Both fall as the target rises."""
+    """Find where r, or r* if `adjusted`, equals each goal. Both fall as the target rises."""
 
     def solve(goals: tuple[float, ...]) -> Roots:
         aims = np.repeat(np.array(goals, float)[:, None], len(fits), axis=1)
@@ -50,7 +53,11 @@ def expansion_at_maximum(fits: Fits, target: Target) -> LocalExpansion:
 def search_roots(
     fits: Fits, target: Target, goals: np.ndarray, adjusted: bool, movable: np.ndarray | None = None
 ) -> Roots:
-    """`goals` is goals × runs, and NaN where none is wanted. `movable` is runs × coordinates."""
+    """Search for each run's roots, without the caching of `solve_root`.
+
+    `goals` has the shape (goals, runs), with NaN where no root is wanted. `movable` has the shape
+    (runs, coordinates), and is False for the coordinates to hold at the maximum.
+    """
     top, size = expansion_at_maximum(fits, target), free_count(fits.problem.indices)
     movable = np.ones((len(fits), size), bool) if movable is None else movable
     runs, aims = np.tile(np.arange(len(fits)), len(goals)), goals.ravel()

@@ -1,7 +1,8 @@
 """One Newton step towards the constrained maximum at which r, or r*, has a given value.
 
-A step has two parts: across the target's contour, to where r should reach its goal, and along it,
-to the constrained maximum. Neither depends on the target's scale.
+A step has two parts. The first goes *across* the target's contours, to where r should reach its
+goal. The second goes *along* a contour, to the constrained maximum. Neither part depends on the
+target's scale.
 """
 
 from typing import NamedTuple
@@ -18,7 +19,8 @@ from ssrjax._numerics.inverse import invert, invert_as_definite, invert_definite
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.types import Array
 
-# r* is 0/0 at the estimate, so it is found at least this far away, and extended from there.
+# The correction r* − r is 0/0 at the estimate. So a search aims for an |r| at least this large, and
+# extrapolates to any nearer goal.
 _NEAREST_ROOT = 0.05
 _ROOT_TOLERANCE, _DECREMENT = 3e-5, 1e-9
 _LONGEST_IN_ROOT, _LONGEST_IN_LOG = 2.5, 1.5
@@ -32,18 +34,18 @@ class LocalExpansion(NamedTuple):
 
 
 class Search(NamedTuple):
-    """The next point to try is `base + length * step`. At the end `length` is 0."""
+    """The state of a search. It tries `base + length * step` next, and ends when `length` is 0."""
 
     base: Array
     step: Array
     length: Array
     merit: Array  # At `base`: the squared distance left to go, in standard errors.
     aim: Array  # The r to reach.
-    root: Array
+    root: Array  # r at the last point where the adjustment could be computed.
     adjustment: Array  # r* − r, at `root`.
-    drift: Array  # Its slope in r.
+    drift: Array  # The slope of the adjustment in r.
     on_bound: Array  # 1 if a parameter is on its bound at `base`.
-    working: Array  # NaN until it is solved.
+    working: Array  # The target's working value at the solution; NaN until then.
 
     @classmethod
     def start(cls, goals: np.ndarray, size: int) -> "Search":
@@ -54,13 +56,13 @@ class Search(NamedTuple):
 
 
 class _Model(NamedTuple):
-    """The Lagrangian's parabola, for the coordinates that are free."""
+    """The quadratic model of the Lagrangian, in the coordinates that are free."""
 
     along: Array  # The step to the constrained maximum.
     across: Array  # The step that raises the target by `steepness`, and stays at that maximum.
-    steepness: Array
-    slope: Array  # Of the profile, per step `across`; and its curvature.
-    curvature: Array
+    steepness: Array  # The length of the target's gradient.
+    slope: Array  # The slope of the profile log-likelihood, per step `across`.
+    curvature: Array  # Minus the profile's second derivative.
 
 
 @kernel(policy="costly")
@@ -73,8 +75,9 @@ def advance(
     *,
     adjusted: bool,
 ) -> Search:
-    """`top` is the expansion at the maximum, and `here` at the point that `search` proposed.
+    """The search's next state: a new step if the proposed point is accepted, or else a halved step.
 
+    `top` is the expansion at the maximum, and `here` at the point that `search` proposed.
     Coordinates that are not `movable` stay at the maximum, and count as known.
     """
     unit = jnp.abs(jnp.diag(top.loglik.hessian)) ** -0.5
@@ -98,7 +101,7 @@ def advance(
 
     gap = jnp.where(decrement < 1, jnp.clip(aim - root, -_LONGEST_IN_ROOT, _LONGEST_IN_ROOT), 0)
     step = unit * (model.along + _distance(model, root, gap) * model.across)
-    # The target stays as it is where it is fixed, or has come to the end of its range.
+    # The target cannot move if it is fixed, or has reached the end of its range.
     stuck = model.steepness == 0
     arrived = (stuck | (jnp.abs(aim - root) < _ROOT_TOLERANCE)) & (decrement < _DECREMENT)
     solved = arrived & (stuck | usable | ~jnp.asarray(adjusted))
@@ -123,7 +126,7 @@ def advance(
 
 
 def _rescaled(local: LocalExpansion, unit: Array) -> LocalExpansion:
-    """In coordinates whose curvature at the maximum is 1. The box stays as it is."""
+    """The expansion in coordinates whose curvature at the maximum is 1. `room` is not rescaled."""
     square = unit[:, None] * unit
     loglik, target = (
         Quadratic(each.value, each.gradient * unit, each.hessian * square)
@@ -138,7 +141,10 @@ def _rescaled(local: LocalExpansion, unit: Array) -> LocalExpansion:
 
 
 def _constrained(here: LocalExpansion, movable: Array, falling: Array) -> _Model:
-    """By an active set. `falling` is 1 if the target is to fall, and −1 if it is to rise."""
+    """The quadratic model, with an active-set method choosing which coordinates stay on bounds.
+
+    `falling` is 1 if the target is to fall, and −1 if it is to rise.
+    """
     gradient, rising = here.loglik.gradient, here.target.gradient
     outward = (here.room.high <= 0).astype(float) - (here.room.low >= 0)
     inside = jnp.where(movable & (outward == 0), rising, 0)
@@ -162,7 +168,7 @@ def _parabola(here: LocalExpansion, free: Array, multiplier: Array) -> _Model:
     information = -(here.loglik.hessian + multiplier * here.target.hessian)
     information = jnp.where(free[:, None] & free, information, 0)
     within = contour @ information @ contour + jnp.eye(len(free)) - contour
-    # A negative curvature changes its sign, which makes every step one of ascent.
+    # Negative curvatures have their signs flipped, so that every step goes uphill.
     inverse = contour @ invert_as_definite(within).matrix @ contour
     across = normal - inverse @ information @ normal
     return _Model(
@@ -179,7 +185,11 @@ def _contour(rising: Array, free: Array) -> tuple[Array, Array, Array]:
 
 
 def _distance(model: _Model, root: Array, gap: Array) -> Array:
-    """How many steps `across` change r by `gap`: by its slope, or at the top by the parabola."""
+    """How many steps `across` change r by `gap`.
+
+    This uses the profile's slope, except near the maximum, where the slope vanishes and the
+    curvature is used.
+    """
     slope = jnp.abs(model.slope)
     from_top = jnp.abs(gap) / _positive(
         slope + jnp.sqrt(slope**2 + jnp.abs(model.curvature) * gap**2)
@@ -207,7 +217,7 @@ def _adjustment(
 
 
 def _length(step: Array, room: Box) -> Array:
-    """The share of a step that stays inside the box, and within reach of the parabola."""
+    """The share of a step that stays inside the box, and where the quadratic model is trusted."""
     to_wall = jnp.where(step == 0, jnp.inf, jnp.where(step > 0, room.high, room.low) / step)
     reach = jnp.where(room.logarithmic, jnp.abs(step), 0).max()
     return jnp.minimum(

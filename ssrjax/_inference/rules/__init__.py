@@ -1,4 +1,4 @@
-"""Kinds of interval: one a file. The registry imports none of them, nor JAX, until asked."""
+"""Kinds of interval, one per file. No rule, nor JAX, is imported until it is asked for."""
 
 import importlib
 from collections.abc import Iterable
@@ -9,7 +9,7 @@ from ssrjax._errors import choose
 if TYPE_CHECKING:
     from ssrjax._inference.rules.base import IntervalRule
 
-# By what they need. Each is the name of a module here that defines RULE.
+# The rules, grouped by their input. Each is the name of a module here that defines RULE.
 FROM_FITS = ("asymptotic", "profile", "rstar", "adjusted", "auto")
 FROM_REPLICATES = ("percentile", "basic", "bca", "t")
 FROM_DRAWS = ("hpd", "equal_tailed")

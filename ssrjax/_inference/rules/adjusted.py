@@ -1,7 +1,13 @@
-"""The profile, with its critical value moved as r* would move it in the nearest regular model.
+"""The adjusted profile: r of the full model, with the correction r* − r of a restricted model.
 
-Near a bound r* has no theory, but r still weighs every parameter that the bounds allow. So r* − r
-is taken with the troublesome parameters held at their estimates, and applied to the whole profile.
+r* is not valid when a parameter is near the edge of its range, but r still allows for every
+parameter. The restricted model, in which r* is valid, holds some parameters at their estimates:
+every parameter on the edge of its range and, in each margin, the parameter nearest to an edge, in
+standard errors. Write r₀ and r₀* for its roots, and z for the normal quantile. For a quantity ψ,
+solve the first equation for ψ₀, and then the second for the bound ψ:
+
+    r₀*(ψ₀) = z
+    r(ψ) = z − (r₀*(ψ₀) − r₀(ψ₀))
 """
 
 from functools import partial
@@ -33,7 +39,7 @@ def ends(fits: Fits, request: Request) -> Ends:
 
 
 def _movable(fits: Fits, target: Target) -> np.ndarray:
-    """All coordinates but those on a bound, and for each margin the one nearest to its bound."""
+    """The coordinates that the restricted model leaves free, as a mask of (runs, coordinates)."""
     top = take(expansion_at_maximum(fits, target), slice(None))
     curvature = np.abs(np.diagonal(top.loglik.hessian, axis1=1, axis2=2))
     distance = np.minimum(-top.room.low, top.room.high) * np.sqrt(curvature)

@@ -22,7 +22,7 @@ def ends(fits: Fits, request: Request) -> Ends:
 
 
 def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
-    """What there is to tell of a standard error."""
+    """The errors and warnings that go with an asymptotic standard error."""
     name, missing = target.name, np.isnan(estimate.working_error)
     remote = isinstance(target, Reliability) & (np.abs(estimate.working) > -LOG_UNDERFLOW)
     beyond = isinstance(target.scale, LogScale) & np.isin(estimate.value, (0, np.inf))
@@ -45,7 +45,7 @@ def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
 
 
 def no_overlap(fits: Fits, target: Target) -> Note:
-    """The runs whose fitted supports do not overlap.
+    """A fatal note for the runs whose fitted supports do not overlap.
 
     R does not change with the parameters there, so its interval would wrongly have no width.
     """

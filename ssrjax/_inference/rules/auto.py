@@ -1,4 +1,4 @@
-"""The most accurate kind that a fit allows: r*, and where that does not apply a fallback."""
+"""The most accurate kind of interval that a fit allows: r* if it applies, or else a fallback."""
 
 from dataclasses import replace
 from enum import Enum
@@ -16,7 +16,7 @@ _PLENTY = 50_000
 
 
 def _asymptotic_by_likelihood(fits: Fits, request: Request) -> Ends:
-    """Like r*, it does not inherit the bias of the fit's own method."""
+    """The ML fit's asymptotic interval. Like r*, it avoids the bias of the fit's own method."""
     return asymptotic.ends(fits.by_likelihood, request)
 
 
@@ -25,7 +25,7 @@ _NEAR_BOUNDS = "r* does not suit margins whose parameters can lie on a bound"
 
 
 class Fallback(Enum):
-    """Why a run does without r*, with the rule that it takes instead, and the reason in words."""
+    """A cause for not using r*, with the rule that is used instead and the reason in words."""
 
     MODEL = threshold.RULE, "r* does not suit a support that moves"
     ROBUST = asymptotic.RULE, "r* allows for no groups or robust errors"
@@ -65,7 +65,7 @@ def fallbacks(found: Ends) -> np.ndarray:
 
 
 def kind_and_reason(fallback: Fallback | None) -> tuple[str, str | None]:
-    """The name of the rule that gave an interval, and why if that is not r*."""
+    """The name of the rule that gave an interval, and the reason if that rule is not r*."""
     return (fallback.rule.name, fallback.reason) if fallback else (rstar.RULE.name, None)
 
 
@@ -98,7 +98,7 @@ def _cause_for_all(fits: Fits, request: Request) -> Fallback | None:
 
 
 def _measured(fits: Fits) -> np.ndarray:
-    """For each run, the measured values of its smaller sample."""
+    """For each run, the number of measured values in its smaller sample."""
     counts = [
         np.sum(np.asarray(sample.exact) * (1 if sample.counts is None else sample.counts), axis=1)
         for sample, own in zip(take(fits.samples, slice(None)), fits.problem.indices, strict=False)
@@ -117,9 +117,11 @@ def _has_closed_ends(fits: Fits) -> bool:
 
 
 def _beyond_the_data(fits: Fits, request: Request) -> np.ndarray:
-    """False where R is asked for, and a sample of this size would show both outcomes.
+    """For each run, whether the odds R/(1 − R) lie outside 1/n to n.
 
-    There the asymptotic interval holds its level, at a small part of the profile's cost.
+    Inside that range, a sample of n values would show both outcomes. There the asymptotic interval
+    holds its level, at a small part of the profile's cost. The result is always True for a target
+    other than R, 1 − R or the reliability index.
     """
     if not isinstance(request.target, Reliability):
         return np.ones(len(fits), bool)
@@ -128,9 +130,10 @@ def _beyond_the_data(fits: Fits, request: Request) -> np.ndarray:
 
 
 def _only(fits: Fits, runs: np.ndarray) -> Fits:
+    """The fits of these runs only. One run selected from several appears twice."""
     if runs.all():
         return fits
-    # A lone run would compile kernels of its own.
+    # A batch of one run would compile separate kernels.
     return fits.only(np.resize(np.flatnonzero(runs), max(runs.sum(), 2)))
 
 

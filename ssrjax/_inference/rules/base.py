@@ -52,11 +52,11 @@ class Coverage(NamedTuple):
 
     @property
     def closed_ends(self) -> tuple[int, ...]:
-        """Which of the lower end, 0, and the upper, 1, it has."""
+        """The indices of the ends that must be computed: 0 for the lower, and 1 for the upper."""
         return {"both": (0, 1), "lower": (0,), "upper": (1,)}[self.side]
 
     def matching(self, target: Target) -> "Coverage":
-        """A bound on one side of R is a bound on the other side of 1 − R."""
+        """This coverage, with its side flipped if the target is 1 − R, which falls as R rises."""
         opposite: dict[Side, Side] = {"lower": "upper", "upper": "lower", "both": "both"}
         return self if target.sign > 0 else Coverage(self.level, opposite[self.side])
 
@@ -74,11 +74,11 @@ class Coverage(NamedTuple):
 class Request(NamedTuple):
     target: Target
     coverage: Coverage
-    robust: bool = False  # Which standard errors, for a rule that uses any.
+    robust: bool = False  # Whether a rule that uses standard errors takes the robust ones.
 
 
 class Note(NamedTuple):
-    """Something to tell of these runs. If it is `fatal`, they have no interval."""
+    """A message about the runs where `runs` is True. If it is `fatal`, they have no interval."""
 
     runs: np.ndarray | bool
     message: Message
@@ -86,7 +86,10 @@ class Note(NamedTuple):
 
 
 class Ends(NamedTuple):
-    """`counts` holds, by name, other figures of each run that a study adds up."""
+    """Each run's interval, as arrays of the shape (runs,).
+
+    `counts` holds other figures for each run, by name, which a study adds up.
+    """
 
     low: np.ndarray
     high: np.ndarray
@@ -112,18 +115,18 @@ class Ends(NamedTuple):
 
 @dataclass(frozen=True)
 class IntervalRule(Generic[Evidence]):
-    """`Evidence` is what it needs: `Fits`, a bootstrap's `Replicates` or a posterior's `Draws`."""
+    """A kind of interval. `Evidence` is the type of its input: `Fits`, `Replicates` or `Draws`."""
 
     name: str
     title: str
-    column: str  # How its columns in a study begin.
+    column: str  # The prefix of its columns in a study's table.
     ends: Callable[[Evidence, Request], Ends]
     uses_errors: bool = False  # Whether it rests on asymptotic standard errors.
     counted: tuple[str, ...] = ()  # The keys of its ends' `counts`.
 
 
 def too_few(count: np.ndarray, coverage: Coverage, what: str) -> Note:
-    """Where even the outermost replicate or draw lies short of the tail."""
+    """A warning for the runs with too few replicates or draws to reach the tail's quantile."""
     needed = math.ceil(round(1 / coverage.tails[0], 6)) - 1
     message = Message(
         f"{count.min()} {what} are too few for a level of {100 * coverage.level:.10g}%, so the "
@@ -134,8 +137,11 @@ def too_few(count: np.ndarray, coverage: Coverage, what: str) -> Note:
 
 
 def quantiles(values: np.ndarray, tails: np.ndarray) -> np.ndarray:
-    """NumPy's default quantiles of what is not NaN, along the last axis; they come first."""
-    # An infinite value, such as an `a` that overflowed, would make the interpolation NaN.
+    """NumPy's default quantiles along the last axis, ignoring NaN.
+
+    The result has an entry for each of `tails` on its first axis.
+    """
+    # An infinite value, such as a parameter that overflowed, would make the interpolation NaN.
     ordered = np.sort(np.clip(values, np.finfo(float).min, np.finfo(float).max), axis=-1)
     # Written out because np.nanquantile loops over rows in Python, and warns of an empty one.
     last = np.maximum((~np.isnan(ordered)).sum(axis=-1, keepdims=True) - 1, 0)

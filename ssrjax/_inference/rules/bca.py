@@ -13,7 +13,8 @@ def ends(replicates: Replicates, request: Request) -> Ends:
     estimates, strata = replicates.jackknife
     left_out = estimates.quantity(target).value
     if target.complement is not None:
-        # A shift leaves the acceleration as it is, and this one keeps the digits.
+        # Above 0.5, use p − 1 in place of p. That keeps precision, and a shift does not change the
+        # acceleration.
         mirrored = -estimates.quantity(target.complement).value
         left_out = np.where(fits.quantity(target).value[:, None] > 0.5, mirrored, left_out)
     bias = median_bias(replicates, request)

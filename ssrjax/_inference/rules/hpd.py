@@ -16,8 +16,11 @@ def ends(draws: Draws, request: Request) -> Ends:
 
 
 def shortest(draws: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
-    """Along the last axis. NaN draws are left out, and the ends are NaN if there are no others."""
-    # An `a` that overflowed would make a width NaN.
+    """The ends of the shortest interval that holds a share `level` of the draws on the last axis.
+
+    NaN draws are left out. The ends are NaN if every draw is.
+    """
+    # An infinite draw, such as a parameter that overflowed, would make a width NaN.
     ordered = np.sort(np.minimum(draws, np.finfo(float).max), axis=-1)
     count = (~np.isnan(ordered)).sum(axis=-1, keepdims=True)
     held = np.maximum(np.ceil(level * count - 1e-9), 1).astype(int)

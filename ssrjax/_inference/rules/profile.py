@@ -1,4 +1,4 @@
-"""Where the signed root of the profile likelihood ratio, r, reaches a normal quantile."""
+"""The profile interval: where the signed likelihood root, r, equals a normal quantile."""
 
 import numpy as np
 
@@ -22,20 +22,21 @@ def check_applies(fits: Fits, request: Request) -> None:
 
 
 def goals(request: Request) -> list[float]:
-    """The root at each closed end. A lower one is where it is positive."""
+    """The value that the root must reach at each end. The root is positive below the estimate."""
     target, coverage, _ = request
     return [target.sign * coverage.z * (1, -1)[end] for end in coverage.closed_ends]
 
 
 def roots(fits: Fits, request: Request, adjusted: bool) -> Roots:
-    """`adjusted` takes r* in place of r."""
+    """Solve for the interval's ends by r, or by r* if `adjusted`."""
     check_applies(fits, request)
     found = solve_root(fits, request.target.underlying, goals(request), adjusted)
     if (existence_check := request.target.existence_check) is None or not np.isnan(
         found.working
     ).any():
         return found
-    # The search cannot reach an end that lies at −∞, and a fallback would claim far too much.
+    # The search cannot reach an end whose working value is −∞, such as a safety factor of 0. Detect
+    # that case here, because a fallback would give a far too optimistic bound.
     spent = solve_root(fits, existence_check, goals(request), adjusted).working <= 0
     return found._replace(working=np.where(spent, -np.inf, found.working))
 
@@ -45,7 +46,7 @@ def ends(fits: Fits, request: Request) -> Ends:
 
 
 def ends_at(fits: Fits, target: Target, working: np.ndarray) -> Ends:
-    """From the working values of the target's basis, as ends × runs."""
+    """The interval, from the working values of `target.underlying` as (ends, runs)."""
     low, high = fits.quantity(target).restore(target.sign * working[[0, -1]])
     failure = Message(
         f"The likelihood root of {target.name} could not be solved: the likelihood may be too flat "

@@ -1,4 +1,4 @@
-"""What the bootstrap's intervals have to tell."""
+"""The errors and warnings that go with bootstrap intervals."""
 
 import numpy as np
 
@@ -62,9 +62,10 @@ def median_bias(replicates: Replicates, request: Request) -> np.ndarray:
 
 
 def distortion(replicates: Replicates, request: Request, kind: str) -> list[Note]:
-    """Where bias and skew move an end of R's interval by more than chance and more than is safe.
+    """A warning for the runs in which bias and skew distort R's interval.
 
-    To second order the end is off by 2·z₀ + z²·skewness/6 standard errors.
+    To second order, an end is off by 2·z₀ + z²·skewness/6 standard errors. The warning is given if
+    that exceeds `_TOLERABLE_SHIFT` by more than the replicates' noise can explain.
     """
     if not isinstance(request.target, Reliability):
         return []

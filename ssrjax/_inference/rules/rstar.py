@@ -1,4 +1,7 @@
-"""Where the modified likelihood root, r*, reaches a normal quantile. It is right to third order."""
+"""The r* interval: where the modified likelihood root equals a normal quantile.
+
+It is accurate to third order.
+"""
 
 import numpy as np
 
@@ -31,9 +34,10 @@ def has_threshold(fits: Fits) -> bool:
 
 
 def on_bound(fits: Fits, request: Request) -> np.ndarray:
-    """For each run, whether the likelihood is greatest at an end of a free parameter's range.
+    """For each run, whether a parameter on its bound rules out r*.
 
-    Or else whether the constrained maximum is, and r* has no value there.
+    That is so if the likelihood's maximum has a free parameter on its bound, or if the search for
+    r* failed at a constrained maximum with a parameter on its bound.
     """
     search = profile.roots(fits, request, adjusted=True)
     found = (np.isnan(search.working) & search.on_bound).any(axis=0)

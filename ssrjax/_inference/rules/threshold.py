@@ -1,6 +1,7 @@
-"""What `auto` gives where a support moves: the hull of the intervals by two methods.
+"""The `auto` interval for a margin with a threshold, whose support moves with a parameter.
 
-ML puts an end of the support too near the data, and the spacings put it too far from them.
+It is the smallest interval that contains the asymptotic intervals of two methods. Maximum
+likelihood puts an end of the support too near the data, and maximum spacings puts it too far away.
 """
 
 from dataclasses import replace
@@ -30,7 +31,8 @@ def ends(fits: Fits, request: Request) -> Ends:
     alone = other.missing
     low = np.minimum(own.low, np.where(alone, np.inf, other.low))
     high = np.maximum(own.high, np.where(alone, -np.inf, other.high))
-    # Where ML has no maximum, the spacings are on the safe side already.
+    # If the fit is by spacings and ML has no maximum, no warning is needed: spacings err on the
+    # safe side.
     return Ends(low, high, [*own.notes, Note(alone & (not by_spacings), _ALONE)])
 
 

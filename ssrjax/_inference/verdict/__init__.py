@@ -1,1 +1,1 @@
-"""Whether tests show a required R, whichever of the plausible models is the true one."""
+"""Whether test data demonstrate a required R under every plausible model."""

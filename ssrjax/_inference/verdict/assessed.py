@@ -22,34 +22,34 @@ from ssrjax._model.targets.safety_factor import SafetyFactor
 from ssrjax.copulas import Copula
 from ssrjax.margins import Margin
 
-# What is tried unless others are named: for the strength, for the stress, and for pairs.
+# The default families for the strength and for the stress, and the default copulas for pairs.
 FAMILIES = (("normal", "lognormal", "weibull"), ("normal", "lognormal", "weibull", "gumbel"))
 COPULAS = ("independence", "clayton", "gumbel", "frank")
 _FEWEST_VALUES = 5
 UNPAIR = "Leave " + option("paired") + " out."
-# The basis values are defined at this level, whichever the verdict has.
+# The basis values are defined at this level, whatever the verdict's own level is.
 BASIS_LEVEL, BASIS_SHARES = 0.95, {"b_basis": 0.1, "a_basis": 0.01}
 
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    problem: Problem[Data]  # That of the model which sets the bound.
+    problem: Problem[Data]  # The problem of the model that sets the bound.
     demand: Demand
     require: float | None
     demonstrated: bool | None
     window: float
     rows: list[ModelRow]
-    least: dict[str, GoverningBound]  # By its key in the rows.
-    absent: dict[str, str]  # Why `least` lacks a key.
-    n_needed: dict[str, int] | None  # By side, where more values would show the requirement.
-    sides: list[Side]  # Those that were measured.
+    least: dict[str, GoverningBound]  # Each quantity's least bound, keyed as in `rows`.
+    absent: dict[str, str]  # For each quantity missing from `least`, the reason.
+    n_needed: dict[str, int] | None  # Each side's sample size that would demonstrate `require`.
+    sides: list[Side]  # The measured sides.
     rejected: list[dict[str, str]]
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # What the file shows against taking the data as they were read.
+    doubts: tuple[str, ...] = ()  # Signs in the input file that the data may have been misread.
 
     def in_doubt(self, doubts: tuple[str, ...]) -> "Verdict":
-        """Whatever the bound, nothing is demonstrated until each doubt is settled."""
+        """This verdict with these doubts. While any doubt stands, nothing is demonstrated."""
         return replace(self, doubts=doubts, demonstrated=self.demonstrated and not doubts)
 
     @property
@@ -70,7 +70,10 @@ def assess_models(
     require: float | None,
     level: float,
 ) -> Verdict:
-    """`families` holds those to try for each side. For a known side, that is its margin."""
+    """Fit every combination of families and copula, and take the plausible models' least bound.
+
+    `families` holds the families to try for each side. A known side has only its known margin.
+    """
     both = [_fit_side(data, k, own) for k, own in enumerate(families)]
     sides = [both[k] for k in data.measured]
     pairs = MarginPairs(both[0].batches, both[1].batches, paired=len(copulas) > 1)
@@ -127,9 +130,9 @@ def _fit_side(data: Data, k: int, families: Sequence[Margin]) -> Side:
 
 
 def _problems(data: Data, sides: list[Side], copulas: Sequence[Copula]) -> list[Problem[Data]]:
-    """One for each candidate, in the same order."""
+    """A problem for each candidate, in the candidates' order."""
     estimator = Estimator(known=tuple(r for k, r in enumerate(SIDES) if k not in data.measured))
-    # Models with the same supports share their data, which takes long to prepare if it is large.
+    # Models with the same supports share one `Data`, because large data are slow to prepare.
     prepared: dict[object, Data] = {}
     problems = []
     for copula, x, y in itertools.product(copulas, sides[0].families, sides[1].families):

@@ -16,13 +16,20 @@ Measures = TypeVar("Measures")
 
 @dataclass(frozen=True, eq=False)
 class Batches:
-    """Each batch comes with the numbers of its models. It holds one model's runs after another."""
+    """Batches of fits, each with the indices of its models.
+
+    A batch holds all the runs of its first model, then all those of the next.
+    """
 
     batches: list[tuple[list[int], Fits]]
 
     @classmethod
     def of(cls, models: Sequence[Fits], wanted: np.ndarray) -> "Batches":
-        """`wanted` is (models, runs). The other lanes hold NaN, so they cost little."""
+        """Join the models that have the same pytree structure.
+
+        `wanted` has the shape (models, runs). Lanes that are not wanted hold NaN, so they cost
+        little.
+        """
         alike: dict[object, list[int]] = {}
         for k, fits in enumerate(models):
             alike.setdefault(jax.tree.structure((fits.parts, fits.samples)), []).append(k)

@@ -1,4 +1,4 @@
-"""Each plausible model's `auto` bound, and what follows from them together."""
+"""Each plausible model's `auto` bound, the least of them, and the sample size needed."""
 
 import math
 from collections.abc import Callable
@@ -14,7 +14,7 @@ from ssrjax._inference.verdict.batches import Batches
 from ssrjax._model.demand import Demand
 from ssrjax._model.targets import Of, target_for
 
-# The multiples of the present samples among which one that would do is sought.
+# The factors on the present sample sizes that `growth_needed` tries.
 _GROWTHS = np.geomspace(1.001, 10_000, 1000)
 
 
@@ -23,7 +23,7 @@ class Bounds(NamedTuple):
 
     value: np.ndarray
     estimate: np.ndarray
-    fallback: np.ndarray  # Of `auto.Fallback`, or None for r*.
+    fallback: np.ndarray  # Each entry is an `auto.Fallback`, or None for r*.
 
 
 def bounds(
@@ -59,7 +59,7 @@ def log_odds_bounds(batches: Batches, demand: Demand, level: float) -> np.ndarra
 
 
 def least(values: np.ndarray, among: np.ndarray) -> np.ndarray:
-    """The number of the model with the least value that is not NaN."""
+    """The index of the model with the least value, of those in `among`. NaN is ignored."""
     finite = np.minimum(values, np.finfo(float).max)
     return np.where(among & ~np.isnan(values), finite, np.inf).argmin(axis=0)
 

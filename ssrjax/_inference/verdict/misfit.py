@@ -5,7 +5,7 @@ from ssrjax._inference.candidates import Side
 from ssrjax._inference.goodness import check_fit
 
 _SIGNIFICANCE = 0.05
-# A large sample gets no more replicates than can tell a p-value from `_SIGNIFICANCE`.
+# A large sample gets only enough replicates to tell whether p is below `_SIGNIFICANCE`.
 _REPLICATES, _FEW_REPLICATES, _LARGE = 256, 40, 10_000
 
 

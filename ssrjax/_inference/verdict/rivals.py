@@ -77,11 +77,12 @@ def _prepared(problem: Problem[Data], candidate: Candidate, demand: Demand) -> _
     """A candidate made ready for its bounds, or else the reason why it is left out."""
     fits = Fits(candidate.parts, with_stand_ins(problem), repeat(problem.data.observed, 1))
     loglik = float(candidate.loglik[0])
-    # Beside a threshold, a stand-in's bound would differ from that of its real family.
+    # If one margin has a threshold and the other a stand-in, the bound would differ from the bound
+    # with the real families.
     is_mixed = any(problem.parts.margins[k].has_moving_support for k in problem.data.measured)
     is_mixed &= fits.problem.estimator != problem.estimator
     if is_mixed or np.isnan(loglik + fits.quantity(Reliability().under(demand)).working[0]):
-        # A fit of its own integrates R with more care, or else tells why the model fails.
+        # Fit this model alone. That integrates R more precisely, or raises the reason for failure.
         try:
             fitted = SingleFit.of(problem, demand)
         except (InputError, FitError) as error:
@@ -92,7 +93,7 @@ def _prepared(problem: Problem[Data], candidate: Candidate, demand: Demand) -> _
 
 
 class Rivals:
-    """The models that could be fitted, by number, and all that has been found of them so far."""
+    """The models that could be fitted, with their table rows and the bounds found so far."""
 
     def __init__(
         self, problems: Sequence[Problem[Data]], candidates: Sequence[Candidate], demand: Demand
@@ -106,7 +107,8 @@ class Rivals:
             raise FitError(self.warnings[0])
         self.least: dict[str, GoverningBound] = {}
         self.absent: dict[str, str] = {}
-        # Were the rows of a group all alike, differences in AIC would be its size times too large.
+        # If the rows within each group were identical, differences in AIC would be too large by a
+        # factor of the group size. So the window is widened by the mean group size.
         size = self.data.unit_count / self.data.group_count if self.data.is_grouped else 1
         self.window = PLAUSIBLE * size
         aic = self._aic_at(np.ones(1))
@@ -117,7 +119,7 @@ class Rivals:
         )
 
     def _aic_at(self, growths: np.ndarray) -> np.ndarray:
-        """The AICs as (models, growths), were the samples so many times as large."""
+        """The AICs as (models, growths), if the samples were `growths` times as large."""
         loglik, size = np.array([(model.loglik, model.size) for model in self.models]).T[..., None]
         return criteria(loglik * growths, size, self.data.unit_count)["aic"]
 
@@ -129,17 +131,18 @@ class Rivals:
         return cast(ModelRow, row)
 
     def bounds(self, of: Of, level: float) -> Bounds:
-        """Each model's, in arrays of the shape (models,)."""
+        """Each model's bound on this quantity, in arrays of the shape (models,)."""
         found = take(bounds(self.batches, self.demand, of, level, self.warnings), (slice(None), 0))
         for k, (problem, fits, *_) in enumerate(self.models):
-            # A positive family's quantile has its interval built in logs, and its stand-in's has
-            # not. That makes no difference to r*, but it does to a fallback.
+            # A positive family's quantile gets its interval on the log scale, but its stand-in's
+            # quantile does not. r* does not depend on the scale, but a fallback does, so a fallback
+            # is converted.
             if found.fallback[k] and target_for(of, problem.parts) != target_for(of, fits.parts):
                 found.value[k] = found.estimate[k] * np.exp(found.value[k] / found.estimate[k] - 1)
         return found
 
     def bound_reliability(self, level: float) -> int:
-        """Bound R, and give the number of the model that sets the bound."""
+        """Enter the bounds on R, and return the index of the model that sets the least."""
         log_odds = log_odds_bounds(self.batches, self.demand, level)[:, 0]
         # A model under which nothing can fail has no bound, and needs none.
         sure = np.array([row["failure_probability"] < 1e-300 for row in self.rows])
@@ -162,7 +165,7 @@ class Rivals:
         return governing
 
     def add(self, key: str, of: Of, level: float) -> None:
-        """The least bound on another quantity, if every plausible model has one."""
+        """Enter the bounds on another quantity under `key`, if every plausible model has one."""
         found = self.bounds(of, level)
         self._enter(key, found, level, int(least(found.value, self.chosen)))
         try:

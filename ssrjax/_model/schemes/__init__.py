@@ -1,1 +1,1 @@
-"""How a sample was observed: one kind a file, each with the sampler that draws another like it."""
+"""Sampling schemes, one per file. Each comes with a sampler that draws similar samples."""

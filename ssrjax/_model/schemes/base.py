@@ -19,7 +19,11 @@ from ssrjax.margins._base import Margin, Point
 
 
 class Bracket(NamedTuple):
-    """The probabilities between which each value lies. `exact` is None if all were measured."""
+    """For each row, the margin's cdf at the value and at the ends of its censoring interval.
+
+    Each array has the shape (rows,). `exact` is True where the value was measured, and is None if
+    every value was.
+    """
 
     at: Prob
     low: Prob | None = None
@@ -29,17 +33,20 @@ class Bracket(NamedTuple):
 
 @pytree
 class Scheme:
-    """Each array that a scheme holds has an entry for each row, so rows can be padded or picked."""
+    """How a sample was observed. This base class is a complete simple random sample.
+
+    Every array in a scheme has the shape (rows,), so that rows can be padded or resampled.
+    """
 
     adjective: ClassVar[str] = "complete"
-    # Whether the values are a simple random sample, measured exactly, as every method can use.
+    # Whether the values are a simple random sample, measured exactly. Every method accepts those.
     is_complete: ClassVar[bool] = True
     # Whether a row can be one half of a pair, under a copula or in a group.
     can_pair: ClassVar[bool] = True
 
     @property
     def has_censored_rows(self) -> bool:
-        """Whether the `limits` of a row can differ, so that its value is not known exactly."""
+        """Whether a row's two `limits` can differ, so that its value is not known exactly."""
         return False
 
     @property
@@ -56,22 +63,26 @@ class Scheme:
         return margin.log_density_at(at)
 
     def bracket(self, margin: Margin, at: Point) -> Bracket:
-        """What a copula needs to know of each row."""
+        """Each row's probabilities under the margin, which the copula's likelihood needs."""
         return Bracket(margin.tails_at(at).finite())
 
     def tails(self, margin: Margin, at: Point) -> Prob:
-        """Each unit's probability under the law that it was drawn from, before any censoring."""
+        """Each unit's cdf under the distribution that it was drawn from, before any censoring."""
         return margin.tails_at(at)
 
     def pivot(self, margin: Margin, at: Point) -> Array | None:
-        """A function of each value and the parameters that its sampler holds fixed, for r*.
+        """Each row's pivot, for r*, or None if the sample is partly discrete and has no pivot.
 
-        None where the sample is partly discrete, so that there is none.
+        A pivot is a function of the value and the parameters that stays constant while the
+        sampler's uniform draws are held fixed.
         """
         return margin.tails_at(at).logit
 
     def layers(self, rows: "Observed") -> tuple["Observed", ...]:
-        """Rows that add up to these, each with its own `pivot`: several if chance decides that."""
+        """Split the sample into layers, each with its own `pivot`, whose likelihoods multiply.
+
+        There are several layers only if the outcome of the experiment decides which pivot applies.
+        """
         return (rows,)
 
     def limits(self, x: Array) -> tuple[Array, Array]:
@@ -83,19 +94,19 @@ class Scheme:
         return None, None
 
     def units(self, rows: "Observed") -> "Observed":
-        """The same likelihood, in rows whose scores are uncorrelated, each with a mean of 0."""
+        """The sample as rows with the same likelihood, but uncorrelated scores of mean 0."""
         return rows
 
     def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, "Scheme"]:
-        """The same information, in values that a margin with this support can take."""
+        """The values and scheme, restated so that a margin with this support can take them."""
         return x, self
 
     def strata(self, count: int) -> np.ndarray:
-        """For each row, the stratum within which it is resampled. Raises if rows cannot be."""
+        """The stratum within which each row is resampled. Raises if rows cannot be resampled."""
         return np.zeros(count, int)
 
     def sampler(self, x: np.ndarray) -> "Sampler | None":
-        """What draws another sample like this one, or None if too little is known for that."""
+        """The sampler that draws similar samples, or None if too little is known to draw them."""
         return Sampler.of(len(x))
 
     def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
@@ -119,10 +130,13 @@ class Sequential(Scheme):
 
 @pytree
 class Observed:
-    """A sample as kernels see it. What it lacks is None, so those formulas are never compiled."""
+    """A sample as kernels see it. For one lane, each array has the shape (rows,).
+
+    A feature that the sample lacks, such as counts, is None, so its formulas are never compiled.
+    """
 
     x: Array
-    mask: Array  # True for the rows, which come before the padding.
+    mask: Array  # True for the real rows, which come before the padding.
     scheme: Scheme = dataclasses.field(default_factory=Scheme)
     counts: Array | None = None  # How many units each row stands for.
     group: Array | None = None
@@ -156,7 +170,7 @@ class Observed:
 
 @pytree
 class Sampler:
-    """All that an experiment fixes before anything is drawn, padded as its samples are."""
+    """Draws samples. It holds what the experiment fixes in advance, padded like the samples."""
 
     mask: Array
 
@@ -176,15 +190,15 @@ class Sampler:
 
     @property
     def scheme(self) -> Scheme:
-        """That of its samples, with any values in place of what is left to chance."""
+        """The scheme of its samples, with placeholders for whatever depends on the draws."""
         return Scheme()
 
     def probabilities(self, draws: Array) -> Prob:
-        """Each value's probability under its margin, from `streams` rows of uniform draws."""
+        """Each value's probability under its margin, from uniform `draws` of (streams, rows)."""
         return Prob.of(draws[0])
 
     def observe(self, margin: Margin, prob: Prob) -> Observed:
-        """What the experiment records of values with these probabilities."""
+        """The sample that the experiment records when its values have these probabilities."""
         return Observed(margin.draw_at(prob), self.mask, self.scheme)
 
 
@@ -194,5 +208,5 @@ def arrays_for(tree: object) -> ModuleType:
 
 
 def padded(values: Array) -> np.ndarray:
-    """Lengthen to a bucket with copies of the first entry, for which every formula holds."""
+    """Pad to the `bucket` length with copies of the first entry, which every formula accepts."""
     return np.concatenate([values, np.full(bucket(len(values)) - len(values), values[0])])

@@ -25,14 +25,15 @@ _RULES: tuple[StoppingRule, ...] = ("type1", "type2")
 
 @pytree
 class Censored(Scheme):
-    """A row that is marked both `right` and `left` says nothing of its value."""
+    """Right, left or interval censoring. A row marked both `right` and `left` carries no data."""
 
     adjective: ClassVar[str] = "censored"
     is_complete: ClassVar[bool] = False
 
     right: Array | None = None  # True where the value lies above x.
     left: Array | None = None  # True where it lies below x.
-    upper: Array | None = None  # Above x where the value lies between the two.
+    # The upper end of an interval that starts at x; equal to x in other rows.
+    upper: Array | None = None
     rule: StoppingRule | None = field(default=None, metadata=STATIC)
 
     @property
@@ -64,7 +65,7 @@ class Censored(Scheme):
         return Bracket(tails, low, select(unbounded, CERTAIN, high), exact)
 
     def pivot(self, margin: Margin, at: Point) -> Array | None:
-        # Under type II censoring the limit is a measured value, and moves as that does.
+        # Under type II censoring the limit is a measured value, so it moves with the parameters.
         moves = self.right is None or self.rule == "type2"
         return super().pivot(margin, at) if moves and self.left is self.upper is None else None
 
@@ -87,7 +88,7 @@ class Censored(Scheme):
         return self.stopped(Sampler.of(len(x)), x, np.zeros(len(x), np.int32))
 
     def stopped(self, whole: Sampler, x: np.ndarray, cycle: np.ndarray) -> Sampler | None:
-        """`whole`, cut short by this sample's rule."""
+        """The sampler `whole`, censored by this sample's stopping rule; None without a rule."""
         if self.rule is None:
             return None
         if self.rule == "type1":
@@ -122,7 +123,7 @@ def between(
 def check_rule(
     rule: object, x: np.ndarray, right: np.ndarray, cycle: np.ndarray, counts: np.ndarray | None
 ) -> None:
-    """Refuse a censoring scheme that the values do not bear out."""
+    """Refuse a censoring scheme that the values contradict."""
     kept = present(x, counts)
     measured = kept & ~right
     if rule is None or not (choose("scheme", rule, _RULES) and measured.any()):
@@ -141,7 +142,7 @@ def check_rule(
 
 
 def measured_in_cycle(cycle: np.ndarray, exact: np.ndarray) -> np.ndarray:
-    """For each value, how many of its cycle were measured."""
+    """For each row, the number of measured values in its cycle."""
     return np.bincount(cycle, exact).astype(np.int32)[cycle]
 
 
@@ -161,7 +162,7 @@ def planned_cycles(n: int, set_size: int, share: float | None) -> tuple[np.ndarr
 
 @pytree
 class _Stopped(Sampler):
-    """An experiment that ends before all of `whole`'s values are seen."""
+    """An experiment that stops before all the values of the uncensored sampler `whole` are seen."""
 
     whole: Sampler
 
@@ -200,7 +201,9 @@ class TypeI(_Stopped):
 @pytree
 class TypeII(_Stopped):
     cycle: Array
-    cut: Array  # Where the largest kept value of the cycle stands, sorted by cycle and value.
+    # For each row, the position of its cycle's last measured value, once the rows are sorted by
+    # cycle and then by value.
+    cut: Array
 
     @classmethod
     def planned(

@@ -23,14 +23,19 @@ from ssrjax.margins._base import Margin, Point
 
 @pytree
 class Progressive(Sequential):
-    """A row for each planned failure. One that a hybrid test did not reach lies at its limit."""
+    """Progressive censoring, with a row for each planned failure.
+
+    If a hybrid test stopped before a planned failure, that row's value is the test's limit.
+    """
 
     adjective: ClassVar[str] = "progressively censored"
 
-    planned: Array  # The units that were to leave at each row without failing.
-    withdrawn: Array  # Those that did.
+    planned: Array  # The number of survivors that the plan withdraws at each row.
+    withdrawn: Array  # The number that were in fact withdrawn.
     limit: Array | None = None
-    unreached: Array | None = None  # Only a hybrid test has it; one with just a limit is adaptive.
+    # True for the failures that a hybrid test did not reach. An adaptive test has a `limit`, but
+    # None here.
+    unreached: Array | None = None
     group_size: int = field(default=1, metadata=STATIC)
 
     @classmethod
@@ -42,7 +47,10 @@ class Progressive(Sequential):
         group_size: int = 1,
         **_: object,
     ) -> "Progressive":
-        """A test that goes to plan, from a `Design`'s settings. A group's units leave together."""
+        """The scheme of a test that goes exactly to plan, from a `Design`'s settings.
+
+        In a first-failure test, all the units of a group leave together.
+        """
         leaving = group_size * (np.asarray(removals, float) + 1) - 1
         count = len(leaving)
         limits = None if limit is None else np.full(count, float(limit))
@@ -60,7 +68,10 @@ class Progressive(Sequential):
         return failure + self.withdrawn * survival
 
     def layers(self, rows: Observed) -> tuple[Observed, ...]:
-        """A hybrid test that ended at a failure is type II, and one that met its limit type I."""
+        """For a hybrid test, two layers, of which one is masked out.
+
+        The test is type II censored if it ended at a failure, and type I if it reached its limit.
+        """
         if self.unreached is None:
             return (rows,)
         stopped = jnp.any(self.unreached & rows.mask)
@@ -71,7 +82,7 @@ class Progressive(Sequential):
         return x, x if self.unreached is None else xp.where(self.unreached, np.inf, x)
 
     def units(self, rows: Observed) -> Observed:
-        """The failures; and then those withdrawn at each, which are censored there."""
+        """A row for each failure, then a right-censored row for the units withdrawn at each."""
         xp = arrays_for(rows)
         failed = xp.equal(*self.limits(rows.x)).astype(float)
         times = xp.where(rows.mask, 1.0 if rows.counts is None else rows.counts, 0)
@@ -93,7 +104,7 @@ class Progressive(Sequential):
         return [f"{form}progressive with {withdrawn:.0f} of {units:.0f} units withdrawn"]
 
     def after(self, late: Array, mask: Array) -> "Progressive":
-        """What comes of the plan if the failures that are marked `late` lie past the limit."""
+        """The scheme that results if the failures marked `late` fall after the limit."""
         xp = arrays_for((self, late))
         if self.unreached is not None:
             withdrawn = self.planned + late.astype(float)
@@ -167,7 +178,7 @@ def followed(plan: Progressive, x: np.ndarray) -> tuple[np.ndarray, Progressive]
         return x, plan.after(x > limit, every)
     remedy = f"A hybrid test stops at its limit, {limit:g}. If it went on, use adaptive=True."
     refuse("values", x, x > limit, remedy)
-    # A drawn sample fills its plan up with values at the limit.
+    # A simulated sample already has its unreached rows, as values equal to the limit.
     failures = len(x) if len(x) < count else (x < limit).sum()
     x = np.append(x, np.full(count - len(x), limit))
     return x, plan.after(np.arange(count) >= failures, every)

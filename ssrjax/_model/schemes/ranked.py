@@ -26,14 +26,14 @@ MAX_SET_SIZE = 100
 
 @pytree
 class Ranked(Censored):
-    """It can be censored on the right only."""
+    """A ranked set sample, which can be censored on the right only."""
 
     adjective: ClassVar[str] = "ranked set"
     can_pair: ClassVar[bool] = False
 
     rank: Array = field(kw_only=True)
     cycle: Array = field(kw_only=True)
-    # Under type II censoring, how many of the value's cycle were measured.
+    # Under type II censoring, the number of measured values in each row's cycle.
     kept: Array | None = field(default=None, kw_only=True)
     set_size: int = field(kw_only=True, metadata=STATIC)
 

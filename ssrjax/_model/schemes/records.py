@@ -1,4 +1,4 @@
-"""Record values: each is the first in a sequence to beat all before it."""
+"""Record values: those in a sequence that beat all earlier values."""
 
 from dataclasses import field
 from typing import ClassVar, Literal, TypeAlias
@@ -35,7 +35,7 @@ class Records(Sequential):
         return margin.log_density_at(at) - jnp.where(self.beaten, beyond, 0)
 
     def units(self, rows: Observed) -> Observed:
-        """Each record is a draw that is truncated at the one before."""
+        """The records as truncated draws: each record is truncated at the record before it."""
         xp, first = arrays_for(rows), np.arange(len(rows.x)) == 0
         before = xp.where(first, -np.inf if self.upper else np.inf, xp.roll(rows.x, 1))
         limits = (before, None) if self.upper else (None, before)

@@ -23,7 +23,8 @@ from ssrjax.margins._base import Margin, Point
 class Truncated(Scheme):
     """Each row is observed as `inner` says, given that it lies between its `low` and `high`.
 
-    Censoring intervals come cut to the limits, but for the open ends that a stopping rule leaves.
+    Censoring intervals have already been cut to these limits. The exception is a value censored by
+    a stopping rule, whose interval stays open above.
     """
 
     adjective: ClassVar[str] = "truncated"
@@ -48,7 +49,11 @@ class Truncated(Scheme):
         return terms - log_between(bottom, top)
 
     def window(self, margin: Margin, inside: Point) -> tuple[Prob, Prob]:
-        """The cdf at each row's limits. `inside` holds any values for which the formulas hold."""
+        """The cdf at each row's two truncation limits.
+
+        `inside` holds any values that the margin's formulas accept. They replace the limits that
+        lie outside the margin's range.
+        """
 
         def tails(limit: Array | None, beyond: Prob) -> Prob:
             if limit is None:
@@ -67,7 +72,8 @@ class Truncated(Scheme):
     def pivot(self, margin: Margin, at: Point) -> Array | None:
         if self.inner.pivot(margin, at) is None:
             return None
-        # The conditional cdf, less 1 in the upper half. Unlike its logit, it is smooth at a limit.
+        # The truncated cdf, minus 1 above the margin's median. Unlike the logit of that cdf, it is
+        # smooth at a truncation limit.
         own, (bottom, top) = margin.tails_at(at), self.window(margin, at)
         mass = log_between(bottom, top)
         below = exp(own.log_p - mass) - exp(bottom.log_p - mass)
@@ -97,7 +103,7 @@ class Truncated(Scheme):
 
 @pytree
 class TruncatedDraws(Sampler):
-    """`whole`'s experiment, on units drawn from within their own limits."""
+    """The experiment of `whole`, with each unit drawn from within its own truncation limits."""
 
     whole: Sampler
     low: Array | None
@@ -121,7 +127,7 @@ class TruncatedDraws(Sampler):
         mass = log_between(bottom, top)
         log_p = jnp.logaddexp(bottom.log_p, prob.log_p + mass)
         log_q = jnp.logaddexp(top.log_q, prob.log_q + mass)
-        # Only the smaller of the two has kept its digits.
+        # Only the smaller of the two tails is precise.
         inside = select(log_p < log_q, Prob.from_log(log_p), Prob.from_log(log_q).complement)
         seen = self.whole.observe(margin, inside)
         x = jnp.clip(seen.x, self.low, self.high)

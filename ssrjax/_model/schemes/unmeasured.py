@@ -1,6 +1,7 @@
 """The empty sample of a side that was not measured, because its distribution is known.
 
-Kernels take one sample for each margin. This one's rows add nothing to the likelihood.
+Kernels take one sample for each margin, so a known side gets rows that add nothing to the
+likelihood.
 """
 
 from typing import ClassVar

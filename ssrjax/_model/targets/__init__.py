@@ -1,4 +1,4 @@
-"""What can be estimated: one kind of quantity a file."""
+"""Targets, the quantities that can be estimated: one kind per file."""
 
 import re
 from typing import TypeAlias
@@ -30,7 +30,7 @@ def named_targets(parts: Parts, named: tuple[Target, ...] = NAMED) -> dict[str, 
 
 
 def target_for(of: Of, parts: Parts) -> Target:
-    """What a user's `of` means for these families. `Target.under` then gives it a demand."""
+    """The target that a user's `of` means for these families. `Target.under` sets its demand."""
     of = spelt_out(of)
     if isinstance(of, Quantile):
         return MarginQuantile.of(of, parts)
@@ -54,7 +54,7 @@ def target_for(of: Of, parts: Parts) -> Target:
 
 
 def spelt_out(of: Of) -> Of:
-    """The quantity that text such as "quantile(0.1)" stands for. All else stays as it is."""
+    """Parse text such as "quantile(0.1)" into its quantity. Any other `of` is returned as it is."""
     if not (isinstance(of, str) and (match := _WRITTEN.fullmatch(of.strip()))):
         return of
     if match[1]:

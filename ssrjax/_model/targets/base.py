@@ -19,7 +19,7 @@ Side: TypeAlias = Literal["both", "lower", "upper"]
 
 @dataclass(frozen=True)
 class Scale:
-    """The working scale on which a quantity's intervals are built. This one is its own."""
+    """The working scale, on which intervals are built. This base class applies no transform."""
 
     domain: Domain = REAL
 
@@ -57,12 +57,13 @@ class Quantity(NamedTuple):
             return self.working_error * self.scale.slope(self.working)
 
     def plain(self) -> "Quantity":
-        """The same, with intervals built on the value's own scale."""
+        """The same estimates, with the untransformed value as their working value."""
         return Quantity(self.value, self.value, Scale(self.scale.domain), self.error)
 
     def restore(self, working: np.ndarray) -> np.ndarray:
         """The value at a point of the working scale."""
-        # exp(log x) can miss x, and a fixed parameter's interval with it.
+        # Return the estimate itself where possible: exp(log x) can differ from x by rounding, and a
+        # fixed parameter's interval would then exclude the parameter.
         return np.where(working == self.working, self.value, self.scale.value(working))
 
 
@@ -83,7 +84,7 @@ class Target:
 
     @property
     def identity(self) -> str:
-        """What tells it from all others in a study's checkpoint."""
+        """The text that distinguishes this target from all others in a study's checkpoint."""
         return self.name
 
     @property
@@ -97,17 +98,20 @@ class Target:
 
     @property
     def underlying(self) -> "Target":
-        """The target whose working value this one shares, and so its errors and its profile."""
+        """The target whose working value, standard error and profile this target shares."""
         return self
 
     @property
     def complement(self) -> "Target | None":
-        """1 minus this target, if it is a probability: only the smaller keeps its digits."""
+        """The target for 1 minus this probability, or None. Only the smaller stays precise."""
         return None
 
     @property
     def existence_check(self) -> "Target | None":
-        """A smooth target that is 0 or less wherever this one's working value is −∞, if ever."""
+        """A smooth target that is 0 or less wherever this target's working value is −∞.
+
+        None if the working value is never −∞.
+        """
         return None
 
     def under(self, demand: Demand) -> Self:
@@ -122,19 +126,19 @@ class Target:
             )
 
     def prepare(self, parts: Parts, tolerance: float) -> object:
-        """For each lane, what `working_at` must search for first, such as panels or a root."""
+        """Run the search that `working_at` needs for each lane, such as for panels or a root."""
         return None
 
     def working_at(self, parts: Parts, prepared: object) -> Array:
-        """The working value of one model, right to the second derivative in forward mode."""
+        """The working value of one model, with two correct derivatives in forward mode."""
         raise NotImplementedError
 
     def error_among(self, parts: Parts, errors: Parts) -> np.ndarray | None:
-        """The working standard error, if the parameters' own suffice for it."""
+        """The working standard error, if it follows from the parameters' `errors`; else None."""
         return None
 
     def is_held(self, parts: Parts) -> np.ndarray:
-        """For each lane, whether it sits where the sandwich treats it as known."""
+        """For each lane, whether the estimate is on a bound where the sandwich holds it fixed."""
         return np.zeros_like(parts.are_missing)
 
     def working(self, parts: Parts) -> Array:

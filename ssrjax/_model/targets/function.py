@@ -27,7 +27,11 @@ OwnFunction: TypeAlias = Callable[[Model], ArrayLike] | Callable[[Margin], Array
 
 @dataclass(frozen=True, eq=False)
 class _Program:
-    """A function as it now is. One that reads a variable is another once that has changed."""
+    """A user's function, with a digest of its traced code.
+
+    If a variable that the function reads has changed, the digest changes, and kernels are compiled
+    afresh.
+    """
 
     function: Callable[..., ArrayLike]
     digest: str

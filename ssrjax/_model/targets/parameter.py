@@ -15,7 +15,7 @@ from ssrjax.margins import Margin
 
 @pytree
 class Parameter(Target):
-    """`leaf` is the field of member number `member` that holds the parameter, or its log."""
+    """One parameter. It, or its log, is stored in the field `leaf` of `parts.members[member]`."""
 
     label: str = field(metadata=STATIC)
     member: int = field(metadata=STATIC)
@@ -57,7 +57,7 @@ class Parameter(Target):
 
 
 def parameters_of(parts: Parts) -> list[Parameter]:
-    """All of them, with log a beside an a that is held as its log."""
+    """A target for each parameter. A parameter `a` stored as its log gets both `a` and `log_a`."""
     return [
         Parameter(prefix + label, k, member.field_name(name), domain)
         for k, (prefix, member) in enumerate(zip(parts.prefixes, parts.members, strict=True))

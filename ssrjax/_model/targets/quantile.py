@@ -15,7 +15,7 @@ from ssrjax._numerics.types import Array
 
 @dataclass(frozen=True)
 class Quantile:
-    """The value that a share `p` of the strengths, or of single loads, lie below. Give it as `of`.
+    """The `p` quantile of the strength, or of a single load. Give it as `of`.
 
     Its 95% lower bound is the B-basis value at p = 0.1, and the A-basis value at p = 0.01.
 
@@ -43,7 +43,7 @@ class Quantile:
 
 @pytree
 class MarginQuantile(Target):
-    """That of a positive family works in logs, so that its intervals stay positive."""
+    """A margin's quantile. A positive family's is worked in logs, so intervals stay positive."""
 
     p: float  # Not compiled in, so that the A- and B-basis values share their kernels.
     part: str = field(metadata=STATIC)

@@ -21,22 +21,23 @@ from ssrjax._model.targets.base import LogScale, Scale, Target, checked_share
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 
-# A stress that is at most 0 as often as this is not made worse by a factor, in any plain sense.
+# If the stress is 0 or negative with this probability, multiplying it is no measure of safety.
 _OFTEN = 0.1
 _MOST_STEPS, _SHORTEST_STEP, _FARTHEST = 100, 1e-7, 200.0
 
 
 @dataclass(frozen=True)
 class SafetyFactor:
-    """The c with P(strength > c · stress) = `reliability`. Give it as `of`.
+    """The factor c with P(strength > c · stress) = `reliability`. Give it as `of`.
 
-    Above 1, the design has that much to spare. It allows for the model's copula, system and loads.
+    If c is above 1, the stress can grow c times before R falls to `reliability`. The factor allows
+    for the model's copula, system and loads.
 
     Args:
         reliability: The R that is required.
 
     Raises:
-        InputError: That does not lie between 0 and 1.
+        InputError: `reliability` does not lie between 0 and 1.
 
     Examples:
         >>> import ssrjax as ssr
@@ -54,7 +55,7 @@ class SafetyFactor:
 
 
 class _Root(NamedTuple):
-    """log c, which is infinite where no c will do; and logit R there, with its slope in log c."""
+    """log c, with logit R at c and its slope in log c. log c is infinite if no c gives the R."""
 
     log_factor: Array
     integral: Integral
@@ -96,7 +97,10 @@ class Factor(Target):
         super().check(parts, value)
 
     def prepare(self, parts: Parts, tolerance: float) -> _Root:
-        """By Newton's method on asinh logit R, which is nearly straight, kept inside a bracket."""
+        """Solve for log c in each lane, by Newton's method kept inside a bracket.
+
+        The steps are taken on asinh(logit R), which is nearly linear in log c.
+        """
         goal = np.arcsinh(np.log(self.reliability) - np.log1p(-self.reliability))
         at = np.zeros(len(parts.are_missing))
         low, high, running = at - np.inf, at + np.inf, np.arange(len(at))
@@ -123,7 +127,8 @@ class Factor(Target):
         root = cast(_Root, prepared)
         goal = Prob.of(jnp.asarray(self.reliability)).logit
 
-        # Each step from the root makes one more derivative that of the implicit function.
+        # Each Newton step from the root makes one more order of derivative equal to that of the
+        # implicit function. Two orders are needed.
         def step(_: int, log_factor: Array) -> Array:
             log_odds = log_odds_on(
                 root.integral, with_stress_scaled(parts, log_factor), self.system
@@ -153,7 +158,10 @@ class _ReliabilityAtNoStress(Target):
 
 
 def _next(here: Array, excess: Array, slope: Array, low: Array, high: Array) -> np.ndarray:
-    """Newton's point if it lies in the bracket; or else its middle, or a stride towards its end."""
+    """The next log c: Newton's point if it lies in the bracket, or else the bracket's middle.
+
+    The bracket is first cut to two strides either side of `here`, so an infinite end is no problem.
+    """
     stride = 1 + np.abs(here)
     low, high = np.maximum(low, here - 2 * stride), np.minimum(high, here + 2 * stride)
     with np.errstate(all="ignore"):
@@ -163,6 +171,7 @@ def _next(here: Array, excess: Array, slope: Array, low: Array, high: Array) -> 
 
 @kernel(policy="costly")
 def _try(parts: Parts, log_factor: Array, *, system: System | None, tolerance: Array) -> _Root:
+    """logit R and its slope in log c, with the stress multiplied by c = exp(`log_factor`)."""
     found = integrate.single(
         with_stress_scaled(parts, log_factor), system=system, tolerance=tolerance
     )
