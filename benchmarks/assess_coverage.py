@@ -15,7 +15,7 @@ from scipy import optimize
 import ssrjax as ssr
 from benchmarks import timing
 from ssrjax._compilation.kernel import repeat
-from ssrjax._inference.candidates import MarginPairs, Side, deltas, with_stand_ins
+from ssrjax._inference.candidates import MarginPairs, SideFits, deltas, with_stand_ins
 from ssrjax._inference.fits import Fits, criteria
 from ssrjax._inference.problem import problems_for
 from ssrjax._inference.verdict.assessed import FAMILIES
@@ -25,6 +25,7 @@ from ssrjax._inference.verdict.rivals import PLAUSIBLE
 from ssrjax._model.demand import Demand
 from ssrjax._model.drawing import draw
 from ssrjax._model.model import parts_of
+from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.random import derive_seed, key_words
 
 TRUE_R, LEVEL, SIZES, MOST_MISSES = 0.999, 0.95, (10, 30), 0.065
@@ -84,7 +85,7 @@ def simulate(truth, n, runs):
     def margin_fits(k):
         """Each family of side k, fitted to every run."""
         families = {each.parts.margins[k].name: each.parts.margins[k] for each in problems}
-        side = Side.of(problems[0].data, k, list(families.values()), stand_ins=True)
+        side = SideFits.of(problems[0].data, k, list(families.values()), stand_ins=True)
         starts = ((fit.problem, repeat(fit.problem.parts, runs)) for fit in side.fits)
         return [Fits.of(problem, samples[k : k + 1], start, False) for problem, start in starts]
 
@@ -93,7 +94,7 @@ def simulate(truth, n, runs):
     fits = [Fits(each.parts, with_stand_ins(problem), samples) for each, problem in pairs]
 
     def bounds_of(models, wanted):
-        return log_odds_bounds(Batches.of(models, wanted), Demand(), LEVEL)
+        return log_odds_bounds(Batches.of(models, wanted, Reliability()), Demand(), LEVEL)
 
     own = bounds_of([fits[true]], np.ones((1, runs), bool))[0]
     aic = np.array([criteria(each.loglik, each.size, n)["aic"] for each in candidates])

@@ -15,9 +15,11 @@ import numpy as np
 
 from ssrjax._compilation.kernel import concatenate, repeat, take
 from ssrjax._compilation.parallel import in_parallel
+from ssrjax._compilation.progress import Progress
 from ssrjax._errors import FitError, InputError
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
+from ssrjax._inference.outcome import PERFECTLY_DEPENDENT
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.suitability import check_suitable
@@ -30,7 +32,7 @@ from ssrjax._model.likelihood import brackets
 from ssrjax._model.parts import SIDES, Parts, is_dependent
 from ssrjax._model.schemes.base import Bracket
 from ssrjax._numerics.probability import CERTAIN, Prob
-from ssrjax._numerics.status import CONVERGED, PERFECT_DEPENDENCE
+from ssrjax._numerics.status import CONVERGED
 from ssrjax.copulas import Copula
 from ssrjax.margins import Margin
 from ssrjax.margins._location_scale import KIND, LocationScale
@@ -51,7 +53,7 @@ def with_stand_ins(problem: Problem[Data]) -> Problem[Data]:
 
 
 @dataclass(frozen=True, eq=False)
-class Side:
+class SideFits:
     """Several families, each fitted to one sample alone."""
 
     role: str
@@ -61,7 +63,14 @@ class Side:
     errors: list[tuple[Margin, InputError | FitError]]
 
     @classmethod
-    def of(cls, data: Data, k: int, families: Sequence[Margin], stand_ins: bool) -> "Side":
+    def of(
+        cls,
+        data: Data,
+        k: int,
+        families: Sequence[Margin],
+        stand_ins: bool,
+        bar: Progress | None = None,
+    ) -> "SideFits":
         """Fit each family to sample k. A known side has only one family, its known margin.
 
         With `stand_ins`, the families are fitted through `with_stand_ins`.
@@ -89,6 +98,8 @@ class Side:
                 side.fits.append(found)
             else:
                 side.errors.append((family, found))
+            if bar:
+                bar.advance(1)
         return side
 
     @property
@@ -100,7 +111,6 @@ class Candidate(NamedTuple):
     """One model's fit. Each array has the shape (runs,)."""
 
     parts: Parts
-    status: np.ndarray  # The status of the copula's search.
     loglik: np.ndarray  # NaN where the model could not be fitted.
     size: int  # The number of free parameters.
 
@@ -125,27 +135,33 @@ class MarginPairs:
 
     def under(self, copula: Copula) -> list[Candidate]:
         """Each pair's candidate with this copula."""
-        fitted, gain, status = self._fit(copula)
+        fitted, gain = self._fit(copula)
         found = []
         for number, pair in enumerate(self._pairs):
             lanes = slice(number * self._runs, (number + 1) * self._runs)
             parts = Parts(tuple(fits.parts.margins[0] for fits in pair), take(fitted, lanes))
             loglik = pair[0].loglik + pair[1].loglik + gain[lanes]
             size = sum(free_count(fits.problem.indices) for fits in pair) + len(copula.parameters)
-            found.append(Candidate(parts, status[lanes], loglik, size))
+            found.append(Candidate(parts, loglik, size))
         return found
 
-    def _fit(self, copula: Copula) -> tuple[Copula, np.ndarray, np.ndarray]:
-        """For each lane: the fitted copula, what it adds to the log-likelihood, and a status."""
+    def _fit(self, copula: Copula) -> tuple[Copula, np.ndarray]:
+        """For each lane: the fitted copula, and what it adds to the log-likelihood."""
         count, step = len(self._pairs) * self._runs, mle.CopulaLikelihood()
         if not is_dependent(copula):
-            return copula, np.zeros(count), np.full(count, CONVERGED)
+            return copula, np.zeros(count)
         start = invert_tau(repeat(copula, count), self._tau, policy="brief")
         indices = Estimator().indices(Parts((), copula))
         found = step.search(self._batch, self._brackets, start, indices, np.zeros(count, bool))
-        unbounded = step.has_no_optimum(found.parts.copula, lambda: self._brackets)
-        status = np.where(unbounded, PERFECT_DEPENDENCE, found.status)
-        return found.parts.copula, np.where(status == CONVERGED, -found.value, np.nan), status
+        if step.has_no_optimum(found.parts.copula, lambda: self._brackets).any():
+            # Such a model would beat all others, so no ranking without it can be right.
+            raise FitError(PERFECTLY_DEPENDENT)
+        return found.parts.copula, np.where(found.status == CONVERGED, -found.value, np.nan)
+
+
+def estimator_for(data: Data) -> Estimator:
+    """How candidates are fitted: by maximum likelihood, with an unmeasured side as known."""
+    return Estimator(known=tuple(role for k, role in enumerate(SIDES) if k not in data.measured))
 
 
 def deltas(scores: np.ndarray) -> np.ndarray:

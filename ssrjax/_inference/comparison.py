@@ -12,13 +12,11 @@ from ssrjax._compilation.kernel import concatenate, take
 from ssrjax._compilation.parallel import in_parallel
 from ssrjax._compilation.progress import Progress
 from ssrjax._errors import FitError, InputError, option
-from ssrjax._inference.candidates import Candidate, MarginPairs, Side, deltas
+from ssrjax._inference.candidates import Candidate, MarginPairs, SideFits, deltas, estimator_for
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import criteria
-from ssrjax._inference.outcome import PERFECTLY_DEPENDENT
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.single_fit import SingleFit
-from ssrjax._methods.estimator import Estimator
 from ssrjax._model import screening
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import limit_side
@@ -27,7 +25,6 @@ from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.reliability import probability
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.probability import Prob
-from ssrjax._numerics.status import PERFECT_DEPENDENCE
 from ssrjax._numerics.types import Numeric
 from ssrjax.copulas import Copula
 from ssrjax.margins import Margin
@@ -101,8 +98,9 @@ def rank_models(
         )
     models.sort(key=lambda model: model[0][criterion])
     rows, (leader, parts) = [row for row, _ in models], models[0]
-    estimator = Estimator(known=tuple(r for k, r in enumerate(SIDES) if k not in data.measured))
-    best = SingleFit.of(Problem(estimator, parts, data.for_model(parts)), Demand(), alone=True)
+    best = SingleFit.of(
+        Problem(estimator_for(data), parts, data.for_model(parts)), Demand(), alone=True
+    )
     _set_answers(leader, best.log_odds)
     for (row, parts), delta in zip(
         models, deltas(np.array([r[criterion] for r in rows])), strict=True
@@ -121,9 +119,8 @@ def rank_models(
     return Ranking(rows, best, criterion, ranked, rejected, cautions)
 
 
-def _fit_side(data: Data, k: int, families: Sequence[Margin], bar: Progress) -> Side:
-    side = Side.of(data, k, families, stand_ins=False)
-    bar.advance(len(families))
+def _fit_side(data: Data, k: int, families: Sequence[Margin], bar: Progress) -> SideFits:
+    side = SideFits.of(data, k, families, stand_ins=False, bar=bar)
     if not side.fits:
         cause = f"None of the margins can be fitted to {side.role}."
         raise InputError(cause, side.errors[0][1].message)
@@ -134,9 +131,7 @@ def _rows(candidates: list[Candidate], tails: Prob, data: Data) -> list[tuple[Mo
     """The table row and the parts of each candidate that was fitted. All have the same copula."""
     log_odds = screening.log_odds(concatenate([each.parts.copula for each in candidates]), tails)
     found = []
-    for (parts, status, (loglik,), size), own in zip(candidates, log_odds, strict=True):
-        if status == PERFECT_DEPENDENCE:
-            raise FitError(PERFECTLY_DEPENDENT)
+    for (parts, (loglik,), size), own in zip(candidates, log_odds, strict=True):
         if not math.isnan(loglik):
             row = cast(ModelRow, parts.names | criteria(float(loglik), size, data.unit_count))
             # A fixed limit makes the integrand a step, which screening's fixed nodes cannot follow.

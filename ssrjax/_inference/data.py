@@ -95,7 +95,7 @@ class Data:
         """Each sample's rows, restated for its margin's support. Counts of 0 are included."""
         found = []
         for sample, support in zip(self.samples, self.supports, strict=True):
-            x, scheme = scheme_of(sample).within(sample.values, support)
+            x, scheme = scheme_of(sample).for_support(sample.values, support)
             found.append(
                 dataclasses.replace(rows_of(sample), x=x, scheme=scheme, group=self.groups)
             )

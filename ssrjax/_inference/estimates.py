@@ -6,6 +6,7 @@ from typing import Self, TypeVar, cast
 
 import jax
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import take
@@ -49,9 +50,9 @@ class Estimates:
         )
         return Quantity(target.value(self.parts, working), working, target.scale)
 
-    def knowing(self, target: Target, working: float) -> Self:
-        """Record a more precise working value of `target` for one estimate, and return self."""
-        self.memo[target.underlying] = np.array([target.sign * working])
+    def with_working(self, target: Target, working: ArrayLike) -> Self:
+        """Record the target's working values, where they were already found more precisely."""
+        self.memo[target.underlying] = target.sign * np.atleast_1d(working)
         return self
 
     def _working(self, target: Target) -> np.ndarray:

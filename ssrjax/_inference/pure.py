@@ -46,7 +46,7 @@ class Solved(NamedTuple):
 class FitSearch:
     """Fits samples, whose masks may have gaps, from a start.
 
-    `find` searches for the estimates. `follow` recomputes them in a form that can be
+    `find` searches for the estimates. `with_derivatives` recomputes them in a form that can be
     differentiated.
     """
 
@@ -63,7 +63,7 @@ class FitSearch:
         parts, log_odds = only_where(status == CONVERGED, (result.last, log_odds))
         return Solved(parts, log_odds, 1.0 * status)
 
-    def follow(self, samples: Samples, found: Solved) -> Solved:
+    def with_derivatives(self, samples: Samples, found: Solved) -> Solved:
         settled = dataclasses.replace(self.estimator, solver=AT_OPTIMUM)
         parts = settled.fit(found.parts, _compacted(samples), warm=True).last
         log_odds = jax.vmap(_R.working_at)(parts, _R.prepare(found.parts, integral.PRECISE))
@@ -87,7 +87,7 @@ class StandardErrorSearch:
         )
         return delta_method(parts, covariance, panels, target=_R, indices=indices)
 
-    follow = find
+    with_derivatives = find
 
 
 def _frozen(parts: Parts) -> Parts:

@@ -80,7 +80,7 @@ class SingleFit:
     def batch(self) -> Fits:
         """This fit as a batch of one run, which is what the interval rules take."""
         fits = Fits(repeat(self.parts, 1), self.problem, repeat(samples_for(self.problem), 1))
-        return fits.knowing(self.targets["R"], self.log_odds) if self.demand else fits
+        return fits.with_working(self.targets["R"], self.log_odds) if self.demand else fits
 
     @property
     def data(self) -> Data:

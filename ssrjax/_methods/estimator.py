@@ -99,9 +99,9 @@ class Estimator:
         statuses = [optimum.status for optimum in optima for _ in optimum.parts.margins]
         step = self.fit_copula(batch, Parts(margins, parts.copula), sum(statuses) != CONVERGED)
         two_step = FitResult(Parts(margins, step.parts.copula), (*statuses, step.status))
-        return self._judged(batch, self.fit_jointly(batch, two_step, parts))
+        return self._with_unbounded_failed(batch, self.fit_jointly(batch, two_step, parts))
 
-    def _judged(self, batch: Batch, found: FitResult) -> FitResult:
+    def _with_unbounded_failed(self, batch: Batch, found: FitResult) -> FitResult:
         """`found`, marked `PERFECT_DEPENDENCE` where the copula's objective has no optimum."""
         (margins, copula), step = found.last, self.method.equations.dependence
         if not free_count(self.indices(found.last)[-1:]):

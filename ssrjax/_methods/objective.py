@@ -174,8 +174,8 @@ def _fit(
     coordinates = Coordinates.of(held, samples, indices)
     data = (objective, list(map(objective.prepare, samples, rankings)))
     found = optimise(terms, data, coordinates, coordinates.encode(start) + offset, solver)
-    no_restart = objective.has_no_optimum(samples, indices)
-    status = jnp.where(no_restart, DIVERGED, found.status)
+    no_optimum = objective.has_no_optimum(samples, indices)
+    status = jnp.where(no_optimum, DIVERGED, found.status)
     for margin, sample, own in zip(found.parts.margins, samples, indices, strict=False):
         if margin.has_moving_support and free_count((own,)):
             # A solver that rounding has stopped can mistake that point for an optimum.

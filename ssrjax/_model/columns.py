@@ -10,7 +10,7 @@ from ssrjax._numerics.checks import column, refuse
 MOST_UNITS = 10**10
 
 
-def beside(name: str, array: np.ndarray, values: np.ndarray) -> np.ndarray:
+def same_length(name: str, array: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Return `array`, after checking that it has one entry for each value."""
     if len(array) != len(values):
         raise InputError(
@@ -20,7 +20,7 @@ def beside(name: str, array: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 
 def checked_flags(censored: ArrayLike, values: np.ndarray) -> np.ndarray:
-    flags = beside("censored", column("censored", censored), values)
+    flags = same_length("censored", column("censored", censored), values)
     refuse("censored", flags, (flags != 0) & (flags != 1), "Use True or 1 for censored, else 0.")
     return flags == 1
 
@@ -28,7 +28,7 @@ def checked_flags(censored: ArrayLike, values: np.ndarray) -> np.ndarray:
 def checked_counts(counts: ArrayLike | None, values: np.ndarray) -> np.ndarray | None:
     if counts is None:
         return None
-    units = beside("counts", column("counts", counts), values)
+    units = same_length("counts", column("counts", counts), values)
     wrong = (units != np.round(units)) | (units < 0)
     refuse("counts", units, wrong, "A count is a whole number of units, 0 or more: correct it.")
     if not 0 < units.sum() <= MOST_UNITS:

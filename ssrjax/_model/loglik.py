@@ -51,7 +51,7 @@ def _reversible(parts: Parts, samples: Samples) -> Array:
     return _total.single(parts, samples)
 
 
-def _with_change(
+def _reversible_jvp(
     primals: tuple[Parts, Samples], tangents: tuple[Parts, Samples]
 ) -> tuple[Array, Array]:
     """The JVP of `_reversible`.
@@ -83,4 +83,4 @@ def _with_change(
     return value, change
 
 
-_reversible.defjvp(settings.for_tracing()(_with_change), symbolic_zeros=True)
+_reversible.defjvp(settings.for_tracing()(_reversible_jvp), symbolic_zeros=True)

@@ -63,5 +63,5 @@ def _rows(name: str, values: TracedValues, margin: Margin) -> Observed:
         rows = dataclasses.replace(rows, mask=rows.counts > 0)
     if is_traced(rows):
         return rows
-    x, scheme = rows.scheme.within(np.asarray(rows.x), margin.value_range)
+    x, scheme = rows.scheme.for_support(np.asarray(rows.x), margin.value_range)
     return dataclasses.replace(rows, x=x, scheme=scheme)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError
-from ssrjax._model.columns import beside, checked_counts, checked_flags, label_codes
+from ssrjax._model.columns import checked_counts, checked_flags, label_codes, same_length
 from ssrjax._model.design import Design, progressive_plan
 from ssrjax._model.schemes.base import Observed, Scheme
 from ssrjax._model.schemes.censored import (
@@ -143,7 +143,7 @@ class Sample:
             Sample(3 values, 2 interval-censored)
         """
         lows = column("low", low, allow_infinite=True)
-        highs = beside("high", column("high", high, allow_infinite=True), lows)
+        highs = same_length("high", column("high", high, allow_infinite=True), lows)
         refuse("low", lows, lows > highs, "That is above its high end. Swap or correct the two.")
         unbounded = np.isinf(lows) & np.isinf(highs)
         refuse("low", lows, unbounded, "Its high end is infinite too. Give one finite end.")
@@ -241,7 +241,9 @@ class Sample:
                 "Give the units withdrawn at each failure, or the plan, but not both.",
             )
         if design is None:
-            how = Progressive.planning(beside("removed", checked_removals("removed", removed), x))
+            how = Progressive.planning(
+                same_length("removed", checked_removals("removed", removed), x)
+            )
             return cls.tree_unflatten(None, (x, units, how))
         if units is not None:
             whole_number("The number of failures", int(units.sum()), 1, MAX_VALUES)

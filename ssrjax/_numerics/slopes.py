@@ -26,7 +26,7 @@ _DIRECTIONS_AT_ONCE = 32
 
 
 class Search(Protocol[Moving_contra, Held_contra, Result]):
-    """A computation such as a fit (`find`), and a way to differentiate its result (`follow`).
+    """A computation such as a fit, and a way to differentiate its result.
 
     `moving` holds the inputs to differentiate with respect to, and `held` the other inputs. All
     arrays have a leading axis of lanes. Searches that compare equal share their compiled kernels.
@@ -34,7 +34,7 @@ class Search(Protocol[Moving_contra, Held_contra, Result]):
 
     def find(self, moving: Moving_contra, held: Held_contra, /) -> Result: ...
 
-    def follow(self, moving: Moving_contra, found: Result, /) -> Result:
+    def with_derivatives(self, moving: Moving_contra, found: Result, /) -> Result:
         """Return `found`, the result of `find`, with forward-mode derivatives in `moving`."""
 
 
@@ -68,12 +68,14 @@ def _all_slopes(search: Search[Moving, Held, Result], moving: Moving, found: Res
 def _slopes(moving: Moving, found: Result, *, search: Search[Moving, Held, Result]) -> Result:
     point, rebuilt = _floats(moving)
 
-    def follow(point: Array) -> Result:
+    def with_derivatives(point: Array) -> Result:
         lane = jax.tree.map(lambda leaf: leaf[None], (rebuilt(point), found))
-        return jax.tree.map(lambda leaf: leaf[0], search.follow(*lane))
+        return jax.tree.map(lambda leaf: leaf[0], search.with_derivatives(*lane))
 
     def slope(k: Array) -> Result:
-        return jax.jvp(follow, (point,), (jax.nn.one_hot(k, point.size, dtype=point.dtype),))[1]
+        return jax.jvp(
+            with_derivatives, (point,), (jax.nn.one_hot(k, point.size, dtype=point.dtype),)
+        )[1]
 
     # Pad to a whole number of batches, because a smaller last batch would be compiled separately.
     directions = jnp.arange(point.size + -point.size % _DIRECTIONS_AT_ONCE)

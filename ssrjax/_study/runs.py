@@ -64,7 +64,7 @@ class Job:
         scored = []
         for s, q in np.ndindex(len(cell.demands), len(cell.targets)):
             target, r = (each.under(cell.demands[s]) for each in (cell.targets[q], Reliability()))
-            true = Estimates(repeat(cell.parts, 1)).knowing(r, log_odds[s])
+            true = Estimates(repeat(cell.parts, 1)).with_working(r, log_odds[s])
             values = {
                 t: float(true.quantity(t).value[0]) for t in (target, target.complement or target)
             }

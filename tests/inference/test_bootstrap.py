@@ -30,7 +30,7 @@ def test_replicate_k_depends_on_the_seed_and_k_alone(resample):
 @pytest.mark.parametrize("method", ["mle", "lse", "wlse", "mps"])
 def test_a_replicate_is_the_plain_fit_of_its_sample(method):
     fit = ssr.fit(X, Y, method=method)
-    samples = samples_of(record_of(fit.bootstrap(10, seed=0)).replicates.resampler, 10)
+    samples = samples_of(record_of(fit.bootstrap(10, seed=0)).replicates.bootstrap.resampler, 10)
     expected = [
         ssr.fit(*(np.asarray(s.x)[k, :90] for s in samples), method=method).reliability
         for k in range(10)
@@ -93,7 +93,7 @@ def test_failed_replicates_are_counted_and_never_redrawn():
     fit = fit_weibulls(rare, Y)
     with pytest.warns(ssr.FitWarning, match="replicates failed"):
         bootstrap = fit.bootstrap(256, seed=0)
-    strength, _ = samples_of(record_of(bootstrap).replicates.resampler, 256)
+    strength, _ = samples_of(record_of(bootstrap).replicates.bootstrap.resampler, 256)
     no_failures = np.asarray(strength.scheme.right)[:, :90].all(axis=1)
     np.testing.assert_array_equal(np.isnan(bootstrap.replicates["R"]), no_failures)
     assert bootstrap.failed == no_failures.sum() > 0

@@ -62,6 +62,7 @@ def test_each_method_recovers_a_copula(name, choose_form):
         assert found.copula.tau == pytest.approx(truth.tau, abs=0.12), method
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 @pytest.mark.parametrize(("noise", "refused"), [(0, True), (1e-7, True), (1e-4, False)])
 def test_every_route_judges_perfect_dependence_alike(noise, refused):
@@ -72,6 +73,7 @@ def test_every_route_judges_perfect_dependence_alike(noise, refused):
         lambda: ssr.fit(x, y, "weibull"),
         lambda: ssr.fit(x, y, "weibull", method="full_mle"),
         lambda: ssr.compare(x, y, ["weibull"], ["clayton"]),
+        lambda: ssr.assess(x, y, margins=["weibull"], paired=True),
         lambda: ssr.fit_copula(x, 2 * y, "clayton", "mle", [margin, margin]),
     ]
     for call in calls:

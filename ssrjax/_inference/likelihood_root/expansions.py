@@ -62,7 +62,9 @@ def expand_likelihood(
         terms = (
             signal @ own
             for layer, directions in layers
-            for signal, (_, own) in zip(_signals(parts, layer, directions), directions, strict=True)
+            for signal, (_, own) in zip(
+                _phi_terms(parts, layer, directions), directions, strict=True
+            )
         )
         return jnp.asarray(sum(terms))
 
@@ -103,7 +105,7 @@ def _layers(samples: Sequence[Observed]) -> list[list[Observed]]:
 def _directions(
     coordinates: Coordinates, origin: Array, samples: Sequence[Observed]
 ) -> list[tuple[bool, Array]]:
-    """For each sample: whether it is continuous, and the weights of its `_signals` in φ.
+    """For each sample: whether it is continuous, and the weights of its `_phi_terms` in φ.
 
     The weights have the shape (rows, coordinates). In a continuous sample, they are the derivatives
     of the values in the parameters, with the sampler's uniform draws held fixed. In any other
@@ -134,7 +136,7 @@ def _directions(
     return [(own is not None, scores(k) if own is None else own) for k, own in enumerate(movements)]
 
 
-def _signals(
+def _phi_terms(
     parts: Parts, samples: Sequence[Observed], directions: list[tuple[bool, Array]]
 ) -> list[Array]:
     """The terms that φ weights and sums, as (rows,) for each sample.

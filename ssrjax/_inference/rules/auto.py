@@ -77,7 +77,7 @@ def _from_roots(
     if (cause := _cause_for_all(fits, request)) is not None:
         causes = {cause: np.ones(len(fits), bool)}
     elif _has_closed_ends(fits):
-        tail = _beyond_the_data(fits, request) & ~fits.parts.are_missing
+        tail = _is_in_far_tail(fits, request) & ~fits.parts.are_missing
         if tail.any():
             ends[:, tail] = np.array(adjusted.ends(_only(fits, tail), request)[:2])[:, : tail.sum()]
         solved = ~np.isnan(ends).any(axis=0)
@@ -116,7 +116,7 @@ def _has_closed_ends(fits: Fits) -> bool:
     return any(domain.has_low or domain.has_high for domain in domains)
 
 
-def _beyond_the_data(fits: Fits, request: Request) -> np.ndarray:
+def _is_in_far_tail(fits: Fits, request: Request) -> np.ndarray:
     """For each run, whether the odds R/(1 − R) lie outside 1/n to n.
 
     Inside that range, a sample of n values would show both outcomes. There the asymptotic interval

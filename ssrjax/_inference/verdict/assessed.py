@@ -7,13 +7,12 @@ from functools import cached_property, partial
 
 from ssrjax._compilation.parallel import in_background, in_parallel
 from ssrjax._errors import InputError, Message, option
-from ssrjax._inference.candidates import MarginPairs, Side
+from ssrjax._inference.candidates import MarginPairs, SideFits, estimator_for
 from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.misfit import misfit
 from ssrjax._inference.verdict.rivals import GoverningBound, ModelRow, Rivals
-from ssrjax._methods.estimator import Estimator
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.targets import Of
@@ -42,7 +41,7 @@ class Verdict:
     least: dict[str, GoverningBound]  # Each quantity's least bound, keyed as in `rows`.
     absent: dict[str, str]  # For each quantity missing from `least`, the reason.
     n_needed: dict[str, int] | None  # Each side's sample size that would demonstrate `require`.
-    sides: list[Side]  # The measured sides.
+    sides: list[SideFits]  # The measured sides.
     rejected: list[dict[str, str]]
     warnings: tuple[str, ...]
     notes: tuple[str, ...] = ()
@@ -116,22 +115,22 @@ def assess_models(
     )
 
 
-def _fit_side(data: Data, k: int, families: Sequence[Margin]) -> Side:
+def _fit_side(data: Data, k: int, families: Sequence[Margin]) -> SideFits:
     if len(families) > 1 and data.sizes[k] < _FEWEST_VALUES:
         raise InputError(
             f"The {SIDES[k]} has too few values to compare families: {data.sizes[k]}, where at "
             f"least {_FEWEST_VALUES} are needed.",
             "Test more, or if you know the family, name it: " + option("margins", "weibull") + ".",
         )
-    side = Side.of(data, k, families, stand_ins=True)
+    side = SideFits.of(data, k, families, stand_ins=True)
     if not side.fits:
         raise side.errors[0][1]
     return side
 
 
-def _problems(data: Data, sides: list[Side], copulas: Sequence[Copula]) -> list[Problem[Data]]:
+def _problems(data: Data, sides: list[SideFits], copulas: Sequence[Copula]) -> list[Problem[Data]]:
     """A problem for each candidate, in the candidates' order."""
-    estimator = Estimator(known=tuple(r for k, r in enumerate(SIDES) if k not in data.measured))
+    estimator = estimator_for(data)
     # Models with the same supports share one `Data`, because large data are slow to prepare.
     prepared: dict[object, Data] = {}
     problems = []

@@ -10,6 +10,7 @@ import numpy as np
 from ssrjax._compilation.kernel import concatenate, only_where, take
 from ssrjax._compilation.parallel import in_parallel
 from ssrjax._inference.fits import Fits
+from ssrjax._model.targets.reliability import Reliability
 
 Measures = TypeVar("Measures")
 
@@ -24,7 +25,7 @@ class Batches:
     batches: list[tuple[list[int], Fits]]
 
     @classmethod
-    def of(cls, models: Sequence[Fits], wanted: np.ndarray) -> "Batches":
+    def of(cls, models: Sequence[Fits], wanted: np.ndarray, r: Reliability) -> "Batches":
         """Join the models that have the same pytree structure.
 
         `wanted` has the shape (models, runs). Lanes that are not wanted hold NaN, so they cost
@@ -35,9 +36,11 @@ class Batches:
             alike.setdefault(jax.tree.structure((fits.parts, fits.samples)), []).append(k)
 
         def joined(numbers: list[int]) -> Fits:
-            lanes = [(only_where(wanted[k], models[k].parts), models[k].samples) for k in numbers]
-            parts, samples = concatenate(lanes)
-            return Fits(parts, models[numbers[0]].problem, samples)
+            own = [models[k] for k in numbers]
+            lanes = concatenate([(fits.parts, fits.quantity(r).working) for fits in own])
+            parts, log_odds = only_where(wanted[numbers].ravel(), lanes)
+            batch = Fits(parts, own[0].problem, concatenate([fits.samples for fits in own]))
+            return batch.with_working(r, log_odds)  # Some models' R took a more careful integral.
 
         return cls([(numbers, joined(numbers)) for numbers in alike.values()])
 

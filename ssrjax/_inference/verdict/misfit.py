@@ -1,7 +1,7 @@
 """Tests whether any of the families fits a measured sample."""
 
 from ssrjax._errors import FitError, InputError, Message, option, term
-from ssrjax._inference.candidates import Side
+from ssrjax._inference.candidates import SideFits
 from ssrjax._inference.goodness import check_fit
 
 _SIGNIFICANCE = 0.05
@@ -9,7 +9,7 @@ _SIGNIFICANCE = 0.05
 _REPLICATES, _FEW_REPLICATES, _LARGE = 256, 40, 10_000
 
 
-def misfit(side: Side) -> list[str]:
+def misfit(side: SideFits) -> list[str]:
     """A warning if the Anderson–Darling test rejects every family, or cannot be made."""
     best = 0.0
     for fit in sorted(side.fits, key=lambda fit: fit.scores["aic"]):

@@ -98,7 +98,7 @@ class Rivals:
     def __init__(
         self, problems: Sequence[Problem[Data]], candidates: Sequence[Candidate], demand: Demand
     ) -> None:
-        self.data, self.demand = problems[0].data, demand
+        self.data, self.demand, self._r = problems[0].data, demand, Reliability().under(demand)
         pairs = zip(problems, candidates, strict=True)
         prepared = list(in_parallel(lambda pair: _prepared(*pair, demand), pairs))
         self.models = [each for each in prepared if isinstance(each, _Model)]
@@ -113,7 +113,9 @@ class Rivals:
         self.window = PLAUSIBLE * size
         aic = self._aic_at(np.ones(1))
         self.chosen = deltas(aic)[:, 0] <= self.window
-        self.batches = Batches.of([model.fits for model in self.models], self.chosen[:, None])
+        self.batches = Batches.of(
+            [model.fits for model in self.models], self.chosen[:, None], self._r
+        )
         self.rows = list(
             map(self._row, self.models, aic[:, 0].tolist(), deltas(aic)[:, 0].tolist())
         )
@@ -124,7 +126,7 @@ class Rivals:
         return criteria(loglik * growths, size, self.data.unit_count)["aic"]
 
     def _row(self, model: _Model, aic: float, delta: float) -> ModelRow:
-        log_odds = float(model.fits.quantity(Reliability().under(self.demand)).working[0])
+        log_odds = float(model.fits.quantity(self._r).working[0])
         row = dict.fromkeys(ModelRow.__annotations__) | model.problem.parts.names
         row |= {"aic": aic, "delta": delta, "plausible": delta <= self.window}
         row |= {"R": probability(log_odds), "failure_probability": probability(-log_odds)}

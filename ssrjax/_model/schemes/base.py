@@ -97,7 +97,7 @@ class Scheme:
         """The sample as rows with the same likelihood, but uncorrelated scores of mean 0."""
         return rows
 
-    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, "Scheme"]:
+    def for_support(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, "Scheme"]:
         """The values and scheme, restated so that a margin with this support can take them."""
         return x, self
 

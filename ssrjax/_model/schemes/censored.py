@@ -77,7 +77,7 @@ class Censored(Scheme):
             high if self.right is None else where(self.right, np.inf, high),
         )
 
-    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
+    def for_support(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
         low, high = self.limits(x)
         vague = low < high
         low = np.where(vague & (low <= support.low), -np.inf, low)

@@ -90,7 +90,7 @@ class Progressive(Sequential):
         scheme = Censored(right=np.arange(len(counts)) >= len(rows.x))
         return Observed(xp.tile(rows.x, 2), counts > 0, scheme, xp.maximum(counts, 1))
 
-    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
+    def for_support(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
         return x, self if self.planned.any() or self.unreached is not None else Scheme()
 
     def sampler(self, x: np.ndarray) -> Sampler:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError
-from ssrjax._model.columns import beside
+from ssrjax._model.columns import same_length
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Sampler, Scheme, padded
 from ssrjax._model.schemes.censored import Censored, planned_cycles
@@ -57,7 +57,7 @@ class Ranked(Censored):
             series = 1 + series * cdf * jnp.where(j < rank, (m - rank + j) * (1 / j), 0)
         return (m - rank + 1) * tails.log_q + log(series)
 
-    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
+    def for_support(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
         if self.right is None or self.right.any():
             return x, self
         return x, dataclasses.replace(self, right=None, rule=None, kept=None)
@@ -112,7 +112,7 @@ class RankedSets(Sampler):
 
 
 def checked_ranks(x: np.ndarray, rank: ArrayLike, set_size: int) -> np.ndarray:
-    ranks = beside("rank", column("rank", rank), x)
+    ranks = same_length("rank", column("rank", rank), x)
     wrong = (ranks != np.round(ranks)) | (ranks < 1) | (ranks > set_size)
     refuse("rank", ranks, wrong, f"Use whole numbers from 1 to the set size, {set_size}.")
     return ranks.astype(np.int32)

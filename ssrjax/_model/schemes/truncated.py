@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._errors import InputError, option
-from ssrjax._model.columns import beside, present
+from ssrjax._model.columns import present, same_length
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme, padded
 from ssrjax._model.schemes.censored import Censored, between
@@ -86,8 +86,8 @@ class Truncated(Scheme):
     def truncation(self) -> tuple[Array | None, Array | None]:
         return self.low, self.high
 
-    def within(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
-        x, inner = self.inner.within(x, support)
+    def for_support(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, Scheme]:
+        x, inner = self.inner.for_support(x, support)
         low = None if self.low is None or (self.low <= support.low).all() else self.low
         high = None if self.high is None or (self.high >= support.high).all() else self.high
         return x, inner if low is high is None else Truncated(inner, low, high)
@@ -169,7 +169,7 @@ def truncate(
 def _limit(name: str, given: object, x: np.ndarray, absent: float) -> np.ndarray:
     limits = numbers_in(name, absent if given is None else given)
     limits = limits if limits.ndim else np.full(len(x), limits)
-    return beside(name, column(name, limits, allow_infinite=True), x)
+    return same_length(name, column(name, limits, allow_infinite=True), x)
 
 
 def _rule(scheme: Scheme) -> str | None:

@@ -8,7 +8,6 @@ import pytest
 import ssrjax as ssr
 from ssrjax._api.result import record_of
 from ssrjax._inference.bayes.draws import Draws
-from ssrjax._model.targets.reliability import Reliability
 from ssrjax.margins import Gamma
 
 PRIOR = Gamma(shape=2, scale=0.5)
@@ -45,7 +44,7 @@ def test_intervals(posterior):
 
 def test_seeds_and_batches_give_the_same_draws(fit, posterior):
     two = record_of(fit).batch.only([0, 0])
-    other, same = Draws.of(two, PRIOR, [1, 0], 1000, 500).quantity(Reliability()).value
+    other, same = Draws.of(two, PRIOR, [1, 0], 1000, 500).quantity(record_of(fit).target("R")).value
     np.testing.assert_allclose(same, posterior.draws["R"].ravel(), rtol=1e-12)
     assert abs(np.corrcoef(other, same)[0, 1]) < 0.1
 
@@ -60,10 +59,10 @@ def test_a_firm_prior_far_from_the_fit_is_found(fit):
 
 def test_poor_chains_are_warned_of(posterior):
     record = record_of(posterior)
-    shifted = record.draws.quantity(Reliability()).working + np.repeat([1, 0, 0, 0], 1000)
+    r = record.fitted.target("R")
+    shifted = record.draws.quantity(r).working + np.repeat([1, 0, 0, 0], 1000)
     shifted[0, :2] = np.nan
-    draws = dataclasses.replace(record.draws, divergences=np.array([3]))
-    draws.memo[Reliability()] = shifted
+    draws = dataclasses.replace(record.draws, divergences=np.array([3])).with_working(r, shifted)
     poor = ssr.Posterior(dataclasses.replace(record, draws=draws), posterior.fit)
     text = " ".join(poor.warnings)
     for words in ("R-hat of R", "effective draws", "3 of 4000 transitions", "2 of 4000 draws"):

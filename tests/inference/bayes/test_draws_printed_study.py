@@ -15,7 +15,6 @@ from ssrjax._inference.rules.hpd import shortest
 from ssrjax._methods.published import PUBLISHED
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
-from ssrjax._model.targets.reliability import Reliability
 
 RUNS, POSTERIORS, TRUTH = 1024, 8, 0.6
 
@@ -33,13 +32,13 @@ def test_printed_study(fit, reference, n):
     values = np.sqrt(rng.gamma(rng.integers(1, 3, (2, RUNS, size))))
     samples = tuple(Observed(x, np.tile(np.arange(size) < n, (RUNS, 1))) for x in values)
     # The printed lengths come from the paper's own variance, which is about 2% smaller.
-    problem = record_of(fit).problem
+    problem, r = record_of(fit).problem, record_of(fit).target("R")
     published = dataclasses.replace(problem.estimator, method=PUBLISHED["mle"])
     truth = repeat(Parts((ssr.margins.PowerLindley(2, 1),) * 2), RUNS)
     fits = Fits.of(dataclasses.replace(problem, estimator=published), samples, truth, warm=True)
     log_odds, reach = (
-        fits.quantity(Reliability()).working,
-        1.959964 * fits.error(Reliability(), robust=False),
+        fits.quantity(r).working,
+        1.959964 * fits.error(r, robust=False),
     )
     low, estimate, high = (special.expit(log_odds + k * reach) for k in (-1, 0, 1))
     assert_mean((estimate - TRUTH) ** 2, mse)
@@ -48,5 +47,5 @@ def test_printed_study(fit, reference, n):
 
     first = dataclasses.replace(fits.only(slice(POSTERIORS)), problem=problem)
     drawn = Draws.of(first, ssr.margins.Gamma(1e-4, 1e4), range(POSTERIORS), 250, 150)
-    low, high = shortest(drawn.quantity(Reliability()).value, 0.95)
+    low, high = shortest(drawn.quantity(r).value, 0.95)
     assert_mean(high - low, hpd_length)
