@@ -1,18 +1,15 @@
 """Runs `analyze` as the options say, and puts out the result."""
 
 import dataclasses
-import shlex
 from argparse import Namespace
-from collections.abc import Mapping
 
 from ssrjax._api.analyze import analyze
 from ssrjax._api.result import record_of, warned
 from ssrjax._cli import streams, values
 from ssrjax._cli.cells import naming_cells
-from ssrjax._cli.known_options import both_sides
+from ssrjax._cli.output import command_line, write_page
 from ssrjax._cli.samples import Samples
-from ssrjax._errors import InputError, for_command
-from ssrjax._files.atomic import write_atomically
+from ssrjax._errors import InputError
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.bayes.priors import Prior
 from ssrjax._inference.goodness import Checks, check_fit, check_testable
@@ -21,7 +18,6 @@ from ssrjax._presentation.data_forms import report_dict, strict
 from ssrjax._presentation.report import report_blocks
 from ssrjax._presentation.results import check_blocks
 from ssrjax._presentation.tables import as_text
-from ssrjax.margins import Margin
 
 _PASSED_ON = (
     *("methods", "replicates", "seed", "level", "side", "kind", "resample", "covariance"),
@@ -31,16 +27,12 @@ _PASSED_ON = (
 _CHECK_REPLICATES = 1000
 
 
-def run_analysis(args: Namespace, samples: Samples, known: Mapping[str, Margin]) -> None:
+def run_analysis(args: Namespace, samples: Samples) -> None:
     if args.check:
-        check_testable((samples.strength, samples.stress), "--check needs")
+        check_testable(samples.measured.values(), "--check needs")
     with naming_cells(samples.locators):
-        found = analyze(*both_sides(samples, known), groups=samples.groups, **_options(args))  # type: ignore[arg-type]
-    report = record_of(found)
-    cautions = tuple(map(for_command, (*samples.cautions, *report.warnings)))
-    report = dataclasses.replace(
-        report, notes=tuple(map(for_command, samples.notes)), warnings=cautions
-    )
+        found = analyze(*samples.sides, groups=samples.groups, **_options(args))  # type: ignore[arg-type]
+    report = samples.annotate(record_of(found))
     checks = None
     # Whichever of these steps fails, the results are not lost with it.
     try:
@@ -82,9 +74,8 @@ def _write_page(args: Namespace, report: Analysis, checks: Checks | None, sample
 
     name, *options = args.words
     seed = ["--seed", str(report.settings.seed)] if args.seed is None else []
-    command = shlex.join(["ssrjax", name, *seed, *options])
-    write_atomically(args.report, page(report, checks, samples.names, command, args.progress))
-    streams.tell(f"Wrote {args.report}.")
+    command = command_line(name, *seed, *options)
+    write_page(args.report, page(report, checks, samples.names, command, args.progress))
 
 
 def _put(report: Analysis, checks: Checks | None, as_json: bool) -> None:
@@ -94,6 +85,6 @@ def _put(report: Analysis, checks: Checks | None, as_json: bool) -> None:
     else:
         # Standard error has had the warnings already.
         blocks = report_blocks(dataclasses.replace(report, warnings=()))
-        streams.put(
-            as_text(blocks + (check_blocks(checks._replace(warnings=())) if checks else []))
-        )
+        if checks:
+            blocks += check_blocks(checks._replace(warnings=()))
+        streams.put(as_text(blocks))

@@ -4,6 +4,7 @@ import argparse
 
 from ssrjax._cli import values
 from ssrjax._cli.destination import check_destination
+from ssrjax._cli.output import add_output_options
 from ssrjax._errors import InputError
 from ssrjax._inference.rules import FROM_REPLICATES
 from ssrjax._methods import METHODS, SOLVERS
@@ -15,9 +16,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
         "--method",
         "--methods",
         dest="methods",
-        type=values.names,
-        action="extend",
-        metavar="M[,M...]",
+        **values.name_list("M"),
         help=f"{', '.join(METHODS)} "
         "(default: the first four; mle alone for censored or ranked samples)",
     )
@@ -67,24 +66,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
     add_output_options(parser)
 
 
-def add_output_options(parser: argparse.ArgumentParser) -> None:
-    output = parser.add_argument_group("output")
-    add = output.add_argument
-    add("--json", action="store_true", help="print the results as JSON")
-    add("--report", metavar="OUT.html", help="also write a page with tables and plots")
-    add_progress_option(output)
-
-
-def add_progress_option(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="show progress bars (default: for long work in a terminal)",
-    )
-
-
 def check_analysis_options(args: argparse.Namespace, inputs: list[str | None]) -> None:
     if args.prior and not args.bayes:
         raise InputError("--prior needs --bayes.")
-    if args.report is not None:
-        check_destination("--report", args.report, inputs)
+    check_destination(args.report, inputs)

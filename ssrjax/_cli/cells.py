@@ -13,3 +13,9 @@ def naming_cells(locators: Locators) -> Iterator[None]:
     except (InputError, FitError) as error:
         cause, remedy = (for_command(text, locators) for text in (error.cause, error.remedy))
         raise type(error)(cause, remedy) from error
+
+
+def name_cells_in_reasons(rejected: list[dict[str, str]], locators: Locators) -> None:
+    """Reword in the same way, and in place, the reason why each family could not be fitted."""
+    for row in rejected:
+        row["reason"] = for_command(row["reason"], locators)

@@ -1,21 +1,18 @@
 """`ssrjax compare`."""
 
-from __future__ import annotations
-
 import argparse
 import dataclasses
 from typing import TYPE_CHECKING
 
-from ssrjax._cli import streams, values
-from ssrjax._cli.analysis_options import add_progress_option
-from ssrjax._cli.cells import naming_cells
+from ssrjax._cli import values
+from ssrjax._cli.cells import name_cells_in_reasons, naming_cells
 from ssrjax._cli.input_options import add_input_options
-from ssrjax._cli.known_options import add_known_options, both_sides, known_sides, measured_roles
-from ssrjax._errors import InputError, for_command
+from ssrjax._cli.known_options import add_known_options, known_sides
+from ssrjax._cli.output import add_progress_option, put_result
+from ssrjax._errors import InputError
 
 if TYPE_CHECKING:
     from ssrjax._cli.samples import Samples
-    from ssrjax._model.sample import Sample
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,17 +20,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--margins",
-        type=values.names,
-        action="extend",
-        metavar="F[,F...]",
+        **values.name_list("F"),
         help="the families to try for each sample (default: all)",
     )
     add(
         "--copulas",
         "--copula",
-        type=values.names,
-        action="extend",
-        metavar="C[,C...]",
+        **values.name_list("C"),
         help="the copulas to try (default: all, or independence if the samples cannot be pairs)",
     )
     add("--criterion", choices=("aic", "bic"), default="aic", help="default: aic")
@@ -50,9 +43,8 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._api.compare import Comparison, compare
     from ssrjax._api.result import record_of
 
-    known = known_sides(args)
     samples, copulas = _samples_and_copulas(args)
-    strength, stress = both_sides(samples, known)
+    strength, stress = samples.sides
     with naming_cells(samples.locators):
         found = compare(
             strength,
@@ -62,27 +54,12 @@ def run(args: argparse.Namespace) -> None:
             args.criterion,
             progress=args.progress,
         )
-    record = dataclasses.replace(
-        record_of(found),
-        notes=tuple(map(for_command, samples.notes)),
-        rejected=[
-            row | {"reason": for_command(row["reason"], samples.locators)} for row in found.rejected
-        ],
-        # Standard error has had them already.
-        warnings=tuple(map(for_command, (*samples.cautions, *found.warnings))) if args.json else (),
-    )
-    if args.json:
-        streams.put_json(Comparison(record).to_dict())
-    else:
-        streams.put(Comparison(record))
+    record = samples.annotate(record_of(found))
+    name_cells_in_reasons(record.rejected, samples.locators)
+    put_result(Comparison, record, args.json)
 
 
-def _both(samples: Samples) -> tuple[Sample, Sample]:
-    assert samples.strength is not None and samples.stress is not None
-    return samples.strength, samples.stress
-
-
-def _samples_and_copulas(args: argparse.Namespace) -> tuple[Samples, list[str] | None]:
+def _samples_and_copulas(args: argparse.Namespace) -> tuple["Samples", list[str] | None]:
     from ssrjax._cli.input_tables import read_tables
     from ssrjax._cli.samples import read_samples
     from ssrjax._inference.data import can_be_pairs
@@ -90,19 +67,19 @@ def _samples_and_copulas(args: argparse.Namespace) -> tuple[Samples, list[str] |
     from ssrjax._model.sample import scheme_of
     from ssrjax.copulas._registry import copula_family
 
-    if len(roles := measured_roles(args)) == 1:
-        return read_samples(args, paired=False, roles=roles), args.copulas
+    if known := known_sides(args):
+        return read_samples(args, paired=False, known=known), args.copulas
     if args.copulas:
         paired = any(is_dependent(copula_family(name)) for name in args.copulas)
-        return read_samples(args, paired), args.copulas
+        return read_samples(args, paired, known), args.copulas
     tables = read_tables(args)
-    apart = read_samples(args, paired=False, tables=tables)
-    both = _both(apart)
+    apart = read_samples(args, paired=False, known=known, tables=tables)
+    both = list(apart.measured.values())
     if unpairable := [scheme for scheme in map(scheme_of, both) if not scheme.can_pair]:
         why = f"The values of a {unpairable[0].adjective} sample are not pairs"
     elif not (can_be_pairs(both) or args.drop_missing):
         why = "The samples differ in length, so they are not pairs"
     else:
-        return read_samples(args, paired=True, tables=tables), None
+        return read_samples(args, paired=True, known=known, tables=tables), None
     note = f"{why}: only the independence copula is tried."
     return dataclasses.replace(apart, notes=(*apart.notes, note)), ["independence"]

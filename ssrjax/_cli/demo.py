@@ -36,4 +36,4 @@ def run(args: argparse.Namespace) -> None:
         f"Its true R is {model.reliability():.4f}.",
         "For your own data, run: ssrjax fit FILE",
     )
-    run_analysis(args, Samples(Sample(strength), Sample(stress), notes), {})
+    run_analysis(args, Samples({"strength": Sample(strength), "stress": Sample(stress)}, notes))

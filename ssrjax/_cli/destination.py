@@ -7,19 +7,22 @@ from collections.abc import Iterable
 from ssrjax._errors import InputError
 
 
-def check_destination(option: str, path: str, inputs: Iterable[str | None]) -> None:
+def check_destination(path: str | None, inputs: Iterable[str | None]) -> None:
+    """Raise if `--report` was given a `path` that cannot take a page, or is one of the `inputs`."""
+    if path is None:
+        return
     if path in ("", "-"):
-        raise InputError(f"{option} needs the name of a file, such as report.html.")
+        raise InputError("--report needs the name of a file, such as report.html.")
     if any(_is_same(path, source) for source in inputs if source is not None):
-        raise InputError(f"{option} {path!r} would overwrite the data.", "Name another file.")
+        raise InputError(f"--report {path!r} would overwrite the data.", "Name another file.")
     if reason := _why_unwritable(path):
         raise InputError(
-            f"Cannot write {option} {path!r}: {reason}.",
+            f"Cannot write --report {path!r}: {reason}.",
             "Name a file in a folder that exists and may be written to.",
         )
     is_device = os.path.exists(path) and not os.path.isfile(path)
     if not (is_device or path.lower().endswith((".html", ".htm"))):
-        raise InputError(f"{option} writes a web page, so {path!r} must end in .html.")
+        raise InputError(f"--report writes a web page, so {path!r} must end in .html.")
 
 
 def _is_same(path: str, source: str) -> bool:

@@ -6,7 +6,7 @@ from ssrjax._cli import values
 from ssrjax._cli.analysis_options import add_analysis_options, check_analysis_options
 from ssrjax._cli.demand_options import add_demand_options, demand_in
 from ssrjax._cli.input_options import add_input_options
-from ssrjax._cli.known_options import add_known_options, known_sides, measured_roles
+from ssrjax._cli.known_options import add_known_options, known_sides
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,9 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--shared",
-        type=values.names,
-        action="extend",
-        metavar="NAME[,NAME...]",
+        **values.name_list("NAME"),
         help="parameters with one value for both margins, such as shape",
     )
     add(
@@ -58,5 +56,4 @@ def run(args: argparse.Namespace) -> None:
     known = known_sides(args)
     copula = checked_copula(args.copula, list(known))
     demand_in(args).checked(copula)
-    samples = read_samples(args, paired=is_dependent(copula), roles=measured_roles(args))
-    run_analysis(args, samples, known)
+    run_analysis(args, read_samples(args, paired=is_dependent(copula), known=known))

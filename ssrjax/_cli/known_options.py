@@ -1,17 +1,12 @@
 """The options that give one side as known, in place of a column."""
 
-from __future__ import annotations
-
 import argparse
-from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ssrjax._cli.companions import ROLES
 from ssrjax._errors import InputError
 
 if TYPE_CHECKING:
-    from ssrjax._cli.samples import Samples
-    from ssrjax._model.sample import Sample
     from ssrjax.margins import Margin
 
 
@@ -25,7 +20,7 @@ def add_known_options(parser: argparse.ArgumentParser) -> None:
     add("--known-strength", metavar="VALUE", help="the same, for the strength")
 
 
-def known_sides(args: argparse.Namespace) -> dict[str, Margin]:
+def known_sides(args: argparse.Namespace) -> dict[str, "Margin"]:
     """By role: none, or one."""
     from ssrjax._notation import parse_side
 
@@ -36,13 +31,3 @@ def known_sides(args: argparse.Namespace) -> dict[str, Margin]:
             "Leave one of the two options out, or use ssrjax reliability.",
         )
     return {role: parse_side(role, text) for role, text in given.items()}
-
-
-def both_sides(samples: Samples, known: Mapping[str, Margin]) -> list[Sample | Margin]:
-    """The strength and the stress, as the library takes them."""
-    read = zip(ROLES, (samples.strength, samples.stress), strict=True)
-    return [known[role] if sample is None else sample for role, sample in read]
-
-
-def measured_roles(args: argparse.Namespace) -> list[str]:
-    return [role for role in ROLES if getattr(args, f"known_{role}") is None]

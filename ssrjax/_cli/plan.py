@@ -2,14 +2,14 @@
 
 import argparse
 import dataclasses
-import shlex
 
-from ssrjax._cli import streams, values
-from ssrjax._cli.analysis_options import add_output_options
+from ssrjax._cli import values
 from ssrjax._cli.assess import add_requirement_options
 from ssrjax._cli.companions import ROLES
 from ssrjax._cli.demand_options import demand_in
 from ssrjax._cli.destination import check_destination
+from ssrjax._cli.output import add_output_options, command_line, put_result, write_page
+from ssrjax._errors import for_command
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,13 +35,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    if args.report is not None:
-        check_destination("--report", args.report, [])
+    check_destination(args.report, [])
 
     from ssrjax._api.plan import Plan, plan
     from ssrjax._api.result import record_of
-    from ssrjax._errors import for_command
-    from ssrjax._files.atomic import write_atomically
     from ssrjax._model.design import Design
     from ssrjax._model.limit import FixedLimit
     from ssrjax._model.model import Model
@@ -57,14 +54,9 @@ def run(args: argparse.Namespace) -> None:
         progress=args.progress, **({} if args.runs is None else {"runs": args.runs}),
     )  # fmt: skip
     record = dataclasses.replace(record_of(found), warnings=tuple(map(for_command, found.warnings)))
-    if args.json:
-        streams.put_json(Plan(record).to_dict())
-    else:
-        # Standard error has had the warnings already.
-        streams.put(Plan(dataclasses.replace(record, warnings=())))
+    put_result(Plan, record, args.json)
     if args.report:
         from ssrjax._presentation.decision_pages import plan_page
 
         seed = ["--seed", str(found.seed)] if args.seed is None else []
-        write_atomically(args.report, plan_page(record, shlex.join(["ssrjax", *args.words, *seed])))
-        streams.tell(f"Wrote {args.report}.")
+        write_page(args.report, plan_page(record, command_line(*args.words, *seed)))

@@ -1,8 +1,9 @@
 """From the columns that were read to the samples that the library takes."""
 
 from argparse import Namespace
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -15,26 +16,40 @@ from ssrjax._files.frame import Frame
 from ssrjax._files.sides import LoadedSample
 from ssrjax._files.wording import quote
 from ssrjax._model.sample import Sample
+from ssrjax.margins import Margin
+
+Record = TypeVar("Record", bound=Any)
 
 
 @dataclass(frozen=True)
 class Samples:
-    """A side that is known, and so was not read, is None."""
+    """The data for a command, and what reading them showed. Mappings are keyed by role."""
 
-    strength: Sample | None
-    stress: Sample | None
+    measured: Mapping[str, Sample]
     notes: tuple[str, ...]
+    known: Mapping[str, Margin] = field(default_factory=dict)  # Given by an option, and not read.
     groups: np.ndarray | None = None
     locators: Locators = field(default_factory=dict)
     names: tuple[str, str] = ("strength", "stress")
     cautions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # Those of the cautions over which no requirement is demonstrated.
 
+    @property
+    def sides(self) -> list[Sample | Margin]:
+        """The strength and the stress, as the library takes them."""
+        return [self.known[role] if role in self.known else self.measured[role] for role in ROLES]
+
+    def annotate(self, record: Record) -> Record:
+        """A result's `record`, with these notes and cautions, and worded for the command line."""
+        warnings = (*self.cautions, *map(for_command, record.warnings))
+        return replace(record, notes=self.notes, warnings=warnings)
+
 
 def read_samples(
-    args: Namespace, paired: bool, tables: list[Frame] | None = None, roles: Sequence[str] = ROLES
+    args: Namespace, paired: bool, known: Mapping[str, Margin], tables: list[Frame] | None = None
 ) -> Samples:
-    """The samples of `roles`: both, or the one that is not known."""
+    """Read the sample of each side that is not `known`. `load_input` explains the rest."""
+    roles = [role for role in ROLES if role not in known]
     loaded = load_input(args, paired, tables, roles)
     # Said at once, since they may explain a fit that fails.
     for caution in loaded.cautions:
@@ -55,9 +70,9 @@ def read_samples(
     ]
     strength, stress = (loaded.samples[r].label if r in roles else r for r in ROLES)
     return Samples(
-        samples.get("strength"),
-        samples.get("stress"),
+        samples,
         tuple(notes),
+        known,
         next(iter(groups), None),
         locators,
         (strength, stress),

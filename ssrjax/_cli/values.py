@@ -2,7 +2,7 @@
 
 from argparse import ArgumentTypeError
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ssrjax._errors import InputError
 
@@ -17,6 +17,11 @@ def names(text: str) -> list[str]:
     if not all(found):
         raise ArgumentTypeError(f"{text!r} lacks a name. Give names with commas between them")
     return found
+
+
+def name_list(placeholder: str) -> dict[str, Any]:
+    """`add_argument`'s keywords for an option that takes names with commas, and may be repeated."""
+    return {"type": names, "action": "extend", "metavar": f"{placeholder}[,{placeholder}...]"}
 
 
 def replicates(text: str) -> int:

@@ -110,8 +110,9 @@ def test_a_table_below_48_lines_of_prose(header_row):
 
 def test_a_known_side_is_not_read():
     add_input_options(parser := argparse.ArgumentParser())
-    samples = read_samples(parser.parse_args([str(LOADS)]), paired=True, roles=["stress"])
-    assert (samples.strength, len(samples.stress)) == (None, 10)
+    known = {"strength": ssr.margins.Normal(140, 6)}
+    samples = read_samples(parser.parse_args([str(LOADS)]), paired=True, known=known)
+    assert {role: len(sample) for role, sample in samples.measured.items()} == {"stress": 10}
     assert samples.locators["stress"](0).startswith("Row 2, column 'load'")
 
 
@@ -126,13 +127,14 @@ def test_removals_for_one_side_and_records_for_the_other(fit, tmp_path):
 def read(tmp_path, text, options):
     (tmp_path / "data.csv").write_text(text.replace("/", "\n"))
     add_input_options(parser := argparse.ArgumentParser())
-    return read_samples(parser.parse_args([str(tmp_path / "data.csv"), *options.split()]), False)
+    args = parser.parse_args([str(tmp_path / "data.csv"), *options.split()])
+    return read_samples(args, paired=False, known={})
 
 
 def test_entry_goes_with_censoring_and_counts(tmp_path):
     text = "strength,stress,entry,off,n/5,1,2,0,3/7,2,0,1,4"
     found = read(tmp_path, text, "--strength-entry entry --strength-censored off --counts n")
-    assert repr(found.strength) == "Sample(7 values in 2 rows, 4 censored, left-truncated)"
+    assert repr(found.sides[0]) == "Sample(7 values in 2 rows, 4 censored, left-truncated)"
 
 
 @pytest.mark.parametrize(

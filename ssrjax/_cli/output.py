@@ -1,0 +1,48 @@
+"""How a command gives its result: as text or JSON on standard output, and as a web page."""
+
+import argparse
+import dataclasses
+import shlex
+from collections.abc import Callable
+from typing import Any
+
+from ssrjax._cli import streams
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    output = parser.add_argument_group("output")
+    add = output.add_argument
+    add("--json", action="store_true", help="print the results as JSON")
+    add("--report", metavar="OUT.html", help="also write a page with tables and plots")
+    add_progress_option(output)
+
+
+def add_progress_option(group: argparse._ActionsContainer) -> None:
+    group.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        help="show progress bars (default: for long work in a terminal)",
+    )
+
+
+def put_result(result_class: Callable[[Any], Any], record: Any, as_json: bool) -> None:
+    """Print `record` as its public class, such as `Assessment`, shows it.
+
+    The text leaves out the warnings, because they were printed on standard error as they arose.
+    """
+    if as_json:
+        streams.put_json(result_class(record).to_dict())
+    else:
+        streams.put(result_class(dataclasses.replace(record, warnings=())))
+
+
+def command_line(*words: str) -> str:
+    """The command with these arguments, quoted for a shell. A page shows it, to repeat the run."""
+    return shlex.join(["ssrjax", *words])
+
+
+def write_page(path: str, page: str) -> None:
+    from ssrjax._files.atomic import write_atomically
+
+    write_atomically(path, page)
+    streams.tell(f"Wrote {path}.")
