@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -10,7 +11,7 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._files import numbers
 from ssrjax._files.units import unit_in
-from ssrjax._files.wording import give, quote, setting
+from ssrjax._files.wording import give, name_list, quote, setting
 
 _SAMPLE = 200
 
@@ -103,10 +104,14 @@ class Column:
             remedy,
         )
 
+    def refuse(self, wrong: np.ndarray, fault: str, remedy: str) -> None:
+        """Raise the `error` for the first cell where the mask `wrong` is true, if there is one."""
+        if wrong.any():
+            raise self.error(wrong.argmax(), fault, remedy)
+
     def check_computed(self) -> None:
-        for index in np.flatnonzero(self.cells == numbers.UNCOMPUTED)[:1]:
-            remedy = "Open the workbook in a spreadsheet and save it, to compute it."
-            raise self.error(index, "was saved without its result.", remedy)
+        remedy = "Open the workbook in a spreadsheet and save it, to compute it."
+        self.refuse(self.cells == numbers.UNCOMPUTED, "was saved without its result.", remedy)
 
     @cached_property
     def reading(self) -> Reading:
@@ -130,11 +135,8 @@ class Column:
         notes += self._example(with_other, values, "thousands separators")
         percent = (np.strings.find(written, "%") >= 0) & np.isfinite(values)
         if percent.any():
-            bare = np.flatnonzero(~percent & np.isfinite(values) & (np.abs(values) > 1))
-            if len(bare):
-                raise self.error(
-                    bare[0], "has no percent sign, but other cells do.", "Write them all alike."
-                )
+            bare = ~percent & np.isfinite(values) & (np.abs(values) > 1)
+            self.refuse(bare, "has no percent sign, but other cells do.", "Write them all alike.")
             notes += self._example(percent, values, "percentages")
         return Reading(self._with_stored(values), sides, mark, tuple(notes))
 
@@ -181,6 +183,11 @@ class Column:
             f"{self.rows[i]} was read as {values[i]:.12g}."
             for i in np.flatnonzero(where & np.isfinite(values))[:1]
         ]
+
+
+def column_list(columns: Iterable[Column]) -> str:
+    """The columns' names, quoted and listed for a message."""
+    return name_list([column.name for column in columns])
 
 
 def _spread(cells: np.ndarray) -> list[str]:

@@ -90,8 +90,7 @@ def number_field(column: Column) -> Field:
 
 def area_field(column: Column) -> Field:
     field = number_field(column)
-    for index in np.flatnonzero(field.values <= 0)[:1]:
-        raise column.error(index, "is not an area.", "Correct it: an area is positive.")
+    column.refuse(field.values <= 0, "is not an area.", "Correct it: an area is positive.")
     return field
 
 
@@ -136,9 +135,9 @@ def whole_field(column: Column, noun: str, least: int, most: int | None = None) 
     missing = number_field(column).missing
     values = np.where(missing, least, column.reading.values)
     wrong = (values % 1 != 0) | (values < least) | (values > (most or 2**53))
-    for index in np.flatnonzero(wrong | (column.reading.sides != 0))[:1]:
-        top = f" to the set size, {most}" if most else ""
-        raise column.error(index, f"is not {noun}.", f"Use whole numbers from {least}{top}.")
+    top = f" to the set size, {most}" if most else ""
+    remedy = f"Use whole numbers from {least}{top}."
+    column.refuse(wrong | (column.reading.sides != 0), f"is not {noun}.", remedy)
     return Field(column, values.astype(int), missing, noun, column.reading.notes)
 
 
@@ -178,7 +177,8 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     values = np.array([meanings[cell] == censored for cell in cells], dtype=bool)
     # People often mark only the censored rows.
     only_marks = values.any() and not others and "" in absent
-    absent -= {""} if only_marks else set()
+    if only_marks:
+        absent.remove("")
     missing = np.array([cell in absent for cell in cells], dtype=bool)
     shown = censored if censored in _TRUTH.values() else quote(censored_value)
     note = f"In column {quote(column.name)}, {shown} means censored"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ssrjax._errors import InputError
-from ssrjax._files.column import Column
+from ssrjax._files.column import Column, column_list
 from ssrjax._files.decoding import other_readings
 from ssrjax._files.fields import label_field
 from ssrjax._files.names import bare_name, name_key
@@ -64,7 +64,7 @@ class Frame:
             hint += "A row has that name: if the specimens stand in columns, transpose them. "
         raise InputError(
             f"{self.source}: There is no column {quote(name)}.",
-            f"{hint}Columns: {name_list([column.name for column in self.columns])}.",
+            f"{hint}Columns: {column_list(self.columns)}.",
         )
 
     def length(self, *columns: Column) -> int:

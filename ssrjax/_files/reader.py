@@ -68,6 +68,7 @@ def _sheets_to_search(
         named += [sheet for number, sheet in enumerate(sheets, start=1) if str(number) == key]
     searched = named[:1] or [sheet for sheet in sheets if sheet.visible] or sheets
     grids = {sheet.name: sheet.load() for sheet in searched}
-    for name, grid in grids.items() if len(sheets) > 1 else ():
-        grid.notes.append(f"Read sheet {quote(name)}.")
+    if len(sheets) > 1:
+        for name, grid in grids.items():
+            grid.notes.append(f"Read sheet {quote(name)}.")
     return grids, None if named else choice

@@ -2,7 +2,6 @@
 
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,32 +16,30 @@ from ssrjax._files.sides import LoadedSample, Side, unused_columns
 from ssrjax._files.wording import name_list, quote, row_list, shortened
 
 
-class Review(NamedTuple):
-    findings: list[Finding]
-    notes: list[str]  # Notes about findings that the user's options overruled.
-
-
-def review(sides: Sequence[Side], samples: Mapping[str, LoadedSample], same_units: bool) -> Review:
-    found = Review([], [])
+def review(
+    sides: Sequence[Side], samples: Mapping[str, LoadedSample], same_units: bool
+) -> tuple[list[Finding], list[str]]:
+    """The findings, and notes about those that the user's options overruled."""
+    findings, notes = [], []
     units = [sample.unit for sample in samples.values()]
     mismatch = doubts.about_units(*units) if len(units) == 2 else None
     if same_units:
         said = f", though the headings say {name_list(units)}" if mismatch else ""
-        found.notes.append(f"The units are taken to agree, as --same-units asks{said}.")
+        notes.append(f"The units are taken to agree, as --same-units asks{said}.")
     elif mismatch:
-        found.findings.append(mismatch)
+        findings.append(mismatch)
     for side in sides:
         if side.guessed and "area" not in side.companions:
-            found.findings.extend(doubts.about_guess(side.role, side.values))
-        found.findings.extend(_about_dropped(side, samples[side.role]))
-        found.findings.extend(_about_excluded(side))
-        found.findings.extend(_about_unsure_summaries(side))
+            findings += doubts.about_guess(side.role, side.values)
+        findings += _about_dropped(side, samples[side.role])
+        findings += _about_excluded(side)
+        findings += _about_unsure_summaries(side)
         for column, finding in _about_unused(side, sides, samples[side.role]):
             if column in side.ignored:
-                found.notes.append(f"Overruled by --ignore: {finding.cause}")
+                notes.append(f"Overruled by --ignore: {finding.cause}")
             else:
-                found.findings.append(finding)
-    return found
+                findings.append(finding)
+    return findings, notes
 
 
 def _about_unused(

@@ -7,13 +7,13 @@ import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._files import names
-from ssrjax._files.column import Column
+from ssrjax._files.column import Column, column_list
 from ssrjax._files.flags import holds_flags
 from ssrjax._files.frame import Frame
 from ssrjax._files.names import name_key, role_by_name
 from ssrjax._files.numbers import is_missing
 from ssrjax._files.units import unit_kind
-from ssrjax._files.wording import name_list, quote, typed
+from ssrjax._files.wording import quote, typed
 
 _COMPACT_DATE = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d")
 _WHOLE = re.compile(r"\d+([.,]0)?|\d{1,3}([ ,']\d{3})+")
@@ -48,7 +48,7 @@ def choose(
         if len(free) <= len(roles) + 1 or any(map(is_area, free)):
             _refuse_other_quantities(frame, free, list(chosen.values()), options)
         if len(free) > len(roles):
-            cause = f"Several columns hold numbers: {name_list([c.name for c in free])}."
+            cause = f"Several columns hold numbers: {column_list(free)}."
             raise InputError(f"{frame.source}: {cause}", f"Give {options}.")
         if len(free) < len(roles):
             raise _too_few(frame, list(asked), [*chosen.values(), *free], options)
@@ -215,7 +215,6 @@ def _too_few(frame: Frame, roles: list[str], found: list[Column], options: str) 
         remedy += " For a fixed load, give --known-stress VALUE."
     return InputError(
         f"{frame.source}: Too few columns of measurements for the {' and the '.join(roles)} "
-        f"(found: {name_list([c.name for c in found])}; all columns: "
-        f"{name_list([c.name for c in frame.columns])}).",
+        f"(found: {column_list(found)}; all columns: {column_list(frame.columns)}).",
         remedy,
     )

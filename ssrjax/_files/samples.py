@@ -7,13 +7,13 @@ import numpy as np
 
 from ssrjax._errors import InputError
 from ssrjax._files import fields
-from ssrjax._files.column import Column
+from ssrjax._files.column import Column, column_list
 from ssrjax._files.fields import Field
 from ssrjax._files.flags import survivors_among
 from ssrjax._files.review import review
 from ssrjax._files.sides import LoadedSample, Request, Side, describe, find_sides
 from ssrjax._files.units import per_area
-from ssrjax._files.wording import count, dropped_note, name_list, quote, row_list
+from ssrjax._files.wording import count, dropped_note, quote, row_list
 
 
 class LoadedData(NamedTuple):
@@ -116,9 +116,9 @@ def _loaded(side: Side, own: dict[str, Field], rows: np.ndarray, notes: list[str
 def _refuse_survivors(side: Side, missing: np.ndarray) -> None:
     """Raise if a value is missing because the specimen did not fail. Such rows must be kept."""
     others = [column for column in side.frame.columns if column is not side.values]
-    for index in survivors_among(others, missing)[:1] if others and not side.values.ends else ():
+    if others and not side.values.ends and (survivors := survivors_among(others, missing)):
         fault = "is no number, and its row says that the specimen did not fail."
-        raise side.values.error(index, fault, fields.LIMIT_REMEDY)
+        raise side.values.error(survivors[0], fault, fields.LIMIT_REMEDY)
 
 
 def _length(side: Side, sides: list[Side]) -> int:
@@ -175,7 +175,7 @@ def _rows_kept(
     if missing.all():
         raise InputError(
             f"{used[0].column.source}: Every row{of} has a missing or non-numeric cell in "
-            f"{name_list([field.column.name for field in used])}.",
+            f"{column_list(field.column for field in used)}.",
             "Check the choice of columns.",
         )
     notes.append(dropped_note(used[0].column.rows[:length][missing], of))

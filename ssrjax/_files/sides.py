@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrjax._errors import InputError
-from ssrjax._files.column import Column
+from ssrjax._files.column import Column, column_list
 from ssrjax._files.frame import Frame
 from ssrjax._files.names import name_key
 from ssrjax._files.roles import choose, few_labels
-from ssrjax._files.wording import name_list, quote, typed
+from ssrjax._files.wording import quote, typed
 
 _NOUNS = {"censored": "flags", "upper": "upper ends", "rank": "ranks", "cycle": "cycles"}
 _NOUNS |= {"entry": "entry times", "removed": "removals", "area": "areas"}
@@ -104,9 +104,9 @@ def describe(sides: list[Side]) -> Iterator[str]:
     for frame, ignored in {side.frame: side.ignored for side in sides}.items():
         notes = list(frame.notes)
         if unused := [column for column in unused_columns(frame, sides) if column not in ignored]:
-            notes.append(f"Columns not used: {name_list([c.name for c in unused])}.")
+            notes.append(f"Columns not used: {column_list(unused)}.")
         if ignored:
-            notes.append(f"Ignored, as --ignore asks: {name_list([c.name for c in ignored])}.")
+            notes.append(f"Ignored, as --ignore asks: {column_list(ignored)}.")
         notes += [
             f"The rows mix labels of {quote(c.name)}; --split {typed(c.name)}=LABEL keeps one."
             for c in unused

@@ -9,6 +9,7 @@ import numpy as np
 
 from ssrjax._errors import InputError, Phrase, option
 from ssrjax._files import limits
+from ssrjax._files.column import column_list
 from ssrjax._files.frame import Frame
 from ssrjax._files.grid import Grid
 from ssrjax._files.layout.kinds import Kind, kinds_of
@@ -126,7 +127,7 @@ def _best(tables: list[_Table], wanted: Wanted) -> _Table:
         fitting = [table for table in fitting if any(map(table.has, wanted.usual))] or fitting
     lists = [table for table in tables if table.kind == Kind.SPECIMENS]
     if kind == Kind.CURVE and lists and len(fitting) > 1:
-        columns = name_list([column.name for table in lists for column in table.layout.preview])
+        columns = column_list(column for table in lists for column in table.layout.preview)
         raise InputError(
             f"Only raw curves have {name_list(names)}, and their rows are not specimens.",
             f"Name a column of results: {columns}. To read a curve, give " + option("sheet") + ".",
@@ -156,7 +157,7 @@ def _several(cause: str, tables: list[_Table], twice: bool = False) -> InputErro
     else:  # In a workbook, a number may mean a sheet.
         header = first.layout.grid.rows[first.layout.likely_head.names or 0]
         choice = setting("header_row", int(header))
-    listed = [f"{t} ({name_list([c.name for c in t.layout.preview])})" for t in tables[:4]]
+    listed = [f"{t} ({column_list(t.layout.preview)})" for t in tables[:4]]
     alike = [c.name for c in first.layout.preview] == [c.name for c in tables[-1].layout.preview]
     can_pool = alike and first.kind == Kind.SPECIMENS
     pooling = " To pool them, make them one table." if can_pool else ""

@@ -76,8 +76,10 @@ def _marked_labels(column: Column) -> np.ndarray:
         and (rest := _MARKS.sub("", label, 1)) != label
         and is_numbered(rest)
     }
+    if not bare:
+        return marked
     plain: dict[str, list[int]] = {shape(label): [] for label in bare.values()}
-    for k, label in enumerate(labels) if bare else ():
+    for k, label in enumerate(labels):
         if k not in bare and shape(label) in plain:
             plain[shape(label)].append(k)
     for k, label in bare.items():

@@ -62,11 +62,14 @@ def is_title(row: Row, below: Row) -> bool:
     return numbered and _reads_as_title(row) and not _is_spoilt_specimen(row, below, below)
 
 
-def _reads_as_title(row: Row) -> bool:
+def lone_text(row: Row) -> str:
+    """The text of a row whose only filled cell is a word or a phrase. Empty for any other row."""
     text, *others = filter(None, row)
-    return (
-        not others and is_word(text) and not is_comment(row) and bool(re.search(r"[\s\d:]", text))
-    )
+    return text if not others and is_word(text) else ""
+
+
+def _reads_as_title(row: Row) -> bool:
+    return bool(re.search(r"[\s\d:]", lone_text(row))) and not is_comment(row)
 
 
 def _opens_table(

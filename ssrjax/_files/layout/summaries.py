@@ -87,9 +87,7 @@ class _Search:
         places = range(max(0, self.end - _MOST_SEARCHED), self.end)
         names, cells = (_cells(own, order[places.start :]) for own in (serial, self.measured))
         self.rows = {
-            k: Row(
-                k, " ".join(name).strip() if serial else next(filter(_is_label, own), ""), own, None
-            )
+            k: Row(k, " ".join(name).strip() if serial else next(filter(_is_label, own), ""), own)
             for k, name, own in zip(places, names, cells, strict=False)
         }
         self.skipped, self.unsure = np.zeros(self.end, bool), np.zeros(self.end, bool)

@@ -35,7 +35,7 @@ class Row(NamedTuple):
     place: int
     label: str
     cells: Sequence[str]
-    match: Match | None
+    match: Match | None = None
 
     @property
     def is_named(self) -> bool:

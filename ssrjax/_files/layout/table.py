@@ -23,7 +23,7 @@ from ssrjax._files.layout.header import (
     is_unit_row,
     unit_of_cell,
 )
-from ssrjax._files.layout.sections import headings_among, is_title, split_sections
+from ssrjax._files.layout.sections import headings_among, is_title, lone_text, split_sections
 from ssrjax._files.layout.summaries import find_summaries
 from ssrjax._files.numbers import evident_mark, is_number, is_word
 from ssrjax._files.wording import count, printable, quote, row_list
@@ -66,8 +66,7 @@ class Layout:
         """The last lone word above the data, other than the name or the unit of a column."""
         header = self.header_rows()
         for k in reversed(range(self.borrowed, self.likely_head.data)):
-            text, *others = filter(None, self.grid.cells[k].tolist())
-            if not others and is_word(text) and self.grid.rows[k] not in header:
+            if (text := lone_text(self.grid.cells[k].tolist())) and self.grid.rows[k] not in header:
                 return printable(text)
         return ""
 
@@ -80,8 +79,9 @@ class Layout:
 
     def header_rows(self) -> np.ndarray:
         """The file's row numbers for the header: the names, and any lines such as units below."""
-        names, rows = self.likely_head.names, self.grid.cells[:_SAMPLE_ROWS]
-        return self.grid.rows[: 0 if names is None else data_start(rows.tolist(), names)][names:]
+        if (names := self.likely_head.names) is None:
+            return self.grid.rows[:0]
+        return self.grid.rows[names : data_start(self.grid.cells[:_SAMPLE_ROWS].tolist(), names)]
 
     @cached_property
     def preview(self) -> list[Column]:
@@ -222,9 +222,9 @@ def _without_comments(grid: Grid, rows: np.ndarray, notes: list[str]) -> np.ndar
 
 def _is_remark(grid: Grid, row: int) -> bool:
     """Whether a last row is a lone sentence, such as `Source: rig 4`."""
-    text, *others = filter(None, grid.cells[row].tolist())
+    text = lone_text(grid.cells[row].tolist())
     set_apart = grid.gaps[row] and " " in text and not re.search(r"\d[.,]\d", text)
-    return not others and is_word(text) and bool(set_apart or _REMARK.match(text))
+    return bool(set_apart or _REMARK.match(text))
 
 
 def _unmerge(grid: Grid, body: np.ndarray, notes: list[str]) -> None:
