@@ -57,8 +57,9 @@ def _prior(texts: list[str]) -> Prior:
     """One margin for every parameter, or a dict of them by name."""
     priors = []
     for text in texts:
-        name, equals, _ = text.partition("(")[0].partition("=")
-        priors.append((name.strip() if equals else "", text[len(name) + 1 :] if equals else text))
+        is_named = "=" in text.partition("(")[0]
+        name, family = text.split("=", 1) if is_named else ("", text)
+        priors.append((name.strip(), family))
     if all(name for name, _ in priors):
         return values.by_name("--prior", [(name, parse_margin(text)) for name, text in priors])
     if len(priors) > 1:

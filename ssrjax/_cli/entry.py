@@ -16,6 +16,7 @@ FAILED, BAD_INPUT, CLOSED_PIPE = 1, 2, 141
 
 
 def run(argv: Sequence[str] | None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
     try:
         if argv is None:
             interrupts.install()
@@ -24,13 +25,12 @@ def run(argv: Sequence[str] | None) -> int:
             atexit.register(gc.freeze)
             os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")  # Quicker lowering.
         streams.tolerate_any_encoding()
-        status = _run(argv)
+        status = _run(words)
         streams.flush()
         return status
     except (InputError, FitError) as error:
         # A study file's keys are the library's own names, so its messages keep those.
-        from_study = list(sys.argv[1:] if argv is None else argv)[:1] == ["simulate"]
-        message = error.message if from_study else for_command(error.message)
+        message = error.message if words[:1] == ["simulate"] else for_command(error.message)
         return _stop(BAD_INPUT if isinstance(error, InputError) else FAILED, message)
     except KeyboardInterrupt:
         return interrupts.announce()
@@ -46,8 +46,7 @@ def run(argv: Sequence[str] | None) -> int:
         return _stop(FAILED, f"Unexpected {cause}. Set SSRJAX_DEBUG=1 to see where.")
 
 
-def _run(argv: Sequence[str] | None) -> int:
-    words = list(sys.argv[1:] if argv is None else argv)
+def _run(words: list[str]) -> int:
     try:
         args = build_parser().parse_args(words)
     except SystemExit as leaving:

@@ -37,8 +37,10 @@ def check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
     for known in set(ROLES) - set(roles):
         own = [known, *(f"{known}-{kind}" for kind in (*COMPANIONS, "records"))]
         given = [f"--{name}" for name in own if getattr(args, name.replace("-", "_"))]
-        given += ["--area"] if args.area and known == "strength" else []
-        given += ["a second file or sheet"] if two_tables else []
+        if args.area and known == "strength":
+            given.append("--area")
+        if two_tables:
+            given.append("a second file or sheet")
         if given:
             raise InputError(f"The {known} is known, so it is not read.", f"Leave out {given[0]}.")
     if args.values is not None and (args.strength or args.stress):

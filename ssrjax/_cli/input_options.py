@@ -148,8 +148,9 @@ def load_input(
     tables = tables or read_tables(args, roles)
     frames = dict(zip(roles, (tables[0], tables[-1]), strict=False))
     requests, notes, ignored = {}, [], ignored_names(args, tables)
-    for name in (name for name in ignored if not any(t.candidates(name) for t in tables)):
-        tables[0].find(name)  # It raises the error that lists the columns.
+    for name in ignored:
+        if not any(table.candidates(name) for table in tables):
+            tables[0].find(name)  # This raises the error that lists the columns.
     for role, frame in frames.items():
         _refuse_value_for_column(role, getattr(args, role), frame)
         names = companions_in(args, role)
@@ -180,12 +181,13 @@ def load_input(
 
 def _refuse_value_for_column(role: str, name: str | None, frame: Frame) -> None:
     """`plan` and `reliability` take a limit or a distribution by the same option."""
-    from ssrjax._files.wording import name_list, quote, typed
+    from ssrjax._files.column import column_list
+    from ssrjax._files.wording import quote, typed
 
     is_value = name and re.fullmatch(r"[-+]?[\d.][\d.e+-]*|\w+\([^)]*\d[^)]*\)", name)
     if name and is_value and not frame.candidates(name):
         raise InputError(
             f"{frame.source}: There is no column {quote(name)}.",
-            f"Columns: {name_list([column.name for column in frame.columns])}. "
+            f"Columns: {column_list(frame.columns)}. "
             f"If the {role} is known, give --known-{role} {typed(name)}.",
         )

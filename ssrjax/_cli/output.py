@@ -17,12 +17,11 @@ def add_output_options(parser: argparse.ArgumentParser) -> None:
     add_progress_option(output)
 
 
-def add_progress_option(group: argparse._ActionsContainer) -> None:
-    group.add_argument(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="show progress bars (default: for long work in a terminal)",
-    )
+def add_progress_option(
+    group: argparse._ActionsContainer,
+    text: str = "show progress bars (default: for long work in a terminal)",
+) -> None:
+    group.add_argument("--progress", action=argparse.BooleanOptionalAction, help=text)
 
 
 def put_result(result_class: Callable[[Any], Any], record: Any, as_json: bool) -> None:

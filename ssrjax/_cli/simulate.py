@@ -4,9 +4,11 @@ import argparse
 import contextlib
 import io
 import sys
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from ssrjax._cli.output import add_progress_option
+from ssrjax._errors import InputError
 
 if TYPE_CHECKING:
     from ssrjax._api.study import Study
@@ -32,14 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         text = f"only these {name}, by label or by position from 1"
         add(f"--{name}", type=_items, metavar="A[,B...]", help=text)
 
-    add = parser.add_argument_group("running it").add_argument
+    running = parser.add_argument_group("running it")
+    add = running.add_argument
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler's workers")
     add("--chunk-size", type=int, metavar="N", help="runs in one checkpoint file")
-    add(
-        "--progress",
-        action=argparse.BooleanOptionalAction,
-        help="show a progress bar (default: in a terminal)",
-    )
+    add_progress_option(running, "show a progress bar (default: in a terminal)")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -76,27 +75,21 @@ def _outline(plan: "Plan") -> str:
     return as_text([table, f"Methods: {', '.join(method.label for method in cells[0].variants)}"])
 
 
-@contextlib.contextmanager
-def _client(address: str | None) -> Iterator["Cluster | None"]:
-    from ssrjax._errors import InputError
-
+def _client(address: str | None) -> contextlib.AbstractContextManager["Cluster | None"]:
     if address is None:
-        yield None
-        return
+        return contextlib.nullcontext()
     try:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'dask[distributed]'") from None
     try:
-        client = Client(address, set_as_default=False)
+        return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
             f"No Dask scheduler answers at {address!r}: {error}.",
             "Check the address, which looks like tcp://HOST:8786, and that the scheduler is "
             "running.",
         ) from None
-    with client:
-        yield client
 
 
 def _save(study: "Study", plots: list[str], folder: Path) -> None:

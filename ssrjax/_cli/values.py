@@ -1,5 +1,6 @@
 """Option values, from their text. argparse reports what these refuse before anything loads."""
 
+import contextlib
 from argparse import ArgumentTypeError
 from collections.abc import Iterable
 from typing import Any, TypeVar
@@ -33,20 +34,16 @@ def seed(text: str) -> int:
 
 
 def loads(text: str) -> int:
-    try:
+    with contextlib.suppress(ValueError):
         if float(text).is_integer() and float(text) >= 1:
             return int(float(text))
-    except ValueError:
-        pass
     raise ArgumentTypeError(f"{text!r} is not a whole number from 1, such as 1000 or 1e6")
 
 
 def level(text: str) -> float:
-    try:
+    with contextlib.suppress(ValueError):
         if 0 < float(text) < 1:
             return float(text)
-    except ValueError:
-        pass
     raise ArgumentTypeError(f"{text!r} is not a number between 0 and 1. For 95%, give 0.95")
 
 
