@@ -1,4 +1,4 @@
-"""Runs `analyze` as the options say, and puts out the result."""
+"""The work that `fit` and `demo` share: call `analyze` with the options, and print the result."""
 
 import dataclasses
 from argparse import Namespace
@@ -19,6 +19,7 @@ from ssrjax._presentation.report import report_blocks
 from ssrjax._presentation.results import check_blocks
 from ssrjax._presentation.tables import as_text
 
+# The options that go to `analyze` unchanged, as keywords of the same name.
 _PASSED_ON = (
     *("methods", "replicates", "seed", "level", "side", "kind", "resample", "covariance"),
     *("margins", "copula", "shared", "system", "loads", "one_step", "as_published", "solver"),
@@ -34,7 +35,7 @@ def run_analysis(args: Namespace, samples: Samples) -> None:
         found = analyze(*samples.sides, groups=samples.groups, **_options(args))  # type: ignore[arg-type]
     report = samples.annotate(record_of(found))
     checks = None
-    # Whichever of these steps fails, the results are not lost with it.
+    # Print the estimates even if the goodness-of-fit test or the page fails.
     try:
         if args.check:
             replicates = args.replicates or _CHECK_REPLICATES
@@ -46,7 +47,7 @@ def run_analysis(args: Namespace, samples: Samples) -> None:
 
 
 def _options(args: Namespace) -> dict[str, object]:
-    """The keywords of `analyze` that were given. The others keep the library's defaults."""
+    """The keywords for `analyze`. An option without a value is left out, so its default applies."""
     options = {name: getattr(args, name, None) for name in _PASSED_ON}
     options["fixed"] = values.by_name("--fixed", getattr(args, "fixed", None) or ())
     options["prior"] = _prior(args.prior) if args.prior else None
@@ -54,7 +55,11 @@ def _options(args: Namespace) -> dict[str, object]:
 
 
 def _prior(texts: list[str]) -> Prior:
-    """One margin for every parameter, or a dict of them by name."""
+    """Parse the `--prior` options, each `FAMILY(...)` or `NAME=FAMILY(...)`.
+
+    The first form gives one distribution for all parameters. The second gives a dict of
+    distributions by parameter name.
+    """
     priors = []
     for text in texts:
         is_named = "=" in text.partition("(")[0]
@@ -73,6 +78,7 @@ def _prior(texts: list[str]) -> Prior:
 def _write_page(args: Namespace, report: Analysis, checks: Checks | None, samples: Samples) -> None:
     from ssrjax._presentation.page import page
 
+    # If the seed was drawn at random, add it to the command so that the run can be repeated.
     name, *options = args.words
     seed = ["--seed", str(report.settings.seed)] if args.seed is None else []
     command = command_line(name, *seed, *options)
@@ -84,7 +90,7 @@ def _put(report: Analysis, checks: Checks | None, as_json: bool) -> None:
         extra = {"goodness_of_fit": strict(checks._asdict())} if checks else {}
         streams.put_json(report_dict(report) | extra)
     else:
-        # Standard error has had the warnings already.
+        # Leave out the warnings, which were printed on standard error as they arose.
         blocks = report_blocks(dataclasses.replace(report, warnings=()))
         if checks:
             blocks += check_blocks(checks._replace(warnings=()))

@@ -1,4 +1,4 @@
-"""The options that `fit` and `demo` share: how to estimate, and what to put out."""
+"""The options that `fit` and `demo` share: how to estimate, and what to print."""
 
 import argparse
 
@@ -67,6 +67,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
 
 
 def check_analysis_options(args: argparse.Namespace, inputs: list[str | None]) -> None:
+    """Refuse faulty options before any work. `inputs` are the paths of the data files."""
     if args.prior and not args.bayes:
         raise InputError("--prior needs --bayes.")
     check_destination(args.report, inputs)

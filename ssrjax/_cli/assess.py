@@ -1,4 +1,4 @@
-"""`ssrjax assess`."""
+"""`ssrjax assess`: decide whether test results show a required reliability R."""
 
 import argparse
 
@@ -27,6 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def add_requirement_options(
     parser: argparse.ArgumentParser, required: bool
 ) -> argparse._ArgumentGroup:
+    """Add the options that state the requirement, which `plan` shares. Return their group."""
     group = parser.add_argument_group("the question")
     add = group.add_argument
     add("--require", type=values.level, required=required, metavar="R", help="such as 0.999")

@@ -1,4 +1,8 @@
-"""Lets the library's errors name a row and a column of the user's file."""
+"""Reword the library's messages to name a row and a column of the user's file.
+
+The library refers to a value by its index, as in `strength[3]`. A "locator" is a function that
+turns such an index into a place in the file.
+"""
 
 import contextlib
 from collections.abc import Iterator
@@ -8,6 +12,7 @@ from ssrjax._errors import FitError, InputError, Locators, for_command
 
 @contextlib.contextmanager
 def naming_cells(locators: Locators) -> Iterator[None]:
+    """Reword any `InputError` or `FitError` that the block raises."""
     try:
         yield
     except (InputError, FitError) as error:
@@ -16,6 +21,6 @@ def naming_cells(locators: Locators) -> Iterator[None]:
 
 
 def name_cells_in_reasons(rejected: list[dict[str, str]], locators: Locators) -> None:
-    """Reword in the same way, and in place, the reason why each family could not be fitted."""
+    """Reword, in place, the reason why each `rejected` family could not be fitted."""
     for row in rejected:
         row["reason"] = for_command(row["reason"], locators)

@@ -1,4 +1,8 @@
-"""The columns that go with a sample, and which of them the options name."""
+"""The options that name companion columns.
+
+A "companion" is a column that accompanies a sample's values, such as censoring flags or counts. Its
+"kind" is the name of its option, such as `censored`. A sample's "role" is strength or stress.
+"""
 
 import argparse
 from typing import Literal, NamedTuple
@@ -7,11 +11,11 @@ ROLES = ("strength", "stress")
 
 
 class _Companion(NamedTuple):
-    """A column that goes with a sample: `--strength-KIND`, `--stress-KIND` and perhaps `--KIND`."""
+    """One kind of companion, which has the options `--strength-KIND` and `--stress-KIND`."""
 
-    section: str
+    section: str  # The heading under which `--help` lists the options.
     help: str
-    for_both: bool = True
+    for_both: bool = True  # Whether there is also `--KIND`, which applies to both samples.
 
 
 COLUMNS = "columns (by name, or by position from 1)"
@@ -28,7 +32,7 @@ COMPANIONS = {
 
 
 def companions_in(args: argparse.Namespace, role: str) -> dict[str, str]:
-    """The columns that go with one sample. Its own option outranks the one for both."""
+    """The names of one sample's companion columns, by kind. `--ROLE-KIND` overrides `--KIND`."""
     names = {k: getattr(args, f"{role}_{k}") or getattr(args, k, None) for k in COMPANIONS}
     names |= {"cycle": args.cycle if names["rank"] else None, "groups": args.groups}
     names["area"] = args.area if role == "strength" else None
@@ -36,4 +40,5 @@ def companions_in(args: argparse.Namespace, role: str) -> dict[str, str]:
 
 
 def records_in(args: argparse.Namespace, role: str) -> Literal["upper", "lower"] | None:
+    """Whether one sample consists of upper or of lower record values. None if it does not."""
     return getattr(args, f"{role}_records") or args.records

@@ -1,4 +1,4 @@
-"""`ssrjax compare`."""
+"""`ssrjax compare`: fit several families of distributions and copulas, and rank them."""
 
 import argparse
 import dataclasses
@@ -60,6 +60,12 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _samples_and_copulas(args: argparse.Namespace) -> tuple["Samples", list[str] | None]:
+    """Read the samples, and choose the copulas to try. None means the library's default list.
+
+    A dependent copula needs each row to be a pair. If the user names no copula, the samples are
+    first read separately, to see whether they can be pairs. If they can, they are read again as
+    pairs; if not, only independence is tried.
+    """
     from ssrjax._cli.input_tables import read_tables
     from ssrjax._cli.samples import read_samples
     from ssrjax._inference.data import can_be_pairs

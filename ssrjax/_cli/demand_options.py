@@ -1,4 +1,7 @@
-"""The options that say what R asks for: a system, and repeated loads."""
+"""The options that define success: how many components of a system must hold, under how many loads.
+
+The library calls these two settings the "demand".
+"""
 
 import argparse
 from typing import TYPE_CHECKING

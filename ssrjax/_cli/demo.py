@@ -1,4 +1,4 @@
-"""`ssrjax demo`."""
+"""`ssrjax demo`: run the analysis of `fit` on simulated pairs."""
 
 import argparse
 
@@ -29,7 +29,8 @@ def run(args: argparse.Namespace) -> None:
         ModifiedWeibull(a=0.0242777, b=0.45908, lam=6.330581),
         Clayton(theta=0.505504),
     )
-    # A seed of their own keeps the data apart from the bootstrap's first replicate.
+    # With `args.seed` itself, the data would use the same random numbers as the bootstrap's first
+    # replicate.
     strength, stress = model.sample(_PAIRS, derive_seed(args.seed, "demo"))
     notes = (
         f"These {_PAIRS} pairs are simulated, from a model fitted to two of Istanbul's dams. "

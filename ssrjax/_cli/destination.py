@@ -1,4 +1,4 @@
-"""Refuses an output path before the work that would fill it."""
+"""Check the path given to `--report` before the analysis, so that a bad path wastes no work."""
 
 import os
 import tempfile
@@ -8,7 +8,7 @@ from ssrjax._errors import InputError
 
 
 def check_destination(path: str | None, inputs: Iterable[str | None]) -> None:
-    """Raise if `--report` was given a `path` that cannot take a page, or is one of the `inputs`."""
+    """Raise unless a page can be written to `path` without overwriting one of the `inputs`."""
     if path is None:
         return
     if path in ("", "-"):
@@ -45,7 +45,7 @@ def _why_unwritable(path: str) -> str | None:
                 return "it is read-only"
             if not os.path.isfile(path):
                 return None
-        # The page is written beside its place, and then moved there.
+        # The page is first written to a temporary file in the same folder, so test that too.
         tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
     except OSError as error:
         return error.strerror

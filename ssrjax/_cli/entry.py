@@ -16,20 +16,28 @@ FAILED, BAD_INPUT, CLOSED_PIPE = 1, 2, 141
 
 
 def run(argv: Sequence[str] | None) -> int:
+    """Run a command and return its exit status.
+
+    If `argv` is None, this process is the `ssrjax` program. Only then are its handling of Ctrl-C
+    and its garbage collector changed.
+    """
     words = list(sys.argv[1:] if argv is None else argv)
     try:
         if argv is None:
             interrupts.install()
-            # Importing and tracing make millions of lasting objects, and little garbage.
+            # Collect garbage rarely, and not at exit. Importing JAX and tracing functions create
+            # millions of long-lived objects, which each collection would scan in vain.
             gc.set_threshold(200_000, 20, 100)
             atexit.register(gc.freeze)
-            os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")  # Quicker lowering.
+            # JAX compiles sooner if it records no Python traceback for each operation.
+            os.environ.setdefault("JAX_TRACEBACK_IN_LOCATIONS_LIMIT", "0")
         streams.tolerate_any_encoding()
         status = _run(words)
         streams.flush()
         return status
     except (InputError, FitError) as error:
-        # A study file's keys are the library's own names, so its messages keep those.
+        # Messages are reworded to name options, such as `--copula frank`. Those of `simulate` are
+        # not, because a study file uses the Python names as its keys.
         message = error.message if words[:1] == ["simulate"] else for_command(error.message)
         return _stop(BAD_INPUT if isinstance(error, InputError) else FAILED, message)
     except KeyboardInterrupt:
@@ -47,6 +55,7 @@ def run(argv: Sequence[str] | None) -> int:
 
 
 def _run(words: list[str]) -> int:
+    """Parse the arguments and run the command, printing each distinct warning once."""
     try:
         args = build_parser().parse_args(words)
     except SystemExit as leaving:

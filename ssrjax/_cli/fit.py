@@ -1,4 +1,4 @@
-"""`ssrjax fit`."""
+"""`ssrjax fit`: estimate the reliability R from a file, with intervals."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""Refuse options on the data that contradict one another."""
+"""Refuse input options that contradict one another."""
 
 import argparse
 from collections.abc import Collection, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 from ssrjax._cli.companions import COMPANIONS, ROLES, companions_in
 from ssrjax._errors import InputError
 
-# Each of these makes a kind of sample that the options beside it do not go with.
+# For each option, the options that the same sample cannot also have.
 _EXCLUDED = {
     "rank": ("entry",),
     "removed": ("censored", "upper", "rank", "entry"),
@@ -15,7 +15,7 @@ _EXCLUDED = {
 
 
 def check_combination(role: str, kinds: Collection[str]) -> None:
-    """`kinds` are those of one sample's options, without their dashes."""
+    """Refuse a forbidden pair among `kinds`, the names of one sample's options, such as "rank"."""
     for kind in kinds:
         for other in (other for other in _EXCLUDED.get(kind, ()) if other in kinds):
             what = "censored values" if other in ("censored", "upper") else f"--{other}"
@@ -26,6 +26,7 @@ def check_combination(role: str, kinds: Collection[str]) -> None:
 
 
 def check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
+    """Check the options that say where the samples are. `roles` are the sides to be read."""
     sheets = len(args.sheet or ())
     if sheets > 2:
         raise InputError("There are too many sheets.", "Give the strength's, then the stress's.")
@@ -55,6 +56,7 @@ def check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
 
 
 def check_companions(args: argparse.Namespace, roles: Sequence[str]) -> None:
+    """Check the options on censoring, ranks and counts."""
     companions = {role: companions_in(args, role) for role in roles}
     if args.set_size is not None and args.set_size < 1:
         raise InputError(f"--set-size must be at least 1, not {args.set_size}.")
@@ -84,6 +86,7 @@ def check_companions(args: argparse.Namespace, roles: Sequence[str]) -> None:
 
 
 def needs(option: str, kind: str) -> InputError:
+    """The error for an `option` that was given without the kind of column that it describes."""
     return InputError(
         f"{option} needs --{kind}.", f"Give --{kind}, --strength-{kind} or --stress-{kind} COLUMN."
     )

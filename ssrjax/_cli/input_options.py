@@ -1,4 +1,7 @@
-"""The options that say which data to read. Only reading them imports more than argparse."""
+"""The options that say which data to read, and `load_input`, which reads those data.
+
+The file readers are imported inside the functions, so that `--help` does not load NumPy.
+"""
 
 from __future__ import annotations
 
@@ -137,9 +140,10 @@ def load_input(
     tables: list[Frame] | None = None,
     roles: Sequence[str] = ROLES,
 ) -> LoadedData:
-    """The samples that `args` describe. If `paired`, each row is a pair and stays one.
+    """Load the samples that `args` describe. If `paired`, each row is kept or dropped as a pair.
 
-    `tables` spares a second reading, which standard input does not allow.
+    `roles` are the sides to read. Give `tables` if `read_tables` was already called, because
+    standard input cannot be read twice.
     """
     from ssrjax._cli.input_tables import ignored_names, read_tables
     from ssrjax._files.samples import load_samples
@@ -155,7 +159,8 @@ def load_input(
         _refuse_value_for_column(role, getattr(args, role), frame)
         names = companions_in(args, role)
         for kind, name in list(names.items()):
-            # Of two files, one may do without a column that was named for both.
+            # If an option names a column for both samples and only the other sample's table has
+            # it, the option does not apply to this sample.
             for_both = kind != "area" and getattr(args, f"{role}_{kind}", None) is None
             if for_both and not frame.candidates(name) and any(t.candidates(name) for t in tables):
                 del names[kind]
@@ -180,7 +185,10 @@ def load_input(
 
 
 def _refuse_value_for_column(role: str, name: str | None, frame: Frame) -> None:
-    """`plan` and `reliability` take a limit or a distribution by the same option."""
+    """Suggest `--known-stress 120` to a user who gave `--stress 120`, and likewise for strength.
+
+    The mistake is likely, because in `plan` and `reliability` that option does take a value.
+    """
     from ssrjax._files.column import column_list
     from ssrjax._files.wording import quote, typed
 

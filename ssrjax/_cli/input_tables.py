@@ -18,13 +18,14 @@ from ssrjax._files.wording import count, name_list, typed
 
 
 def read_tables(args: argparse.Namespace, roles: Sequence[str] = ROLES) -> list[Frame]:
-    """One frame for all `roles`, or one for each."""
+    """Read one table that holds all the samples in `roles`, or a table for each sample."""
     check_sources(args, roles)
     check_companions(args, roles)
     layout = ("delimiter", "decimal", "encoding", "header_row")
     options = {name: getattr(args, name) for name in layout}
     paths = [path for path in (args.file, args.stress_file) if path is not None]
     sheets = args.sheet or [None]
+    # Take the first of each list and, if either has two items, the last. A lone item serves twice.
     ends = (0, -1)[: max(len(paths), len(sheets))]
     frames = []
     for k in ends:
@@ -38,7 +39,7 @@ def read_tables(args: argparse.Namespace, roles: Sequence[str] = ROLES) -> list[
 
 
 def _named_columns(args: argparse.Namespace, frame: Frame) -> list[Column]:
-    """The columns that an option gives a meaning of its own."""
+    """The columns that options name. Their flags are not taken to mark excluded specimens."""
     names = [name for role in ROLES for name in companions_in(args, role).values()]
     names += [text.partition("=")[0] for text in args.split or ()]
     names += ignored_names(args, [frame])
@@ -46,7 +47,7 @@ def _named_columns(args: argparse.Namespace, frame: Frame) -> list[Column]:
 
 
 def ignored_names(args: argparse.Namespace, frames: Sequence[Frame]) -> list[str]:
-    """Commas part the names, unless a column's own name holds them."""
+    """The names given to `--ignore`. Each value is split at commas, unless it names a column."""
     return [
         name.strip()
         for text in args.ignore or ()
@@ -55,6 +56,11 @@ def ignored_names(args: argparse.Namespace, frames: Sequence[Frame]) -> list[str
 
 
 def _split(frames: list[Frame], text: str, samples: int, skip_unlabelled: bool) -> list[Frame]:
+    """Apply one `--split`, whose `text` is `COLUMN=LABEL` or `COLUMN=LABEL,LABEL`.
+
+    One label keeps its rows in every frame. Two labels select the strength's rows and the stress's.
+    `samples` is the number of samples being read.
+    """
     name, _, rest = text.partition("=")
     labels = [
         label.strip()
@@ -70,7 +76,7 @@ def _split(frames: list[Frame], text: str, samples: int, skip_unlabelled: bool) 
         )
     ends = (0, -1)[: max(len(frames), len(labels))]
     chosen = [frames[k].where(name, labels[k], skip_unlabelled) for k in ends]
-    # A misspelt label would otherwise lose its row unseen.
+    # Report the rows left out, so that a row with a misspelt label is not lost silently.
     left = Counter(cell for frame in frames for cell in frame.find(name).cells.tolist())
     left -= Counter(cell for frame in chosen for cell in frame.find(name).cells.tolist())
     note = f"Left out {count(left.total(), 'row')} where {name!r} is {name_list(list(left))}."

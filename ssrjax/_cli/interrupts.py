@@ -1,7 +1,9 @@
 """Makes Ctrl-C end the process.
 
-Python's KeyboardInterrupt alone does not: it is dropped if it lands in a callback of the garbage
-collector, where JAX has one, and then exit waits for any thread that is still compiling.
+Python's KeyboardInterrupt is not enough. Python discards it if it is raised inside a callback of
+the garbage collector, and JAX installs such a callback. Python also waits at exit for any thread
+that is still compiling. So Ctrl-C raises KeyboardInterrupt as usual, but also starts a timer that
+ends the process by force.
 """
 
 import contextlib
@@ -14,25 +16,29 @@ from typing import NoReturn
 from ssrjax._cli import streams
 
 INTERRUPTED = 130
-# Long enough to remove a half-written file.
+# The time allowed for a normal exit, which is enough to remove a half-written file.
 _GRACE_SECONDS = 2.0
 _SHOW_CURSOR = b"\x1b[?25h"
 _pressed, _announced = threading.Event(), threading.Event()
 
 
 def install() -> None:
-    """For the rest of the process, unless Ctrl-C is ignored or someone else handles it."""
+    """Handle Ctrl-C from now on, unless it is ignored or already has a custom handler."""
     if threading.current_thread() is not threading.main_thread():
         return
     if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         return
+    # Python passes this hook the exceptions that it discards.
     report = sys.unraisablehook
     sys.unraisablehook = lambda lost: _leave() if was_pressed() else report(lost)
     signal.signal(signal.SIGINT, _interrupt)
 
 
 def was_pressed() -> bool:
-    """An import that is cut short may raise some other error in KeyboardInterrupt's place."""
+    """Whether Ctrl-C was pressed.
+
+    Catching KeyboardInterrupt is not enough: an interrupted import may raise another error instead.
+    """
     return _pressed.is_set()
 
 
@@ -53,8 +59,10 @@ def _interrupt(*_: object) -> NoReturn:
 
 
 def _leave() -> NoReturn:
+    """End the process at once, without waiting for threads."""
     with contextlib.suppress(OSError):
-        # A progress bar hides the cursor. Unbuffered, as the streams may be in mid-write.
+        # Show the cursor again, in case a progress bar hid it. Bypass `sys.stderr`, which may have
+        # been interrupted in the middle of a write.
         cursor = _SHOW_CURSOR if os.isatty(2) else b""
         os.write(2, cursor if _announced.is_set() else cursor + b"Interrupted.\n")
     os._exit(INTERRUPTED)

@@ -1,4 +1,4 @@
-"""The options that give one side as known, in place of a column."""
+"""The options that give the strength or the stress as a limit or a distribution, not as data."""
 
 import argparse
 from typing import TYPE_CHECKING
@@ -21,7 +21,7 @@ def add_known_options(parser: argparse.ArgumentParser) -> None:
 
 
 def known_sides(args: argparse.Namespace) -> dict[str, "Margin"]:
-    """By role: none, or one."""
+    """The known side's distribution, keyed by "strength" or "stress". Empty if neither is known."""
     from ssrjax._notation import parse_side
 
     given = {role: text for role in ROLES if (text := getattr(args, f"known_{role}")) is not None}

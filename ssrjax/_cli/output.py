@@ -25,8 +25,9 @@ def add_progress_option(
 
 
 def put_result(result_class: Callable[[Any], Any], record: Any, as_json: bool) -> None:
-    """Print `record` as its public class, such as `Assessment`, shows it.
+    """Print a result as JSON or as text.
 
+    `record` holds the result's data, and `result_class`, such as `Assessment`, formats them.
     The text leaves out the warnings, because they were printed on standard error as they arose.
     """
     if as_json:
@@ -36,7 +37,7 @@ def put_result(result_class: Callable[[Any], Any], record: Any, as_json: bool) -
 
 
 def command_line(*words: str) -> str:
-    """The command with these arguments, quoted for a shell. A page shows it, to repeat the run."""
+    """The `ssrjax` command with these arguments, quoted for a shell, to be shown on a page."""
     return shlex.join(["ssrjax", *words])
 
 

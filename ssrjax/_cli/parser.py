@@ -1,4 +1,4 @@
-"""The commands, and what a mistyped one is told."""
+"""The argument parser: the list of commands, and the errors for mistyped commands and options."""
 
 import argparse
 import difflib
@@ -30,7 +30,7 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message[:1].upper()}{message[1:]}.", f"See {self.prog} --help.")
 
     def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        if self._subparsers is None:
+        if self._subparsers is None:  # This is one command's parser, and not the top one.
             self._refuse_unknown_options(args or ())
         return super().parse_known_args(args, namespace)
 

@@ -1,4 +1,4 @@
-"""`ssrjax plan`."""
+"""`ssrjax plan`: find how many specimens a test needs to show a required reliability R."""
 
 import argparse
 import dataclasses
@@ -47,6 +47,7 @@ def run(args: argparse.Namespace) -> None:
     strength, stress = (parse_side(role, getattr(args, role)) for role in ROLES)
     model = Model(strength, stress, parse_copula(args.copula), *demand_in(args))
     design = Design(args.set_size, args.limit, args.censored_share)
+    # The design describes the test of the strength, or of the stress if the strength is known.
     tests_strength = args.known != "strength" and not isinstance(strength, FixedLimit)
     found = plan(
         model, args.require, args.level, args.chance, args.known,

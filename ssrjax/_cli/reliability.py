@@ -1,4 +1,4 @@
-"""`ssrjax reliability`."""
+"""`ssrjax reliability`: compute R = P(strength > stress) from known parameters."""
 
 import argparse
 

@@ -1,4 +1,4 @@
-"""From the columns that were read to the samples that the library takes."""
+"""Turn the columns that were read into the library's `Sample` objects."""
 
 from argparse import Namespace
 from collections.abc import Callable, Mapping
@@ -23,16 +23,20 @@ Record = TypeVar("Record", bound=Any)
 
 @dataclass(frozen=True)
 class Samples:
-    """The data for a command, and what reading them showed. Mappings are keyed by role."""
+    """A command's data, with the messages from reading them.
+
+    The mappings are keyed by role: "strength" or "stress". `notes` say how the file was read, and
+    `cautions` warn that it may have been read wrongly.
+    """
 
     measured: Mapping[str, Sample]
     notes: tuple[str, ...]
     known: Mapping[str, Margin] = field(default_factory=dict)  # Given by an option, and not read.
     groups: np.ndarray | None = None
     locators: Locators = field(default_factory=dict)
-    names: tuple[str, str] = ("strength", "stress")
+    names: tuple[str, str] = ("strength", "stress")  # The labels for plots.
     cautions: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # Those of the cautions over which no requirement is demonstrated.
+    doubts: tuple[str, ...] = ()  # The cautions that stop `assess` from saying "Demonstrated".
 
     @property
     def sides(self) -> list[Sample | Margin]:
@@ -40,7 +44,10 @@ class Samples:
         return [self.known[role] if role in self.known else self.measured[role] for role in ROLES]
 
     def annotate(self, record: Record) -> Record:
-        """A result's `record`, with these notes and cautions, and worded for the command line."""
+        """A copy of `record`, which holds a result's data, with these notes and cautions added.
+
+        The record's own warnings are reworded to name options, and not Python's keywords.
+        """
         warnings = (*self.cautions, *map(for_command, record.warnings))
         return replace(record, notes=self.notes, warnings=warnings)
 
@@ -51,7 +58,7 @@ def read_samples(
     """Read the sample of each side that is not `known`. `load_input` explains the rest."""
     roles = [role for role in ROLES if role not in known]
     loaded = load_input(args, paired, tables, roles)
-    # Said at once, since they may explain a fit that fails.
+    # Warn before fitting, because a caution may explain why the fit fails.
     for caution in loaded.cautions:
         warn(caution)
     files = dict(zip(roles, (args.file, args.stress_file or args.file), strict=False))
@@ -82,6 +89,7 @@ def read_samples(
 
 
 def _locator(sample: LoadedSample, file: str) -> Callable[[int], str]:
+    """A function that says where in the file the sample's k-th value is."""
     source = "standard input" if file == "-" else quote(file)
     return lambda k: f"Row {sample.rows[k]}, column {quote(sample.name)} of {source}"
 
@@ -97,9 +105,10 @@ def _sample(role: str, loaded: LoadedSample, args: Namespace) -> Sample:
 
 
 def _censored(role: str, loaded: LoadedSample, args: Namespace) -> Sample:
+    """A plain or ranked set sample, with any censoring that its flags or upper ends give."""
     own = loaded.companions
     low, high = loaded.values, own.get("upper", loaded.values)
-    # A cell such as <5 says its own side, whatever its flag.
+    # A flag applies only to a plain number. A cell such as <5 already says how it is censored.
     flagged = own.get("censored", False) & (low == high)
     if args.censoring == "left":
         low = np.where(flagged, -np.inf, low)

@@ -64,6 +64,7 @@ def _items(text: str) -> list[str]:
 
 
 def _outline(plan: "Plan") -> str:
+    """What `--check` prints: the study's cells, each one model, design and sample size."""
     from ssrjax._presentation.tables import TextTable, as_text
 
     cells = plan.cells
@@ -76,6 +77,7 @@ def _outline(plan: "Plan") -> str:
 
 
 def _client(address: str | None) -> contextlib.AbstractContextManager["Cluster | None"]:
+    """A context that gives a client of the Dask scheduler at `address`, or None without one."""
     if address is None:
         return contextlib.nullcontext()
     try:

@@ -1,4 +1,7 @@
-"""Standard output and standard error, which may be closed, full or unable to spell a name."""
+"""Write to standard output and standard error.
+
+Either may be closed, lead to a full disk, or have an encoding that lacks some characters.
+"""
 
 import contextlib
 import io
@@ -12,6 +15,7 @@ from ssrjax._presentation.tables import harmless
 
 
 def tolerate_any_encoding() -> None:
+    """Make standard output escape the characters that it cannot encode, instead of raising."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
 
@@ -32,14 +36,20 @@ def flush() -> None:
 
 
 def tell(message: str) -> None:
-    """One line on standard error. With that closed, print() would fall back on the results."""
+    """Print one line on standard error.
+
+    If that is closed, print nothing: `print(file=None)` would write among the results.
+    """
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
             print(harmless(message), file=sys.stderr, flush=True)
 
 
 def abandon_output() -> None:
-    """Keep Python from trying the same write again, with a traceback, as it exits."""
+    """Send standard output to the null device, after a write to it has failed.
+
+    Otherwise Python would retry the write as it exits, and print a traceback.
+    """
     with contextlib.suppress(OSError, AttributeError), open(os.devnull, "wb") as nowhere:
         os.dup2(nowhere.fileno(), sys.stdout.fileno())
 

@@ -1,4 +1,7 @@
-"""Option values, from their text. argparse reports what these refuse before anything loads."""
+"""Convert the text of options to values.
+
+Most functions here are given to argparse as `type`, so a bad value is reported before JAX loads.
+"""
 
 import contextlib
 from argparse import ArgumentTypeError
@@ -7,7 +10,7 @@ from typing import Any, TypeVar
 
 from ssrjax._errors import InputError
 
-# The library's own limit, which lives in a module that imports NumPy.
+# A copy of the limit in `_numerics/checks.py`. Importing that would make `--help` load NumPy.
 MAX_REPLICATES = 10_000_000
 
 _Value = TypeVar("_Value")
@@ -21,7 +24,7 @@ def names(text: str) -> list[str]:
 
 
 def name_list(placeholder: str) -> dict[str, Any]:
-    """`add_argument`'s keywords for an option that takes names with commas, and may be repeated."""
+    """Keywords for `add_argument`, for a repeatable option that takes comma-separated names."""
     return {"type": names, "action": "extend", "metavar": f"{placeholder}[,{placeholder}...]"}
 
 
@@ -56,6 +59,7 @@ def assignments(text: str) -> list[tuple[str, float]]:
 
 
 def by_name(option: str, pairs: Iterable[tuple[str, _Value]]) -> dict[str, _Value]:
+    """An option's (name, value) `pairs` as a dict. Raise if a name is repeated."""
     found: dict[str, _Value] = {}
     for name, value in pairs:
         if name in found:
