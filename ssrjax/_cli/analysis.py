@@ -1,18 +1,15 @@
-"""Runs `analyze` as the options say, and puts out the result."""
+"""The work that `fit` and `demo` share: call `analyze` with the options, and print the result."""
 
 import dataclasses
-import shlex
 from argparse import Namespace
-from collections.abc import Mapping
 
 from ssrjax._api.analyze import analyze
 from ssrjax._api.result import record_of, warned
 from ssrjax._cli import streams, values
 from ssrjax._cli.cells import naming_cells
-from ssrjax._cli.known_options import both_sides
+from ssrjax._cli.output import command_line, write_page
 from ssrjax._cli.samples import Samples
-from ssrjax._errors import InputError, for_command
-from ssrjax._files.atomic import write_atomically
+from ssrjax._errors import InputError
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.bayes.priors import Prior
 from ssrjax._inference.goodness import Checks, check_fit, check_testable
@@ -21,8 +18,8 @@ from ssrjax._presentation.data_forms import report_dict, strict
 from ssrjax._presentation.report import report_blocks
 from ssrjax._presentation.results import check_blocks
 from ssrjax._presentation.tables import as_text
-from ssrjax.margins import Margin
 
+# The options that go to `analyze` unchanged, as keywords of the same name.
 _PASSED_ON = (
     *("methods", "replicates", "seed", "level", "side", "kind", "resample", "covariance"),
     *("margins", "copula", "shared", "system", "loads", "one_step", "as_published", "solver"),
@@ -31,18 +28,14 @@ _PASSED_ON = (
 _CHECK_REPLICATES = 1000
 
 
-def run_analysis(args: Namespace, samples: Samples, known: Mapping[str, Margin]) -> None:
+def run_analysis(args: Namespace, samples: Samples) -> None:
     if args.check:
-        check_testable((samples.strength, samples.stress), "--check needs")
+        check_testable(samples.measured.values(), "--check needs")
     with naming_cells(samples.locators):
-        found = analyze(*both_sides(samples, known), groups=samples.groups, **_options(args))  # type: ignore[arg-type]
-    report = record_of(found)
-    cautions = tuple(map(for_command, (*samples.cautions, *report.warnings)))
-    report = dataclasses.replace(
-        report, notes=tuple(map(for_command, samples.notes)), warnings=cautions
-    )
+        found = analyze(*samples.sides, groups=samples.groups, **_options(args))  # type: ignore[arg-type]
+    report = samples.annotate(record_of(found))
     checks = None
-    # Whichever of these steps fails, the results are not lost with it.
+    # Print the estimates even if the goodness-of-fit test or the page fails.
     try:
         if args.check:
             replicates = args.replicates or _CHECK_REPLICATES
@@ -54,7 +47,7 @@ def run_analysis(args: Namespace, samples: Samples, known: Mapping[str, Margin])
 
 
 def _options(args: Namespace) -> dict[str, object]:
-    """The keywords of `analyze` that were given. The others keep the library's defaults."""
+    """The keywords for `analyze`. An option without a value is left out, so its default applies."""
     options = {name: getattr(args, name, None) for name in _PASSED_ON}
     options["fixed"] = values.by_name("--fixed", getattr(args, "fixed", None) or ())
     options["prior"] = _prior(args.prior) if args.prior else None
@@ -62,11 +55,16 @@ def _options(args: Namespace) -> dict[str, object]:
 
 
 def _prior(texts: list[str]) -> Prior:
-    """One margin for every parameter, or a dict of them by name."""
+    """Parse the `--prior` options, each `FAMILY(...)` or `NAME=FAMILY(...)`.
+
+    The first form gives one distribution for all parameters. The second gives a dict of
+    distributions by parameter name.
+    """
     priors = []
     for text in texts:
-        name, equals, _ = text.partition("(")[0].partition("=")
-        priors.append((name.strip() if equals else "", text[len(name) + 1 :] if equals else text))
+        is_named = "=" in text.partition("(")[0]
+        name, family = text.split("=", 1) if is_named else ("", text)
+        priors.append((name.strip(), family))
     if all(name for name, _ in priors):
         return values.by_name("--prior", [(name, parse_margin(text)) for name, text in priors])
     if len(priors) > 1:
@@ -80,11 +78,11 @@ def _prior(texts: list[str]) -> Prior:
 def _write_page(args: Namespace, report: Analysis, checks: Checks | None, samples: Samples) -> None:
     from ssrjax._presentation.page import page
 
+    # If the seed was drawn at random, add it to the command so that the run can be repeated.
     name, *options = args.words
     seed = ["--seed", str(report.settings.seed)] if args.seed is None else []
-    command = shlex.join(["ssrjax", name, *seed, *options])
-    write_atomically(args.report, page(report, checks, samples.names, command, args.progress))
-    streams.tell(f"Wrote {args.report}.")
+    command = command_line(name, *seed, *options)
+    write_page(args.report, page(report, checks, samples.names, command, args.progress))
 
 
 def _put(report: Analysis, checks: Checks | None, as_json: bool) -> None:
@@ -92,8 +90,8 @@ def _put(report: Analysis, checks: Checks | None, as_json: bool) -> None:
         extra = {"goodness_of_fit": strict(checks._asdict())} if checks else {}
         streams.put_json(report_dict(report) | extra)
     else:
-        # Standard error has had the warnings already.
+        # Leave out the warnings, which were printed on standard error as they arose.
         blocks = report_blocks(dataclasses.replace(report, warnings=()))
-        streams.put(
-            as_text(blocks + (check_blocks(checks._replace(warnings=())) if checks else []))
-        )
+        if checks:
+            blocks += check_blocks(checks._replace(warnings=()))
+        streams.put(as_text(blocks))

@@ -1,4 +1,4 @@
-"""Refuses an output path before the work that would fill it."""
+"""Check the path given to `--report` before the analysis, so that a bad path wastes no work."""
 
 import os
 import tempfile
@@ -7,19 +7,22 @@ from collections.abc import Iterable
 from ssrjax._errors import InputError
 
 
-def check_destination(option: str, path: str, inputs: Iterable[str | None]) -> None:
+def check_destination(path: str | None, inputs: Iterable[str | None]) -> None:
+    """Raise unless a page can be written to `path` without overwriting one of the `inputs`."""
+    if path is None:
+        return
     if path in ("", "-"):
-        raise InputError(f"{option} needs the name of a file, such as report.html.")
+        raise InputError("--report needs the name of a file, such as report.html.")
     if any(_is_same(path, source) for source in inputs if source is not None):
-        raise InputError(f"{option} {path!r} would overwrite the data.", "Name another file.")
+        raise InputError(f"--report {path!r} would overwrite the data.", "Name another file.")
     if reason := _why_unwritable(path):
         raise InputError(
-            f"Cannot write {option} {path!r}: {reason}.",
+            f"Cannot write --report {path!r}: {reason}.",
             "Name a file in a folder that exists and may be written to.",
         )
     is_device = os.path.exists(path) and not os.path.isfile(path)
     if not (is_device or path.lower().endswith((".html", ".htm"))):
-        raise InputError(f"{option} writes a web page, so {path!r} must end in .html.")
+        raise InputError(f"--report writes a web page, so {path!r} must end in .html.")
 
 
 def _is_same(path: str, source: str) -> bool:
@@ -42,7 +45,7 @@ def _why_unwritable(path: str) -> str | None:
                 return "it is read-only"
             if not os.path.isfile(path):
                 return None
-        # The page is written beside its place, and then moved there.
+        # The page is first written to a temporary file in the same folder, so test that too.
         tempfile.TemporaryFile(dir=os.path.dirname(os.path.realpath(path))).close()
     except OSError as error:
         return error.strerror

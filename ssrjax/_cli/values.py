@@ -1,12 +1,16 @@
-"""Option values, from their text. argparse reports what these refuse before anything loads."""
+"""Convert the text of options to values.
 
+Most functions here are given to argparse as `type`, so a bad value is reported before JAX loads.
+"""
+
+import contextlib
 from argparse import ArgumentTypeError
 from collections.abc import Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ssrjax._errors import InputError
 
-# The library's own limit, which lives in a module that imports NumPy.
+# A copy of the limit in `_numerics/checks.py`. Importing that would make `--help` load NumPy.
 MAX_REPLICATES = 10_000_000
 
 _Value = TypeVar("_Value")
@@ -19,6 +23,11 @@ def names(text: str) -> list[str]:
     return found
 
 
+def name_list(placeholder: str) -> dict[str, Any]:
+    """Keywords for `add_argument`, for a repeatable option that takes comma-separated names."""
+    return {"type": names, "action": "extend", "metavar": f"{placeholder}[,{placeholder}...]"}
+
+
 def replicates(text: str) -> int:
     return _whole(text, MAX_REPLICATES, "1000")
 
@@ -28,20 +37,16 @@ def seed(text: str) -> int:
 
 
 def loads(text: str) -> int:
-    try:
+    with contextlib.suppress(ValueError):
         if float(text).is_integer() and float(text) >= 1:
             return int(float(text))
-    except ValueError:
-        pass
     raise ArgumentTypeError(f"{text!r} is not a whole number from 1, such as 1000 or 1e6")
 
 
 def level(text: str) -> float:
-    try:
+    with contextlib.suppress(ValueError):
         if 0 < float(text) < 1:
             return float(text)
-    except ValueError:
-        pass
     raise ArgumentTypeError(f"{text!r} is not a number between 0 and 1. For 95%, give 0.95")
 
 
@@ -54,6 +59,7 @@ def assignments(text: str) -> list[tuple[str, float]]:
 
 
 def by_name(option: str, pairs: Iterable[tuple[str, _Value]]) -> dict[str, _Value]:
+    """An option's (name, value) `pairs` as a dict. Raise if a name is repeated."""
     found: dict[str, _Value] = {}
     for name, value in pairs:
         if name in found:
