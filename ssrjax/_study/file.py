@@ -5,6 +5,7 @@ import itertools
 import os
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ssrjax._model.design import Design
 from ssrjax._model.model import Model
 from ssrjax._model.parts import ROLES
 from ssrjax._notation import parse_copula, parse_margin, parse_side
-from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
+from ssrjax._study.keys import blame, check_each, checked_label, entries, refuse_repeats, table
 from ssrjax._study.labels import design_label, model_labels
 from ssrjax._study.plan import Plan, make_plan
 from ssrjax._study.variants import OPTIONS
@@ -92,11 +93,11 @@ def _models(given: object) -> dict[str, Model]:
     models, labels = [], []
     for key, entry in entries("model", given):
         entry = table(key, entry, (*ROLES, "loads", "label"), ROLES[:2])
-        choices: list[list[Any]] = [[] for _ in ROLES]
-        for role, own in zip(ROLES, choices, strict=True):
-            for part_key, text in entries(f"{key}.{role}", entry.get(role, "independence")):
-                with blame(part_key):
-                    own.append(parse_copula(text) if role == "copula" else parse_side(role, text))
+        choices: list[list[Any]] = []
+        for role in ROLES:
+            texts = entries(f"{key}.{role}", entry.get(role, "independence"))
+            parse = parse_copula if role == "copula" else partial(parse_side, role)
+            choices.append(check_each(texts, parse))
         choices += [[(1, 1)], [k for _, k in entries(f"{key}.loads", entry.get("loads", 1))]]
         with blame(key):
             grid = [Model(*settings) for settings in itertools.product(*choices)]
@@ -132,7 +133,4 @@ def _plots(given: object, plan: Plan) -> list[str]:
     known = dict.fromkeys(target.name for cell in plan.cells for target in cell.targets)
     if given is None or given == []:
         return ["R"] if given is None and "R" in known else []
-    for key, name in entries("plots", given):
-        with blame(key):
-            choose("quantity", name, known)
-    return [str(name) for _, name in entries("plots", given)]
+    return check_each(entries("plots", given), lambda name: choose("quantity", name, known))

@@ -1,12 +1,15 @@
 """Checks of a study's settings, whose errors begin with the key at fault."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from ssrjax._errors import InputError, choose
 from ssrjax._files.wording import printable, quote
+
+Checked = TypeVar("Checked")
 
 
 @contextlib.contextmanager
@@ -26,6 +29,17 @@ def entries(key: str, value: object) -> list[tuple[str, object]]:
     if not value:
         raise InputError(f"{key}: The list is empty.", "Give at least one entry.")
     return [(f"{key}#{position}", entry) for position, entry in enumerate(value, 1)]
+
+
+def check_each(
+    listed: Iterable[tuple[str, object]], check: Callable[[object], Checked]
+) -> list[Checked]:
+    """Return `check(value)` for each (key, value). An error begins with the key at fault."""
+    found = []
+    for key, value in listed:
+        with blame(key):
+            found.append(check(value))
+    return found
 
 
 def table(

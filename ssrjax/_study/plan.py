@@ -25,7 +25,7 @@ from ssrjax._model.targets.parameter import Parameter
 from ssrjax._numerics.checks import MAX_VALUES, confidence_level, whole_number
 from ssrjax._numerics.random import derive_seed, resolve_seed
 from ssrjax._numerics.types import Seed
-from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
+from ssrjax._study.keys import blame, check_each, checked_label, entries, refuse_repeats, table
 from ssrjax._study.labels import design_label, model_labels
 from ssrjax._study.variants import Variant, checked_methods
 
@@ -164,15 +164,16 @@ def _labelled(key: str, value: Mapping[object, object]) -> list[tuple[str, objec
 
 def _models(given: object) -> dict[str, Model]:
     listed = _labelled("model", given) if isinstance(given, Mapping) else entries("model", given)
-    models = []
-    for key, model in listed:
-        with blame(key):
-            if not isinstance(model, Model):
-                raise InputError(f"{quote(model)} is not an ssr.Model.", "Pass one, or a list.")
-            parts_of(model)
-            models.append(model)
+    models = check_each(listed, _checked_model)
     labels = given if isinstance(given, Mapping) else model_labels(models)
     return dict(zip(labels, models, strict=True))
+
+
+def _checked_model(model: object) -> Model:
+    if not isinstance(model, Model):
+        raise InputError(f"{quote(model)} is not an ssr.Model.", "Pass one, or a list.")
+    parts_of(model)
+    return model
 
 
 def _designs(given: object) -> dict[str, tuple[Design, Design]]:
@@ -181,10 +182,7 @@ def _designs(given: object) -> dict[str, tuple[Design, Design]]:
     else:
         # As in `Model.sample`, a pair holds the strength's design and the stress's.
         listed = [("design", given)] if isinstance(given, tuple) else entries("design", given)
-    pairs = []
-    for key, design in listed:
-        with blame(key):
-            pairs.append(design_pair(design))
+    pairs = check_each(listed, design_pair)
     labels = list(given if isinstance(given, Mapping) else map(design_label, pairs))
     refuse_repeats("design", [design_label(pair) for pair in pairs])
     return dict(zip(labels, pairs, strict=True))
@@ -192,13 +190,11 @@ def _designs(given: object) -> dict[str, tuple[Design, Design]]:
 
 def _sizes(given: object, designs: list[str]) -> dict[str, list[int]]:
     by_design = table("n", given, designs, designs) if isinstance(given, Mapping) else None
-    found: dict[str, list[int]] = {design: [] for design in designs}
-    for design, sizes in found.items():
+    found = {}
+    for design in designs:
         key, own = ("n", given) if by_design is None else (f"n.{quote(design)}", by_design[design])
-        for entry_key, size in entries(key, own):
-            with blame(entry_key):
-                sizes.append(whole_number("n", size, 2, MAX_VALUES))
-        refuse_repeats(key, sizes)
+        found[design] = check_each(entries(key, own), lambda n: whole_number("n", n, 2, MAX_VALUES))
+        refuse_repeats(key, found[design])
     return found
 
 

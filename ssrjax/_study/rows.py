@@ -64,9 +64,8 @@ def _row(cell: Cell, scored: Scored, variant: Variant, means: dict[str, _Mean]) 
         measured = rule.name in variant.kinds and missing.runs == error.runs
         for name in (f"{rule.column}_{what}" for what in FIGURES):
             whole = measured and means[name].runs + missing.total == error.runs
-            row[name], row[f"{name}_se"] = (
-                (means[name].value, means[name].error) if whole else [None] * 2
-            )
+            row[name] = means[name].value if whole else None
+            row[f"{name}_se"] = means[name].error if whole else None
         row[f"{rule.column}_missing"] = int(missing.total) if measured else None
     row["replicates"] = variant.replicates
     row |= {name: int(means[name].total) for name in COUNTED}

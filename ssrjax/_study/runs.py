@@ -83,41 +83,50 @@ def run_chunk(job: Job, start: int, stop: int, halt: threading.Event | None = No
     """Tally runs `start` to `stop` − 1. Setting `halt` abandons them."""
     width = lanes_for(bucket(job.cell.n))
     batches = (np.arange(first, min(first + width, stop)) for first in range(start, stop, width))
-    return reduce(Tally.plus, (_Batch(job, runs, width, halt).tally() for runs in batches))
+    return reduce(Tally.plus, (_tally_batch(job, runs, halt) for runs in batches))
 
 
-class _Batch:
-    """As many runs as a kernel takes at once."""
+def _tally_batch(job: Job, runs: np.ndarray, halt: threading.Event | None) -> Tally:
+    """Draw the samples of as many runs as a kernel takes at once, and tally every method."""
+    samples = run_samples(job.cell, job.seed, runs)
+    by_method, first = [], None
+    for variant in job.cell.variants:
+        scorer = _Scorer(job, variant, runs, halt)
+        with np.errstate(all="ignore"):
+            scorer.apply(samples)
+            own = scorer.values[:, :, AT["error"]] ** 2
+            first = own if first is None else first
+            both = ~np.isnan(own + first)
+            scorer.values[:, :, AT["squared_error"]] = own
+            for name, squares in (("first", first), ("own", own), ("difference", first - own)):
+                scorer.values[:, :, AT[f"paired_{name}"]] = np.where(both, squares, np.nan)
+        by_method.append(Tally.of(scorer.values))
+    return Tally(*(np.stack(arrays, axis=1) for arrays in zip(*by_method, strict=True)))
+
+
+class _Scorer:
+    """Applies one method to a batch of runs, and records how it did in `values`.
+
+    `values` has the shape (demands, quantities, measures, runs), and is NaN where nothing was
+    measured. An argument called `rows` holds indices along its last axis.
+    """
 
     def __init__(
-        self, job: Job, runs: np.ndarray, width: int, halt: threading.Event | None
+        self, job: Job, variant: Variant, runs: np.ndarray, halt: threading.Event | None
     ) -> None:
-        self.job, self.cell, self.runs, self.width, self.halt = job, job.cell, runs, width, halt
-        self.samples = run_samples(job.cell, job.seed, runs)
+        self.job, self.variant, self.runs, self.halt = job, variant, runs, halt
+        self.scored = [each for each in job.scored if job.cell.estimates(variant, each.target)]
+        shape = (len(job.cell.demands), len(job.cell.targets), len(MEASURES), len(runs))
+        self.values = np.full(shape, np.nan)
 
-    def tally(self) -> Tally:
-        by_method, first = [], None
-        for variant in self.cell.variants:
-            shape = (len(self.cell.demands), len(self.cell.targets), len(MEASURES), len(self.runs))
-            self.variant, self.values = variant, np.full(shape, np.nan)
-            self.scored = [s for s in self.job.scored if self.cell.estimates(variant, s.target)]
-            with np.errstate(all="ignore"):
-                self._apply(variant)
-                own = self.values[:, :, AT["error"]] ** 2
-                first = own if first is None else first
-                both = ~np.isnan(own + first)
-                self.values[:, :, AT["squared_error"]] = own
-                for name, squares in (("first", first), ("own", own), ("difference", first - own)):
-                    self.values[:, :, AT[f"paired_{name}"]] = np.where(both, squares, np.nan)
-            by_method.append(Tally.of(self.values))
-        return Tally(*(np.stack(arrays, axis=1) for arrays in zip(*by_method, strict=True)))
-
-    def _apply(self, variant: Variant) -> None:
+    def apply(self, drawn: tuple[Observed, ...]) -> None:
+        """Fit the samples that were `drawn`, and record each run's error and intervals."""
+        variant = self.variant
         self._stop_if_asked()
-        problem, start = self.cell.problem(variant), repeat(variant.parts, len(self.runs))
+        problem, start = self.job.cell.problem(variant), repeat(variant.parts, len(self.runs))
         samples = tuple(
-            repeat(sampler.rows, len(self.runs)) if isinstance(sampler, NoDraws) else drawn
-            for sampler, drawn in zip(problem.data.samplers, self.samples, strict=True)
+            repeat(sampler.rows, len(self.runs)) if isinstance(sampler, NoDraws) else sample
+            for sampler, sample in zip(problem.data.samplers, drawn, strict=True)
         )
         fits = Fits.of(problem, samples, start, warm=False)
         if variant.is_bayes:
@@ -129,8 +138,9 @@ class _Batch:
             estimates = fits.quantity(each.proxy).value
             self._record(each, "error", every, each.sign * (estimates - each.proxy_truth))
         self._intervals(FROM_FITS, every, fits)
-        for rows in self._groups(fits, variant.replicates) if variant.replicates else ():
-            self._bootstrap(rows, fits.only(rows))
+        if variant.replicates:
+            for rows in self._groups(fits, variant.replicates):
+                self._bootstrap(rows, fits.only(rows))
 
     def _bootstrap(self, rows: np.ndarray, fits: Fits) -> None:
         parametric = is_parametric(self.variant.options.resample, fits.problem)
@@ -144,11 +154,8 @@ class _Batch:
 
     def _posterior(self, rows: np.ndarray, fits: Fits) -> None:
         self._stop_if_asked()
-        options, loss, seeds = (
-            self.variant.options,
-            self.variant.loss,
-            self._seeds("posterior", rows),
-        )
+        options, loss = self.variant.options, self.variant.loss
+        seeds = self._seeds("posterior", rows)
         draws = Draws.of(fits, options.prior, seeds, options.draws, options.warmup)
         for each in self.scored:
             # A run with any unusable draw counts as failed. Only a mean follows from the proxy's.
@@ -190,7 +197,7 @@ class _Batch:
     def _groups(self, fits: Fits, per_run: int) -> Iterator[np.ndarray]:
         """The runs that were fitted, a few at a time, so that memory stays bounded."""
         fitted = np.flatnonzero(~fits.parts.are_missing)
-        size = max(_BATCHES_HELD * self.width // per_run, 1)
+        size = max(_BATCHES_HELD * lanes_for(bucket(self.job.cell.n)) // per_run, 1)
         return (fitted[start : start + size] for start in range(0, len(fitted), size))
 
     def _in_turn(self, sweep: Sweep[Tree]) -> Tree:

@@ -142,8 +142,9 @@ def checked_methods(methods: object, common: Mapping[str, object]) -> dict[str, 
         with blame(key if isinstance(entry, str) else f"{key}.method"):
             name = choose("method", own["method"], (*METHODS, BAYES))
         # An option for all methods reaches those that can use it; a method's own must be usable.
-        for option in filter(own.get, _NOT_FOR_BAYES if name == BAYES else _FOR_BAYES):
-            raise InputError(f"{key}.{option}: {name} makes no use of it.", "Leave it out.")
+        for option in _NOT_FOR_BAYES if name == BAYES else _FOR_BAYES:
+            if own.get(option):
+                raise InputError(f"{key}.{option}: {name} makes no use of it.", "Leave it out.")
         found[key] = Recipe(name, checked_label(f"{key}.label", own.get("label", name)), options)
     if all(recipe.name != BAYES for recipe in found.values()):
         for option in _FOR_BAYES:
