@@ -4,14 +4,13 @@ import dataclasses
 import os
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from ssrjax._api.bound import Bound
 from ssrjax._api.compare import families_in
 from ssrjax._api.fit import Fit
-from ssrjax._api.result import Result, warned
+from ssrjax._api.result import Tabular, warned
 from ssrjax._errors import InputError, option
 from ssrjax._files.atomic import write_atomically
 from ssrjax._inference.data import Data, Values, can_be_pairs
@@ -25,13 +24,10 @@ from ssrjax._model.targets.base import checked_share
 from ssrjax._numerics.checks import confidence_level, flag
 from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.data_forms import Json
-from ssrjax._presentation.tables import Block, as_frame
+from ssrjax._presentation.tables import Block
 from ssrjax._presentation.verdict import verdict_blocks, verdict_dict
 from ssrjax.copulas._registry import copula_family
 from ssrjax.margins._registry import margin_family
-
-if TYPE_CHECKING:
-    import pandas
 
 
 def assess(
@@ -79,11 +75,9 @@ def assess(
     known, level = known_sides((strength, stress)), confidence_level(level)
     if flag("paired", paired):
         _check_can_pair([SIDES[k] for k in known], loads, system)
-    apart = isinstance(margins, list | tuple) and len(margins) == len(SIDES)
-    apart = apart and any(isinstance(each, list | tuple) for each in margins)  # type: ignore[union-attr]
     families = [
         [known[k]] if k in known else families_in(own, FAMILIES[k], margin_family)
-        for k, own in enumerate(margins if apart else [margins] * 2)  # type: ignore[arg-type]
+        for k, own in enumerate(_for_each_side(margins))
     ]
     data = Data.of((strength, stress), [REAL] * 2, False, groups, known=known)
     if paired and not can_be_pairs(data.samples):
@@ -100,20 +94,29 @@ def checked_requirement(require: object) -> float:
     return checked_share(option("require"), require, "For a failure in 1,000, use 0.999.")
 
 
+def _for_each_side(margins: object) -> Sequence[object]:
+    """Split `margins` into the strength's and the stress's. A flat list serves both sides."""
+    match margins:
+        case [list() | tuple(), _] | [_, list() | tuple()]:
+            return margins
+    return [margins, margins]
+
+
 def _check_can_pair(known: list[str], loads: object, system: Sequence[int]) -> None:
-    for applies, what in (
-        (known, f"A known {''.join(known)} is"),
-        (loads != 1, "Repeated loads are"),
-        (system not in ((1, 1), [1, 1]), "A system's strengths are"),
-    ):
-        if applies:
-            raise InputError(
-                f"{what} independent of the other side, so pairs have no dependent copula.",
-                UNPAIR,
-            )
+    if known:
+        what = f"A known {known[0]} is"
+    elif loads != 1:
+        what = "Repeated loads are"
+    elif system not in ((1, 1), [1, 1]):
+        what = "A system's strengths are"
+    else:
+        return
+    raise InputError(
+        f"{what} independent of the other side, so pairs have no dependent copula.", UNPAIR
+    )
 
 
-class Assessment(Result[Verdict]):
+class Assessment(Tabular[Verdict]):
     """What `assess` found. Each bound is the least among the plausible models."""
 
     @property
@@ -183,19 +186,6 @@ class Assessment(Result[Verdict]):
             'weibull'
         """
         return verdict_dict(self._record)
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The rows as a table.
-
-        Returns:
-            A pandas data frame.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> len(ssr.assess(ssr.datasets.fibres()["mm20"], 0.5).to_frame())
-            3
-        """
-        return as_frame(self.rows)
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
         """One self-contained page, with every model and plots of their tails.

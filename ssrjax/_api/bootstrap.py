@@ -1,38 +1,33 @@
 """The result of a bootstrap."""
 
-from dataclasses import dataclass, replace
-from typing import Generic, Literal, Self
+from typing import Literal, Self
 
 import numpy as np
 
-from ssrjax._api.estimated import FitType, with_demand
-from ssrjax._api.result import Result, record_of, warn_of, warned
+from ssrjax._api.estimated import Estimated, FitType
+from ssrjax._api.result import warn_of, warned
+from ssrjax._api.sampled import Sampled
+from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.problem import CovarianceName
 from ssrjax._inference.rules import FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Interval
 from ssrjax._inference.single_bootstrap import SingleBootstrap
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
+from ssrjax._numerics.random import resolve_seed
+from ssrjax._numerics.types import Seed
 from ssrjax._presentation.results import bootstrap_blocks
 from ssrjax._presentation.tables import Block
 
 BootstrapKind = Literal["percentile", "basic", "bca", "t"]
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Bootstrap(Result[SingleBootstrap], Generic[FitType]):
+class Bootstrap(Sampled[SingleBootstrap, FitType]):
     """The replicates of a fit. Replicate k depends only on the fit, the seed and k.
 
     Attributes:
         fit: The `Fit` or `MarginFit` that was resampled.
     """
-
-    fit: FitType
-
-    @property
-    def seed(self) -> int:
-        """The seed that was used."""
-        return self._record.seed
 
     @property
     def resample(self) -> str:
@@ -107,51 +102,45 @@ class Bootstrap(Result[SingleBootstrap], Generic[FitType]):
         warn_of(doubts)
         return interval
 
-    def for_system(self, r: int, m: int) -> Self:
-        """The same replicates, answering for another system.
-
-        Args:
-            r: How many components must hold.
-            m: How many there are.
-
-        Returns:
-            A bootstrap with the same parameters.
-
-        Raises:
-            InputError: r is above m, or the fit cannot be a system's.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.bootstrap(200, seed=0).for_system(1, 3).fit.model.system
-            (1, 3)
-        """
-        return self._of(with_demand(self.fit, system=(r, m)))
-
-    def for_loads(self, loads: int) -> Self:
-        """The same replicates, answering for another number of loads.
-
-        Args:
-            loads: How many independent stresses the one unchanging strength must withstand.
-
-        Returns:
-            A bootstrap with the same parameters.
-
-        Raises:
-            InputError: It is no whole number, or the fit cannot take repeated loads.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.bootstrap(200, seed=0).for_loads(10).fit.model.loads
-            10
-        """
-        return self._of(with_demand(self.fit, loads=loads))
-
-    def _of(self, fit: FitType) -> Self:
-        return type(self)(warned(replace(self._record, fitted=record_of(fit))), fit)
-
     def _blocks(self) -> list[Block]:
         return bootstrap_blocks(self._record)
+
+
+class CanBootstrap(Estimated):
+    """A fit that can be resampled: a `Fit` or a `MarginFit`."""
+
+    def bootstrap(
+        self,
+        replicates: int = 1000,
+        seed: Seed = None,
+        resample: ResampleName | None = None,
+        *,
+        progress: bool | None = None,
+    ) -> Bootstrap[Self]:
+        """Refit by the same method to new samples.
+
+        Args:
+            replicates: How many.
+            seed: An integer or a JAX key.
+            resample: The default is "parametric", unless there are groups or the censoring scheme
+                is unknown.
+            progress: Whether to show a bar; by default only for long work in a terminal.
+
+        Returns:
+            The replicates.
+
+        Raises:
+            InputError: The samples do not allow that kind of resampling.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> fit.bootstrap(200, seed=0).failed
+            0
+            >>> alone = ssr.fit_margin(fibres["mm20"], "weibull")
+            >>> print(f"{alone.bootstrap(seed=0).standard_error('shape'):.1f}")
+            0.6
+        """
+        found = SingleBootstrap.of(self._record, replicates, resolve_seed(seed), resample, progress)
+        return Bootstrap(warned(found), self)

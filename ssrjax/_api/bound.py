@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from ssrjax._presentation.answer import kind_in_words
-from ssrjax._presentation.tables import show, show_bound
+from ssrjax._presentation.tables import percent, show, show_bound
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,7 +37,7 @@ class Bound(float):
     def __repr__(self) -> str:
         up = self.side == "upper"
         return (
-            f"With {100 * self.level:.10g}% confidence, {self.of} is "
+            f"With {percent(self.level)} confidence, {self.of} is "
             f"{'at most' if up else 'at least'} {show_bound(self.value, 4, up)} "
             f"(estimate {show(self.estimate, 4)}; {kind_in_words(self.kind, self.fallback)})."
         )

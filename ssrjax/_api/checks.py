@@ -1,17 +1,12 @@
 """The result of a test of fit."""
 
-from typing import TYPE_CHECKING
-
-from ssrjax._api.result import Result
+from ssrjax._api.result import Tabular
 from ssrjax._inference.goodness import Checks, TestRow
 from ssrjax._presentation.results import check_blocks
-from ssrjax._presentation.tables import Block, as_frame
-
-if TYPE_CHECKING:
-    import pandas
+from ssrjax._presentation.tables import Block
 
 
-class GoodnessOfFit(Result[Checks]):
+class GoodnessOfFit(Tabular[Checks]):
     """Tests of a fit. A small p-value speaks against that part of the model.
 
     `result[part, test]` is one row. Parts are "strength", "stress" and "copula", or "values" for a
@@ -35,21 +30,6 @@ class GoodnessOfFit(Result[Checks]):
 
     def __getitem__(self, key: tuple[str, str]) -> TestRow:
         return {(row["part"], row["test"]): row for row in self.rows}[key]
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The rows as a table.
-
-        Returns:
-            A pandas data frame.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.goodness_of_fit(200, seed=0).to_frame().shape
-            (6, 6)
-        """
-        return as_frame(self.rows)
 
     def _blocks(self) -> list[Block]:
         return check_blocks(self._record)

@@ -3,12 +3,12 @@
 import itertools
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import jax
 
 from ssrjax._api.fit import Fit
-from ssrjax._api.result import Result, warned
+from ssrjax._api.result import Tabular, warned
 from ssrjax._errors import InputError, choose
 from ssrjax._family import Family
 from ssrjax._inference.comparison import Criterion, ModelRow, Ranking, rank_models
@@ -20,12 +20,9 @@ from ssrjax._model.validation import validate_formulas
 from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.data_forms import Json, comparison_dict
 from ssrjax._presentation.results import comparison_blocks
-from ssrjax._presentation.tables import Block, as_frame
+from ssrjax._presentation.tables import Block
 from ssrjax.copulas import _registry as copula_registry
 from ssrjax.margins import _registry as margin_registry
-
-if TYPE_CHECKING:
-    import pandas
 
 Kind = TypeVar("Kind", bound=Family)
 _CRITERIA: tuple[Criterion, ...] = ("aic", "bic")
@@ -91,7 +88,7 @@ def families_in(given: object, usual: Sequence[str], resolve: Callable[..., Kind
     return list(found.values())
 
 
-class Comparison(Result[Ranking]):
+class Comparison(Tabular[Ranking]):
     """What `compare` found."""
 
     @property
@@ -147,21 +144,6 @@ class Comparison(Result[Ranking]):
             'aic'
         """
         return comparison_dict(self._record)
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The rows as a table.
-
-        Returns:
-            A pandas data frame.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> found = ssr.compare(fibres["mm20"], fibres["mm50"], ["weibull", "exponential"])
-            >>> len(found.to_frame())
-            4
-        """
-        return as_frame(self.rows)
 
     def _blocks(self) -> list[Block]:
         return comparison_blocks(self._record)

@@ -35,19 +35,16 @@ class Estimated(Result[SingleFit]):
         return self._record.scores["bic"]
 
     def _standard_error(self, of: Of, covariance: str | None) -> float:
-        error, doubts = self._record.standard_error(
-            self._record.request(of, 0.95, "both", covariance)
-        )
+        request = self._record.request(of, 0.95, "both", covariance)
+        error, doubts = self._record.standard_error(request)
         warn_of(doubts)
         return error
 
     def _interval(
         self, of: Of, level: float, side: str, covariance: str | None, kind: str
     ) -> Interval:
-        rule, request = (
-            rule_named(kind, FROM_FITS),
-            self._record.request(of, level, side, covariance),
-        )
+        rule = rule_named(kind, FROM_FITS)
+        request = self._record.request(of, level, side, covariance)
         interval, doubts = rule.ends(self._record.batch, request).single(request)
         warn_of(doubts)
         return interval
@@ -55,7 +52,8 @@ class Estimated(Result[SingleFit]):
     def _bound(self, of: Of, level: float, side: str | None) -> Bound:
         side = side if side is None else choose("side of a bound", side, ("lower", "upper"))
         request = self._record.request(of, level, side, None)
-        (target, coverage, _), found = request, self._record.auto_interval(request)
+        target, coverage, _ = request
+        found = self._record.auto_interval(request)
         warn_of(found.warnings)
         value, estimate = found.interval[coverage.closed_ends[0]], self._record.estimate(target)
         return Bound(

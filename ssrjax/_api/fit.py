@@ -5,14 +5,13 @@ from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from ssrjax._api.bootstrap import Bootstrap
+from ssrjax._api.bootstrap import CanBootstrap
 from ssrjax._api.bound import Bound
 from ssrjax._api.checks import GoodnessOfFit
-from ssrjax._api.estimated import Estimated, FitKind, with_demand
+from ssrjax._api.estimated import FitKind, with_demand
 from ssrjax._api.posterior import Posterior
 from ssrjax._api.result import warned
 from ssrjax._inference.bayes.priors import Prior
-from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.data import Values
 from ssrjax._inference.goodness import check_fit
 from ssrjax._inference.problem import (
@@ -23,7 +22,6 @@ from ssrjax._inference.problem import (
     problems_for,
 )
 from ssrjax._inference.rules.base import Interval
-from ssrjax._inference.single_bootstrap import SingleBootstrap
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.demand import Demand
@@ -34,6 +32,7 @@ from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
+from ssrjax._presentation.data_forms import float_params
 from ssrjax._presentation.results import fit_blocks
 from ssrjax._presentation.tables import Block
 from ssrjax.margins import Margin
@@ -96,7 +95,7 @@ def fit(
     return Fit(warned(SingleFit.of(problem, demand)))
 
 
-class Fit(Estimated):
+class Fit(CanBootstrap):
     """A fitted model, as `fit` returns it."""
 
     @property
@@ -123,7 +122,7 @@ class Fit(Estimated):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by full name. A shared parameter stands under both of its names."""
-        return {name: float(value) for name, value in self.model.params.items()}
+        return float_params(self.model)
 
     def estimate(self, of: Of = "R") -> float:
         """The estimate of a quantity.
@@ -230,39 +229,6 @@ class Fit(Estimated):
             0.05
         """
         return self._standard_error(of, covariance)
-
-    def bootstrap(
-        self,
-        replicates: int = 1000,
-        seed: Seed = None,
-        resample: ResampleName | None = None,
-        *,
-        progress: bool | None = None,
-    ) -> Bootstrap["Fit"]:
-        """Refit by the same method to new samples.
-
-        Args:
-            replicates: How many.
-            seed: An integer or a JAX key.
-            resample: The default is "parametric", unless there are groups or the censoring scheme
-                is unknown.
-            progress: Whether to show a bar; by default only for long work in a terminal.
-
-        Returns:
-            The replicates.
-
-        Raises:
-            InputError: The samples do not allow that kind of resampling.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.bootstrap(200, seed=0).failed
-            0
-        """
-        found = SingleBootstrap.of(self._record, replicates, resolve_seed(seed), resample, progress)
-        return Bootstrap(warned(found), self)
 
     def posterior(
         self, prior: Prior | None = None, seed: Seed = None, *, draws: int = 1000, warmup: int = 500

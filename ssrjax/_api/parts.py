@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from ssrjax._api.bootstrap import Bootstrap
+from ssrjax._api.bootstrap import CanBootstrap
 from ssrjax._api.bound import Bound
 from ssrjax._api.checks import GoodnessOfFit
 from ssrjax._api.estimated import Estimated, FitKind
 from ssrjax._api.result import warned
 from ssrjax._errors import InputError, choose
-from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.copula_problem import copula_problem
 from ssrjax._inference.data import Data, Values
 from ssrjax._inference.goodness import check_copula, check_fit
@@ -22,7 +21,6 @@ from ssrjax._inference.problem import (
     specify,
 )
 from ssrjax._inference.rules.base import Interval
-from ssrjax._inference.single_bootstrap import SingleBootstrap
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods import METHODS, method_named
 from ssrjax._model.parts import Parts
@@ -30,6 +28,7 @@ from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
+from ssrjax._presentation.data_forms import float_params
 from ssrjax._presentation.results import part_blocks
 from ssrjax._presentation.tables import Block
 from ssrjax.copulas import Copula
@@ -122,7 +121,7 @@ def fit_copula(
     return CopulaFit(warned(SingleFit.of(problem, alone=True)))
 
 
-class MarginFit(Estimated):
+class MarginFit(CanBootstrap):
     """One fitted margin, as `fit_margin` returns it. Its parameters go by their bare names."""
 
     @property
@@ -133,7 +132,7 @@ class MarginFit(Estimated):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name."""
-        return {name: float(value) for name, value in self.margin.params.items()}
+        return float_params(self.margin)
 
     def estimate(self, of: Of) -> float:
         """The estimate of a quantity.
@@ -231,37 +230,6 @@ class MarginFit(Estimated):
         """
         return self._standard_error(of, covariance)
 
-    def bootstrap(
-        self,
-        replicates: int = 1000,
-        seed: Seed = None,
-        resample: ResampleName | None = None,
-        *,
-        progress: bool | None = None,
-    ) -> Bootstrap["MarginFit"]:
-        """Refit by the same method to new samples.
-
-        Args:
-            replicates: How many.
-            seed: An integer or a JAX key.
-            resample: The default is "parametric", unless the censoring scheme is unknown.
-            progress: Whether to show a bar; by default only for long work in a terminal.
-
-        Returns:
-            The replicates. They have no R, so name the quantity that you ask of them.
-
-        Raises:
-            InputError: The sample does not allow that kind of resampling.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
-            >>> print(f"{fit.bootstrap(seed=0).standard_error('shape'):.1f}")
-            0.6
-        """
-        found = SingleBootstrap.of(self._record, replicates, resolve_seed(seed), resample, progress)
-        return Bootstrap(warned(found), self)
-
     def goodness_of_fit(
         self, replicates: int = 1000, seed: Seed = None, *, as_published: bool = False
     ) -> GoodnessOfFit:
@@ -302,7 +270,7 @@ class CopulaFit(Estimated):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name."""
-        return {name: float(value) for name, value in self.copula.params.items()}
+        return float_params(self.copula)
 
     def goodness_of_fit(self, replicates: int = 1000, seed: Seed = None) -> GoodnessOfFit:
         """The copula test on ranks, with the parameter estimated by this fit's method.

@@ -1,9 +1,9 @@
 """`plan`, and its result."""
 
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from ssrjax._api.assess import checked_requirement
-from ssrjax._api.result import Result, warned
+from ssrjax._api.result import Tabular, warned
 from ssrjax._errors import InputError, choose, option
 from ssrjax._inference.planning import PlannedTest, SampleSizePlan, SizeRow
 from ssrjax._model.design import Designs, design_pair
@@ -16,10 +16,7 @@ from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
 from ssrjax._presentation.data_forms import Json
 from ssrjax._presentation.planning import plan_blocks, plan_dict
-from ssrjax._presentation.tables import Block, as_frame
-
-if TYPE_CHECKING:
-    import pandas
+from ssrjax._presentation.tables import Block
 
 
 def plan(
@@ -80,7 +77,7 @@ def plan(
     return Plan(warned(SampleSizePlan.of(trial, chance, progress)))
 
 
-class Plan(Result[SampleSizePlan]):
+class Plan(Tabular[SampleSizePlan]):
     """What `plan` found. `ssr.plots.chance` draws it."""
 
     @property
@@ -114,20 +111,6 @@ class Plan(Result[SampleSizePlan]):
             ['stress']
         """
         return plan_dict(self._record)
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The rows as a table.
-
-        Returns:
-            A pandas data frame.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> model = ssr.Model(ssr.margins.Weibull(20, 150), 95)
-            >>> list(ssr.plan(model, seed=0, runs=256).to_frame())
-            ['n', 'chance', 'standard_error', 'failed']
-        """
-        return as_frame(self.rows)
 
     def _blocks(self) -> list[Block]:
         return plan_blocks(self._record)

@@ -1,12 +1,12 @@
 """The result of sampling a posterior."""
 
-from dataclasses import dataclass, replace
-from typing import Generic, Literal, Self
+from typing import Literal
 
 import numpy as np
 
-from ssrjax._api.estimated import FitType, with_demand
-from ssrjax._api.result import Result, record_of, warn_of, warned
+from ssrjax._api.estimated import FitType
+from ssrjax._api.result import warn_of
+from ssrjax._api.sampled import Sampled
 from ssrjax._inference.bayes.draws import Loss, LossName
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.rules import FROM_DRAWS, rule_named
@@ -19,20 +19,12 @@ from ssrjax._presentation.tables import Block
 from ssrjax.margins import Margin
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class Posterior(Result[SinglePosterior], Generic[FitType]):
+class Posterior(Sampled[SinglePosterior, FitType]):
     """Draws from a posterior, as `Fit.posterior` returns them.
 
     Attributes:
         fit: The `Fit` near which the chains started.
     """
-
-    fit: FitType
-
-    @property
-    def seed(self) -> int:
-        """The seed that was used."""
-        return self._record.seed
 
     @property
     def priors(self) -> dict[str, Margin]:
@@ -141,52 +133,6 @@ class Posterior(Result[SinglePosterior], Generic[FitType]):
         interval, doubts = ends.single(request)
         warn_of([*self._record.cautions(request.target), *doubts])
         return interval
-
-    def for_system(self, r: int, m: int) -> Self:
-        """The same draws, answering for another system.
-
-        Args:
-            r: How many components must hold.
-            m: How many there are.
-
-        Returns:
-            A posterior with the same parameters.
-
-        Raises:
-            InputError: r is above m, or the copula is a dependent one.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.posterior(seed=0).for_system(1, 3).fit.model.system
-            (1, 3)
-        """
-        return self._of(with_demand(self.fit, system=(r, m)))
-
-    def for_loads(self, loads: int) -> Self:
-        """The same draws, answering for another number of loads.
-
-        Args:
-            loads: How many independent stresses the one unchanging strength must withstand.
-
-        Returns:
-            A posterior with the same parameters.
-
-        Raises:
-            InputError: It is no whole number, or the fit cannot take repeated loads.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.posterior(seed=0).for_loads(10).fit.model.loads
-            10
-        """
-        return self._of(with_demand(self.fit, loads=loads))
-
-    def _of(self, fit: FitType) -> Self:
-        return type(self)(warned(replace(self._record, fitted=record_of(fit))), fit)
 
     def _blocks(self) -> list[Block]:
         return posterior_blocks(self._record)

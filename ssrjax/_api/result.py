@@ -1,11 +1,14 @@
 """What all results share: a record from the layers below, which they print and warn of."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
 from ssrjax._errors import warn
-from ssrjax._presentation.tables import Block, as_html, as_text
+from ssrjax._presentation.tables import Block, as_frame, as_html, as_text
+
+if TYPE_CHECKING:
+    import pandas
 
 
 class _Warns(Protocol):
@@ -34,6 +37,28 @@ class Result(Generic[Record_co]):
 
     def _repr_html_(self) -> str:
         return as_html(self._blocks())
+
+
+class Tabular(Result[Record_co]):
+    """A result whose figures are a list of `rows`."""
+
+    @property
+    def rows(self) -> Sequence[Mapping[str, object]]:
+        raise NotImplementedError
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """Return `rows` as a table.
+
+        Returns:
+            A pandas data frame, with a row for each dict in `rows` and a column for each key.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> found = ssr.assess(ssr.datasets.fibres()["mm20"], 0.5)
+            >>> len(found.to_frame()), len(found.rows)
+            (3, 3)
+        """
+        return as_frame(self.rows)
 
 
 def record_of(result: Result[Record]) -> Record:

@@ -4,14 +4,14 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
-from ssrjax._api.result import Result, warned
+from ssrjax._api.result import Tabular, warned
 from ssrjax._model.design import Designs
 from ssrjax._model.model import Model
 from ssrjax._model.targets import Of
 from ssrjax._numerics.types import Seed
 from ssrjax._presentation import formats
 from ssrjax._presentation.study_tables import study_blocks
-from ssrjax._presentation.tables import Block, as_frame
+from ssrjax._presentation.tables import Block
 from ssrjax._study.plan import make_plan
 from ssrjax._study.rows import Row
 from ssrjax._study.simulate import Findings, run_plan
@@ -19,7 +19,6 @@ from ssrjax._study.variants import MethodEntry
 from ssrjax._study.workers import Cluster
 
 if TYPE_CHECKING:
-    import pandas
     from matplotlib.axes import Axes
 
 Item = TypeVar("Item")
@@ -86,7 +85,7 @@ def simulate(
     return Study(warned(run_plan(plan, checkpoint, executor, chunk_size, progress)))
 
 
-class Study(Result[Findings]):
+class Study(Tabular[Findings]):
     """What `simulate` found."""
 
     @property
@@ -172,21 +171,6 @@ class Study(Result[Findings]):
             True
         """
         return formats.as_latex(self._blocks())
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The rows as a table.
-
-        Returns:
-            A pandas data frame.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> model = ssr.Model(ssr.margins.Weibull(2, 2), ssr.margins.Weibull(2, 1))
-            >>> study = ssr.simulate(model, n=[20, 30], runs=100, seed=0, of="R")
-            >>> study.to_frame()["n"].tolist()
-            [20, 30]
-        """
-        return as_frame(self.rows)
 
     def plot_bias(
         self, of: str = "R", ax: "Axes | None" = None, *, against: str = "n", **where: object

@@ -4,7 +4,7 @@ from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.goodness import Checks
 from ssrjax._inference.rules import FROM_FITS, rule_named
 from ssrjax._inference.rules.base import Coverage
-from ssrjax._presentation.tables import NEAR_ONE, show, show_bound
+from ssrjax._presentation.tables import NEAR_ONE, percent, show, show_bound
 
 _SIGNIFICANCE = 0.05
 
@@ -64,7 +64,7 @@ def _limits(ends: tuple[float, float] | None, coverage: Coverage) -> str:
         for end, up in zip(ends, (False, True), strict=True)
     )
     words = {"both": f"between {low} and {high}", "lower": f"at least {low}"}
-    return f" With {100 * level:.10g}% confidence it is {words.get(side, f'at most {high}')}."
+    return f" With {percent(level)} confidence it is {words.get(side, f'at most {high}')}."
 
 
 def _probability(value: float) -> str:

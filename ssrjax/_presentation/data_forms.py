@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from ssrjax._family import Family
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.comparison import Ranking
@@ -16,7 +17,6 @@ from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.report import SOURCES
 from ssrjax._version import __version__
-from ssrjax.margins import Margin
 
 Json: TypeAlias = dict[str, Any]
 # Keys may be added within a format. None changes its meaning or goes away.
@@ -67,7 +67,7 @@ def model_entry(fitted: SingleFit) -> dict[str, object]:
     estimator = fitted.problem.estimator
     return fitted.parts.names | {
         **(fitted.demand or Demand())._asdict(),
-        "known": {SIDES[k]: _values(margin) for k, margin in fitted.problem.known.items()},
+        "known": {SIDES[k]: float_params(margin) for k, margin in fitted.problem.known.items()},
         "shared": estimator.shared,
         "fixed": estimator.fixed,
         "one_step": estimator.one_step,
@@ -77,12 +77,13 @@ def model_entry(fitted: SingleFit) -> dict[str, object]:
 
 def given_model_entries(model: Model) -> dict[str, object]:
     """The "model" and "params" of a model that the user gave."""
-    params = {name: float(value) for name, value in model.params.items()}
-    return {"model": parts_of(model).names | demand_of(model)._asdict(), "params": params}
+    families = parts_of(model).names
+    return {"model": families | demand_of(model)._asdict(), "params": float_params(model)}
 
 
-def _values(margin: Margin) -> dict[str, float]:
-    return {name: float(value) for name, value in margin.params.items()}
+def float_params(owner: Model | Family) -> dict[str, float]:
+    """Return the parameters of a model, a margin or a copula as plain floats, by name."""
+    return {name: float(value) for name, value in owner.params.items()}
 
 
 def comparison_dict(found: Ranking) -> Json:

@@ -14,7 +14,6 @@ from ssrjax._presentation.markup import (
     figures,
     made_with,
     section,
-    warning_box,
     whole_page,
 )
 from ssrjax._presentation.plots.chance import chance
@@ -52,14 +51,13 @@ def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | No
             for k in found.problem.data.measured
         ),
     ]
+    values = verdict.design_values(found)
     return whole_page(
         "Reliability assessment",
-        f'<div class="answer">{blocks(verdict.verdict(found))}</div>',
-        warning_box([text for text in found.warnings if text not in found.doubts]),
+        verdict.verdict(found),
+        [text for text in found.warnings if text not in found.doubts],
         blocks([*verdict.setting(found), verdict.extrapolation(found)]),
-        section("Design values", blocks(values))
-        if (values := verdict.design_values(found))
-        else "",
+        section("Design values", blocks(values)) if values else "",
         section("Models", figures(rivals), blocks([verdict.model_table(found, every=True)])),
         section("The model that sets the bound", figures(governing)),
         section("To reproduce", code(command) if command else "", blocks([made_with()])),
@@ -70,8 +68,8 @@ def plan_page(found: SampleSizePlan, command: str) -> str:
     caption = "Each point is the share of simulated tests whose bound met the requirement."
     return whole_page(
         "Test plan",
-        f'<div class="answer">{blocks(planning.plan_in_words(found))}</div>',
-        warning_box(found.warnings),
+        planning.plan_in_words(found),
+        found.warnings,
         figures([Picture("plot of the chance", partial(chance, found), caption)]),
         blocks([planning.chance_table(found)]),
         section("To reproduce", code(command), blocks([made_with()])),

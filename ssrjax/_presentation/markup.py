@@ -1,7 +1,6 @@
 """Pieces of the page. Every text that enters one is escaped here."""
 
 import base64
-import html
 import io
 import platform
 import warnings
@@ -14,7 +13,7 @@ from matplotlib.figure import Figure
 
 from ssrjax._compilation.hardware import current_device
 from ssrjax._errors import FitError, InputError
-from ssrjax._presentation.tables import Block, TextTable, as_html, harmless
+from ssrjax._presentation.tables import Block, TextTable, as_html, escaped
 from ssrjax._version import __version__
 
 _SIZE = (5.6, 4.0)
@@ -37,10 +36,12 @@ class Picture(NamedTuple):
     caption: str
 
 
-def whole_page(title: str, *parts: str) -> str:
+def whole_page(title: str, answer: Sequence[Block], cautions: Sequence[str], *parts: str) -> str:
+    """Return an HTML document: the title, the answer, a box of any `cautions`, then `parts`."""
     css = resources.files(__package__).joinpath("style.css").read_text("utf-8")
-    head = [_HEAD, f"<title>{text(title)}</title>", f"<style>\n{css}</style>", "</head>"]
-    return "\n".join([*head, "<body>", f"<h1>{text(title)}</h1>", *parts, "</body>", "</html>\n"])
+    head = [_HEAD, f"<title>{escaped(title)}</title>", f"<style>\n{css}</style>", "</head>"]
+    top = [f"<h1>{escaped(title)}</h1>", f'<div class="answer">{blocks(answer)}</div>']
+    return "\n".join([*head, "<body>", *top, _warning_box(cautions), *parts, "</body>\n</html>\n"])
 
 
 def made_with() -> str:
@@ -52,11 +53,7 @@ def made_with() -> str:
 
 
 def code(command: str) -> str:
-    return f"<pre><code>{text(command)}</code></pre>"
-
-
-def text(content: str) -> str:
-    return html.escape(harmless(content))
+    return f"<pre><code>{escaped(command)}</code></pre>"
 
 
 def blocks(items: Sequence[Block]) -> str:
@@ -69,11 +66,11 @@ def blocks(items: Sequence[Block]) -> str:
 
 
 def section(title: str, *parts: str) -> str:
-    return "\n".join([f"<section><h2>{text(title)}</h2>", *parts, "</section>"])
+    return "\n".join([f"<section><h2>{escaped(title)}</h2>", *parts, "</section>"])
 
 
-def warning_box(messages: Sequence[str]) -> str:
-    items = "".join(f"<li>{text(message)}</li>" for message in messages)
+def _warning_box(messages: Sequence[str]) -> str:
+    items = "".join(f"<li>{escaped(message)}</li>" for message in messages)
     return f'<section class="warnings"><h2>Warnings</h2><ul>{items}</ul></section>' if items else ""
 
 
@@ -87,8 +84,8 @@ def figures(pictures: Sequence[Picture]) -> str:
             reasons.append(f"No {name}: {error}")
         else:
             drawn.append(
-                f'<figure><img alt="{text(name)}" src="data:image/svg+xml;base64,{source}">'
-                f"<figcaption>{text(caption)}</figcaption></figure>"
+                f'<figure><img alt="{escaped(name)}" src="data:image/svg+xml;base64,{source}">'
+                f"<figcaption>{escaped(caption)}</figcaption></figure>"
             )
     return "\n".join(['<div class="figures">', *drawn, "</div>", blocks(reasons)])
 

@@ -16,7 +16,6 @@ from ssrjax._presentation.markup import (
     figures,
     made_with,
     section,
-    warning_box,
     whole_page,
 )
 from ssrjax._presentation.plots.distribution import distribution
@@ -42,8 +41,8 @@ def page(
     tests, doubts = _tests(report, checks, progress)
     return whole_page(
         "Stress–strength reliability",
-        f'<div class="answer">{blocks(answer.answer(report))}</div>',
-        warning_box([*report.warnings, *doubts]),
+        answer.answer(report),
+        [*report.warnings, *doubts],
         section(
             "Data and model", blocks(tables.setting(report)), figures(_overview(report, names))
         ),
@@ -108,11 +107,8 @@ def _uncertainty(report: Analysis) -> list[Picture]:
             Picture("profile", draw, "The answer's limits are where r* meets the lines.")
         )
     if bootstrap := report.bootstraps.get(method):
-        kind = (
-            report.settings.rule.name
-            if "R" in report.intervals[method]["bootstrap"]
-            else "percentile"
-        )
+        has_interval = "R" in report.intervals[method]["bootstrap"]
+        kind = report.settings.rule.name if has_interval else "percentile"
         draw = partial(histogram, bootstrap, kind=kind)
         caption = "How the estimate would vary from sample to sample."
         pictures.append(Picture("bootstrap histogram", draw, caption))

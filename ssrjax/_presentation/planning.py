@@ -6,8 +6,7 @@ from ssrjax._model.limit import in_words
 from ssrjax._model.model import demand_of, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.data_forms import Json, document, given_model_entries
-from ssrjax._presentation.tables import Block, TextTable, show, warning_lines
-from ssrjax._presentation.verdict import percent
+from ssrjax._presentation.tables import Block, TextTable, percent, show, warning_lines
 from ssrjax._version import __version__
 
 

@@ -81,10 +81,8 @@ def _by_method(report: Analysis, name: str, title: str) -> TextTable:
     for method, fit in report.fits.items():
         row = [method, fit.estimates[name], _informative(report, method, "asymptotic", name)]
         if report.bootstraps:
-            row += [
-                _informative(report, method, "bootstrap", name),
-                report.bootstraps[method].failed,
-            ]
+            row.append(_informative(report, method, "bootstrap", name))
+            row.append(report.bootstraps[method].failed)
         rows.append(row)
     return TextTable(title, ["method", "estimate", *SOURCES, "failed"][: len(rows[0])], rows)
 

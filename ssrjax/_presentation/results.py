@@ -106,9 +106,8 @@ def check_blocks(checks: Checks) -> list[Block]:
 
 def comparison_blocks(found: Ranking) -> list[Block]:
     score, safe = found.criterion, found.best.reliability > NEAR_ONE
-    label, spread = (
-        ("1 - R", found.spread("failure_probability")) if safe else ("R", found.spread("R"))
-    )
+    label = "1 - R" if safe else "R"
+    spread = found.spread("failure_probability" if safe else "R")
 
     def models(title: str, rows: list[ModelRow]) -> TextTable:
         cells = [

@@ -1,9 +1,9 @@
 """Lays a study's rows out as tables for reading, each figure with its Monte Carlo error."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from ssrjax._presentation.tables import Block, TextTable, show, warning_lines
+from ssrjax._presentation.tables import Block, TextTable, percent, show, warning_lines
 from ssrjax._study.rows import KEYS, Row
 from ssrjax._study.simulate import Findings
 from ssrjax._study.tally import RULES
@@ -33,18 +33,23 @@ def study_blocks(study: Findings) -> list[Block]:
     return [title, *key, *_tables(study.rows, study.level), *warning_lines(study.warnings)]
 
 
-def _tables(rows: Sequence[Row], level: float) -> list[TextTable]:
-    """For each model, design and system: a table of estimates, and one of intervals."""
+def by_table(rows: Iterable[Row]) -> dict[tuple[object, ...], list[Row]]:
+    """Group the rows by their first three `KEYS`. Each group makes one table, or one panel."""
     groups: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(row[key] for key in KEYS[:3]), []).append(row)
+    return groups
+
+
+def _tables(rows: Sequence[Row], level: float) -> list[TextTable]:
+    """For each model, design and system: a table of estimates, and one of intervals."""
     found = []
-    for own in groups.values():
+    for own in by_table(rows).values():
         place = "".join(f"; {words}" for words in setting(own[0], rows))
         baseline = next((row["baseline_design"] for row in own if row["baseline_design"]), None)
         against = f"; design efficiency against {baseline}" if baseline else ""
         found.append(_points(f"Estimates{place}{against}", own))
-        found.append(_intervals(f"{100 * level:.10g}% intervals{place}", own))
+        found.append(_intervals(f"{percent(level)} intervals{place}", own))
     return [table for table in found if table.rows]
 
 

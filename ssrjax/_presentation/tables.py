@@ -47,6 +47,10 @@ def show(value: object, digits: int = 6) -> str:
     return f"{value:.{_enough(value, digits)}g}"
 
 
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
 def show_bound(value: float, digits: int, up: bool) -> str:
     digits = _enough(value, digits)
     return f"{float(rounded(value, digits, up)):.{digits}g}"
@@ -68,6 +72,11 @@ def _enough(value: float, digits: int) -> int:
 def harmless(text: str) -> str:
     """Text with its control characters spelt out, so that a terminal obeys none of them."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def escaped(text: str) -> str:
+    """Return `text` in a form that is safe to put in HTML."""
+    return html.escape(harmless(text))
 
 
 def as_text(blocks: Sequence[Block]) -> str:
@@ -105,9 +114,7 @@ def _table_text(table: TextTable) -> str:
 
 def as_html(blocks: Sequence[Block]) -> str:
     return "\n".join(
-        _table_html(block)
-        if isinstance(block, TextTable)
-        else f"<p>{html.escape(harmless(block))}</p>"
+        _table_html(block) if isinstance(block, TextTable) else f"<p>{escaped(block)}</p>"
         for block in filter(None, blocks)
     )
 
@@ -124,7 +131,7 @@ def _table_html(table: TextTable) -> str:
 
     header, *body = table.cells()
     return (
-        f"<table><caption>{html.escape(harmless(table.title))}</caption>"
+        f"<table><caption>{escaped(table.title)}</caption>"
         f"<thead>{row(header, 'th')}</thead>"
         f"<tbody>{''.join(row(cells, 'td') for cells in body)}</tbody></table>"
     )

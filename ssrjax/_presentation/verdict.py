@@ -11,7 +11,7 @@ from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import describe
 from ssrjax._presentation.answer import kind_in_words
 from ssrjax._presentation.data_forms import Json, document
-from ssrjax._presentation.tables import Block, TextTable, rounded, warning_lines
+from ssrjax._presentation.tables import Block, TextTable, percent, rounded, warning_lines
 from ssrjax._version import __version__
 
 _PLURALS = {"strength": "specimens", "stress": "measured loads"}
@@ -58,11 +58,11 @@ def verdict(found: Verdict) -> list[str]:
 
 
 def _advice(found: Verdict) -> str:
-    data, best = found.problem.data, found.rows[0]
-    if found.bound.value >= (found.require or 0):
+    data, best, require = found.problem.data, found.rows[0], found.require or 0
+    if found.bound.value >= require:
         return "But another plausible model gives no bound at all."
     if found.n_needed is None:
-        verb = "falls short" if best["R"] <= (found.require or 0) else "is too near the requirement"
+        verb = "falls short" if best["R"] <= require else "is too near the requirement"
         estimate = _reliability(best["R"], found)
         return f"More specimens would not help: the best model's own estimate, {estimate}, {verb}."
     amount = " and ".join(
@@ -71,7 +71,7 @@ def _advice(found: Verdict) -> str:
     )
     text = f"About {amount} in all would show it, if the rest were like these."
     worst = min(found.rows, key=lambda row: (not row["plausible"], row["R"]))
-    if worst["R"] > (found.require or 0):
+    if worst["R"] > require:
         return text
     return (
         f"{text} They must also rule out a model whose estimate is only "
@@ -83,25 +83,19 @@ def _advice(found: Verdict) -> str:
 def model_table(found: Verdict, every: bool) -> TextTable:
     """A line for each plausible model, or for `every` one."""
     roles = [side.role for side in found.sides] + (["copula"] if _has_copulas(found) else [])
-    keys = [key for key in _HEADINGS if key in found.least]
+    headings = {key: name for key, name in _HEADINGS.items() if key in found.least}
     rows = [
         [
             *map(row.get, roles),
             f"{row['delta']:.1f}",
             _reliability(row["R"], found, False),
             _cell(row, found),
-            *(_figure(row.get(key)) for key in keys),
+            *(_figure(row.get(key)) for key in headings),
         ]
         for row in found.rows
         if every or row["plausible"]
     ]
-    header = [
-        *roles,
-        "delta AIC",
-        "estimate of R",
-        "lower bound",
-        *map(_HEADINGS.__getitem__, keys),
-    ]
+    header = [*roles, "delta AIC", "estimate of R", "lower bound", *headings.values()]
     title = f"Models: those within {found.window:.3g} of the best AIC are plausible"
     return TextTable(title, header, rows, labels=len(roles))
 
@@ -134,13 +128,13 @@ def design_values(found: Verdict) -> list[str]:
     lines = []
     for key, name in _HEADINGS.items():
         if key in found.absent:
-            lines.append(f"{name[0].upper()}{name[1:]}: none. {found.absent[key]}")
+            lines.append(f"{name.capitalize()}: none. {found.absent[key]}")
         elif bound := found.least.get(key):
             meaning = f"R is at least {found.require!r} at this multiple of the stress"
             if key in BASIS_SHARES:
                 meaning = f"{percent(1 - BASIS_SHARES[key])} of strengths exceed it"
             lines.append(
-                f"{name[0].upper()}{name[1:]}: {_figure(bound.value)}. With "
+                f"{name.capitalize()}: {_figure(bound.value)}. With "
                 f"{percent(bound.level)} confidence, {meaning}."
             )
     return lines
@@ -230,7 +224,3 @@ def _figure(value: object) -> str:
     if not isinstance(value, float):
         return ""
     return f"{rounded(value, 4):{'f' if 1e-4 < abs(value) < 1e9 else 'g'}}"
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.10g}%"

@@ -17,7 +17,7 @@ BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
 COLOURS = {"strength": BLUE, "stress": ORANGE}
 SIZE = (6.4, 4.4)
 
-_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 _LONGEST_NAME = 40
 
 
@@ -32,23 +32,19 @@ def axes_or_new(ax: Axes | None) -> Axes:
 
 
 class Censoring(NamedTuple):
-    """Which rows lie above and below their values, and intervals' upper ends. None if no rows."""
+    """How each row of a sample is censored. Each array has the shape (rows,)."""
 
-    right: np.ndarray | None
-    left: np.ndarray | None
-    upper: np.ndarray | None
+    right: np.ndarray  # Whether the true value lies above the recorded one.
+    left: np.ndarray  # Whether it lies below.
+    between: np.ndarray  # Whether it lies between the recorded value and `upper`.
+    upper: np.ndarray  # The upper end of that interval. In other rows, the recorded value.
 
     @classmethod
     def of(cls, sample: Sample) -> "Censoring":
         low, high = scheme_of(sample).limits(sample.values)
-        right, left = np.isinf(high), np.isinf(low)
-        upper = np.where(right, sample.values, high)
-        right = right if sample.removed is None else sample.removed > 0
-        return cls(
-            right if right.any() else None,
-            left if left.any() else None,
-            upper if (upper > sample.values).any() else None,
-        )
+        upper = np.where(np.isinf(high), sample.values, high)
+        right = np.isinf(high) if sample.removed is None else sample.removed > 0
+        return cls(right, np.isinf(low), upper > sample.values, upper)
 
 
 def named(role: str, name: object) -> str:
@@ -68,9 +64,9 @@ def both_named(names: Sequence[str] | None) -> list[str]:
 
 
 def finish(ax: Axes, title: str, x: str, y: str, legend: str | None) -> Axes:
-    ax.set_title(title, loc="left", fontsize="medium", **_LITERAL)
-    ax.set_xlabel(x, **_LITERAL)
-    ax.set_ylabel(y, **_LITERAL)
+    ax.set_title(title, loc="left", fontsize="medium", **LITERAL)
+    ax.set_xlabel(x, **LITERAL)
+    ax.set_ylabel(y, **LITERAL)
     ax.spines[["top", "right"]].set_visible(False)
     if legend:
         place: dict[str, Any] = {"loc": legend}
@@ -80,7 +76,7 @@ def finish(ax: Axes, title: str, x: str, y: str, legend: str | None) -> Axes:
             place["ncols"] = 2
         box = ax.legend(**place, fontsize="small", edgecolor="none", framealpha=0.85)
         for text in box.get_texts():
-            text.set(**_LITERAL)
+            text.set(**LITERAL)
     return ax
 
 
@@ -99,6 +95,18 @@ def log_axis(ax: Axes, which: str, low: float, high: float) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
+def set_range(ax: Axes, which: str, low: float, high: float, log: bool) -> None:
+    """Set the limits of the "x" or the "y" axis, and make its scale logarithmic if `log`."""
+    ax.set(**{f"{which}lim": (low, high)})
+    if log:
+        log_axis(ax, which, low, high)
+
+
+def drawable(values: np.ndarray, log: bool) -> np.ndarray:
+    """Return the values that an axis can show: finite ones, and on a log axis positive ones."""
+    return values[np.isfinite(values) & ((values > 0) | (not log))]
+
+
 def is_long_tailed(low: float, middle: float, high: float) -> bool:
     """Whether a linear axis would squeeze half of the values into its first thirtieth."""
     return low > 0 and high - low > 30 * (middle - low)
@@ -110,7 +118,3 @@ def widened(low: float, high: float, log: bool = False, by: float = 0.05) -> tup
         return float(np.exp(max(ends[0], -740))), float(np.exp(ends[1]))
     margin = by * (high - low or abs(high) or 1)
     return low - margin, high + margin
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.10g}%"

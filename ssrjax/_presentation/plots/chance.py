@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 
 from ssrjax._inference.planning import SampleSizePlan
 from ssrjax._presentation.plots import axes
+from ssrjax._presentation.tables import percent
 
 
 def chance(found: SampleSizePlan, ax: Axes | None) -> Axes:
@@ -18,11 +19,11 @@ def chance(found: SampleSizePlan, ax: Axes | None) -> Axes:
         [found.chance, found.chance, 0],
         "--",
         color=axes.ORANGE,
-        label=f"n = {found.n:,} for a chance of {axes.percent(found.chance)}",
+        label=f"n = {found.n:,} for a chance of {percent(found.chance)}",
     )
     ax.set(xlim=(0, None), ylim=(0, 1.02))
     ax.xaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     ax.grid(alpha=0.25)
-    title = f"Showing R ≥ {trial.require!r} with {axes.percent(trial.level)} confidence"
+    title = f"Showing R ≥ {trial.require!r} with {percent(trial.level)} confidence"
     return axes.finish(ax, title, "Sample size, n", "Chance of passing", "below")

@@ -55,11 +55,7 @@ def distribution(
 
 def _histogram(ax: Axes, values: np.ndarray, marks: Sequence[float], log: bool, unit: str) -> float:
     """Draw what the axis can hold, count the rest in the legend, and return the tallest bar."""
-
-    def drawable(values: np.ndarray) -> np.ndarray:
-        return values[np.isfinite(values) & ((values > 0) | (not log))]
-
-    drawn, failed = drawable(values), int(np.isnan(values).sum())
+    drawn, failed = axes.drawable(values, log), int(np.isnan(values).sum())
     if not len(drawn):
         raise InputError(f"All {unit} lie beyond the range of a float, so none can be drawn.")
     log = log or axes.is_long_tailed(drawn.min(), float(np.median(drawn)), drawn.max())
@@ -73,9 +69,6 @@ def _histogram(ax: Axes, values: np.ndarray, marks: Sequence[float], log: bool, 
         label += f"; {beyond:,} more lie off the scale"
     ax.stairs(counts, edges, fill=True, color=axes.BLUE, alpha=0.45, label=label)
     # The open end of a one-sided interval, 0 or 1, is no reason to widen the axis.
-    reach = np.r_[edges, [mark for mark in drawable(np.array(marks)) if mark not in (0, 1)]]
-    limits = axes.widened(reach.min(), reach.max(), log)
-    ax.set_xlim(limits)
-    if log:
-        axes.log_axis(ax, "x", *limits)
+    reach = np.r_[edges, axes.drawable(np.setdiff1d(marks, (0, 1)), log)]
+    axes.set_range(ax, "x", *axes.widened(reach.min(), reach.max(), log), log)
     return float(counts.max())

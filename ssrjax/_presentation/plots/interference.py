@@ -55,9 +55,7 @@ def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] |
         ax.plot(x, density, ":", color=axes.COLOURS["stress"], linewidth=2, label=label)
         tops.append(density.max())
     _explain_data(ax, [*samples.values()])
-    ax.set_xlim(span.low, span.high)
-    if span.log:
-        axes.log_axis(ax, "x", span.low, span.high)
+    axes.set_range(ax, "x", *span)
     axes.leave_room_for_legend(ax, max(map(float, tops)), len(ax.get_legend_handles_labels()[1]))
     y = "Probability per decade" if span.log else "Probability density"
     return axes.finish(ax, title, "Strength or stress", y, "upper right")
@@ -92,15 +90,15 @@ def _histogram(ax: Axes, values: np.ndarray, log: bool, colour: str) -> float:
 
 def _marks(ax: Axes, sample: Sample, colour: str, height: float) -> None:
     style: dict[str, Any] = {"color": colour, "transform": ax.get_xaxis_transform()}
-    right, left, upper = axes.Censoring.of(sample)
+    right, left, between, upper = axes.Censoring.of(sample)
     kinds = {"|": ~sample.censored, ">": right, "<": left}
     for marker, chosen in kinds.items():
-        if chosen is not None:
+        if chosen.any():
             values = np.unique(sample.values[chosen])
             values = values[:: len(values) // _MOST_MARKS + 1]
             ax.plot(values, np.full(len(values), height), marker, fillstyle="none", **style)
-    if upper is not None:
-        ends = np.unique(np.c_[sample.values, upper][upper > sample.values], axis=0)
+    if between.any():
+        ends = np.unique(np.c_[sample.values, upper][between], axis=0)
         ax.plot(ends[:: len(ends) // _MOST_MARKS + 1].T, [height] * 2, "-|", linewidth=0.8, **style)
 
 
@@ -111,9 +109,9 @@ def _explain_data(ax: Axes, samples: Sequence[Sample]) -> None:
         ax.plot([], [], linestyle="none", label="Bars: the data")
     for marker, label, present in (
         ("|", "Measured", any(not sample.censored.all() for sample in marked)),
-        (">", "Censored: lies above", any(each.right is not None for each in kinds)),
-        ("<", "Censored: lies below", any(each.left is not None for each in kinds)),
-        ("-", "Lies in an interval", any(each.upper is not None for each in kinds)),
+        (">", "Censored: lies above", any(each.right.any() for each in kinds)),
+        ("<", "Censored: lies below", any(each.left.any() for each in kinds)),
+        ("-", "Lies in an interval", any(each.between.any() for each in kinds)),
     ):
         if present:
             ax.plot([], [], marker, color=axes.GREY, fillstyle="none", label=label)

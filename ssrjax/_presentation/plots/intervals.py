@@ -23,14 +23,12 @@ def intervals(report: Analysis, of: str, ax: Axes | None) -> Axes:
     shown = Shown.of(report.first, choose("quantity", of, report.first.targets))
     rows, ax = _rows(report, shown), axes.axes_or_new(ax)
     coverage = report.settings.coverage.matching(shown.target)
-    side = coverage.side
-    closed = {"both": slice(2), "lower": slice(1), "upper": slice(1, 2)}[side]
-    reach = np.array([x for row in rows for x in (row.estimate, *row.ends[closed])])
-    log = shown.log
-    reach = reach[np.isfinite(reach) & ((reach > 0) | (not log))]
+    closed = [row.ends[k] for row in rows if row.ends for k in coverage.closed_ends]
+    reach = axes.drawable(np.array([row.estimate for row in rows] + closed), shown.log)
     if not len(reach):
         raise InputError("The estimates lie beyond the range of a float, so none can be drawn.")
-    low, high = axes.widened(reach.min(), reach.max(), log, by=0.1 if side == "both" else 0.3)
+    room = 0.1 if coverage.side == "both" else 0.3
+    low, high = axes.widened(reach.min(), reach.max(), shown.log, by=room)
     for y, row in enumerate(rows):
         ends = np.clip(row.ends, low, high)
         ax.plot(ends, [y] * len(ends), color=row.colour, linewidth=2)
@@ -39,9 +37,8 @@ def intervals(report: Analysis, of: str, ax: Axes | None) -> Axes:
             ax.plot(at, y, marker, color=row.colour, markersize=9, clip_on=False)
         ax.plot(row.estimate, y, "o", color=row.colour)
     ax.set_yticks(range(len(rows)), [row.label for row in rows])
-    ax.set(xlim=(low, high), ylim=(len(rows) - 0.5, -0.5))
-    if log:
-        axes.log_axis(ax, "x", low, high)
+    ax.set_ylim(len(rows) - 0.5, -0.5)
+    axes.set_range(ax, "x", low, high, shown.log)
     ax.grid(axis="x", alpha=0.25)
     title = f"Estimates and {coverage}s"
     return axes.finish(ax, title, shown.label, "", legend=None)

@@ -13,6 +13,7 @@ from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
+from ssrjax._presentation.tables import percent
 
 _SHARES = (0.95, 0.8, 0.5)
 _GRID = 256
@@ -31,11 +32,9 @@ def pairs(fit: SingleFit, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     spans = [Range.of([m], [s]) for m, s in zip(parts_of(model).margins, fit.units, strict=True)]
     _contours(ax, model, spans)
     _points(ax, fit.units, spans)
-    for which, span in zip("yx", spans, strict=True):
-        ax.set(**{f"{which}lim": (span.low, span.high)})
-        if span.log:
-            axes.log_axis(ax, which, span.low, span.high)
     up, across = spans
+    axes.set_range(ax, "y", *up)
+    axes.set_range(ax, "x", *across)
     if across.high > up.low:
         edge = across.edges(_GRID)
         style: dict[str, Any] = {"color": axes.ORANGE, "alpha": 0.12, "linewidth": 0, "zorder": 0}
@@ -44,7 +43,8 @@ def pairs(fit: SingleFit, ax: Axes | None, names: Sequence[str] | None) -> Axes:
         )
     title = f"Pairs and the fitted model, with the {model.copula.name} copula"
     for role, margin in zip(SIDES, parts_of(model).margins, strict=True):
-        title += f"\n{atom(margin):.1%} of the fitted {role} lies at 0" if atom(margin) else ""
+        if atom(margin):
+            title += f"\n{atom(margin):.1%} of the fitted {role} lies at 0"
     return axes.finish(ax, title, labels[1], labels[0], "below")
 
 
@@ -62,7 +62,7 @@ def _contours(ax: Axes, model: Model, spans: list[Range]) -> None:
     surface = _log_density(model, spans, strength[:, None], stress)
     style: dict[str, Any] = {"colors": axes.GREY, "linewidths": 1, "linestyles": "-"}
     lines = ax.contour(stress, strength, np.maximum(surface, levels[0] - 20), levels, **style)
-    texts = {level: axes.percent(share) for level, share in zip(levels, _SHARES, strict=True)}
+    texts = {level: percent(share) for level, share in zip(levels, _SHARES, strict=True)}
     if not any(span.log for span in spans):
         ax.clabel(lines, fmt=texts, fontsize="x-small")
     ax.plot([], [], color=axes.GREY, linewidth=1, label="50%, 80%, 95% of the model")
@@ -101,14 +101,8 @@ def _points(ax: Axes, samples: Sequence[Sample], spans: list[Range]) -> None:
 
 def _far_ends(sample: Sample, span: Range) -> np.ndarray:
     """An interval's other end, or a short way towards the side on which the value lies."""
-    right, left, upper = axes.Censoring.of(sample)
-    ends = sample.values if upper is None else upper
-    for flags, step in ((right, 0.04), (left, -0.04)):
-        if flags is not None:
-            moved = (
-                ends * (span.high / span.low) ** step
-                if span.log
-                else ends + step * (span.high - span.low)
-            )
-            ends = np.where(flags, moved, ends)
-    return ends
+    right, left, _, ends = axes.Censoring.of(sample)
+    step = 0.04 * right - 0.04 * left
+    if span.log:
+        return ends * (span.high / span.low) ** step
+    return ends + step * (span.high - span.low)

@@ -16,6 +16,7 @@ from ssrjax._model.schemes.truncated import Truncated
 from ssrjax._numerics.checks import confidence_level
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.positions import Positions, positions
+from ssrjax._presentation.tables import percent
 from ssrjax.margins import Margin
 
 _POINTS = 512
@@ -54,15 +55,14 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
     ax.plot(x, margin.cdf(x), color=axes.GREY, label=f"Fitted {margin.name}")
     ax.plot(found.values, found.median, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
     ends = np.array(axes.widened(*to_real(found.median[[0, -1]])))
-    ax.set(xlim=(low, high), ylim=inverse(ends))
-    if log:
-        axes.log_axis(ax, "x", low, high)
+    ax.set(ylim=inverse(ends))
+    axes.set_range(ax, "x", low, high, log)
     ticks: list[float] = []
     for tick in _TICKS:
         apart = all(abs(to_real(tick) - to_real(other)) > np.ptp(ends) / 16 for other in ticks)
         if apart and ends[0] <= to_real(tick) <= ends[1]:
             ticks.append(tick)
-    ax.set_yticks(ticks, [axes.percent(tick) for tick in ticks])
+    ax.set_yticks(ticks, [percent(tick) for tick in ticks])
     ax.yaxis.set_minor_locator(ticker.NullLocator())
     ax.grid(alpha=0.25)
     title, y = f"Probability plot of the {of}", f"Share below ({paper} scale)"
@@ -110,5 +110,5 @@ def _prepared(fit: SingleFit, of: str, level: float) -> tuple[Margin, Positions,
 
 
 def _band_style(of: str, level: float) -> dict[str, Any]:
-    label = f"{axes.percent(level)} band for each point"
+    label = f"{percent(level)} band for each point"
     return {"color": axes.COLOURS[of], "alpha": 0.15, "linewidth": 0, "label": label}

@@ -41,9 +41,8 @@ def profile(fit: SingleFit, of: Of, ax: Axes | None, level: float, side: str) ->
     estimate = fit.estimate(target)
     ax.plot(estimate, 0, "o", color="black", label=f"Estimate: {show(estimate, 4)}")
     if shown.log:
-        axes.log_axis(
-            ax, "x", *axes.widened(np.nanmin(values[values > 0]), np.nanmax(values), True)
-        )
+        limits = axes.widened(np.nanmin(values[values > 0]), np.nanmax(values), log=True)
+        axes.log_axis(ax, "x", *limits)
     return axes.finish(
         ax, "Likelihood roots", shown.label, "Standard normal deviate", "upper right"
     )

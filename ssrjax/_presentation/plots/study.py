@@ -10,8 +10,8 @@ from matplotlib.container import Container
 from matplotlib.figure import Figure
 
 from ssrjax._errors import InputError, choose
-from ssrjax._presentation.plots.axes import axes_or_new
-from ssrjax._presentation.study_tables import INTERVAL_NAMES, setting
+from ssrjax._presentation.plots.axes import LITERAL, axes_or_new
+from ssrjax._presentation.study_tables import INTERVAL_NAMES, by_table, setting
 from ssrjax._presentation.tables import harmless
 from ssrjax._study.rows import KEYS, Row
 from ssrjax._study.simulate import Findings
@@ -53,8 +53,8 @@ def _draw(
             "color": f"C{k}",
             "marker": _MARKERS[k % len(_MARKERS)],
             "linestyle": dashes,
+            "zorder": 3 - k / len(methods),  # Where lines coincide, the first method's shows.
         }
-        style["zorder"] = 3 - k / len(methods)  # Where lines coincide, the first shows.
         bars = np.where(np.isfinite(error), 2 * error, 0)
         handles[label] = ax.errorbar(at, y, bars, markersize=4, linewidth=1.2, capsize=2, **style)
         ticks |= set(map(float, x))
@@ -71,7 +71,7 @@ def _draw(
     ax.set_ylabel(f"{_AXIS_NAMES[measure]} of {rows[0]['quantity']}")
     words = setting(rows[0], study.rows if against == "n" else rows[:1])
     words += [] if against == "n" else [f"n = {rows[0]['n']}"]
-    ax.set_title("\n".join(map(harmless, words)), fontsize="medium", parse_math=False, usetex=False)
+    ax.set_title("\n".join(map(harmless, words)), fontsize="medium", **LITERAL)
     return handles
 
 
@@ -85,7 +85,7 @@ def _legend(owner: Axes | Figure, handles: dict[str, Container], **place: Any) -
         **place,
     )
     for text, label in zip(legend.get_texts(), handles, strict=True):
-        text.set(text=harmless(label), parse_math=False, usetex=False)
+        text.set(text=harmless(label), **LITERAL)
 
 
 def pages(study: Findings, of: str) -> Iterator[tuple[str, Figure]]:
@@ -93,7 +93,7 @@ def pages(study: Findings, of: str) -> Iterator[tuple[str, Figure]]:
     rows = [row for row in study.rows if row["quantity"] == of]
     for measure in _AXIS_NAMES:
         drawn = (row for *_, own in _lines(rows, measure) for row in own)
-        places = list(dict.fromkeys(tuple(row[key] for key in KEYS[:3]) for row in drawn))
+        places = list(by_table(drawn))
         for page, start in enumerate(range(0, len(places), _PANELS_PER_PAGE), 1):
             own = places[start : start + _PANELS_PER_PAGE]
             across = 2 if len(own) == 4 else min(len(own), _PANELS_ACROSS)
@@ -104,7 +104,8 @@ def pages(study: Findings, of: str) -> Iterator[tuple[str, Figure]]:
                 panel = _selected(study, of, "n", dict(zip(KEYS, place, strict=False)))
                 handles |= _draw(figure.add_subplot(down, across, k), study, panel, measure, "n")
             _legend(figure, handles, loc="outside right upper")
-            yield f"{measure}-{of}" + f"-{page}" * (len(places) > _PANELS_PER_PAGE), figure
+            suffix = f"-{page}" if len(places) > _PANELS_PER_PAGE else ""
+            yield f"{measure}-{of}{suffix}", figure
 
 
 def _selected(study: Findings, of: str, against: str, where: dict[str, object]) -> list[Row]:
@@ -130,9 +131,8 @@ def _selected(study: Findings, of: str, against: str, where: dict[str, object]) 
 def _lines(rows: list[Row], measure: str) -> Iterator[tuple[str, str, str, list[Row]]]:
     """Each line's label, column, dashes and rows."""
     methods = dict.fromkeys(row["method"] for row in rows)
-    for method, kind in itertools.product(
-        methods, INTERVAL_NAMES if measure == "coverage" else [""]
-    ):
+    kinds = list(INTERVAL_NAMES) if measure == "coverage" else [""]
+    for method, kind in itertools.product(methods, kinds):
         column = f"{kind}_coverage" if kind else measure
         if own := [row for row in rows if row["method"] == method and row[column] is not None]:
             label = f"{method}, {INTERVAL_NAMES[kind]}" if kind else method

@@ -14,6 +14,7 @@ from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.positions import positions
+from ssrjax._presentation.tables import percent
 from ssrjax.margins import Margin
 
 _POINTS, _MOST_MODELS, _SMALLEST = 400, 16, 1e-15
@@ -66,9 +67,7 @@ def failure_bounds(found: Verdict, ax: Axes | None) -> Axes:
     ends, places, ax = np.maximum(ends, 1e-300), np.arange(len(rows)), axes.axes_or_new(ax)
     ax.hlines(places, *ends.T, color=axes.BLUE, linewidth=1)
     ax.plot(ends[:, 0], places, "o", color=axes.BLUE, fillstyle="none", label="Estimate")
-    ax.plot(
-        ends[:, 1], places, "s", color=axes.BLUE, label=f"{axes.percent(found.bound.level)} bound"
-    )
+    ax.plot(ends[:, 1], places, "s", color=axes.BLUE, label=f"{percent(found.bound.level)} bound")
     allowed = [1 - found.require] if found.require else []
     for limit in allowed:
         ax.axvline(limit, color=axes.ORANGE, label="Allowed")
