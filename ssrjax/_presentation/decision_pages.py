@@ -1,4 +1,4 @@
-"""The pages of a verdict and of a plan."""
+"""The HTML pages of `assess` and `plan`."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -23,17 +23,22 @@ from ssrjax._presentation.plots.verdict import failure_bounds, tails
 
 
 def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | None = None) -> str:
-    """`names` are the columns'; `command` repeats the run."""
+    """Return the HTML page of an assessment.
+
+    `names` are the names of the strength's and the stress's columns. `command` is the command line
+    that repeats the run.
+    """
     rivals = [
         Picture(
             "plot of the tails",
             partial(tails, found, names=names),
-            "The families agree where there are data, and part beyond them, where failures arise.",
+            "The fitted distributions are similar over the range of the data, but differ in the "
+            "tails beyond it, where failures happen.",
         ),
         Picture(
             "plot of the bounds",
             partial(failure_bounds, found),
-            "The bound that lies furthest to the right is the answer.",
+            "The verdict uses the highest bound on the failure probability, furthest to the right.",
         ),
     ]
     governing = [
@@ -46,7 +51,8 @@ def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | No
             Picture(
                 f"probability plot of the {SIDES[k]}",
                 partial(probability, found.fitted, SIDES[k], level=0.95, name=names[k]),
-                "Points should follow the line. A stray point or a bend speaks against the family.",
+                "Points should follow the line. A stray point or a bend suggests that the fitted "
+                "distribution is wrong.",
             )
             for k in found.problem.data.measured
         ),

@@ -1,4 +1,4 @@
-"""What the page says, and in what order."""
+"""The HTML page of `analyze`: its sections, their order, and the captions of its plots."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -37,7 +37,11 @@ def page(
     command: str | None = None,
     progress: bool | None = None,
 ) -> str:
-    """`checks` are run here unless given. `names` are the columns'; `command` repeats the run."""
+    """Return the HTML page of an analysis.
+
+    The goodness-of-fit tests are run here unless `checks` holds them. `names` are the names of the
+    strength's and the stress's columns. `command` is the command line that repeats the run.
+    """
     tests, doubts = _tests(report, checks, progress)
     return whole_page(
         "Stress–strength reliability",
@@ -62,7 +66,7 @@ def page(
 def _tests(
     report: Analysis, checks: Checks | None, progress: bool | None
 ) -> tuple[list[Block], list[str]]:
-    """The goodness-of-fit table, and the warnings that follow from it."""
+    """Return the goodness-of-fit table, and the warnings that follow from the tests."""
     fit = report.first
     try:
         checks = checks or check_fit(fit, _CHECK_REPLICATES, report.settings.seed, None, progress)
@@ -103,9 +107,11 @@ def _uncertainty(report: Analysis) -> list[Picture]:
     ]
     if report.answer["kind"] and not report.answer["fallback"]:
         draw = partial(profile, report.first, "R", level=level, side=side)
-        pictures.append(
-            Picture("profile", draw, "The answer's limits are where r* meets the lines.")
+        caption = (
+            "The confidence limits are where the curve r*, a likelihood-ratio statistic corrected "
+            "for small samples, crosses a horizontal line."
         )
+        pictures.append(Picture("profile", draw, caption))
     if bootstrap := report.bootstraps.get(method):
         has_interval = "R" in report.intervals[method]["bootstrap"]
         kind = report.settings.rule.name if has_interval else "percentile"
@@ -114,15 +120,15 @@ def _uncertainty(report: Analysis) -> list[Picture]:
         pictures.append(Picture("bootstrap histogram", draw, caption))
     if report.posterior:
         draw = partial(histogram, report.posterior, kind=None)
-        caption = "What the data and the priors together make credible."
+        caption = "How probable each value is, given the data and the priors."
         pictures.append(Picture("posterior histogram", draw, caption))
     return pictures
 
 
 def _margin_checks(report: Analysis, names: Sequence[str]) -> list[Picture]:
     captions = {
-        "strength": "The weakest strengths bear most on failure.",
-        "stress": "The highest stresses bear most on failure.",
+        "strength": "The lowest strengths matter most for failure.",
+        "stress": "The highest stresses matter most for failure.",
     }
     return [
         Picture(
@@ -132,7 +138,7 @@ def _margin_checks(report: Analysis, names: Sequence[str]) -> list[Picture]:
         )
         for kind, plot, reading in (
             ("probability", probability, "Points should follow the line."),
-            ("Q–Q", qq, "A run of points outside the band speaks against the family."),
+            ("Q–Q", qq, "Several points in a row outside the band suggest a poor fit."),
         )
         for role, name in ((SIDES[k], names[k]) for k in report.first.data.measured)
     ]
