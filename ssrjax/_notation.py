@@ -17,7 +17,7 @@ _NUMBER = re.compile(r"[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
 def parse_margin(text: object) -> "Margin":
-    """A margin from its text, or from a table such as {"family": "weibull", "shape": 3, ...}.
+    """Read a margin from text, or from a dict such as {"family": "weibull", "shape": 3, ...}.
 
     >>> parse_margin("weibull(shape=3, scale=250)"), parse_margin("Exponential(2)")
     (Weibull(shape=3, scale=250), Exponential(scale=2))
@@ -29,7 +29,7 @@ def parse_margin(text: object) -> "Margin":
 
 
 def parse_side(role: str, text: object) -> "Margin":
-    """A strength or a stress: a margin, or a number for a fixed limit.
+    """Read a strength or a stress: a margin, or a number that stands for a fixed limit.
 
     >>> parse_side("stress", "120"), parse_side("stress", "normal(110, 6)")
     (FixedLimit(value=120), Normal(mu=110, sigma=6))
@@ -42,7 +42,7 @@ def parse_side(role: str, text: object) -> "Margin":
 
 
 def parse_copula(text: object) -> "Copula":
-    """A copula from its text, or from a table such as {"family": "clayton", "theta": 2}.
+    """Read a copula from text, or from a dict such as {"family": "clayton", "theta": 2}.
 
     >>> parse_copula("gumbel180(theta=2)"), parse_copula("independence")
     (Rotated(Gumbel(theta=2), degrees=180), Independence())
@@ -54,7 +54,7 @@ def parse_copula(text: object) -> "Copula":
 
 
 def _split(text: object, example: str) -> tuple[str, list[float], dict[str, float]]:
-    """The family's name, its values by position, and its values by name."""
+    """Return the family's name, the values given by position, and the values given by name."""
     if isinstance(text, Mapping):
         if not isinstance(text.get("family"), str):
             raise InputError("The table names no family.", f"Add one, or write text: {example!r}.")

@@ -71,21 +71,24 @@ def analyze(
     prior: Prior | None = None,
     progress: bool | None = None,
 ) -> "Report":
-    """Give one answer for R, and beside it several methods' estimates and intervals.
+    """Estimate R by several methods, and report one answer with each method's intervals.
+
+    The answer is the first method's estimate, with the most accurate interval that its fit allows.
 
     Args:
-        strength: A column of numbers or a `Sample`; or, if it is known, one number or a margin with
-            values.
-        stress: Likewise. Only one of the two can be known.
-        methods: The answer's estimate is the first one's. The default is mle, lse, wlse and mps;
-            or mle alone for samples that are not complete, or with `kind="t"`.
-        replicates: Of each bootstrap; 0 skips them.
+        strength: As in `fit`: measured values, or a known number or distribution.
+        stress: The stresses, in any of the same forms. At most one of the two sides can be known.
+        methods: The estimation methods' names. The default is mle, lse, wlse and mps. It is mle
+            alone with `kind="t"`, or for samples that the others cannot use, such as censored ones.
+        replicates: How many bootstrap samples to draw for each method. 0 skips the bootstrap.
         seed: An integer or a JAX key.
         margins: As in `fit`.
         copula: As in `fit`.
         level: The confidence level of every interval.
-        side: With "lower", the failure probability gets the matching upper bound.
-        kind: That of the bootstrap intervals. The answer's kind is always "auto".
+        side: "both", "lower" or "upper". With "lower", R gets a lower bound and the failure
+            probability gets the matching upper bound.
+        kind: The kind of the bootstrap intervals, as in `Bootstrap.interval`. It does not affect
+            the answer, whose kind is always "auto".
         resample: As in `Fit.bootstrap`.
         covariance: As in `Fit.standard_error`.
         shared: As in `fit`.
@@ -96,15 +99,15 @@ def analyze(
         one_step: As in `fit`.
         as_published: As in `fit`.
         solver: As in `fit`.
-        bayes: Add the posterior.
-        prior: As in `Fit.posterior`. It adds the posterior too.
-        progress: Whether to show bars; by default only for long work in a terminal.
+        bayes: Whether to add the Bayesian posterior.
+        prior: As in `Fit.posterior`. Giving a prior implies `bayes=True`.
+        progress: Whether to show progress bars. By default only long work in a terminal does.
 
     Returns:
-        The report. An interval that cannot be had is left out of it, with a warning.
+        The report. An interval that cannot be computed is left out, with a warning.
 
     Raises:
-        InputError: The data, the model and the options do not go together.
+        InputError: The data are faulty, or do not suit the model or the options.
         FitError: A method finds no optimum.
 
     Examples:
@@ -140,13 +143,14 @@ def analyze(
 
 
 class Report(Result[Analysis]):
-    """What `analyze` found."""
+    """The estimates and intervals that `analyze` found."""
 
     @property
     def answer(self) -> Answer:
-        """The figures to sign: `method`, `R`, `failure_probability`, and `intervals` for both.
+        """The figures to report: `method`, `R`, `failure_probability`, and `intervals` for both.
 
-        `kind` is the kind that "auto" came to, and `fallback` the reason if that is not "rstar".
+        `kind` is the kind of interval that "auto" chose, and `fallback` gives the reason if that is
+        not "rstar". See `Fit.interval` for the kinds.
         """
         return self._record.answer
 
@@ -162,18 +166,21 @@ class Report(Result[Analysis]):
 
     @cached_property
     def posteriors(self) -> dict[str, Posterior[Fit]]:
-        """Empty, or the model's one posterior under the first method's name."""
+        """The posterior, under the first method's name. Empty unless a posterior was asked for."""
         found, method = self._record.posterior, self._record.first.method
         return {method: Posterior(found, self.fits[method])} if found else {}
 
     @property
     def distribution_free(self) -> DistributionFree | None:
-        """`method`, `R` and `interval` by counting. None for incomplete samples, systems, loads."""
+        """R estimated by counting, without a model: a dict of `method`, `R` and `interval`.
+
+        None unless the samples are complete and R is that of one component under one load.
+        """
         return self._record.distribution_free
 
     @property
     def dependence(self) -> dict[str, float] | None:
-        """Pearson's and Kendall's coefficients and tests. None without complete pairs."""
+        """Pearson's and Kendall's correlations, with p-values. None without complete pairs."""
         return self._record.dependence
 
     @property
@@ -188,7 +195,7 @@ class Report(Result[Analysis]):
 
     @property
     def side(self) -> str:
-        """The side of the intervals."""
+        """The side of the intervals: "both", "lower" or "upper"."""
         return self._record.settings.coverage.side
 
     @property
@@ -198,19 +205,19 @@ class Report(Result[Analysis]):
 
     @property
     def covariance(self) -> str:
-        """That of the standard errors: "model" or "robust"."""
+        """The covariance that the standard errors use: "model" or "robust"."""
         return "robust" if self._record.settings.robust else "model"
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where the data came from. The command line fills these in."""
+        """Notes on where the data came from. Only the command line adds any."""
         return self._record.notes
 
     def to_dict(self) -> Json:
-        """Everything, as the command line's JSON has it.
+        """Return the whole report as a dict, in the form of the command line's JSON.
 
         Returns:
-            Strict JSON types. An infinite number becomes None.
+            A dict of plain JSON types. An infinite number or a NaN becomes None.
 
         Examples:
             >>> import ssrjax as ssr
@@ -222,7 +229,7 @@ class Report(Result[Analysis]):
         return report_dict(self._record)
 
     def to_frame(self) -> "pandas.DataFrame":
-        """The estimates and intervals as a table.
+        """Return the estimates and intervals as a table.
 
         Returns:
             A pandas data frame with a row for each method and quantity. Any posterior is in the
@@ -238,10 +245,10 @@ class Report(Result[Analysis]):
         return as_frame(report_rows(self._record))
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
-        """One self-contained page, with plots and model checks.
+        """Return the report as a self-contained HTML page, with plots and model checks.
 
         Args:
-            path: A file to write it to as well.
+            path: A file to write the page to, if any.
 
         Returns:
             The page.

@@ -42,27 +42,35 @@ def assess(
     *,
     groups: ArrayLike | None = None,
 ) -> "Assessment":
-    """Decide whether test results show a required R, whichever plausible family is the true one.
+    """Decide whether test results demonstrate a required reliability R = P(strength > stress).
+
+    `assess` fits several families of distributions, and keeps the plausible models: those whose AIC
+    is within 8 of the best, or within a wider limit if there are groups. It compares the lowest of
+    their confidence bounds with the requirement.
 
     Args:
-        strength: A column of numbers, or a `Sample`; or if it is known, a number or a margin.
-        stress: Likewise.
-        require: The R to be shown. Without it there is a bound, but no verdict or safety factor.
-        level: The confidence level. The basis values keep their own, 95%.
+        strength: The measured strengths, as a column of numbers or a `Sample`. If the strength is
+            known, give a number, or a distribution such as `ssr.margins.Normal(140, 6)`.
+        stress: The stresses, in any of the same forms. At most one of the two sides can be known.
+        require: The R to demonstrate. Without it the result has a bound, but no verdict and no
+            safety factor.
+        level: The confidence level. The A- and B-basis values always use 95%.
         margins: The families to try: a list for both sides, or two lists, the strength's and the
             stress's. By default normal, lognormal and Weibull, and for the stress Gumbel too.
-        paired: Row i of both samples is one unit. The Clayton, Gumbel and Frank copulas are then
-            tried beside independence.
+        paired: Whether row i of both samples belongs to the same unit. If so, the Clayton, Gumbel
+            and Frank copulas are tried as well as independence.
         loads: How many independent stresses each strength must withstand.
-        system: `(r, m)`: at least r of m components must hold.
+        system: `(r, m)`. R is then the probability that at least r of m components withstand the
+            stress.
         groups: A label for each row, where rows come in clusters such as batches.
 
     Returns:
-        The verdict, which prints on one screen. A `FitWarning` tells if no model fits.
+        The assessment. Print it to read the verdict. A `FitWarning` is issued if no family fits the
+        data well.
 
     Raises:
         InputError: Both sides are known; a sample has fewer than 5 values, or suits no family; or
-            pairs meet a known side, a system or repeated loads.
+            `paired` is combined with a known side, a system or repeated loads.
         FitError: No model can be fitted, or none gives a bound.
 
     Examples:
@@ -117,11 +125,11 @@ def _check_can_pair(known: list[str], loads: object, system: Sequence[int]) -> N
 
 
 class Assessment(Tabular[Verdict]):
-    """What `assess` found. Each bound is the least among the plausible models."""
+    """The verdict of `assess`. Each bound is the lowest among the plausible models."""
 
     @property
     def demonstrated(self) -> bool | None:
-        """Whether the bound meets the requirement. None without one."""
+        """Whether the bound meets the requirement. None if `require` was not given."""
         return self._record.demonstrated
 
     @property
@@ -133,24 +141,34 @@ class Assessment(Tabular[Verdict]):
 
     @property
     def b_basis(self) -> Bound | None:
-        """What 90% of strengths exceed, with 95% confidence. None if the strength is known."""
+        """The value that 90% of strengths exceed, with 95% confidence.
+
+        None if the strength is known.
+        """
         return self._bound("b_basis", "quantile(0.1)")
 
     @property
     def a_basis(self) -> Bound | None:
-        """What 99% of strengths exceed, with 95% confidence. None if the strength is known."""
+        """The value that 99% of strengths exceed, with 95% confidence.
+
+        None if the strength is known.
+        """
         return self._bound("a_basis", "quantile(0.01)")
 
     @property
     def safety_factor(self) -> Bound | None:
-        """The multiple of the stress at which the requirement is just shown, if there is one."""
+        """The largest multiple of the stress at which the required R is still demonstrated.
+
+        None if `require` was not given, or if the factor cannot be found.
+        """
         return self._bound("safety_factor", f"safety_factor({self._record.require!r})")
 
     @property
     def n_needed(self) -> dict[str, int] | None:
-        """About how many values of each side would show the requirement, if they were like these.
+        """Roughly how many values in all, by side, would demonstrate the requirement.
 
-        None if it is shown already, or if more would not help.
+        This assumes that further values resemble those measured. None if there is no requirement,
+        if the bound meets it already, or if more values would not help.
         """
         return self._record.n_needed
 
@@ -161,11 +179,11 @@ class Assessment(Tabular[Verdict]):
 
     @property
     def rows(self) -> list[ModelRow]:
-        """A dict for each model, the best AIC first.
+        """A dict for each model, in order of AIC with the best first.
 
-        It holds `strength`, `stress`, `copula`, `aic`, `delta` (the AIC above the best's),
-        `plausible`, and the estimates `R` and `failure_probability`. A plausible model also has
-        `bound`, `failure_bound`, their `kind`, `b_basis`, `a_basis` and `safety_factor`.
+        Each holds `strength`, `stress`, `copula`, `aic`, `delta` (the model's AIC minus the best
+        AIC), `plausible`, and the estimates `R` and `failure_probability`. A plausible model also
+        has `bound`, `failure_bound`, their `kind`, `b_basis`, `a_basis` and `safety_factor`.
         """
         return self._record.rows
 
@@ -175,10 +193,10 @@ class Assessment(Tabular[Verdict]):
         return self._record.rejected
 
     def to_dict(self) -> Json:
-        """Everything but `fit`.
+        """Return the assessment as a dict, without `fit`.
 
         Returns:
-            Strict JSON types.
+            A dict of plain JSON types.
 
         Examples:
             >>> import ssrjax as ssr
@@ -188,10 +206,10 @@ class Assessment(Tabular[Verdict]):
         return verdict_dict(self._record)
 
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
-        """One self-contained page, with every model and plots of their tails.
+        """Return a self-contained HTML page with the verdict, every model, and plots.
 
         Args:
-            path: A file to write it to as well.
+            path: A file to write the page to, if any.
 
         Returns:
             The page.

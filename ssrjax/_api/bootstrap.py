@@ -1,4 +1,4 @@
-"""The result of a bootstrap."""
+"""The result of a bootstrap, and the method that runs one."""
 
 from typing import Literal, Self
 
@@ -23,7 +23,10 @@ BootstrapKind = Literal["percentile", "basic", "bca", "t"]
 
 
 class Bootstrap(Sampled[SingleBootstrap, FitType]):
-    """The replicates of a fit. Replicate k depends only on the fit, the seed and k.
+    """A bootstrap of a fit, as `Fit.bootstrap` returns it.
+
+    A replicate is the model refitted to one new sample. Replicate k depends only on the fit, the
+    seed and k.
 
     Attributes:
         fit: The `Fit` or `MarginFit` that was resampled.
@@ -36,26 +39,26 @@ class Bootstrap(Sampled[SingleBootstrap, FitType]):
 
     @property
     def replicates(self) -> dict[str, np.ndarray]:
-        """Each quantity's replicates by name. A failed replicate is NaN."""
+        """Each quantity's values by name, with the shape (replicates,). NaN marks a failure."""
         targets = self._record.fitted.targets
         return {name: np.array(self._record.values(target)) for name, target in targets.items()}
 
     @property
     def failed(self) -> int:
-        """How many replicates have no estimate. None is redrawn."""
+        """How many replicates have no estimate. A failed replicate is never drawn again."""
         return self._record.failed
 
     def standard_error(self, of: Of = "R") -> float:
-        """The standard deviation of the replicates.
+        """Return the bootstrap standard error of a quantity's estimate.
 
         Args:
             of: The quantity, as in `Fit.estimate`.
 
         Returns:
-            That of the replicates that did not fail.
+            The standard deviation of the quantity over the replicates that did not fail.
 
         Raises:
-            FitError: Fewer than two were fitted.
+            FitError: Fewer than two replicates were fitted.
 
         Examples:
             >>> import ssrjax as ssr
@@ -74,17 +77,19 @@ class Bootstrap(Sampled[SingleBootstrap, FitType]):
         side: Side = "both",
         covariance: CovarianceName | None = None,
     ) -> Interval:
-        """A bootstrap confidence interval.
+        """Return a bootstrap confidence interval.
 
         Args:
             of: The quantity, as in `Fit.estimate`.
             level: The confidence level.
-            kind: In small samples "percentile" and "basic" miss too often, and may warn of it.
-            side: "lower" or "upper" gives one bound.
-            covariance: The standard errors of a t interval, as in `Fit.standard_error`.
+            kind: "percentile", "basic", "bca" (bias-corrected and accelerated) or "t"
+                (studentised). In small samples "percentile" and "basic" miss the true value too
+                often, and may issue a warning.
+            side: "both", or "lower" or "upper" for a one-sided interval.
+            covariance: Which standard errors kind "t" uses, as in `Fit.standard_error`.
 
         Returns:
-            Its `low` and `high` ends.
+            The interval, a named tuple of `low` and `high`.
 
         Raises:
             FitError: Too few replicates are usable for that kind.
@@ -117,17 +122,18 @@ class CanBootstrap(Estimated):
         *,
         progress: bool | None = None,
     ) -> Bootstrap[Self]:
-        """Refit by the same method to new samples.
+        """Draw new samples, and refit each by this fit's method.
 
         Args:
-            replicates: How many.
+            replicates: How many samples to draw.
             seed: An integer or a JAX key.
-            resample: The default is "parametric", unless there are groups or the censoring scheme
-                is unknown.
-            progress: Whether to show a bar; by default only for long work in a terminal.
+            resample: "parametric" draws from the fitted model, and "nonparametric" from the data.
+                The default is "parametric", unless there are groups or the censoring scheme is
+                unknown.
+            progress: Whether to show a progress bar. By default only long work in a terminal does.
 
         Returns:
-            The replicates.
+            The bootstrap. A `MarginFit` has no R, so give `of` to the methods of its bootstrap.
 
         Raises:
             InputError: The samples do not allow that kind of resampling.

@@ -11,13 +11,14 @@ from ssrjax._presentation.tables import percent, show, show_bound
 class Bound(float):
     """A one-sided confidence bound, as `Fit.bound` returns it: a number that prints as a sentence.
 
-    The sentence rounds it to the safe side.
+    The sentence rounds a lower bound down and an upper bound up.
 
     Attributes:
         value: The bound.
-        kind: The kind that `auto` came to: "rstar", or the one that it fell back on.
+        kind: The method that gave the bound. "rstar" is r*, the modified likelihood root, which is
+            used wherever it applies.
         side: "lower" or "upper".
-        level: Its confidence level.
+        level: The confidence level.
         of: The quantity's name.
         estimate: The quantity's estimate.
         fallback: Why the kind is not "rstar", or None if it is.

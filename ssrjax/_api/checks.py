@@ -7,10 +7,11 @@ from ssrjax._presentation.tables import Block
 
 
 class GoodnessOfFit(Tabular[Checks]):
-    """Tests of a fit. A small p-value speaks against that part of the model.
+    """Goodness-of-fit tests. A small p-value is evidence against the tested part of the model.
 
-    `result[part, test]` is one row. Parts are "strength", "stress" and "copula", or "values" for a
-    `MarginFit`. Tests are "ks", "ad" and "cvm"; a copula has only "cvm".
+    `result[part, test]` gives one row. The parts are "strength", "stress" and "copula", or "values"
+    for a `MarginFit`. The tests are "ks" (Kolmogorov–Smirnov), "ad" (Anderson–Darling) and "cvm"
+    (Cramér–von Mises). A copula has only "cvm".
     """
 
     @property
@@ -20,7 +21,7 @@ class GoodnessOfFit(Tabular[Checks]):
 
     @property
     def replicates(self) -> int:
-        """How many samples each p-value rests on."""
+        """How many bootstrap samples were drawn for the p-values."""
         return self._record.replicates
 
     @property

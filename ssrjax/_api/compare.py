@@ -37,24 +37,25 @@ def compare(
     *,
     progress: bool | None = None,
 ) -> "Comparison":
-    """Fit every choice of two margins and a copula by `mle`, and rank the models.
+    """Fit every combination of two margins and a copula by `mle`, and rank the models.
 
     Args:
-        strength: A column of numbers or a `Sample`; or, if it is known, one number or a margin with
-            values.
-        stress: Likewise. Only one of the two can be known.
-        margins: The families to try for each sample. The default is the eleven common ones.
-        copulas: Those to try. The default is all with one parameter, and independence; or that
-            alone for samples that cannot be pairs, and with a known side.
-        criterion: What to rank by.
-        progress: Whether to show a bar; by default only for long work in a terminal.
+        strength: As in `fit`: measured values, or a known number or distribution.
+        stress: The stresses, in any of the same forms. At most one of the two sides can be known.
+        margins: The families of distributions to try for each sample. The default is eleven common
+            families.
+        copulas: The copulas to try. The default is independence and the families with one
+            parameter. It is independence alone if the samples cannot be pairs, or if a side is
+            known.
+        criterion: The information criterion to rank by: "aic" or "bic".
+        progress: Whether to show a progress bar. By default only long work in a terminal does.
 
     Returns:
         The ranking. A family that cannot be fitted is listed with the reason.
 
     Raises:
         InputError: No margin can be fitted to a sample.
-        FitError: No copula can be.
+        FitError: No copula can be fitted.
 
     Examples:
         >>> import ssrjax as ssr
@@ -79,6 +80,7 @@ def compare(
 
 
 def families_in(given: object, usual: Sequence[str], resolve: Callable[..., Kind]) -> list[Kind]:
+    """Return the families that `given` names, checked and without repeats; `usual` if None."""
     listed = usual if given is None else given if isinstance(given, list | tuple) else [given]
     if not listed:
         raise InputError("A list of families is empty.", "Name at least one, or leave it out.")
@@ -89,20 +91,25 @@ def families_in(given: object, usual: Sequence[str], resolve: Callable[..., Kind
 
 
 class Comparison(Tabular[Ranking]):
-    """What `compare` found."""
+    """The models that `compare` fitted, ranked from best to worst."""
 
     @property
     def rows(self) -> list[ModelRow]:
         """A dict for each model, best first.
 
-        It holds `strength`, `stress`, `copula`, `loglik`, `aic`, `bic`, `R`, `failure_probability`,
-        and `delta`: the criterion above the best's.
+        Each holds `strength`, `stress`, `copula`, `loglik`, `aic`, `bic`, `R`,
+        `failure_probability`, and `delta`, which is the model's criterion minus the best model's.
         """
         return self._record.rows
 
     @cached_property
     def best(self) -> Fit:
-        """The first row's fit. Under independence its BIC counts values; the rows count pairs."""
+        """The fit of the best model.
+
+        If its copula is independence, its `bic` takes n as the number of values. The `bic` in
+        `rows` takes n as the number of pairs when a dependent copula was tried, so the two can
+        differ.
+        """
         return Fit(self._record.best)
 
     @property
@@ -112,7 +119,7 @@ class Comparison(Tabular[Ranking]):
 
     @property
     def margins(self) -> dict[str, list[dict[str, str | float]]]:
-        """The families ranked for each sample alone."""
+        """For each sample, the families ranked by how well they fit that sample alone."""
         return self._record.margins
 
     @property
@@ -122,19 +129,19 @@ class Comparison(Tabular[Ranking]):
 
     @property
     def criterion(self) -> str:
-        """What the rows are ranked by."""
+        """The criterion that ranks the rows: "aic" or "bic"."""
         return self._record.criterion
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Where the data came from. The command line fills these in."""
+        """Notes on where the data came from. Only the command line adds any."""
         return self._record.notes
 
     def to_dict(self) -> Json:
-        """Everything but `best`.
+        """Return the comparison as a dict, without the fit `best`.
 
         Returns:
-            Strict JSON types.
+            A dict of plain JSON types.
 
         Examples:
             >>> import ssrjax as ssr

@@ -14,9 +14,11 @@ FitKind = Literal["asymptotic", "profile", "rstar", "adjusted", "auto"]
 
 
 class Estimated(Result[SingleFit]):
+    """The base class of `Fit`, `MarginFit` and `CopulaFit`."""
+
     @property
     def method(self) -> str:
-        """The estimator's name."""
+        """The estimation method's name."""
         return self._record.method
 
     @property
@@ -26,12 +28,18 @@ class Estimated(Result[SingleFit]):
 
     @property
     def aic(self) -> float:
-        """Akaike's criterion. A shared parameter counts once, and a fixed one not at all."""
+        """Akaike's information criterion. Lower is better.
+
+        A shared parameter counts once, and a fixed parameter does not count.
+        """
         return self._record.scores["aic"]
 
     @property
     def bic(self) -> float:
-        """Schwarz's criterion, with n the number of pairs, or of values if they are unpaired."""
+        """The Bayesian information criterion. Lower is better.
+
+        Its n is the number of pairs, or the number of values if they are unpaired.
+        """
         return self._record.scores["bic"]
 
     def _standard_error(self, of: Of, covariance: str | None) -> float:
@@ -65,7 +73,7 @@ FitType = TypeVar("FitType", bound=Estimated)
 
 
 def with_demand(fit: FitType, **change: object) -> FitType:
-    """The same fit with one field of its `Demand` changed. Raises any warnings that are new."""
+    """Return the fit with one field of its `Demand` changed, and issue any new warnings."""
     fitted = record_of(fit)
     if fitted.demand is None:
         raise InputError(f"A lone margin has no {''.join(change)}.", "Fit a strength and a stress.")

@@ -28,16 +28,21 @@ from ssrjax.copulas._registry import copula_family
 @jax.tree_util.register_dataclass
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """What the function from `estimator` returns: a pytree, with an axis for each `vmap`.
+    """The result of the function that `estimator` returns.
 
-    Where a fit fails, `converged` is false and every number is NaN.
+    It is a JAX pytree. Each `vmap` adds a leading axis to every field. Where a fit fails,
+    `converged` is false and every estimate is NaN.
 
     Attributes:
         model: The fitted `Model`.
         reliability: R.
-        failure_probability: 1 − R, to its own relative precision.
-        converged: Whether the fit found an optimum, and R to the precision in force.
-        status: 0 if it converged, and else an integer for the cause. The manual lists the codes.
+        failure_probability: 1 − R. It keeps its digits even where R rounds to 1.
+        converged: Whether the fit found an optimum, and R could be computed accurately in JAX's
+            current precision.
+        status: How the fit ended. 0: it converged. 1: it did not converge. 2: a parameter grows
+            without limit. 3: the objective is not finite at the start. 4: other parameters fit
+            equally well. 5: an end of the fitted support ran into a value. 6: the pairs are
+            perfectly dependent. 7: the data are faulty. 8: JAX's current precision is too low.
 
     Examples:
         >>> import ssrjax as ssr
@@ -57,7 +62,7 @@ class Estimate:
     @property
     @settings.for_tracing()
     def standard_error(self) -> jax.Array:
-        """R's asymptotic standard error, as `Fit.standard_error` gives it. Worked out when read.
+        """R's asymptotic standard error, as in `Fit.standard_error`. It is computed when read.
 
         Examples:
             >>> import ssrjax as ssr
@@ -100,7 +105,7 @@ def estimator(
     shared: str | Sequence[str] = (),
     fixed: Mapping[str, float] | None = None,
 ) -> Estimating:
-    """`fit` as a pure function, for `jax.jit`, `jax.vmap` and `jax.grad`.
+    """Return a version of `fit` that is a pure function, for `jax.jit`, `vmap` and `grad`.
 
     Args:
         margins: As in `fit`.
@@ -110,13 +115,14 @@ def estimator(
         fixed: As in `fit`.
 
     Returns:
-        A function `estimate(strength, stress, start=None, mask=None)`, which gives an `Estimate`
-        in JAX's current precision. `start` is a `Model` to try before the data's own starting
-        values. `mask` is true for the rows to use; unpaired samples may have a tuple of two.
-        No value in the data makes it raise an error.
+        A function `estimate(strength, stress, start=None, mask=None)`, which returns an `Estimate`
+        in JAX's current precision. `start` is a `Model` whose parameters are tried as starting
+        values before those computed from the data. `mask` is true for the rows to use; unpaired
+        samples may have a tuple of two masks. Faulty values in the data never raise an error: they
+        make `converged` false.
 
     Raises:
-        InputError: An option is unknown, or two do not go together.
+        InputError: An option has an unknown value, or two options conflict.
 
     Examples:
         >>> import ssrjax as ssr
@@ -149,7 +155,7 @@ def estimator(
 
 
 def _padded(rows: Observed) -> Observed:
-    """To a bucket, so that samples of like size share their kernels."""
+    """Pad the rows to a standard length, so that samples of similar size share compiled code."""
     room = bucket(max(len(rows.x), 1)) - len(rows.x)
     return jax.tree.map(lambda leaf: jnp.pad(leaf, (0, room)), rows)
 
@@ -159,7 +165,7 @@ def _size(samples: tuple[Observed, ...]) -> int:
 
 
 def _with_start(own: Estimator, parts: Parts, start: Model) -> Parts:
-    """The values of `start`, but for those that are fixed."""
+    """Return `parts` with each free parameter set to its value in `start`."""
     given = parts_of(start) if isinstance(start, Model) else None
     structure = jax.tree.structure(parts)
     if jax.tree.structure(given) != structure:  # type: ignore[operator]

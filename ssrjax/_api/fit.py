@@ -53,30 +53,39 @@ def fit(
     solver: SolverName = "newton",
     loads: int = 1,
 ) -> "Fit":
-    """Estimate R = P(strength > stress) from data.
+    """Fit distributions to the data, and estimate the reliability R = P(strength > stress).
+
+    The model has three parts. Two margins are the distributions of the strength and of the stress,
+    and a copula describes how they depend on each other. By default `fit` uses a Clayton copula, so
+    it treats each row as a pair. For separate samples, use `copula="independence"`.
 
     Args:
-        strength: A column of numbers or a `Sample`; or, if it is known, one number or a margin with
-            values.
-        stress: Likewise. Only one of the two can be known.
-        margins: One family for both, or the strength's and the stress's; by name or by class.
-        copula: Row i of both samples is one pair, except under "independence", which takes
-            separate samples of any two sizes. The default is "clayton", unless a side is known.
-        method: The estimator's name. "mle" suits every kind of sample.
-        shared: Parameters with one value for both margins, such as `["shape"]`.
-        fixed: Known values, such as `{"stress.lam": 0}`.
-        system: `(r, m)`: at least r of m components must hold.
-        groups: A label for each pair, where pairs come in clusters.
-        one_step: Least squares takes one Newton step for the copula; False optimises it fully.
-        as_published: Use the papers' own form of the method.
-        solver: Our Newton, jaxopt's "lbfgsb" or optax's "lbfgs".
-        loads: How many independent stresses the one unchanging strength must withstand.
+        strength: The measured strengths, as a column of numbers or a `Sample`. If the strength is
+            known, give a number, or a distribution such as `ssr.margins.Normal(140, 6)`.
+        stress: The stresses, in any of the same forms. At most one of the two sides can be known.
+        margins: The family of distributions for both sides, or a pair of families: the strength's
+            and the stress's. Give each by name or by class.
+        copula: The copula's family. "independence" takes separate samples of any two sizes. Every
+            other copula treats row i of both samples as a pair. The default is "clayton", or
+            "independence" if a side is known.
+        method: The estimation method's name. "mle", maximum likelihood, suits every kind of sample.
+        shared: The parameters that have the same value in both margins, such as `["shape"]`.
+        fixed: Parameters to hold at known values, such as `{"stress.lam": 0}`.
+        system: `(r, m)`. R is then the probability that at least r of m components withstand the
+            stress.
+        groups: A label for each row, if rows come in clusters such as batches.
+        one_step: Whether the least-squares methods estimate the copula by a single Newton step.
+            With False they iterate to the optimum.
+        as_published: Whether to use the method exactly as the paper that proposed it does.
+        solver: The optimiser: ssrjax's "newton", jaxopt's "lbfgsb" or optax's "lbfgs".
+        loads: How many independent stresses the same strength must withstand.
 
     Returns:
-        The fit. Its `bound()` is the figure to sign.
+        The fit. Its `reliability` is the estimate of R, and its `bound()` is the lower confidence
+        bound to report.
 
     Raises:
-        InputError: The data, the model and the method do not go together.
+        InputError: The data are faulty, or do not suit the model or the method.
         FitError: There is no single finite optimum, or none was found.
 
     Examples:
@@ -105,7 +114,7 @@ class Fit(CanBootstrap):
 
     @property
     def samples(self) -> tuple[Sample | Margin, ...]:
-        """The strength and the stress that were fitted. For a known side, its distribution."""
+        """The strength and the stress that were fitted. A known side is given as a `Margin`."""
         known = self._record.problem.known
         return tuple(known.get(k, each) for k, each in enumerate(self._record.data.as_fitted))
 
@@ -116,16 +125,19 @@ class Fit(CanBootstrap):
 
     @property
     def failure_probability(self) -> float:
-        """The estimate of 1 − R, to its own relative precision."""
+        """The estimate of 1 − R. It keeps its digits even where R rounds to 1."""
         return self._record.failure_probability
 
     @property
     def params(self) -> dict[str, float]:
-        """The estimates by full name. A shared parameter stands under both of its names."""
+        """The estimates by full name, such as "strength.shape".
+
+        A shared parameter appears twice: under the strength's name and under the stress's.
+        """
         return float_params(self.model)
 
     def estimate(self, of: Of = "R") -> float:
-        """The estimate of a quantity.
+        """Return the estimate of a quantity.
 
         Args:
             of: "R", "failure_probability", "reliability_index", a parameter such as
@@ -150,19 +162,23 @@ class Fit(CanBootstrap):
     def bound(
         self, of: Of = "R", level: float = 0.95, side: Literal["lower", "upper"] | None = None
     ) -> Bound:
-        """The confidence bound to sign: one-sided, and of the most accurate kind for this fit.
+        """Return a one-sided confidence bound, by the most accurate method that this fit allows.
+
+        That method is usually r*, the modified likelihood root: a likelihood-ratio statistic that
+        is corrected for small samples.
 
         Args:
             of: The quantity, as in `estimate`.
             level: The confidence level.
-            side: By default the safe one: upper for the failure probability and a quantile of the
-                stress, and lower for all else.
+            side: "lower" or "upper". The default is the cautious side: upper for the failure
+                probability and for a quantile of the stress, and lower for every other quantity.
 
         Returns:
-            The bound, with its kind: r*, or the fallback where that does not apply.
+            The bound: a number that prints as a sentence. Its `kind` names the method, and its
+            `fallback` gives the reason if that is not r*.
 
         Raises:
-            FitError: This fit allows no bound of any kind.
+            FitError: No method gives a bound for this fit.
 
         Examples:
             >>> import ssrjax as ssr
@@ -181,21 +197,27 @@ class Fit(CanBootstrap):
         covariance: CovarianceName | None = None,
         kind: FitKind = "asymptotic",
     ) -> Interval:
-        """A confidence interval that needs no resampling.
+        """Return a confidence interval that needs no resampling.
 
         Args:
             of: The quantity, as in `estimate`.
             level: The confidence level.
-            side: "lower" or "upper" gives one bound, and runs to the end of the quantity's domain.
-            covariance: As in `standard_error`. "robust" makes "auto" asymptotic.
-            kind: "auto" is the most accurate that the fit allows. "profile" and "rstar" come from
-                the whole likelihood, whichever method made the fit.
+            side: "both", or "lower" or "upper" for a one-sided interval. Its other end is then the
+                limit of the quantity's possible values, such as 1 for R.
+            covariance: As in `standard_error`. With "robust", kind "auto" gives the asymptotic
+                interval.
+            kind: "asymptotic" uses the standard error, and "profile" the profile likelihood.
+                "rstar" corrects the profile for small samples, and "adjusted" adapts that
+                correction to parameters that may lie on a bound. "auto" picks the most accurate
+                kind that the fit allows, as `bound` does. "profile" and "rstar" use the whole
+                likelihood, whichever method made the fit.
 
         Returns:
-            Its `low` and `high` ends.
+            The interval, a named tuple of `low` and `high`.
 
         Raises:
-            InputError: "profile" or "rstar" meets groups or a robust covariance.
+            InputError: `kind` is "profile" or "rstar", and there are groups or `covariance` is
+                "robust".
             FitError: This fit has no interval of that kind.
 
         Examples:
@@ -208,15 +230,15 @@ class Fit(CanBootstrap):
         return self._interval(of, level, side, covariance, kind)
 
     def standard_error(self, of: Of = "R", covariance: CovarianceName | None = None) -> float:
-        """The asymptotic standard error of a quantity.
+        """Return the asymptotic standard error of a quantity's estimate.
 
         Args:
             of: The quantity, as in `estimate`.
-            covariance: "model", or "robust", which needs no correct model. The default is the
-                first, or with groups the second.
+            covariance: "model" assumes that the fitted families are the true ones, and "robust"
+                does not. The default is "model", or "robust" if there are groups.
 
         Returns:
-            The standard error, by the sandwich and the delta method.
+            The standard error, from the sandwich covariance matrix by the delta method.
 
         Raises:
             FitError: The information matrix is not positive definite.
@@ -233,14 +255,16 @@ class Fit(CanBootstrap):
     def posterior(
         self, prior: Prior | None = None, seed: Seed = None, *, draws: int = 1000, warmup: int = 500
     ) -> Posterior["Fit"]:
-        """Sample the posterior by NUTS, with the whole likelihood, whichever method made the fit.
+        """Draw from the Bayesian posterior of the parameters, by the No-U-Turn sampler (NUTS).
+
+        The posterior uses the whole likelihood, whichever method made the fit.
 
         Args:
-            prior: One margin for every free parameter, or a dict of margins by parameter. The rest
-                get weak defaults.
+            prior: A distribution from `ssr.margins` to use for every free parameter, or a dict of
+                distributions by parameter name. A parameter without a prior gets a weak default.
             seed: An integer or a JAX key.
-            draws: How many each of the four chains keeps.
-            warmup: How many each makes before those.
+            draws: How many draws each of the four chains keeps.
+            warmup: How many draws each chain first makes and discards, to tune the sampler.
 
         Returns:
             The draws, with a `FitWarning` if the chains have not converged.
@@ -267,20 +291,22 @@ class Fit(CanBootstrap):
         as_published: bool | None = None,
         progress: bool | None = None,
     ) -> GoodnessOfFit:
-        """Test each margin and the copula, with p-values from a bootstrap that refits.
+        """Test how well each margin and the copula fit the data.
+
+        The p-values come from a bootstrap that refits the model to every new sample.
 
         Args:
-            replicates: How many.
+            replicates: How many bootstrap samples to draw.
             seed: An integer or a JAX key.
-            as_published: Take the margins' parameters as known, as the papers do. By default as
-                the fit has it.
-            progress: Whether to show a bar; by default only for long work in a terminal.
+            as_published: Whether to treat the margins' estimates as known values, as the papers do.
+                The default is True if the fit was made with `as_published` on complete samples.
+            progress: Whether to show a progress bar. By default only long work in a terminal does.
 
         Returns:
             The tests.
 
         Raises:
-            InputError: A sample is censored, and its scheme is unknown.
+            InputError: A sample is censored, and its censoring scheme is unknown.
 
         Examples:
             >>> import ssrjax as ssr
@@ -293,17 +319,17 @@ class Fit(CanBootstrap):
         return GoodnessOfFit(warned(checks))
 
     def for_system(self, r: int, m: int) -> "Fit":
-        """The same fit, answering for another system.
+        """Return this fit with R recomputed for a system of m components, of which r must hold.
 
         Args:
-            r: How many components must hold.
-            m: How many there are.
+            r: How many components must withstand the stress.
+            m: How many components there are.
 
         Returns:
             A fit with the same parameters.
 
         Raises:
-            InputError: r is above m, or the copula is a dependent one.
+            InputError: r is above m, or the copula is not independence.
 
         Examples:
             >>> import ssrjax as ssr
@@ -315,16 +341,16 @@ class Fit(CanBootstrap):
         return with_demand(self, system=(r, m))
 
     def for_loads(self, loads: int) -> "Fit":
-        """The same fit, answering for another number of loads.
+        """Return this fit with R recomputed for another number of loads.
 
         Args:
-            loads: How many independent stresses the one unchanging strength must withstand.
+            loads: How many independent stresses the same strength must withstand.
 
         Returns:
             A fit with the same parameters.
 
         Raises:
-            InputError: It is no whole number, or the copula is a dependent one.
+            InputError: `loads` is not a positive whole number, or the copula is not independence.
 
         Examples:
             >>> import ssrjax as ssr

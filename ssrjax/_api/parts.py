@@ -44,20 +44,20 @@ def fit_margin(
     fixed: Mapping[str, float] | None = None,
     solver: SolverName = "newton",
 ) -> "MarginFit":
-    """Fit one distribution.
+    """Fit a distribution to a single sample.
 
     Args:
         values: A column of numbers, or a `Sample`.
-        family: Its name or its class.
-        method: Any of `fit`'s that takes each margin alone.
-        fixed: Known values, such as `{"shape": 2}`.
+        family: The family of distributions, by name or by class.
+        method: Any method of `fit` that estimates each margin separately, such as "mle".
+        fixed: Parameters to hold at known values, such as `{"shape": 2}`.
         solver: As in `fit`.
 
     Returns:
         The fit.
 
     Raises:
-        InputError: The data, the family and the method do not go together.
+        InputError: The data are faulty, or do not suit the family or the method.
         FitError: There is no single finite optimum, or none was found.
 
     Examples:
@@ -82,14 +82,17 @@ def fit_copula(
     as_published: bool = False,
     solver: SolverName = "newton",
 ) -> "CopulaFit":
-    """Fit a copula to pairs.
+    """Fit a copula, which describes the dependence within pairs, without fitting the margins.
 
     Args:
         strength: A column of numbers, or a `Sample`.
-        stress: The other half of each pair.
-        family: Its name or its class.
-        method: Any of `fit`'s that takes the copula alone.
-        margins: Two distributions or two `MarginFit`s. Without them, the ranks over n + 1 are used.
+        stress: The stress that is paired with each strength, in the same form.
+        family: The copula's family, by name or by class.
+        method: Any method of `fit` that estimates the copula separately. "itau" inverts Kendall's
+            τ.
+        margins: The distributions of the strength and of the stress, or two `MarginFit`s. Their
+            cdfs turn the values into probabilities. By default each value's rank is divided by n +
+            1.
         one_step: As in `fit`.
         as_published: As in `fit`.
         solver: As in `fit`.
@@ -98,7 +101,7 @@ def fit_copula(
         The fit.
 
     Raises:
-        InputError: The samples are not pairs, or censored ones come without margins.
+        InputError: The samples are not pairs, or they are censored and `margins` is not given.
         FitError: No optimum was found.
 
     Examples:
@@ -122,7 +125,10 @@ def fit_copula(
 
 
 class MarginFit(CanBootstrap):
-    """One fitted margin, as `fit_margin` returns it. Its parameters go by their bare names."""
+    """A fitted distribution, as `fit_margin` returns it.
+
+    Its parameters have no prefix: ask for "shape", not "strength.shape".
+    """
 
     @property
     def margin(self) -> Margin:
@@ -135,7 +141,7 @@ class MarginFit(CanBootstrap):
         return float_params(self.margin)
 
     def estimate(self, of: Of) -> float:
-        """The estimate of a quantity.
+        """Return the estimate of a quantity.
 
         Args:
             of: A parameter such as "shape", a `Quantile`, or a function of the margin.
@@ -157,18 +163,18 @@ class MarginFit(CanBootstrap):
     def bound(
         self, of: Of, level: float = 0.95, side: Literal["lower", "upper"] | None = None
     ) -> Bound:
-        """The confidence bound to sign, as `Fit.bound` finds it.
+        """Return a one-sided confidence bound, found in the same way as by `Fit.bound`.
 
         Args:
             of: The quantity, as in `estimate`.
             level: The confidence level.
-            side: By default the lower.
+            side: "lower" or "upper". The default is "lower".
 
         Returns:
-            The bound, with its kind.
+            The bound: a number that prints as a sentence. Its `kind` names the method.
 
         Raises:
-            FitError: This fit allows no bound of any kind.
+            FitError: No method gives a bound for this fit.
 
         Examples:
             >>> import ssrjax as ssr
@@ -186,17 +192,17 @@ class MarginFit(CanBootstrap):
         covariance: CovarianceName | None = None,
         kind: FitKind = "asymptotic",
     ) -> Interval:
-        """A confidence interval, as `Fit.interval` finds it.
+        """Return a confidence interval, found in the same way as by `Fit.interval`.
 
         Args:
             of: The quantity, as in `estimate`.
             level: The confidence level.
-            side: "lower" or "upper" gives one bound.
+            side: "both", or "lower" or "upper" for a one-sided interval.
             covariance: "model", the default, or "robust".
-            kind: "auto" is the most accurate that the fit allows.
+            kind: As in `Fit.interval`. "auto" picks the most accurate kind that the fit allows.
 
         Returns:
-            Its `low` and `high` ends.
+            The interval, a named tuple of `low` and `high`.
 
         Raises:
             FitError: This fit has no interval of that kind.
@@ -210,7 +216,7 @@ class MarginFit(CanBootstrap):
         return self._interval(of, level, side, covariance, kind)
 
     def standard_error(self, of: Of, covariance: CovarianceName | None = None) -> float:
-        """The asymptotic standard error of a quantity.
+        """Return the asymptotic standard error of a quantity's estimate.
 
         Args:
             of: The quantity, as in `estimate`.
@@ -233,18 +239,20 @@ class MarginFit(CanBootstrap):
     def goodness_of_fit(
         self, replicates: int = 1000, seed: Seed = None, *, as_published: bool = False
     ) -> GoodnessOfFit:
-        """The three tests of the margin, with p-values from a bootstrap that refits.
+        """Run the Kolmogorov–Smirnov, Anderson–Darling and Cramér–von Mises tests of the fit.
+
+        The p-values come from a bootstrap that refits the distribution to every new sample.
 
         Args:
-            replicates: How many.
+            replicates: How many bootstrap samples to draw.
             seed: An integer or a JAX key.
-            as_published: Take the parameters as known, as the papers do.
+            as_published: Whether to treat the estimates as known values, as the papers do.
 
         Returns:
-            The tests, of the part "values".
+            The tests. Look one up as `result["values", "ad"]`.
 
         Raises:
-            InputError: A sample is censored, and its scheme is unknown.
+            InputError: The sample is censored, and its censoring scheme is unknown.
 
         Examples:
             >>> import ssrjax as ssr
@@ -260,7 +268,7 @@ class MarginFit(CanBootstrap):
 
 
 class CopulaFit(Estimated):
-    """One fitted copula, as `fit_copula` returns it. `loglik` is the copula's part alone."""
+    """A fitted copula, as `fit_copula` returns it. Its `loglik` leaves the margins out."""
 
     @property
     def copula(self) -> Copula:
@@ -273,14 +281,16 @@ class CopulaFit(Estimated):
         return float_params(self.copula)
 
     def goodness_of_fit(self, replicates: int = 1000, seed: Seed = None) -> GoodnessOfFit:
-        """The copula test on ranks, with the parameter estimated by this fit's method.
+        """Run the Cramér–von Mises test of the copula, on the ranks of the pairs.
+
+        The p-value comes from a bootstrap that refits the copula by this fit's method.
 
         Args:
-            replicates: How many.
+            replicates: How many bootstrap samples to draw.
             seed: An integer or a JAX key.
 
         Returns:
-            The test, of the part "copula".
+            The test. Look it up as `result["copula", "cvm"]`.
 
         Raises:
             InputError: The samples are censored.

@@ -31,26 +31,30 @@ def plan(
     runs: int = 2048,
     progress: bool | None = None,
 ) -> "Plan":
-    """Find how many specimens to test, by simulating tests. It takes the families as known.
+    """Find how many specimens a test needs to demonstrate a required R, by simulating tests.
+
+    A simulated test passes if its `fit.bound()` is at least `require`. Each test fits the model's
+    own families. `assess` also allows for other families, so it needs more specimens.
 
     Args:
-        model: What you expect to be true.
-        require: The R to be shown.
-        level: The confidence with which it must be shown, by `fit.bound()`.
-        chance: How likely the test should be to show it.
-        known: The side that will not be estimated. A fixed limit implies it.
-        design: A `Design`, or the strength's and the stress's. Each side has n values, unless its
-            design has a `size`.
+        model: The `Model` that you expect to be true.
+        require: The R to demonstrate.
+        level: The confidence level of the bound.
+        chance: The probability with which the test should pass.
+        known: The side that is known, and so is not measured. A side that is a fixed limit is
+            always known.
+        design: How the samples are taken: a `Design` for both sides, or the strength's and the
+            stress's. Each side has n values, unless its design has a `size`.
         seed: An integer or a JAX key.
         runs: How many tests of each size to simulate.
-        progress: Whether to show a bar; by default only for long work in a terminal.
+        progress: Whether to show a progress bar. By default only long work in a terminal does.
 
     Returns:
-        The least n, and the chance at each size that was tried.
+        The plan, with the smallest sufficient n and the chance of passing at each size tried.
 
     Raises:
-        InputError: The model's own R is not above the requirement, or so near it that 5,000
-            specimens would not do.
+        InputError: The model's own R is not above the requirement, or is so near it that 5,000
+            specimens would not be enough.
 
     Examples:
         >>> import ssrjax as ssr
@@ -78,31 +82,31 @@ def plan(
 
 
 class Plan(Tabular[SampleSizePlan]):
-    """What `plan` found. `ssr.plots.chance` draws it."""
+    """The sample size that `plan` found. `ssr.plots.chance` plots the chance of passing."""
 
     @property
     def n(self) -> int:
-        """The least size at which the bound meets the requirement with the chance asked for."""
+        """The smallest sample size at which the test passes with the chance asked for."""
         return self._record.n
 
     @property
     def rows(self) -> list[SizeRow]:
-        """A dict for each size tried: `n`, `chance`, its `standard_error`, and `failed`.
+        """A dict for each size tried: `n`, `chance`, the chance's `standard_error`, and `failed`.
 
-        That is the number of simulated tests that gave no bound, and so did not pass.
+        `failed` counts the simulated tests that gave no bound. They count as not passing.
         """
         return self._record.rows
 
     @property
     def seed(self) -> int:
-        """The seed that repeats it."""
+        """The seed that was used. Pass it as `seed` to repeat the plan."""
         return self._record.trial.seed
 
     def to_dict(self) -> Json:
-        """The result, and what was asked.
+        """Return the plan and its settings as a dict.
 
         Returns:
-            Strict JSON types.
+            A dict of plain JSON types.
 
         Examples:
             >>> import ssrjax as ssr

@@ -28,32 +28,41 @@ class Posterior(Sampled[SinglePosterior, FitType]):
 
     @property
     def priors(self) -> dict[str, Margin]:
-        """Each free parameter's prior, defaults included. It can be given as `prior`."""
+        """Each free parameter's prior, defaults included. The dict can be passed as `prior`."""
         return self._record.priors
 
     @property
     def draws(self) -> dict[str, np.ndarray]:
-        """Each quantity's draws by name, as chains × draws, which is the shape ArviZ reads."""
+        """Each quantity's draws by name, with the shape (chains, draws) that ArviZ reads."""
         targets = self._record.fitted.targets.items()
         return {name: self._record.values(t).reshape(CHAINS, -1).copy() for name, t in targets}
 
     @property
     def rhat(self) -> dict[str, float]:
-        """The rank-normalised split R-hat of each quantity that is not fixed. Near 1 is good."""
+        """The rank-normalised split R-hat of each quantity that is not fixed.
+
+        R-hat compares the chains with one another. Above 1.01, they may not have converged.
+        """
         return self._record.diagnostics[0]
 
     @property
     def ess(self) -> dict[str, float]:
-        """The bulk effective sample size of each quantity that is not fixed."""
+        """The bulk effective sample size of each quantity that is not fixed.
+
+        It is the number of independent draws that would be as informative as these.
+        """
         return self._record.diagnostics[1]
 
     @property
     def divergences(self) -> int:
-        """How many transitions diverged after the warm-up."""
+        """How many of the sampler's steps diverged after the warm-up.
+
+        If any did, the draws may miss part of the posterior.
+        """
         return self._record.divergences
 
     def mean(self, of: Of = "R") -> float:
-        """The posterior mean.
+        """Return the posterior mean of a quantity.
 
         Args:
             of: The quantity, as in `Fit.estimate`.
@@ -74,19 +83,20 @@ class Posterior(Sampled[SinglePosterior, FitType]):
         return self.estimate(of)
 
     def estimate(self, of: Of = "R", loss: LossName = "squared", c: float | None = None) -> float:
-        """The Bayes estimate under a loss function.
+        """Return the Bayes estimate of a quantity under a loss function.
 
         Args:
             of: The quantity, as in `Fit.estimate`.
-            loss: "squared" gives the mean, "linex" −log E[exp(−cR)]/c, and "entropy"
-                E[R^−c]^(−1/c).
-            c: For the last two. If it is positive, too high an estimate is the worse error.
+            loss: For a quantity X, "squared" gives the mean E[X], "linex" gives
+                −log(E[exp(−cX)])/c, and "entropy" gives E[X^−c]^(−1/c).
+            c: The constant of the "linex" or "entropy" loss. A positive c penalises an estimate
+                that is too high more than one that is too low.
 
         Returns:
             The estimate.
 
         Raises:
-            InputError: `c` is missing or 0, or the entropy loss meets a draw that is not positive.
+            InputError: `c` is missing or 0, or the loss is "entropy" and a draw is not positive.
 
         Examples:
             >>> import ssrjax as ssr
@@ -107,16 +117,18 @@ class Posterior(Sampled[SinglePosterior, FitType]):
         kind: Literal["hpd", "equal_tailed"] = "hpd",
         side: Side = "both",
     ) -> Interval:
-        """A credible interval.
+        """Return a credible interval.
 
         Args:
             of: The quantity, as in `Fit.estimate`.
-            level: The share of the posterior that it holds.
-            kind: "hpd" is the shortest.
-            side: With "lower" or "upper", both kinds give that bound, which is a quantile.
+            level: The posterior probability that the interval holds.
+            kind: "hpd" (highest posterior density) is the shortest interval. "equal_tailed" leaves
+                the same probability out on each side.
+            side: "both", or "lower" or "upper" for a one-sided interval. A one-sided interval ends
+                at a quantile of the draws, whatever the `kind`.
 
         Returns:
-            Its `low` and `high` ends.
+            The interval, a named tuple of `low` and `high`.
 
         Raises:
             InputError: The model has no such quantity.

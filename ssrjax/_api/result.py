@@ -1,4 +1,7 @@
-"""What all results share: a record from the layers below, which they print and warn of."""
+"""Base classes of the public results.
+
+Each result wraps a record: the plain object in which a lower layer returns its findings.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -22,11 +25,13 @@ Record_co = TypeVar("Record_co", bound=_Warns, covariant=True)
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Result(Generic[Record_co]):
+    """A public result, which prints itself from the paragraphs and tables of `_blocks`."""
+
     _record: Record_co
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The text of each `FitWarning` that making this result raised."""
+        """The text of each `FitWarning` that was issued while this result was made."""
         return self._record.warnings
 
     def _blocks(self) -> list[Block]:
@@ -62,12 +67,12 @@ class Tabular(Result[Record_co]):
 
 
 def record_of(result: Result[Record]) -> Record:
-    """The one way from a public result to what lies behind it."""
+    """Return the record inside a public result. Other modules use this, not `_record`."""
     return result._record  # noqa: SLF001
 
 
 def warned(record: Record) -> Record:
-    """Raise a record's warnings, from the caller's own thread."""
+    """Issue a record's warnings in the calling thread, and return the record."""
     warn_of(record.warnings)
     return record
 

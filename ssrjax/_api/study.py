@@ -43,34 +43,40 @@ def simulate(
     progress: bool | None = None,
     **options: object,
 ) -> "Study":
-    """Draw many samples from known models, and measure how methods and intervals do on them.
+    """Draw many samples from known models, and measure how well methods and intervals do.
+
+    A cell of the study is one model, design and sample size. A run draws one data set for a cell,
+    and applies every method to it.
 
     Args:
-        model: One, a list, or a dict by label.
-        n: The size of each sample: one, a list, or a dict of lists by design.
-        methods: Each is a name, "bayes" among them, or a dict with options, such as
-            `{"method": "lse", "label": "full LS", "one_step": False}`.
-        runs: The samples in each cell, or a dict of those by n.
-        replicates: Of the bootstrap in each run.
+        model: The true model: a `Model`, a list of models, or a dict of models by label.
+        n: The sample size: a number, a list, or a dict of lists by the design's label.
+        methods: The methods to compare. Each is a method's name, "bayes", or a dict with options,
+            such as `{"method": "lse", "label": "full LS", "one_step": False}`.
+        runs: How many runs each cell has: a number, or a dict of numbers by n.
+        replicates: How many bootstrap samples each run draws. 0 skips the bootstrap.
         seed: An integer or a JAX key.
-        checkpoint: A folder that keeps finished chunks, so that the same call resumes.
-        executor: A Dask client. It does not change the table.
-        design: One, a list, or a dict by label. A tuple is the strength's and the stress's.
-        system: One `(r, m)` or a list. All share the same fits.
-        level: The level of every interval. All are two-sided.
+        checkpoint: A folder in which to save finished runs. The same call then resumes from them.
+        executor: A Dask client to do the work. It does not change the results.
+        design: How the samples are taken: a `Design`, a list of designs, or a dict of designs by
+            label. A tuple of two is a single entry: the strength's design and the stress's.
+        system: An `(r, m)` as in `fit`, or a list of them. All systems use the same fits.
+        level: The confidence level of every interval. All intervals are two-sided.
         of: The quantities to tabulate; by default the parameters and R.
-        chunk_size: The runs in one chunk. It does not change the table.
-        progress: Whether to show a bar; by default only for long work in a terminal.
-        **options: For all methods: `margins`, `copula`, `shared`, `fixed`, `one_step`,
-            `as_published`, `solver`, `covariance`, `resample` and `kind`, which may list any kinds
-            of interval; and for "bayes", `prior`, `draws`, `warmup`, `loss` and `c`. With `known`,
-            "strength" or "stress", that side is not estimated; a fixed limit never is.
+        chunk_size: How many runs are computed and saved together. It does not change the results.
+        progress: Whether to show a progress bar. By default only long work in a terminal does.
+        **options: Options for all methods: `margins`, `copula`, `shared`, `fixed`, `one_step`,
+            `as_published`, `solver`, `covariance`, `resample`, and `kind`, which may list several
+            kinds of interval. "bayes" also takes `prior`, `draws`, `warmup`, `loss` and `c`. Set
+            `known` to "strength" or "stress" to take that side from the true model instead of
+            estimating it. A fixed limit is always known.
 
     Returns:
-        The study. Failed runs are counted and warned of, and never redrawn.
+        The study. A failed run is counted and reported in a warning, and is never drawn again.
 
     Raises:
-        InputError: A setting is faulty, or the folder holds another study. No work has begun then.
+        InputError: A setting is faulty, or the `checkpoint` folder holds another study. Both are
+            checked before any run starts.
 
     Examples:
         >>> import ssrjax as ssr
@@ -86,7 +92,7 @@ def simulate(
 
 
 class Study(Tabular[Findings]):
-    """What `simulate` found."""
+    """The results of a simulation study, as `simulate` returns them."""
 
     @property
     def rows(self) -> list[Row]:
@@ -113,7 +119,7 @@ class Study(Tabular[Findings]):
         return self._record.level
 
     def to_text(self) -> str:
-        """The tables as `print` shows them.
+        """Return the tables as `print` shows them.
 
         Returns:
             The text.
@@ -128,7 +134,7 @@ class Study(Tabular[Findings]):
         return f"{self!r}\n"
 
     def to_csv(self) -> str:
-        """Every column of `rows`, at full precision.
+        """Return `rows` as CSV, with every column at full precision.
 
         Returns:
             The text of a CSV file.
@@ -143,7 +149,7 @@ class Study(Tabular[Findings]):
         return formats.as_csv(self.rows)
 
     def to_markdown(self) -> str:
-        """The tables in Markdown.
+        """Return the tables in Markdown.
 
         Returns:
             The text.
@@ -158,7 +164,7 @@ class Study(Tabular[Findings]):
         return formats.as_markdown(self._blocks())
 
     def to_latex(self) -> str:
-        """The tables in LaTeX.
+        """Return the tables in LaTeX.
 
         Returns:
             Text for a document that loads booktabs and longtable.
@@ -175,19 +181,20 @@ class Study(Tabular[Findings]):
     def plot_bias(
         self, of: str = "R", ax: "Axes | None" = None, *, against: str = "n", **where: object
     ) -> "Axes":
-        """Draw each method's bias, with bars of two Monte Carlo errors.
+        """Plot each method's bias, with bars of two Monte Carlo standard errors.
 
         Args:
             of: The quantity's name.
-            ax: The axes to draw on; by default a new figure's.
-            against: "n", or a parameter that varies between the models.
-            **where: `model`, `design`, `system` or `n`. Each defaults to the study's first.
+            ax: The axes to draw on; by default those of a new figure.
+            against: The x axis: "n", or a parameter that varies between the models.
+            **where: Which `model`, `design`, `system` or `n` to plot. The default for each is the
+                first in the study.
 
         Returns:
             The axes.
 
         Raises:
-            InputError: The study has no such figures.
+            InputError: The study has no results for this selection.
 
         Examples:
             >>> import ssrjax as ssr
@@ -201,19 +208,20 @@ class Study(Tabular[Findings]):
     def plot_mse(
         self, of: str = "R", ax: "Axes | None" = None, *, against: str = "n", **where: object
     ) -> "Axes":
-        """Draw each method's mean squared error, with bars of two Monte Carlo errors.
+        """Plot each method's mean squared error, with bars of two Monte Carlo standard errors.
 
         Args:
             of: The quantity's name.
-            ax: The axes to draw on; by default a new figure's.
-            against: "n", or a parameter that varies between the models.
-            **where: `model`, `design`, `system` or `n`. Each defaults to the study's first.
+            ax: The axes to draw on; by default those of a new figure.
+            against: The x axis: "n", or a parameter that varies between the models.
+            **where: Which `model`, `design`, `system` or `n` to plot. The default for each is the
+                first in the study.
 
         Returns:
             The axes.
 
         Raises:
-            InputError: The study has no such figures.
+            InputError: The study has no results for this selection.
 
         Examples:
             >>> import ssrjax as ssr
@@ -227,19 +235,23 @@ class Study(Tabular[Findings]):
     def plot_coverage(
         self, of: str = "R", ax: "Axes | None" = None, *, against: str = "n", **where: object
     ) -> "Axes":
-        """Draw the coverage of each method's intervals, with bars of two Monte Carlo errors.
+        """Plot the coverage of each method's intervals.
+
+        Coverage is the share of runs whose interval holds the true value. The bars show two Monte
+        Carlo standard errors.
 
         Args:
             of: The quantity's name.
-            ax: The axes to draw on; by default a new figure's.
-            against: "n", or a parameter that varies between the models.
-            **where: `model`, `design`, `system` or `n`. Each defaults to the study's first.
+            ax: The axes to draw on; by default those of a new figure.
+            against: The x axis: "n", or a parameter that varies between the models.
+            **where: Which `model`, `design`, `system` or `n` to plot. The default for each is the
+                first in the study.
 
         Returns:
             The axes.
 
         Raises:
-            InputError: The study has no such figures.
+            InputError: The study has no results for this selection.
 
         Examples:
             >>> import ssrjax as ssr

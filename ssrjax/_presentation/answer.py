@@ -10,6 +10,7 @@ _SIGNIFICANCE = 0.05
 
 
 def answer(report: Analysis) -> list[str]:
+    """Return three paragraphs: on R, on the failure probability, and on how they were found."""
     fit, found, coverage = report.first, report.answer, report.settings.coverage
     demand, unsafe = report.settings.demand, fit.targets["failure_probability"]
     stress = "the stress" if demand.loads == 1 else f"all of {demand.loads:,} loads"
@@ -37,12 +38,13 @@ def answer(report: Analysis) -> list[str]:
 
 
 def kind_in_words(kind: str, reason: str | None) -> str:
+    """Return the title of a kind of interval, followed by any reason for not using r*."""
     title = rule_named(kind, FROM_FITS).title
     return f"{title}, since {reason}" if reason else title
 
 
 def doubts(checks: Checks) -> list[str]:
-    """A warning for each part of the model that a test rejects."""
+    """Return a warning for each part of the model that a goodness-of-fit test rejects."""
     found = []
     for part in dict.fromkeys(row["part"] for row in checks.rows):
         row = min((r for r in checks.rows if r["part"] == part), key=lambda r: r["p_value"])
@@ -56,6 +58,7 @@ def doubts(checks: Checks) -> list[str]:
 
 
 def _limits(ends: tuple[float, float] | None, coverage: Coverage) -> str:
+    """Return a sentence that states the interval, or "" if there is no interval to state."""
     level, side = coverage
     if ends is None or ends[0] == ends[1]:
         return ""
@@ -68,7 +71,7 @@ def _limits(ends: tuple[float, float] | None, coverage: Coverage) -> str:
 
 
 def _probability(value: float) -> str:
-    """No estimate is certain, though a float may round it to 0 or 1."""
+    """Format a probability. One that has rounded to 0 or 1 is called "almost" 0 or 1."""
     return f"almost {value:g}" if value in (0, 1) else show(value, 3)
 
 

@@ -19,16 +19,17 @@ from ssrjax._presentation.report import SOURCES
 from ssrjax._version import __version__
 
 Json: TypeAlias = dict[str, Any]
-# Keys may be added within a format. None changes its meaning or goes away.
+# Within a format, keys may be added, but no key is removed or changes its meaning.
 FORMAT = 1
 
 
 def document(entries: Mapping[str, object]) -> Json:
+    """Return `entries` as a JSON object that starts with the format number."""
     return {"format": FORMAT} | {key: strict(value) for key, value in entries.items()}
 
 
 def strict(value: object) -> object:
-    """`value` with lists for tuples, plain text, and None for numbers that JSON lacks."""
+    """Convert `value` to plain JSON types: tuples become lists, and NaN and infinities None."""
     if isinstance(value, dict):
         return {key: strict(entry) for key, entry in value.items()}
     if isinstance(value, tuple | list):
@@ -76,7 +77,7 @@ def model_entry(fitted: SingleFit) -> dict[str, object]:
 
 
 def given_model_entries(model: Model) -> dict[str, object]:
-    """The "model" and "params" of a model that the user gave."""
+    """Return the JSON entries "model" and "params" for a model that the user gave."""
     families = parts_of(model).names
     return {"model": families | demand_of(model)._asdict(), "params": float_params(model)}
 

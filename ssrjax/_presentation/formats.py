@@ -1,4 +1,4 @@
-"""Tables as CSV, Markdown and LaTeX. A user's label stays text in each."""
+"""Tables as CSV, Markdown and LaTeX. A user's labels are escaped in each format."""
 
 import csv
 import io
@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ssrjax._presentation.tables import Block, TextTable, harmless
 from ssrjax._study.rows import Row
 
-# The characters in a line of an article, at the size of the tables.
+# How many characters fit on a line of a LaTeX article, in the tables' font size.
 _LATEX_LINE = 87
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -66,7 +66,7 @@ def _latex(text: str) -> str:
 
 
 def _narrowed(table: TextTable) -> list[TextTable]:
-    """The table in pieces that fit a page, each with all the columns of labels."""
+    """Split a table by columns into pieces that fit a page. Each repeats the label columns."""
     widths = [1.5 + max(map(len, column)) for column in zip(*table.cells(), strict=True)]
     labels, groups = list(range(table.labels)), []
     group = labels

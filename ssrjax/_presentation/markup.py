@@ -1,4 +1,7 @@
-"""Pieces of the page. Every text that enters one is escaped here."""
+"""The HTML pieces that pages are built from.
+
+Titles, captions and blocks are escaped here. An argument called `parts` is HTML already.
+"""
 
 import base64
 import io
@@ -17,7 +20,8 @@ from ssrjax._presentation.tables import Block, TextTable, as_html, escaped
 from ssrjax._version import __version__
 
 _SIZE = (5.6, 4.0)
-# The browser sets the letters, as it has fonts for every script. The salt makes pages repeatable.
+# Text stays text in the SVG, since the browser has fonts for every script. A fixed salt gives the
+# SVG's elements the same ids in every run.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "ssrjax"}
 _HEAD = """<!DOCTYPE html>
 <html lang="en">
@@ -29,7 +33,7 @@ _HEAD = """<!DOCTYPE html>
 
 
 class Picture(NamedTuple):
-    """`draw` takes `ax=`."""
+    """A plot for a page. `draw(ax=...)` draws it, and `name` is its alternative text."""
 
     name: str
     draw: Callable[..., object]
@@ -75,7 +79,7 @@ def _warning_box(messages: Sequence[str]) -> str:
 
 
 def figures(pictures: Sequence[Picture]) -> str:
-    """The pictures side by side, then the reason for each that cannot be drawn."""
+    """Return HTML with the pictures side by side, then the reason for any that cannot be drawn."""
     drawn, reasons = [], []
     for name, draw, caption in pictures:
         try:
@@ -91,7 +95,10 @@ def figures(pictures: Sequence[Picture]) -> str:
 
 
 def _svg(draw: Callable[..., object]) -> bytes:
-    """Without pyplot, so that no window opens, and free of the user's own matplotlib settings."""
+    """Draw a plot as SVG, ignoring the user's matplotlib settings.
+
+    It avoids pyplot, so that no window opens.
+    """
     with style.context(["default", _SETTINGS]), warnings.catch_warnings():  # type: ignore[list-item]
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure, stream = Figure(_SIZE, layout="constrained"), io.BytesIO()

@@ -22,6 +22,7 @@ def report_blocks(report: Analysis) -> list[Block]:
 
 
 def setting(report: Analysis) -> list[Block]:
+    """Return lines that describe the data, the model and the bootstrap."""
     data, settings = report.first.data, report.settings
     amount = f"{data.sizes[0]} pairs"
     if not data.has_pairs or any(scheme.has_censored_rows for scheme in data.schemes):
@@ -88,7 +89,7 @@ def _by_method(report: Analysis, name: str, title: str) -> TextTable:
 
 
 def _informative(report: Analysis, method: str, source: str, name: str) -> Interval | None:
-    """None for an interval that is the whole domain."""
+    """Return a method's interval, or None if it is missing or spans every possible value."""
     found = report.intervals[method][source].get(name)
     domain = report.first.targets[name].scale.domain
     return None if found == (domain.low, domain.high) else found

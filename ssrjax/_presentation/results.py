@@ -1,4 +1,4 @@
-"""Single results as paragraphs and tables."""
+"""Fits, bootstraps, posteriors, model checks and comparisons as paragraphs and tables."""
 
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.comparison import WELL_FITTING, ModelRow, Ranking
@@ -40,7 +40,7 @@ def fit_blocks(fitted: SingleFit) -> list[Block]:
 
 
 def part_blocks(fitted: SingleFit) -> list[Block]:
-    """For a fit of one margin, or of the copula alone."""
+    """Return the table and warnings of a `MarginFit` or a `CopulaFit`."""
     part = fitted.parts.margins[0] if len(fitted.parts.margins) == 1 else fitted.parts.copula
     rows = list({**part.params, **part.field_values, **fitted.scores}.items())
     title = f"Fit of {part.name} by {fitted.method}, n = {fitted.data.unit_count}"

@@ -42,7 +42,7 @@ def by_table(rows: Iterable[Row]) -> dict[tuple[object, ...], list[Row]]:
 
 
 def _tables(rows: Sequence[Row], level: float) -> list[TextTable]:
-    """For each model, design and system: a table of estimates, and one of intervals."""
+    """Return a table of estimates and a table of intervals for each model, design and system."""
     found = []
     for own in by_table(rows).values():
         place = "".join(f"; {words}" for words in setting(own[0], rows))
@@ -54,7 +54,11 @@ def _tables(rows: Sequence[Row], level: float) -> list[TextTable]:
 
 
 def setting(row: Row, rows: Sequence[Row]) -> list[str]:
-    """The row's model, design and system, less those that go without saying."""
+    """Return words for the row's model, design and system.
+
+    The model is left out if all `rows` share it. The design and the system are left out if all
+    `rows` have the default.
+    """
     words = [row["model"]] if any(other["model"] != row["model"] for other in rows) else []
     if any(other["design"] != "simple" for other in rows):
         words.append(row["design"])
@@ -64,7 +68,7 @@ def setting(row: Row, rows: Sequence[Row]) -> list[str]:
 
 
 def with_error(value: float | None, error: float | None) -> str:
-    """The figure and, in brackets, its error, both to the error's second digit."""
+    """Format a value as "value (error)", rounding both at the error's second digit."""
     if value is None or not (error and math.isfinite(error) and math.isfinite(value)):
         return show(value, 5) + (" (inf)" if error == math.inf else "")
     places = 1 - math.floor(math.log10(error))

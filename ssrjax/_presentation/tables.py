@@ -1,4 +1,7 @@
-"""Results as paragraphs and tables, in text and HTML. Users' text stays text in both."""
+"""Paragraphs and tables, and how they are written as text and as HTML.
+
+Text from a user is escaped, so that neither a terminal nor a browser acts on it.
+"""
 
 import decimal
 import html
@@ -11,14 +14,14 @@ from typing import TYPE_CHECKING, TypeAlias
 if TYPE_CHECKING:
     import pandas
 
-# Beyond this, R is told by its distance from 1.
+# Above this R, results show the failure probability 1 − R, which is easier to read.
 NEAR_ONE = 0.99
 _LINE_WIDTH = 100
 
 
 @dataclass(frozen=True)
 class TextTable:
-    """A table whose first `labels` columns are words, and whose others are figures."""
+    """A table. Its first `labels` columns hold words and align left; the rest align right."""
 
     title: str
     header: Sequence[str]
@@ -37,7 +40,7 @@ def warning_lines(warnings: Iterable[str]) -> list[Block]:
 
 
 def show(value: object, digits: int = 6) -> str:
-    """A cell's text. A tuple is an interval, and None an empty cell."""
+    """Format a value for a table's cell. A tuple is an interval, and None an empty cell."""
     if value is None:
         return ""
     if isinstance(value, tuple):
@@ -52,25 +55,29 @@ def percent(share: float) -> str:
 
 
 def show_bound(value: float, digits: int, up: bool) -> str:
+    """Format a confidence bound, rounding it `up` or down."""
     digits = _enough(value, digits)
     return f"{float(rounded(value, digits, up)):.{digits}g}"
 
 
 def rounded(value: float, digits: int, up: bool = False) -> decimal.Decimal:
-    """Down, or up: a printed bound never claims more than the exact one."""
+    """Round down, or `up`, to `digits` significant digits.
+
+    The direction is chosen so that a printed bound never claims more than the exact bound.
+    """
     context = decimal.Context(digits, decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
     return context.create_decimal(repr(float(value)))
 
 
 def _enough(value: float, digits: int) -> int:
-    """Digits to tell a probability from 1."""
+    """Return `digits`, or more if a probability near 1 would otherwise print as 1."""
     if 0.9995 <= value < 1:
         return min(max(digits, 2 - math.floor(math.log10(1 - value))), 16)
     return digits
 
 
 def harmless(text: str) -> str:
-    """Text with its control characters spelt out, so that a terminal obeys none of them."""
+    """Return `text` with control characters written as escapes, so a terminal ignores them."""
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 

@@ -26,7 +26,7 @@ def verdict_blocks(found: Verdict) -> list[Block]:
 
 
 def verdict(found: Verdict) -> list[str]:
-    """The verdict, the bound, and what would change a negative one."""
+    """Return sentences on the verdict, the bound, and what could change a negative verdict."""
     bound, failure = found.bound, max(found.least["failure_bound"].value, 1e-300)
     claim = f"at least {found.require!r} with {percent(bound.level)} confidence."
     opening = {
@@ -58,6 +58,7 @@ def verdict(found: Verdict) -> list[str]:
 
 
 def _advice(found: Verdict) -> str:
+    """Say whether more specimens would demonstrate the requirement, and how many."""
     data, best, require = found.problem.data, found.rows[0], found.require or 0
     if found.bound.value >= require:
         return "But another plausible model gives no bound at all."
@@ -81,7 +82,7 @@ def _advice(found: Verdict) -> str:
 
 
 def model_table(found: Verdict, every: bool) -> TextTable:
-    """A line for each plausible model, or for `every` one."""
+    """Return a table with a row for each plausible model, or for all models if `every`."""
     roles = [side.role for side in found.sides] + (["copula"] if _has_copulas(found) else [])
     headings = {key: name for key, name in _HEADINGS.items() if key in found.least}
     rows = [
@@ -105,7 +106,10 @@ def _has_copulas(found: Verdict) -> bool:
 
 
 def _grid(found: Verdict) -> TextTable:
-    """Strengths down and stresses across, since a line for each would fill the screen."""
+    """Return the bounds with a row for each strength family and a column for each stress family.
+
+    When both sides are measured, a row for each model would fill the screen.
+    """
     down, across = ([family.name for family in side.families] for side in found.sides)
     cells: dict[tuple[str, str], str] = {}
     for row in sorted(found.rows, key=lambda row: (row["plausible"], -(row["bound"] or 0))):
@@ -124,7 +128,10 @@ def _cell(row: ModelRow, found: Verdict) -> str:
 
 
 def design_values(found: Verdict) -> list[str]:
-    """The basis values and the safety factor: like the bound, the least among the models."""
+    """Return a line for each basis value and for the safety factor.
+
+    Like the bound for R, each is the lowest among the plausible models.
+    """
     lines = []
     for key, name in _HEADINGS.items():
         if key in found.absent:
@@ -141,7 +148,7 @@ def design_values(found: Verdict) -> list[str]:
 
 
 def setting(found: Verdict) -> list[str]:
-    """The data and the demand on them, then the families that could not take them."""
+    """Return a line on the data, system and loads, then lines on families that were not fitted."""
     known, data = found.problem.known, found.problem.data
     facts = [
         f"{role} {in_words(known[k])}" if k in known else _sample(data, k)
@@ -164,12 +171,13 @@ def _sample(data: Data, k: int) -> str:
 
 
 def extrapolation(found: Verdict) -> str:
-    """How much rarer the failures in question are than any that the samples could hold."""
+    """Say how much rarer the failures in question are than any event the samples could show."""
     data, loads = found.problem.data, found.demand.loads
     failure, subject = found.least["failure_bound"].value, "The bound"
     if found.require is not None and 1 - found.require < failure:
         failure, subject = 1 - found.require, "The requirement"
-    # Each of several loads must be that much less likely to break a unit.
+    # Under L loads, each load must be L times less likely to break a unit. So n measured stresses
+    # reach only as far as n / L values would.
     reach = {k: data.sizes[k] / (loads if k else 1) for k in data.measured}
     k = min(reach, key=reach.__getitem__)
     values, times = f"{data.sizes[k]:,} values", 1 / max(reach[k] * failure, 1e-300)
@@ -211,7 +219,10 @@ def verdict_dict(found: Verdict) -> Json:
 
 
 def _reliability(value: float, found: Verdict, cautious: bool = True) -> str:
-    """With two digits of 1 − R and all of the requirement's; a bound is rounded down."""
+    """Format R with enough decimals for two digits of 1 − R, and for all of the requirement's.
+
+    With `cautious`, which is for bounds, the value is rounded down.
+    """
     if value > 1 - 1e-14:
         return "over 0.99999999999999" if cautious else "almost 1"
     places = max(1 - math.floor(math.log10(1 - value)), 3)

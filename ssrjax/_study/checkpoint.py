@@ -26,7 +26,7 @@ _CHUNK = re.compile(r"cell(\d+)-runs(\d+)-(\d+)\.json")
 
 
 def stored_manifest(folder: Path) -> Description | None:
-    """The record of the study that a folder holds, if any."""
+    """Return the contents of the folder's study.json, or None if there is no such file."""
     path = folder / _MANIFEST
     try:
         manifest = json.loads(path.read_bytes())
@@ -53,7 +53,7 @@ def stored_manifest(folder: Path) -> Description | None:
 
 
 class Checkpoint:
-    """Opening a folder claims it for the plan, or refuses it."""
+    """A folder of one plan's finished chunks. A folder that holds another study is refused."""
 
     def __init__(self, folder: Path, plan: Plan) -> None:
         self._folder, self._cells = folder, plan.cells
@@ -73,12 +73,15 @@ class Checkpoint:
         self._found = sorted((int(m[1]) - 1, int(m[2]), int(m[3])) for m in names if m)
         if stored is None:
             for chunk in self._found:
-                self._read(*chunk)  # Chunks without a record may be another study's.
+                self._read(*chunk)  # With no manifest, check that no chunk is another study's.
         if manifest != stored:
             write_atomically(folder / _MANIFEST, json.dumps(manifest, indent=1) + "\n")
 
     def finished(self) -> Iterator[tuple[int, int, int, Tally]]:
-        """The whole chunks in order, as cell, start, stop and tally. None overlaps another."""
+        """Yield (cell, start, stop, tally) for each intact chunk, in order and without overlaps.
+
+        Damaged chunks are deleted, with a warning.
+        """
         reached, damaged = (0, 0), []
         for cell, start, stop in self._found:
             if (cell, start) < reached:
@@ -120,6 +123,7 @@ class Checkpoint:
             raise InputError(f"{error} Finished chunks are kept: run the study again.") from error
 
     def _read(self, cell: int, start: int, stop: int) -> Tally | None:
+        """Return a chunk's tally, or None if it is damaged. Raise if it is another study's."""
         try:
             body = json.loads(self._path(cell, start, stop).read_bytes())
             if body.pop("sha256") != _digest(body):

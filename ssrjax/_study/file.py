@@ -25,7 +25,10 @@ _DESIGN_KEYS = tuple(field.name for field in dataclasses.fields(Design))
 
 
 def read_study(path: str | os.PathLike[str], **overrides: int | None) -> tuple[Plan, list[str]]:
-    """A file's plan, and the quantities to plot. `overrides` replace its settings, unless None."""
+    """Return a study file's plan, and the names of the quantities to plot.
+
+    Each of the `overrides` that is not None replaces the file's setting.
+    """
     with blame(os.fspath(path)):
         settings = _load(Path(path).expanduser())
         if settings.pop("format", FORMAT) != FORMAT:
@@ -43,7 +46,7 @@ def read_study(path: str | os.PathLike[str], **overrides: int | None) -> tuple[P
         plots = _plots(plots, plan)
     given = {name: value for name, value in overrides.items() if value is not None}
     for method in settings["methods"]:
-        # A method that the file denies a bootstrap stays without one.
+        # A method with its own `replicates` takes the override, unless the file set it to 0.
         if "replicates" in given and isinstance(method, dict) and method.get("replicates"):
             method["replicates"] = given["replicates"]
     return make_plan(**settings | given) if given else plan, plots
@@ -63,6 +66,7 @@ def _load(path: Path) -> dict[str, Any]:
 
 
 def _options(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Return the options with nested names joined by dots, and priors parsed into margins."""
     options = dict(given)
     if isinstance(given.get("fixed"), dict):
         options["fixed"] = _dotted(given["fixed"])
@@ -79,7 +83,7 @@ def _options(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _dotted(given: Mapping[str, object]) -> dict[str, object]:
-    """TOML reads an unquoted stress.lam as a table within a table."""
+    """Flatten {"stress": {"lam": 0}}, which is how TOML reads stress.lam, to {"stress.lam": 0}."""
     flat: dict[str, object] = {}
     for name, value in given.items():
         if name in ROLES and isinstance(value, dict):
@@ -112,7 +116,7 @@ def _models(given: object) -> dict[str, Model]:
 
 
 def _designs(given: object, n: object) -> tuple[dict[str, tuple[Design, Design]], object]:
-    """The designs by label; and n, by label too if any design has its own."""
+    """Return the designs by label, and n. If any design has its own n, n is by label too."""
     pairs, labels, sizes = [], [], []
     for key, entry in entries("design", given):
         entry = table(key, entry, (*_DESIGN_KEYS, *ROLES[:2], "label", "n"))

@@ -17,7 +17,10 @@ _KINDS = {"bootstrap": "percentile", "bootstrap_basic": "basic", "bootstrap_t": 
 
 
 def described(study: Description) -> Description:
-    """The study as format 1 had it, in which only three methods had a t interval."""
+    """Return the study's description as format 1 stored it.
+
+    In that format only three methods had a t interval.
+    """
 
     def method(own: Description) -> Description:
         kinds = [kind for kind in own["kinds"] if kind != "t" or own["method"] in _WITH_ERRORS]
@@ -32,7 +35,10 @@ def measures(
     shape: tuple[int, ...],
     methods: Sequence[Description],
 ) -> dict[str, np.ndarray]:
-    """A chunk's counts, sums and squares by measure, for the `methods` of its cell."""
+    """Return a chunk's counts, sums and squares by measure, for the `methods` of its cell.
+
+    `shape` is (systems, methods, quantities), and each array has the shape (3, *shape).
+    """
     moments = np.array([body[name] for name in ("counts", "sums", "squares")], float)
     found = dict(zip(_MEASURES, np.moveaxis(moments.reshape(3, *shape, -1), -1, 0), strict=True))
     for interval in _INTERVALS:

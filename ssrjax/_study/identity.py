@@ -1,4 +1,4 @@
-"""A study as plain data: all that decides its table, and nothing else."""
+"""Describes a study by the settings that affect its results, so a checkpoint can recognise it."""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -16,7 +16,7 @@ def describe(plan: Plan) -> Description:
 
 
 def first_difference(stored: object, wanted: object, key: str = "") -> str:
-    """Where two descriptions that differ first do so, in words."""
+    """Say in words where two unequal descriptions first differ."""
     if isinstance(stored, dict) and isinstance(wanted, dict):
         name = next(
             name for name in (*wanted, *stored) if stored.get(name, ...) != wanted.get(name, ...)
@@ -60,12 +60,12 @@ def _method(variant: Variant) -> dict[str, object]:
         "solver": estimator.solver,
         "robust": options.covariance == "robust",
         "replicates": variant.replicates,
-        "kinds": list(variant.kinds[1:]),  # The first goes without saying.
+        "kinds": list(variant.kinds[1:]),  # The first is always "asymptotic" or "hpd".
         "prior": prior,
         "draws": options.draws if bayes else 0,
         "warmup": options.warmup if bayes else 0,
     }
-    # These stand only where they are used, so that studies without them stay the same studies.
+    # Add these keys only when they are used, so that older checkpoints still match their studies.
     if variant.replicates and options.resample != "parametric":
         found["resample"] = options.resample
     if estimator.known:
@@ -78,6 +78,6 @@ def _method(variant: Variant) -> dict[str, object]:
 def _family(member: Family) -> dict[str, object]:
     # The last digit of a logarithm may differ between machines.
     values = {name: float(f"{value:.14g}") for name, value in member.field_values.items()}
-    # Stored studies name a rotation of a user's copula as they do a built-in one.
+    # Existing checkpoints have no "own" prefix on a rotation of a user's copula, so add none.
     is_own = not (member if isinstance(member, Rotated) else member.innermost).is_builtin()
     return {"family": f"own {member.name}" if is_own else member.name, **values}

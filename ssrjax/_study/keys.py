@@ -14,6 +14,7 @@ Checked = TypeVar("Checked")
 
 @contextlib.contextmanager
 def blame(key: str) -> Iterator[None]:
+    """Prefix `key` to the message of any `InputError` that the block raises."""
     try:
         yield
     except InputError as error:
@@ -21,7 +22,7 @@ def blame(key: str) -> Iterator[None]:
 
 
 def entries(key: str, value: object) -> list[tuple[str, object]]:
-    """One value or a list of them, each with its key. "n#2" is the second entry of n."""
+    """Return (key, entry) for a single value or for each in a list. "n#2" is n's second entry."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, str) or not isinstance(value, Sequence):
@@ -45,7 +46,7 @@ def check_each(
 def table(
     key: str, value: object, known: Iterable[str], needed: Iterable[str] = ()
 ) -> dict[str, object]:
-    """A table that holds only `known` keys, and all `needed` ones."""
+    """Return `value` as a dict, checking that it has only `known` keys and all `needed` keys."""
     prefix, known = f"{key}." if key else "", list(known)
     if not isinstance(value, Mapping):
         raise InputError(f"{key}: {quote(value)} is not a table. Its keys are {', '.join(known)}.")

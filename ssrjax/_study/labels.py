@@ -9,7 +9,10 @@ from ssrjax._model.parts import ROLES
 
 
 def model_labels(models: Sequence[Model]) -> list[str]:
-    """What sets each model apart, such as "copula.theta=2"; failing that, its position."""
+    """Label each model by how it differs from the others, such as "copula.theta=2".
+
+    If that does not give distinct labels, they are "model 1", "model 2" and so on.
+    """
     facts = [
         {role: getattr(model, role).name for role in ROLES}
         | {name: f"{value:.6g}" for name, value in model.params.items()}
@@ -55,6 +58,6 @@ def _words(design: Design) -> str:
 
 
 def _runs(removals: Sequence[int]) -> str:
-    """As papers write them: "0*14 5" is fourteen zeros, and then 5."""
+    """Abbreviate repeats as papers do: "0*14 5" is fourteen zeros, and then 5."""
     runs = ((value, len(list(run))) for value, run in itertools.groupby(removals))
     return " ".join(f"{value}*{count}" if count > 1 else str(value) for value, count in runs)

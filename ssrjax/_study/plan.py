@@ -36,7 +36,7 @@ _MOST_RUNS = 10**9
 class Cell:
     """One model, design and sample size. Its methods and systems all see the same samples."""
 
-    position: int  # Of the model in the whole study, from 1.
+    position: int  # The model's position in the whole study, counted from 1.
     model_label: str
     model: Model
     design_label: str
@@ -66,7 +66,7 @@ class Cell:
 
     @property
     def design_values(self) -> list[list[object]]:
-        """The design as plain numbers, however it was spelt."""
+        """The design as plain values, which are equal for equivalent ways of writing it."""
         return list(map(_plain, self.design))
 
     def seed(self, study_seed: int) -> int:
@@ -81,7 +81,11 @@ class Cell:
 
 
 def _plain(design: Design) -> list[object]:
-    """Three settings always stand. The others only where they are used, which keeps seeds fixed."""
+    """Return a design's settings as a list, from which the cell's seed is derived.
+
+    The set size, the limit and the censored share always come first. Other settings appear only
+    when they are used, so adding a setting to `Design` does not change existing studies' seeds.
+    """
     limit = None if design.limit is None else float(design.limit)
     others = (
         [name, list(value) if isinstance(value, tuple) else value]
@@ -98,7 +102,10 @@ class Plan:
     seed: int | None
 
     def only(self, **chosen: Sequence[object] | None) -> "Plan":
-        """Part of the grid, by `models`, `designs`, `n` and `methods`. Samples stay the same."""
+        """Return the part of the plan chosen by `models`, `designs`, `n` and `methods`.
+
+        The cells that remain draw the same samples as in the whole plan.
+        """
         cells = self.cells
         for key, field in (("models", "model_label"), ("designs", "design_label"), ("n", "n")):
             if wanted := chosen.get(key):
@@ -224,7 +231,7 @@ def _demands(given: object, model: Model, methods: list[Variant]) -> tuple[Deman
 
 
 def _targets(given: object, models: list[Model]) -> list[tuple[Target, ...]]:
-    """For each model, those of the quantities asked for that it has."""
+    """Return, for each model, the requested quantities that exist in that model."""
     named = [named_targets(parts_of(model)) for model in models]
     if given is None:
         return [
@@ -257,7 +264,7 @@ def _check_cell(cell: Cell, method_keys: list[str]) -> None:
             problem = cell.problem(variant)
             if variant.replicates:
                 is_parametric(variant.options.resample, problem)
-                if "bca" in variant.kinds:  # Its jackknife needs what resampling does.
+                if "bca" in variant.kinds:  # Its jackknife needs rows that can be resampled.
                     is_parametric("nonparametric", problem)
         needed = max(own_free_count(problem.indices, k) for k in (0, 1))
         if (fewest := min(sampler.count for sampler in cell.samplers)) < needed:
@@ -269,7 +276,10 @@ def _check_cell(cell: Cell, method_keys: list[str]) -> None:
 
 
 def _chosen(key: str, wanted: Sequence[object], known: list[str]) -> set[str]:
-    """The labels meant by `wanted`, which holds labels or, except for n, positions from 1."""
+    """Return the labels that `wanted` selects.
+
+    Each entry is a label, or a position counted from 1. For n, positions are not accepted.
+    """
     labels = list(dict.fromkeys(known))
     meant = {} if key == "n" else {str(k): label for k, label in enumerate(labels, 1)}
     meant |= {label: label for label in labels}

@@ -58,7 +58,7 @@ def _row(cell: Cell, scored: Scored, variant: Variant, means: dict[str, _Mean]) 
         means["paired_first"], means["paired_own"], means["paired_difference"]
     )
     row |= dict.fromkeys(("baseline_design", "design_efficiency", "design_efficiency_se"))
-    # Chunks from an earlier release lack some measures, and a figure is of all runs or none.
+    # Chunks from an earlier release lack some measures. Report a figure only if all runs have it.
     for rule in RULES:
         missing = means[f"{rule.column}_missing"]
         measured = rule.name in variant.kinds and missing.runs == error.runs
@@ -75,7 +75,7 @@ def _row(cell: Cell, scored: Scored, variant: Variant, means: dict[str, _Mean]) 
 
 
 def _paired_ratio(first: _Mean, own: _Mean, difference: _Mean) -> tuple[float | None, float | None]:
-    """A ratio of MSEs from the same samples, and its error by the delta method."""
+    """Return the ratio of two methods' MSEs on the same samples, and its delta-method error."""
     if not (own.runs and 0 < own.total < math.inf):
         return None, None
     ratio = first.total / own.total
@@ -88,7 +88,11 @@ def _paired_ratio(first: _Mean, own: _Mean, difference: _Mean) -> tuple[float | 
 
 
 def _baselines(cells: Sequence[Cell]) -> dict[str, str]:
-    """A ranked design meets the simple one that censors alike; any other meets the first design."""
+    """Return, for each design's label, the label of the design that it is compared with.
+
+    A ranked set design is compared with the simple design that has the same censoring, if the study
+    has one. Every other design is compared with the first.
+    """
     designs = {cell.design_label: cell.design_values for cell in cells}
     first, found = next(iter(designs)), {}
     for label, values in designs.items():
@@ -99,7 +103,10 @@ def _baselines(cells: Sequence[Cell]) -> dict[str, str]:
 
 
 def _compare_designs(rows: list[Row], baselines: dict[str, str]) -> None:
-    """Designs draw independent samples, so the two relative errors add in squares."""
+    """Add to each row its design efficiency: the baseline design's MSE over the row's.
+
+    Designs draw independent samples, so the two relative errors add in squares.
+    """
     by_key = {tuple(row[key] for key in KEYS): row for row in rows}
     for row in rows:
         wanted = row | {"design": baselines.get(row["design"])}

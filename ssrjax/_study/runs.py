@@ -1,4 +1,4 @@
-"""The work of a study: some runs of one cell, from their samples to their tally."""
+"""Carries out some runs of one cell: draws their samples, fits them, and tallies the results."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -28,15 +28,17 @@ from ssrjax._study.plan import Cell
 from ssrjax._study.tally import AT, MEASURES, Tally
 from ssrjax._study.variants import Variant
 
-# Replicates or draws held at once, as a count of batches; but always those of a whole run.
+# How many batches of replicates or draws to hold in memory. A single run may need more.
 _BATCHES_HELD = 128
 
 
 @dataclass(frozen=True)
 class Scored:
-    """One quantity under one demand. `place` holds their two indices in the tally.
+    """A quantity whose estimates are scored against its true value, under one demand.
 
-    Of R and 1 − R only the smaller keeps its digits. So both are scored by the smaller, `proxy`.
+    `place` holds the indices of the demand and of the quantity in the tally. Of R and 1 − R, only
+    the smaller is accurate in floating point, so errors in both are computed from the smaller,
+    `proxy`. Any other quantity is its own proxy.
     """
 
     place: tuple[int, int]
@@ -52,7 +54,7 @@ class Scored:
 
 @dataclass(frozen=True)
 class Job:
-    """All that a worker needs."""
+    """Everything that a worker needs to carry out runs of one cell."""
 
     cell: Cell
     seed: int
@@ -158,7 +160,8 @@ class _Scorer:
         seeds = self._seeds("posterior", rows)
         draws = Draws.of(fits, options.prior, seeds, options.draws, options.warmup)
         for each in self.scored:
-            # A run with any unusable draw counts as failed. Only a mean follows from the proxy's.
+            # A run with any unusable draw counts as failed. The mean of R follows from the mean of
+            # 1 − R, but other Bayes estimates do not, so they cannot use the proxy.
             if loss.c is None:
                 mean = loss.estimate(draws.quantity(each.proxy).value)
                 error = each.sign * (mean - each.proxy_truth)
@@ -189,19 +192,19 @@ class _Scorer:
                     self._record(each, name, rows, values)
 
     def _record(self, each: Scored, measure: str, rows: np.ndarray, values: np.ndarray) -> None:
-        """A run without an estimate has no other measure either."""
+        """Store a measure for some runs. A run without an estimate gets NaN for every measure."""
         own = self.values[each.place]
         failed = np.isnan(values if measure == "error" else own[AT["error"], rows])
         own[AT[measure], rows] = np.where(failed, np.nan, values)
 
     def _groups(self, fits: Fits, per_run: int) -> Iterator[np.ndarray]:
-        """The runs that were fitted, a few at a time, so that memory stays bounded."""
+        """Yield the indices of the fitted runs, a few at a time, so that memory stays bounded."""
         fitted = np.flatnonzero(~fits.parts.are_missing)
         size = max(_BATCHES_HELD * lanes_for(bucket(self.job.cell.n)) // per_run, 1)
         return (fitted[start : start + size] for start in range(0, len(fitted), size))
 
     def _in_turn(self, sweep: Sweep[Tree]) -> Tree:
-        """A bootstrap's loop, in this thread. Other chunks keep the other cores busy."""
+        """Run a bootstrap's batches one by one in this thread. Other chunks use the other cores."""
         pieces = []
         for start in range(0, sweep.count, sweep.width):
             self._stop_if_asked()

@@ -1,4 +1,4 @@
-"""From a plan, through its chunks, to a study's findings."""
+"""Runs a study's plan in chunks, and gathers the results. A chunk is some runs of one cell."""
 
 import dataclasses
 import heapq
@@ -19,8 +19,8 @@ from ssrjax._study.runs import Job
 from ssrjax._study.tally import RULES, Tally
 from ssrjax._study.workers import Chunk, Cluster, check_executor, run_chunks
 
-# A chunk's work in a CPU's batches: enough to hide the padding of its outer fits, little to lose.
-# That is one full batch on an accelerator.
+# The work in a chunk, counted in CPU batches; on an accelerator it is one full batch. It is large
+# enough that padding the runs' own fits costs little, and small enough to lose in an interruption.
 _BATCHES_PER_CHUNK = 256
 
 
@@ -45,7 +45,11 @@ class Findings:
         return (Message(f"{found} None is redrawn: each row counts its own."),) if found else ()
 
     def _count(self, columns: list[str]) -> int:
-        """A total over cells and methods, whose systems and quantities share their fits."""
+        """Total the counts in `columns` over the cells and methods.
+
+        The rows of one cell and method come from the same fits, so only their largest count is
+        added.
+        """
         worst: dict[tuple[object, ...], int] = {}
         for row in self.rows:
             key = row["model"], row["design"], row["n"], row["method"]
@@ -75,7 +79,7 @@ def run_plan(
         totals[index].add(start, stop, tally)
     jobs = _jobs(plan, seed)
     gaps = [total.gaps(cell.runs) for cell, total in zip(plan.cells, totals, strict=True)]
-    # All cells advance together, so that the pace so far foretells the time left.
+    # All cells advance together, so that the speed so far predicts the time left.
     chunks = heapq.merge(
         *(_chunks(k, gaps[k], size or _chunk_size(cell)) for k, cell in enumerate(plan.cells)),
         key=lambda chunk: chunk.start / plan.cells[chunk.cell].runs,
@@ -109,6 +113,7 @@ class _Total:
             self.tally = tally if self.tally is None else self.tally.plus(tally)
 
     def gaps(self, runs: int) -> list[tuple[int, int]]:
+        """Return the (start, stop) of each stretch of runs that has not been added yet."""
         starts = sorted(self._early)
         stops = [self._reached, *(self._early[start][0] for start in starts)]
         return [(a, b) for a, b in zip(stops, [*starts, runs], strict=True) if a < b]

@@ -9,7 +9,7 @@ from ssrjax._inference.rules import FROM_FITS, FROM_REPLICATES, rule_named
 _KINDS = (*FROM_FITS, *FROM_REPLICATES, "hpd")
 RULES = tuple(rule_named(kind, _KINDS) for kind in _KINDS)
 FIGURES = ("length", "coverage", "too_high", "too_low")
-# What is added up over the runs, where the other measures are averaged.
+# The measures that are summed over the runs. The others are averaged.
 COUNTED = ("failed_replicates", *(name for rule in RULES for name in rule.counted))
 # What is measured in each run. Checkpoints store each under its name.
 MEASURES = (
@@ -27,11 +27,11 @@ AT = {name: index for index, name in enumerate(MEASURES)}
 
 
 class Tally(NamedTuple):
-    """Each array's axes are system, method, quantity and measure."""
+    """Totals over runs. Each array has the shape (systems, methods, quantities, measures)."""
 
     counts: np.ndarray
     sums: np.ndarray
-    squares: np.ndarray  # About the mean, so that no digits cancel.
+    squares: np.ndarray  # Squared deviations from the mean, which avoid cancellation.
 
     @classmethod
     def of(cls, values: np.ndarray) -> "Tally":
@@ -53,5 +53,5 @@ class Tally(NamedTuple):
 
 
 def _unbounded(squares: np.ndarray) -> np.ndarray:
-    """An infinite value, such as an interval without end, has an infinite spread."""
+    """Replace NaN by infinity. NaN here comes from an infinite value, such as a length."""
     return np.where(np.isnan(squares), np.inf, squares)

@@ -31,7 +31,7 @@ _ROOT_COST = 100
 
 @dataclass(frozen=True)
 class Options:
-    """What may be given for one method, or for all."""
+    """The options that a study takes for a single method, or for all methods."""
 
     margins: tuple[Margin, Margin] | None = None
     copula: Copula | None = None
@@ -69,7 +69,7 @@ class Variant:
 
     @property
     def kinds(self) -> tuple[str, ...]:
-        """Its kinds of interval."""
+        """The kinds of interval that this method computes."""
         if self.is_bayes:
             return ("hpd",)
         asked = {"asymptotic", *self.options.kind}
@@ -101,7 +101,7 @@ class Recipe:
     options: Options
 
     def for_model(self, true: Parts) -> Variant:
-        """Unless the options name other families, the model's own are fitted."""
+        """Return the method ready for a model. By default it fits that model's own families."""
         blank = [
             each.with_fields(**dict.fromkeys(each.field_domains, 0.0)) for each in true.members
         ]
@@ -121,7 +121,7 @@ class Recipe:
 
 
 def _known_roles(true: Parts, asked: str | None) -> tuple[str, ...]:
-    """A fixed limit is known without saying."""
+    """Return the sides that are not estimated: the side `asked` for, and any fixed limit."""
     known = tuple(role for k, role in enumerate(SIDES) if role == asked or k == limit_side(true))
     if len(known) == len(SIDES):
         raise InputError(
@@ -133,7 +133,10 @@ def _known_roles(true: Parts, asked: str | None) -> tuple[str, ...]:
 
 
 def checked_methods(methods: object, common: Mapping[str, object]) -> dict[str, Recipe]:
-    """Each method under its key. `common` holds the options given for all methods."""
+    """Return each method's recipe by its key, such as "methods#2".
+
+    `common` holds the options that were given for all methods.
+    """
     shared, found = _checked(Options(), "", table("", common, OPTIONS)), {}
     for key, entry in entries("methods", methods):
         own = {"method": entry} if isinstance(entry, str) else entry
@@ -141,7 +144,7 @@ def checked_methods(methods: object, common: Mapping[str, object]) -> dict[str, 
         options = _checked(shared, f"{key}.", own)
         with blame(key if isinstance(entry, str) else f"{key}.method"):
             name = choose("method", own["method"], (*METHODS, BAYES))
-        # An option for all methods reaches those that can use it; a method's own must be usable.
+        # A method ignores a common option that it cannot use, but refuses one given to it alone.
         for option in _NOT_FOR_BAYES if name == BAYES else _FOR_BAYES:
             if own.get(option):
                 raise InputError(f"{key}.{option}: {name} makes no use of it.", "Leave it out.")

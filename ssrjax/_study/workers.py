@@ -26,7 +26,8 @@ class Cluster(Protocol):
     def nthreads(self) -> dict[str, int]: ...
 
 
-# Where tasks go, what each is given beside its chunk, and how many can run at once.
+# The executor; the `platform` and `halt` arguments of each task; and a function that returns how
+# many tasks can run at once.
 _Pool: TypeAlias = tuple[Executor, tuple[str | None, threading.Event | None], Callable[[], int]]
 
 
@@ -83,7 +84,7 @@ def _local_pool() -> Iterator[_Pool]:
 
 @contextlib.contextmanager
 def _cluster(client: Cluster) -> Iterator[_Pool]:
-    # Workers may join and leave, so their threads are counted again and again.
+    # Workers may join and leave, so each call counts their threads anew.
     yield (
         client.get_executor(pure=False),
         (None, None),
@@ -94,7 +95,7 @@ def _cluster(client: Cluster) -> Iterator[_Pool]:
 def _on_own_device(
     job: Job, start: int, stop: int, platform: str | None, halt: threading.Event | None
 ) -> Tally:
-    """Threads take the devices of their process in turn, and keep them."""
+    """Run a chunk on this thread's device. Threads are assigned to the devices in rotation."""
     if not hasattr(_thread, "number"):
         _thread.number = next(_turn)
     devices = jax.local_devices(backend=platform)

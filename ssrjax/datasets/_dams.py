@@ -14,10 +14,10 @@ _CREDIT = (
 
 
 def dams() -> Table:
-    """95 pairs of monthly mean occupancy of the Terkos (`terkos`) and Omerli (`omerli`) dams.
+    """Return 95 pairs of monthly mean occupancy of Istanbul's Terkos and Omerli dams.
 
     The files are downloaded once, checked and cached. If the environment variable `SSRJAX_DATA`
-    names a folder, they are read from it instead. Source: the Istanbul Metropolitan
+    names a folder, they are read from that folder instead. Source: the Istanbul Metropolitan
     Municipality's open data portal (CC BY 4.0), as prepared by F. Kızılaslan.
 
     Returns:
@@ -40,12 +40,13 @@ def dams() -> Table:
 
 
 def all_dams() -> Table:
-    """Daily occupancy of ten dams: 8,520 rows, with zeros and many ties at 1.
+    """Return the daily occupancy of ten dams: 8,520 rows, with zeros and many ties at 1.
 
-    The source and the download are those of `dams`.
+    The source and the way of downloading are the same as for `dams`.
 
     Returns:
-        A table with a column for each dam, `Date` (get it with `labels`), `year` and `month`.
+        A table with a column for each dam, and the columns `Date`, `year` and `month`. Read the
+        dates with `table.labels("Date")`.
 
     Raises:
         InputError: The file cannot be downloaded or read, or has the wrong checksum.

@@ -19,7 +19,7 @@ _TIMEOUT_SECONDS = 30
 
 
 def fetch(*names: str) -> list[Path]:
-    """The paths of files whose checksums have just been verified."""
+    """Return the paths of the named files, downloading them if needed and verifying checksums."""
     remedy = (
         f"Download {' and '.join(ADDRESS + name for name in names)} into a folder, "
         "and set the environment variable SSRJAX_DATA to that folder."

@@ -14,7 +14,7 @@ _SAMPLE_CREDIT = (
 
 
 def fibres() -> Table:
-    """Failure stress (GPa) of 69 carbon fibres of 20 mm (`mm20`) and 65 of 50 mm (`mm50`).
+    """Return the failure stresses, in GPa, of 69 carbon fibres of 20 mm and 65 of 50 mm.
 
     The columns are not paired. Source: Bader and Priest (1982).
 
@@ -31,7 +31,7 @@ def fibres() -> Table:
 
 
 def fibres_srs() -> Table:
-    """A simple random sample of 21 from each column of `fibres`, before censoring.
+    """Return a simple random sample of 21 values from each column of `fibres`, uncensored.
 
     The columns are not paired. Source: Akgül and Şenoğlu, from Bader and Priest (1982).
 
@@ -47,9 +47,10 @@ def fibres_srs() -> Table:
 
 
 def fibres_rss() -> Table:
-    """A ranked set sample from each column of `fibres`: set size 3, 7 cycles, before censoring.
+    """Return a ranked set sample from each column of `fibres`, uncensored.
 
-    Source: Akgül and Şenoğlu, from Bader and Priest (1982).
+    The set size is 3, and there are 7 cycles. Source: Akgül and Şenoğlu, from Bader and Priest
+    (1982).
 
     Returns:
         A table with the columns `cycle`, `rank`, `mm20` and `mm50`.

@@ -48,20 +48,21 @@ _A_FIT = ("a fit", "the result of ssr.fit, or report.fits['mle']")
 def interference(
     fit: Fit | Model, ax: Axes | None = None, *, names: Sequence[str] | None = None
 ) -> Axes:
-    """The densities of strength and stress, over the data.
+    """Plot the densities of the strength and the stress, over the data.
 
-    The area that the two share is not the failure probability; the title gives that.
+    The area where the densities overlap is not the failure probability. The title gives that
+    probability.
 
     Args:
         fit: A fit, or a `Model`.
-        ax: The axes to draw on; by default a new figure's.
-        names: The strength's and the stress's, for the labels.
+        ax: The axes to draw on; by default those of a new figure.
+        names: The names of the strength and the stress, for the labels.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: An argument is not of that kind.
+        InputError: An argument has the wrong type or an unknown value.
 
     Examples:
         >>> import ssrjax as ssr
@@ -81,20 +82,22 @@ def probability(
     level: float = 0.95,
     name: str | None = None,
 ) -> Axes:
-    """One sample on probability paper, with the fitted cdf.
+    """Plot one sample on probability paper, with its fitted distribution function.
+
+    Points far from the line are evidence against the fitted family.
 
     Args:
         fit: A fit.
         of: "strength" or "stress".
-        ax: The axes to draw on; by default a new figure's.
-        level: Under the fitted margin, each point falls in the band with this probability.
-        name: The sample's, for the label.
+        ax: The axes to draw on; by default those of a new figure.
+        level: The probability that a point falls in the shaded band, if the fit is correct.
+        name: The sample's name, for the axis label.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: The sample has no values that can be placed.
+        InputError: That side is known, or every value in its sample is censored.
 
     Examples:
         >>> import ssrjax as ssr
@@ -115,20 +118,20 @@ def qq(
     level: float = 0.95,
     name: str | None = None,
 ) -> Axes:
-    """One sample's measured values against the quantiles of its fitted margin.
+    """Plot one sample's measured values against the quantiles of its fitted distribution.
 
     Args:
         fit: A fit.
         of: "strength" or "stress".
-        ax: The axes to draw on; by default a new figure's.
-        level: Under the fitted margin, each point falls in the band with this probability.
-        name: The sample's, for the label.
+        ax: The axes to draw on; by default those of a new figure.
+        level: The probability that a point falls in the shaded band, if the fit is correct.
+        name: The sample's name, for the axis label.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: The sample has no values that can be placed.
+        InputError: That side is known, or every value in its sample is censored.
 
     Examples:
         >>> import ssrjax as ssr
@@ -142,18 +145,18 @@ def qq(
 
 
 def pairs(fit: Fit, ax: Axes | None = None, *, names: Sequence[str] | None = None) -> Axes:
-    """The pairs, and the contours that hold 50%, 80% and 95% of the fitted distribution.
+    """Plot the pairs, with contours that hold 50%, 80% and 95% of the fitted distribution.
 
     Args:
         fit: A fit to pairs.
-        ax: The axes to draw on; by default a new figure's.
-        names: The strength's and the stress's, for the labels.
+        ax: The axes to draw on; by default those of a new figure.
+        names: The names of the strength and the stress, for the labels.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: The fit took its samples as separate.
+        InputError: The fit treated its samples as separate, not as pairs.
 
     Examples:
         >>> import ssrjax as ssr
@@ -174,14 +177,18 @@ def profile(
     level: float = 0.95,
     side: Side = "both",
 ) -> Axes:
-    """The likelihood roots r and r* against a quantity, with its `auto` interval.
+    """Plot the likelihood roots r and r* against a quantity, with its "auto" interval.
+
+    For each value of the quantity, r is the signed square root of the likelihood-ratio statistic,
+    and r* is r corrected for small samples. Both are nearly standard normal at the true value, so
+    an interval ends where the curve crosses a normal quantile.
 
     An R above 0.99 is drawn as 1 − R, on a log axis.
 
     Args:
         fit: A fit.
         of: The quantity, as in `Fit.estimate`.
-        ax: The axes to draw on; by default a new figure's.
+        ax: The axes to draw on; by default those of a new figure.
         level: The confidence level.
         side: As in `Fit.interval`.
 
@@ -189,7 +196,7 @@ def profile(
         The axes.
 
     Raises:
-        InputError: The fit has groups, for which the likelihood does not allow.
+        InputError: The fit has groups, which the likelihood does not take into account.
 
     Examples:
         >>> import ssrjax as ssr
@@ -211,15 +218,15 @@ def distribution(
     kind: str | None = None,
     side: Side = "both",
 ) -> Axes:
-    """The distribution of a quantity in a bootstrap or a posterior, with its interval.
+    """Plot a histogram of a quantity's bootstrap replicates or posterior draws, with an interval.
 
     An R above 0.99 is drawn as 1 − R, on a log axis.
 
     Args:
         result: A bootstrap or a posterior.
         of: The quantity, as in `Fit.estimate`.
-        ax: The axes to draw on; by default a new figure's.
-        level: That of the interval.
+        ax: The axes to draw on; by default those of a new figure.
+        level: The level of the interval.
         kind: As in `result.interval`.
         side: As in `result.interval`.
 
@@ -227,7 +234,7 @@ def distribution(
         The axes.
 
     Raises:
-        InputError: An argument is not of that kind.
+        InputError: An argument has the wrong type or an unknown value.
 
     Examples:
         >>> import ssrjax as ssr
@@ -243,21 +250,21 @@ def distribution(
 
 
 def intervals(report: Report, of: str = "R", ax: Axes | None = None) -> Axes:
-    """A quantity's estimate and intervals by each method of a report.
+    """Plot each method's estimate of a quantity, with its intervals.
 
-    An arrow marks an end that is open, or off the axis. An R above 0.99 is drawn as 1 − R, on a
-    log axis.
+    An arrow marks the open end of a one-sided interval, or an end beyond the axis. An R above 0.99
+    is drawn as 1 − R, on a log axis.
 
     Args:
         report: The result of `analyze`.
-        of: The name of one of its quantities.
-        ax: The axes to draw on; by default a new figure's.
+        of: The quantity's name: "R", "failure_probability" or a parameter.
+        ax: The axes to draw on; by default those of a new figure.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: An argument is not of that kind.
+        InputError: An argument has the wrong type or an unknown value.
 
     Examples:
         >>> import ssrjax as ssr
@@ -271,18 +278,20 @@ def intervals(report: Report, of: str = "R", ax: Axes | None = None) -> Axes:
 
 
 def tails(found: Assessment, ax: Axes | None = None, *, names: Sequence[str] | None = None) -> Axes:
-    """The tails of a verdict's plausible models over the data, on a log scale.
+    """Plot the tails of an assessment's plausible models over the data, on a log scale.
+
+    The plot shows the strength's lower tail and the stress's upper tail, where failures arise.
 
     Args:
         found: The result of `assess`.
-        ax: The axes to draw on; by default a new figure's.
-        names: The strength's and the stress's, for the labels.
+        ax: The axes to draw on; by default those of a new figure.
+        names: The names of the strength and the stress, for the labels.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: An argument is not of that kind.
+        InputError: An argument has the wrong type or an unknown value.
 
     Examples:
         >>> import ssrjax as ssr
@@ -294,17 +303,17 @@ def tails(found: Assessment, ax: Axes | None = None, *, names: Sequence[str] | N
 
 
 def chance(needed: Plan, ax: Axes | None = None) -> Axes:
-    """The chance that a planned test passes, against its size.
+    """Plot the chance that a planned test passes, against its sample size.
 
     Args:
         needed: The result of `plan`.
-        ax: The axes to draw on; by default a new figure's.
+        ax: The axes to draw on; by default those of a new figure.
 
     Returns:
         The axes.
 
     Raises:
-        InputError: An argument is not of that kind.
+        InputError: An argument has the wrong type or an unknown value.
 
     Examples:
         >>> import ssrjax as ssr

@@ -1,4 +1,4 @@
-"""What all plots share: colours, axes, and labels in which a user's text stays text."""
+"""What all plots share: colours, axes, and labels that never read a user's text as TeX."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -48,7 +48,7 @@ class Censoring(NamedTuple):
 
 
 def named(role: str, name: object) -> str:
-    """A label such as "Strength (mm20)"."""
+    """Return a label such as "Strength (mm20)"."""
     text = harmless(str(name if name is not None else role))
     if len(text) > _LONGEST_NAME:
         text = text[:_LONGEST_NAME] + "…"
@@ -64,6 +64,7 @@ def both_named(names: Sequence[str] | None) -> list[str]:
 
 
 def finish(ax: Axes, title: str, x: str, y: str, legend: str | None) -> Axes:
+    """Add the title, the axis labels and any legend. `legend` is a matplotlib place, or "below"."""
     ax.set_title(title, loc="left", fontsize="medium", **LITERAL)
     ax.set_xlabel(x, **LITERAL)
     ax.set_ylabel(y, **LITERAL)
@@ -85,7 +86,7 @@ def leave_room_for_legend(ax: Axes, top: float, rows: int) -> None:
 
 
 def log_axis(ax: Axes, which: str, low: float, high: float) -> None:
-    """A log scale whose ticks are plain numbers, also where it spans less than a decade."""
+    """Give the "x" or "y" axis a log scale. Under 2.5 decades, its ticks are plain numbers."""
     ax.set(**{f"{which}scale": "log", f"{which}lim": (low, high)})
     axis, decades = getattr(ax, f"{which}axis"), np.log10(high) - np.log10(low)
     if decades < 2.5:
@@ -113,6 +114,7 @@ def is_long_tailed(low: float, middle: float, high: float) -> bool:
 
 
 def widened(low: float, high: float, log: bool = False, by: float = 0.05) -> tuple[float, float]:
+    """Return the range with a share `by` of its width added at each end."""
     if log:
         ends = widened(np.log(low), np.log(high), by=by)
         return float(np.exp(max(ends[0], -740))), float(np.exp(ends[1]))

@@ -24,7 +24,7 @@ def distribution(
     kind: str | None,
     side: str,
 ) -> Axes:
-    """The distribution of a quantity in a bootstrap or a posterior, with its interval."""
+    """Plot a histogram of a quantity's replicates or draws, with its interval."""
     shown = Shown.of(result.fitted, of)
     coverage, values = shown.coverage(level, side), result.values(shown.target)
     request = Request(shown.target, coverage, result.fitted.data.is_grouped)
@@ -54,7 +54,10 @@ def distribution(
 
 
 def _histogram(ax: Axes, values: np.ndarray, marks: Sequence[float], log: bool, unit: str) -> float:
-    """Draw what the axis can hold, count the rest in the legend, and return the tallest bar."""
+    """Draw the histogram, and return the height of its tallest bar.
+
+    The legend counts the values that the axis cannot show. The axis is widened to show `marks`.
+    """
     drawn, failed = axes.drawable(values, log), int(np.isnan(values).sum())
     if not len(drawn):
         raise InputError(f"All {unit} lie beyond the range of a float, so none can be drawn.")

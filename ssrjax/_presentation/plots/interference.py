@@ -22,11 +22,11 @@ _MOST_MARKS = 500
 
 
 def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
-    """The densities of strength and stress, over the data. `fit` may also be a `Model`."""
+    """Plot the densities of strength and stress, over the data. `fit` may also be a `Model`."""
     model = fit if isinstance(fit, Model) else fit.model
     samples = {} if isinstance(fit, Model) else {k: fit.units[k] for k in fit.data.measured}
     margins = parts_of(model).margins
-    # Without its greatest load, a plot under many would show no overlap at all.
+    # Under many loads, also draw the greatest load. A single load may not overlap the strength.
     repeated = model.loads > 1 and not isinstance(model.stress, FixedLimit)
     peaks = [MaximumLoad(margins[1], float(model.loads))] if repeated else []
     labels, title = axes.both_named(names), _title(model, fit)
@@ -41,7 +41,7 @@ def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] |
         x, density = _density(margin, span)
         label += f": {margin.name}" + (f", {atom(margin):.1%} of it at 0" if atom(margin) else "")
         ax.plot(x, density, color=colour, linestyle=("-", "--")[k], linewidth=2, label=label)
-        # A density without bound at an end of its support must not flatten the rest.
+        # Cap the height, so that a density that tends to infinity does not flatten the others.
         tops.append(min(density.max(), 4 * np.interp(margin.ppf(0.5), x, density) or np.inf))
         if k in samples and scheme_of(samples[k]).is_representative():
             tops.append(_histogram(ax, samples[k].values, span.log, colour))
@@ -62,7 +62,7 @@ def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] |
 
 
 def _density(margin: Margin, span: Range) -> tuple[np.ndarray, np.ndarray]:
-    # Its own range too, or a narrow density would fall between the points.
+    # Add points from the margin's own range, or a narrow density would fall between the points.
     own = Range.of([margin])
     x = np.sort(np.concatenate([span.points(_POINTS // 2), own.points(_POINTS // 2)]))
     return x, np.asarray(margin.pdf(x) * (x * np.log(10) if span.log else 1))
@@ -89,6 +89,7 @@ def _histogram(ax: Axes, values: np.ndarray, log: bool, colour: str) -> float:
 
 
 def _marks(ax: Axes, sample: Sample, colour: str, height: float) -> None:
+    """Mark each value along the x axis, for a sample that a histogram would misrepresent."""
     style: dict[str, Any] = {"color": colour, "transform": ax.get_xaxis_transform()}
     right, left, between, upper = axes.Censoring.of(sample)
     kinds = {"|": ~sample.censored, ">": right, "<": left}
@@ -103,6 +104,7 @@ def _marks(ax: Axes, sample: Sample, colour: str, height: float) -> None:
 
 
 def _explain_data(ax: Axes, samples: Sequence[Sample]) -> None:
+    """Add a legend entry for each way in which the data are drawn."""
     marked = [sample for sample in samples if not scheme_of(sample).is_representative()]
     kinds = list(map(axes.Censoring.of, marked))
     if len(marked) < len(samples):

@@ -19,7 +19,7 @@ class _Row(NamedTuple):
 
 
 def intervals(report: Analysis, of: str, ax: Axes | None) -> Axes:
-    """A quantity's estimate and intervals by each method of a report."""
+    """Plot each method's estimate of a quantity, with its intervals."""
     shown = Shown.of(report.first, choose("quantity", of, report.first.targets))
     rows, ax = _rows(report, shown), axes.axes_or_new(ax)
     coverage = report.settings.coverage.matching(shown.target)
@@ -60,7 +60,8 @@ def _rows(report: Analysis, shown: Shown) -> list[_Row]:
     if posterior := report.posterior:
         ends = posterior.intervals(report.settings.coverage, "hpd")[name]
         rows.append(_Row("posterior", axes.GREEN, posterior.estimate(shown.target), ends))
-    # Counting says nothing of a tail, and its wide interval would squeeze the others.
+    # On a log axis, leave out the estimate by counting. It cannot resolve a small probability, and
+    # its wide interval would squeeze the others.
     if (free := report.distribution_free) and not shown.log and "." not in name:
         estimate, (low, high) = free["R"], free["interval"]
         if name != "R":

@@ -22,7 +22,7 @@ _MOST_PAIRS = 2000
 
 
 def pairs(fit: SingleFit, ax: Axes | None, names: Sequence[str] | None) -> Axes:
-    """The pairs, and the contours that hold 50%, 80% and 95% of the fitted distribution."""
+    """Plot the pairs, with contours that hold 50%, 80% and 95% of the fitted distribution."""
     if not fit.data.has_pairs:
         raise InputError(
             "This fit took its samples as separate, so it has no pairs to plot.",
@@ -53,7 +53,7 @@ def _contours(ax: Axes, model: Model, spans: list[Range]) -> None:
     heights = _log_density(model, spans, *drawn)
     for margin, values in zip(parts_of(model).margins, drawn, strict=True):
         if atom(margin):
-            # An atom is denser than any contour, so counts as inside them all.
+            # A point mass at 0 has infinite density, so it counts as inside every contour.
             heights = np.where(values <= 1e-300, heights.max(), heights)
     levels = np.quantile(heights, 1 - np.array(_SHARES))
     if (np.diff(levels) <= 0).any():
@@ -69,7 +69,10 @@ def _contours(ax: Axes, model: Model, spans: list[Range]) -> None:
 
 
 def _log_density(model: Model, spans: list[Range], *values: np.ndarray) -> np.ndarray:
-    """Per unit of the axes, so that the contours hold their shares on a log scale too."""
+    """Return the joint log density as the axes show it: per unit of log(x) on a log axis.
+
+    The contours then enclose the densest region on either kind of axis.
+    """
     shares = [
         np.clip(m.cdf(x), 1e-15, 1 - 1e-15)
         for m, x in zip(parts_of(model).margins, values, strict=True)
@@ -100,7 +103,10 @@ def _points(ax: Axes, samples: Sequence[Sample], spans: list[Range]) -> None:
 
 
 def _far_ends(sample: Sample, span: Range) -> np.ndarray:
-    """An interval's other end, or a short way towards the side on which the value lies."""
+    """Return where the line from each censored value ends, with the shape (rows,).
+
+    For an interval that is its upper end. Otherwise it is a short step towards the true value.
+    """
     right, left, _, ends = axes.Censoring.of(sample)
     step = 0.04 * right - 0.04 * left
     if span.log:

@@ -1,4 +1,4 @@
-"""Plotting positions: the probability at which each measured value stands, with its scatter."""
+"""Plotting positions: an estimate of the cdf at each measured value, with limits around it."""
 
 from typing import NamedTuple
 
@@ -11,14 +11,15 @@ from ssrjax._presentation.plots.turnbull import turnbull
 from ssrjax.margins import Margin
 
 _MOST_POINTS = 1000
-# Less than this share of one value's mass is what Turnbull's iteration has yet to remove.
+# A mass below this share of one value's mass is ignored: Turnbull's iteration is taking it to 0.
 _TRACE = 0.01
 
 
 class Positions(NamedTuple):
-    """Sorted measured values, the median of the cdf at each, and its pointwise limits.
+    """The sorted measured values, the median estimate of the cdf at each, and pointwise limits.
 
-    Turnbull's estimate has no such limits: there all three are the same.
+    Each array has the shape (points,). Turnbull's estimate has no limits, so there `low` and `high`
+    equal `median`.
     """
 
     values: np.ndarray
@@ -32,7 +33,10 @@ class Positions(NamedTuple):
 
 
 def positions(role: str, sample: Sample, level: float, margin: Margin | None = None) -> Positions:
-    """The sample has a row for each value. `margin` gives the shares that truncation hides."""
+    """Return the plotting positions of a sample that has one row for each value.
+
+    For a truncated sample, `margin` supplies the probability outside the range that could be seen.
+    """
     units = rows_of(sample).units
     counts = np.ones(len(units.x)) if units.counts is None else units.counts
     lows, highs = units.scheme.truncation()
@@ -47,7 +51,7 @@ def positions(role: str, sample: Sample, level: float, margin: Margin | None = N
     if (exact | (high >= exit)).all() and (exit == exit[0]).all():
         values, shares = _product_limit(low, exact, entry, counts, tails)
     elif (exact | (low <= entry)).all() and (entry == entry[0]).all():
-        # Left censoring is right censoring of the negated values, and so with truncation.
+        # Negating the values turns left censoring into right censoring, and swaps entry and exit.
         values, shares = _product_limit(-high, exact, -exit, counts, 1 - tails)
         values, shares = -values[::-1], 1 - shares[:, ::-1]
     else:
@@ -68,7 +72,11 @@ def positions(role: str, sample: Sample, level: float, margin: Margin | None = N
 def _product_limit(
     x: np.ndarray, exact: np.ndarray, entry: np.ndarray, counts: np.ndarray, tails: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The failures, and these quantiles of the cdf at each, from the numbers at risk."""
+    """Return the exact values, and the quantiles `tails` of the cdf at each.
+
+    They follow from the number of units at risk at each value. The quantiles have the shape (3,
+    points).
+    """
     order = np.lexsort((~exact, x))
     values, at_risk = (
         each[exact[order]] for each in (x[order], counts[order][::-1].cumsum()[::-1])
@@ -80,7 +88,7 @@ def _product_limit(
     # A unit is at risk of its own failure, even at the moment of its entry.
     entries = np.sort(np.minimum(entry, np.nextafter(x, -np.inf)))
     at_risk -= len(entries) - np.searchsorted(entries, values)
-    # A gamma law for the cumulative hazard: exact for records, else by two moments.
+    # Take the cumulative hazard as gamma. That is exact for records; else two moments match.
     mean, variance = (np.cumsum(at_risk**-power)[shown] for power in (1, 2))
     hazard = special.gammaincinv(mean**2 / variance, tails) * variance / mean
     return values[shown], -np.expm1(-hazard)
@@ -89,7 +97,10 @@ def _product_limit(
 def _steps(
     low: np.ndarray, high: np.ndarray, entry: np.ndarray, exit: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Turnbull's cdf at the upper end of each interval with mass; at a point, halfway up."""
+    """Return Turnbull's cdf at the upper end of each interval that holds probability.
+
+    At an exact value, the cdf is taken halfway up its jump.
+    """
     ends, is_point, mass = turnbull(low, high, entry, exit)
     cdf, least = np.cumsum(mass) - is_point * mass / 2, _TRACE / len(low)
     rows = np.flatnonzero((mass > least) & (cdf < 1 - least / 2))
@@ -98,9 +109,10 @@ def _steps(
 
 
 def _beta_shapes(at_risk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A beta law for the cdf at each failure: exact without censoring, else by two moments.
+    """Return the two shapes of a beta distribution for the cdf at each failure.
 
-    Each failure multiplies the survival probability by an independent Beta(at_risk, 1).
+    Each failure multiplies the survival probability by an independent Beta(at_risk, 1). Without
+    censoring the product is exactly beta. Otherwise the shapes match its mean and variance.
     """
     log_mean = -np.cumsum(np.log1p(1 / at_risk))
     squared_variation = np.expm1(np.cumsum(np.log1p(1 / (at_risk * (at_risk + 2)))))
@@ -109,7 +121,10 @@ def _beta_shapes(at_risk: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _unranked(shares: np.ndarray, sample: Sample) -> np.ndarray:
-    """From shares of the pooled ranks to shares of the population. Balanced ranks change none."""
+    """Convert cdf values of a pooled ranked set sample to cdf values of the population.
+
+    They are unchanged if every rank occurs equally often.
+    """
     ranks, counts = np.unique(np.asarray(sample.rank), return_counts=True)
     grid = special.expit(np.linspace(-18, 18, 3601))
     pooled = special.betainc(ranks, sample.set_size + 1 - ranks, grid[:, None]) @ counts
@@ -117,7 +132,7 @@ def _unranked(shares: np.ndarray, sample: Sample) -> np.ndarray:
 
 
 def _thinned(count: int) -> np.ndarray:
-    """All of a small sample; of a large one, both tails in full and the middle sparsely."""
+    """Return the indices to plot: all of a small sample, or a large one's tails and some others."""
     if count <= _MOST_POINTS:
         return np.arange(count)
     half = np.geomspace(1, count / 2, _MOST_POINTS // 2).astype(int)

@@ -20,7 +20,8 @@ from ssrjax._presentation.tables import percent
 from ssrjax.margins import Margin
 
 _POINTS = 512
-# Each paper's name, and the scale that straightens its family's cdf, with the inverse.
+# For each probability paper: its name, the function that makes its family's cdf a straight line,
+# and that function's inverse.
 _WEIBULL = ("Weibull", lambda p: np.log(-np.log1p(-p)), lambda z: -np.expm1(-np.exp(z)))
 _NORMAL = ("normal", special.ndtri, special.ndtr)
 _PAPERS = {
@@ -33,12 +34,12 @@ _PAPERS = {
     "gumbel": ("Gumbel", lambda p: -np.log(-np.log(p)), lambda z: np.exp(-np.exp(-z))),
 }
 _TAILS = 10.0 ** np.arange(-1, -8, -1)
-# In order of precedence, where they crowd.
+# Candidate ticks. Where two would be too close together, the earlier in this list is kept.
 _TICKS = (0.5, *np.c_[_TAILS, 1 - _TAILS].ravel(), 0.25, 0.75, 0.05, 0.02, 0.95)
 
 
 def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
-    """The "strength" or the "stress" on probability paper, with the fitted cdf."""
+    """Plot the "strength" or the "stress" on probability paper, with the fitted cdf."""
     margin, found, data = _prepared(fit, of, level)
     ax, (paper, forward, inverse) = axes.axes_or_new(ax), _PAPERS.get(margin.name, _NORMAL)
     log = margin.value_range.low == 0
@@ -70,7 +71,7 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
 
 
 def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
-    """The measured "strength" or "stress" against the quantiles of its fitted margin."""
+    """Plot the measured "strength" or "stress" against the quantiles of its fitted margin."""
     margin, found, data = _prepared(fit, of, level)
     ax = axes.axes_or_new(ax)
     x, low, high = (np.asarray(margin.ppf(shares)) for shares in found[1:])
@@ -87,7 +88,7 @@ def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None)
 
 
 def _prepared(fit: SingleFit, of: str, level: float) -> tuple[Margin, Positions, str]:
-    """The margin, its sample's positions, and the legend's words for them."""
+    """Return the fitted margin, the sample's plotting positions, and their legend label."""
     k = SIDES.index(choose("sample", of, SIDES))
     if k in fit.problem.known:
         raise InputError(f"The {of} is known, so it has no values.", f"Plot the {SIDES[1 - k]}.")

@@ -1,4 +1,4 @@
-"""How far each value of a quantity lies from the data, by the likelihood roots r and r*."""
+"""The likelihood roots r and r*, plotted against the values of a quantity."""
 
 import numpy as np
 from matplotlib.axes import Axes

@@ -10,6 +10,8 @@ from ssrjax._presentation.tables import NEAR_ONE
 
 
 class Shown(NamedTuple):
+    """The quantity that was `asked` for, the `target` drawn for it, and that target's axis."""
+
     asked: Target
     target: Target
     label: str
@@ -17,7 +19,7 @@ class Shown(NamedTuple):
 
     @classmethod
     def of(cls, fit: SingleFit, of: Of) -> "Shown":
-        """An R near 1 gives way to 1 − R, and a probability near 0 gets a log axis."""
+        """Choose what to draw: 1 − R in place of an R near 1, on a log axis if it is near 0."""
         asked = fit.target(of)
         if asked.complement is None:
             return cls(asked, asked, asked.name, False)
@@ -28,5 +30,5 @@ class Shown(NamedTuple):
         return cls(asked, target, label, fit.estimate(target) < 1 - NEAR_ONE)
 
     def coverage(self, level: float, side: str) -> Coverage:
-        """That of the target drawn, from that of the one asked for."""
+        """Return the level and side for the drawn target. A lower bound on R is upper on 1 − R."""
         return Coverage.of(level, side).matching(self.asked).matching(self.target)

@@ -1,4 +1,4 @@
-"""The stretch of values worth drawing for some margins and their samples."""
+"""The range of an axis that shows some margins and their samples."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -21,11 +21,11 @@ class Range(NamedTuple):
     @classmethod
     def of(cls, margins: Sequence[Margin], samples: Sequence[Sample] = ()) -> "Range":
         shares = np.array([_TAIL, 0.5, 1 - _TAIL])
-        # The quantiles of the continuous part: an atom is no reason to draw down to it.
+        # Use the continuous part's quantiles, so that a point mass does not stretch the axis to 0.
         marks = np.array([m.ppf(atom(m) + (1 - atom(m)) * shares) for m in margins])
         values = np.concatenate([marks.ravel(), *(sample.values for sample in samples)])
         low, high = values.min(), values[np.isfinite(values)].max()
-        # A fixed limit is a line, which no axis can squeeze.
+        # A fixed limit is drawn as a line, so it has no say in whether the axis is logarithmic.
         middles = marks[[not isinstance(m, FixedLimit) for m in margins], 1]
         log = is_long_tailed(low, middles.min(), high)
         low, high = widened(low, high, log, by=0.03)
@@ -39,12 +39,12 @@ class Range(NamedTuple):
         return (np.geomspace if self.log else np.linspace)(self.low, self.high, count)
 
     def points(self, count: int) -> np.ndarray:
-        """Inside the ends, where a density may be infinite."""
+        """Return `count` midpoints. They avoid the ends, where a density may be infinite."""
         return self.edges(2 * count + 1)[1::2]
 
 
 def atom(margin: Margin) -> float:
-    """The probability of exactly zero, which a modified Weibull with b = 0 has."""
+    """Return the probability of exactly 0. Only a modified Weibull with b = 0 has any."""
     if getattr(margin, "b", None) != 0 or margin.atom_mass() is None:
         return 0.0
     return float(margin.cdf(0.0))

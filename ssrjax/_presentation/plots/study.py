@@ -89,7 +89,7 @@ def _legend(owner: Axes | Figure, handles: dict[str, Container], **place: Any) -
 
 
 def pages(study: Findings, of: str) -> Iterator[tuple[str, Figure]]:
-    """Figures, by name, with a panel for each model, design and system."""
+    """Yield named figures of each measure, with a panel for each model, design and system."""
     rows = [row for row in study.rows if row["quantity"] == of]
     for measure in _AXIS_NAMES:
         drawn = (row for *_, own in _lines(rows, measure) for row in own)
@@ -109,7 +109,7 @@ def pages(study: Findings, of: str) -> Iterator[tuple[str, Figure]]:
 
 
 def _selected(study: Findings, of: str, against: str, where: dict[str, object]) -> list[Row]:
-    """The rows of one plot. What `where` leaves open takes the study's first value."""
+    """Return the rows for one plot. A key that `where` lacks takes the study's first value."""
     choose("quantity", of, dict.fromkeys(row["quantity"] for row in study.rows))
     rows = [row for row in study.rows if row["quantity"] == of]
     parameters = dict.fromkeys(name for model in study.models.values() for name in model.params)
@@ -129,7 +129,7 @@ def _selected(study: Findings, of: str, against: str, where: dict[str, object]) 
 
 
 def _lines(rows: list[Row], measure: str) -> Iterator[tuple[str, str, str, list[Row]]]:
-    """Each line's label, column, dashes and rows."""
+    """Yield each line's label, the column that it plots, its line style, and its rows."""
     methods = dict.fromkeys(row["method"] for row in rows)
     kinds = list(INTERVAL_NAMES) if measure == "coverage" else [""]
     for method, kind in itertools.product(methods, kinds):

@@ -8,15 +8,19 @@ _MOST_STEPS, _TOLERANCE = 2000, 1e-7
 
 
 class Masses(NamedTuple):
-    """The points and intervals that can hold mass, in order."""
+    """The points and intervals that can hold probability, in increasing order."""
 
-    ends: np.ndarray  # The upper ones.
+    ends: np.ndarray  # Each point, or each interval's upper end.
     is_point: np.ndarray
     mass: np.ndarray
 
 
 def turnbull(low: np.ndarray, high: np.ndarray, entry: np.ndarray, exit: np.ndarray) -> Masses:
-    """Each value lies in (low, high], or at both; it could be seen only from `entry` to `exit`."""
+    """Return the nonparametric maximum-likelihood estimate of a distribution.
+
+    Each argument has the shape (values,). A value lies in (low, high], or is exact if low equals
+    high. It could have been observed only between `entry` and `exit`.
+    """
     rows, counts = np.unique(np.c_[low, high, entry, exit], axis=0, return_counts=True)
     # Cell 2k + 1 is the k-th distinct number, and cell 2k the gap below it.
     numbers = np.unique(rows)
@@ -34,7 +38,7 @@ def turnbull(low: np.ndarray, high: np.ndarray, entry: np.ndarray, exit: np.ndar
     )
 
     def pull(cdf: np.ndarray, begin: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """For each place, the sum of count over probability for the rows that cover it."""
+        """For each point or interval, sum count / probability over the rows that cover it."""
         weights = counts / np.maximum(cdf[end] - cdf[begin], 1e-12)
         opened, closed = (np.bincount(each, weights, len(cdf)) for each in (begin, end))
         return np.maximum(np.cumsum(opened - closed)[:-1], 0)

@@ -1,4 +1,4 @@
-"""The rival models of a verdict: their tails, and the bounds that follow from them."""
+"""Plots of an assessment's plausible models: their tails, and their bounds."""
 
 import contextlib
 import itertools
@@ -22,7 +22,7 @@ _LINES = ("-", "--", ":", "-.")
 
 
 def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
-    """The lower tail of each plausible strength, and the upper tail of each plausible stress."""
+    """Plot the lower tail of each plausible strength, and the upper tail of each such stress."""
     data, labels, ax = found.problem.data, axes.both_named(names), axes.axes_or_new(ax)
     strengths, stresses = sides = [_plausible(found, k) for k in range(len(SIDES))]
     rare = 1 - found.require if found.require else found.least["failure_bound"].value
@@ -38,7 +38,7 @@ def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
                 share = (margin.cdf, margin.sf)[k](x)
                 ax.plot(x, share, line, color=colour, label=f"{role.capitalize()}: {margin.name}")
         if k in data.measured:
-            # Some kinds of sample have no values that can be placed.
+            # A sample in which every value is censored may have no points to plot.
             with contextlib.suppress(InputError):
                 seen = positions(role, data.written_out.as_fitted[k], 0.95, margins[0])
                 shares = 1 - seen.median if k else seen.median
@@ -60,7 +60,7 @@ def _plausible(found: Verdict, k: int) -> list[Margin]:
 
 
 def failure_bounds(found: Verdict, ax: Axes | None) -> Axes:
-    """From each plausible model's estimate of the failure probability up to its bound."""
+    """Plot a line for each plausible model, from its failure probability to its upper bound."""
     rows = [row for row in found.rows if row["failure_bound"] is not None]
     rows = sorted(rows, key=lambda row: row["failure_bound"] or 0)[-_MOST_MODELS:]
     ends = np.array([[row["failure_probability"], row["failure_bound"]] for row in rows])
@@ -72,7 +72,7 @@ def failure_bounds(found: Verdict, ax: Axes | None) -> Axes:
     for limit in allowed:
         ax.axvline(limit, color=axes.ORANGE, label="Allowed")
     shown = [*ends.ravel(), *allowed]
-    # One remote model must not squeeze those that matter.
+    # Cut the axis off, so that a model with a tiny failure probability does not squeeze the rest.
     low = max(min(shown), min([ends.max(), *allowed]) * 1e-8)
     axes.log_axis(ax, "x", *axes.widened(low, max(shown), log=True))
     names = [model_name(row, found.problem.data) for row in rows]
