@@ -4,14 +4,13 @@ import dataclasses
 import os
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from ssrjax._api.bound import Bound
 from ssrjax._api.compare import families_in
 from ssrjax._api.fit import Fit
-from ssrjax._api.result import Result, warned
+from ssrjax._api.result import Tabular, warned
 from ssrjax._errors import InputError, option
 from ssrjax._files.atomic import write_atomically
 from ssrjax._inference.data import Data, Values, can_be_pairs
@@ -25,13 +24,10 @@ from ssrjax._model.targets.base import checked_share
 from ssrjax._numerics.checks import confidence_level, flag
 from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.data_forms import Json
-from ssrjax._presentation.tables import Block, as_frame
+from ssrjax._presentation.tables import Block
 from ssrjax._presentation.verdict import verdict_blocks, verdict_dict
 from ssrjax.copulas._registry import copula_family
 from ssrjax.margins._registry import margin_family
-
-if TYPE_CHECKING:
-    import pandas
 
 
 def assess(
@@ -46,27 +42,35 @@ def assess(
     *,
     groups: ArrayLike | None = None,
 ) -> "Assessment":
-    """Decide whether test results show a required R, whichever plausible family is the true one.
+    """Decide whether test results demonstrate a required reliability R = P(strength > stress).
+
+    `assess` fits several families of distributions, and keeps the plausible models: those whose AIC
+    is within 8 of the best, or within a wider limit if there are groups. It compares the lowest of
+    their confidence bounds with the requirement.
 
     Args:
-        strength: A column of numbers, or a `Sample`; or if it is known, a number or a margin.
-        stress: Likewise.
-        require: The R to be shown. Without it there is a bound, but no verdict or safety factor.
-        level: The confidence level. The basis values keep their own, 95%.
+        strength: The measured strengths, as a column of numbers or a `Sample`. If the strength is
+            known, give a number, or a distribution such as `ssr.margins.Normal(140, 6)`.
+        stress: The stresses, in any of the same forms. At most one of the two sides can be known.
+        require: The R to demonstrate. Without it the result has a bound, but no verdict and no
+            safety factor.
+        level: The confidence level. The A- and B-basis values always use 95%.
         margins: The families to try: a list for both sides, or two lists, the strength's and the
             stress's. By default normal, lognormal and Weibull, and for the stress Gumbel too.
-        paired: Row i of both samples is one unit. The Clayton, Gumbel and Frank copulas are then
-            tried beside independence.
+        paired: Whether row i of both samples belongs to the same unit. If so, the Clayton, Gumbel
+            and Frank copulas are tried as well as independence.
         loads: How many independent stresses each strength must withstand.
-        system: `(r, m)`: at least r of m components must hold.
+        system: `(r, m)`. R is then the probability that at least r of m components withstand the
+            stress.
         groups: A label for each row, where rows come in clusters such as batches.
 
     Returns:
-        The verdict, which prints on one screen. A `FitWarning` tells if no model fits.
+        The assessment. Print it to read the verdict. A `FitWarning` is issued if no family fits the
+        data well.
 
     Raises:
         InputError: Both sides are known; a sample has fewer than 5 values, or suits no family; or
-            pairs meet a known side, a system or repeated loads.
+            `paired` is combined with a known side, a system or repeated loads.
         FitError: No model can be fitted, or none gives a bound.
 
     Examples:
@@ -79,11 +83,9 @@ def assess(
     known, level = known_sides((strength, stress)), confidence_level(level)
     if flag("paired", paired):
         _check_can_pair([SIDES[k] for k in known], loads, system)
-    apart = isinstance(margins, list | tuple) and len(margins) == len(SIDES)
-    apart = apart and any(isinstance(each, list | tuple) for each in margins)  # type: ignore[union-attr]
     families = [
         [known[k]] if k in known else families_in(own, FAMILIES[k], margin_family)
-        for k, own in enumerate(margins if apart else [margins] * 2)  # type: ignore[arg-type]
+        for k, own in enumerate(_for_each_side(margins))
     ]
     data = Data.of((strength, stress), [REAL] * 2, False, groups, known=known)
     if paired and not can_be_pairs(data.samples):
@@ -100,25 +102,34 @@ def checked_requirement(require: object) -> float:
     return checked_share(option("require"), require, "For a failure in 1,000, use 0.999.")
 
 
+def _for_each_side(margins: object) -> Sequence[object]:
+    """Split `margins` into the strength's and the stress's. A flat list serves both sides."""
+    match margins:
+        case [list() | tuple(), _] | [_, list() | tuple()]:
+            return margins
+    return [margins, margins]
+
+
 def _check_can_pair(known: list[str], loads: object, system: Sequence[int]) -> None:
-    for applies, what in (
-        (known, f"A known {''.join(known)} is"),
-        (loads != 1, "Repeated loads are"),
-        (system not in ((1, 1), [1, 1]), "A system's strengths are"),
-    ):
-        if applies:
-            raise InputError(
-                f"{what} independent of the other side, so pairs have no dependent copula.",
-                UNPAIR,
-            )
+    if known:
+        what = f"A known {known[0]} is"
+    elif loads != 1:
+        what = "Repeated loads are"
+    elif system not in ((1, 1), [1, 1]):
+        what = "A system's strengths are"
+    else:
+        return
+    raise InputError(
+        f"{what} independent of the other side, so pairs have no dependent copula.", UNPAIR
+    )
 
 
-class Assessment(Result[Verdict]):
-    """What `assess` found. Each bound is the least among the plausible models."""
+class Assessment(Tabular[Verdict]):
+    """The verdict of `assess`. Each bound is the lowest among the plausible models."""
 
     @property
     def demonstrated(self) -> bool | None:
-        """Whether the bound meets the requirement. None without one."""
+        """Whether the bound meets the requirement. None if `require` was not given."""
         return self._record.demonstrated
 
     @property
@@ -130,24 +141,34 @@ class Assessment(Result[Verdict]):
 
     @property
     def b_basis(self) -> Bound | None:
-        """What 90% of strengths exceed, with 95% confidence. None if the strength is known."""
+        """The value that 90% of strengths exceed, with 95% confidence.
+
+        None if the strength is known.
+        """
         return self._bound("b_basis", "quantile(0.1)")
 
     @property
     def a_basis(self) -> Bound | None:
-        """What 99% of strengths exceed, with 95% confidence. None if the strength is known."""
+        """The value that 99% of strengths exceed, with 95% confidence.
+
+        None if the strength is known.
+        """
         return self._bound("a_basis", "quantile(0.01)")
 
     @property
     def safety_factor(self) -> Bound | None:
-        """The multiple of the stress at which the requirement is just shown, if there is one."""
+        """The largest multiple of the stress at which the required R is still demonstrated.
+
+        None if `require` was not given, or if the factor cannot be found.
+        """
         return self._bound("safety_factor", f"safety_factor({self._record.require!r})")
 
     @property
     def n_needed(self) -> dict[str, int] | None:
-        """About how many values of each side would show the requirement, if they were like these.
+        """Roughly how many values in all, by side, would demonstrate the requirement.
 
-        None if it is shown already, or if more would not help.
+        This assumes that further values resemble those measured. None if there is no requirement,
+        if the bound meets it already, or if more values would not help.
         """
         return self._record.n_needed
 
@@ -158,11 +179,11 @@ class Assessment(Result[Verdict]):
 
     @property
     def rows(self) -> list[ModelRow]:
-        """A dict for each model, the best AIC first.
+        """A dict for each model, in order of AIC with the best first.
 
-        It holds `strength`, `stress`, `copula`, `aic`, `delta` (the AIC above the best's),
-        `plausible`, and the estimates `R` and `failure_probability`. A plausible model also has
-        `bound`, `failure_bound`, their `kind`, `b_basis`, `a_basis` and `safety_factor`.
+        Each holds `strength`, `stress`, `copula`, `aic`, `delta` (the model's AIC minus the best
+        AIC), `plausible`, and the estimates `R` and `failure_probability`. A plausible model also
+        has `bound`, `failure_bound`, their `kind`, `b_basis`, `a_basis` and `safety_factor`.
         """
         return self._record.rows
 
@@ -172,10 +193,10 @@ class Assessment(Result[Verdict]):
         return self._record.rejected
 
     def to_dict(self) -> Json:
-        """Everything but `fit`.
+        """Return the assessment as a dict, without `fit`.
 
         Returns:
-            Strict JSON types.
+            A dict of plain JSON types.
 
         Examples:
             >>> import ssrjax as ssr
@@ -184,24 +205,11 @@ class Assessment(Result[Verdict]):
         """
         return verdict_dict(self._record)
 
-    def to_frame(self) -> "pandas.DataFrame":
-        """The rows as a table.
-
-        Returns:
-            A pandas data frame.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> len(ssr.assess(ssr.datasets.fibres()["mm20"], 0.5).to_frame())
-            3
-        """
-        return as_frame(self.rows)
-
     def to_html(self, path: str | os.PathLike[str] | None = None) -> str:
-        """One self-contained page, with every model and plots of their tails.
+        """Return a self-contained HTML page with the verdict, every model, and plots.
 
         Args:
-            path: A file to write it to as well.
+            path: A file to write the page to, if any.
 
         Returns:
             The page.

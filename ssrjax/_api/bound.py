@@ -4,20 +4,21 @@ from dataclasses import dataclass
 from typing import Self
 
 from ssrjax._presentation.answer import kind_in_words
-from ssrjax._presentation.tables import show, show_bound
+from ssrjax._presentation.tables import percent, show, show_bound
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Bound(float):
     """A one-sided confidence bound, as `Fit.bound` returns it: a number that prints as a sentence.
 
-    The sentence rounds it to the safe side.
+    The sentence rounds a lower bound down and an upper bound up.
 
     Attributes:
         value: The bound.
-        kind: The kind that `auto` came to: "rstar", or the one that it fell back on.
+        kind: The method that gave the bound. "rstar" is r*, the modified likelihood root, which is
+            used wherever it applies.
         side: "lower" or "upper".
-        level: Its confidence level.
+        level: The confidence level.
         of: The quantity's name.
         estimate: The quantity's estimate.
         fallback: Why the kind is not "rstar", or None if it is.
@@ -37,7 +38,7 @@ class Bound(float):
     def __repr__(self) -> str:
         up = self.side == "upper"
         return (
-            f"With {100 * self.level:.10g}% confidence, {self.of} is "
+            f"With {percent(self.level)} confidence, {self.of} is "
             f"{'at most' if up else 'at least'} {show_bound(self.value, 4, up)} "
             f"(estimate {show(self.estimate, 4)}; {kind_in_words(self.kind, self.fallback)})."
         )

@@ -1,21 +1,17 @@
 """The result of a test of fit."""
 
-from typing import TYPE_CHECKING
-
-from ssrjax._api.result import Result
+from ssrjax._api.result import Tabular
 from ssrjax._inference.goodness import Checks, TestRow
 from ssrjax._presentation.results import check_blocks
-from ssrjax._presentation.tables import Block, as_frame
-
-if TYPE_CHECKING:
-    import pandas
+from ssrjax._presentation.tables import Block
 
 
-class GoodnessOfFit(Result[Checks]):
-    """Tests of a fit. A small p-value speaks against that part of the model.
+class GoodnessOfFit(Tabular[Checks]):
+    """Goodness-of-fit tests. A small p-value is evidence against the tested part of the model.
 
-    `result[part, test]` is one row. Parts are "strength", "stress" and "copula", or "values" for a
-    `MarginFit`. Tests are "ks", "ad" and "cvm"; a copula has only "cvm".
+    `result[part, test]` gives one row. The parts are "strength", "stress" and "copula", or "values"
+    for a `MarginFit`. The tests are "ks" (Kolmogorov–Smirnov), "ad" (Anderson–Darling) and "cvm"
+    (Cramér–von Mises). A copula has only "cvm".
     """
 
     @property
@@ -25,7 +21,7 @@ class GoodnessOfFit(Result[Checks]):
 
     @property
     def replicates(self) -> int:
-        """How many samples each p-value rests on."""
+        """How many bootstrap samples were drawn for the p-values."""
         return self._record.replicates
 
     @property
@@ -35,21 +31,6 @@ class GoodnessOfFit(Result[Checks]):
 
     def __getitem__(self, key: tuple[str, str]) -> TestRow:
         return {(row["part"], row["test"]): row for row in self.rows}[key]
-
-    def to_frame(self) -> "pandas.DataFrame":
-        """The rows as a table.
-
-        Returns:
-            A pandas data frame.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.goodness_of_fit(200, seed=0).to_frame().shape
-            (6, 6)
-        """
-        return as_frame(self.rows)
 
     def _blocks(self) -> list[Block]:
         return check_blocks(self._record)

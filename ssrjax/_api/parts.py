@@ -3,13 +3,12 @@
 from collections.abc import Mapping, Sequence
 from typing import Literal
 
-from ssrjax._api.bootstrap import Bootstrap
+from ssrjax._api.bootstrap import CanBootstrap
 from ssrjax._api.bound import Bound
 from ssrjax._api.checks import GoodnessOfFit
 from ssrjax._api.estimated import Estimated, FitKind
 from ssrjax._api.result import warned
 from ssrjax._errors import InputError, choose
-from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.copula_problem import copula_problem
 from ssrjax._inference.data import Data, Values
 from ssrjax._inference.goodness import check_copula, check_fit
@@ -22,7 +21,6 @@ from ssrjax._inference.problem import (
     specify,
 )
 from ssrjax._inference.rules.base import Interval
-from ssrjax._inference.single_bootstrap import SingleBootstrap
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods import METHODS, method_named
 from ssrjax._model.parts import Parts
@@ -30,6 +28,7 @@ from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
+from ssrjax._presentation.data_forms import float_params
 from ssrjax._presentation.results import part_blocks
 from ssrjax._presentation.tables import Block
 from ssrjax.copulas import Copula
@@ -45,20 +44,20 @@ def fit_margin(
     fixed: Mapping[str, float] | None = None,
     solver: SolverName = "newton",
 ) -> "MarginFit":
-    """Fit one distribution.
+    """Fit a distribution to a single sample.
 
     Args:
         values: A column of numbers, or a `Sample`.
-        family: Its name or its class.
-        method: Any of `fit`'s that takes each margin alone.
-        fixed: Known values, such as `{"shape": 2}`.
+        family: The family of distributions, by name or by class.
+        method: Any method of `fit` that estimates each margin separately, such as "mle".
+        fixed: Parameters to hold at known values, such as `{"shape": 2}`.
         solver: As in `fit`.
 
     Returns:
         The fit.
 
     Raises:
-        InputError: The data, the family and the method do not go together.
+        InputError: The data are faulty, or do not suit the family or the method.
         FitError: There is no single finite optimum, or none was found.
 
     Examples:
@@ -83,14 +82,17 @@ def fit_copula(
     as_published: bool = False,
     solver: SolverName = "newton",
 ) -> "CopulaFit":
-    """Fit a copula to pairs.
+    """Fit a copula, which describes the dependence within pairs, without fitting the margins.
 
     Args:
         strength: A column of numbers, or a `Sample`.
-        stress: The other half of each pair.
-        family: Its name or its class.
-        method: Any of `fit`'s that takes the copula alone.
-        margins: Two distributions or two `MarginFit`s. Without them, the ranks over n + 1 are used.
+        stress: The stress that is paired with each strength, in the same form.
+        family: The copula's family, by name or by class.
+        method: Any method of `fit` that estimates the copula separately. "itau" inverts Kendall's
+            τ.
+        margins: The distributions of the strength and of the stress, or two `MarginFit`s. Their
+            cdfs turn the values into probabilities. By default each value's rank is divided by n +
+            1.
         one_step: As in `fit`.
         as_published: As in `fit`.
         solver: As in `fit`.
@@ -99,7 +101,7 @@ def fit_copula(
         The fit.
 
     Raises:
-        InputError: The samples are not pairs, or censored ones come without margins.
+        InputError: The samples are not pairs, or they are censored and `margins` is not given.
         FitError: No optimum was found.
 
     Examples:
@@ -122,8 +124,11 @@ def fit_copula(
     return CopulaFit(warned(SingleFit.of(problem, alone=True)))
 
 
-class MarginFit(Estimated):
-    """One fitted margin, as `fit_margin` returns it. Its parameters go by their bare names."""
+class MarginFit(CanBootstrap):
+    """A fitted distribution, as `fit_margin` returns it.
+
+    Its parameters have no prefix: ask for "shape", not "strength.shape".
+    """
 
     @property
     def margin(self) -> Margin:
@@ -133,10 +138,10 @@ class MarginFit(Estimated):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name."""
-        return {name: float(value) for name, value in self.margin.params.items()}
+        return float_params(self.margin)
 
     def estimate(self, of: Of) -> float:
-        """The estimate of a quantity.
+        """Return the estimate of a quantity.
 
         Args:
             of: A parameter such as "shape", a `Quantile`, or a function of the margin.
@@ -158,18 +163,18 @@ class MarginFit(Estimated):
     def bound(
         self, of: Of, level: float = 0.95, side: Literal["lower", "upper"] | None = None
     ) -> Bound:
-        """The confidence bound to sign, as `Fit.bound` finds it.
+        """Return a one-sided confidence bound, found in the same way as by `Fit.bound`.
 
         Args:
             of: The quantity, as in `estimate`.
             level: The confidence level.
-            side: By default the lower.
+            side: "lower" or "upper". The default is "lower".
 
         Returns:
-            The bound, with its kind.
+            The bound: a number that prints as a sentence. Its `kind` names the method.
 
         Raises:
-            FitError: This fit allows no bound of any kind.
+            FitError: No method gives a bound for this fit.
 
         Examples:
             >>> import ssrjax as ssr
@@ -187,17 +192,17 @@ class MarginFit(Estimated):
         covariance: CovarianceName | None = None,
         kind: FitKind = "asymptotic",
     ) -> Interval:
-        """A confidence interval, as `Fit.interval` finds it.
+        """Return a confidence interval, found in the same way as by `Fit.interval`.
 
         Args:
             of: The quantity, as in `estimate`.
             level: The confidence level.
-            side: "lower" or "upper" gives one bound.
+            side: "both", or "lower" or "upper" for a one-sided interval.
             covariance: "model", the default, or "robust".
-            kind: "auto" is the most accurate that the fit allows.
+            kind: As in `Fit.interval`. "auto" picks the most accurate kind that the fit allows.
 
         Returns:
-            Its `low` and `high` ends.
+            The interval, a named tuple of `low` and `high`.
 
         Raises:
             FitError: This fit has no interval of that kind.
@@ -211,7 +216,7 @@ class MarginFit(Estimated):
         return self._interval(of, level, side, covariance, kind)
 
     def standard_error(self, of: Of, covariance: CovarianceName | None = None) -> float:
-        """The asymptotic standard error of a quantity.
+        """Return the asymptotic standard error of a quantity's estimate.
 
         Args:
             of: The quantity, as in `estimate`.
@@ -231,52 +236,23 @@ class MarginFit(Estimated):
         """
         return self._standard_error(of, covariance)
 
-    def bootstrap(
-        self,
-        replicates: int = 1000,
-        seed: Seed = None,
-        resample: ResampleName | None = None,
-        *,
-        progress: bool | None = None,
-    ) -> Bootstrap["MarginFit"]:
-        """Refit by the same method to new samples.
-
-        Args:
-            replicates: How many.
-            seed: An integer or a JAX key.
-            resample: The default is "parametric", unless the censoring scheme is unknown.
-            progress: Whether to show a bar; by default only for long work in a terminal.
-
-        Returns:
-            The replicates. They have no R, so name the quantity that you ask of them.
-
-        Raises:
-            InputError: The sample does not allow that kind of resampling.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
-            >>> print(f"{fit.bootstrap(seed=0).standard_error('shape'):.1f}")
-            0.6
-        """
-        found = SingleBootstrap.of(self._record, replicates, resolve_seed(seed), resample, progress)
-        return Bootstrap(warned(found), self)
-
     def goodness_of_fit(
         self, replicates: int = 1000, seed: Seed = None, *, as_published: bool = False
     ) -> GoodnessOfFit:
-        """The three tests of the margin, with p-values from a bootstrap that refits.
+        """Run the Kolmogorov–Smirnov, Anderson–Darling and Cramér–von Mises tests of the fit.
+
+        The p-values come from a bootstrap that refits the distribution to every new sample.
 
         Args:
-            replicates: How many.
+            replicates: How many bootstrap samples to draw.
             seed: An integer or a JAX key.
-            as_published: Take the parameters as known, as the papers do.
+            as_published: Whether to treat the estimates as known values, as the papers do.
 
         Returns:
-            The tests, of the part "values".
+            The tests. Look one up as `result["values", "ad"]`.
 
         Raises:
-            InputError: A sample is censored, and its scheme is unknown.
+            InputError: The sample is censored, and its censoring scheme is unknown.
 
         Examples:
             >>> import ssrjax as ssr
@@ -292,7 +268,7 @@ class MarginFit(Estimated):
 
 
 class CopulaFit(Estimated):
-    """One fitted copula, as `fit_copula` returns it. `loglik` is the copula's part alone."""
+    """A fitted copula, as `fit_copula` returns it. Its `loglik` leaves the margins out."""
 
     @property
     def copula(self) -> Copula:
@@ -302,17 +278,19 @@ class CopulaFit(Estimated):
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name."""
-        return {name: float(value) for name, value in self.copula.params.items()}
+        return float_params(self.copula)
 
     def goodness_of_fit(self, replicates: int = 1000, seed: Seed = None) -> GoodnessOfFit:
-        """The copula test on ranks, with the parameter estimated by this fit's method.
+        """Run the Cramér–von Mises test of the copula, on the ranks of the pairs.
+
+        The p-value comes from a bootstrap that refits the copula by this fit's method.
 
         Args:
-            replicates: How many.
+            replicates: How many bootstrap samples to draw.
             seed: An integer or a JAX key.
 
         Returns:
-            The test, of the part "copula".
+            The test. Look it up as `result["copula", "cvm"]`.
 
         Raises:
             InputError: The samples are censored.

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any, TypeAlias
 
+from ssrjax._family import Family
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.comparison import Ranking
@@ -16,19 +17,19 @@ from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.report import SOURCES
 from ssrjax._version import __version__
-from ssrjax.margins import Margin
 
 Json: TypeAlias = dict[str, Any]
-# Keys may be added within a format. None changes its meaning or goes away.
+# Within a format, keys may be added, but no key is removed or changes its meaning.
 FORMAT = 1
 
 
 def document(entries: Mapping[str, object]) -> Json:
+    """Return `entries` as a JSON object that starts with the format number."""
     return {"format": FORMAT} | {key: strict(value) for key, value in entries.items()}
 
 
 def strict(value: object) -> object:
-    """`value` with lists for tuples, plain text, and None for numbers that JSON lacks."""
+    """Convert `value` to plain JSON types: tuples become lists, and NaN and infinities None."""
     if isinstance(value, dict):
         return {key: strict(entry) for key, entry in value.items()}
     if isinstance(value, tuple | list):
@@ -67,7 +68,7 @@ def model_entry(fitted: SingleFit) -> dict[str, object]:
     estimator = fitted.problem.estimator
     return fitted.parts.names | {
         **(fitted.demand or Demand())._asdict(),
-        "known": {SIDES[k]: _values(margin) for k, margin in fitted.problem.known.items()},
+        "known": {SIDES[k]: float_params(margin) for k, margin in fitted.problem.known.items()},
         "shared": estimator.shared,
         "fixed": estimator.fixed,
         "one_step": estimator.one_step,
@@ -76,13 +77,14 @@ def model_entry(fitted: SingleFit) -> dict[str, object]:
 
 
 def given_model_entries(model: Model) -> dict[str, object]:
-    """The "model" and "params" of a model that the user gave."""
-    params = {name: float(value) for name, value in model.params.items()}
-    return {"model": parts_of(model).names | demand_of(model)._asdict(), "params": params}
+    """Return the JSON entries "model" and "params" for a model that the user gave."""
+    families = parts_of(model).names
+    return {"model": families | demand_of(model)._asdict(), "params": float_params(model)}
 
 
-def _values(margin: Margin) -> dict[str, float]:
-    return {name: float(value) for name, value in margin.params.items()}
+def float_params(owner: Model | Family) -> dict[str, float]:
+    """Return the parameters of a model, a margin or a copula as plain floats, by name."""
+    return {name: float(value) for name, value in owner.params.items()}
 
 
 def comparison_dict(found: Ranking) -> Json:

@@ -1,4 +1,4 @@
-"""The pages of a verdict and of a plan."""
+"""The HTML pages of `assess` and `plan`."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -14,7 +14,6 @@ from ssrjax._presentation.markup import (
     figures,
     made_with,
     section,
-    warning_box,
     whole_page,
 )
 from ssrjax._presentation.plots.chance import chance
@@ -24,17 +23,22 @@ from ssrjax._presentation.plots.verdict import failure_bounds, tails
 
 
 def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | None = None) -> str:
-    """`names` are the columns'; `command` repeats the run."""
+    """Return the HTML page of an assessment.
+
+    `names` are the names of the strength's and the stress's columns. `command` is the command line
+    that repeats the run.
+    """
     rivals = [
         Picture(
             "plot of the tails",
             partial(tails, found, names=names),
-            "The families agree where there are data, and part beyond them, where failures arise.",
+            "The fitted distributions are similar over the range of the data, but differ in the "
+            "tails beyond it, where failures happen.",
         ),
         Picture(
             "plot of the bounds",
             partial(failure_bounds, found),
-            "The bound that lies furthest to the right is the answer.",
+            "The verdict uses the highest bound on the failure probability, furthest to the right.",
         ),
     ]
     governing = [
@@ -47,19 +51,19 @@ def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | No
             Picture(
                 f"probability plot of the {SIDES[k]}",
                 partial(probability, found.fitted, SIDES[k], level=0.95, name=names[k]),
-                "Points should follow the line. A stray point or a bend speaks against the family.",
+                "Points should follow the line. A stray point or a bend suggests that the fitted "
+                "distribution is wrong.",
             )
             for k in found.problem.data.measured
         ),
     ]
+    values = verdict.design_values(found)
     return whole_page(
         "Reliability assessment",
-        f'<div class="answer">{blocks(verdict.verdict(found))}</div>',
-        warning_box([text for text in found.warnings if text not in found.doubts]),
+        verdict.verdict(found),
+        [text for text in found.warnings if text not in found.doubts],
         blocks([*verdict.setting(found), verdict.extrapolation(found)]),
-        section("Design values", blocks(values))
-        if (values := verdict.design_values(found))
-        else "",
+        section("Design values", blocks(values)) if values else "",
         section("Models", figures(rivals), blocks([verdict.model_table(found, every=True)])),
         section("The model that sets the bound", figures(governing)),
         section("To reproduce", code(command) if command else "", blocks([made_with()])),
@@ -70,8 +74,8 @@ def plan_page(found: SampleSizePlan, command: str) -> str:
     caption = "Each point is the share of simulated tests whose bound met the requirement."
     return whole_page(
         "Test plan",
-        f'<div class="answer">{blocks(planning.plan_in_words(found))}</div>',
-        warning_box(found.warnings),
+        planning.plan_in_words(found),
+        found.warnings,
         figures([Picture("plot of the chance", partial(chance, found), caption)]),
         blocks([planning.chance_table(found)]),
         section("To reproduce", code(command), blocks([made_with()])),

@@ -22,6 +22,7 @@ def report_blocks(report: Analysis) -> list[Block]:
 
 
 def setting(report: Analysis) -> list[Block]:
+    """Return lines that describe the data, the model and the bootstrap."""
     data, settings = report.first.data, report.settings
     amount = f"{data.sizes[0]} pairs"
     if not data.has_pairs or any(scheme.has_censored_rows for scheme in data.schemes):
@@ -81,16 +82,14 @@ def _by_method(report: Analysis, name: str, title: str) -> TextTable:
     for method, fit in report.fits.items():
         row = [method, fit.estimates[name], _informative(report, method, "asymptotic", name)]
         if report.bootstraps:
-            row += [
-                _informative(report, method, "bootstrap", name),
-                report.bootstraps[method].failed,
-            ]
+            row.append(_informative(report, method, "bootstrap", name))
+            row.append(report.bootstraps[method].failed)
         rows.append(row)
     return TextTable(title, ["method", "estimate", *SOURCES, "failed"][: len(rows[0])], rows)
 
 
 def _informative(report: Analysis, method: str, source: str, name: str) -> Interval | None:
-    """None for an interval that is the whole domain."""
+    """Return a method's interval, or None if it is missing or spans every possible value."""
     found = report.intervals[method][source].get(name)
     domain = report.first.targets[name].scale.domain
     return None if found == (domain.low, domain.high) else found

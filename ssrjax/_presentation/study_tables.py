@@ -1,9 +1,9 @@
 """Lays a study's rows out as tables for reading, each figure with its Monte Carlo error."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from ssrjax._presentation.tables import Block, TextTable, show, warning_lines
+from ssrjax._presentation.tables import Block, TextTable, percent, show, warning_lines
 from ssrjax._study.rows import KEYS, Row
 from ssrjax._study.simulate import Findings
 from ssrjax._study.tally import RULES
@@ -33,23 +33,32 @@ def study_blocks(study: Findings) -> list[Block]:
     return [title, *key, *_tables(study.rows, study.level), *warning_lines(study.warnings)]
 
 
-def _tables(rows: Sequence[Row], level: float) -> list[TextTable]:
-    """For each model, design and system: a table of estimates, and one of intervals."""
+def by_table(rows: Iterable[Row]) -> dict[tuple[object, ...], list[Row]]:
+    """Group the rows by their first three `KEYS`. Each group makes one table, or one panel."""
     groups: dict[tuple[object, ...], list[Row]] = {}
     for row in rows:
         groups.setdefault(tuple(row[key] for key in KEYS[:3]), []).append(row)
+    return groups
+
+
+def _tables(rows: Sequence[Row], level: float) -> list[TextTable]:
+    """Return a table of estimates and a table of intervals for each model, design and system."""
     found = []
-    for own in groups.values():
+    for own in by_table(rows).values():
         place = "".join(f"; {words}" for words in setting(own[0], rows))
         baseline = next((row["baseline_design"] for row in own if row["baseline_design"]), None)
         against = f"; design efficiency against {baseline}" if baseline else ""
         found.append(_points(f"Estimates{place}{against}", own))
-        found.append(_intervals(f"{100 * level:.10g}% intervals{place}", own))
+        found.append(_intervals(f"{percent(level)} intervals{place}", own))
     return [table for table in found if table.rows]
 
 
 def setting(row: Row, rows: Sequence[Row]) -> list[str]:
-    """The row's model, design and system, less those that go without saying."""
+    """Return words for the row's model, design and system.
+
+    The model is left out if all `rows` share it. The design and the system are left out if all
+    `rows` have the default.
+    """
     words = [row["model"]] if any(other["model"] != row["model"] for other in rows) else []
     if any(other["design"] != "simple" for other in rows):
         words.append(row["design"])
@@ -59,7 +68,7 @@ def setting(row: Row, rows: Sequence[Row]) -> list[str]:
 
 
 def with_error(value: float | None, error: float | None) -> str:
-    """The figure and, in brackets, its error, both to the error's second digit."""
+    """Format a value as "value (error)", rounding both at the error's second digit."""
     if value is None or not (error and math.isfinite(error) and math.isfinite(value)):
         return show(value, 5) + (" (inf)" if error == math.inf else "")
     places = 1 - math.floor(math.log10(error))

@@ -11,7 +11,7 @@ from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import describe
 from ssrjax._presentation.answer import kind_in_words
 from ssrjax._presentation.data_forms import Json, document
-from ssrjax._presentation.tables import Block, TextTable, rounded, warning_lines
+from ssrjax._presentation.tables import Block, TextTable, percent, rounded, warning_lines
 from ssrjax._version import __version__
 
 _PLURALS = {"strength": "specimens", "stress": "measured loads"}
@@ -26,7 +26,7 @@ def verdict_blocks(found: Verdict) -> list[Block]:
 
 
 def verdict(found: Verdict) -> list[str]:
-    """The verdict, the bound, and what would change a negative one."""
+    """Return sentences on the verdict, the bound, and what could change a negative verdict."""
     bound, failure = found.bound, max(found.least["failure_bound"].value, 1e-300)
     claim = f"at least {found.require!r} with {percent(bound.level)} confidence."
     opening = {
@@ -58,11 +58,12 @@ def verdict(found: Verdict) -> list[str]:
 
 
 def _advice(found: Verdict) -> str:
-    data, best = found.problem.data, found.rows[0]
-    if found.bound.value >= (found.require or 0):
+    """Say whether more specimens would demonstrate the requirement, and how many."""
+    data, best, require = found.problem.data, found.rows[0], found.require or 0
+    if found.bound.value >= require:
         return "But another plausible model gives no bound at all."
     if found.n_needed is None:
-        verb = "falls short" if best["R"] <= (found.require or 0) else "is too near the requirement"
+        verb = "falls short" if best["R"] <= require else "is too near the requirement"
         estimate = _reliability(best["R"], found)
         return f"More specimens would not help: the best model's own estimate, {estimate}, {verb}."
     amount = " and ".join(
@@ -71,7 +72,7 @@ def _advice(found: Verdict) -> str:
     )
     text = f"About {amount} in all would show it, if the rest were like these."
     worst = min(found.rows, key=lambda row: (not row["plausible"], row["R"]))
-    if worst["R"] > (found.require or 0):
+    if worst["R"] > require:
         return text
     return (
         f"{text} They must also rule out a model whose estimate is only "
@@ -81,27 +82,21 @@ def _advice(found: Verdict) -> str:
 
 
 def model_table(found: Verdict, every: bool) -> TextTable:
-    """A line for each plausible model, or for `every` one."""
+    """Return a table with a row for each plausible model, or for all models if `every`."""
     roles = [side.role for side in found.sides] + (["copula"] if _has_copulas(found) else [])
-    keys = [key for key in _HEADINGS if key in found.least]
+    headings = {key: name for key, name in _HEADINGS.items() if key in found.least}
     rows = [
         [
             *map(row.get, roles),
             f"{row['delta']:.1f}",
             _reliability(row["R"], found, False),
             _cell(row, found),
-            *(_figure(row.get(key)) for key in keys),
+            *(_figure(row.get(key)) for key in headings),
         ]
         for row in found.rows
         if every or row["plausible"]
     ]
-    header = [
-        *roles,
-        "delta AIC",
-        "estimate of R",
-        "lower bound",
-        *map(_HEADINGS.__getitem__, keys),
-    ]
+    header = [*roles, "delta AIC", "estimate of R", "lower bound", *headings.values()]
     title = f"Models: those within {found.window:.3g} of the best AIC are plausible"
     return TextTable(title, header, rows, labels=len(roles))
 
@@ -111,7 +106,10 @@ def _has_copulas(found: Verdict) -> bool:
 
 
 def _grid(found: Verdict) -> TextTable:
-    """Strengths down and stresses across, since a line for each would fill the screen."""
+    """Return the bounds with a row for each strength family and a column for each stress family.
+
+    When both sides are measured, a row for each model would fill the screen.
+    """
     down, across = ([family.name for family in side.families] for side in found.sides)
     cells: dict[tuple[str, str], str] = {}
     for row in sorted(found.rows, key=lambda row: (row["plausible"], -(row["bound"] or 0))):
@@ -130,24 +128,27 @@ def _cell(row: ModelRow, found: Verdict) -> str:
 
 
 def design_values(found: Verdict) -> list[str]:
-    """The basis values and the safety factor: like the bound, the least among the models."""
+    """Return a line for each basis value and for the safety factor.
+
+    Like the bound for R, each is the lowest among the plausible models.
+    """
     lines = []
     for key, name in _HEADINGS.items():
         if key in found.absent:
-            lines.append(f"{name[0].upper()}{name[1:]}: none. {found.absent[key]}")
+            lines.append(f"{name.capitalize()}: none. {found.absent[key]}")
         elif bound := found.least.get(key):
             meaning = f"R is at least {found.require!r} at this multiple of the stress"
             if key in BASIS_SHARES:
                 meaning = f"{percent(1 - BASIS_SHARES[key])} of strengths exceed it"
             lines.append(
-                f"{name[0].upper()}{name[1:]}: {_figure(bound.value)}. With "
+                f"{name.capitalize()}: {_figure(bound.value)}. With "
                 f"{percent(bound.level)} confidence, {meaning}."
             )
     return lines
 
 
 def setting(found: Verdict) -> list[str]:
-    """The data and the demand on them, then the families that could not take them."""
+    """Return a line on the data, system and loads, then lines on families that were not fitted."""
     known, data = found.problem.known, found.problem.data
     facts = [
         f"{role} {in_words(known[k])}" if k in known else _sample(data, k)
@@ -170,12 +171,13 @@ def _sample(data: Data, k: int) -> str:
 
 
 def extrapolation(found: Verdict) -> str:
-    """How much rarer the failures in question are than any that the samples could hold."""
+    """Say how much rarer the failures in question are than any event the samples could show."""
     data, loads = found.problem.data, found.demand.loads
     failure, subject = found.least["failure_bound"].value, "The bound"
     if found.require is not None and 1 - found.require < failure:
         failure, subject = 1 - found.require, "The requirement"
-    # Each of several loads must be that much less likely to break a unit.
+    # Under L loads, each load must be L times less likely to break a unit. So n measured stresses
+    # reach only as far as n / L values would.
     reach = {k: data.sizes[k] / (loads if k else 1) for k in data.measured}
     k = min(reach, key=reach.__getitem__)
     values, times = f"{data.sizes[k]:,} values", 1 / max(reach[k] * failure, 1e-300)
@@ -217,7 +219,10 @@ def verdict_dict(found: Verdict) -> Json:
 
 
 def _reliability(value: float, found: Verdict, cautious: bool = True) -> str:
-    """With two digits of 1 − R and all of the requirement's; a bound is rounded down."""
+    """Format R with enough decimals for two digits of 1 − R, and for all of the requirement's.
+
+    With `cautious`, which is for bounds, the value is rounded down.
+    """
     if value > 1 - 1e-14:
         return "over 0.99999999999999" if cautious else "almost 1"
     places = max(1 - math.floor(math.log10(1 - value)), 3)
@@ -230,7 +235,3 @@ def _figure(value: object) -> str:
     if not isinstance(value, float):
         return ""
     return f"{rounded(value, 4):{'f' if 1e-4 < abs(value) < 1e9 else 'g'}}"
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.10g}%"

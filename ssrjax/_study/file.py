@@ -5,6 +5,7 @@ import itertools
 import os
 import tomllib
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ssrjax._model.design import Design
 from ssrjax._model.model import Model
 from ssrjax._model.parts import ROLES
 from ssrjax._notation import parse_copula, parse_margin, parse_side
-from ssrjax._study.keys import blame, checked_label, entries, refuse_repeats, table
+from ssrjax._study.keys import blame, check_each, checked_label, entries, refuse_repeats, table
 from ssrjax._study.labels import design_label, model_labels
 from ssrjax._study.plan import Plan, make_plan
 from ssrjax._study.variants import OPTIONS
@@ -24,7 +25,10 @@ _DESIGN_KEYS = tuple(field.name for field in dataclasses.fields(Design))
 
 
 def read_study(path: str | os.PathLike[str], **overrides: int | None) -> tuple[Plan, list[str]]:
-    """A file's plan, and the quantities to plot. `overrides` replace its settings, unless None."""
+    """Return a study file's plan, and the names of the quantities to plot.
+
+    Each of the `overrides` that is not None replaces the file's setting.
+    """
     with blame(os.fspath(path)):
         settings = _load(Path(path).expanduser())
         if settings.pop("format", FORMAT) != FORMAT:
@@ -42,7 +46,7 @@ def read_study(path: str | os.PathLike[str], **overrides: int | None) -> tuple[P
         plots = _plots(plots, plan)
     given = {name: value for name, value in overrides.items() if value is not None}
     for method in settings["methods"]:
-        # A method that the file denies a bootstrap stays without one.
+        # A method with its own `replicates` takes the override, unless the file set it to 0.
         if "replicates" in given and isinstance(method, dict) and method.get("replicates"):
             method["replicates"] = given["replicates"]
     return make_plan(**settings | given) if given else plan, plots
@@ -62,6 +66,7 @@ def _load(path: Path) -> dict[str, Any]:
 
 
 def _options(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
+    """Return the options with nested names joined by dots, and priors parsed into margins."""
     options = dict(given)
     if isinstance(given.get("fixed"), dict):
         options["fixed"] = _dotted(given["fixed"])
@@ -78,7 +83,7 @@ def _options(prefix: str, given: dict[str, Any]) -> dict[str, Any]:
 
 
 def _dotted(given: Mapping[str, object]) -> dict[str, object]:
-    """TOML reads an unquoted stress.lam as a table within a table."""
+    """Flatten {"stress": {"lam": 0}}, which is how TOML reads stress.lam, to {"stress.lam": 0}."""
     flat: dict[str, object] = {}
     for name, value in given.items():
         if name in ROLES and isinstance(value, dict):
@@ -92,11 +97,11 @@ def _models(given: object) -> dict[str, Model]:
     models, labels = [], []
     for key, entry in entries("model", given):
         entry = table(key, entry, (*ROLES, "loads", "label"), ROLES[:2])
-        choices: list[list[Any]] = [[] for _ in ROLES]
-        for role, own in zip(ROLES, choices, strict=True):
-            for part_key, text in entries(f"{key}.{role}", entry.get(role, "independence")):
-                with blame(part_key):
-                    own.append(parse_copula(text) if role == "copula" else parse_side(role, text))
+        choices: list[list[Any]] = []
+        for role in ROLES:
+            texts = entries(f"{key}.{role}", entry.get(role, "independence"))
+            parse = parse_copula if role == "copula" else partial(parse_side, role)
+            choices.append(check_each(texts, parse))
         choices += [[(1, 1)], [k for _, k in entries(f"{key}.loads", entry.get("loads", 1))]]
         with blame(key):
             grid = [Model(*settings) for settings in itertools.product(*choices)]
@@ -111,7 +116,7 @@ def _models(given: object) -> dict[str, Model]:
 
 
 def _designs(given: object, n: object) -> tuple[dict[str, tuple[Design, Design]], object]:
-    """The designs by label; and n, by label too if any design has its own."""
+    """Return the designs by label, and n. If any design has its own n, n is by label too."""
     pairs, labels, sizes = [], [], []
     for key, entry in entries("design", given):
         entry = table(key, entry, (*_DESIGN_KEYS, *ROLES[:2], "label", "n"))
@@ -132,7 +137,4 @@ def _plots(given: object, plan: Plan) -> list[str]:
     known = dict.fromkeys(target.name for cell in plan.cells for target in cell.targets)
     if given is None or given == []:
         return ["R"] if given is None and "R" in known else []
-    for key, name in entries("plots", given):
-        with blame(key):
-            choose("quantity", name, known)
-    return [str(name) for _, name in entries("plots", given)]
+    return check_each(entries("plots", given), lambda name: choose("quantity", name, known))

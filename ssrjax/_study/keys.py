@@ -1,16 +1,20 @@
 """Checks of a study's settings, whose errors begin with the key at fault."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from ssrjax._errors import InputError, choose
 from ssrjax._files.wording import printable, quote
 
+Checked = TypeVar("Checked")
+
 
 @contextlib.contextmanager
 def blame(key: str) -> Iterator[None]:
+    """Prefix `key` to the message of any `InputError` that the block raises."""
     try:
         yield
     except InputError as error:
@@ -18,7 +22,7 @@ def blame(key: str) -> Iterator[None]:
 
 
 def entries(key: str, value: object) -> list[tuple[str, object]]:
-    """One value or a list of them, each with its key. "n#2" is the second entry of n."""
+    """Return (key, entry) for a single value or for each in a list. "n#2" is n's second entry."""
     if isinstance(value, np.ndarray):
         value = value.tolist()
     if isinstance(value, str) or not isinstance(value, Sequence):
@@ -28,10 +32,21 @@ def entries(key: str, value: object) -> list[tuple[str, object]]:
     return [(f"{key}#{position}", entry) for position, entry in enumerate(value, 1)]
 
 
+def check_each(
+    listed: Iterable[tuple[str, object]], check: Callable[[object], Checked]
+) -> list[Checked]:
+    """Return `check(value)` for each (key, value). An error begins with the key at fault."""
+    found = []
+    for key, value in listed:
+        with blame(key):
+            found.append(check(value))
+    return found
+
+
 def table(
     key: str, value: object, known: Iterable[str], needed: Iterable[str] = ()
 ) -> dict[str, object]:
-    """A table that holds only `known` keys, and all `needed` ones."""
+    """Return `value` as a dict, checking that it has only `known` keys and all `needed` keys."""
     prefix, known = f"{key}." if key else "", list(known)
     if not isinstance(value, Mapping):
         raise InputError(f"{key}: {quote(value)} is not a table. Its keys are {', '.join(known)}.")

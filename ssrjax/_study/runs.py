@@ -1,4 +1,4 @@
-"""The work of a study: some runs of one cell, from their samples to their tally."""
+"""Carries out some runs of one cell: draws their samples, fits them, and tallies the results."""
 
 import threading
 from collections.abc import Iterator, Sequence
@@ -28,15 +28,17 @@ from ssrjax._study.plan import Cell
 from ssrjax._study.tally import AT, MEASURES, Tally
 from ssrjax._study.variants import Variant
 
-# Replicates or draws held at once, as a count of batches; but always those of a whole run.
+# How many batches of replicates or draws to hold in memory. A single run may need more.
 _BATCHES_HELD = 128
 
 
 @dataclass(frozen=True)
 class Scored:
-    """One quantity under one demand. `place` holds their two indices in the tally.
+    """A quantity whose estimates are scored against its true value, under one demand.
 
-    Of R and 1 − R only the smaller keeps its digits. So both are scored by the smaller, `proxy`.
+    `place` holds the indices of the demand and of the quantity in the tally. Of R and 1 − R, only
+    the smaller is accurate in floating point, so errors in both are computed from the smaller,
+    `proxy`. Any other quantity is its own proxy.
     """
 
     place: tuple[int, int]
@@ -52,7 +54,7 @@ class Scored:
 
 @dataclass(frozen=True)
 class Job:
-    """All that a worker needs."""
+    """Everything that a worker needs to carry out runs of one cell."""
 
     cell: Cell
     seed: int
@@ -83,41 +85,50 @@ def run_chunk(job: Job, start: int, stop: int, halt: threading.Event | None = No
     """Tally runs `start` to `stop` − 1. Setting `halt` abandons them."""
     width = lanes_for(bucket(job.cell.n))
     batches = (np.arange(first, min(first + width, stop)) for first in range(start, stop, width))
-    return reduce(Tally.plus, (_Batch(job, runs, width, halt).tally() for runs in batches))
+    return reduce(Tally.plus, (_tally_batch(job, runs, halt) for runs in batches))
 
 
-class _Batch:
-    """As many runs as a kernel takes at once."""
+def _tally_batch(job: Job, runs: np.ndarray, halt: threading.Event | None) -> Tally:
+    """Draw the samples of as many runs as a kernel takes at once, and tally every method."""
+    samples = run_samples(job.cell, job.seed, runs)
+    by_method, first = [], None
+    for variant in job.cell.variants:
+        scorer = _Scorer(job, variant, runs, halt)
+        with np.errstate(all="ignore"):
+            scorer.apply(samples)
+            own = scorer.values[:, :, AT["error"]] ** 2
+            first = own if first is None else first
+            both = ~np.isnan(own + first)
+            scorer.values[:, :, AT["squared_error"]] = own
+            for name, squares in (("first", first), ("own", own), ("difference", first - own)):
+                scorer.values[:, :, AT[f"paired_{name}"]] = np.where(both, squares, np.nan)
+        by_method.append(Tally.of(scorer.values))
+    return Tally(*(np.stack(arrays, axis=1) for arrays in zip(*by_method, strict=True)))
+
+
+class _Scorer:
+    """Applies one method to a batch of runs, and records how it did in `values`.
+
+    `values` has the shape (demands, quantities, measures, runs), and is NaN where nothing was
+    measured. An argument called `rows` holds indices along its last axis.
+    """
 
     def __init__(
-        self, job: Job, runs: np.ndarray, width: int, halt: threading.Event | None
+        self, job: Job, variant: Variant, runs: np.ndarray, halt: threading.Event | None
     ) -> None:
-        self.job, self.cell, self.runs, self.width, self.halt = job, job.cell, runs, width, halt
-        self.samples = run_samples(job.cell, job.seed, runs)
+        self.job, self.variant, self.runs, self.halt = job, variant, runs, halt
+        self.scored = [each for each in job.scored if job.cell.estimates(variant, each.target)]
+        shape = (len(job.cell.demands), len(job.cell.targets), len(MEASURES), len(runs))
+        self.values = np.full(shape, np.nan)
 
-    def tally(self) -> Tally:
-        by_method, first = [], None
-        for variant in self.cell.variants:
-            shape = (len(self.cell.demands), len(self.cell.targets), len(MEASURES), len(self.runs))
-            self.variant, self.values = variant, np.full(shape, np.nan)
-            self.scored = [s for s in self.job.scored if self.cell.estimates(variant, s.target)]
-            with np.errstate(all="ignore"):
-                self._apply(variant)
-                own = self.values[:, :, AT["error"]] ** 2
-                first = own if first is None else first
-                both = ~np.isnan(own + first)
-                self.values[:, :, AT["squared_error"]] = own
-                for name, squares in (("first", first), ("own", own), ("difference", first - own)):
-                    self.values[:, :, AT[f"paired_{name}"]] = np.where(both, squares, np.nan)
-            by_method.append(Tally.of(self.values))
-        return Tally(*(np.stack(arrays, axis=1) for arrays in zip(*by_method, strict=True)))
-
-    def _apply(self, variant: Variant) -> None:
+    def apply(self, drawn: tuple[Observed, ...]) -> None:
+        """Fit the samples that were `drawn`, and record each run's error and intervals."""
+        variant = self.variant
         self._stop_if_asked()
-        problem, start = self.cell.problem(variant), repeat(variant.parts, len(self.runs))
+        problem, start = self.job.cell.problem(variant), repeat(variant.parts, len(self.runs))
         samples = tuple(
-            repeat(sampler.rows, len(self.runs)) if isinstance(sampler, NoDraws) else drawn
-            for sampler, drawn in zip(problem.data.samplers, self.samples, strict=True)
+            repeat(sampler.rows, len(self.runs)) if isinstance(sampler, NoDraws) else sample
+            for sampler, sample in zip(problem.data.samplers, drawn, strict=True)
         )
         fits = Fits.of(problem, samples, start, warm=False)
         if variant.is_bayes:
@@ -129,8 +140,9 @@ class _Batch:
             estimates = fits.quantity(each.proxy).value
             self._record(each, "error", every, each.sign * (estimates - each.proxy_truth))
         self._intervals(FROM_FITS, every, fits)
-        for rows in self._groups(fits, variant.replicates) if variant.replicates else ():
-            self._bootstrap(rows, fits.only(rows))
+        if variant.replicates:
+            for rows in self._groups(fits, variant.replicates):
+                self._bootstrap(rows, fits.only(rows))
 
     def _bootstrap(self, rows: np.ndarray, fits: Fits) -> None:
         parametric = is_parametric(self.variant.options.resample, fits.problem)
@@ -144,14 +156,12 @@ class _Batch:
 
     def _posterior(self, rows: np.ndarray, fits: Fits) -> None:
         self._stop_if_asked()
-        options, loss, seeds = (
-            self.variant.options,
-            self.variant.loss,
-            self._seeds("posterior", rows),
-        )
+        options, loss = self.variant.options, self.variant.loss
+        seeds = self._seeds("posterior", rows)
         draws = Draws.of(fits, options.prior, seeds, options.draws, options.warmup)
         for each in self.scored:
-            # A run with any unusable draw counts as failed. Only a mean follows from the proxy's.
+            # A run with any unusable draw counts as failed. The mean of R follows from the mean of
+            # 1 − R, but other Bayes estimates do not, so they cannot use the proxy.
             if loss.c is None:
                 mean = loss.estimate(draws.quantity(each.proxy).value)
                 error = each.sign * (mean - each.proxy_truth)
@@ -182,19 +192,19 @@ class _Batch:
                     self._record(each, name, rows, values)
 
     def _record(self, each: Scored, measure: str, rows: np.ndarray, values: np.ndarray) -> None:
-        """A run without an estimate has no other measure either."""
+        """Store a measure for some runs. A run without an estimate gets NaN for every measure."""
         own = self.values[each.place]
         failed = np.isnan(values if measure == "error" else own[AT["error"], rows])
         own[AT[measure], rows] = np.where(failed, np.nan, values)
 
     def _groups(self, fits: Fits, per_run: int) -> Iterator[np.ndarray]:
-        """The runs that were fitted, a few at a time, so that memory stays bounded."""
+        """Yield the indices of the fitted runs, a few at a time, so that memory stays bounded."""
         fitted = np.flatnonzero(~fits.parts.are_missing)
-        size = max(_BATCHES_HELD * self.width // per_run, 1)
+        size = max(_BATCHES_HELD * lanes_for(bucket(self.job.cell.n)) // per_run, 1)
         return (fitted[start : start + size] for start in range(0, len(fitted), size))
 
     def _in_turn(self, sweep: Sweep[Tree]) -> Tree:
-        """A bootstrap's loop, in this thread. Other chunks keep the other cores busy."""
+        """Run a bootstrap's batches one by one in this thread. Other chunks use the other cores."""
         pieces = []
         for start in range(0, sweep.count, sweep.width):
             self._stop_if_asked()

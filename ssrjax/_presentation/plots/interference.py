@@ -22,11 +22,11 @@ _MOST_MARKS = 500
 
 
 def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
-    """The densities of strength and stress, over the data. `fit` may also be a `Model`."""
+    """Plot the densities of strength and stress, over the data. `fit` may also be a `Model`."""
     model = fit if isinstance(fit, Model) else fit.model
     samples = {} if isinstance(fit, Model) else {k: fit.units[k] for k in fit.data.measured}
     margins = parts_of(model).margins
-    # Without its greatest load, a plot under many would show no overlap at all.
+    # Under many loads, also draw the greatest load. A single load may not overlap the strength.
     repeated = model.loads > 1 and not isinstance(model.stress, FixedLimit)
     peaks = [MaximumLoad(margins[1], float(model.loads))] if repeated else []
     labels, title = axes.both_named(names), _title(model, fit)
@@ -41,7 +41,7 @@ def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] |
         x, density = _density(margin, span)
         label += f": {margin.name}" + (f", {atom(margin):.1%} of it at 0" if atom(margin) else "")
         ax.plot(x, density, color=colour, linestyle=("-", "--")[k], linewidth=2, label=label)
-        # A density without bound at an end of its support must not flatten the rest.
+        # Cap the height, so that a density that tends to infinity does not flatten the others.
         tops.append(min(density.max(), 4 * np.interp(margin.ppf(0.5), x, density) or np.inf))
         if k in samples and scheme_of(samples[k]).is_representative():
             tops.append(_histogram(ax, samples[k].values, span.log, colour))
@@ -55,16 +55,14 @@ def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] |
         ax.plot(x, density, ":", color=axes.COLOURS["stress"], linewidth=2, label=label)
         tops.append(density.max())
     _explain_data(ax, [*samples.values()])
-    ax.set_xlim(span.low, span.high)
-    if span.log:
-        axes.log_axis(ax, "x", span.low, span.high)
+    axes.set_range(ax, "x", *span)
     axes.leave_room_for_legend(ax, max(map(float, tops)), len(ax.get_legend_handles_labels()[1]))
     y = "Probability per decade" if span.log else "Probability density"
     return axes.finish(ax, title, "Strength or stress", y, "upper right")
 
 
 def _density(margin: Margin, span: Range) -> tuple[np.ndarray, np.ndarray]:
-    # Its own range too, or a narrow density would fall between the points.
+    # Add points from the margin's own range, or a narrow density would fall between the points.
     own = Range.of([margin])
     x = np.sort(np.concatenate([span.points(_POINTS // 2), own.points(_POINTS // 2)]))
     return x, np.asarray(margin.pdf(x) * (x * np.log(10) if span.log else 1))
@@ -91,29 +89,31 @@ def _histogram(ax: Axes, values: np.ndarray, log: bool, colour: str) -> float:
 
 
 def _marks(ax: Axes, sample: Sample, colour: str, height: float) -> None:
+    """Mark each value along the x axis, for a sample that a histogram would misrepresent."""
     style: dict[str, Any] = {"color": colour, "transform": ax.get_xaxis_transform()}
-    right, left, upper = axes.Censoring.of(sample)
+    right, left, between, upper = axes.Censoring.of(sample)
     kinds = {"|": ~sample.censored, ">": right, "<": left}
     for marker, chosen in kinds.items():
-        if chosen is not None:
+        if chosen.any():
             values = np.unique(sample.values[chosen])
             values = values[:: len(values) // _MOST_MARKS + 1]
             ax.plot(values, np.full(len(values), height), marker, fillstyle="none", **style)
-    if upper is not None:
-        ends = np.unique(np.c_[sample.values, upper][upper > sample.values], axis=0)
+    if between.any():
+        ends = np.unique(np.c_[sample.values, upper][between], axis=0)
         ax.plot(ends[:: len(ends) // _MOST_MARKS + 1].T, [height] * 2, "-|", linewidth=0.8, **style)
 
 
 def _explain_data(ax: Axes, samples: Sequence[Sample]) -> None:
+    """Add a legend entry for each way in which the data are drawn."""
     marked = [sample for sample in samples if not scheme_of(sample).is_representative()]
     kinds = list(map(axes.Censoring.of, marked))
     if len(marked) < len(samples):
         ax.plot([], [], linestyle="none", label="Bars: the data")
     for marker, label, present in (
         ("|", "Measured", any(not sample.censored.all() for sample in marked)),
-        (">", "Censored: lies above", any(each.right is not None for each in kinds)),
-        ("<", "Censored: lies below", any(each.left is not None for each in kinds)),
-        ("-", "Lies in an interval", any(each.upper is not None for each in kinds)),
+        (">", "Censored: lies above", any(each.right.any() for each in kinds)),
+        ("<", "Censored: lies below", any(each.left.any() for each in kinds)),
+        ("-", "Lies in an interval", any(each.between.any() for each in kinds)),
     ):
         if present:
             ax.plot([], [], marker, color=axes.GREY, fillstyle="none", label=label)

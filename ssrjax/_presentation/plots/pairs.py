@@ -13,6 +13,7 @@ from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
+from ssrjax._presentation.tables import percent
 
 _SHARES = (0.95, 0.8, 0.5)
 _GRID = 256
@@ -21,7 +22,7 @@ _MOST_PAIRS = 2000
 
 
 def pairs(fit: SingleFit, ax: Axes | None, names: Sequence[str] | None) -> Axes:
-    """The pairs, and the contours that hold 50%, 80% and 95% of the fitted distribution."""
+    """Plot the pairs, with contours that hold 50%, 80% and 95% of the fitted distribution."""
     if not fit.data.has_pairs:
         raise InputError(
             "This fit took its samples as separate, so it has no pairs to plot.",
@@ -31,11 +32,9 @@ def pairs(fit: SingleFit, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     spans = [Range.of([m], [s]) for m, s in zip(parts_of(model).margins, fit.units, strict=True)]
     _contours(ax, model, spans)
     _points(ax, fit.units, spans)
-    for which, span in zip("yx", spans, strict=True):
-        ax.set(**{f"{which}lim": (span.low, span.high)})
-        if span.log:
-            axes.log_axis(ax, which, span.low, span.high)
     up, across = spans
+    axes.set_range(ax, "y", *up)
+    axes.set_range(ax, "x", *across)
     if across.high > up.low:
         edge = across.edges(_GRID)
         style: dict[str, Any] = {"color": axes.ORANGE, "alpha": 0.12, "linewidth": 0, "zorder": 0}
@@ -44,7 +43,8 @@ def pairs(fit: SingleFit, ax: Axes | None, names: Sequence[str] | None) -> Axes:
         )
     title = f"Pairs and the fitted model, with the {model.copula.name} copula"
     for role, margin in zip(SIDES, parts_of(model).margins, strict=True):
-        title += f"\n{atom(margin):.1%} of the fitted {role} lies at 0" if atom(margin) else ""
+        if atom(margin):
+            title += f"\n{atom(margin):.1%} of the fitted {role} lies at 0"
     return axes.finish(ax, title, labels[1], labels[0], "below")
 
 
@@ -53,7 +53,7 @@ def _contours(ax: Axes, model: Model, spans: list[Range]) -> None:
     heights = _log_density(model, spans, *drawn)
     for margin, values in zip(parts_of(model).margins, drawn, strict=True):
         if atom(margin):
-            # An atom is denser than any contour, so counts as inside them all.
+            # A point mass at 0 has infinite density, so it counts as inside every contour.
             heights = np.where(values <= 1e-300, heights.max(), heights)
     levels = np.quantile(heights, 1 - np.array(_SHARES))
     if (np.diff(levels) <= 0).any():
@@ -62,14 +62,17 @@ def _contours(ax: Axes, model: Model, spans: list[Range]) -> None:
     surface = _log_density(model, spans, strength[:, None], stress)
     style: dict[str, Any] = {"colors": axes.GREY, "linewidths": 1, "linestyles": "-"}
     lines = ax.contour(stress, strength, np.maximum(surface, levels[0] - 20), levels, **style)
-    texts = {level: axes.percent(share) for level, share in zip(levels, _SHARES, strict=True)}
+    texts = {level: percent(share) for level, share in zip(levels, _SHARES, strict=True)}
     if not any(span.log for span in spans):
         ax.clabel(lines, fmt=texts, fontsize="x-small")
     ax.plot([], [], color=axes.GREY, linewidth=1, label="50%, 80%, 95% of the model")
 
 
 def _log_density(model: Model, spans: list[Range], *values: np.ndarray) -> np.ndarray:
-    """Per unit of the axes, so that the contours hold their shares on a log scale too."""
+    """Return the joint log density as the axes show it: per unit of log(x) on a log axis.
+
+    The contours then enclose the densest region on either kind of axis.
+    """
     shares = [
         np.clip(m.cdf(x), 1e-15, 1 - 1e-15)
         for m, x in zip(parts_of(model).margins, values, strict=True)
@@ -100,15 +103,12 @@ def _points(ax: Axes, samples: Sequence[Sample], spans: list[Range]) -> None:
 
 
 def _far_ends(sample: Sample, span: Range) -> np.ndarray:
-    """An interval's other end, or a short way towards the side on which the value lies."""
-    right, left, upper = axes.Censoring.of(sample)
-    ends = sample.values if upper is None else upper
-    for flags, step in ((right, 0.04), (left, -0.04)):
-        if flags is not None:
-            moved = (
-                ends * (span.high / span.low) ** step
-                if span.log
-                else ends + step * (span.high - span.low)
-            )
-            ends = np.where(flags, moved, ends)
-    return ends
+    """Return where the line from each censored value ends, with the shape (rows,).
+
+    For an interval that is its upper end. Otherwise it is a short step towards the true value.
+    """
+    right, left, _, ends = axes.Censoring.of(sample)
+    step = 0.04 * right - 0.04 * left
+    if span.log:
+        return ends * (span.high / span.low) ** step
+    return ends + step * (span.high - span.low)

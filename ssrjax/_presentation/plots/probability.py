@@ -16,10 +16,12 @@ from ssrjax._model.schemes.truncated import Truncated
 from ssrjax._numerics.checks import confidence_level
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.positions import Positions, positions
+from ssrjax._presentation.tables import percent
 from ssrjax.margins import Margin
 
 _POINTS = 512
-# Each paper's name, and the scale that straightens its family's cdf, with the inverse.
+# For each probability paper: its name, the function that makes its family's cdf a straight line,
+# and that function's inverse.
 _WEIBULL = ("Weibull", lambda p: np.log(-np.log1p(-p)), lambda z: -np.expm1(-np.exp(z)))
 _NORMAL = ("normal", special.ndtri, special.ndtr)
 _PAPERS = {
@@ -32,12 +34,12 @@ _PAPERS = {
     "gumbel": ("Gumbel", lambda p: -np.log(-np.log(p)), lambda z: np.exp(-np.exp(-z))),
 }
 _TAILS = 10.0 ** np.arange(-1, -8, -1)
-# In order of precedence, where they crowd.
+# Candidate ticks. Where two would be too close together, the earlier in this list is kept.
 _TICKS = (0.5, *np.c_[_TAILS, 1 - _TAILS].ravel(), 0.25, 0.75, 0.05, 0.02, 0.95)
 
 
 def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
-    """The "strength" or the "stress" on probability paper, with the fitted cdf."""
+    """Plot the "strength" or the "stress" on probability paper, with the fitted cdf."""
     margin, found, data = _prepared(fit, of, level)
     ax, (paper, forward, inverse) = axes.axes_or_new(ax), _PAPERS.get(margin.name, _NORMAL)
     log = margin.value_range.low == 0
@@ -54,15 +56,14 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
     ax.plot(x, margin.cdf(x), color=axes.GREY, label=f"Fitted {margin.name}")
     ax.plot(found.values, found.median, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
     ends = np.array(axes.widened(*to_real(found.median[[0, -1]])))
-    ax.set(xlim=(low, high), ylim=inverse(ends))
-    if log:
-        axes.log_axis(ax, "x", low, high)
+    ax.set(ylim=inverse(ends))
+    axes.set_range(ax, "x", low, high, log)
     ticks: list[float] = []
     for tick in _TICKS:
         apart = all(abs(to_real(tick) - to_real(other)) > np.ptp(ends) / 16 for other in ticks)
         if apart and ends[0] <= to_real(tick) <= ends[1]:
             ticks.append(tick)
-    ax.set_yticks(ticks, [axes.percent(tick) for tick in ticks])
+    ax.set_yticks(ticks, [percent(tick) for tick in ticks])
     ax.yaxis.set_minor_locator(ticker.NullLocator())
     ax.grid(alpha=0.25)
     title, y = f"Probability plot of the {of}", f"Share below ({paper} scale)"
@@ -70,7 +71,7 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
 
 
 def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
-    """The measured "strength" or "stress" against the quantiles of its fitted margin."""
+    """Plot the measured "strength" or "stress" against the quantiles of its fitted margin."""
     margin, found, data = _prepared(fit, of, level)
     ax = axes.axes_or_new(ax)
     x, low, high = (np.asarray(margin.ppf(shares)) for shares in found[1:])
@@ -87,7 +88,7 @@ def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None)
 
 
 def _prepared(fit: SingleFit, of: str, level: float) -> tuple[Margin, Positions, str]:
-    """The margin, its sample's positions, and the legend's words for them."""
+    """Return the fitted margin, the sample's plotting positions, and their legend label."""
     k = SIDES.index(choose("sample", of, SIDES))
     if k in fit.problem.known:
         raise InputError(f"The {of} is known, so it has no values.", f"Plot the {SIDES[1 - k]}.")
@@ -110,5 +111,5 @@ def _prepared(fit: SingleFit, of: str, level: float) -> tuple[Margin, Positions,
 
 
 def _band_style(of: str, level: float) -> dict[str, Any]:
-    label = f"{axes.percent(level)} band for each point"
+    label = f"{percent(level)} band for each point"
     return {"color": axes.COLOURS[of], "alpha": 0.15, "linewidth": 0, "label": label}

@@ -1,4 +1,4 @@
-"""How far each value of a quantity lies from the data, by the likelihood roots r and r*."""
+"""The likelihood roots r and r*, plotted against the values of a quantity."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -41,9 +41,8 @@ def profile(fit: SingleFit, of: Of, ax: Axes | None, level: float, side: str) ->
     estimate = fit.estimate(target)
     ax.plot(estimate, 0, "o", color="black", label=f"Estimate: {show(estimate, 4)}")
     if shown.log:
-        axes.log_axis(
-            ax, "x", *axes.widened(np.nanmin(values[values > 0]), np.nanmax(values), True)
-        )
+        limits = axes.widened(np.nanmin(values[values > 0]), np.nanmax(values), log=True)
+        axes.log_axis(ax, "x", *limits)
     return axes.finish(
         ax, "Likelihood roots", shown.label, "Standard normal deviate", "upper right"
     )
