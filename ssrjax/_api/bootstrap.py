@@ -1,21 +1,18 @@
 """The result of a bootstrap, and the method that runs one."""
 
-from typing import Literal, Self
+from typing import Literal
 
 import numpy as np
 
-from ssrjax._api.estimated import Estimated, FitType
-from ssrjax._api.result import warn_of, warned
+from ssrjax._api.estimated import FitType
+from ssrjax._api.result import warn_of
 from ssrjax._api.sampled import Sampled
-from ssrjax._inference.bootstrap import ResampleName
 from ssrjax._inference.problem import CovarianceName
 from ssrjax._inference.rules import FROM_REPLICATES, rule_named
 from ssrjax._inference.rules.base import Interval
 from ssrjax._inference.single_bootstrap import SingleBootstrap
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
-from ssrjax._numerics.random import resolve_seed
-from ssrjax._numerics.types import Seed
 from ssrjax._presentation.results import bootstrap_blocks
 from ssrjax._presentation.tables import Block
 
@@ -109,44 +106,3 @@ class Bootstrap(Sampled[SingleBootstrap, FitType]):
 
     def _blocks(self) -> list[Block]:
         return bootstrap_blocks(self._record)
-
-
-class CanBootstrap(Estimated):
-    """A fit that can be resampled: a `Fit` or a `MarginFit`."""
-
-    def bootstrap(
-        self,
-        replicates: int = 1000,
-        seed: Seed = None,
-        resample: ResampleName | None = None,
-        *,
-        progress: bool | None = None,
-    ) -> Bootstrap[Self]:
-        """Draw new samples, and refit each by this fit's method.
-
-        Args:
-            replicates: How many samples to draw.
-            seed: An integer or a JAX key.
-            resample: "parametric" draws from the fitted model, and "nonparametric" from the data.
-                The default is "parametric", unless there are groups or the censoring scheme is
-                unknown.
-            progress: Whether to show a progress bar. By default only long work in a terminal does.
-
-        Returns:
-            The bootstrap. A `MarginFit` has no R, so give `of` to the methods of its bootstrap.
-
-        Raises:
-            InputError: The samples do not allow that kind of resampling.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.bootstrap(200, seed=0).failed
-            0
-            >>> alone = ssr.fit_margin(fibres["mm20"], "weibull")
-            >>> print(f"{alone.bootstrap(seed=0).standard_error('shape'):.1f}")
-            0.6
-        """
-        found = SingleBootstrap.of(self._record, replicates, resolve_seed(seed), resample, progress)
-        return Bootstrap(warned(found), self)

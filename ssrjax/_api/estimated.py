@@ -1,16 +1,10 @@
 """What fits of a whole model and of its parts have in common."""
 
-from typing import Literal, TypeVar
+from typing import TypeVar
 
-from ssrjax._api.bound import Bound
 from ssrjax._api.result import Result, record_of, warn_of
-from ssrjax._errors import InputError, choose
-from ssrjax._inference.rules import FROM_FITS, rule_named
-from ssrjax._inference.rules.base import Interval
+from ssrjax._errors import InputError
 from ssrjax._inference.single_fit import SingleFit
-from ssrjax._model.targets import Of
-
-FitKind = Literal["asymptotic", "profile", "rstar", "adjusted", "auto"]
 
 
 class Estimated(Result[SingleFit]):
@@ -41,32 +35,6 @@ class Estimated(Result[SingleFit]):
         Its n is the number of pairs, or the number of values if they are unpaired.
         """
         return self._record.scores["bic"]
-
-    def _standard_error(self, of: Of, covariance: str | None) -> float:
-        request = self._record.request(of, 0.95, "both", covariance)
-        error, doubts = self._record.standard_error(request)
-        warn_of(doubts)
-        return error
-
-    def _interval(
-        self, of: Of, level: float, side: str, covariance: str | None, kind: str
-    ) -> Interval:
-        rule = rule_named(kind, FROM_FITS)
-        request = self._record.request(of, level, side, covariance)
-        interval, doubts = rule.ends(self._record.batch, request).single(request)
-        warn_of(doubts)
-        return interval
-
-    def _bound(self, of: Of, level: float, side: str | None) -> Bound:
-        side = side if side is None else choose("side of a bound", side, ("lower", "upper"))
-        request = self._record.request(of, level, side, None)
-        target, coverage, _ = request
-        found = self._record.auto_interval(request)
-        warn_of(found.warnings)
-        value, estimate = found.interval[coverage.closed_ends[0]], self._record.estimate(target)
-        return Bound(
-            value, found.kind, coverage.side, coverage.level, target.name, estimate, found.reason
-        )
 
 
 FitType = TypeVar("FitType", bound=Estimated)

@@ -1,14 +1,12 @@
 """`fit`, and its result."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
 
 from numpy.typing import ArrayLike
 
-from ssrjax._api.bootstrap import CanBootstrap
-from ssrjax._api.bound import Bound
 from ssrjax._api.checks import GoodnessOfFit
-from ssrjax._api.estimated import FitKind, with_demand
+from ssrjax._api.estimated import with_demand
+from ssrjax._api.inferential import Inferential
 from ssrjax._api.posterior import Posterior
 from ssrjax._api.result import warned
 from ssrjax._inference.bayes.priors import Prior
@@ -16,20 +14,16 @@ from ssrjax._inference.data import Values
 from ssrjax._inference.goodness import check_fit
 from ssrjax._inference.problem import (
     CopulaFamily,
-    CovarianceName,
     Margins,
     SolverName,
     problems_for,
 )
-from ssrjax._inference.rules.base import Interval
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
 from ssrjax._model.model import Model
 from ssrjax._model.sample import Sample
-from ssrjax._model.targets import Of
-from ssrjax._model.targets.base import Side
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
 from ssrjax._presentation.data_forms import float_params
@@ -104,7 +98,7 @@ def fit(
     return Fit(warned(SingleFit.of(problem, demand)))
 
 
-class Fit(CanBootstrap):
+class Fit(Inferential):
     """A fitted model, as `fit` returns it."""
 
     @property
@@ -135,122 +129,6 @@ class Fit(CanBootstrap):
         A shared parameter appears twice: under the strength's name and under the stress's.
         """
         return float_params(self.model)
-
-    def estimate(self, of: Of = "R") -> float:
-        """Return the estimate of a quantity.
-
-        Args:
-            of: "R", "failure_probability", "reliability_index", a parameter such as
-                "strength.shape", a `Quantile`, a `SafetyFactor`, or a function of the `Model` that
-                is written with jax.numpy.
-
-        Returns:
-            Its value in the fitted model.
-
-        Raises:
-            InputError: The model has no such quantity.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> print(f"{fit.estimate('strength.shape'):.1f}")
-            5.5
-        """
-        return self._record.estimate(self._record.target(of))
-
-    def bound(
-        self, of: Of = "R", level: float = 0.95, side: Literal["lower", "upper"] | None = None
-    ) -> Bound:
-        """Return a one-sided confidence bound, by the most accurate method that this fit allows.
-
-        That method is usually r*, the modified likelihood root: a likelihood-ratio statistic that
-        is corrected for small samples.
-
-        Args:
-            of: The quantity, as in `estimate`.
-            level: The confidence level.
-            side: "lower" or "upper". The default is the cautious side: upper for the failure
-                probability and for a quantile of the stress, and lower for every other quantity.
-
-        Returns:
-            The bound: a number that prints as a sentence. Its `kind` names the method, and its
-            `fallback` gives the reason if that is not r*.
-
-        Raises:
-            FitError: No method gives a bound for this fit.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> fit.bound()
-            With 95% confidence, R is at least 0.5432 (estimate 0.6241; r*).
-        """
-        return self._bound(of, level, side)
-
-    def interval(
-        self,
-        of: Of = "R",
-        level: float = 0.95,
-        side: Side = "both",
-        covariance: CovarianceName | None = None,
-        kind: FitKind = "asymptotic",
-    ) -> Interval:
-        """Return a confidence interval that needs no resampling.
-
-        Args:
-            of: The quantity, as in `estimate`.
-            level: The confidence level.
-            side: "both", or "lower" or "upper" for a one-sided interval. Its other end is then the
-                limit of the quantity's possible values, such as 1 for R.
-            covariance: As in `standard_error`. With "robust", kind "auto" gives the asymptotic
-                interval.
-            kind: "asymptotic" uses the standard error, and "profile" the profile likelihood.
-                "rstar" corrects the profile for small samples, and "adjusted" adapts that
-                correction to parameters that may lie on a bound. "auto" picks the most accurate
-                kind that the fit allows, as `bound` does. "profile" and "rstar" use the whole
-                likelihood, whichever method made the fit.
-
-        Returns:
-            The interval, a named tuple of `low` and `high`.
-
-        Raises:
-            InputError: `kind` is "profile" or "rstar", and there are groups or `covariance` is
-                "robust".
-            FitError: This fit has no interval of that kind.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> print("{:.2f} to {:.2f}".format(*fit.interval(kind="auto")))
-            0.53 to 0.71
-        """
-        return self._interval(of, level, side, covariance, kind)
-
-    def standard_error(self, of: Of = "R", covariance: CovarianceName | None = None) -> float:
-        """Return the asymptotic standard error of a quantity's estimate.
-
-        Args:
-            of: The quantity, as in `estimate`.
-            covariance: "model" assumes that the fitted families are the true ones, and "robust"
-                does not. The default is "model", or "robust" if there are groups.
-
-        Returns:
-            The standard error, from the sandwich covariance matrix by the delta method.
-
-        Raises:
-            FitError: The information matrix is not positive definite.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fibres = ssr.datasets.fibres()
-            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
-            >>> print(f"{fit.standard_error():.2f}")
-            0.05
-        """
-        return self._standard_error(of, covariance)
 
     def posterior(
         self, prior: Prior | None = None, seed: Seed = None, *, draws: int = 1000, warmup: int = 500

@@ -1,12 +1,10 @@
 """Fits of one part of a model alone: `fit_margin` and `fit_copula`."""
 
 from collections.abc import Mapping, Sequence
-from typing import Literal
 
-from ssrjax._api.bootstrap import CanBootstrap
-from ssrjax._api.bound import Bound
 from ssrjax._api.checks import GoodnessOfFit
-from ssrjax._api.estimated import Estimated, FitKind
+from ssrjax._api.estimated import Estimated
+from ssrjax._api.inferential import Inferential
 from ssrjax._api.result import warned
 from ssrjax._errors import InputError, choose
 from ssrjax._inference.copula_problem import copula_problem
@@ -14,18 +12,14 @@ from ssrjax._inference.data import Data, Values
 from ssrjax._inference.goodness import check_copula, check_fit
 from ssrjax._inference.problem import (
     CopulaFamily,
-    CovarianceName,
     MarginFamily,
     Problem,
     SolverName,
     specify,
 )
-from ssrjax._inference.rules.base import Interval
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods import METHODS, method_named
 from ssrjax._model.parts import Parts
-from ssrjax._model.targets import Of
-from ssrjax._model.targets.base import Side
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
 from ssrjax._presentation.data_forms import float_params
@@ -124,10 +118,11 @@ def fit_copula(
     return CopulaFit(warned(SingleFit.of(problem, alone=True)))
 
 
-class MarginFit(CanBootstrap):
+class MarginFit(Inferential):
     """A fitted distribution, as `fit_margin` returns it.
 
-    Its parameters have no prefix: ask for "shape", not "strength.shape".
+    Its parameters have no prefix: ask for "shape", not "strength.shape". It has no R, so
+    always name the quantity: a parameter, a `Quantile`, or a function of the margin.
     """
 
     @property
@@ -139,102 +134,6 @@ class MarginFit(CanBootstrap):
     def params(self) -> dict[str, float]:
         """The estimates by name."""
         return float_params(self.margin)
-
-    def estimate(self, of: Of) -> float:
-        """Return the estimate of a quantity.
-
-        Args:
-            of: A parameter such as "shape", a `Quantile`, or a function of the margin.
-
-        Returns:
-            Its value in the fitted margin.
-
-        Raises:
-            InputError: The margin has no such quantity.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
-            >>> print(f"{fit.estimate('shape'):.1f}")
-            5.5
-        """
-        return self._record.estimate(self._record.target(of))
-
-    def bound(
-        self, of: Of, level: float = 0.95, side: Literal["lower", "upper"] | None = None
-    ) -> Bound:
-        """Return a one-sided confidence bound, found in the same way as by `Fit.bound`.
-
-        Args:
-            of: The quantity, as in `estimate`.
-            level: The confidence level.
-            side: "lower" or "upper". The default is "lower".
-
-        Returns:
-            The bound: a number that prints as a sentence. Its `kind` names the method.
-
-        Raises:
-            FitError: No method gives a bound for this fit.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
-            >>> fit.bound("shape").kind
-            'rstar'
-        """
-        return self._bound(of, level, side)
-
-    def interval(
-        self,
-        of: Of,
-        level: float = 0.95,
-        side: Side = "both",
-        covariance: CovarianceName | None = None,
-        kind: FitKind = "asymptotic",
-    ) -> Interval:
-        """Return a confidence interval, found in the same way as by `Fit.interval`.
-
-        Args:
-            of: The quantity, as in `estimate`.
-            level: The confidence level.
-            side: "both", or "lower" or "upper" for a one-sided interval.
-            covariance: "model", the default, or "robust".
-            kind: As in `Fit.interval`. "auto" picks the most accurate kind that the fit allows.
-
-        Returns:
-            The interval, a named tuple of `low` and `high`.
-
-        Raises:
-            FitError: This fit has no interval of that kind.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
-            >>> print("{:.1f} to {:.1f}".format(*fit.interval("shape")))
-            4.6 to 6.6
-        """
-        return self._interval(of, level, side, covariance, kind)
-
-    def standard_error(self, of: Of, covariance: CovarianceName | None = None) -> float:
-        """Return the asymptotic standard error of a quantity's estimate.
-
-        Args:
-            of: The quantity, as in `estimate`.
-            covariance: "model", the default, or "robust".
-
-        Returns:
-            The standard error.
-
-        Raises:
-            FitError: The information matrix is not positive definite.
-
-        Examples:
-            >>> import ssrjax as ssr
-            >>> fit = ssr.fit_margin(ssr.datasets.fibres()["mm20"], "weibull")
-            >>> print(f"{fit.standard_error('shape'):.1f}")
-            0.5
-        """
-        return self._standard_error(of, covariance)
 
     def goodness_of_fit(
         self, replicates: int = 1000, seed: Seed = None, *, as_published: bool = False

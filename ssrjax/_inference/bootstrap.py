@@ -20,6 +20,7 @@ from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.base import Quantity, Target
 from ssrjax._numerics.checks import MAX_REPLICATES, whole_number
 from ssrjax._numerics.random import key_words
+from ssrjax._numerics.types import Array
 
 Tree = TypeVar("Tree")
 ResampleName: TypeAlias = Literal["parametric", "nonparametric"]
@@ -70,6 +71,9 @@ class Replicates(Estimates):
     @property
     def count(self) -> int:
         return self.parts.are_missing.shape[1]
+
+    def _run(self, sweep: Sweep[Array]) -> Array:
+        return self.bootstrap.run(sweep)
 
     @cached_property
     def failed(self) -> np.ndarray:

@@ -14,6 +14,7 @@ from ssrjax._compilation.parallel import Sweep
 from ssrjax._model.parts import Parts
 from ssrjax._model.targets.base import Quantity, Target
 from ssrjax._model.targets.reliability import Reliability
+from ssrjax._numerics.types import Array
 
 Value = TypeVar("Value")
 # A target is evaluated on this many batches at a time, which bounds the memory of its integrals.
@@ -45,9 +46,8 @@ class Estimates:
     memo: Memo = field(default_factory=Memo, init=False)
 
     def quantity(self, target: Target) -> Quantity:
-        working = target.sign * self.memo.of(
-            target.underlying, lambda: self._working(target.underlying)
-        )
+        own = target.underlying
+        working = target.sign * self.memo.of(own, lambda: self._working(own))
         return Quantity(target.value(self.parts, working), working, target.scale)
 
     def with_working(self, target: Target, working: ArrayLike) -> Self:
@@ -61,4 +61,7 @@ class Estimates:
         if count <= width:
             return np.reshape(target.working(lanes), shape)
         sweep = Sweep(lambda rows: target.working(take(lanes, rows)), count, width, target.name)
-        return np.reshape(sweep.run(progress=False), shape)
+        return np.reshape(self._run(sweep), shape)
+
+    def _run(self, sweep: Sweep[Array]) -> Array:
+        return sweep.run(progress=False)

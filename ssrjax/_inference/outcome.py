@@ -10,7 +10,6 @@ from ssrjax._family import Family
 from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.suitability import one_sided
-from ssrjax._methods.coordinates import Indices, free_count
 from ssrjax._methods.dependence import invert_tau
 from ssrjax._methods.estimator import FitResult
 from ssrjax._model.limit import limit_side
@@ -19,7 +18,6 @@ from ssrjax._model.schemes.base import Observed
 from ssrjax._model.validation import validate
 from ssrjax._numerics import status
 from ssrjax._numerics.domain import interior
-from ssrjax._numerics.types import Array
 from ssrjax.copulas._base import MAX_TAU, Copula
 from ssrjax.margins import Margin
 
@@ -87,16 +85,17 @@ def cautions(problem: Problem[Data], parts: Parts) -> list[str]:
     data = problem.data
     found = data.pairing_cautions() if parts.is_paired else []
     found += [caution for member in parts.members for caution in validate(member)]
-    found += _margin_cautions(problem, parts)
-    if free_count(problem.indices[-1:]):
-        found += _copula_cautions(parts.copula, data, problem.indices)
+    found += _support_cautions(problem, parts)
+    found += _bound_cautions(problem, parts, of_copula=False)
+    if any(each.of_copula for each in problem.free):
+        found += _reach_cautions(parts.copula, data) or _bound_cautions(problem, parts, True)
     if len(parts.margins) == 2:
         found += _limit_cautions(parts)
     return found + data.group_cautions()
 
 
-def _margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
-    beyond: list[str] = [
+def _support_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
+    return [
         Message(
             f"The fitted support of {name}, {margin.support}, leaves out {count} of its values, "
             "which the fit thus holds impossible.",
@@ -106,14 +105,6 @@ def _margin_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
             problem.data.names, parts.margins, problem.data.rows, strict=True
         )
         if margin.has_moving_support and (count := _outside(margin, rows))
-    ]
-    return beyond + [
-        Message(f"{prefix}{name} lies on its bound, {value:g}.", _ROUGH)
-        for prefix, margin, own in zip(parts.prefixes, parts.margins, problem.indices, strict=False)
-        for (name, value), domain, index in zip(
-            margin.field_values.items(), margin.field_domains.values(), own, strict=True
-        )
-        if index is not None and value in (domain.low, domain.high)
     ]
 
 
@@ -134,32 +125,31 @@ def _outside(margin: Margin, rows: Observed) -> int:
     return int(((high < float(margin.support.low)) | (low > float(margin.support.high))).sum())
 
 
-def _copula_cautions(copula: Copula, data: Data, indices: Indices) -> list[str]:
-    """Cautions about a copula with free parameters, whose `indices` come last."""
+def _reach_cautions(copula: Copula, data: Data) -> list[str]:
+    """A caution if the copula's family cannot reach the data's Kendall's τ."""
     by_tau = jax.tree.map(float, invert_tau.once(copula, data.tau))
-    if len(_at_limits(by_tau)) == len(copula.parameters) and 0 < abs(data.tau) < MAX_TAU:
-        reach = float(by_tau.tau)
-        cause = f"The data's Kendall's tau is {data.tau:.3f}, but the {copula.name} copula stops"
-        return [
-            Message(f"{cause} at {round(reach, 3) + 0:g}.", _alternative(copula, data.tau, reach))
-        ]
-    free = [name for name, k in zip(copula.parameters, indices[-1], strict=True) if k is not None]
-    ends = {name: value for name, value in _at_limits(copula).items() if name in free}
-    if ends and abs(float(copula.tau)) > MAX_TAU - 1e-6:
-        name = max(ends, key=lambda name: abs(float(ends[name])))
-        cause = (
-            f"Dependence is all but perfect: copula.{name} stopped at its limit, {ends[name]:.6g}"
-        )
+    at_limits = (v in copula.estimate_limits(name) for name, v in by_tau.field_values.items())
+    if not (all(at_limits) and 0 < abs(data.tau) < MAX_TAU):
+        return []
+    reach = float(by_tau.tau)
+    cause = f"The data's Kendall's tau is {data.tau:.3f}, but the {copula.name} copula stops"
+    return [Message(f"{cause} at {round(reach, 3) + 0:g}.", _alternative(copula, data.tau, reach))]
+
+
+def _bound_cautions(problem: Problem[Data], parts: Parts, of_copula: bool) -> list[str]:
+    """A caution for each free parameter, of the margins or of the copula, that is on a bound."""
+    ends = {
+        parts.prefixes[owner] + each.field: float(each.value_in(parts))
+        for each in problem.free
+        for owner in each.owners
+        if each.of_copula == of_copula and each.value_in(parts) in each.limits_in(parts)
+    }
+    if of_copula and ends and abs(float(parts.copula.tau)) > MAX_TAU - 1e-6:
+        name = max(ends, key=lambda name: abs(ends[name]))
+        cause = f"Dependence is all but perfect: {name} stopped at its limit, {ends[name]:.6g}"
         remedy = "Check that one column is not computed from the other."
         return [Message(f"{cause} (|tau| = {MAX_TAU}).", remedy)]
-    return [
-        Message(f"copula.{name} lies on its bound, {end:g}.", _ROUGH) for name, end in ends.items()
-    ]
-
-
-def _at_limits(copula: Copula) -> dict[str, Array]:
-    values = copula.field_values.items()
-    return {name: value for name, value in values if value in copula.estimate_limits(name)}
+    return [Message(f"{name} lies on its bound, {end:g}.", _ROUGH) for name, end in ends.items()]
 
 
 def _alternative(copula: Copula, tau: float, reach: float) -> str:

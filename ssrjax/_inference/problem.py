@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Generic, Literal, TypeAlias, TypedDict, TypeVar, Unpack
+from typing import Any, Generic, Literal, TypeAlias, TypeVar
 
 import jax
 import numpy as np
@@ -74,14 +74,6 @@ class Problem(Generic[Samples_co]):
         return checked_covariance(covariance) == "robust"
 
 
-class MethodOptions(TypedDict, total=False):
-    shared: str | Sequence[str]
-    fixed: Mapping[str, float] | None
-    one_step: bool
-    as_published: bool
-    solver: str
-
-
 def problems_for(
     values: tuple[Values | KnownSide, Values | KnownSide],
     margins: Margins,
@@ -89,9 +81,12 @@ def problems_for(
     demand: Demand,
     groups: ArrayLike | None,
     methods_for: Callable[[Data], Sequence[str]],
-    **options: Unpack[MethodOptions],
+    **options: Any,
 ) -> tuple[list[Problem[Data]], Demand]:
-    """A problem for each method, all on the same data; and the checked demand."""
+    """A problem for each method, all on the same data; and the checked demand.
+
+    `options` are the keyword arguments of `specify`.
+    """
     known, pair = known_sides(values), margin_pair(margins)
     roles = tuple(SIDES[k] for k in known)
     if known and pair[0] != pair[1]:

@@ -9,8 +9,9 @@ import numpy as np
 
 from ssrjax._compilation.kernel import repeat
 from ssrjax._compilation.parallel import Sweep, in_one_queue
-from ssrjax._errors import FitError, Message, option, term
+from ssrjax._errors import Message, option, term
 from ssrjax._inference.bootstrap import BootstrapPlan, Replicates, checked_replicates, is_parametric
+from ssrjax._inference.rules.base import warnings_of
 from ssrjax._inference.rules.replicate_notes import spread_notes
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.targets.base import Target
@@ -20,13 +21,6 @@ from ssrjax._model.targets.base import Target
 class SingleBootstrap:
     fitted: SingleFit
     replicates: Replicates
-
-    @classmethod
-    def of(
-        cls, fitted: SingleFit, count: int, seed: int, resample: str | None, progress: bool | None
-    ) -> "SingleBootstrap":
-        (found,) = cls.of_each([fitted], count, seed, resample, progress)
-        return found
 
     @classmethod
     def of_each(
@@ -82,9 +76,7 @@ class SingleBootstrap:
         return self.replicates.quantity(target).value[0]
 
     def standard_error(self, target: Target) -> float:
-        for note in spread_notes(self.replicates):
-            if np.any(note.runs):
-                raise FitError(note.message)
+        warnings_of(spread_notes(self.replicates))  # These are all fatal.
         # R and 1 − R have the same standard error. Use the smaller, which is the more precise.
         values = self.values((self.fitted.estimate(target) > 0.5 and target.complement) or target)
         size = np.nanmax(np.abs(values))

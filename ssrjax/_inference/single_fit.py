@@ -14,8 +14,7 @@ from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits, criteria
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.rules import auto
-from ssrjax._inference.rules.asymptotic import error_notes
-from ssrjax._inference.rules.base import Coverage, Ends, Interval, Request
+from ssrjax._inference.rules.base import Coverage, Interval, Request
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods.coordinates import free_count
 from ssrjax._model.demand import Demand
@@ -141,13 +140,6 @@ class SingleFit:
         target = self.target(of)
         coverage = Coverage.of(level, target.safe_side if side is None else side)
         return Request(target, coverage, self.problem.is_robust(covariance))
-
-    def standard_error(self, request: Request) -> tuple[float, list[str]]:
-        estimate = self.batch.with_error(request.target, request.robust)
-        notes = error_notes(self.batch, request.target, estimate)
-        return float(estimate.error[0]), Ends(estimate.value, estimate.value, notes).single(
-            request
-        )[1]
 
     def auto_interval(self, request: Request) -> AutoInterval:
         ends = auto.ends(self.batch, request)

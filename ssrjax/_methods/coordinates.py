@@ -59,11 +59,9 @@ class Coordinates:
         """The coordinates of `parts`. Those of a shared parameter are averaged."""
         found: dict[int, list[Numeric]] = {}
         for k, member in enumerate(parts.members):
-            shifts = self._shifts(k, member)
+            shifts, values = self._shifts(k, member), member.field_values
             for name, index in self._free(k).items():
-                value = _to_coordinate(member, name, member.field_values[name]) + shifts.get(
-                    name, 0.0
-                )
+                value = _to_coordinate(member, name, values[name]) + shifts.get(name, 0.0)
                 found.setdefault(index, []).append(value * self._unit(k, name))
         return jnp.stack([sum(found[index]) / len(found[index]) for index in sorted(found)])
 

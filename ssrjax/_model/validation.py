@@ -1,5 +1,7 @@
 """Checks that a user's own family is a valid distribution or copula, before it is used."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import cast
 
 import jax
@@ -25,6 +27,19 @@ _STRETCHED = np.sinh(np.linspace(-7.2, 7.2, 64))
 _traceable: set[tuple[type, bool]] = set()
 
 
+@contextmanager
+def tracing_users_code(subject: str, remedy: str) -> Iterator[None]:
+    """Trace in our own settings, and turn any error into an `InputError` about `subject`."""
+    try:
+        with settings.own_settings():
+            yield
+    except InputError:
+        raise
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(".")
+        raise InputError(f"{subject} cannot be compiled ({cause}).", remedy) from error
+
+
 def validate_formulas(part: Family, for_fit: bool = True) -> None:
     """Refuse formulas that JAX cannot compile or, if `for_fit`, cannot differentiate twice."""
     if (own := _own(part)) is None or (type(own), for_fit) in _traceable:
@@ -36,20 +51,13 @@ def validate_formulas(part: Family, for_fit: bool = True) -> None:
             return member.tails_at(Point.of(x)), member.log_density_at(Point.of(x))
         return member.cdf_at(Prob.of(x), Prob.of(x)), member.log_density_at(Prob.of(x), Prob.of(x))
 
-    try:
-        with settings.own_settings():
-            member = jax.tree.map(lambda _: np.float64(0.5), own)
-            curved = for_fit and own.parameters
-            jax.eval_shape(jax.jacfwd(jax.jacfwd(formulas)) if curved else formulas, member)
-    except InputError:
-        raise
-    except Exception as error:
-        cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(".")
-        raise InputError(
-            f"The formulas of {type(own).__name__} cannot be compiled ({cause}).",
-            "Write them with jax.numpy, with jnp.where in place of if, and from functions that "
-            "JAX can differentiate twice in the parameters.",
-        ) from error
+    remedy = (
+        "Write them with jax.numpy, with jnp.where in place of if, and from functions that JAX can "
+        "differentiate twice in the parameters."
+    )
+    with tracing_users_code(f"The formulas of {type(own).__name__}", remedy):
+        member, curved = jax.tree.map(lambda _: np.float64(0.5), own), for_fit and own.parameters
+        jax.eval_shape(jax.jacfwd(jax.jacfwd(formulas)) if curved else formulas, member)
     _traceable.add((type(own), for_fit))
 
 

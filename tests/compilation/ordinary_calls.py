@@ -22,7 +22,8 @@ class Rayleigh(ssr.margins.Margin):
 
 def few():
     """Distributions, an integral, a fit, and a bootstrap in worker threads."""
-    x, y = MODEL.sample(20, seed=jax.random.wrap_key_data(np.uint32([0, 7]), impl="threefry2x32"))
+    key = jax.random.wrap_key_data(jax.device_put(np.uint32([0, 7])), impl="threefry2x32")
+    x, y = MODEL.sample(20, seed=key)
     fit = ssr.fit(x, y, "weibull", "independence")
     return [
         *MODEL.strength.logsf([1.0, np.inf]),

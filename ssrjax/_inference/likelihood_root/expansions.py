@@ -34,7 +34,7 @@ class Position(NamedTuple):
     coordinates: Coordinates
 
 
-class CanonicalParameter(NamedTuple):
+class Phi(NamedTuple):
     """φ, the canonical parameter of the exponential model that is tangent to ours at the data."""
 
     value: Array  # (coordinates,)
@@ -44,7 +44,7 @@ class CanonicalParameter(NamedTuple):
 @kernel("indices", policy="costly")
 def expand_likelihood(
     maximum: Parts, samples: tuple[Observed, ...], offset: Array, *, indices: Indices
-) -> tuple[Position, Quadratic, CanonicalParameter]:
+) -> tuple[Position, Quadratic, Phi]:
     """The position, the log-likelihood's quadratic expansion and φ, at `offset` from the maximum.
 
     `offset` is in the solver's coordinates.
@@ -76,7 +76,7 @@ def expand_likelihood(
     slopes, value = with_gradient(phi, point)
     here = Coordinates(coordinates.settle(point), coordinates.centres, indices)
     room = Box(box.low - point, box.high - point, box.logarithmic)
-    return Position(point, room, here), loglik, CanonicalParameter(value, slopes)
+    return Position(point, room, here), loglik, Phi(value, slopes)
 
 
 @kernel(policy="costly")

@@ -13,7 +13,7 @@ import numpy as np
 from jax import lax
 
 from ssrjax._compilation.kernel import kernel
-from ssrjax._inference.likelihood_root.expansions import CanonicalParameter
+from ssrjax._inference.likelihood_root.expansions import Phi
 from ssrjax._numerics.derivatives import Quadratic
 from ssrjax._numerics.inverse import invert, invert_as_definite, invert_definite
 from ssrjax._numerics.newton import Box
@@ -29,7 +29,7 @@ _LONGEST_IN_ROOT, _LONGEST_IN_LOG = 2.5, 1.5
 class LocalExpansion(NamedTuple):
     room: Box
     loglik: Quadratic
-    phi: CanonicalParameter
+    phi: Phi
     target: Quadratic
 
 
@@ -135,7 +135,7 @@ def _rescaled(local: LocalExpansion, unit: Array) -> LocalExpansion:
     return LocalExpansion(
         local.room,
         loglik,
-        CanonicalParameter(local.phi.value * unit, local.phi.slopes * square),
+        Phi(local.phi.value * unit, local.phi.slopes * square),
         target,
     )
 

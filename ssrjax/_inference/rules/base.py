@@ -85,6 +85,14 @@ class Note(NamedTuple):
     fatal: bool = False
 
 
+def warnings_of(notes: Sequence[Note]) -> list[str]:
+    """The messages that apply to a batch's only run. A fatal one is raised."""
+    applying = [note for note in notes if np.any(note.runs)]
+    if fatal := [note.message for note in applying if note.fatal]:
+        raise FitError(fatal[0])
+    return [note.message for note in applying]
+
+
 class Ends(NamedTuple):
     """Each run's interval, as arrays of the shape (runs,).
 
@@ -103,14 +111,12 @@ class Ends(NamedTuple):
 
     def single(self, request: Request) -> tuple[Interval, list[str]]:
         """The interval of a batch's only run, and the warnings that go with it."""
-        notes = [note for note in self.notes if np.count_nonzero(note.runs)]
-        if fatal := [note.message for note in notes if note.fatal]:
-            raise FitError(fatal[0])
+        cautions = warnings_of(self.notes)
         target, coverage, _ = request
         found = coverage.interval(self.low[0], self.high[0], target.scale.domain)
         if np.isnan(found).any():
             raise FitError(f"{target.name} has no interval at this fit.", "Try another kind.")
-        return found, [note.message for note in notes]
+        return found, cautions
 
 
 @dataclass(frozen=True)

@@ -23,13 +23,12 @@ def ends(fits: Fits, request: Request) -> Ends:
 
 def has_threshold(fits: Fits) -> bool:
     """Whether a support moves with a free parameter."""
-    for margin, own in zip(fits.problem.parts.margins, fits.problem.indices, strict=False):
-        free = {name for name, k in zip(margin.field_domains, own, strict=True) if k is not None}
-        # A family that does not name its threshold may move with any parameter.
-        if margin.has_moving_support and free & set(
-            margin.parameter_ceilings(np.zeros(())) or free
-        ):
-            return True
+    for k, margin in enumerate(fits.problem.parts.margins):
+        if margin.has_moving_support:
+            free = {each.field for each in fits.problem.free if k in each.owners}
+            # A family that does not name its threshold may move with any parameter.
+            if free & set(margin.parameter_ceilings(np.zeros(())) or free):
+                return True
     return False
 
 

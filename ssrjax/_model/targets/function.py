@@ -10,7 +10,6 @@ import jax.numpy as jnp
 import numpy as np
 from jax.typing import ArrayLike
 
-from ssrjax._compilation import settings
 from ssrjax._compilation.kernel import USER_DEFINED
 from ssrjax._errors import InputError
 from ssrjax._model.demand import Demand
@@ -18,6 +17,7 @@ from ssrjax._model.model import Model, model_of
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.targets.base import Target
+from ssrjax._model.validation import tracing_users_code
 from ssrjax._numerics.types import Array
 from ssrjax.margins import Margin
 
@@ -61,18 +61,12 @@ class Function(Target):
         def value(at: Parts) -> Array:
             return _value(function, at, Demand())
 
-        try:
-            with settings.own_settings():
-                code = jax.jit(value).lower(jax.tree.map(np.float64, parts)).as_text()
-        except InputError:
-            raise
-        except Exception as error:
-            cause = f"{type(error).__name__}: {error}".splitlines()[0].rstrip(".")
-            raise InputError(
-                f"The quantity {label!r} cannot be compiled ({cause}).",
-                f"It must take one {what} and return one number. Write it with jax.numpy, not "
-                "NumPy or math, and with jnp.where in place of if.",
-            ) from error
+        remedy = (
+            f"It must take one {what} and return one number. Write it with jax.numpy, not NumPy or "
+            "math, and with jnp.where in place of if."
+        )
+        with tracing_users_code(f"The quantity {label!r}", remedy):
+            code = jax.jit(value).lower(jax.tree.map(np.float64, parts)).as_text()
         return cls(label, _Program(function, hashlib.sha256(code.encode()).hexdigest()))
 
     @property
