@@ -43,7 +43,7 @@ FitType = TypeVar("FitType", bound=Estimated)
 def with_demand(fit: FitType, **change: object) -> FitType:
     """Return the fit with one field of its `Demand` changed, and issue any new warnings."""
     fitted = record_of(fit)
-    if fitted.demand is None:
+    if len(fitted.parts.margins) == 1:
         raise InputError(f"A lone margin has no {''.join(change)}.", "Fit a strength and a stress.")
     other = fitted.under(fitted.demand._replace(**change).checked(fitted.parts.copula))  # type: ignore[arg-type]
     warn_of(other.warnings[len(fitted.warnings) :])

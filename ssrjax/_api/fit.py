@@ -12,12 +12,7 @@ from ssrjax._api.result import warned
 from ssrjax._inference.bayes.priors import Prior
 from ssrjax._inference.data import Values
 from ssrjax._inference.goodness import check_fit
-from ssrjax._inference.problem import (
-    CopulaFamily,
-    Margins,
-    SolverName,
-    problems_for,
-)
+from ssrjax._inference.problem import CopulaFamily, Margins, SolverName, problems_for
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.demand import Demand

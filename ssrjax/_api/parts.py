@@ -10,13 +10,7 @@ from ssrjax._errors import InputError, choose
 from ssrjax._inference.copula_problem import copula_problem
 from ssrjax._inference.data import Data, Values
 from ssrjax._inference.goodness import check_copula, check_fit
-from ssrjax._inference.problem import (
-    CopulaFamily,
-    MarginFamily,
-    Problem,
-    SolverName,
-    specify,
-)
+from ssrjax._inference.problem import CopulaFamily, MarginFamily, Problem, SolverName, specify
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods import METHODS, method_named
 from ssrjax._model.parts import Parts

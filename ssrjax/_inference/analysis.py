@@ -92,9 +92,8 @@ def run_analysis(problems: Sequence[Problem[Data]], settings: Settings) -> Analy
                 intervals[method]["bootstrap"] = each(settings.rule, bootstrap.replicates)
             # Compute the cached scores now, so that their kernel compiles alongside the others.
             _ = fitted.scores
-    posterior = (
-        SinglePosterior.of(first, settings.prior, seed, DRAWS, WARMUP) if settings.bayes else None
-    )
+    prior = settings.prior
+    posterior = SinglePosterior.of(first, prior, seed, DRAWS, WARMUP) if settings.bayes else None
     free = model_free.distribution_free(leader, settings.coverage) if demand == Demand() else None
     warnings = _gathered(cautions) + (posterior.warnings if posterior else ())
     return Analysis(

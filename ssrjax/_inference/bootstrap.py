@@ -85,9 +85,8 @@ class Replicates(Estimates):
         The replicates' samples were not kept, so they are drawn again from their seeds.
         """
         if (target.underlying, robust) not in self.memo:
-            wanted = list(
-                dict.fromkeys(each.underlying for each in (target, *self.bootstrap.targets))
-            )
+            likely = (target, *self.bootstrap.targets)
+            wanted = list(dict.fromkeys(each.underlying for each in likely))
             resampler = self.bootstrap.resampler
 
             def errors(runs: np.ndarray, numbers: np.ndarray) -> list[np.ndarray]:
@@ -136,9 +135,8 @@ class BootstrapPlan(NamedTuple):
             start, samples = take(self.fits.parts, runs), source.samples(runs, numbers)
             return estimator.fit(start, samples, warm=True).parts
 
-        return self.sweep(
-            work, count, source.width, label or f"Bootstrap of {estimator.method.name}"
-        )
+        label = label or f"Bootstrap of {estimator.method.name}"
+        return self.sweep(work, count, source.width, label)
 
     def sweep(
         self, work: Callable[[np.ndarray, np.ndarray], Tree], count: int, width: int, label: str

@@ -81,11 +81,9 @@ class SideFits:
             own = Data(data.samples[k : k + 1], (family.value_range,), SIDES[k : k + 1])
             problem = Problem(estimator, Parts((family,)), own)
             try:
-                if stand_ins:
-                    check_suitable(problem)  # A stand-in would take values outside the support.
-                fit = SingleFit.of(
-                    with_stand_ins(problem) if stand_ins else problem, alone=not stand_ins
-                )
+                check_suitable(problem)  # A stand-in would take values outside the support.
+                problem = with_stand_ins(problem) if stand_ins else problem
+                fit = SingleFit.of(problem, alone=not stand_ins)
             except (InputError, FitError) as error:
                 return error
             is_finite = math.isfinite(fit.batch.loglik[0])

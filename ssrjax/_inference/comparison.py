@@ -98,14 +98,12 @@ def rank_models(
         )
     models.sort(key=lambda model: model[0][criterion])
     rows, (leader, parts) = [row for row, _ in models], models[0]
-    best = SingleFit.of(
-        Problem(estimator_for(data), parts, data.for_model(parts)), Demand(), alone=True
-    )
+    problem = Problem(estimator_for(data), parts, data.for_model(parts))
+    best = SingleFit.of(problem, Demand(), alone=True)
     _set_answers(leader, best.log_odds)
-    for (row, parts), delta in zip(
-        models, deltas(np.array([r[criterion] for r in rows])), strict=True
-    ):
-        row["delta"] = float(delta)
+    above_best = deltas(np.array([row[criterion] for row in rows])).tolist()
+    for (row, parts), delta in zip(models, above_best, strict=True):
+        row["delta"] = delta
         if row["R"] is None and delta <= WELL_FITTING:
             _set_answers(row, float(log_odds_of(model_of(parts, Demand()))))
     ranked: dict[str, list[dict[str, str | float]]] = {

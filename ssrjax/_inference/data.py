@@ -174,9 +174,8 @@ class Data:
 
     @property
     def sizes(self) -> list[int]:
-        return [
-            int(units_in(s).sum()) if k in self.measured else 0 for k, s in enumerate(self.samples)
-        ]
+        sizes = (int(units_in(sample).sum()) for sample in self.samples)
+        return [size if k in self.measured else 0 for k, size in enumerate(sizes)]
 
     @property
     def unit_count(self) -> int:

@@ -53,9 +53,8 @@ class Fits(Estimates):
     def refitted(self, method: Method, warm: bool) -> "Fits":
         """The same samples, fitted by another method."""
         problem = replace(self.problem, estimator=replace(self.problem.estimator, method=method))
-        return self.memo.of(
-            (method.name, warm), lambda: Fits.of(problem, self.samples, self.parts, warm)
-        )
+        key = method.name, warm
+        return self.memo.of(key, lambda: Fits.of(problem, self.samples, self.parts, warm))
 
     @property
     def loglik(self) -> np.ndarray:

@@ -24,7 +24,7 @@ from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.checks import flag
 from ssrjax._numerics.random import derive_seed, key_words
-from ssrjax._numerics.status import CONVERGED
+from ssrjax._numerics.status import CONVERGED, PERFECT_DEPENDENCE
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula
 
@@ -70,9 +70,8 @@ def check_fit(
     rows = run.margin_rows(estimator, fitted.parts, known)
     if paired and complete:
         held = tuple(name for name in estimator.fixed if name.startswith("copula."))
-        rows.append(
-            run.copula_row(Estimator(itau.METHOD, fixed=held, known=SIDES), fitted.parts.copula)
-        )
+        by_tau = Estimator(itau.METHOD, fixed=held, known=SIDES)
+        rows.append(run.copula_row(by_tau, fitted.parts.copula))
     doubts = []
     if known:
         cause = "The margins' p-values treat the fitted parameters as known: far too kind."
@@ -141,7 +140,9 @@ class _Run:
             start = repeat(Parts(UNIFORM, copula), lane_count(scaled))
             found = estimator.fit(start, scaled, warm=False)
             distance = distances.copula_distance(found.last.copula, *scaled)
-            return found.last.copula, only_where(found.status == CONVERGED, distance)
+            # Ranks can agree perfectly by chance, and the distance at the copula's cap is sound.
+            usable = np.isin(found.status, (CONVERGED, PERFECT_DEPENDENCE))
+            return found.last.copula, only_where(usable, distance)
 
         # Ties raise the statistic, so each replicate is given the same ties as the data.
         ordered = [rank.once(each.x, each.mask).sorted for each in self.data.observed]

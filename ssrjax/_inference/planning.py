@@ -148,9 +148,8 @@ class SampleSizePlan:
         failed = rows[n]["failed"] / trial.runs
         doubt = Message(f"{failed:.0%} of the tests of {n} gave no bound, and count as not passed.")
         ordered = [rows[size] for size in sorted(rows)]
-        return cls(
-            trial, reliability, chance, n, ordered, (doubt,) if failed > _NOTABLE_FAILURES else ()
-        )
+        cautions = (doubt,) if failed > _NOTABLE_FAILURES else ()
+        return cls(trial, reliability, chance, n, ordered, cautions)
 
 
 def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> float | None:

@@ -117,10 +117,8 @@ def _screened(parts: Parts, samples: Samples, *, indices: Indices) -> tuple[Samp
     for k, (margin, sample) in enumerate(zip(parts.margins, samples, strict=True)):
         good &= interior(margin.value_range).contains(sample.x).all() & sample.mask[0]
         if not sample.scheme.has_censored_rows:
-            free_alone = own_free_count(indices, k)
-            good &= ranks.has_distinct(
-                sample.x, sample.mask, max(free_alone, 2 if parts.is_paired else 0)
-            )
+            needed = max(own_free_count(indices, k), 2 if parts.is_paired else 0)
+            good &= ranks.has_distinct(sample.x, sample.mask, needed)
     status = jnp.where(_survive_rounding(samples, parts.is_paired), CONVERGED, IMPRECISE)
     status = jnp.where(good, status, FAULTY_DATA)
     kept = (dataclasses.replace(s, x=jnp.where(status == CONVERGED, s.x, jnp.nan)) for s in samples)

@@ -25,6 +25,7 @@ from ssrjax._model.sample import Sample
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets import NAMED, Of, named_targets, target_for
 from ssrjax._model.targets.base import Target
+from ssrjax._model.targets.reliability import Reliability
 
 
 class AutoInterval(NamedTuple):
@@ -40,14 +41,14 @@ class AutoInterval(NamedTuple):
 class SingleFit:
     """One fit to a user's data. `parts` holds the estimates as plain floats.
 
-    A fit that estimates R has a `demand`, and `log_odds` is logit R under that demand. A fit of one
-    margin, or of a copula alone, has neither.
+    `log_odds` is logit R under `demand`. It is NaN for a fit that was given no demand: that of one
+    margin, or of a copula alone.
     """
 
     problem: Problem[Data]
     parts: Parts
     warnings: tuple[str, ...]
-    demand: Demand | None = None
+    demand: Demand = Demand()  # noqa: RUF009
     log_odds: float = math.nan
 
     @classmethod
@@ -58,10 +59,9 @@ class SingleFit:
         check_suitable(problem)
         samples = samples_for(problem)
         later = precompile.rest_of_fit(problem, samples, demand) if demand and not alone else []
+        start, samples = repeat((problem.parts, samples), 1)
         with in_background(later):
-            result = take(
-                problem.estimator.fit(*repeat((problem.parts, samples), 1), False, alone), 0
-            )
+            result = take(problem.estimator.fit(start, samples, warm=False, alone=alone), 0)
         outcome.raise_if_failed(problem, result)
         parts = jax.tree.map(float, result.last)
         fitted = cls(problem, parts, tuple(outcome.cautions(problem, parts)))
@@ -79,7 +79,7 @@ class SingleFit:
     def batch(self) -> Fits:
         """This fit as a batch of one run, which is what the interval rules take."""
         fits = Fits(repeat(self.parts, 1), self.problem, repeat(samples_for(self.problem), 1))
-        return fits.with_working(self.targets["R"], self.log_odds) if self.demand else fits
+        return fits.with_working(Reliability().under(self.demand), self.log_odds)
 
     @property
     def data(self) -> Data:
@@ -96,7 +96,7 @@ class SingleFit:
 
     @cached_property
     def model(self) -> Model:
-        return model_of(self.parts, self.demand or Demand())
+        return model_of(self.parts, self.demand)
 
     @property
     def reliability(self) -> float:
@@ -119,8 +119,7 @@ class SingleFit:
         """The targets that tables list: the parameters (except a known side's), R, and 1 − R."""
         known = tuple(f"{role}." for role in self.problem.estimator.known)
         listed = named_targets(self.parts, NAMED[:2]).items()
-        demand = self.demand or Demand()
-        return {name: each.under(demand) for name, each in listed if not name.startswith(known)}
+        return {name: t.under(self.demand) for name, t in listed if not name.startswith(known)}
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -128,7 +127,7 @@ class SingleFit:
 
     def target(self, of: Of) -> Target:
         """The target that `of` means for this fit. Raises if the fit has no estimate of it."""
-        target = target_for(of, self.parts).under(self.demand or Demand())
+        target = target_for(of, self.parts).under(self.demand)
         target.check(self.parts, self.estimate(target))
         return target
 

@@ -13,9 +13,8 @@ from ssrjax.margins._base import Margin, Point
 class AndersonDarling(Distance[Order]):
     def distances(self, margin: Margin, at: Point, reference: Order) -> Array:
         log_below, log_above = margin.tails_at(at)
-        return -reference.weight * (
-            1 + 2 * (reference.middle * log_below + (1 - reference.middle) * log_above)
-        )
+        middle = reference.middle
+        return -reference.weight * (1 + 2 * (middle * log_below + (1 - middle) * log_above))
 
 
 METHOD = Method("ad", Equations(AndersonDarling(), CopulaLikelihood()))

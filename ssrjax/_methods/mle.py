@@ -85,11 +85,9 @@ class CopulaLikelihood(Dependence[BracketPairs]):
         Their likelihood keeps rising, so the search ends at the copula's largest allowed τ.
         """
         capped = super().has_no_optimum(copula, pairs)
-        for (name, value), domain in zip(
-            copula.field_values.items(), copula.field_domains.values(), strict=True
-        ):
+        for name, domain in copula.field_domains.items():
             for cap in set(copula.estimate_limits(name)) - {domain.low, domain.high}:
-                capped = capped | (value == cap)
+                capped = capped | (copula.field_values[name] == cap)
         if not (is_traced(capped) or capped.any()):
             return capped
         return capped & _lie_on_one_curve(copula, pairs())

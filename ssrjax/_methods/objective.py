@@ -181,9 +181,8 @@ def _fit(
             # A solver that rounding has stopped can mistake that point for an optimum.
             summary = Summary(Point.of(sample.x), sample.mask)
             status = jnp.where(margin.has_diverged(summary) & (None not in own), DIVERGED, status)
-            status = jnp.where(
-                margin.ends_at_observation(summary) & objective.has_poles, AT_END, status
-            )
+            at_end = margin.ends_at_observation(summary) & objective.has_poles
+            status = jnp.where(at_end, AT_END, status)
     return found._replace(status=status)
 
 

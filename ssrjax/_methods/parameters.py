@@ -61,9 +61,8 @@ def free_parameters(parts: Parts, indices: Indices) -> list[FreeParameter]:
         for (name, domain), index in zip(part.parameters.items(), own, strict=True):
             if index is not None:
                 owners = tuple(k for k, others in enumerate(indices) if index in others)
-                found[index] = FreeParameter(
-                    name, part.field_name(name), domain, owners, part is parts.copula
-                )
+                field, of_copula = part.field_name(name), part is parts.copula
+                found[index] = FreeParameter(name, field, domain, owners, of_copula)
     return [found[index] for index in sorted(found)]
 
 

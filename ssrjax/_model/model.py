@@ -163,9 +163,8 @@ class Model:
             0.80
         """
         draws = whole_number("draws", draws, 2, 10**9)
-        return simulate_reliability(
-            parts_of(self), demand_of(self, system).for_kernels, draws, seed
-        )
+        demand = demand_of(self, system)
+        return simulate_reliability(parts_of(self), demand.for_kernels, draws, seed)
 
     @overload
     def sample(self, n: int, seed: Seed = None, design: None = None) -> tuple[Array, Array]: ...

@@ -241,9 +241,8 @@ class Sample:
                 "Give the units withdrawn at each failure, or the plan, but not both.",
             )
         if design is None:
-            how = Progressive.planning(
-                same_length("removed", checked_removals("removed", removed), x)
-            )
+            removals = same_length("removed", checked_removals("removed", removed), x)
+            how = Progressive.planning(removals)
             return cls.tree_unflatten(None, (x, units, how))
         if units is not None:
             whole_number("The number of failures", int(units.sum()), 1, MAX_VALUES)

@@ -73,9 +73,8 @@ def _slopes(moving: Moving, found: Result, *, search: Search[Moving, Held, Resul
         return jax.tree.map(lambda leaf: leaf[0], search.with_derivatives(*lane))
 
     def slope(k: Array) -> Result:
-        return jax.jvp(
-            with_derivatives, (point,), (jax.nn.one_hot(k, point.size, dtype=point.dtype),)
-        )[1]
+        direction = jax.nn.one_hot(k, point.size, dtype=point.dtype)
+        return jax.jvp(with_derivatives, (point,), (direction,))[1]
 
     # Pad to a whole number of batches, because a smaller last batch would be compiled separately.
     directions = jnp.arange(point.size + -point.size % _DIRECTIONS_AT_ONCE)

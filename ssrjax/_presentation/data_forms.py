@@ -12,7 +12,6 @@ from ssrjax._inference.rules import FROM_DRAWS
 from ssrjax._inference.rules.base import Coverage
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.single_posterior import SinglePosterior
-from ssrjax._model.demand import Demand
 from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.report import SOURCES
@@ -67,7 +66,7 @@ def report_dict(report: Analysis) -> Json:
 def model_entry(fitted: SingleFit) -> dict[str, object]:
     estimator = fitted.problem.estimator
     return fitted.parts.names | {
-        **(fitted.demand or Demand())._asdict(),
+        **fitted.demand._asdict(),
         "known": {SIDES[k]: float_params(margin) for k, margin in fitted.problem.known.items()},
         "shared": estimator.shared,
         "fixed": estimator.fixed,

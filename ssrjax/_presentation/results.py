@@ -29,7 +29,7 @@ def model_in_words(fitted: SingleFit) -> str:
     for k, known in fitted.problem.known.items():
         facts = [f"{margins[1 - k]} {SIDES[1 - k]}", f"{SIDES[k]} {in_words(known)}"]
     facts += [f"fixed {name}" for name in estimator.fixed]
-    facts += fitted.demand.in_words() if fitted.demand else []
+    facts += fitted.demand.in_words()
     return ", ".join([*facts, "as published"] if estimator.method.is_published else facts)
 
 

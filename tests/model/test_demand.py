@@ -81,5 +81,5 @@ def test_counting_says_nothing_of_repeated_loads(strengths):
         ssr.analyze(strengths, ssr.margins.Normal(120, 5), "mle", 0, margins="weibull", loads=loads)
         for loads in (1, 20)
     )
-    assert one.distribution_free["R"] > 0.9
+    assert one.distribution_free["R"] == pytest.approx(stats.norm(120, 5).cdf(strengths).mean())
     assert many.distribution_free is None

@@ -133,10 +133,7 @@ def _rescaled(local: LocalExpansion, unit: Array) -> LocalExpansion:
         for each in (local.loglik, local.target)
     )
     return LocalExpansion(
-        local.room,
-        loglik,
-        Phi(local.phi.value * unit, local.phi.slopes * square),
-        target,
+        local.room, loglik, Phi(local.phi.value * unit, local.phi.slopes * square), target
     )
 
 

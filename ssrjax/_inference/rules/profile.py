@@ -31,9 +31,8 @@ def roots(fits: Fits, request: Request, adjusted: bool) -> Roots:
     """Solve for the interval's ends by r, or by r* if `adjusted`."""
     check_applies(fits, request)
     found = solve_root(fits, request.target.underlying, goals(request), adjusted)
-    if (existence_check := request.target.existence_check) is None or not np.isnan(
-        found.working
-    ).any():
+    existence_check = request.target.existence_check
+    if existence_check is None or not np.isnan(found.working).any():
         return found
     # The search cannot reach an end whose working value is −∞, such as a safety factor of 0. Detect
     # that case here, because a fallback would give a far too optimistic bound.

@@ -130,14 +130,12 @@ def _fit_side(data: Data, k: int, families: Sequence[Margin]) -> SideFits:
 
 def _problems(data: Data, sides: list[SideFits], copulas: Sequence[Copula]) -> list[Problem[Data]]:
     """A problem for each candidate, in the candidates' order."""
-    estimator = estimator_for(data)
     # Models with the same supports share one `Data`, because large data are slow to prepare.
     prepared: dict[object, Data] = {}
     problems = []
     for copula, x, y in itertools.product(copulas, sides[0].families, sides[1].families):
         parts = Parts((x, y), copula)
         own = data.for_model(parts)
-        problems.append(
-            Problem(estimator, parts, prepared.setdefault((own.supports, own.paired), own))
-        )
+        own = prepared.setdefault((own.supports, own.paired), own)
+        problems.append(Problem(estimator_for(data), parts, own))
     return problems

@@ -39,9 +39,8 @@ def bounds(
         request = Request(target, Coverage(level, target.safe_side), fits.problem.is_robust(None))
         with np.errstate(all="ignore"):
             ends, estimate = auto.ends(fits, request), fits.quantity(target).value
-        value = np.where(
-            ends.missing, np.nan, ends.high if target.safe_side == "upper" else ends.low
-        )
+        safe_end = ends.high if target.safe_side == "upper" else ends.low
+        value = np.where(ends.missing, np.nan, safe_end)
         if doubts is not None:
             doubts.extend(note.message for note in ends.notes if (note.runs & ~ends.missing).any())
         return Bounds(value, estimate, auto.fallbacks(ends))
@@ -51,9 +50,8 @@ def bounds(
 
 def log_odds_bounds(batches: Batches, demand: Demand, level: float) -> np.ndarray:
     """The bounds of R as logits, which can be compared however near R is to 0 or 1."""
-    holding, failing = (
-        bounds(batches, demand, of, level).value for of in ("R", "failure_probability")
-    )
+    holding = bounds(batches, demand, "R", level).value
+    failing = bounds(batches, demand, "failure_probability", level).value
     with np.errstate(divide="ignore"):
         return np.log(holding) - np.log(failing)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import compress
 from typing import NamedTuple, TypedDict, cast
 
 import jax
@@ -111,14 +112,11 @@ class Rivals:
         # factor of the group size. So the window is widened by the mean group size.
         size = self.data.unit_count / self.data.group_count if self.data.is_grouped else 1
         self.window = PLAUSIBLE * size
-        aic = self._aic_at(np.ones(1))
-        self.chosen = deltas(aic)[:, 0] <= self.window
-        self.batches = Batches.of(
-            [model.fits for model in self.models], self.chosen[:, None], self._r
-        )
-        self.rows = list(
-            map(self._row, self.models, aic[:, 0].tolist(), deltas(aic)[:, 0].tolist())
-        )
+        aic = self._aic_at(np.ones(1))[:, 0]
+        delta, fits = deltas(aic), [model.fits for model in self.models]
+        self.chosen = delta <= self.window
+        self.batches = Batches.of(fits, self.chosen[:, None], self._r)
+        self.rows = list(map(self._row, self.models, aic.tolist(), delta.tolist()))
 
     def _aic_at(self, growths: np.ndarray) -> np.ndarray:
         """The AICs as (models, growths), if the samples were `growths` times as large."""
@@ -186,10 +184,9 @@ class Rivals:
     def n_needed(self, require: float, level: float) -> dict[str, int] | None:
         bounds_at = partial(log_odds_bounds, self.batches, self.demand)
         growth = growth_needed(bounds_at, self._aic_at, self.window, require, level)
-        sizes = {SIDES[k]: self.data.sizes[k] for k in self.data.measured}
-        return (
-            None if growth is None else {role: math.ceil(growth * n) for role, n in sizes.items()}
-        )
+        if growth is None:
+            return None
+        return {SIDES[k]: math.ceil(growth * self.data.sizes[k]) for k in self.data.measured}
 
     def _enter(self, key: str, found: Bounds, level: float, governing: int) -> None:
         for k in np.flatnonzero(~np.isnan(found.value)).tolist():
@@ -199,6 +196,4 @@ class Rivals:
         self.least[key] = GoverningBound(float(value), float(estimate), level, *kind, row)
 
     def _named(self, chosen: np.ndarray) -> str:
-        return "; ".join(
-            model_name(self.rows[k], self.data) for k in np.flatnonzero(chosen).tolist()
-        )
+        return "; ".join(model_name(row, self.data) for row in compress(self.rows, chosen))

@@ -130,9 +130,8 @@ class Factor(Target):
         # Each Newton step from the root makes one more order of derivative equal to that of the
         # implicit function. Two orders are needed.
         def step(_: int, log_factor: Array) -> Array:
-            log_odds = log_odds_on(
-                root.integral, with_stress_scaled(parts, log_factor), self.system
-            )
+            scaled = with_stress_scaled(parts, log_factor)
+            log_odds = log_odds_on(root.integral, scaled, self.system)
             return log_factor - (log_odds - goal) / root.slope
 
         return jax.lax.fori_loop(0, 2, step, root.log_factor)

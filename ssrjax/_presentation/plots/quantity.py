@@ -25,8 +25,7 @@ class Shown(NamedTuple):
             return cls(asked, asked, asked.name, False)
         target = fit.targets["failure_probability"] if fit.reliability > NEAR_ONE else asked
         label = "Reliability, R" if target.name == "R" else "Failure probability, 1 − R"
-        if fit.demand:
-            label = ", ".join([label, *fit.demand.in_words("of the {}", "under {}")])
+        label = ", ".join([label, *fit.demand.in_words("of the {}", "under {}")])
         return cls(asked, target, label, fit.estimate(target) < 1 - NEAR_ONE)
 
     def coverage(self, level: float, side: str) -> Coverage:
