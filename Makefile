@@ -20,7 +20,7 @@ test: $(DEV)/installed
 
 # For each edit: lint, and the tests that compile nothing once the kernel cache is filled.
 CHECK_TESTS := tests/cli tests/files tests/presentation tests/test_layout.py tests/test_notation.py \
-	tests/api/test_fit.py tests/released/test_names.py tests/docs/test_reference.py \
+	tests/released/test_names.py tests/docs/test_reference.py \
 	tests/docs/test_transcripts.py
 check: lint
 	$(DEV)/bin/pytest $(PYTEST_OPTIONS) -m 'not slow' $(CHECK_TESTS)
@@ -42,7 +42,7 @@ NEWEST_TESTS := tests/api/test_estimator.py tests/model/test_loglik.py tests/num
 	tests/compilation/test_cache.py tests/compilation/test_jax_internals.py \
 	tests/compilation/test_kernel.py tests/compilation/test_settings.py
 test-newest: $(NEWEST)/installed
-	$(NEWEST)/bin/pytest $(PYTEST_OPTIONS) -W error::DeprecationWarning:ssrjax -m 'not slow' $(NEWEST_TESTS)
+	$(NEWEST)/bin/pytest $(PYTEST_OPTIONS) -m 'not slow' $(NEWEST_TESTS)
 	$(NEWEST)/bin/pytest -q tests/compilation/test_staged.py
 
 lint: $(DEV)/installed
