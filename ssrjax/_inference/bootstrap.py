@@ -70,14 +70,10 @@ class Replicates(Estimates):
 
     @property
     def count(self) -> int:
-        return self.parts.are_missing.shape[1]
+        return self.failed.shape[1]
 
     def _run(self, sweep: Sweep[Array]) -> Array:
         return self.bootstrap.run(sweep)
-
-    @cached_property
-    def failed(self) -> np.ndarray:
-        return np.sum(self.parts.are_missing, axis=1)
 
     def with_error(self, target: Target, robust: bool) -> Quantity:
         """The quantity with each replicate's own standard error.

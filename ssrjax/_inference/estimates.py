@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Self, TypeVar, cast
 
 import jax
@@ -46,22 +47,30 @@ class Estimates:
     memo: Memo = field(default_factory=Memo, init=False)
 
     def quantity(self, target: Target) -> Quantity:
-        own = target.underlying
-        working = target.sign * self.memo.of(own, lambda: self._working(own))
-        return Quantity(target.value(self.parts, working), working, target.scale)
+        def evaluate() -> Quantity:
+            own = target.underlying
+            working = target.sign * self.memo.of(own, lambda: self._working(own))
+            return Quantity(target.value(self.parts, working), working, target.scale)
+
+        return self.memo.of((target, "quantity"), evaluate)
+
+    @cached_property
+    def failed(self) -> np.ndarray:
+        """True where there is no estimate."""
+        return np.asarray(self.parts.are_missing)
 
     def with_working(self, target: Target, working: ArrayLike) -> Self:
-        """Record the target's working values, where they were already found more precisely."""
+        """Record the target's working values, where the caller has already found them."""
         self.memo[target.underlying] = target.sign * np.atleast_1d(working)
         return self
 
     def _working(self, target: Target) -> np.ndarray:
-        lanes, shape = jax.tree.map(np.ravel, self.parts), np.shape(jax.tree.leaves(self.parts)[0])
-        count, width = int(np.prod(shape)), _BATCHES_AT_ONCE * lanes_for(bucket(1))
+        lanes = self.memo.of("lanes", lambda: jax.tree.map(np.ravel, self.parts))
+        count, width = self.failed.size, _BATCHES_AT_ONCE * lanes_for(bucket(1))
         if count <= width:
-            return np.reshape(target.working(lanes), shape)
+            return np.reshape(target.working(lanes), self.failed.shape)
         sweep = Sweep(lambda rows: target.working(take(lanes, rows)), count, width, target.name)
-        return np.reshape(self._run(sweep), shape)
+        return np.reshape(self._run(sweep), self.failed.shape)
 
     def _run(self, sweep: Sweep[Array]) -> Array:
         return sweep.run(progress=False)

@@ -14,7 +14,9 @@ from ssrjax._inference.bootstrap import BootstrapPlan, Replicates, checked_repli
 from ssrjax._inference.rules.base import warnings_of
 from ssrjax._inference.rules.replicate_notes import spread_notes
 from ssrjax._inference.single_fit import SingleFit
+from ssrjax._model.parts import Parts
 from ssrjax._model.targets.base import Target
+from ssrjax._numerics.types import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +41,23 @@ class SingleBootstrap:
             units, targets = repeat(fitted.data.written_out.observed, 1), [*fitted.targets.values()]
             return fitted, BootstrapPlan(fitted.batch, units, [seed], parametric, loop, targets)
 
+        def with_r(fitted: SingleFit, plan: BootstrapPlan) -> Sweep[tuple[Parts, Array | None]]:
+            """R is always reported, so the threads integrate it as soon as a batch is fitted."""
+            refits, r = plan.refits(count), fitted.targets.get("R")
+
+            def work(lanes: np.ndarray) -> tuple[Parts, Array | None]:
+                parts = refits.work(lanes)
+                return parts, r.working(parts) if r else None
+
+            return Sweep(work, refits.count, refits.width, refits.label)
+
         ahead, behind = itertools.tee(map(planned, fits))
-        results = in_one_queue((plan.refits(count) for _, plan in ahead), progress)
-        for parts, (fitted, plan) in zip(results, behind, strict=True):
-            yield cls(fitted, Replicates(repeat(parts, 1), plan))
+        results = in_one_queue(itertools.starmap(with_r, ahead), progress)
+        for (parts, log_odds), (fitted, plan) in zip(results, behind, strict=True):
+            replicates = Replicates(repeat(parts, 1), plan)
+            if log_odds is not None:
+                replicates.with_working(fitted.targets["R"], log_odds[None])
+            yield cls(fitted, replicates)
 
     @property
     def seed(self) -> int:
@@ -57,7 +72,7 @@ class SingleBootstrap:
         """The number of replicates that have no fit, or no R."""
         if "R" in self.fitted.targets:
             return int(np.isnan(self.values(self.fitted.targets["R"])).sum())
-        return int(self.replicates.failed[0])
+        return int(self.replicates.failed.sum())
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -28,7 +28,7 @@ class SinglePosterior:
         cls, fitted: SingleFit, prior: Prior | None, seed: int, draws: int, warmup: int
     ) -> "SinglePosterior":
         problem, drawn = fitted.problem, Draws.of(fitted.batch, prior, [seed], draws, warmup)
-        if drawn.parts.are_missing.any():
+        if drawn.failed.any():
             raise FitError(
                 "The posterior has no density near the estimates, so the chains cannot start.",
                 "Check that the priors suit the data's unit, or leave " + option("prior")

@@ -104,7 +104,7 @@ class Estimator:
     def _with_unbounded_failed(self, batch: Batch, found: FitResult) -> FitResult:
         """`found`, marked `PERFECT_DEPENDENCE` where the copula's objective has no optimum."""
         (margins, copula), step = found.last, self.method.equations.dependence
-        if not free_count(self.indices(found.last)[-1:]):
+        if not free_count(self.indices(Parts((), copula))):
             return found
         unbounded = step.has_no_optimum(copula, lambda: step.pairs(batch, margins))
         status = by_lane(~unbounded, found.statuses[-1], PERFECT_DEPENDENCE)

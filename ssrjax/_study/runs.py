@@ -199,7 +199,7 @@ class _Scorer:
 
     def _groups(self, fits: Fits, per_run: int) -> Iterator[np.ndarray]:
         """Yield the indices of the fitted runs, a few at a time, so that memory stays bounded."""
-        fitted = np.flatnonzero(~fits.parts.are_missing)
+        fitted = np.flatnonzero(~fits.failed)
         size = max(_BATCHES_HELD * lanes_for(bucket(self.job.cell.n)) // per_run, 1)
         return (fitted[start : start + size] for start in range(0, len(fitted), size))
 

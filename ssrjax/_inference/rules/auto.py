@@ -48,7 +48,7 @@ def ends(fits: Fits, request: Request) -> Ends:
     low, high, causes = _from_roots(fits, request)
     notes: list[Note] = []
     for fallback, runs in causes.items():
-        if (runs & np.isnan(low + high) & ~fits.parts.are_missing).any():
+        if (runs & np.isnan(low + high) & ~fits.failed).any():
             other = fallback.rule.ends(fits, request)
             low, high = np.where(runs, other.low, low), np.where(runs, other.high, high)
             notes += [note._replace(runs=note.runs & runs) for note in other.notes]
@@ -77,7 +77,7 @@ def _from_roots(
     if (cause := _cause_for_all(fits, request)) is not None:
         causes = {cause: np.ones(len(fits), bool)}
     elif _has_closed_ends(fits):
-        tail = _is_in_far_tail(fits, request) & ~fits.parts.are_missing
+        tail = _is_in_far_tail(fits, request) & ~fits.failed
         if tail.any():
             ends[:, tail] = np.array(adjusted.ends(_only(fits, tail), request)[:2])[:, : tail.sum()]
         solved = ~np.isnan(ends).any(axis=0)

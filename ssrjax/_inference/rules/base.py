@@ -87,7 +87,7 @@ class Note(NamedTuple):
 
 def warnings_of(notes: Sequence[Note]) -> list[str]:
     """The messages that apply to a batch's only run. A fatal one is raised."""
-    applying = [note for note in notes if np.any(note.runs)]
+    applying = [note for note in notes if np.count_nonzero(note.runs)]
     if fatal := [note.message for note in applying if note.fatal]:
         raise FitError(fatal[0])
     return [note.message for note in applying]

@@ -14,7 +14,7 @@ _TOLERABLE_SHIFT = 0.15
 
 
 def spread_notes(replicates: Replicates) -> list[Note]:
-    fitted, count = replicates.count - replicates.failed, replicates.count
+    fitted, count = np.sum(~replicates.failed, axis=1), replicates.count
     one = Message("One replicate has no spread.", "Use more replicates, such as 1000.")
     lost = Message(
         f"Only {fitted.min()} of {count} replicates could be fitted.",
@@ -24,9 +24,11 @@ def spread_notes(replicates: Replicates) -> list[Note]:
 
 
 def count_notes(replicates: Replicates, request: Request) -> list[Note]:
-    fitted = replicates.count - replicates.failed
+    fitted = np.sum(~replicates.failed, axis=1)
     apart = no_overlap(replicates.fits, request.target)
-    lacking = np.isnan(replicates.quantity(request.target).value).sum(axis=1) - replicates.failed
+    lacking = np.sum(
+        np.isnan(replicates.quantity(request.target).value) & ~replicates.failed, axis=1
+    )
     return [
         apart,
         *spread_notes(replicates),

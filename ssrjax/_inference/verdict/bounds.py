@@ -32,7 +32,7 @@ def bounds(
     """Each model's bound on the quantity's safe side. Warnings are added to `doubts`."""
 
     def measure(fits: Fits) -> Bounds:
-        if fits.parts.are_missing.all():
+        if fits.failed.all():
             none = np.full(len(fits), np.nan)
             return Bounds(none, none, np.full(len(fits), None))
         target = target_for(of, fits.problem.parts).under(demand)
