@@ -74,7 +74,6 @@ def batching_primitive(
         def lower(context: Internal, *operands: object, **parameters: object) -> Internal:
             types = context.avals_in
             if types[0].sharding.mesh.manual_axes:
-                # Inside the caller's `shard_map`, loops would have to declare which of their
                 # Inside the caller's `shard_map`, loops would have to declare which of their values
                 # differ between devices. Types without sharding avoid that.
                 context = context.replace(avals_in=[ShapedArray(t.shape, t.dtype) for t in types])
