@@ -177,3 +177,8 @@ def warn(cause: str, remedy: str = "") -> None:
 
 
 _CONTEXTLIB = os.path.join(os.path.dirname(os.__file__), "contextlib.py")
+
+
+def printable(text: str) -> str:
+    """`text` with control characters spelled out, so that they cannot drive a terminal."""
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
-from ssrjax._cli.input_options import add_input_options, load_input
+from ssrjax._cli.input_options import add_input_options
+from ssrjax._cli.input_samples import load_input
 from ssrjax._study import workers
 from tests.study.common import small_study
 

@@ -78,10 +78,7 @@ def _prior(texts: list[str]) -> Prior:
 def _write_page(args: Namespace, report: Analysis, checks: Checks | None, samples: Samples) -> None:
     from ssrjax._presentation.page import page
 
-    # If the seed was drawn at random, add it to the command so that the run can be repeated.
-    name, *options = args.words
-    seed = ["--seed", str(report.settings.seed)] if args.seed is None else []
-    command = command_line(name, *seed, *options)
+    command = command_line(args, report.settings.seed)
     write_page(args.report, page(report, checks, samples.names, command, args.progress))
 
 

@@ -18,7 +18,7 @@ def add_analysis_options(parser: argparse.ArgumentParser, seed: int | None = Non
         dest="methods",
         **values.name_list("M"),
         help=f"{', '.join(METHODS)} "
-        "(default: the first four; mle alone for censored or ranked samples)",
+        "(default: the first four; mle alone for incomplete samples, or with --kind t)",
     )
     add(
         "--replicates",

@@ -30,7 +30,8 @@ def add_requirement_options(
     """Add the options that state the requirement, which `plan` shares. Return their group."""
     group = parser.add_argument_group("the question")
     add = group.add_argument
-    add("--require", type=values.level, required=required, metavar="R", help="such as 0.999")
+    text = "the reliability to be shown, such as 0.999"
+    add("--require", type=values.level, required=required, metavar="R", help=text)
     add("--level", type=values.level, default=0.95, metavar="P", help="confidence (default: 0.95)")
     add_demand_options(group)
     return group
@@ -57,4 +58,4 @@ def run(args: argparse.Namespace) -> None:
     if args.report:
         from ssrjax._presentation.decision_pages import verdict_page
 
-        write_page(args.report, verdict_page(record, samples.names, command_line(*args.words)))
+        write_page(args.report, verdict_page(record, samples.names, command_line(args)))

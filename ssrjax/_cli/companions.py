@@ -7,7 +7,7 @@ A "companion" is a column that accompanies a sample's values, such as censoring 
 import argparse
 from typing import Literal, NamedTuple
 
-ROLES = ("strength", "stress")
+SIDES = ("strength", "stress")
 
 
 class _Companion(NamedTuple):

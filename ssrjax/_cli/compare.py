@@ -21,13 +21,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--margins",
         **values.name_list("F"),
-        help="the families to try for each sample (default: all)",
+        help="the families to try for each sample (default: eleven common ones)",
     )
     add(
         "--copulas",
         "--copula",
         **values.name_list("C"),
-        help="the copulas to try (default: all, or independence if the samples cannot be pairs)",
+        help="the copulas to try (default: all but bb1 and its rotations, or independence if the "
+        "samples cannot be pairs)",
     )
     add("--criterion", choices=("aic", "bic"), default="aic", help="default: aic")
     add("--json", action="store_true", help="print the results as JSON")

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 
 
 def add_demand_options(group: argparse._ActionsContainer) -> None:
-    text = "at least R of M components must hold; not with a dependent copula"
-    group.add_argument("--system", type=_system, default=(1, 1), metavar="R,M", help=text)
+    text = "at least r of m components must hold; not with a dependent copula"
+    group.add_argument("--system", type=_system, default=(1, 1), metavar="r,m", help=text)
     text = "how many independent stresses the one strength must withstand"
     group.add_argument("--loads", type=values.loads, default=1, metavar="K", help=text)
 

@@ -18,14 +18,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=values.names,
         metavar="F[,G]",
         help="one family, or the strength's and the stress's: modified_weibull (default), weibull, "
-        "gamma, loglogistic, exponential, normal, lognormal, gumbel, power_lindley, burr_xii or "
-        "kumaraswamy",
+        "gamma, loglogistic, exponential, normal, lognormal, gumbel, power_lindley, burr_xii, "
+        "kumaraswamy, weibull3, gev, smallest_extreme, lomax, gompertz or chen; also with the "
+        "prefix inverse_, exponentiated_ or shifted_",
     )
     add(
         "--copula",
         metavar="C",
-        help="clayton (default, unless a side is known), gumbel, frank, joe, fgm, gaussian, a "
-        "rotation such as gumbel180, or independence, which takes unpaired samples",
+        help="clayton (default, unless a side is known), gumbel, frank, joe, fgm, gaussian, bb1, "
+        "a rotation such as gumbel180, or independence, which takes unpaired samples",
     )
     add(
         "--shared",

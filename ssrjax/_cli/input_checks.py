@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Collection, Sequence
 
-from ssrjax._cli.companions import COMPANIONS, ROLES, companions_in
+from ssrjax._cli.companions import COMPANIONS, SIDES, companions_in
 from ssrjax._errors import InputError
 
 # For each option, the options that the same sample cannot also have.
@@ -35,7 +35,7 @@ def check_sources(args: argparse.Namespace, roles: Sequence[str]) -> None:
         raise InputError(
             "Standard input can be read only once.", "Put both samples in it, or name a file."
         )
-    for known in set(ROLES) - set(roles):
+    for known in set(SIDES) - set(roles):
         own = [known, *(f"{known}-{kind}" for kind in (*COMPANIONS, "records"))]
         given = [f"--{name}" for name in own if getattr(args, name.replace("-", "_"))]
         if args.area and known == "strength":

@@ -1,30 +1,16 @@
-"""The options that say which data to read, and `load_input`, which reads those data.
-
-The file readers are imported inside the functions, so that `--help` does not load NumPy.
-"""
-
-from __future__ import annotations
+"""The options that say which data to read."""
 
 import argparse
-import re
-from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable
 
 from ssrjax._cli.companions import (
     CENSORING,
     COLUMNS,
     COMPANIONS,
     RANKED,
-    ROLES,
     SELECTED,
-    companions_in,
+    SIDES,
 )
-from ssrjax._cli.input_checks import needs
-from ssrjax._errors import InputError
-
-if TYPE_CHECKING:
-    from ssrjax._files.frame import Frame
-    from ssrjax._files.samples import LoadedData
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +26,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     )
 
     add = parser.add_argument_group(COLUMNS).add_argument
-    for role, place in zip(ROLES, ("first", "second"), strict=True):
+    for role, place in zip(SIDES, ("first", "second"), strict=True):
         add(
             f"--{role}",
             metavar="COLUMN",
@@ -51,11 +37,11 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "--split",
         action="append",
         metavar="COLUMN=A,B",
-        help="in long form, the strength's label and the stress's; one label keeps its rows for "
-        "both; may be repeated",
+        help="takes the strengths from the rows labelled A, and the stresses from those labelled "
+        "B; COLUMN=A keeps only the rows labelled A; may be repeated",
     )
     _add_companions(add, COLUMNS)
-    add("--groups", metavar="COLUMN", help="a label for each pair, where pairs come in clusters")
+    add("--groups", metavar="COLUMN", help="a label for each row, where rows come in batches")
     add("--area", metavar="COLUMN", help="divide the strength by it; N or kN over mm² gives MPa")
     add(
         "--ignore",
@@ -107,7 +93,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
     _add_companions(add, SELECTED)
     kinds = ("upper", "lower")
     add("--records", choices=kinds, help="the values are a sequence's records, in order")
-    for role in ROLES:
+    for role in SIDES:
         add(f"--{role}-records", choices=kinds, help=f"the same, for the {role}")
 
     add = parser.add_argument_group("file layout (detected unless given)").add_argument
@@ -129,73 +115,6 @@ def _add_companions(add: Callable[..., object], title: str) -> None:
         if companion.section == title:
             if companion.for_both:
                 add(f"--{kind}", metavar="COLUMN", help=companion.help)
-            for role in ROLES:
+            for role in SIDES:
                 text = "the same" if companion.for_both else companion.help
                 add(f"--{role}-{kind}", metavar="COLUMN", help=f"{text}, for the {role}")
-
-
-def load_input(
-    args: argparse.Namespace,
-    paired: bool,
-    tables: list[Frame] | None = None,
-    roles: Sequence[str] = ROLES,
-) -> LoadedData:
-    """Load the samples that `args` describe. If `paired`, each row is kept or dropped as a pair.
-
-    `roles` are the sides to read. Give `tables` if `read_tables` was already called, because
-    standard input cannot be read twice.
-    """
-    from ssrjax._cli.input_tables import ignored_names, read_tables
-    from ssrjax._files.samples import load_samples
-    from ssrjax._files.sides import Request
-
-    tables = tables or read_tables(args, roles)
-    frames = dict(zip(roles, (tables[0], tables[-1]), strict=False))
-    requests, notes, ignored = {}, [], ignored_names(args, tables)
-    for name in ignored:
-        if not any(table.candidates(name) for table in tables):
-            tables[0].find(name)  # This raises the error that lists the columns.
-    for role, frame in frames.items():
-        _refuse_value_for_column(role, getattr(args, role), frame)
-        names = companions_in(args, role)
-        for kind, name in list(names.items()):
-            # If an option names a column for both samples and only the other sample's table has
-            # it, the option does not apply to this sample.
-            for_both = kind != "area" and getattr(args, f"{role}_{kind}", None) is None
-            if for_both and not frame.candidates(name) and any(t.candidates(name) for t in tables):
-                del names[kind]
-                if kind != "groups":
-                    lacks = f"The {role}'s table has no column {name!r}"
-                    notes.append(f"{lacks}, so --{kind} does not apply to it.")
-        own = list(dict.fromkeys(column for name in ignored for column in frame.candidates(name)))
-        requests[role] = Request(frame, getattr(args, role) or args.values, names, own)
-    loaded = load_samples(
-        requests,
-        paired=paired,
-        drop_missing=args.drop_missing,
-        same_units=args.same_units,
-        censored_value=args.censored_value,
-        set_size=args.set_size,
-        unpair="leave out --paired" if "paired" in args else "give --copula independence",
-    )
-    kinds = {kind for sample in loaded.samples.values() for kind in sample.companions}
-    if args.scheme and not kinds & {"censored", "upper"}:
-        raise needs("--scheme", "censored")
-    return loaded._replace(notes=(*loaded.notes, *notes))
-
-
-def _refuse_value_for_column(role: str, name: str | None, frame: Frame) -> None:
-    """Suggest `--known-stress 120` to a user who gave `--stress 120`, and likewise for strength.
-
-    The mistake is likely, because in `plan` and `reliability` that option does take a value.
-    """
-    from ssrjax._files.column import column_list
-    from ssrjax._files.wording import quote, typed
-
-    is_value = name and re.fullmatch(r"[-+]?[\d.][\d.e+-]*|\w+\([^)]*\d[^)]*\)", name)
-    if name and is_value and not frame.candidates(name):
-        raise InputError(
-            f"{frame.source}: There is no column {quote(name)}.",
-            f"Columns: {column_list(frame.columns)}. "
-            f"If the {role} is known, give --known-{role} {typed(name)}.",
-        )

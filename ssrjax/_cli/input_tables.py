@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ssrjax._cli.companions import ROLES, companions_in
+from ssrjax._cli.companions import SIDES, companions_in
 from ssrjax._cli.input_checks import check_companions, check_sources
 from ssrjax._errors import InputError
 from ssrjax._files.column import Column
@@ -17,7 +17,7 @@ from ssrjax._files.reader import read_frame
 from ssrjax._files.wording import count, name_list, typed
 
 
-def read_tables(args: argparse.Namespace, roles: Sequence[str] = ROLES) -> list[Frame]:
+def read_tables(args: argparse.Namespace, roles: Sequence[str] = SIDES) -> list[Frame]:
     """Read one table that holds all the samples in `roles`, or a table for each sample."""
     check_sources(args, roles)
     check_companions(args, roles)
@@ -40,7 +40,7 @@ def read_tables(args: argparse.Namespace, roles: Sequence[str] = ROLES) -> list[
 
 def _named_columns(args: argparse.Namespace, frame: Frame) -> list[Column]:
     """The columns that options name. Their flags are not taken to mark excluded specimens."""
-    names = [name for role in ROLES for name in companions_in(args, role).values()]
+    names = [name for role in SIDES for name in companions_in(args, role).values()]
     names += [text.partition("=")[0] for text in args.split or ()]
     names += ignored_names(args, [frame])
     return [column for name in names for column in frame.candidates(name)]

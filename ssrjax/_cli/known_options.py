@@ -3,7 +3,7 @@
 import argparse
 from typing import TYPE_CHECKING
 
-from ssrjax._cli.companions import ROLES
+from ssrjax._cli.companions import SIDES
 from ssrjax._errors import InputError
 
 if TYPE_CHECKING:
@@ -24,8 +24,8 @@ def known_sides(args: argparse.Namespace) -> dict[str, "Margin"]:
     """The known side's distribution, keyed by "strength" or "stress". Empty if neither is known."""
     from ssrjax._notation import parse_side
 
-    given = {role: text for role in ROLES if (text := getattr(args, f"known_{role}")) is not None}
-    if len(given) == len(ROLES):
+    given = {role: text for role in SIDES if (text := getattr(args, f"known_{role}")) is not None}
+    if len(given) == len(SIDES):
         raise InputError(
             "Both the strength and the stress are known, so there is nothing to estimate.",
             "Leave one of the two options out, or use ssrjax reliability.",

@@ -36,9 +36,14 @@ def put_result(result_class: Callable[[Any], Any], record: Any, as_json: bool) -
         streams.put(result_class(dataclasses.replace(record, warnings=())))
 
 
-def command_line(*words: str) -> str:
-    """The `ssrjax` command with these arguments, quoted for a shell, to be shown on a page."""
-    return shlex.join(["ssrjax", *words])
+def command_line(args: argparse.Namespace, seed: int | None = None) -> str:
+    """The command that was run, quoted for a shell, to be shown on a page.
+
+    If `seed` was drawn at random, it is added, so that the run can be repeated.
+    """
+    name, *options = args.words
+    drawn = ["--seed", str(seed)] if seed is not None and args.seed is None else []
+    return shlex.join(["ssrjax", name, *drawn, *options])
 
 
 def write_page(path: str, page: str) -> None:

@@ -16,7 +16,7 @@ _COMMANDS: dict[str, tuple[ModuleType, str]] = {
     "assess": (assess, "decide whether test results show a required R"),
     "plan": (plan, "find how many specimens a test needs"),
     "fit": (fit, "estimate R from a file, with intervals"),
-    "compare": (compare, "rank margins and copulas for a file, and see how far R moves"),
+    "compare": (compare, "rank distributions and copulas for a file, and show how R varies"),
     "reliability": (reliability, "compute R from known parameters"),
     "simulate": (simulate, "run a simulation study from a TOML file"),
 }

@@ -5,7 +5,7 @@ import dataclasses
 
 from ssrjax._cli import values
 from ssrjax._cli.assess import add_requirement_options
-from ssrjax._cli.companions import ROLES
+from ssrjax._cli.companions import SIDES
 from ssrjax._cli.demand_options import demand_in
 from ssrjax._cli.destination import check_destination
 from ssrjax._cli.output import add_output_options, command_line, put_result, write_page
@@ -14,11 +14,11 @@ from ssrjax._errors import for_command
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what you expect to be true").add_argument
-    for role, example in zip(ROLES, ("weibull(20, 150)", "normal(95, 5)"), strict=True):
+    for role, example in zip(SIDES, ("weibull(20, 150)", "normal(95, 5)"), strict=True):
         text = f'a distribution such as "{example}", or a fixed limit'
         add(f"--{role}", required=True, metavar="VALUE", help=text)
     add("--copula", default="independence", metavar="FAMILY(...)", help='such as "clayton(2)"')
-    add("--known", choices=ROLES, help="the side that will not be measured")
+    add("--known", choices=SIDES, help="the side that will not be measured")
 
     add = add_requirement_options(parser, required=True).add_argument
     add("--chance", type=values.level, default=0.8, metavar="P", help="of passing (default: 0.8)")
@@ -44,7 +44,7 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._model.model import Model
     from ssrjax._notation import parse_copula, parse_side
 
-    strength, stress = (parse_side(role, getattr(args, role)) for role in ROLES)
+    strength, stress = (parse_side(role, getattr(args, role)) for role in SIDES)
     model = Model(strength, stress, parse_copula(args.copula), *demand_in(args))
     design = Design(args.set_size, args.limit, args.censored_share)
     # The design describes the test of the strength, or of the stress if the strength is known.
@@ -59,5 +59,4 @@ def run(args: argparse.Namespace) -> None:
     if args.report:
         from ssrjax._presentation.decision_pages import plan_page
 
-        seed = ["--seed", str(found.seed)] if args.seed is None else []
-        write_page(args.report, plan_page(record, command_line(*args.words, *seed)))
+        write_page(args.report, plan_page(record, command_line(args, found.seed)))

@@ -8,9 +8,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ssrjax._cli.cells import naming_cells
-from ssrjax._cli.companions import ROLES, records_in
+from ssrjax._cli.companions import SIDES, records_in
 from ssrjax._cli.input_checks import check_combination
-from ssrjax._cli.input_options import load_input
+from ssrjax._cli.input_samples import load_input
 from ssrjax._errors import InputError, Locators, for_command, warn
 from ssrjax._files.frame import Frame
 from ssrjax._files.sides import LoadedSample
@@ -41,7 +41,7 @@ class Samples:
     @property
     def sides(self) -> list[Sample | Margin]:
         """The strength and the stress, as the library takes them."""
-        return [self.known[role] if role in self.known else self.measured[role] for role in ROLES]
+        return [self.known[role] if role in self.known else self.measured[role] for role in SIDES]
 
     def annotate(self, record: Record) -> Record:
         """A copy of `record`, which holds a result's data, with these notes and cautions added.
@@ -56,7 +56,7 @@ def read_samples(
     args: Namespace, paired: bool, known: Mapping[str, Margin], tables: list[Frame] | None = None
 ) -> Samples:
     """Read the sample of each side that is not `known`. `load_input` explains the rest."""
-    roles = [role for role in ROLES if role not in known]
+    roles = [role for role in SIDES if role not in known]
     loaded = load_input(args, paired, tables, roles)
     # Warn before fitting, because a caution may explain why the fit fails.
     for caution in loaded.cautions:
@@ -75,7 +75,7 @@ def read_samples(
     groups = [
         own.companions["groups"] for own in loaded.samples.values() if "groups" in own.companions
     ]
-    strength, stress = (loaded.samples[r].label if r in roles else r for r in ROLES)
+    strength, stress = (loaded.samples[r].label if r in roles else r for r in SIDES)
     return Samples(
         samples,
         tuple(notes),

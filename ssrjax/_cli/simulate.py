@@ -3,10 +3,10 @@
 import argparse
 import contextlib
 import io
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ssrjax._cli import streams, values
 from ssrjax._cli.output import add_progress_option
 from ssrjax._errors import InputError
 
@@ -29,10 +29,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--runs", type=int, metavar="N", help="runs in each cell")
     add("--replicates", type=int, metavar="N", help="bootstrap replicates in each run; 0 for none")
     add("--seed", type=int, metavar="N", help="in place of the file's seed")
-    add("--n", type=_items, metavar="N[,N...]", help="only these sample sizes")
+    add("--n", type=values.names, metavar="N[,N...]", help="only these sample sizes")
     for name in ("methods", "models", "designs"):
         text = f"only these {name}, by label or by position from 1"
-        add(f"--{name}", type=_items, metavar="A[,B...]", help=text)
+        add(f"--{name}", type=values.names, metavar="A[,B...]", help=text)
 
     running = parser.add_argument_group("running it")
     add = running.add_argument
@@ -50,17 +50,13 @@ def run(args: argparse.Namespace) -> None:
     plan, plots = read_study(args.study, runs=args.runs, replicates=args.replicates, seed=args.seed)
     plan = plan.only(models=args.models, designs=args.designs, n=args.n, methods=args.methods)
     if args.check:
-        print(_outline(plan))
+        streams.put(_outline(plan))
         return
     with _client(args.scheduler) as client:
         study = Study(warned(run_plan(plan, args.out, client, args.chunk_size, args.progress)))
     if args.out is not None:
         _save(study, plots, Path(args.out).expanduser())
-    sys.stdout.write(getattr(study, f"to_{args.format}")())
-
-
-def _items(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",")]
+    streams.put(getattr(study, f"to_{args.format}")(), end="")
 
 
 def _outline(plan: "Plan") -> str:

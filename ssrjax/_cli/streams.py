@@ -10,8 +10,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 
-from ssrjax._errors import InputError
-from ssrjax._presentation.tables import harmless
+from ssrjax._errors import InputError, printable
 
 
 def tolerate_any_encoding() -> None:
@@ -20,9 +19,9 @@ def tolerate_any_encoding() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
 
 
-def put(result: object) -> None:
+def put(result: object, end: str = "\n") -> None:
     with _writing():
-        print(result, flush=True)
+        print(result, end=end, flush=True)
 
 
 def put_json(result: Mapping[str, object]) -> None:
@@ -42,7 +41,7 @@ def tell(message: str) -> None:
     """
     if sys.stderr is not None:
         with contextlib.suppress(OSError):
-            print(harmless(message), file=sys.stderr, flush=True)
+            print(printable(message), file=sys.stderr, flush=True)
 
 
 def abandon_output() -> None:

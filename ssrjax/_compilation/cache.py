@@ -28,7 +28,7 @@ _MAX_BYTES = 512 * 2**20
 _DIGEST_BYTES = 32
 _PACKAGE = Path(__file__).parent.parent
 # The source files whose code can end up in a kernel. An edit anywhere else leaves stored kernels
-# valid. tests/compilation/test_cache.py checks that nothing is missing here.
+# valid. tests/compilation/test_cache_source.py checks that nothing is missing here.
 _KERNEL_SOURCE = (
     "_errors.py",
     "_family.py",

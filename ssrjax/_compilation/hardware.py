@@ -12,10 +12,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+# A set of compiler options in `_STYLES`, which a kernel's policy chooses. "batch" is optimised,
+# "sums" suits kernels that mostly add up terms, and "lone" is unoptimised and compiles soonest.
 Style: TypeAlias = Literal["batch", "sums", "lone"]
 # XLA takes whole numbers too, though JAX's annotation leaves them out.
 Options: TypeAlias = dict[str, str | int]
 
+# Beyond this, threads mostly wait for the interpreter between kernels.
+MOST_THREADS = 16
 _SMALLEST_BUCKET = 32
 # Values that one CPU batch holds per array, so that its work stays in a core's cache.
 _CPU_VALUES, _CPU_LANES = 32_768, 256
@@ -96,7 +100,7 @@ def width_for(count: int, most: int, device: jax.Device | None = None) -> int:
     """
     if not is_accelerator(device) or count >= most:
         return most
-    # A large power of two is already the full batch of a kernel with longer samples, so keep it.
+    # `one_batch` may already have padded the job to a large power of two. Do not pad it again.
     full = count > _CPU_LANES and count.bit_count() == 1
     return count if full else min(most, next(w for w in _ACCELERATOR_WIDTHS if w >= count))
 
@@ -144,8 +148,8 @@ def in_style(style: Style) -> Iterator[None]:
         _style.reset(token)
 
 
-def joins_sums() -> bool:
-    """Whether several sums are faster in one loop, which XLA's newer CPU emitter leaves scalar."""
+def prefers_one_loop_for_sums() -> bool:
+    """Whether several sums run faster in one loop. XLA's newer CPU emitter cannot vectorise it."""
     device = current_device()
     return device.platform != "cpu" or (
         _style.get() is not None

@@ -9,6 +9,7 @@ finished.
 import functools
 import threading
 from collections.abc import Callable, Hashable, Sequence
+from types import ModuleType
 from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, cast
 
 import jax
@@ -44,6 +45,11 @@ def is_traced(tree: object) -> bool:
     return any(isinstance(leaf, Tracer) for leaf in jax.tree.leaves(tree))
 
 
+def arrays_for(tree: object) -> ModuleType:
+    """jax.numpy if any leaf is traced, as inside a kernel, and NumPy otherwise."""
+    return jnp if is_traced(tree) else np
+
+
 def lane_count(tree: object) -> int:
     return len(jax.tree.leaves(tree)[0])
 
@@ -64,7 +70,7 @@ def concatenate(trees: Sequence[Tree]) -> Tree:
 
 def by_lane(condition: Leaf, first: Leaf, otherwise: Leaf | float) -> Leaf:
     """`where`, for a condition with one entry for each lane."""
-    where = jnp.where if is_traced((condition, first)) else np.where
+    where = arrays_for((condition, first)).where
     return where(condition.reshape(-1, *[1] * (np.ndim(first) - 1)), first, otherwise)
 
 
@@ -180,12 +186,12 @@ def kernel(*static: str, policy: Policy = "batch") -> Callable[[Callable[..., Tr
 
     `policy` says how to batch and compile the kernel, and a call may override it:
 
-        batch: one compilation serves both a single fit and its bootstrap.
-        costly: there is a second compiled form, for a single lane.
-        elementwise: for long arrays of scalars.
-        sums: for a kernel that does little but add up terms.
+        batch: always runs a full batch, so a single fit and its bootstrap share one compilation.
+        costly: for a slow kernel. A single lane is not padded, but compiled separately.
+        elementwise: each lane is one scalar, so batches are very wide.
+        sums: like "batch", with compiler options that suit a kernel that mostly adds up terms.
         narrow: an eighth of a batch's lanes, for searches in which a few lanes run long.
-        brief: for a kernel that runs so seldom that only the time to compile counts.
+        brief: like "costly", but unoptimised for small samples, to shorten the compiling.
     """
     return lambda function: Kernel(function, static, policy)
 

@@ -10,15 +10,19 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 import jax
 import numpy as np
 
-from ssrjax._compilation.hardware import core_count, is_accelerator, usable_devices, width_for
+from ssrjax._compilation.hardware import (
+    MOST_THREADS,
+    core_count,
+    is_accelerator,
+    usable_devices,
+    width_for,
+)
 from ssrjax._compilation.kernel import concatenate, take
 from ssrjax._compilation.progress import Progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 Task: TypeAlias = Callable[[], object]
-# Beyond this, threads mostly wait for the interpreter between kernels.
-_MOST_THREADS = 16
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Generator[Result]:
@@ -29,7 +33,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Genera
     devices = usable_devices()
     # Two threads for each core or device, so that one runs a kernel while the other waits for the
     # interpreter.
-    threads = 2 * len(devices) if is_accelerator() else min(2 * core_count(), _MOST_THREADS)
+    threads = 2 * len(devices) if is_accelerator() else min(2 * core_count(), MOST_THREADS)
 
     pool, waiting = ThreadPoolExecutor(threads), deque[Future[Result]]()
     try:

@@ -38,7 +38,9 @@ class _Body:
 
 
 def staged(function: Callable[..., Result], like: Result, size: int, *arguments: object) -> Result:
-    """Call `function`, whose arguments have a first axis of lanes, on one lane without that axis.
+    """Apply the batched `function` to one lane.
+
+    `function` expects a first axis of lanes on every array. `arguments` and the results have none.
 
     The results are floats in the caller's precision, shaped as the leaves of `like`. `size` is the
     number of values that one lane works on, and sets the width of a batch.

@@ -102,7 +102,7 @@ def _spaced(text: str, sample: list[str]) -> Iterator[tuple[int, list[str]]]:
             raise InputError(
                 f"Row {number} has {len(row)} of {width} cells, and spaces do not show which are "
                 "missing.",
-                "Write NA in the gaps, or, if it is no data, give " + option("header_row") + ".",
+                "Write NA in the gaps, or, if it is not data, give " + option("header_row") + ".",
             )
         yield number, row
 

@@ -86,7 +86,7 @@ def detect_delimiter(lines: list[str], decimal: str | None) -> str:
     if spaces.numbers > 1 or spaces.header_fits or decimal == ",":
         return SPACES
     raise InputError(
-        f"Commas or spaces could part the columns of {quote(lines[body[-1]])}.",
+        f"Commas or spaces could separate the columns of {quote(lines[body[-1]])}.",
         give("delimiter", ",", "space"),
     )
 

@@ -88,7 +88,7 @@ def _raw_curve(column: Column, sample: Evidence) -> Finding | None:
     return Finding(
         f"Column {quote(column.name)} rises steadily, so the rows look like the raw curve of one "
         "test, and not like specimens.",
-        f"Export a row of results for each specimen. If these are such, give {_ignore(column)}.",
+        f"Export a row for each specimen. If the rows are specimens, give {_ignore(column)}.",
         is_doubt=True,
     )
 
@@ -185,7 +185,7 @@ def _count_that_starts_again(column: Column, sample: Evidence) -> Finding | None
     return Finding(
         f"Column {quote(column.name)} starts its count again in {row_list(column.rows[starts])}, "
         f"and the strengths differ between those parts ({_shown(p)}).",
-        f"Give each part a title, and choose one with --sheet; or to pool them, {_ignore(column)}.",
+        f"Title each part, and choose one with --sheet. To pool them, give {_ignore(column)}.",
         is_doubt=True,
     )
 
@@ -267,11 +267,12 @@ def about_guess(role: str, column: Column) -> Iterator[Finding]:
         )
     if column.length >= 5 and roles.numbers_rows(column):
         remedy = (
-            f"If it is the {role}, give --{role} {name}; for a known one, --known-{role} VALUE."
+            f"If it is the {role}, give --{role} {name}. For a known {role}, give "
+            f"--known-{role} VALUE."
         )
         yield Finding(f"{start} it only counts the rows.", remedy, is_doubt=True)
     elif column.length >= 4 and (roles.few_labels(column) or roles.is_mostly_ones(column)):
         yield Finding(
             f"{start} it holds a few repeated whole numbers, as counts and labels do.",
-            f"For those give --counts or --split; if it is the {role}, --{role} {name}.",
+            f"Give --counts for counts, --split for labels, or --{role} {name} for the {role}.",
         )

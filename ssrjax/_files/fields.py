@@ -51,7 +51,8 @@ class Field:
         column, cell = self.column, self.column.cells[index]
         wants_number = self.expected == "a finite number"
         if wants_number and column.reading.sides[index]:
-            return "It is a censored value: get its ends with Table.ends."
+            remedy = term("get its ends with Table.ends.", "this column needs plain numbers.")
+            return "It is a censored value: " + remedy
         if NO_LIMIT.fullmatch(cell):
             return LIMIT_REMEDY
         if column.rows[index] in column.heading_rows:
@@ -69,7 +70,7 @@ class Field:
 
     def _dropping(self, bad: np.ndarray) -> str:
         if self.missing.all():
-            return "No cell in the column is one, so check the choice of column."
+            return f"No cell in the column is {self.expected}, so check the choice of column."
         dropping = term("Table.drop_missing", "--drop-missing")
         remedy = "Correct it, or drop such rows with " + dropping + "."
         if bad[0] == 0 and is_word(self.column.cells[0]):

@@ -13,13 +13,12 @@ from ssrjax._files.names import (
     names_a_batch_or_condition,
     truth_of,
 )
-from ssrjax._files.numbers import UNCOMPUTED, is_missing, is_word
+from ssrjax._files.numbers import DID_NOT_FAIL, UNCOMPUTED, is_missing, is_word
 
 # Words that say that a specimen did not fail. They may appear in any column, such as remarks.
 _SURVIVED = re.compile(
-    r"\b(run[- ]?outs?|censored|suspen(ded|sion)|surviv\w+|unbroken|intact|dn[bf]|durchläufer|"
-    r"(no|not|did ?n[o']t)[ _-](break|broken?|fail(ed|ure)?|fractured?|ruptured?)|kein bruch|"
-    r"nicht gebrochen)\b"
+    rf"\b({DID_NOT_FAIL}|censored|suspen(ded|sion)|surviv\w+|"
+    r"(no|not|did ?n[o']t)[ _-](break|broken?|fail(ed|ure)?|fractured?|ruptured?))\b"
 )
 _SIGN = re.compile(r"([<>]=?|[≤≥]) ?(lo[dq]|[dq]l)?|nb")
 _PAIRS = [set(pair.split()) for pair in ("s f", "c f", "p f", "pass fail", "passed failed")]

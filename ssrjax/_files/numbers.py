@@ -8,10 +8,12 @@ import numpy as np
 
 OTHER_MARK = {".": ",", ",": "."}
 UNCOMPUTED = "=(formula)"  # Stands for a workbook's formula that was saved without its result.
+# A pattern of whole words that say that a specimen did not fail.
+DID_NOT_FAIL = r"run[- ]?outs?|unbroken|intact|dn[bf]|durchläufer|kein bruch|nicht gebrochen"
 # Cells that stand for a censored value, but do not give its limit.
 NO_LIMIT = re.compile(
-    r"(?!<na>)[<>≤≥].*|n\.?d\.?|b[dq]l|lo[dq]|run[- ]?outs?|(cens|susp|surviv).*|unbroken|intact|"
-    r"(no|not|did ?n[o']t)[ _-](break|brok|fail|fract|rupt).*|dn[bf]|durchläufer|kein bruch",
+    rf"{DID_NOT_FAIL}|(?!<na>)[<>≤≥].*|n\.?d\.?|b[dq]l|lo[dq]|(cens|susp|surviv).*|"
+    r"(no|not|did ?n[o']t)[ _-](break|brok|fail|fract|rupt).*",
     re.I,
 )
 # Text that looks like a number with something added, such as `~5` or `5 MPa`.

@@ -29,9 +29,9 @@ def read_frame(
 ) -> Frame:
     """Read one table from a file. If there are several, the `wanted` column names help choose."""
     if decimal not in _MARKS:
-        raise InputError(f"{quote(decimal)} is no decimal mark.", give("decimal", ".", ","))
+        raise InputError(f"{quote(decimal)} is not a decimal mark.", give("decimal", ".", ","))
     if header_row is not None and (type(header_row) is not int or header_row < 0):
-        raise InputError(f"{quote(header_row)} is no header row.", "Count from 1; 0 means none.")
+        raise InputError(f"{quote(header_row)} is not a row number.", "Count from 1; 0 means none.")
     name, mark, wanted = name_of(source), _MARKS[decimal], wanted or Wanted()
     try:
         content = content_of(source)

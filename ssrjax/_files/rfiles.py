@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, printable
 from ssrjax._files import limits
 from ssrjax._files.column import Column
 from ssrjax._files.decoding import utf8_or_western
 from ssrjax._files.grid import TEXT
-from ssrjax._files.wording import give, name_list, printable, quote
+from ssrjax._files.wording import give, name_list, quote
 
 if TYPE_CHECKING:
     from rdata.parser import RObject
@@ -66,7 +66,7 @@ def r_columns(
         name = printable(name) or f"column {j}"
         columns.append(Column(name, padded, rows, np.full(height, typed), decimal))
     skipped = [name for name in names if name not in usable]
-    note = f"Skipped objects that are no tables: {name_list(skipped)}."
+    note = f"Skipped objects that are not tables: {name_list(skipped)}."
     return columns, [note] if skipped else []
 
 

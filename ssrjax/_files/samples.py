@@ -68,7 +68,7 @@ def load_samples(
     cautions += [text for field in used for text in field.cautions]
     if together and sides[0].frame is not sides[1].frame and sides[0].frame.selection:
         cautions.append(
-            "The two labels' rows are paired in the order in which they stand. If they are "
+            "The two labels' rows are paired in the order of the file. If they are "
             f"separate samples, {remedy}."
         )
     doubts = [str(finding) for finding in findings if finding.is_doubt]
@@ -117,7 +117,7 @@ def _refuse_survivors(side: Side, missing: np.ndarray) -> None:
     """Raise if a value is missing because the specimen did not fail. Such rows must be kept."""
     others = [column for column in side.frame.columns if column is not side.values]
     if others and not side.values.ends and (survivors := survivors_among(others, missing)):
-        fault = "is no number, and its row says that the specimen did not fail."
+        fault = "is not a number, and its row says that the specimen did not fail."
         raise side.values.error(survivors[0], fault, fields.LIMIT_REMEDY)
 
 

@@ -11,9 +11,8 @@ import zlib
 from collections.abc import Callable
 from typing import IO
 
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, printable
 from ssrjax._files import limits
-from ssrjax._files.wording import printable
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 

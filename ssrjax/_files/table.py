@@ -5,13 +5,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, printable
 from ssrjax._files import fields
 from ssrjax._files.frame import Frame
 from ssrjax._files.layout.exclusions import without_excluded
 from ssrjax._files.reader import read_frame
 from ssrjax._files.source import Source
-from ssrjax._files.wording import count, dropped_note, printable
+from ssrjax._files.wording import count, dropped_note
 
 _SHOWN_ROWS, _SHOWN_COLUMNS, _SHOWN_CHARACTERS = 5, 14, 20
 

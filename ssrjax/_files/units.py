@@ -1,4 +1,4 @@
-"""Units in column headings. Units are compared, but never converted."""
+"""Units in column headings. They are compared, and converted only in force over area."""
 
 import re
 import unicodedata

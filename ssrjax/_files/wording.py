@@ -5,15 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssrjax._errors import Phrase, term
+from ssrjax._errors import Phrase, printable, term
 
 _MOST_LISTED = 8
 _LONGEST_QUOTE = 60
-
-
-def printable(text: str) -> str:
-    """`text` with control characters spelled out, so that they cannot drive a terminal."""
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def quote(text: object) -> str:

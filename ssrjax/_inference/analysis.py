@@ -144,7 +144,7 @@ def _intervals(
     """The rule's interval for each quantity that has one. Problems are appended to `cautions`."""
     found = {}
     for name, target in fitted.targets.items():
-        if rule.uses_errors and target.is_held(fitted.batch.parts)[0]:
+        if rule.uses_errors and target.has_zero_variance(fitted.batch.parts)[0]:
             continue
         request = Request(target, settings.coverage.matching(target), settings.robust)
         try:

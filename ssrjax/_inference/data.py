@@ -205,7 +205,9 @@ class Data:
         ordered = all((each >= 0).all() or (each <= 0).all() for each in changes)
         doubt = Message(
             "Both columns are sorted, so their rows may not be pairs.",
-            "Sorting them apart invents dependence; for unpaired samples use " + UNPAIRED + ".",
+            "Sorting each column creates a false dependence; for unpaired samples use "
+            + UNPAIRED
+            + ".",
         )
         return [doubt] if self.paired and ordered and self.sizes[0] > 4 else []
 

@@ -74,7 +74,7 @@ def check_fit(
         rows.append(run.copula_row(by_tau, fitted.parts.copula))
     doubts = []
     if known:
-        cause = "The margins' p-values treat the fitted parameters as known: far too kind."
+        cause = "The margins' p-values treat the fitted parameters as known, so are far too large."
         doubts.append(Message(cause))
     if paired and not complete:
         doubts.append(Message("The copula is not tested: that needs complete pairs.", _COMPARE))

@@ -98,7 +98,7 @@ def _support_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
     return [
         Message(
             f"The fitted support of {name}, {margin.support}, leaves out {count} of its values, "
-            "which the fit thus holds impossible.",
+            "so the fit treats them as impossible.",
             "Use " + option("method", "mps") + ", which keeps every value inside.",
         )
         for name, margin, rows in zip(
@@ -113,8 +113,8 @@ def _limit_cautions(parts: Parts) -> list[str]:
         return []
     limit, other = parts.margins[side].params["value"], parts.margins[1 - side]
     doubt = Message(
-        f"The limit, {limit:g}, lies outside {other.value_range}, where every {other.name} "
-        "distribution lies. So R follows from that family, whatever the data.",
+        f"The limit, {limit:g}, lies outside {other.value_range}, the range of every {other.name} "
+        "distribution. So the choice of family decides R, whatever the data.",
         "Check the limit, or use a family that reaches it, such as normal.",
     )
     return [] if interior(other.value_range).contains(limit) else [doubt]

@@ -146,7 +146,7 @@ class SampleSizePlan:
             if all(abs(size / (multiple * n) - 1) > 0.2 for size in rows):
                 simulate(multiple * n)
         failed = rows[n]["failed"] / trial.runs
-        doubt = Message(f"{failed:.0%} of the tests of {n} gave no bound, and count as not passed.")
+        doubt = Message(f"At n = {n}, {failed:.0%} of the tests gave no bound, so did not pass.")
         ordered = [rows[size] for size in sorted(rows)]
         cautions = (doubt,) if failed > _NOTABLE_FAILURES else ()
         return cls(trial, reliability, chance, n, ordered, cautions)

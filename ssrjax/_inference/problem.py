@@ -205,7 +205,7 @@ def specify(
 
 def _published(name: str) -> Method:
     if choose("method", name, METHODS) not in PUBLISHED:
-        raise InputError(f"No paper has a form of {name}.", LEAVE_OUT)
+        raise InputError(f"No paper uses {name}, so it has no published form.", LEAVE_OUT)
     return PUBLISHED[name]
 
 

@@ -25,7 +25,7 @@ from ssrjax._numerics.domain import interior
 from ssrjax._numerics.status import CONVERGED, FAULTY_DATA, IMPRECISE
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 Samples = tuple[Observed, ...]
 # In float32, rounding may move a value by at most this share of the sample's spread. R then moves
@@ -131,10 +131,10 @@ def _survive_rounding(samples: Samples, paired: bool) -> Array | bool:
     survive: Array | bool = True
     if limits.bits < 64:
         for values, sample in zip([x, y, x - y] if paired else [x, y], samples * 2, strict=False):
-            summary = Summary(Point.of(sample.x), sample.mask)
-            size = summary.mean(jnp.abs(sample.x))
+            masked = MaskedSample(Point.of(sample.x), sample.mask)
+            size = masked.mean(jnp.abs(sample.x))
             # Formulas work on logarithms, whose rounding grows with their size.
             rounding = limits.eps * size * (1 + jnp.abs(jnp.log(size)))
-            deviations = jnp.abs(values - summary.mean(values))
-            survive &= rounding < _COARSEST_ROUNDING * summary.mean(deviations)
+            deviations = jnp.abs(values - masked.mean(values))
+            survive &= rounding < _COARSEST_ROUNDING * masked.mean(deviations)
     return survive

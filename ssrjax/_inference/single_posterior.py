@@ -73,7 +73,7 @@ class SinglePosterior:
         values = self.values(target)
         values = values[~np.isnan(values)]
         if not len(values):
-            raise FitError(f"No draw has a {target.name}.", "Ask for a less remote quantity.")
+            raise FitError(f"No draw has a {target.name}.", "Ask for one less far in the tail.")
         return float(values[0] if np.all(values == values[0]) else loss.estimate(values))
 
     def intervals(self, coverage: Coverage, kind: str) -> dict[str, Interval]:

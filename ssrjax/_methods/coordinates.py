@@ -24,7 +24,7 @@ from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas import Copula
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 # For each member of a model and each of its fields: the index of its coordinate, or None if it is
 # fixed. A shared parameter has one index in both margins.
@@ -50,7 +50,7 @@ class Coordinates:
     @classmethod
     def of(cls, parts: Parts, samples: Sequence[Observed], indices: Indices) -> "Coordinates":
         centres = (
-            Centre(s.weighted(s.x).sum() / s.size, Summary(Point.of(s.x), s.mask).sd(s.x))
+            Centre(s.weighted(s.x).sum() / s.size, MaskedSample(Point.of(s.x), s.mask).sd(s.x))
             for s in samples
         )
         return cls(parts, tuple(centres), indices)

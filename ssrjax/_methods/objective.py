@@ -20,7 +20,7 @@ from ssrjax._numerics.ranks import Ranking
 from ssrjax._numerics.status import AT_END, CONVERGED, DIVERGED, FLAT
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
-from ssrjax.margins._starts import Summary, generic_starts
+from ssrjax.margins._starts import MaskedSample, generic_starts
 
 Data = TypeVar("Data")
 
@@ -179,17 +179,17 @@ def _fit(
     for margin, sample, own in zip(found.parts.margins, samples, indices, strict=False):
         if margin.has_moving_support and free_count((own,)):
             # A solver that rounding has stopped can mistake that point for an optimum.
-            summary = Summary(Point.of(sample.x), sample.mask)
-            status = jnp.where(margin.has_diverged(summary) & (None not in own), DIVERGED, status)
-            at_end = margin.ends_at_observation(summary) & objective.has_poles
+            masked = MaskedSample(Point.of(sample.x), sample.mask)
+            status = jnp.where(margin.has_diverged(masked) & (None not in own), DIVERGED, status)
+            at_end = margin.ends_at_observation(masked) & objective.has_poles
             status = jnp.where(at_end, AT_END, status)
     return found._replace(status=status)
 
 
 @kernel("by_search", policy="sums")
 def _starts(margin: Margin, x: Array, mask: Array, *, by_search: bool) -> list[Margin]:
-    summary = Summary(Point.of(x), mask)
-    starts = generic_starts(margin, summary) if by_search else margin.starting_values(summary)
+    masked = MaskedSample(Point.of(x), mask)
+    starts = generic_starts(margin, masked) if by_search else margin.starting_values(masked)
     return jax.tree.map(lambda leaf: jnp.asarray(leaf, float), starts)
 
 

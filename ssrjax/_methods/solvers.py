@@ -9,7 +9,7 @@ import jax
 import jax.numpy as jnp
 from jax import lax
 
-from ssrjax._numerics.derivatives import Inputs, Terms, expand, total, with_gradient
+from ssrjax._numerics.derivatives import Inputs, Terms, expand, gradient_and_value, total
 from ssrjax._numerics.newton import Box, Solution, direction, newton
 from ssrjax._numerics.status import CONVERGED, NOT_FINITE, UNCONVERGED
 from ssrjax._numerics.types import Array
@@ -19,7 +19,7 @@ _Carry: TypeAlias = tuple[Array, object, Array | int, Array | bool]
 _MAX_STEPS, _GRADIENT, _DECREMENT, _SNAP = 500, 1e-8, 1e-7, 1e-7
 # Given in place of a solver's name when the start is already the optimum, and only the optimum's
 # derivatives are wanted.
-AT_OPTIMUM = "settled"
+AT_OPTIMUM = "at_optimum"
 
 
 def minimise(
@@ -76,7 +76,7 @@ def _forward_total(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Array:
 
 
 def _with_gradient(terms: Terms[Inputs], point: Array, inputs: Inputs) -> tuple[Array, Array]:
-    return with_gradient(lambda at: total(terms, at, inputs), point)[::-1]
+    return gradient_and_value(lambda at: total(terms, at, inputs), point)[::-1]
 
 
 _forward_total.defvjp(_with_gradient, lambda _, gradient, weight: (weight * gradient, None))

@@ -65,7 +65,7 @@ def _checked_system(system: object, copula: Copula) -> tuple[int, int]:
     if r > m:
         raise InputError(
             f"A system cannot need r = {r} of only m = {m} components.",
-            "Give " + term("(r, m)", "--system R,M") + ".",
+            "Give " + term("(r, m)", "--system r,m") + ".",
         )
     if (r, m) != (1, 1) and is_dependent(copula):
         raise InputError(

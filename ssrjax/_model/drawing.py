@@ -7,7 +7,7 @@ from ssrjax._errors import InputError
 from ssrjax._model.design import Design, sampler_for
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed, Sampler
-from ssrjax._numerics.elementary import stored
+from ssrjax._numerics.elementary import computed_once
 from ssrjax._numerics.random import uniforms
 from ssrjax._numerics.types import Array
 
@@ -60,7 +60,9 @@ def draw(
 ) -> tuple[Observed, ...]:
     """Draw replicate number `replicate`: one margin's sample, or two joined by the copula."""
     rows = np.cumsum([0, *(sampler.streams for sampler in samplers)])
-    draws = stored(uniforms(key, replicate, int(rows[-1]), max(s.mask.size for s in samplers)))
+    draws = computed_once(
+        uniforms(key, replicate, int(rows[-1]), max(s.mask.size for s in samplers))
+    )
     probs = [
         sampler.probabilities(draws[rows[k] : rows[k + 1], : sampler.mask.size])
         for k, sampler in enumerate(samplers)

@@ -14,7 +14,7 @@ from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.stresses import MaximumLoad
 from ssrjax._model.system import System
-from ssrjax._numerics.elementary import LOG_HALF, at_least, log, logaddexp, stored
+from ssrjax._numerics.elementary import LOG_HALF, at_least, computed_once, log, logaddexp
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, LOG_ZERO, Prob, log_between, select
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Margin, Point
@@ -75,7 +75,7 @@ def log_integrands(parts: Parts, system: System | None, s: Array) -> tuple[Array
         jnp.where(jnp.isnan(half) & (log_weight < _LOG_REMOTE), LOG_ZERO, half) + log_weight
         for half in outcome.finite()
     )
-    return stored(holding), stored(failing)
+    return computed_once(holding), computed_once(failing)
 
 
 class _Overlap(NamedTuple):

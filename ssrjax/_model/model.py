@@ -4,11 +4,10 @@ from dataclasses import dataclass, field
 from typing import Self, overload
 
 import jax
-import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation import settings
-from ssrjax._compilation.kernel import is_traced
+from ssrjax._compilation.kernel import arrays_for, is_traced
 from ssrjax._errors import InputError, warn
 from ssrjax._family import Family
 from ssrjax._model.demand import Demand
@@ -196,7 +195,7 @@ class Model:
         """
         n, designs = whole_number("n", n, 1, MAX_VALUES), design_pair(design)
         lane = (parts_of(self), key_words(seed), np.uint32(0))
-        samplers, xp = samplers_for(lane[0], designs, n), jnp if is_traced(lane) else np
+        samplers, xp = samplers_for(lane[0], designs, n), arrays_for(lane)
         parts, key, replicate = jax.tree.map(lambda leaf: xp.asarray(leaf)[None], lane)
         samples = draw(parts, key, replicate, samplers=samplers)
         drawn = [
@@ -251,7 +250,7 @@ def model_of(parts: Parts, demand: Demand) -> Model:
 def parts_of(model: Model) -> Parts:
     if any(np.ndim(leaf) for leaf in jax.tree.leaves(model)):
         raise InputError("This needs scalar parameters.", "Use jax.vmap for arrays of them.")
-    xp = jnp if is_traced(model) else np
+    xp = arrays_for(model)
     parts = Parts((model.strength, model.stress), model.copula)
     return jax.tree.map(lambda leaf: xp.asarray(leaf, float), parts)
 

@@ -13,9 +13,9 @@ from ssrjax._model.schemes.base import Observed, Scheme
 from ssrjax._model.schemes.censored import (
     Censored,
     StoppingRule,
-    between,
     check_rule,
     measured_in_cycle,
+    scheme_from_limits,
 )
 from ssrjax._model.schemes.progressive import (
     Progressive,
@@ -147,7 +147,7 @@ class Sample:
         refuse("low", lows, lows > highs, "That is above its high end. Swap or correct the two.")
         unbounded = np.isinf(lows) & np.isinf(highs)
         refuse("low", lows, unbounded, "Its high end is infinite too. Give one finite end.")
-        x, how = between(lows, highs)
+        x, how = scheme_from_limits(lows, highs)
         return cls.tree_unflatten(None, (x, checked_counts(counts, x), how))
 
     @classmethod

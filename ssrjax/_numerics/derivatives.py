@@ -10,7 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
-from ssrjax._compilation.hardware import joins_sums
+from ssrjax._compilation.hardware import prefers_one_loop_for_sums
 from ssrjax._numerics.types import Array
 
 Inputs = TypeVar("Inputs")
@@ -48,14 +48,14 @@ class Quadratic(NamedTuple):
     hessian: Array
 
 
-def with_gradient(function: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
+def gradient_and_value(function: Callable[[Array], Array], point: Array) -> tuple[Array, Array]:
     """The gradient, found in forward mode, and the value."""
     return jax.jacfwd(lambda at: (function(at),) * 2, has_aux=True)(point)
 
 
 def quadratic(function: Callable[[Array], Array], point: Array) -> Quadratic:
     def gradient_and_all(at: Array) -> tuple[Array, tuple[Array, Array]]:
-        gradient, value = with_gradient(function, at)
+        gradient, value = gradient_and_value(function, at)
         return gradient, (value, gradient)
 
     hessian, (value, gradient) = jax.jacfwd(gradient_and_all, has_aux=True)(point)
@@ -95,7 +95,7 @@ def _unrolled(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]
 
 def sums(arrays: list[Array]) -> list[Array]:
     """The sum of each array, in a single loop where sharing work between the sums is faster."""
-    if not joins_sums():
+    if not prefers_one_loop_for_sums():
         return [array.sum() for array in arrays]
     zeros = [np.zeros((), arrays[0].dtype)] * len(arrays)
     return lax.reduce(arrays, zeros, lambda a, b: list(map(operator.add, a, b)), (0,))

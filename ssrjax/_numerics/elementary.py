@@ -70,7 +70,7 @@ def log1mexp(x: Array) -> Array:
 
 
 @with_tangent(lambda dx, *_: dx)
-def stored(x: Array) -> Array:
+def computed_once(x: Array) -> Array:
     """x unchanged, but computed only once.
 
     XLA recomputes a formula for each use unless the formula ends in a division, so divide by 1.

@@ -15,7 +15,9 @@ from ssrjax._numerics.types import Array
 # The tolerance on the Newton decrement, which is the squared distance to the optimum in standard
 # errors. One more step is taken after the test passes, and roughly squares the remaining distance.
 _DECREMENT = 1e-6
-_SETTLED_STEP, _LONGEST_STEP = 1e-3, 2.0  # For logarithmic coordinates.
+# In a logarithmic coordinate, convergence needs a step below the first, and no step exceeds the
+# second.
+_SETTLED_STEP, _LONGEST_STEP = 1e-3, 2.0
 _MAX_STEPS, _MAX_FLAT_STEPS = 1000, 12
 _RUNNING = -1.0
 
@@ -32,16 +34,16 @@ class Box(NamedTuple):
 
 
 class Solution(NamedTuple):
-    point: Array
+    point: Array  # (coordinates,)
     value: Array
     status: Array
     curvature: Array  # The Hessian's diagonal.
 
 
 class Direction(NamedTuple):
-    step: Array
-    decrement: Array
-    convex: Array
+    step: Array  # (coordinates,)
+    decrement: Array  # Twice the fall in the objective that the local quadratic predicts.
+    convex: Array  # Whether the Hessian of the free coordinates has no negative pivot.
 
 
 class _State(NamedTuple):
@@ -90,12 +92,13 @@ def _advance(
 
 @partial(jax.jit, static_argnames="bounded")  # All objectives share its trace.
 def _after_trial(state: _State, box: Box, trial: Array, local: Expansion, bounded: int) -> _State:
+    """Accept or reject the trial point by Armijo's rule, and set the next step and the status."""
     new = direction(local, trial, box, bounded)
     finite = jnp.isfinite(local.value + new.decrement + sum(row[-1] for row in local.hessian))
-    rise, promised = local.value - state.value, state.length * state.decrement
+    rise, predicted = local.value - state.value, state.length * state.decrement
     # Near the optimum, rounding hides the fall in the objective, but the decrement still shrinks.
     nearer = (state.decrement < 1e-3) & (new.decrement < state.decrement / 2) & (rise < 1e-4)
-    accepted = finite & ((rise <= -1e-4 * promised) | nearer)
+    accepted = finite & ((rise <= -1e-4 * predicted) | nearer)
 
     reach = jnp.where(box.logarithmic, jnp.abs(new.step), 0).max()
     converged = accepted & (new.decrement < _DECREMENT) & new.convex & (reach < _SETTLED_STEP)
@@ -103,23 +106,23 @@ def _after_trial(state: _State, box: Box, trial: Array, local: Expansion, bounde
     # Where the objective falls like an exponential, Newton's method repeats the same short step.
     # Double the step length each time that happens.
     repeated = (new.step * state.step).sum() > 0.8 * (state.step**2).sum()
-    hurry = repeated & (new.decrement > 100) & (state.length >= 1)
-    onward = jnp.minimum(jnp.where(hurry, 2 * state.length, 1.0), _LONGEST_STEP / reach)
-    parabola = jnp.clip(promised / (2 * (rise + promised)), 0.1, 0.5)
+    lengthen = repeated & (new.decrement > 100) & (state.length >= 1)
+    onward = jnp.minimum(jnp.where(lengthen, 2 * state.length, 1.0), _LONGEST_STEP / reach)
+    parabola = jnp.clip(predicted / (2 * (rise + predicted)), 0.1, 0.5)
     # A finite value with infinite curvature means that the trial hit a barrier at a bound. The
     # optimum is then close to the bound, so shorten the step only a little.
     retreat = jnp.where(finite, parabola, jnp.where(rise < 1e4, 0.9, 0.1))
 
     flat_steps = jnp.where(accepted, jnp.where(flat, state.flat_steps + 1, 0), state.flat_steps)
-    stalled = ~accepted & ~(promised > 1e-14)
+    stalled = ~accepted & ~(predicted > 1e-14)
     at_rest = (flat_steps >= _MAX_FLAT_STEPS) | (stalled & (state.decrement < 1e-6))
-    endless = jnp.isinf(jnp.where(state.step > 0, box.high, box.low))
-    drifting = (endless & box.logarithmic & (jnp.abs(state.step) > 10 * _SETTLED_STEP)).any()
+    unbounded = jnp.isinf(jnp.where(state.step > 0, box.high, box.low))
+    drifting = (unbounded & box.logarithmic & (jnp.abs(state.step) > 10 * _SETTLED_STEP)).any()
     # Stopping on a flat, non-convex stretch counts as convergence only if every coordinate is
     # bounded on both sides.
-    lost = drifting | (~new.convex & ~jnp.isfinite(box.high - box.low).all())
+    diverged = drifting | (~new.convex & ~jnp.isfinite(box.high - box.low).all())
     status = jnp.where(stalled | (state.steps >= _MAX_STEPS), UNCONVERGED, _RUNNING)
-    status = jnp.where(at_rest, jnp.where(lost, DIVERGED, CONVERGED), status)
+    status = jnp.where(at_rest, jnp.where(diverged, DIVERGED, CONVERGED), status)
     status = jnp.where(converged, CONVERGED, status)
     status = jnp.where((state.steps == 0) & ~finite, NOT_FINITE, status)
     length = jnp.where(accepted, onward, state.length * retreat)

@@ -38,7 +38,7 @@ class Prob(NamedTuple):
 
     @staticmethod
     @traced_once
-    def from_log_hazard(z: Array) -> "Prob":
+    def from_cloglog(z: Array) -> "Prob":
         """p = 1 − exp(−eᶻ), where z is the log of the cumulative hazard."""
         hazard, tiny = exp(z), z < LOG_NEGLIGIBLE
         return Prob(jnp.where(tiny, z, log1mexp(-jnp.where(tiny, 1.0, hazard))), -hazard)
@@ -56,8 +56,11 @@ class Prob(NamedTuple):
         return self.log_p - self.log_q
 
     @property
-    def log_hazard(self) -> Array:
-        """log(−log q), the log cumulative hazard, which stays accurate where p underflows."""
+    def cloglog(self) -> Array:
+        """The complementary log-log, log(−log q), which stays accurate where p underflows.
+
+        For a margin it is the log cumulative hazard.
+        """
         tiny = self.log_p < LOG_NEGLIGIBLE
         return jnp.where(tiny, self.log_p, log(-jnp.where(tiny, -1.0, self.log_q)))
 

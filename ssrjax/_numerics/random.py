@@ -51,7 +51,10 @@ def derive_seed(seed: int, *labels: object) -> int:
 
 
 def uniforms(key: Array, replicate: Array | int, streams: int, size: int) -> Array:
-    """Uniform draws in (0, 1), of shape (streams, size). A larger `size` only adds columns."""
+    """Uniform draws in (0, 1), of shape (streams, size): `streams` draws for each of `size` rows.
+
+    A larger `size` only adds columns.
+    """
     counter = np.arange(streams, dtype=np.uint32)[:, None] + streams * jnp.arange(
         size, dtype=jnp.uint32
     )

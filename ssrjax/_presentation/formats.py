@@ -5,7 +5,8 @@ import io
 import re
 from collections.abc import Sequence
 
-from ssrjax._presentation.tables import Block, TextTable, harmless
+from ssrjax._errors import printable
+from ssrjax._presentation.tables import Block, TextTable
 from ssrjax._study.rows import Row
 
 # How many characters fit on a line of a LaTeX article, in the tables' font size.
@@ -45,12 +46,12 @@ def _csv_cell(value: object) -> object:
     if isinstance(value, str):
         # A spreadsheet would run a cell that begins like a formula.
         is_formula = value.lstrip().startswith(tuple("=+-@"))
-        return f"'{harmless(value)}" if is_formula else harmless(value)
+        return f"'{printable(value)}" if is_formula else printable(value)
     return value
 
 
 def _markdown(text: str) -> str:
-    return re.sub(r"[\\`*_\[\]<>|&~$#]", r"\\\g<0>", harmless(text))
+    return re.sub(r"[\\`*_\[\]<>|&~$#]", r"\\\g<0>", printable(text))
 
 
 def _markdown_table(table: TextTable) -> str:
@@ -62,7 +63,7 @@ def _markdown_table(table: TextTable) -> str:
 
 
 def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in harmless(text))
+    return "".join(_LATEX.get(character, character) for character in printable(text))
 
 
 def _narrowed(table: TextTable) -> list[TextTable]:

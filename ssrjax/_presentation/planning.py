@@ -44,7 +44,7 @@ def plan_in_words(found: SampleSizePlan) -> list[str]:
         f"{action}. The chance is then at least {percent(found.chance)} of showing "
         f"that R is at least {trial.require!r} with {percent(trial.level)} confidence.",
         f"Assumed: {'; '.join(facts)}. Its R is {show(found.reliability, 4)}.",
-        "This takes the families as known. A verdict that allows for rival families needs more.",
+        "This assumes that the families are right. assess also tries others, so it needs more.",
     ]
 
 

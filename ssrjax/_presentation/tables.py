@@ -11,6 +11,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
+from ssrjax._errors import printable
+
 if TYPE_CHECKING:
     import pandas
 
@@ -46,7 +48,7 @@ def show(value: object, digits: int = 6) -> str:
     if isinstance(value, tuple):
         return f"[{', '.join(show(end, 4) for end in value)}]"
     if not isinstance(value, float):
-        return harmless(str(value))
+        return printable(str(value))
     return f"{value:.{_enough(value, digits)}g}"
 
 
@@ -76,14 +78,9 @@ def _enough(value: float, digits: int) -> int:
     return digits
 
 
-def harmless(text: str) -> str:
-    """Return `text` with control characters written as escapes, so a terminal ignores them."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
-
-
 def escaped(text: str) -> str:
     """Return `text` in a form that is safe to put in HTML."""
-    return html.escape(harmless(text))
+    return html.escape(printable(text))
 
 
 def as_text(blocks: Sequence[Block]) -> str:
@@ -97,7 +94,7 @@ def as_text(blocks: Sequence[Block]) -> str:
 
 def _paragraph(text: str) -> str:
     return textwrap.fill(
-        harmless(text),
+        printable(text),
         _LINE_WIDTH,
         subsequent_indent="  ",
         break_on_hyphens=False,

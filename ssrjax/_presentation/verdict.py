@@ -75,9 +75,9 @@ def _advice(found: Verdict) -> str:
     if worst["R"] > require:
         return text
     return (
-        f"{text} They must also rule out a model whose estimate is only "
-        f"{_reliability(worst['R'], found)} ({model_name(worst, data)}): if that is the true one, "
-        "no number will do."
+        f"{text} They must also rule out one plausible model ({model_name(worst, data)}), which "
+        f"estimates R at only {_reliability(worst['R'], found)}. If that model is true, no number "
+        "of specimens is enough."
     )
 
 

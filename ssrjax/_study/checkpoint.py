@@ -10,9 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ssrjax._errors import InputError, warn
+from ssrjax._errors import InputError, printable, warn
 from ssrjax._files.atomic import write_atomically
-from ssrjax._files.wording import printable
 from ssrjax._study import format_1
 from ssrjax._study.identity import Description, describe, first_difference
 from ssrjax._study.plan import Plan

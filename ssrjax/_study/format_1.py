@@ -37,7 +37,7 @@ def measures(
 ) -> dict[str, np.ndarray]:
     """Return a chunk's counts, sums and squares by measure, for the `methods` of its cell.
 
-    `shape` is (systems, methods, quantities), and each array has the shape (3, *shape).
+    `shape` is (demands, methods, quantities), and each array has the shape (3, *shape).
     """
     moments = np.array([body[name] for name in ("counts", "sums", "squares")], float)
     found = dict(zip(_MEASURES, np.moveaxis(moments.reshape(3, *shape, -1), -1, 0), strict=True))

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
-from ssrjax._errors import InputError, choose
-from ssrjax._files.wording import printable, quote
+from ssrjax._errors import InputError, choose, printable
+from ssrjax._files.wording import quote
 
 Checked = TypeVar("Checked")
 

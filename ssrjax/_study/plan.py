@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ssrjax._errors import InputError, choose
-from ssrjax._files.wording import printable, quote
+from ssrjax._errors import InputError, choose, printable
+from ssrjax._files.wording import quote
 from ssrjax._inference.bootstrap import is_parametric
 from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.problem import Problem

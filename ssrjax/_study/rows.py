@@ -24,12 +24,12 @@ class _Mean(NamedTuple):
         return self.total / self.runs if self.runs else None
 
     @property
-    def variance(self) -> float:
+    def variance_of_mean(self) -> float:
         return self.squares / (self.runs - 1) / self.runs
 
     @property
-    def error(self) -> float | None:
-        return math.sqrt(self.variance) if self.runs > 1 else None
+    def standard_error(self) -> float | None:
+        return math.sqrt(self.variance_of_mean) if self.runs > 1 else None
 
 
 def table_rows(jobs: Sequence[Job], tallies: Sequence[Tally]) -> list[Row]:
@@ -51,9 +51,9 @@ def _row(cell: Cell, scored: Scored, variant: Variant, means: dict[str, _Mean]) 
     keys = (cell.model_label, cell.design_label, system, cell.n, scored.target.name, variant.label)
     row: Row = dict(zip(KEYS, keys, strict=True))
     row |= {"runs": cell.runs, "failed": cell.runs - error.runs, "truth": truth}
-    row |= {"mean": None if error.value is None else truth + error.value, "mean_se": error.error}
-    row |= {"bias": error.value, "bias_se": error.error}
-    row |= {"mse": means["squared_error"].value, "mse_se": means["squared_error"].error}
+    row["mean"] = None if error.value is None else truth + error.value
+    row |= {"mean_se": error.standard_error, "bias": error.value, "bias_se": error.standard_error}
+    row |= {"mse": means["squared_error"].value, "mse_se": means["squared_error"].standard_error}
     row["relative_efficiency"], row["relative_efficiency_se"] = _paired_ratio(
         means["paired_first"], means["paired_own"], means["paired_difference"]
     )
@@ -65,7 +65,7 @@ def _row(cell: Cell, scored: Scored, variant: Variant, means: dict[str, _Mean]) 
         for name in (f"{rule.column}_{what}" for what in FIGURES):
             whole = measured and means[name].runs + missing.total == error.runs
             row[name] = means[name].value if whole else None
-            row[f"{name}_se"] = means[name].error if whole else None
+            row[f"{name}_se"] = means[name].standard_error if whole else None
         row[f"{rule.column}_missing"] = int(missing.total) if measured else None
     row["replicates"] = variant.replicates
     row |= {name: int(means[name].total) for name in COUNTED}
@@ -82,7 +82,8 @@ def _paired_ratio(first: _Mean, own: _Mean, difference: _Mean) -> tuple[float | 
     if own.runs < 2:
         return ratio, None
     # The variance of first − ratio × own, with the covariance taken from their difference.
-    variance = (1 - ratio) * (first.variance - ratio * own.variance) + ratio * difference.variance
+    variance = (1 - ratio) * (first.variance_of_mean - ratio * own.variance_of_mean)
+    variance += ratio * difference.variance_of_mean
     error = math.sqrt(max(variance, 0)) * own.runs / own.total
     return ratio, error if math.isfinite(variance) else math.inf
 

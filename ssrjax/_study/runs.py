@@ -110,7 +110,7 @@ class _Scorer:
     """Applies one method to a batch of runs, and records how it did in `values`.
 
     `values` has the shape (demands, quantities, measures, runs), and is NaN where nothing was
-    measured. An argument called `rows` holds indices along its last axis.
+    measured. An argument called `chosen` holds indices of runs.
     """
 
     def __init__(
@@ -132,8 +132,8 @@ class _Scorer:
         )
         fits = Fits.of(problem, samples, start, warm=False)
         if variant.is_bayes:
-            for rows in self._groups(fits, CHAINS * variant.options.draws):
-                self._posterior(rows, fits.only(rows))
+            for chosen in self._groups(fits, CHAINS * variant.options.draws):
+                self._posterior(chosen, fits.only(chosen))
             return
         every = np.arange(len(self.runs))
         for each in self.scored:
@@ -141,23 +141,23 @@ class _Scorer:
             self._record(each, "error", every, each.sign * (estimates - each.proxy_truth))
         self._intervals(FROM_FITS, every, fits)
         if variant.replicates:
-            for rows in self._groups(fits, variant.replicates):
-                self._bootstrap(rows, fits.only(rows))
+            for chosen in self._groups(fits, variant.replicates):
+                self._bootstrap(chosen, fits.only(chosen))
 
-    def _bootstrap(self, rows: np.ndarray, fits: Fits) -> None:
+    def _bootstrap(self, chosen: np.ndarray, fits: Fits) -> None:
         parametric = is_parametric(self.variant.options.resample, fits.problem)
-        seeds, targets = self._seeds("bootstrap", rows), [each.proxy for each in self.scored]
+        seeds, targets = self._seeds("bootstrap", chosen), [each.proxy for each in self.scored]
         plan = BootstrapPlan(fits, fits.samples, seeds, parametric, self._in_turn, targets)
         replicates = Replicates(plan.run(plan.refits(self.variant.replicates)), plan)
         for each in self.scored:
             failed = np.isnan(replicates.quantity(each.proxy).value).sum(axis=1)
-            self._record(each, "failed_replicates", rows, failed)
-        self._intervals(FROM_REPLICATES, rows, replicates)
+            self._record(each, "failed_replicates", chosen, failed)
+        self._intervals(FROM_REPLICATES, chosen, replicates)
 
-    def _posterior(self, rows: np.ndarray, fits: Fits) -> None:
+    def _posterior(self, chosen: np.ndarray, fits: Fits) -> None:
         self._stop_if_asked()
         options, loss = self.variant.options, self.variant.loss
-        seeds = self._seeds("posterior", rows)
+        seeds = self._seeds("posterior", chosen)
         draws = Draws.of(fits, options.prior, seeds, options.draws, options.warmup)
         for each in self.scored:
             # A run with any unusable draw counts as failed. The mean of R follows from the mean of
@@ -167,13 +167,13 @@ class _Scorer:
                 error = each.sign * (mean - each.proxy_truth)
             else:
                 error = loss.estimate(draws.quantity(each.target).value) - each.truth
-            self._record(each, "error", rows, error)
+            self._record(each, "error", chosen, error)
             rhat, ess = draws.diagnostics(each.proxy)
             doubtful = (rhat > WORST_RHAT) | (ess < LEAST_ESS) | (draws.divergences > 0)
-            self._record(each, "doubtful_chains", rows, doubtful)
-        self._intervals(FROM_DRAWS, rows, draws)
+            self._record(each, "doubtful_chains", chosen, doubtful)
+        self._intervals(FROM_DRAWS, chosen, draws)
 
-    def _intervals(self, among: Sequence[str], rows: np.ndarray, evidence: Estimates) -> None:
+    def _intervals(self, among: Sequence[str], chosen: np.ndarray, evidence: Estimates) -> None:
         coverage = Coverage(self.job.level, "both")
         robust = self.variant.options.covariance == "robust"
         for rule in (rule_named(kind, among) for kind in self.variant.kinds if kind in among):
@@ -186,16 +186,16 @@ class _Scorer:
                 figures = {"length": ends.high - ends.low, "coverage": ~(above | below)}
                 for name, values in (figures | {"too_high": above, "too_low": below}).items():
                     self._record(
-                        each, f"{rule.column}_{name}", rows, np.where(missing, np.nan, values)
+                        each, f"{rule.column}_{name}", chosen, np.where(missing, np.nan, values)
                     )
                 for name, values in {f"{rule.column}_missing": missing, **ends.counts}.items():
-                    self._record(each, name, rows, values)
+                    self._record(each, name, chosen, values)
 
-    def _record(self, each: Scored, measure: str, rows: np.ndarray, values: np.ndarray) -> None:
+    def _record(self, each: Scored, measure: str, chosen: np.ndarray, values: np.ndarray) -> None:
         """Store a measure for some runs. A run without an estimate gets NaN for every measure."""
         own = self.values[each.place]
-        failed = np.isnan(values if measure == "error" else own[AT["error"], rows])
-        own[AT[measure], rows] = np.where(failed, np.nan, values)
+        failed = np.isnan(values if measure == "error" else own[AT["error"], chosen])
+        own[AT[measure], chosen] = np.where(failed, np.nan, values)
 
     def _groups(self, fits: Fits, per_run: int) -> Iterator[np.ndarray]:
         """Yield the indices of the fitted runs, a few at a time, so that memory stays bounded."""
@@ -212,8 +212,8 @@ class _Scorer:
             pieces.append(one_batch(sweep.work, numbers, sweep.width))
         return concatenate(pieces)
 
-    def _seeds(self, purpose: str, rows: np.ndarray) -> list[int]:
-        return [derive_seed(self.job.seed, purpose, run) for run in self.runs[rows].tolist()]
+    def _seeds(self, purpose: str, chosen: np.ndarray) -> list[int]:
+        return [derive_seed(self.job.seed, purpose, run) for run in self.runs[chosen].tolist()]
 
     def _stop_if_asked(self) -> None:
         if self.halt is not None and self.halt.is_set():

@@ -19,8 +19,8 @@ from ssrjax._study.runs import Job
 from ssrjax._study.tally import RULES, Tally
 from ssrjax._study.workers import Chunk, Cluster, check_executor, run_chunks
 
-# The work in a chunk, counted in CPU batches; on an accelerator it is one full batch. It is large
-# enough that padding the runs' own fits costs little, and small enough to lose in an interruption.
+# A chunk holds about this many CPU batches of fits, which is one full batch on an accelerator.
+# Smaller chunks would waste time on padding, and larger ones would lose more work if interrupted.
 _BATCHES_PER_CHUNK = 256
 
 
@@ -42,7 +42,8 @@ class Findings:
         }
         counts = {words: self._count(columns) for words, columns in losses.items()}
         found = " ".join(f"{words}: {count:,}." for words, count in counts.items() if count)
-        return (Message(f"{found} None is redrawn: each row counts its own."),) if found else ()
+        rest = "Failures are not replaced by new draws. Each row of the table gives its own counts."
+        return (Message(f"{found} {rest}"),) if found else ()
 
     def _count(self, columns: list[str]) -> int:
         """Total the counts in `columns` over the cells and methods.

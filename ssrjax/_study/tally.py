@@ -27,7 +27,7 @@ AT = {name: index for index, name in enumerate(MEASURES)}
 
 
 class Tally(NamedTuple):
-    """Totals over runs. Each array has the shape (systems, methods, quantities, measures)."""
+    """Totals over runs. Each array has the shape (demands, methods, quantities, measures)."""
 
     counts: np.ndarray
     sums: np.ndarray

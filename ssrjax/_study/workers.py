@@ -9,13 +9,11 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import jax
 
-from ssrjax._compilation.hardware import core_count, current_device
+from ssrjax._compilation.hardware import MOST_THREADS, core_count, current_device
 from ssrjax._errors import InputError
 from ssrjax._study.runs import Job, run_chunk
 from ssrjax._study.tally import Tally
 
-# Beyond this, threads mostly wait for the interpreter between kernels.
-_MOST_THREADS = 16
 _turn, _thread = itertools.count(), threading.local()
 
 
@@ -74,7 +72,7 @@ def run_chunks(
 def _local_pool() -> Iterator[_Pool]:
     platform, halt = current_device().platform, threading.Event()
     devices = len(jax.local_devices(backend=platform))
-    threads = max(min(core_count(), _MOST_THREADS), devices) if platform == "cpu" else 2 * devices
+    threads = max(min(core_count(), MOST_THREADS), devices) if platform == "cpu" else 2 * devices
     with ThreadPoolExecutor(threads) as pool:
         try:
             yield pool, (platform, halt), lambda: threads

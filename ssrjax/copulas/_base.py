@@ -193,4 +193,5 @@ def _inside(p: Array) -> Prob:
 
 @kernel(policy="elementwise")
 def _kendall(copula: Copula, zero: Array) -> Array:
+    """τ. `zero` gives `elementwise` an array to broadcast, even if there are no parameters."""
     return copula.kendall_tau() + zero

@@ -35,14 +35,14 @@ class BB1(Exchangeable):
 
     def _logs(self, u: Prob) -> tuple[Array, Array]:
         """log a and log(a·u^θ). The second, called `damped`, stays small however large a is."""
-        damped = u.complement.log_hazard + log(exprel(self.theta * u.log_p))
+        damped = u.complement.cloglog + log(exprel(self.theta * u.log_p))
         return damped - self.theta * u.log_p, damped
 
     def _log_excess(self, damped: Array, log_r: Array) -> Array:
         """log(−log C − x), where r = log(s/a)."""
-        return log_log1p_by(self.theta, damped + Prob.from_log_hazard(log_r).logit)
+        return log_log1p_by(self.theta, damped + Prob.from_cloglog(log_r).logit)
 
-    def _log_hazard(self, damped: Array, log_r: Array) -> Array:
+    def _cloglog(self, damped: Array, log_r: Array) -> Array:
         """log(−log ∂C/∂u). The "hazard" −log ∂C/∂u is convex and increasing in r."""
         first = jnp.log1p(self.theta) + self._log_excess(damped, log_r)
         return log_weighted_sum(first, self.delta - 1, log_r)
@@ -72,21 +72,19 @@ class BB1(Exchangeable):
 
     def conditional_at(self, u: Prob, v: Prob) -> Prob:
         (log_a, damped), (log_b, _) = self._logs(u), self._logs(v)
-        return Prob.from_log_hazard(self._log_hazard(damped, self._log_r(log_a, log_b))).complement
+        return Prob.from_cloglog(self._cloglog(damped, self._log_r(log_a, log_b))).complement
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta, delta = self.theta, self.delta
-        (log_a, damped), target = self._logs(u), w.complement.log_hazard
+        (log_a, damped), target = self._logs(u), w.complement.cloglog
         # The search must start above the root. Each of the hazard's two terms gives an upper bound.
-        alone = Prob.from_log_hazard(target - jnp.log1p(theta)).complement
+        alone = Prob.from_cloglog(target - jnp.log1p(theta)).complement
         by_first = log_softplus(self._logs(alone)[0] - damped)
         by_second = target - jnp.log(jnp.where(delta > 1, delta - 1, 1.0))
         start = jnp.minimum(by_first, jnp.where(delta > 1, by_second, jnp.inf))
-        log_r = implicit_root(
-            lambda t: self._log_hazard(damped, t) - target, start, newton_from_above
-        )
-        log_b = log_a + Prob.from_log_hazard(log_r + jnp.log(delta)).logit / delta
-        return Prob.from_log_hazard(log_log1p_by(theta, log_b)).complement
+        log_r = implicit_root(lambda t: self._cloglog(damped, t) - target, start, newton_from_above)
+        log_b = log_a + Prob.from_cloglog(log_r + jnp.log(delta)).logit / delta
+        return Prob.from_cloglog(log_log1p_by(theta, log_b)).complement
 
     def kendall_tau(self) -> Numeric:
         return 1 - 2 / (self.delta * (self.theta + 2))

@@ -21,7 +21,8 @@ from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas._base import MAX_TAU, Exchangeable
 from ssrjax.copulas._numerics import log_log1p_by
 
-_TINY, _REMOTE = 1e-30, 60.0
+_TINY = 1e-30  # A conditional probability this near 1 has its complement computed directly.
+_REMOTE = 60.0  # Beyond this θ × distance from the diagonal, a rectangle's probability is rescaled.
 
 
 class Clayton(Exchangeable):
@@ -66,17 +67,17 @@ class Clayton(Exchangeable):
         log_reach = jnp.where(
             smaller > _TINY, log(at_least(smaller * exprel(-theta * smaller), _TINY**1.2)), v.log_q
         )
-        remote = log_p > -_TINY
-        log_remote = jnp.log1p(theta) + theta * (smaller - larger) + log_reach
-        return Prob(log_p, jnp.where(remote, log_remote, log1mexp(jnp.where(remote, -1.0, log_p))))
+        near_one = log_p > -_TINY
+        log_q = jnp.log1p(theta) + theta * (smaller - larger) + log_reach
+        return Prob(log_p, jnp.where(near_one, log_q, log1mexp(jnp.where(near_one, -1.0, log_p))))
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         theta = self.theta
         excess = -w.log_p / (1 + theta)
         # v^−θ = 1 + θ·z
-        log_z = w.complement.log_hazard - jnp.log1p(theta) + log(exprel(-theta * excess))
+        log_z = w.complement.cloglog - jnp.log1p(theta) + log(exprel(-theta * excess))
         log_z += theta * (excess - u.log_p)
-        return Prob.from_log_hazard(log_log1p_by(theta, log_z)).complement
+        return Prob.from_cloglog(log_log1p_by(theta, log_z)).complement
 
     def log_volume_at(self, u_low: Prob, u_high: Prob, v_low: Prob, v_high: Prob) -> Array:
         """The log of the probability of a rectangle.

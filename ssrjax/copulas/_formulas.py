@@ -115,7 +115,10 @@ class CopulaFormulas(Family):
         return jax.tree.map(lambda column: jnp.where(jnp.isnan(tau), tau, column[nearest]), grid)
 
     def estimate_limits(self, name: str = "") -> tuple[float, float]:
-        """The range of a parameter's estimates: its domain, cut where |τ| reaches `MAX_TAU`.
+        """The least and the greatest estimate allowed for a parameter.
+
+        By default that is its domain, with each open or infinite end moved to a finite value
+        inside. The built-in families instead stop where |τ| reaches `MAX_TAU`.
 
         `name` may be omitted if the family has only one parameter.
         """

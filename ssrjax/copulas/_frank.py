@@ -71,8 +71,8 @@ class Frank(Exchangeable):
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
         t, u = folded(self.theta, u)
-        # The copula is unchanged by a rotation of 180 degrees, so solve for the smaller of v and 1
-        # − v, which is the more precise.
+        # The copula is unchanged by a rotation of 180 degrees, so solve for the smaller of
+        # v and 1 − v, which is the more precise.
         upper = w.logit > t * (0.5 - u.p)
         u, w = select(upper, u.complement, u), select(upper, w.complement, w)
         # exp(t·v) = 1 + t·z

@@ -42,7 +42,7 @@ class Gumbel(Exchangeable):
 
     def _norm(self, u: Prob, v: Prob) -> tuple[Array, Array, Array]:
         """The larger and the smaller of log x and log y, and log(−log C) minus the larger."""
-        high, low = ordered(u.complement.log_hazard, v.complement.log_hazard)
+        high, low = ordered(u.complement.cloglog, v.complement.cloglog)
         return high, low, log1p(exp(self.theta * (low - high))) / self.theta
 
     def cdf_at(self, u: Prob, v: Prob) -> Array:
@@ -52,7 +52,7 @@ class Gumbel(Exchangeable):
     def log_density_at(self, u: Prob, v: Prob) -> Array:
         weight = self.theta - 1
         high, low, rise = self._norm(u, v)
-        u_is_larger = u.complement.log_hazard >= v.complement.log_hazard
+        u_is_larger = u.complement.cloglog >= v.complement.cloglog
         larger = -jnp.where(u_is_larger, u.log_p, v.log_p)
         smaller = -jnp.where(u_is_larger, v.log_p, u.log_p)
         powers = weight * (low - high - 2 * rise) + log_weighted_sum(0.0, weight, -high - rise)
@@ -62,17 +62,17 @@ class Gumbel(Exchangeable):
         # With A = −log C and r = log(A/x), −log ∂C/∂u = r·(A·(1 − e⁻ʳ)/r + θ − 1).
         theta = self.theta
         high, _, rise = self._norm(u, v)
-        power = theta * (v.complement.log_hazard - u.complement.log_hazard)
+        power = theta * (v.complement.cloglog - u.complement.cloglog)
         log_r = log_softplus(power) - jnp.log(theta)
         log_first = high + rise + log(exprel(-softplus(power) / theta))
-        return Prob.from_log_hazard(log_r + log_weighted_sum(log_first, theta - 1, 0.0)).complement
+        return Prob.from_cloglog(log_r + log_weighted_sum(log_first, theta - 1, 0.0)).complement
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
-        theta, log_x = self.theta, u.complement.log_hazard
-        r, log_r = _solve(log_x, theta - 1, w.complement.log_hazard)
+        theta, log_x = self.theta, u.complement.cloglog
+        r, log_r = _solve(log_x, theta - 1, w.complement.cloglog)
         # y^θ = x^θ·(exp(θr) − 1)
-        log_y = log_x + r + Prob.from_log_hazard(log_r + jnp.log(theta)).log_p / theta
-        return Prob.from_log_hazard(log_y).complement
+        log_y = log_x + r + Prob.from_cloglog(log_r + jnp.log(theta)).log_p / theta
+        return Prob.from_cloglog(log_y).complement
 
     def kendall_tau(self) -> Numeric:
         return (self.theta - 1) / self.theta

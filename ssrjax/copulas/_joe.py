@@ -51,26 +51,26 @@ class Joe(Exchangeable):
         powers = weight * (u.log_q + v.log_q - log_union / self.theta)
         return powers + log_weighted_sum(0.0, weight, -log_union)
 
-    def _log_hazard(self, log_a: Array, logit_b: Array) -> Array:
+    def _cloglog(self, log_a: Array, logit_b: Array) -> Array:
         """log(−log ∂C/∂u). The "hazard" −log ∂C/∂u is convex and increasing in the logit of b."""
         near, far = log_softplus(logit_b), log_softplus(logit_b - log_a)
         return log_weighted_sum(near, self.theta - 1, far) - jnp.log(self.theta)
 
     def conditional_at(self, u: Prob, v: Prob) -> Prob:
-        log_not_b = Prob.from_log_hazard(v.log_hazard + jnp.log(self.theta)).log_p
-        log_hazard = self._log_hazard(self.theta * u.log_q, self.theta * v.log_q - log_not_b)
-        return Prob.from_log_hazard(log_hazard).complement
+        log_not_b = Prob.from_cloglog(v.cloglog + jnp.log(self.theta)).log_p
+        cloglog = self._cloglog(self.theta * u.log_q, self.theta * v.log_q - log_not_b)
+        return Prob.from_cloglog(cloglog).complement
 
     def quantile_at(self, u: Prob, w: Prob) -> Prob:
-        theta, log_a, target = self.theta, self.theta * u.log_q, w.complement.log_hazard
+        theta, log_a, target = self.theta, self.theta * u.log_q, w.complement.cloglog
         # The search must start above the root. Each of the hazard's two terms gives an upper bound.
         share = jnp.where(theta > 1, (theta - 1) / theta, 1.0)
-        by_far = log_a + Prob.from_log_hazard(target - jnp.log(share)).logit
+        by_far = log_a + Prob.from_cloglog(target - jnp.log(share)).logit
         start = jnp.minimum(-w.logit, jnp.where(theta > 1, by_far, jnp.inf))
         logit_b = implicit_root(
-            lambda t: self._log_hazard(log_a, t) - target, start, newton_from_above
+            lambda t: self._cloglog(log_a, t) - target, start, newton_from_above
         )
-        return Prob.from_log_hazard(log_softplus(-logit_b) - jnp.log(theta))
+        return Prob.from_cloglog(log_softplus(-logit_b) - jnp.log(theta))
 
     def kendall_tau(self) -> Numeric:
         return _tau_at(2 / self.theta)

@@ -6,8 +6,8 @@ from ssrjax._numerics.elementary import at_least, at_most, exp, log, log1p, log1
 from ssrjax._numerics.probability import LOG_NEGLIGIBLE, Prob, select
 from ssrjax._numerics.types import Array, Numeric
 
-# The weights are of the form θ − 1. Even the smallest positive weight, times e⁸⁰, is so large that
-# adding 1 changes nothing.
+# The cap on the log ratio of the terms in `log_weighted_sum`. A weight there is θ − 1, so it is 0
+# or at least 2e-16, and 2e-16 × e⁸⁰ is so large that adding 1 changes nothing.
 LOG_RATIO_CAP = 80.0
 
 

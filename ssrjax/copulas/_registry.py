@@ -8,7 +8,7 @@ from ssrjax.copulas._independence import Independence
 from ssrjax.copulas._rotated import DEGREES, Rotated
 
 # Rotating any other built-in family gives back a member of the same family.
-_ONE_SIDED = ("bb1", "clayton", "gumbel", "joe")
+_ROTATABLE = ("bb1", "clayton", "gumbel", "joe")
 # The families that `compare` tries by default.
 COMPARED: tuple[str, ...] = ("fgm", "clayton", "frank", "gaussian", "gumbel", "independence", "joe")
 COMPARED += tuple(f"{name}{angle}" for name in ("clayton", "gumbel", "joe") for angle in DEGREES)
@@ -20,7 +20,7 @@ def registry() -> dict[str, Copula]:
 
     exported = [getattr(copulas, name) for name in copulas.__all__]
     plain = [family.family_template() for family in exported if family not in (Copula, Rotated)]
-    turned = [Rotated(one, angle) for one in plain if one.name in _ONE_SIDED for angle in DEGREES]
+    turned = [Rotated(one, angle) for one in plain if one.name in _ROTATABLE for angle in DEGREES]
     return {template.name: template for template in plain + turned}
 
 

@@ -20,9 +20,9 @@ DEGREES = (90, 180, 270)
 class Rotated(Copula):
     """`copula` rotated by 90, 180 or 270 degrees. Its parameters keep their names and domains.
 
-    C₉₀ = v − C(1 − u, v) and C₂₇₀ = u − C(u, 1 − v) reverse the sign of the dependence. C₁₈₀ = u +
-    v − 1 + C(1 − u, 1 − v) swaps the tails. Given a class, as in `Rotated(Gumbel, 90)`, the result
-    names a family to fit.
+    C₉₀ = v − C(1 − u, v) and C₂₇₀ = u − C(u, 1 − v) reverse the sign of the dependence.
+    C₁₈₀ = u + v − 1 + C(1 − u, 1 − v) swaps the tails. Given a class, as in `Rotated(Gumbel, 90)`,
+    the result names a family to fit.
 
     Args:
         copula: A copula, or its class.

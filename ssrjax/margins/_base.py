@@ -267,7 +267,7 @@ class HazardMargin(Margin):
     _log_cumulative_hazard: Callable[[Point], Array]
 
     def tails_at(self, at: Point) -> Prob:
-        return Prob.from_log_hazard(self._log_cumulative_hazard(at))
+        return Prob.from_cloglog(self._log_cumulative_hazard(at))
 
     def log_density_at(self, at: Point) -> Array:
         return self.log_hazard_at(at) + self.tails_at(at).log_q

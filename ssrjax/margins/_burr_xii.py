@@ -10,7 +10,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class BurrXII(HazardMargin):
@@ -37,17 +37,17 @@ class BurrXII(HazardMargin):
 
     def tails_at(self, at: Point) -> Prob:
         loglogistic = Prob.from_logit(self._log_power(at))
-        log_p = Prob.from_log_hazard(jnp.log(self.k) + loglogistic.log_hazard).log_p
+        log_p = Prob.from_cloglog(jnp.log(self.k) + loglogistic.cloglog).log_p
         return Prob(log_p, self.k * loglogistic.log_q)
 
     def log_hazard_at(self, at: Point) -> Array:
         return jnp.log(self.c * self.k) - at.log_x - softplus(-self._log_power(at))
 
     def quantile_at(self, prob: Prob) -> Point:
-        log_power = Prob.from_log_hazard(prob.log_hazard - jnp.log(self.k)).logit
+        log_power = Prob.from_cloglog(prob.cloglog - jnp.log(self.k)).logit
         return Point.from_log(jnp.log(self.scale) + log_power / self.c)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         log_x = sample.at.log_x
         starts = []
         # Each triple is a trial k, and the mean and standard deviation of c·log(x/scale) at that k.

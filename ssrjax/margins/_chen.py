@@ -8,7 +8,7 @@ from ssrjax._numerics.domain import POSITIVE
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._gompertz import GrowingHazard
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import Summary, profiled
+from ssrjax.margins._starts import MaskedSample, profiled
 
 
 class Chen(GrowingHazard):
@@ -33,7 +33,7 @@ class Chen(GrowingHazard):
     def _terms(self) -> tuple[Numeric, Numeric, Numeric]:
         return self.rate, self.shape, 1.0
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         log_x = sample.at.log_x
         # For x below 1 the family is close to a Weibull. For x above 1, the shape is capped so that
         # exp(x^shape) does not overflow.

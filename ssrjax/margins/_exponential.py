@@ -8,7 +8,7 @@ from ssrjax._numerics.domain import POSITIVE
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class Exponential(HazardMargin):
@@ -25,13 +25,13 @@ class Exponential(HazardMargin):
     scale: Numeric
 
     def tails_at(self, at: Point) -> Prob:
-        return Prob(Prob.from_log_hazard(at.log_x - jnp.log(self.scale)).log_p, -at.x / self.scale)
+        return Prob(Prob.from_cloglog(at.log_x - jnp.log(self.scale)).log_p, -at.x / self.scale)
 
     def log_hazard_at(self, at: Point) -> Array:
         return jnp.zeros_like(at.x) - jnp.log(self.scale)
 
     def quantile_at(self, prob: Prob) -> Point:
-        return Point(-self.scale * prob.log_q, jnp.log(self.scale) + prob.log_hazard)
+        return Point(-self.scale * prob.log_q, jnp.log(self.scale) + prob.cloglog)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         return [self.with_fields(scale=sample.mean(sample.at.x))]

@@ -12,7 +12,7 @@ from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin
 from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 from ssrjax.margins._wrapper import Wrapper
 
 
@@ -52,7 +52,7 @@ class Exponentiated(Wrapper):
         return self.margin.has_moving_support
 
     def _raised(self, prob: Prob, log_power: Array) -> Prob:
-        return Prob.from_log_hazard(prob.complement.log_hazard + log_power).complement
+        return Prob.from_cloglog(prob.complement.cloglog + log_power).complement
 
     @extend_outside_support
     def tails_at(self, at: Point) -> Prob:
@@ -83,7 +83,7 @@ class Exponentiated(Wrapper):
         atom = self.margin.atom_mass()
         return atom and self._raised(atom, wide_log(self.power)).finite()
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         starts = []
         for start in self.margin.starting_values(sample):
             power = -1 / sample.mean(start.tails_at(sample.at).finite().log_p)
@@ -101,7 +101,7 @@ class Exponentiated(Wrapper):
             return "gumbel or inverse_weibull"
         return "power function" if self.power < 1e-2 else super().nearby_limit()
 
-    def has_diverged(self, sample: Summary) -> Array | bool:
+    def has_diverged(self, sample: MaskedSample) -> Array | bool:
         return self.margin.has_diverged(sample)
 
     def parameter_ceilings(self, least: Array) -> dict[str, Array]:

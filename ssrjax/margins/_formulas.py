@@ -16,7 +16,7 @@ from ssrjax._numerics.probability import Prob, select
 from ssrjax._numerics.roots import implicit_root, solve_increasing, with_slope
 from ssrjax._numerics.types import Array
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary, generic_starts
+from ssrjax.margins._starts import MaskedSample, generic_starts
 
 Formula = TypeVar("Formula", bound=Callable[..., Array | Prob])
 # A draw that is zero, or underflows, is returned as this value, at which every formula is valid.
@@ -184,7 +184,7 @@ class MarginFormulas(Family):
         """The point mass at the lower end of the support, or None if the family never has any."""
         return None
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         """Starting values for a fit, the most promising first."""
         return generic_starts(self, sample)
 
@@ -208,14 +208,14 @@ class MarginFormulas(Family):
         """Upper limits on parameters, by name, that keep the value `least` inside the support."""
         return {}
 
-    def ends_at_observation(self, sample: Summary) -> Array:
+    def ends_at_observation(self, sample: MaskedSample) -> Array:
         """Whether an end of a moving support coincides with an observation, to within rounding."""
         x = sample.at.x
         gaps = jnp.minimum(jnp.abs(x - self.support.low), jnp.abs(x - self.support.high))
         rounding = 256 * jnp.finfo(x.dtype).eps * (jnp.abs(x) + sample.sd(x))
         return (sample.mask & (gaps < rounding)).any()
 
-    def has_diverged(self, sample: Summary) -> Array | bool:
+    def has_diverged(self, sample: MaskedSample) -> Array | bool:
         """Whether a fit has diverged so far towards a limit that only rounding stopped it."""
         return False
 

@@ -8,9 +8,9 @@ from ssrjax._numerics.domain import POSITIVE
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
-from ssrjax.margins._incomplete_gamma import gamma_quantile, gamma_tails, log_kernel
+from ssrjax.margins._incomplete_gamma import gamma_quantile, gamma_tails, log_density_of_log
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class Gamma(Margin):
@@ -37,12 +37,12 @@ class Gamma(Margin):
         return gamma_tails(self.shape, self._log_over_mean(at))[1] - at.log_x
 
     def log_density_at(self, at: Point) -> Array:
-        return log_kernel(self.shape, self._log_over_mean(at)) - at.log_x
+        return log_density_of_log(self.shape, self._log_over_mean(at)) - at.log_x
 
     def quantile_at(self, prob: Prob) -> Point:
         return Point.from_log(gamma_quantile(self.shape, prob) + jnp.log(self.shape * self.scale))
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         log_x = sample.at.log_x
         gap = jnp.maximum(sample.log_mean_exp(log_x - sample.mean(log_x)), 1e-14)
         # Within 1.5% of the maximum likelihood estimate of the shape (Minka 2002).

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import is_traced
+from ssrjax._compilation.kernel import arrays_for
 from ssrjax._numerics.domain import POSITIVE, REAL, Domain, between
 from ssrjax._numerics.elementary import (
     at_least,
@@ -21,7 +21,7 @@ from ssrjax.margins._base import Margin
 from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._gumbel import Gumbel
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary, likeliest
+from ssrjax.margins._starts import MaskedSample, likeliest
 
 
 class GEV(Margin):
@@ -44,7 +44,7 @@ class GEV(Margin):
 
     @property
     def support(self) -> Domain:  # type: ignore[override]
-        xp = jnp if is_traced(self) else np
+        xp = arrays_for(self)
         end = self.loc - self.scale / xp.where(self.xi == 0, 1.0, self.xi)
         return between(
             xp.where(self.xi > 0, end, -np.inf)[()], xp.where(self.xi < 0, end, np.inf)[()]
@@ -63,7 +63,7 @@ class GEV(Margin):
 
     @extend_outside_support
     def tails_at(self, at: Point) -> Prob:
-        return Prob.from_log_hazard(-self._reduced(at)).complement
+        return Prob.from_cloglog(-self._reduced(at)).complement
 
     @extend_outside_support
     def log_density_at(self, at: Point) -> Array:
@@ -75,10 +75,10 @@ class GEV(Margin):
         return (-y - tails.log_q) + tails.log_p - self.xi * y - jnp.log(self.scale)
 
     def quantile_at(self, prob: Prob) -> Point:
-        y = -prob.complement.log_hazard
+        y = -prob.complement.cloglog
         return Point.of(self.loc + self.scale * (y * exprel(self.xi * y)))
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         # For each trial xi, choose loc and scale to match two sample quantiles. The first quantile
         # is loc itself, because the cdf at loc is exp(−1) for every xi.
         x = jnp.where(sample.mask, sample.at.x, jnp.nan)

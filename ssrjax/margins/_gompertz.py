@@ -15,7 +15,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary, profiled
+from ssrjax.margins._starts import MaskedSample, profiled
 
 
 class GrowingHazard(HazardMargin):
@@ -33,7 +33,7 @@ class GrowingHazard(HazardMargin):
         return at_most(log_z, math.log(jnp.finfo(log_z.dtype).max) - 1)
 
     def _log_cumulative_hazard(self, at: Point) -> Array:
-        return wide_log(self._terms()[0]) + Prob.from_log_hazard(self._log_z(at)).logit
+        return wide_log(self._terms()[0]) + Prob.from_cloglog(self._log_z(at)).logit
 
     def log_hazard_at(self, at: Point) -> Array:
         (factor, power, _), log_z = self._terms(), self._log_z(at)
@@ -41,12 +41,12 @@ class GrowingHazard(HazardMargin):
 
     def quantile_at(self, prob: Prob) -> Point:
         factor, power, scale = self._terms()
-        log_z = Prob.from_logit(prob.log_hazard - wide_log(factor)).log_hazard
+        log_z = Prob.from_logit(prob.cloglog - wide_log(factor)).cloglog
         return Point.from_log(jnp.log(scale) + log_z / power)
 
     def _log_growth(self, centre: Centre) -> Array:
         """log(eᶻ − 1) at the sample's mean. In a fit, log(factor) is close to minus this value."""
-        return Prob.from_log_hazard(self._log_z(Point.of(centre.mean))).logit
+        return Prob.from_cloglog(self._log_z(Point.of(centre.mean))).logit
 
 
 class Gompertz(GrowingHazard):
@@ -66,7 +66,7 @@ class Gompertz(GrowingHazard):
     def _terms(self) -> tuple[Numeric, Numeric, Numeric]:
         return self.shape, 1.0, self.scale
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         scales = sample.largest(sample.at.x) * jnp.geomspace(1 / 500, 50, 32)
         return profiled(self, "shape", "scale", scales, sample)
 

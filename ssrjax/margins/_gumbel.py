@@ -11,7 +11,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class Gumbel(Margin):
@@ -34,7 +34,7 @@ class Gumbel(Margin):
         return within_floats((self.loc - at.x) * (1 / self.scale))
 
     def tails_at(self, at: Point) -> Prob:
-        return Prob.from_log_hazard(self._shortfall(at)).complement
+        return Prob.from_cloglog(self._shortfall(at)).complement
 
     def cdf_at(self, at: Point) -> Array:
         return self.tails_at(at).p
@@ -48,9 +48,9 @@ class Gumbel(Margin):
         return shortfall - exp(shortfall) - jnp.log(self.scale)
 
     def quantile_at(self, prob: Prob) -> Point:
-        return Point.of(self.loc - self.scale * prob.complement.log_hazard)
+        return Point.of(self.loc - self.scale * prob.complement.cloglog)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         mean = sample.mean(sample.at.x)
         x = sample.at.x - mean
         by_moments = math.sqrt(6) / math.pi * sample.sd(x)

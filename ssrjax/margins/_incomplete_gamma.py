@@ -28,8 +28,8 @@ _DEPTH = 37.0
 _MOST_STEPS = 30
 
 
-def log_kernel(a: Numeric, r: Array) -> Array:
-    """log(xᵃe⁻ˣ/Γ(a)), the density of log x."""
+def log_density_of_log(a: Numeric, r: Array) -> Array:
+    """log(xᵃe⁻ˣ/Γ(a)), the log density of log X."""
     small, large = at_most(a, 15.0), at_least(a, 15.0)
     direct = small * (jnp.log(small) - 1) - lax.lgamma(small)
     stirling = 0.5 * jnp.log(large) - LOG_ROOT_TWO_PI - polynomial(_STIRLING, large**-2) / large
@@ -40,16 +40,16 @@ def log_kernel(a: Numeric, r: Array) -> Array:
 def gamma_tails(a: Array, r: Array) -> tuple[Prob, Array]:
     """Both tails, and the log of the hazard rate of log x."""
     log_x = r + jnp.log(a)
-    x, kernel = a * exp(r), log_kernel(a, r)
+    x, log_density = a * exp(r), log_density_of_log(a, r)
     near = x < _SERIES_REACH
     # Switch to the upper tail a little below the mean. For a small shape the lower integral has a
     # long tail, which the quadrature rule would handle badly.
     upper = ~near & (x > a - 2)
-    log_ratio = _log_tail_over_kernel(a, jnp.where(near | jnp.isinf(x), 2 + a, x), upper | near)
+    log_ratio = _log_tail_over_density(a, jnp.where(near | jnp.isinf(x), 2 + a, x), upper | near)
     by_series = _log_lower_by_series(a, at_most(log_x, math.log(_SERIES_REACH)))
-    tail = Prob.from_log(jnp.where(near, by_series, kernel + log_ratio))
+    tail = Prob.from_log(jnp.where(near, by_series, log_density + log_ratio))
     tails = select(upper, tail.complement, tail)
-    return tails, jnp.where(upper, -log_ratio, kernel - tails.log_q)
+    return tails, jnp.where(upper, -log_ratio, log_density - tails.log_q)
 
 
 def _log_lower_by_series(a: Array, log_x: Array) -> Array:
@@ -62,7 +62,7 @@ def _log_lower_by_series(a: Array, log_x: Array) -> Array:
     return a * log_x - lax.lgamma(a + 1) + log1p(a * terms.sum(-1))
 
 
-def _log_tail_over_kernel(a: Array, x: Array, upper: Array) -> Array:
+def _log_tail_over_density(a: Array, x: Array, upper: Array) -> Array:
     """log ∫ exp(a·s − x(eˢ − 1)) ds, over s > 0 if `upper` and else over s < 0."""
     end = _end_of_integral(lax.stop_gradient(a), lax.stop_gradient(x), upper)
     s = end[..., None] * jnp.array(_NODES, end.dtype)
@@ -86,21 +86,21 @@ def _end_of_integral(a: Array, x: Array, upper: Array) -> Array:
 
 def gamma_quantile(a: Numeric, prob: Prob) -> Array:
     """The r at which the lower tail is `prob`."""
-    return _solve(jnp.asarray(a, float), prob.log_hazard)
+    return _solve(jnp.asarray(a, float), prob.cloglog)
 
 
 @jax.custom_jvp
-def _solve(a: Array, log_hazard: Array) -> Array:
+def _solve(a: Array, cloglog: Array) -> Array:
     """The r with this log cumulative hazard, by Halley's method.
 
     The log cumulative hazard is nearly linear in r in both far tails, so few steps are needed.
     """
-    prob = Prob.from_log_hazard(log_hazard)
+    prob = Prob.from_cloglog(cloglog)
     by_power_law = (prob.log_p + lax.lgamma(a + 1)) / a - jnp.log(a)
     wilson_hilferty = 1 - 1 / (9 * a) + normal_quantile(prob) / (3 * jnp.sqrt(a))
     start = jnp.maximum(by_power_law, 3 * log(at_least(wilson_hilferty, 0.0)))
     start = jnp.minimum(start, jnp.log(2.0) + log1p(-prob.log_q / a))  # Chernoff's bound.
-    tolerance = jnp.finfo(start.dtype).eps ** (1 / 3) / 4 * (1 + 1e-3 * jnp.abs(log_hazard))
+    tolerance = jnp.finfo(start.dtype).eps ** (1 / 3) / 4 * (1 + 1e-3 * jnp.abs(cloglog))
 
     def unfinished(state: tuple[jax.Array, jax.Array, int]) -> Array:
         _, excess, steps = state
@@ -109,7 +109,7 @@ def _solve(a: Array, log_hazard: Array) -> Array:
     def improve(state: tuple[jax.Array, jax.Array, int]) -> tuple[jax.Array, jax.Array, int]:
         r, _, steps = state
         tails, log_rate = gamma_tails(a, r)
-        excess, slope = tails.log_hazard - log_hazard, exp(log_rate - tails.log_hazard)
+        excess, slope = tails.cloglog - cloglog, exp(log_rate - tails.cloglog)
         # Far in the upper tail the curvature is 0, and its formula gives only rounding error.
         bend = jnp.where(tails.log_q < -1e6, 0.0, exp(log_rate) - a * expm1(r) - slope)
         newton = excess / slope
@@ -121,12 +121,12 @@ def _solve(a: Array, log_hazard: Array) -> Array:
 
 @_solve.defjvp
 def _solve_jvp(primals: tuple[Array, Array], tangents: tuple[Array, Array]) -> tuple[Array, Array]:
-    (a, log_hazard), (da, dlog_hazard) = primals, tangents
-    r = _solve(a, log_hazard)
+    (a, cloglog), (da, dcloglog) = primals, tangents
+    r = _solve(a, cloglog)
 
     def at_shape(a: Array) -> tuple[Array, Array]:
         tails, log_rate = gamma_tails(a, r)
-        return tails.log_hazard, log_rate
+        return tails.cloglog, log_rate
 
     _, by_shape, log_rate = jax.jvp(at_shape, (a,), (jnp.ones_like(a),), has_aux=True)
-    return r, exp(log_hazard - log_rate) * (dlog_hazard - by_shape * da)
+    return r, exp(cloglog - log_rate) * (dcloglog - by_shape * da)

@@ -17,7 +17,7 @@ from ssrjax.margins._formulas import SMALLEST_DRAW
 from ssrjax.margins._loglogistic import Loglogistic
 from ssrjax.margins._lognormal import Lognormal
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 from ssrjax.margins._wrapper import Wrapper
 
 
@@ -81,8 +81,8 @@ class Inverse(Wrapper):
         x = super().draw_at(prob)
         return at_most(x, min(1 / SMALLEST_DRAW, float(jnp.finfo(x.dtype).max)))
 
-    def starting_values(self, sample: Summary) -> list[Self]:
-        starts = self.margin.starting_values(sample.of(1 / sample.at.x))
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
+        starts = self.margin.starting_values(sample.with_values(1 / sample.at.x))
         return [self.with_fields(**start.field_values) for start in starts]
 
     def coordinate_shifts(self, centre: Centre) -> dict[str, Array]:

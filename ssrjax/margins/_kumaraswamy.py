@@ -11,7 +11,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import LOG_LARGEST_START, Summary
+from ssrjax.margins._starts import LOG_LARGEST_START, MaskedSample
 
 
 class Kumaraswamy(HazardMargin):
@@ -34,17 +34,17 @@ class Kumaraswamy(HazardMargin):
     b: Numeric
 
     def _log_cumulative_hazard(self, at: Point) -> Array:
-        return wide_log(self.b) + Prob.from_log(self.a * at.log_x).log_hazard
+        return wide_log(self.b) + Prob.from_log(self.a * at.log_x).cloglog
 
     def log_hazard_at(self, at: Point) -> Array:
         log_power = self.a * at.log_x
         return jnp.log(self.a) + wide_log(self.b) + log_power - at.log_x - log1mexp(log_power)
 
     def quantile_at(self, prob: Prob) -> Point:
-        power = Prob.from_log_hazard(prob.log_hazard - wide_log(self.b))
+        power = Prob.from_cloglog(prob.cloglog - wide_log(self.b))
         return Point.from_log(power.log_p / self.a)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         log_x = sample.at.log_x
         # For a large b the family is close to a Weibull with shape a, so estimate a as for a
         # Weibull.
@@ -52,7 +52,7 @@ class Kumaraswamy(HazardMargin):
         by_moments = jnp.minimum(by_moments, -LOG_LARGEST_START / sample.largest(log_x))
         starts = []
         for a in (by_moments, by_moments / 8):
-            log_b = -sample.log_mean_exp(Prob.from_log(a * log_x).log_hazard)
+            log_b = -sample.log_mean_exp(Prob.from_log(a * log_x).cloglog)
             starts.append(self.with_fields(a=a, b=exp(log_b)))
         return starts
 

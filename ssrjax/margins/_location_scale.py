@@ -16,7 +16,7 @@ from ssrjax.margins._gumbel import Gumbel
 from ssrjax.margins._lognormal import Lognormal
 from ssrjax.margins._normal import Normal
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 from ssrjax.margins._weibull import Weibull
 
 # The fields that say which family a member stands for. A fit must hold them fixed.
@@ -57,33 +57,33 @@ class LocationScale(Margin):
     def _kind(self) -> np.ndarray:
         return np.array([self.in_logs, self.extreme])
 
-    def _score(self, at: Point) -> Array:
+    def _standardised(self, at: Point) -> Array:
         value = jnp.where(self.in_logs, at.log_x, at.x)
         return within_floats((value - self.loc) * (1 / self.scale))
 
     def tails_at(self, at: Point) -> Prob:
-        score = self._score(at)
-        least = Prob.from_log_hazard(self.extreme * score)
+        z = self._standardised(at)
+        least = Prob.from_cloglog(self.extreme * z)
         tails = select(self.extreme > 0, least, least.complement)
-        tails = select(self.extreme == 0, normal.normal_tails(score), tails)
+        tails = select(self.extreme == 0, normal.normal_tails(z), tails)
         return select((self.in_logs > 0) & ~(at.x > 0), IMPOSSIBLE, tails)
 
     def log_density_at(self, at: Point) -> Array:
-        score = self._score(at)
-        extreme = self.extreme * score - exp(self.extreme * score)
-        standard = jnp.where(self.extreme == 0, normal.normal_log_density(score), extreme)
+        z = self._standardised(at)
+        extreme = self.extreme * z - exp(self.extreme * z)
+        standard = jnp.where(self.extreme == 0, normal.normal_log_density(z), extreme)
         return standard - jnp.log(self.scale) - jnp.where(self.in_logs, at.log_x, 0.0)
 
     def log_hazard_at(self, at: Point) -> Array:
         return self.log_density_at(at) - self.tails_at(at).log_q
 
     def quantile_at(self, prob: Prob) -> Point:
-        extreme = self.extreme * select(self.extreme > 0, prob, prob.complement).log_hazard
-        score = jnp.where(self.extreme == 0, normal.normal_quantile(prob), extreme)
-        value = self.loc + self.scale * score
+        extreme = self.extreme * select(self.extreme > 0, prob, prob.complement).cloglog
+        z = jnp.where(self.extreme == 0, normal.normal_quantile(prob), extreme)
+        value = self.loc + self.scale * z
         return Point.of(jnp.where(self.in_logs, exp(value), value))
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         values = jnp.where(self.in_logs, sample.at.log_x, sample.at.x)
         mean, sd = sample.mean(values), sample.sd(values)
         guess = jnp.where(self.extreme == 0, sd, sd * math.sqrt(6) / math.pi)

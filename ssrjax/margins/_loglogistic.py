@@ -11,7 +11,7 @@ from ssrjax._numerics.elementary import exp, softplus
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class Loglogistic(HazardMargin):
@@ -43,7 +43,7 @@ class Loglogistic(HazardMargin):
     def quantile_at(self, prob: Prob) -> Point:
         return Point.from_log(jnp.log(self.scale) + prob.logit / self.shape)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         log_x = sample.at.log_x
         shape = math.pi / math.sqrt(3) / sample.sd(log_x)
         return [self.with_fields(shape=shape, scale=exp(sample.mean(log_x)))]

@@ -3,10 +3,10 @@
 from ssrjax._numerics.normal import normal_quantile
 from ssrjax._numerics.probability import Prob
 from ssrjax.margins._base import Point
-from ssrjax.margins._normal import NormalScores
+from ssrjax.margins._normal import NormalOrLognormal
 
 
-class Lognormal(NormalScores):
+class Lognormal(NormalOrLognormal):
     """log X is normal with mean `mu` and standard deviation `sigma`.
 
     Examples:

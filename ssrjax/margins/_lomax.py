@@ -10,7 +10,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary, profiled
+from ssrjax.margins._starts import MaskedSample, profiled
 
 
 class Lomax(HazardMargin):
@@ -29,16 +29,16 @@ class Lomax(HazardMargin):
     scale: Numeric
 
     def _log_cumulative_hazard(self, at: Point) -> Array:
-        return jnp.log(self.shape) + Prob.from_logit(at.log_x - jnp.log(self.scale)).log_hazard
+        return jnp.log(self.shape) + Prob.from_logit(at.log_x - jnp.log(self.scale)).cloglog
 
     def log_hazard_at(self, at: Point) -> Array:
         return jnp.log(self.shape / self.scale) - softplus(at.log_x - jnp.log(self.scale))
 
     def quantile_at(self, prob: Prob) -> Point:
-        log_ratio = Prob.from_log_hazard(prob.log_hazard - jnp.log(self.shape)).logit
+        log_ratio = Prob.from_cloglog(prob.cloglog - jnp.log(self.shape)).logit
         return Point.from_log(jnp.log(self.scale) + log_ratio)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         scales = exp(sample.mean(sample.at.log_x) + jnp.linspace(-5, 5, 16))
         return profiled(self, "shape", "scale", scales, sample)
 

@@ -15,7 +15,7 @@ from ssrjax._numerics.probability import IMPOSSIBLE, Prob, select
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class ModifiedWeibull(HazardMargin):
@@ -72,13 +72,13 @@ class ModifiedWeibull(HazardMargin):
         return self._log_cumulative_hazard(at) + log(self.b + self.lam * at.x) - at.log_x
 
     def quantile_at(self, prob: Prob) -> Point:
-        return Point.from_log(_log_root(prob.log_hazard - self.log_a, self.b, self.lam))
+        return Point.from_log(_log_root(prob.cloglog - self.log_a, self.b, self.lam))
 
     def atom_mass(self) -> Prob:
         present = self.b == 0
-        return select(present, Prob.from_log_hazard(jnp.where(present, self.log_a, 0)), IMPOSSIBLE)
+        return select(present, Prob.from_cloglog(jnp.where(present, self.log_a, 0)), IMPOSSIBLE)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         x, log_x = sample.at
         mean = sample.mean(x)
         # A Weibull's shape is close to the inverse of its coefficient of variation.

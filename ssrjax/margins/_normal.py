@@ -12,10 +12,10 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
-class NormalScores(Margin):
+class NormalOrLognormal(Margin):
     """A family under which x, or log x, is normal."""
 
     parameters: ClassVar = {"mu": REAL, "sigma": POSITIVE}
@@ -23,33 +23,33 @@ class NormalScores(Margin):
     mu: Numeric
     sigma: Numeric
 
-    def _normal(self, at: Point) -> Array:
+    def _x_or_log_x(self, at: Point) -> Array:
         return at.log_x if self._in_logs else at.x
 
     def _log_spread(self, at: Point) -> Array:
         return jnp.log(self.sigma) + (at.log_x if self._in_logs else 0.0)
 
-    def _score(self, at: Point) -> Array:
-        return (self._normal(at) - self.mu) * (1 / self.sigma)
+    def _standardised(self, at: Point) -> Array:
+        return (self._x_or_log_x(at) - self.mu) * (1 / self.sigma)
 
     def tails_at(self, at: Point) -> Prob:
-        return normal.normal_tails(self._score(at))
+        return normal.normal_tails(self._standardised(at))
 
     def cdf_at(self, at: Point) -> Array:
-        return 0.5 + 0.5 * jax.lax.erf(self._score(at) * math.sqrt(0.5))
+        return 0.5 + 0.5 * jax.lax.erf(self._standardised(at) * math.sqrt(0.5))
 
     def log_hazard_at(self, at: Point) -> Array:
-        return normal.normal_log_hazard(self._score(at)) - self._log_spread(at)
+        return normal.normal_log_hazard(self._standardised(at)) - self._log_spread(at)
 
     def log_density_at(self, at: Point) -> Array:
-        return normal.normal_log_density(self._score(at)) - self._log_spread(at)
+        return normal.normal_log_density(self._standardised(at)) - self._log_spread(at)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
-        values = self._normal(sample.at)
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
+        values = self._x_or_log_x(sample.at)
         return [self.with_fields(mu=sample.mean(values), sigma=sample.sd(values))]
 
 
-class Normal(NormalScores):
+class Normal(NormalOrLognormal):
     """The normal distribution with mean `mu` and standard deviation `sigma`.
 
     Examples:

@@ -13,7 +13,7 @@ from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._point import Centre
-from ssrjax.margins._starts import LOG_LARGEST_START, Summary
+from ssrjax.margins._starts import LOG_LARGEST_START, MaskedSample
 
 # Once log w exceeds this, 1 and log w are negligible beside w.
 _LOG_HUGE = 42.0
@@ -43,7 +43,7 @@ class PowerLindley(Margin):
         return self.shape * at.log_x - softplus(-wide_log(self.rate))
 
     def tails_at(self, at: Point) -> Prob:
-        return Prob.from_log_hazard(_log_cumulative_hazard(self._log_w(at), self.rate))
+        return Prob.from_cloglog(_log_cumulative_hazard(self._log_w(at), self.rate))
 
     def log_hazard_at(self, at: Point) -> Array:
         return jnp.log(self.shape) - at.log_x + _log_growth(self._log_w(at), self.rate)
@@ -55,13 +55,14 @@ class PowerLindley(Margin):
 
     def quantile_at(self, prob: Prob) -> Point:
         log_rate = wide_log(self.rate)
-        log_w = _solve_log_w(prob.log_hazard, log_rate)
+        log_w = _solve_log_w(prob.cloglog, log_rate)
         return Point.from_log((log_w + softplus(-log_rate)) / self.shape)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         log_x = sample.at.log_x
         sd, top = sample.sd(log_x), sample.largest(log_x)
-        # rate·t is exponential where t is small, and gamma of shape 2 where t is large.
+        # The sd of log t runs from 1.283 (t exponential, for small values) to 0.803 (t gamma of
+        # shape 2, for large values). Interpolate between the two.
         spread = 1.283 - 0.480 * jax.nn.sigmoid(sample.mean(log_x) / sd)
         by_moments = jnp.minimum(spread / sd, LOG_LARGEST_START / jnp.abs(top))
         starts = []
@@ -88,13 +89,13 @@ def _log_growth(log_w: Array, rate: Numeric) -> Array:
     return log_w + wide_log(rate + jax.nn.sigmoid(log_w))
 
 
-def _slope(log_w: Array, log_hazard: Array, rate: Numeric) -> Array:
+def _slope(log_w: Array, cloglog: Array, rate: Numeric) -> Array:
     """The derivative of the log cumulative hazard in log w, which lies between 1 and 2."""
-    return exp(_log_growth(log_w, rate) - log_hazard)
+    return exp(_log_growth(log_w, rate) - cloglog)
 
 
 @jax.custom_jvp
-def _solve_log_w(log_hazard: Array, log_rate: Array) -> Array:
+def _solve_log_w(cloglog: Array, log_rate: Array) -> Array:
     """The log w with this log cumulative hazard, by Newton's method.
 
     Lambert's W gives a closed form, but in the lower tail with a small rate its argument is near
@@ -104,10 +105,10 @@ def _solve_log_w(log_hazard: Array, log_rate: Array) -> Array:
 
     def newton(_: int, log_w: Array) -> Array:
         reached = _log_cumulative_hazard(log_w, rate)
-        return log_w - (reached - log_hazard) / _slope(log_w, reached, rate)
+        return log_w - (reached - cloglog) / _slope(log_w, reached, rate)
 
-    for_small_w = jnp.minimum(log_hazard - log_rate, (log_hazard + math.log(2)) / 2)
-    start = jnp.maximum(for_small_w, log_hazard - jnp.log1p(rate))
+    for_small_w = jnp.minimum(cloglog - log_rate, (cloglog + math.log(2)) / 2)
+    start = jnp.maximum(for_small_w, cloglog - jnp.log1p(rate))
     return jax.lax.fori_loop(0, 4, newton, start)  # The error falls from 0.6 to below 1e-16.
 
 
@@ -115,8 +116,8 @@ def _solve_log_w(log_hazard: Array, log_rate: Array) -> Array:
 def _solve_log_w_jvp(
     primals: tuple[Array, Array], tangents: tuple[Array, Array]
 ) -> tuple[Array, Array]:
-    (log_hazard, log_rate), (dlog_hazard, dlog_rate) = primals, tangents
-    log_w = _solve_log_w(log_hazard, log_rate)
-    by_rate = exp(log_rate + log_w - log_hazard)
-    inverse = 1 / _slope(log_w, log_hazard, exp(log_rate))
-    return log_w, inverse * (dlog_hazard - by_rate * dlog_rate)
+    (cloglog, log_rate), (dcloglog, dlog_rate) = primals, tangents
+    log_w = _solve_log_w(cloglog, log_rate)
+    by_rate = exp(log_rate + log_w - cloglog)
+    inverse = 1 / _slope(log_w, cloglog, exp(log_rate))
+    return log_w, inverse * (dcloglog - by_rate * dlog_rate)

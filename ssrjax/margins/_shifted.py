@@ -16,7 +16,7 @@ from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin
 from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 from ssrjax.margins._wrapper import Wrapper
 
 # The starting thresholds of a fit: distances below the smallest value, in standard deviations.
@@ -53,14 +53,14 @@ class Thresholded(Margin):
     def quantile_at(self, prob: Prob) -> Point:
         return Point.of(self.threshold + self.margin.quantile_at(prob).x)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         x, inner = sample.at.x, self.margin.value_range
         least, sd = sample.smallest(x), sample.sd(x)
         room = inner.high - inner.low - (sample.largest(x) - least)
 
         def start(gap: Array) -> Margin:
             threshold = least - inner.low - jnp.minimum(gap * sd, room * (gap / (1 + gap)))
-            first = self.margin.starting_values(sample.of(x - threshold))[0]
+            first = self.margin.starting_values(sample.with_values(x - threshold))[0]
             return self.with_fields(**first.field_values, threshold=threshold)
 
         starts = jax.vmap(start)(jnp.array(_GAPS))
@@ -77,7 +77,7 @@ class Thresholded(Margin):
     def parameter_ceilings(self, least: Array) -> dict[str, Array]:
         return {"threshold": least - self.margin.value_range.low}
 
-    def has_diverged(self, sample: Summary) -> Array | bool:
+    def has_diverged(self, sample: MaskedSample) -> Array | bool:
         return sample.centre.mean - self.threshold > _FARTHEST * sample.centre.sd
 
 

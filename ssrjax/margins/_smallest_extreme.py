@@ -11,7 +11,7 @@ from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin
 from ssrjax.margins._gumbel import Gumbel
 from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class SmallestExtreme(HazardMargin):
@@ -37,10 +37,10 @@ class SmallestExtreme(HazardMargin):
         return self._log_cumulative_hazard(at) - jnp.log(self.scale)
 
     def quantile_at(self, prob: Prob) -> Point:
-        return Point.of(self.loc + self.scale * prob.log_hazard)
+        return Point.of(self.loc + self.scale * prob.cloglog)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
-        mirrored = Gumbel.family_template().starting_values(sample.of(-sample.at.x))
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
+        mirrored = Gumbel.family_template().starting_values(sample.with_values(-sample.at.x))
         return [self.with_fields(loc=-each.loc, scale=each.scale) for each in mirrored]
 
     def coordinate_units(self, centre: Centre) -> dict[str, Array]:

@@ -37,8 +37,8 @@ LOG_LARGEST_START = 600.0
 _MOST_CANDIDATES, _MOST_POINTS, _KEPT = 4096, 64, 3
 
 
-class Summary(NamedTuple):
-    """A sample with the statistics that starting values need. Censored values count as observed.
+class MaskedSample(NamedTuple):
+    """A padded sample, with statistics for starting values. Censored values count as observed.
 
     The arrays have shape (rows,) and include padding; `mask` is true for the real rows.
     """
@@ -46,9 +46,9 @@ class Summary(NamedTuple):
     at: Point
     mask: Array
 
-    def of(self, x: Array) -> "Summary":
+    def with_values(self, x: Array) -> "MaskedSample":
         """The same sample after a change of variable."""
-        return Summary(Point.of(x), self.mask)
+        return MaskedSample(Point.of(x), self.mask)
 
     def mean(self, values: Array) -> Array:
         return jnp.where(self.mask, values, 0).sum() / self.mask.sum()
@@ -75,7 +75,7 @@ class Summary(NamedTuple):
         return top + jnp.log(self.mean(exp(values - top)))
 
 
-def generic_starts(family: M, sample: Summary) -> list[M]:
+def generic_starts(family: M, sample: MaskedSample) -> list[M]:
     """Starting values for any family: its own `start`, if defined, then the best of a grid.
 
     The grid holds typical values of shapes, scales, rates and locations, computed from the sample.
@@ -98,7 +98,7 @@ def generic_starts(family: M, sample: Summary) -> list[M]:
     return guesses + likeliest(grid, sample, _KEPT)
 
 
-def likeliest(grid: M, sample: Summary, kept: int) -> list[M]:
+def likeliest(grid: M, sample: MaskedSample, kept: int) -> list[M]:
     """The `kept` members of `grid` with the highest likelihood on a subsample.
 
     Each field of `grid` has shape (candidates,). The subsample has at most `_MOST_POINTS` rows.
@@ -115,7 +115,7 @@ def likeliest(grid: M, sample: Summary, kept: int) -> list[M]:
     return [jax.tree.map(lambda leaf, k=k: leaf[k], grid) for k in order]
 
 
-def profiled(family: M, factor: str, name: str, values: Array, sample: Summary) -> list[M]:
+def profiled(family: M, factor: str, name: str, values: Array, sample: MaskedSample) -> list[M]:
     """Two starting values, from a profile likelihood over `values` of the parameter `name`.
 
     `factor` names the parameter that multiplies the cumulative hazard. For each of the values it is
@@ -124,14 +124,14 @@ def profiled(family: M, factor: str, name: str, values: Array, sample: Summary) 
 
     def completed(value: Array) -> M:
         member = family.with_fields(**{name: value, factor: jnp.ones_like(value)})
-        log_factor = -sample.log_mean_exp(member.tails_at(sample.at).log_hazard)
+        log_factor = -sample.log_mean_exp(member.tails_at(sample.at).cloglog)
         held = jnp.abs(log_factor) < LOG_LARGEST_START
         return member.with_fields(**{factor: jnp.where(held, exp(log_factor), jnp.nan)})
 
     return likeliest(jax.vmap(completed)(values), sample, 2)
 
 
-def _ends(domain: Domain, sample: Summary) -> list[Array]:
+def _ends(domain: Domain, sample: MaskedSample) -> list[Array]:
     """Candidates for a parameter that may set the support: ends or a width just beyond the data."""
     x = sample.at.x
     low, high, sd = sample.smallest(x), sample.largest(x), sample.sd(x)
@@ -140,7 +140,7 @@ def _ends(domain: Domain, sample: Summary) -> list[Array]:
     return [jnp.where(domain.contains(end), end, jnp.nan) for end in ends]
 
 
-def _candidates(domain: Domain, sample: Summary) -> list[Array]:
+def _candidates(domain: Domain, sample: MaskedSample) -> list[Array]:
     x, one = sample.at.x, jnp.ones((), sample.at.x.dtype)
     mean, sd = sample.mean(x), sample.sd(x)
     logs = jnp.log(jnp.abs(jnp.where(x == 0, sd, x)))

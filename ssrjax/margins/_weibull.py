@@ -10,7 +10,7 @@ from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import HazardMargin, Point
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 
 
 class Weibull(HazardMargin):
@@ -37,9 +37,9 @@ class Weibull(HazardMargin):
         return jnp.log(self.shape) + self._log_cumulative_hazard(at) - at.log_x
 
     def quantile_at(self, prob: Prob) -> Point:
-        return Point.from_log(jnp.log(self.scale) + prob.log_hazard / self.shape)
+        return Point.from_log(jnp.log(self.scale) + prob.cloglog / self.shape)
 
-    def starting_values(self, sample: Summary) -> list[Self]:
+    def starting_values(self, sample: MaskedSample) -> list[Self]:
         log_x = sample.at.log_x
         by_moments = math.pi / math.sqrt(6) / sample.sd(log_x)
         return [

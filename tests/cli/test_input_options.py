@@ -9,7 +9,8 @@ import sys
 import openpyxl
 import pytest
 
-from ssrjax._cli.input_options import add_input_options, load_input
+from ssrjax._cli.input_options import add_input_options
+from ssrjax._cli.input_samples import load_input
 from ssrjax._errors import InputError, for_command
 from tests.files.common import refusal
 
@@ -227,7 +228,8 @@ def test_refusals(load, texts, options, cause):
 def test_standard_input_is_read_without_heavy_imports():
     script = """
 import argparse, sys
-from ssrjax._cli.input_options import add_input_options, load_input
+from ssrjax._cli.input_options import add_input_options
+from ssrjax._cli.input_samples import load_input
 parser = argparse.ArgumentParser()
 add_input_options(parser)
 parser.format_help()

@@ -2,8 +2,10 @@
 
 import argparse
 import csv
+import errno
 import io
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -33,6 +35,17 @@ def test_tables_and_plots_are_written(capsys, tmp_path):
         *(f"{measure}-R.png" for measure in ("bias", "mse", "coverage")),
         "study.json",
     }
+
+
+@pytest.mark.parametrize("options", [["--check"], []])
+def test_a_full_disk_is_named_as_the_cause(capsys, monkeypatch, options):
+    class Full(io.StringIO):
+        def write(self, _):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(sys, "stdout", Full())
+    with pytest.raises(ssr.InputError, match="Cannot write the results: No space left"):
+        command(capsys, STUDY, *options)
 
 
 def test_part_of_a_study_has_the_figures_of_the_whole(capsys, tmp_path):

@@ -1,4 +1,4 @@
-"""Run by test_devices.py, since JAX fixes its devices when it starts."""
+"""Run by test_staged.py, since JAX fixes its devices when it starts."""
 
 import jax
 import numpy as np

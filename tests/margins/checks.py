@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from ssrjax._numerics.probability import Prob
 from ssrjax.margins._base import Point
 from ssrjax.margins._registry import margin_family
-from ssrjax.margins._starts import Summary
+from ssrjax.margins._starts import MaskedSample
 from tests.support import quick_jit
 
 
@@ -51,7 +51,9 @@ def check_derivatives(margin, log_small):
 @quick_jit
 def _start_logliks(template, x):
     at = Point.of(x)
-    starts = template.starting_values(Summary(Point.of(jnp.append(x, 0.5)), jnp.arange(65) < 64))
+    starts = template.starting_values(
+        MaskedSample(Point.of(jnp.append(x, 0.5)), jnp.arange(65) < 64)
+    )
     return starts, jnp.stack([start.log_density_at(at).mean() for start in starts])
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ssrjax._errors import InputError, option
+from ssrjax._errors import InputError, option, printable
 from ssrjax._files import limits
 from ssrjax._files.column import Column
 from ssrjax._files.frame import Frame
@@ -26,7 +26,7 @@ from ssrjax._files.layout.header import (
 from ssrjax._files.layout.sections import headings_among, is_title, lone_text, split_sections
 from ssrjax._files.layout.summaries import find_summaries
 from ssrjax._files.numbers import evident_mark, is_number, is_word
-from ssrjax._files.wording import count, printable, quote, row_list
+from ssrjax._files.wording import count, quote, row_list
 
 _SAMPLE_ROWS = 200
 _MOST_LINES_ABOVE_NAMES = 3
@@ -239,7 +239,8 @@ def _unmerge(grid: Grid, body: np.ndarray, notes: list[str]) -> None:
             tops.append(top + 1)
     if tops:
         notes.append(
-            f"Merged cells from {row_list(sorted(set(tops)))} count in all that they cover."
+            f"Merged cells begin in {row_list(sorted(set(tops)))}. Each value is copied to the "
+            "cells that it covers."
         )
 
 

@@ -36,6 +36,6 @@ def _explaining_faults() -> Iterator[None]:
         raise
     except BaseException as error:  # A Rust panic in calamine is not an `Exception`.
         raise InputError(
-            "This is no workbook that can be read: it may have a password, or be truncated.",
+            "This workbook cannot be read: it may have a password, or be truncated.",
             "Open it in a spreadsheet, and save it as xlsx without a password, or as CSV.",
         ) from error

@@ -1,7 +1,7 @@
 """The log posterior density, in coordinates that fill the real line and have no curved ridges.
 
-Each bounded parameter is *stretched* onto the real line by a log or a logit. It is then shifted so
-that it is measured at the data's centre, as in the solver. Two non-negative parameters of one
+Each bounded parameter is *stretched* onto the real line by a log or a logit. The margin's
+`coordinate_shifts` are then added, which lessens correlation. Two non-negative parameters of one
 margin, such as the modified Weibull's b and lam, can compensate for each other, so they are
 replaced by the logs of their sum and of their ratio. Of these three changes, only the stretching
 has a Jacobian other than 1.
@@ -57,7 +57,7 @@ class LogPosterior:
         ]
         self._located = [Located.of(sample) for sample in samples]
         self._centres = Coordinates.of(parts, samples, indices).centres
-        self._pairs = self._find_pairs()
+        self._compensating = self._find_compensating()
         self._caps = self._find_caps(samples)
 
     @property
@@ -73,14 +73,14 @@ class LogPosterior:
         ):
             value, width = self._parameters[index].value_in(self._parts), domain.high - domain.low
             if index in self._caps:
-                top, bend = self._caps[index]
-                room = jnp.maximum((top - value) / bend, 1e-3)
-                value = top - bend * (room + log1mexp(-room))
+                top, softness = self._caps[index]
+                room = jnp.maximum((top - value) / softness, 1e-3)
+                value = top - softness * (room + log1mexp(-room))
             inset = _INSET * (width if math.isfinite(width) else 1 / self._unit(index))
             value = jnp.where(value <= domain.low, domain.low + inset, value)
             value = jnp.where(value >= domain.high, domain.high - inset, value)
             point.append(to_real(domain, value) + shift)
-        for i, j in self._pairs:
+        for i, j in self._compensating:
             first, second = (point[k] + jnp.log(self._unit(k)) for k in (i, j))
             point[i], point[j] = jnp.logaddexp(first, second), first - second
         return jnp.stack(point)
@@ -109,7 +109,7 @@ class LogPosterior:
     def _separate(self, point: Array) -> list[Array]:
         """Each parameter's stretched value at `point`, with the pairing and the shifts undone."""
         own = [point[index] for index in range(len(self._parameters))]
-        for i, j in self._pairs:
+        for i, j in self._compensating:
             for k, sign in ((i, 1), (j, -1)):
                 own[k] = point[i] + jax.nn.log_sigmoid(sign * point[j]) - jnp.log(self._unit(k))
         # A threshold's shift depends on a scale that is itself shifted, so it needs a second pass.
@@ -125,12 +125,15 @@ class LogPosterior:
         value, log_slope = from_real(domain, coordinate), _log_slope(domain, coordinate)
         if index not in self._caps:
             return value, log_slope
-        top, bend = self._caps[index]
-        room = (top - value) / bend
-        return top - bend * softplus(room), log_slope - softplus(-room)
+        top, softness = self._caps[index]
+        room = (top - value) / softness
+        return top - softness * softplus(room), log_slope - softplus(-room)
 
     def _find_caps(self, samples: Sequence[Observed]) -> dict[int, tuple[Array, Array]]:
-        """For each threshold, its upper limit and the scale of the softplus that enforces it."""
+        """For each threshold, its upper limit and the width of the softplus that enforces it.
+
+        The softplus replaces the upper end of its entry in `_ranges`, so that end is removed.
+        """
         caps: dict[int, tuple[Array, Array]] = {}
         for k, (margin, sample) in enumerate(zip(self._parts.margins, samples, strict=True)):
             if not margin.has_moving_support:
@@ -173,7 +176,8 @@ class LogPosterior:
         units = self._parts.margins[k].coordinate_units(self._centres[k])
         return {parameter.field: 1.0, **units}[parameter.field]
 
-    def _find_pairs(self) -> list[list[int]]:
+    def _find_compensating(self) -> list[list[int]]:
+        """The indices of each two parameters that are sampled as their log sum and log ratio."""
         by_owners: dict[tuple[int, ...], list[int]] = {}
         for index, parameter in enumerate(self._parameters):
             if parameter.domain == NONNEGATIVE and self._ranges[index] == POSITIVE:

@@ -63,6 +63,7 @@ class Draws(Estimates):
         def by_run() -> tuple[np.ndarray, np.ndarray]:
             # The working scale has the same ranks, and neither underflows nor rounds to 1.
             runs = np.ma.masked_invalid(self.quantity(target).working)
+            # The diagnostics need finite draws, so any other is replaced by its run's median.
             filled = np.where(runs.mask, np.ma.median(runs, axis=1).filled(0)[:, None], runs.data)
             rhat, ess = np.transpose([diagnose(run.reshape(CHAINS, -1)) for run in filled])
             return rhat, ess
@@ -93,11 +94,13 @@ class Loss:
 
 
 def _linex(draws: np.ndarray, c: float) -> np.ndarray:
+    """−log(E[exp(−cX)])/c, the Bayes estimate under LINEX loss, computed without overflow."""
     worst = (c * draws).min(axis=-1)
     return (worst - np.log1p(np.expm1(worst[..., None] - c * draws).mean(axis=-1))) / c
 
 
 def _entropy(draws: np.ndarray, c: float) -> np.ndarray:
+    """E[X^−c]^(−1/c), the Bayes estimate under general entropy loss."""
     if (draws <= 0).any():
         raise InputError(
             "The entropy loss needs a positive quantity, and a draw of this one is not.",

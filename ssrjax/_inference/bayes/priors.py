@@ -45,7 +45,7 @@ def given_priors(estimator: Estimator, parts: Parts, prior: Prior | None) -> lis
         if (plain := str(key).replace("log_", "")) in known:
             raise InputError(
                 f"{key} takes no prior of its own.",
-                f"Give {plain} one: a Lognormal on it is a Normal on its log.",
+                f"Give it to {plain}: a Lognormal prior there is a Normal prior on the logarithm.",
             )
         raise unknown_name("parameter in prior", key, dict.fromkeys(known))
     return [_entry(prior, parameter) for parameter in parameters]
@@ -118,7 +118,7 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
     if domain == POSITIVE:
         log_estimate = estimate if parameter.is_held_as_log else math.log(estimate)
         width = _LOG_WIDTH * (1 + abs(log_estimate))
-        if values is not None and _is_shifted(parts.margins[owner], parameter):
+        if values is not None and _has_coordinate_shift(parts.margins[owner], parameter):
             # This parameter, such as a rate, varies as the data's unit to the power of a shape.
             width *= _WIDTH * (1 + abs(math.log(centre)))
         return Lognormal(log_estimate, width)
@@ -144,7 +144,8 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
     return Normal(ends[0], _WIDTH * max(1, *sizes) / unit)
 
 
-def _is_shifted(margin: Margin, parameter: FreeParameter) -> bool:
+def _has_coordinate_shift(margin: Margin, parameter: FreeParameter) -> bool:
+    """Whether this is a positive family's parameter that `coordinate_shifts` names, as a rate."""
     if margin.value_range.low < 0:
         return False
     with settings.own_settings():

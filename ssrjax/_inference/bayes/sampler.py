@@ -19,7 +19,7 @@ from ssrjax._inference.bayes.laplace import laplace, whitening
 from ssrjax._methods.coordinates import Indices
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
-from ssrjax._numerics.derivatives import with_gradient
+from ssrjax._numerics.derivatives import gradient_and_value
 from ssrjax._numerics.random import key_words
 from ssrjax._numerics.types import Array
 from ssrjax.margins import Margin
@@ -51,10 +51,10 @@ class _Window(NamedTuple):
 
 
 class _Tuning(NamedTuple):
-    """The chains are at `mode + basis @ position`."""
+    """Chain k is at `mode + basis @ positions[k]`."""
 
-    positions: Array
-    basis: Array
+    positions: Array  # (chains, parameters)
+    basis: Array  # (parameters, parameters)
     step_size: Array
 
 
@@ -63,9 +63,9 @@ class _Walk(NamedTuple):
 
     states: "HMCState"
     averaging: "DualAveragingAdaptationState"
-    total: Array
-    products: Array
-    positions: jax.Array
+    total: Array  # (parameters,): the sum of the positions, over chains and steps.
+    products: Array  # (parameters, parameters): the sum of their outer products.
+    positions: jax.Array  # (draws, chains, parameters)
     divergences: Array
 
 
@@ -80,7 +80,8 @@ def run_chains(
 ) -> Chains:
     """Sample one posterior, starting near the estimates `parts`."""
     edge, first = round(0.15 * warmup), round(0.25 * warmup)
-    # The first window takes no steps. It moves any start that has no density to the mode.
+    # Window 0 takes no steps, and moves any start that has no density to the mode. Windows 1 and 4
+    # tune only the step size, 2 and 3 tune the metric too, and 5 gives the draws.
     lengths = np.array([0, edge, first, warmup - 2 * edge - first, edge, draws])
     return _sample.once(
         parts, samples, priors, key_words(seed), lengths, indices=indices, draws=draws
@@ -104,7 +105,7 @@ def _sample(
     offsets = jax.random.uniform(keys[0], (CHAINS, len(mode)), float, -_SCATTER, _SCATTER)
     number = np.arange(len(lengths))
     windows = _Window(lengths, number < number[-1], np.isin(number, (2, 3)), keys[1:])
-    evaluate = jax.jit(partial(with_gradient, density.log_density))
+    evaluate = jax.jit(partial(gradient_and_value, density.log_density))
 
     def run(tuning: _Tuning, window: _Window) -> tuple[_Tuning, tuple[Array, Array]]:
         return _run_window(evaluate, mode, draws, tuning, window)

@@ -15,7 +15,7 @@ from ssrjax._model.likelihood import Located, joint_terms
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.base import Target
-from ssrjax._numerics.derivatives import Quadratic, quadratic, with_gradient
+from ssrjax._numerics.derivatives import Quadratic, gradient_and_value, quadratic
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Point
@@ -73,7 +73,7 @@ def expand_likelihood(
         lambda at: jnp.asarray(sum(map(jnp.sum, joint_terms(coordinates.decode(at), located)))),
         point,
     )
-    slopes, value = with_gradient(phi, point)
+    slopes, value = gradient_and_value(phi, point)
     here = Coordinates(coordinates.settle(point), coordinates.centres, indices)
     room = Box(box.low - point, box.high - point, box.logarithmic)
     return Position(point, room, here), loglik, Phi(value, slopes)

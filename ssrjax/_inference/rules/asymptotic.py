@@ -40,7 +40,7 @@ def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
         ),
         Note(missing, Message(singular, _BOOTSTRAP), fatal=True),
         Note(beyond, Message(outside, f"Use {owner}{dot}log_{own} instead.")),
-        Note(target.is_held(fits.parts), Message(held, "Use the bootstrap for it.")),
+        Note(target.has_zero_variance(fits.parts), Message(held, "Use the bootstrap for it.")),
     ]
 
 

@@ -81,6 +81,6 @@ def distortion(replicates: Replicates, request: Request, kind: str) -> list[Note
     message = Message(
         f"The bootstrap replicates of R are biased or skewed, so its {kind} interval will miss "
         "more often than its level says.",
-        term("Use fit.bound(), or fit.interval(kind='auto').", "Use the answer, of kind auto."),
+        term("Use fit.bound(), or fit.interval(kind='auto').", "Use the report's first interval."),
     )
     return [Note(shift > _TOLERABLE_SHIFT + 2.5 * noise, message)]

@@ -1,7 +1,6 @@
 """What every kind of sample supplies. The defaults are those of a complete random sample."""
 
 import dataclasses
-from types import ModuleType
 from typing import ClassVar, NamedTuple, Self
 
 import jax
@@ -9,7 +8,6 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation.hardware import bucket
-from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import InputError, option
 from ssrjax._model.pytree import pytree
 from ssrjax._numerics.domain import Domain
@@ -41,7 +39,8 @@ class Scheme:
     adjective: ClassVar[str] = "complete"
     # Whether the values are a simple random sample, measured exactly. Every method accepts those.
     is_complete: ClassVar[bool] = True
-    # Whether a row can be one half of a pair, under a copula or in a group.
+    # Whether the rows are independent draws from the margin. Only then can they be paired, grouped
+    # or truncated.
     can_pair: ClassVar[bool] = True
 
     @property
@@ -51,7 +50,10 @@ class Scheme:
 
     @property
     def can_linearise(self) -> bool:
-        """Whether each row has an expected order statistic, where mml can linearise its score."""
+        """Whether modified maximum likelihood applies.
+
+        That method linearises each row's score about an expected order statistic.
+        """
         return self.is_complete
 
     def is_representative(self) -> bool:
@@ -79,9 +81,10 @@ class Scheme:
         return margin.tails_at(at).logit
 
     def layers(self, rows: "Observed") -> tuple["Observed", ...]:
-        """Split the sample into layers, each with its own `pivot`, whose likelihoods multiply.
+        """Alternative forms of the sample, each with its own `pivot`. All but one are masked out.
 
-        There are several layers only if the outcome of the experiment decides which pivot applies.
+        Only a hybrid test has several. Whether it is type I or type II censored depends on how it
+        ended, and a kernel cannot branch on that.
         """
         return (rows,)
 
@@ -94,7 +97,11 @@ class Scheme:
         return None, None
 
     def units(self, rows: "Observed") -> "Observed":
-        """The sample as rows with the same likelihood, but uncorrelated scores of mean 0."""
+        """The same likelihood, rewritten as rows that can be treated as independent observations.
+
+        Each new row's score has mean 0 and is uncorrelated with the others, as the sandwich needs.
+        Records become truncated draws, and a progressive test becomes failures and censored units.
+        """
         return rows
 
     def for_support(self, x: np.ndarray, support: Domain) -> tuple[np.ndarray, "Scheme"]:
@@ -139,7 +146,7 @@ class Observed:
     mask: Array  # True for the real rows, which come before the padding.
     scheme: Scheme = dataclasses.field(default_factory=Scheme)
     counts: Array | None = None  # How many units each row stands for.
-    group: Array | None = None
+    group: Array | None = None  # Each row's group. Rows in one group may be dependent.
 
     @property
     def exact(self) -> Array:
@@ -170,7 +177,11 @@ class Observed:
 
 @pytree
 class Sampler:
-    """Draws samples. It holds what the experiment fixes in advance, padded like the samples."""
+    """Draws samples. It holds what the experiment fixes in advance, padded like the samples.
+
+    A subclass that a `Design` can ask for has a class method `planned(whole, **settings)`. `whole`
+    is the sampler built so far, and `settings` holds the design's fields, of which it reads some.
+    """
 
     mask: Array
 
@@ -200,11 +211,6 @@ class Sampler:
     def observe(self, margin: Margin, prob: Prob) -> Observed:
         """The sample that the experiment records when its values have these probabilities."""
         return Observed(margin.draw_at(prob), self.mask, self.scheme)
-
-
-def arrays_for(tree: object) -> ModuleType:
-    """jax.numpy inside a kernel, and NumPy outside."""
-    return jnp if is_traced(tree) else np
 
 
 def padded(values: Array) -> np.ndarray:

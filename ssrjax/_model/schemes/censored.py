@@ -8,10 +8,11 @@ from typing import ClassVar, Literal, TypeAlias
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._compilation.kernel import arrays_for
 from ssrjax._errors import InputError, choose, option
 from ssrjax._model.columns import present
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.schemes.base import Bracket, Observed, Sampler, Scheme, arrays_for, padded
+from ssrjax._model.schemes.base import Bracket, Observed, Sampler, Scheme, padded
 from ssrjax._numerics.checks import refuse
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, Prob, log_between, select
@@ -48,8 +49,8 @@ class Censored(Scheme):
         terms, tails = margin.log_density_at(at), margin.tails_at(at)
         above = tails.log_q
         if self.upper is not None:
-            between = log_between(tails, margin.tails_at(Point.of(self.upper)))
-            terms = jnp.where(self.upper > at.x, between, terms)
+            log_interval = log_between(tails, margin.tails_at(Point.of(self.upper)))
+            terms = jnp.where(self.upper > at.x, log_interval, terms)
         if self.left is not None:
             terms, above = jnp.where(self.left, tails.log_p, terms), jnp.where(self.left, 0, above)
         return terms if self.right is None else jnp.where(self.right, above, terms)
@@ -82,7 +83,7 @@ class Censored(Scheme):
         vague = low < high
         low = np.where(vague & (low <= support.low), -np.inf, low)
         high = np.where(vague & (high >= support.high), np.inf, high)
-        return between(low, high, self.rule)
+        return scheme_from_limits(low, high, self.rule)
 
     def sampler(self, x: np.ndarray) -> Sampler | None:
         return self.stopped(Sampler.of(len(x)), x, np.zeros(len(x), np.int32))
@@ -101,7 +102,7 @@ class Censored(Scheme):
         return [f"{number} {kind}censored"] if number else []
 
 
-def between(
+def scheme_from_limits(
     low: np.ndarray, high: np.ndarray, rule: StoppingRule | None = None
 ) -> tuple[np.ndarray, Scheme]:
     """The values and the scheme of rows with these limits, either of which may be infinite."""
@@ -221,6 +222,7 @@ class TypeII(_Stopped):
         return self._marking(self.mask, "type2")
 
     def observe(self, margin: Margin, prob: Prob) -> Observed:
+        # The key 2·cycle + p sorts the rows by cycle, and within a cycle by value.
         x, position = margin.draw_at(prob), positions(2 * self.cycle + prob.p, self.mask)
         right = position > self.cut
         x = jnp.where(right, pick(place(x, position), self.cut), x)

@@ -9,10 +9,11 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ssrjax._compilation.kernel import arrays_for
 from ssrjax._errors import InputError
 from ssrjax._model.columns import MOST_UNITS, present
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.schemes.base import Observed, Sampler, Scheme, Sequential, arrays_for, padded
+from ssrjax._model.schemes.base import Observed, Sampler, Scheme, Sequential, padded
 from ssrjax._model.schemes.censored import Censored
 from ssrjax._numerics.checks import column, refuse
 from ssrjax._numerics.domain import Domain
@@ -32,7 +33,7 @@ class Progressive(Sequential):
 
     planned: Array  # The number of survivors that the plan withdraws at each row.
     withdrawn: Array  # The number that were in fact withdrawn.
-    limit: Array | None = None
+    limit: Array | None = None  # The test's time limit, repeated in every row.
     # True for the failures that a hybrid test did not reach. An adaptive test has a `limit`, but
     # None here.
     unreached: Array | None = None
@@ -109,6 +110,8 @@ class Progressive(Sequential):
         if self.unreached is not None:
             withdrawn = self.planned + late.astype(float)
             return dataclasses.replace(self, withdrawn=withdrawn, unreached=late)
+        # After the limit, an adaptive test withdraws only the failed unit's own group. The units
+        # spared in this way are withdrawn at the last failure.
         spared = xp.where(late & mask, self.planned - (self.group_size - 1), 0)
         last = np.arange(len(mask)) == mask.sum() - 1
         withdrawn = self.planned - spared + xp.where(last, spared.sum(), 0)

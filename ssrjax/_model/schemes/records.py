@@ -7,10 +7,11 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation.hardware import bucket
+from ssrjax._compilation.kernel import arrays_for
 from ssrjax._errors import choose, term
 from ssrjax._model.columns import present
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.schemes.base import Observed, Sampler, Scheme, Sequential, arrays_for
+from ssrjax._model.schemes.base import Observed, Sampler, Scheme, Sequential
 from ssrjax._model.schemes.truncated import Truncated
 from ssrjax._numerics.checks import refuse
 from ssrjax._numerics.elementary import log

@@ -10,7 +10,7 @@ from ssrjax._errors import InputError, option
 from ssrjax._model.columns import present, same_length
 from ssrjax._model.pytree import pytree
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme, padded
-from ssrjax._model.schemes.censored import Censored, between
+from ssrjax._model.schemes.censored import Censored, scheme_from_limits
 from ssrjax._numerics.checks import column, numbers_in, refuse
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.elementary import exp
@@ -72,8 +72,8 @@ class Truncated(Scheme):
     def pivot(self, margin: Margin, at: Point) -> Array | None:
         if self.inner.pivot(margin, at) is None:
             return None
-        # The truncated cdf, minus 1 above the margin's median. Unlike the logit of that cdf, it is
-        # smooth at a truncation limit.
+        # With G the truncated cdf, the pivot is G below the margin's median and G − 1 above it,
+        # which keeps precision. logit G would be infinite at a truncation limit.
         own, (bottom, top) = margin.tails_at(at), self.window(margin, at)
         mass = log_between(bottom, top)
         below = exp(own.log_p - mass) - exp(bottom.log_p - mass)
@@ -162,7 +162,9 @@ def truncate(
             "Leave " + option("scheme") + " out.",
         )
     if scheme.has_censored_rows and not rule:
-        x, scheme = between(np.where(outside, least, start), np.where(outside, most, end))
+        x, scheme = scheme_from_limits(
+            np.where(outside, least, start), np.where(outside, most, end)
+        )
     return x, Truncated(scheme, *(None if np.isinf(e).all() else e for e in (lows, highs)))
 
 

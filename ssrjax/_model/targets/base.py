@@ -75,7 +75,7 @@ class Target:
     A subclass gives `name` and `working_at`, and overrides whichever defaults do not suit it.
     """
 
-    # -1 where the working value falls as that of `underlying` rises.
+    # −1 if the working value is minus that of `underlying`, as logit(1 − R) = −logit R.
     sign: ClassVar[int] = 1
 
     @property
@@ -108,9 +108,10 @@ class Target:
 
     @property
     def existence_check(self) -> "Target | None":
-        """A smooth target that is 0 or less wherever this target's working value is −∞.
+        """A helper target that shows when an interval's end is −∞ on the working scale, or None.
 
-        None if the working value is never −∞.
+        A search cannot reach such an end, as for a safety factor of 0. The helper is smooth, and is
+        0 or less in that case, so its own interval detects it.
         """
         return None
 
@@ -126,7 +127,10 @@ class Target:
             )
 
     def prepare(self, parts: Parts, tolerance: float) -> object:
-        """Run the search that `working_at` needs for each lane, such as for panels or a root."""
+        """For each lane, do the iterative work that is not differentiated, for `working_at` to use.
+
+        For R that is choosing the integral's subintervals, and for a safety factor finding a root.
+        """
         return None
 
     def working_at(self, parts: Parts, prepared: object) -> Array:
@@ -137,8 +141,8 @@ class Target:
         """The working standard error, if it follows from the parameters' `errors`; else None."""
         return None
 
-    def is_held(self, parts: Parts) -> np.ndarray:
-        """For each lane, whether the estimate is on a bound where the sandwich holds it fixed."""
+    def has_zero_variance(self, parts: Parts) -> np.ndarray:
+        """For each lane, whether the estimate is on a bound where its information is infinite."""
         return np.zeros_like(parts.are_missing)
 
     def working(self, parts: Parts) -> Array:

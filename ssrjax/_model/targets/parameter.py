@@ -43,10 +43,10 @@ class Parameter(Target):
     def error_among(self, parts: Parts, errors: Parts) -> np.ndarray:
         return np.asarray(self._leaf_in(errors) / (self._leaf_in(parts) if self._takes_log else 1))
 
-    def is_held(self, parts: Parts) -> np.ndarray:
+    def has_zero_variance(self, parts: Parts) -> np.ndarray:
         owner = parts.members[self.member]
         held = owner.has_infinite_information() if isinstance(owner, Margin) else {}
-        return super().is_held(parts) | held.get(self.leaf, False)
+        return super().has_zero_variance(parts) | held.get(self.leaf, False)
 
     def working(self, parts: Parts) -> Array:
         return np.log(self._leaf_in(parts)) if self._takes_log else self._leaf_in(parts)

@@ -21,8 +21,8 @@ from ssrjax._model.targets.base import LogScale, Scale, Target, checked_share
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 
-# If the stress is 0 or negative with this probability, multiplying it is no measure of safety.
-_OFTEN = 0.1
+# A safety factor is refused if the stress is 0 or negative with at least this probability.
+_MOST_NONPOSITIVE = 0.1
 _MOST_STEPS, _SHORTEST_STEP, _FARTHEST = 100, 1e-7, 200.0
 
 
@@ -55,7 +55,10 @@ class SafetyFactor:
 
 
 class _Root(NamedTuple):
-    """log c, with logit R at c and its slope in log c. log c is infinite if no c gives the R."""
+    """log c, the integral for R at that c, and the slope of logit R in log c.
+
+    log c is infinite if no c gives the required R.
+    """
 
     log_factor: Array
     integral: Integral
@@ -82,7 +85,7 @@ class Factor(Target):
     def check(self, parts: Parts, value: float) -> None:
         loads = (self.system and self.system.loads) or 1
         idle = float(parts.margins[1].cdf(0.0)) ** loads
-        if idle >= _OFTEN:
+        if idle >= _MOST_NONPOSITIVE:
             raise FitError(
                 f"The stress is 0 or negative with a probability of {idle:.2g}, so a factor on it "
                 "does not say how much there is to spare.",

@@ -7,10 +7,9 @@ import numpy as np
 from matplotlib import ticker, transforms
 from matplotlib.axes import Axes
 
-from ssrjax._errors import InputError
+from ssrjax._errors import InputError, printable
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample, scheme_of
-from ssrjax._presentation.tables import harmless
 
 # From Okabe and Ito's palette, which stays distinct to colour-blind readers.
 BLUE, ORANGE, GREEN, GREY = "#0072B2", "#D55E00", "#009E73", "#555555"
@@ -49,7 +48,7 @@ class Censoring(NamedTuple):
 
 def named(role: str, name: object) -> str:
     """Return a label such as "Strength (mm20)"."""
-    text = harmless(str(name if name is not None else role))
+    text = printable(str(name if name is not None else role))
     if len(text) > _LONGEST_NAME:
         text = text[:_LONGEST_NAME] + "…"
     if text.lower().startswith(role):

@@ -46,9 +46,9 @@ def intervals(report: Analysis, of: str, ax: Axes | None) -> Axes:
 
 def _rows(report: Analysis, shown: Shown) -> list[_Row]:
     rows, name = [], shown.target.name
-    if signed := report.answer["intervals"].get(name):
+    if headline := report.answer["intervals"].get(name):
         label = f"answer, {report.answer['kind']}"
-        rows.append(_Row(label, "black", report.first.estimate(shown.target), signed))
+        rows.append(_Row(label, "black", report.first.estimate(shown.target), headline))
     for method, found in report.intervals.items():
         estimate = report.fits[method].estimate(shown.target)
         own = [
@@ -60,8 +60,8 @@ def _rows(report: Analysis, shown: Shown) -> list[_Row]:
     if posterior := report.posterior:
         ends = posterior.intervals(report.settings.coverage, "hpd")[name]
         rows.append(_Row("posterior", axes.GREEN, posterior.estimate(shown.target), ends))
-    # On a log axis, leave out the estimate by counting. It cannot resolve a small probability, and
-    # its wide interval would squeeze the others.
+    # On a log axis, leave out the distribution-free estimate. It cannot resolve a small
+    # probability, and its wide interval would squeeze the others.
     if (free := report.distribution_free) and not shown.log and "." not in name:
         estimate, (low, high) = free["R"], free["interval"]
         if name != "R":

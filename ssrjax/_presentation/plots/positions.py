@@ -47,12 +47,12 @@ def positions(role: str, sample: Sample, level: float, margin: Margin | None = N
         counts,
     )
     low, high, entry, exit, counts = np.array(columns)[:, units.mask]
-    exact, tails = low == high, np.array([[0.5], [(1 - level) / 2], [(1 + level) / 2]])
+    exact, levels = low == high, np.array([[0.5], [(1 - level) / 2], [(1 + level) / 2]])
     if (exact | (high >= exit)).all() and (exit == exit[0]).all():
-        values, shares = _product_limit(low, exact, entry, counts, tails)
+        values, shares = _product_limit(low, exact, entry, counts, levels)
     elif (exact | (low <= entry)).all() and (entry == entry[0]).all():
         # Negating the values turns left censoring into right censoring, and swaps entry and exit.
-        values, shares = _product_limit(-high, exact, -exit, counts, 1 - tails)
+        values, shares = _product_limit(-high, exact, -exit, counts, 1 - levels)
         values, shares = -values[::-1], 1 - shares[:, ::-1]
     else:
         values, shares = _steps(low, high, entry, exit)
@@ -70,12 +70,12 @@ def positions(role: str, sample: Sample, level: float, margin: Margin | None = N
 
 
 def _product_limit(
-    x: np.ndarray, exact: np.ndarray, entry: np.ndarray, counts: np.ndarray, tails: np.ndarray
+    x: np.ndarray, exact: np.ndarray, entry: np.ndarray, counts: np.ndarray, levels: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return the exact values, and the quantiles `tails` of the cdf at each.
+    """Return the exact values, and three quantiles of the cdf at each, as (3, points).
 
-    They follow from the number of units at risk at each value. The quantiles have the shape (3,
-    points).
+    `levels`, of the shape (3, 1), holds the quantiles' probabilities. The quantiles follow from the
+    number of units at risk at each value.
     """
     order = np.lexsort((~exact, x))
     values, at_risk = (
@@ -84,13 +84,13 @@ def _product_limit(
     shown = _thinned(len(values))
     if (entry == entry[0]).all():
         failed, survived = _beta_shapes(at_risk)
-        return values[shown], special.betaincinv(failed[shown], survived[shown], tails)
+        return values[shown], special.betaincinv(failed[shown], survived[shown], levels)
     # A unit is at risk of its own failure, even at the moment of its entry.
     entries = np.sort(np.minimum(entry, np.nextafter(x, -np.inf)))
     at_risk -= len(entries) - np.searchsorted(entries, values)
-    # Take the cumulative hazard as gamma. That is exact for records; else two moments match.
+    # Approximate the cumulative hazard by a gamma with its mean and variance: exact for records.
     mean, variance = (np.cumsum(at_risk**-power)[shown] for power in (1, 2))
-    hazard = special.gammaincinv(mean**2 / variance, tails) * variance / mean
+    hazard = special.gammaincinv(mean**2 / variance, levels) * variance / mean
     return values[shown], -np.expm1(-hazard)
 
 

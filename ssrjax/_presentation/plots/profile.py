@@ -20,7 +20,7 @@ def profile(fit: SingleFit, of: Of, ax: Axes | None, level: float, side: str) ->
     shown = Shown.of(fit, of)
     request = Request(shown.target, shown.coverage(level, side), fit.data.is_grouped)
     profile_rule.check_applies(fit.batch, request)
-    signed, coverage, target = fit.auto_interval(request), request.coverage, shown.target
+    headline, coverage, target = fit.auto_interval(request), request.coverage, shown.target
     roots = np.linspace(-1, 1, _POINTS) * (abs(coverage.z) + 1)
     found = solve_root(fit.batch, target.underlying, roots.tolist(), adjusted=False)
     values = target.scale.value(target.sign * found.working[:, 0])
@@ -29,14 +29,14 @@ def profile(fit: SingleFit, of: Of, ax: Axes | None, level: float, side: str) ->
 
     ax = axes.axes_or_new(ax)
     ax.plot(values, target.sign * roots, "--", color=axes.GREY, label="Profile likelihood, r")
-    if signed.reason is None:
+    if headline.reason is None:
         modified = target.sign * (roots + found.adjustment[:, 0])
         ax.plot(values, modified, color=axes.BLUE, linewidth=2, label="Modified, r*")
-    ends = [signed.interval[k] for k in coverage.closed_ends]
+    ends = [headline.interval[k] for k in coverage.closed_ends]
     heights = [coverage.z * (1, -1)[k] for k in coverage.closed_ends]
     for height in heights:
         ax.axhline(height, color=axes.GREY, linewidth=0.6)
-    label = f"{coverage} ({signed.kind}): " + " to ".join(show(end, 4) for end in ends)
+    label = f"{coverage} ({headline.kind}): " + " to ".join(show(end, 4) for end in ends)
     ax.plot(ends, heights, "o", color=axes.ORANGE, label=label)
     estimate = fit.estimate(target)
     ax.plot(estimate, 0, "o", color="black", label=f"Estimate: {show(estimate, 4)}")

@@ -9,10 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.container import Container
 from matplotlib.figure import Figure
 
-from ssrjax._errors import InputError, choose
+from ssrjax._errors import InputError, choose, printable
 from ssrjax._presentation.plots.axes import LITERAL, axes_or_new
 from ssrjax._presentation.study_tables import INTERVAL_NAMES, by_table, setting
-from ssrjax._presentation.tables import harmless
 from ssrjax._study.rows import KEYS, Row
 from ssrjax._study.simulate import Findings
 
@@ -71,7 +70,7 @@ def _draw(
     ax.set_ylabel(f"{_AXIS_NAMES[measure]} of {rows[0]['quantity']}")
     words = setting(rows[0], study.rows if against == "n" else rows[:1])
     words += [] if against == "n" else [f"n = {rows[0]['n']}"]
-    ax.set_title("\n".join(map(harmless, words)), fontsize="medium", **LITERAL)
+    ax.set_title("\n".join(map(printable, words)), fontsize="medium", **LITERAL)
     return handles
 
 
@@ -85,7 +84,7 @@ def _legend(owner: Axes | Figure, handles: dict[str, Container], **place: Any) -
         **place,
     )
     for text, label in zip(legend.get_texts(), handles, strict=True):
-        text.set(text=harmless(label), **LITERAL)
+        text.set(text=printable(label), **LITERAL)
 
 
 def pages(study: Findings, of: str) -> Iterator[tuple[str, Figure]]:

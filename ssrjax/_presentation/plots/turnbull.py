@@ -26,7 +26,7 @@ def turnbull(low: np.ndarray, high: np.ndarray, entry: np.ndarray, exit: np.ndar
     numbers = np.unique(rows)
     first, last, earliest, latest = 2 * np.searchsorted(numbers, rows.T) + 1
     first = first + (first < last)
-    # Mass can lie only where a start is followed by an end, with no other between them.
+    # Mass can lie only on Turnbull's innermost intervals: a left end followed directly by a right.
     starts, ends = np.unique(np.r_[first, latest + 1]), np.unique(np.r_[last, earliest - 1])
     starts = starts[starts <= ends[-1]]
     following = np.searchsorted(ends, starts)

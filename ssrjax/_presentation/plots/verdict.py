@@ -45,7 +45,7 @@ def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
                 ax.plot(seen.values, shares, "o", markersize=3.5, color=colour, label=labels[k])
     ax.set(xlim=x[[0, -1]], yscale="log", ylim=(rare / 100, 1.3))
     ax.grid(alpha=0.25)
-    y = "Strengths below, stresses above"
+    y = "Share of strengths below, or of stresses above"
     return axes.finish(
         ax, "The fitted tails of the plausible models", "Strength or stress", y, "below"
     )

@@ -225,6 +225,7 @@ def test_a_spoilt_specimen_cuts_no_table_and_may_be_dropped(loaded, text):
     [
         ("Series 2,,", "looks like a heading", True),
         ("9,no break,", "censored value", True),
+        ("9,nicht gebrochen,", "censored value", True),
         ("9,,runout", "did not fail", True),
         ("9,24.3 MPa,", "number alone", False),
     ],
