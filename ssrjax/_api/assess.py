@@ -20,8 +20,7 @@ from ssrjax._inference.verdict.rivals import ModelRow
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
 from ssrjax._model.parts import SIDES
-from ssrjax._model.targets.base import checked_share
-from ssrjax._numerics.checks import confidence_level, flag
+from ssrjax._numerics.checks import checked_share, confidence_level, flag
 from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.data_forms import Json
 from ssrjax._presentation.tables import Block

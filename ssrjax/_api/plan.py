@@ -10,8 +10,7 @@ from ssrjax._model.design import Designs, design_pair
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.model import Model
 from ssrjax._model.parts import SIDES
-from ssrjax._model.targets.base import checked_share
-from ssrjax._numerics.checks import MAX_REPLICATES, confidence_level, whole_number
+from ssrjax._numerics.checks import MAX_REPLICATES, checked_share, confidence_level, whole_number
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
 from ssrjax._presentation.data_forms import Json

@@ -244,11 +244,7 @@ def can_be_pairs(samples: Sequence[Sample]) -> bool:
 def _check_pairs(samples: tuple[Sample, ...], needs: str) -> None:
     remedy = "use " + UNPAIRED + ", without " + option("groups") + ", for unpaired samples."
     for sample in samples:
-        if not (scheme := scheme_of(sample)).can_pair:
-            raise InputError(
-                f"The values of a {scheme.adjective} sample are not pairs. " + needs + " pairs.",
-                "Instead " + remedy,
-            )
+        scheme_of(sample).check_can_pair(needs + " pairs. Instead " + remedy)
     strength, stress = map(units_in, samples)
     if len(strength) != len(stress):
         raise InputError(

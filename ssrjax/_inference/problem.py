@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError, choose, option, term, unknown_name
-from ssrjax._inference.data import Data, Values
+from ssrjax._inference.data import UNPAIRED, Data, Values
 from ssrjax._inference.experiment import Experiment
 from ssrjax._methods import METHODS, SOLVERS, method_named
 from ssrjax._methods.base import Method
@@ -132,13 +132,9 @@ def checked_covariance(name: object) -> str:
 
 
 def check_method(estimator: Estimator, parts: Parts, schemes: Sequence[Scheme] = ()) -> None:
-    for scheme in schemes:
-        if parts.is_paired and not scheme.can_pair:
-            raise InputError(
-                f"The values of a {scheme.adjective} sample are not pairs, so cannot take the "
-                f"{parts.copula.name} copula.",
-                "Use " + option("copula", "independence") + ".",
-            )
+    if parts.is_paired:
+        for scheme in schemes:
+            scheme.check_can_pair("Use " + UNPAIRED + f" in place of {parts.copula.name}.")
     remedy = estimator.method.equations.dependence.single_parameter_remedy()
     if remedy and len(parts.copula.parameters) > 1 and free_count(estimator.indices(parts)[-1:]):
         raise InputError(

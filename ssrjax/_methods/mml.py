@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-import jax
 import jax.numpy as jnp
 import numpy as np
 
@@ -21,6 +20,7 @@ from ssrjax._model.schemes.base import Observed
 from ssrjax._model.schemes.ranked import Ranked
 from ssrjax._numerics.elementary import exp, log
 from ssrjax._numerics.ranks import TIE, positions
+from ssrjax._numerics.roots import with_slope
 from ssrjax._numerics.status import CONVERGED, DIVERGED
 from ssrjax._numerics.types import Array
 from ssrjax.margins import Weibull
@@ -60,11 +60,8 @@ def _tangents(sample: Observed) -> tuple[Array, Array]:
         standard = Located(sample, Point.from_log(z)).terms(Weibull(1.0, 1.0))
         return standard + jnp.where(sample.exact, z, 0)
 
-    def score(z: Array) -> Array:
-        return jax.jvp(loglik, (z,), (jnp.ones_like(z),))[1]
-
     t = log(-log(1 - _expected_probability(sample)))
-    slope, bend = jax.jvp(score, (t,), (jnp.ones_like(t),))
+    slope, bend = with_slope(lambda z: with_slope(loglik, z)[1], t)
     return slope - bend * t, -bend
 
 

@@ -28,14 +28,20 @@ def checked_flags(censored: ArrayLike, values: np.ndarray) -> np.ndarray:
 def checked_counts(counts: ArrayLike | None, values: np.ndarray) -> np.ndarray | None:
     if counts is None:
         return None
-    units = same_length("counts", column("counts", counts), values)
+    return same_length("counts", checked_units("counts", counts, 1), values).astype(np.int64)
+
+
+def checked_units(name: str, given: object, least: int = 0) -> np.ndarray:
+    """A column of numbers of units, such as counts or removals, whose sum is at least `least`."""
+    units = column(name, given)
     wrong = (units != np.round(units)) | (units < 0)
-    refuse("counts", units, wrong, "A count is a whole number of units, 0 or more: correct it.")
-    if not 0 < units.sum() <= MOST_UNITS:
+    refuse(name, units, wrong, "Give a whole number of units, 0 or more.")
+    if not least <= units.sum() <= MOST_UNITS:
         raise InputError(
-            f"The counts add up to {units.sum():,.0f}.", f"Give 1 to {MOST_UNITS:,} units."
+            f"The numbers in {name} add up to {units.sum():,.0f}.",
+            f"Give {least} to {MOST_UNITS:,} units.",
         )
-    return units.astype(np.int64)
+    return units
 
 
 def present(values: np.ndarray, counts: np.ndarray | None) -> np.ndarray:

@@ -9,9 +9,10 @@ from typing import TypeAlias
 import numpy as np
 
 from ssrjax._errors import InputError, choose
+from ssrjax._model.columns import checked_units
 from ssrjax._model.schemes.base import Sampler
 from ssrjax._model.schemes.censored import StoppingRule, TypeI, TypeII
-from ssrjax._model.schemes.progressive import Progressive, ProgressiveDraws, checked_removals
+from ssrjax._model.schemes.progressive import Progressive, ProgressiveDraws
 from ssrjax._model.schemes.ranked import MAX_SET_SIZE, RankedSets
 from ssrjax._model.schemes.records import RECORD_KINDS, RecordDraws, RecordKind
 from ssrjax._model.schemes.truncated import TruncatedDraws
@@ -90,7 +91,7 @@ class Design:
                 f"censored_share must lie in [0, 1), not {share!r}.", "For 20%, use 0.2."
             )
         if self.removals is not None:
-            own["removals"] = tuple(map(int, checked_removals("removals", self.removals)))
+            own["removals"] = tuple(map(int, checked_units("removals", self.removals)))
         if self.records is not None:
             choose("kind of records", self.records, RECORD_KINDS)
         if self.truncation is not None:

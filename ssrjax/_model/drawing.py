@@ -11,6 +11,8 @@ from ssrjax._numerics.elementary import computed_once
 from ssrjax._numerics.random import uniforms
 from ssrjax._numerics.types import Array
 
+_UNPAIRED = "Use the independence copula with them."
+
 
 def samplers_for(parts: Parts, designs: tuple[Design, ...], n: int) -> tuple[Sampler, ...]:
     """For each margin, the sampler that draws n values under that margin's design."""
@@ -19,11 +21,8 @@ def samplers_for(parts: Parts, designs: tuple[Design, ...], n: int) -> tuple[Sam
     for role, margin, design, sampler in zip(
         parts.by_role, parts.margins, designs, samplers, strict=False
     ):
-        if parts.is_paired and not sampler.scheme.can_pair:
-            raise InputError(
-                f"The values of a {sampler.scheme.adjective} sample are not pairs.",
-                "Use the independence copula with them.",
-            )
+        if parts.is_paired:
+            sampler.scheme.check_can_pair(_UNPAIRED)
         if design.limit is not None and not margin.value_range.contains(design.limit):
             raise InputError(
                 f"The {role}'s limit, {design.limit}, must lie in {margin.value_range}."
@@ -37,10 +36,7 @@ def samplers_for(parts: Parts, designs: tuple[Design, ...], n: int) -> tuple[Sam
                 "Widen it.",
             )
     if parts.is_paired and len(set(sizes)) > 1:
-        raise InputError(
-            f"Samples of {sizes[0]} and {sizes[1]} values are not pairs.",
-            "Use the independence copula with them.",
-        )
+        raise InputError(f"Samples of {sizes[0]} and {sizes[1]} values are not pairs.", _UNPAIRED)
     return samplers
 
 

@@ -12,6 +12,7 @@ from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.rows import TracedValues, rows_for
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.checks import column
+from ssrjax._numerics.roots import with_slope
 from ssrjax._numerics.types import Array, Numeric
 
 Samples = tuple[Observed, ...]
@@ -72,7 +73,7 @@ def _reversible_jvp(
             moved = [*leaves[:k], leaf, *leaves[k + 1 :]]
             return _terms(parts, jax.tree.unflatten(structure, moved))
 
-        slopes = jax.jvp(terms, (leaves[k],), (jnp.ones_like(leaves[k]),))[1]
+        slopes = with_slope(terms, leaves[k])[1]
         return jnp.asarray(sum(each for each in slopes if each.shape == np.shape(leaves[k])))
 
     gradient = jax.tree.leaves(jax.jacfwd(_total.single)(parts, samples))

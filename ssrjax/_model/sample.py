@@ -7,7 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError
-from ssrjax._model.columns import checked_counts, checked_flags, label_codes, same_length
+from ssrjax._model.columns import (
+    checked_counts,
+    checked_flags,
+    checked_units,
+    label_codes,
+    same_length,
+)
 from ssrjax._model.design import Design, progressive_plan
 from ssrjax._model.schemes.base import Observed, Scheme
 from ssrjax._model.schemes.censored import (
@@ -17,12 +23,7 @@ from ssrjax._model.schemes.censored import (
     measured_in_cycle,
     scheme_from_limits,
 )
-from ssrjax._model.schemes.progressive import (
-    Progressive,
-    check_in_order,
-    checked_removals,
-    followed,
-)
+from ssrjax._model.schemes.progressive import Progressive, check_in_order, followed
 from ssrjax._model.schemes.ranked import MAX_SET_SIZE, Ranked, checked_ranks, occurrences
 from ssrjax._model.schemes.records import RecordKind, checked_records
 from ssrjax._model.schemes.truncated import truncate
@@ -241,7 +242,7 @@ class Sample:
                 "Give the units withdrawn at each failure, or the plan, but not both.",
             )
         if design is None:
-            removals = same_length("removed", checked_removals("removed", removed), x)
+            removals = same_length("removed", checked_units("removed", removed), x)
             how = Progressive.planning(removals)
             return cls.tree_unflatten(None, (x, units, how))
         if units is not None:

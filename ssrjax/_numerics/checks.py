@@ -31,12 +31,14 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def checked_share(name: str, share: object, remedy: str) -> float:
+    if not (isinstance(share, numbers.Real) and 0 < float(share) < 1):
+        raise InputError(name + f" must lie between 0 and 1, not {share!r}.", remedy)
+    return float(share)
+
+
 def confidence_level(level: object) -> float:
-    if isinstance(level, bool) or not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
-        raise InputError(
-            option("level") + f" must lie between 0 and 1, not {level!r}.", "For 95%, use 0.95."
-        )
-    return float(level)
+    return checked_share(option("level"), level, "For 95%, use 0.95.")
 
 
 def refuse_traced(name: str, values: object) -> None:

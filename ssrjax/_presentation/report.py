@@ -57,9 +57,7 @@ def reliability_blocks(report: Analysis) -> list[Block]:
             f"Kendall's tau = {found['kendall']:.4f} (p = {found['kendall_p']:.2g})."
         )
         for name in report.first.parts.copula.parameters:
-            blocks.append(
-                f"Kendall's {name}, from inverting tau: {show(found[f'kendall_{name}'])}."
-            )
+            blocks.append(f"The copula's {name} with that tau: {show(found[f'kendall_{name}'])}.")
     return blocks
 
 

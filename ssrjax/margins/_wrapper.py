@@ -48,7 +48,7 @@ class Wrapper(Margin):
     @classmethod
     def family_template(cls) -> Self:
         raise InputError(
-            f"{cls.__name__} alone is no family.",
+            f"{cls.__name__} alone is not a family.",
             f'Say what it wraps, as in "{cls.family_name()}_weibull" or {cls.__name__}(Weibull).',
         )
 

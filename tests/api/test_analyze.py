@@ -64,7 +64,7 @@ def test_bootstrap_intervals(dams, as_published):
         (expected["pearson"], expected["kendall"]), abs=1e-6
     )
     assert found["pearson_t"] == pytest.approx(expected["pearson t printed"], abs=1e-3)
-    assert "Kendall's theta, from inverting tau: 1.25912" in str(report)
+    assert "The copula's theta with that tau: 1.25912" in str(report)
 
 
 def test_standard_error_by_years(dams):

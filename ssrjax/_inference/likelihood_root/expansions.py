@@ -3,8 +3,9 @@
 They are two kernels, so that all targets share the first, and all sample sizes the second.
 """
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeVar
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -17,10 +18,9 @@ from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.base import Target
 from ssrjax._numerics.derivatives import Quadratic, gradient_and_value, quadratic
 from ssrjax._numerics.newton import Box
+from ssrjax._numerics.roots import with_slope
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Point
-
-Tree = TypeVar("Tree")
 
 
 class Position(NamedTuple):
@@ -121,7 +121,7 @@ def _directions(
         return moved.copula.conditional_at(u, moved.margins[1].tails_at(Point.of(x)).finite()).logit
 
     def movement(k: int) -> Array | None:
-        if (steepness := _slope(lambda x: pivot(k, origin, x), values[k])) is None:
+        if (steepness := with_slope(partial(pivot, k, origin), values[k])[1]) is None:
             return None
         return -jax.jacfwd(pivot, argnums=1)(k, origin, values[k]) / steepness[:, None]
 
@@ -151,11 +151,6 @@ def _phi_terms(
         return _row_terms(parts, samples, moved)[0 if parts.is_paired else k]
 
     return [
-        _slope(lambda x, k=k: terms(k, x), values[k]) if continuous else terms(k, values[k])  # type: ignore[misc]
+        with_slope(partial(terms, k), values[k])[1] if continuous else terms(k, values[k])
         for k, (continuous, _) in enumerate(directions)
     ]
-
-
-def _slope(function: Callable[[Array], Tree], x: Array) -> Tree:
-    """Each row's derivative of a function that works row by row."""
-    return jax.jvp(function, (x,), (jnp.ones_like(x),))[1]

@@ -56,6 +56,10 @@ class Scheme:
         """
         return self.is_complete
 
+    def check_can_pair(self, remedy: str) -> None:
+        if not self.can_pair:
+            raise InputError(f"The values of a {self.adjective} sample are not pairs.", remedy)
+
     def is_representative(self) -> bool:
         """Whether a histogram of the values has the shape of the population."""
         return self.is_complete

@@ -11,11 +11,11 @@ from numpy.typing import ArrayLike
 
 from ssrjax._compilation.kernel import arrays_for
 from ssrjax._errors import InputError
-from ssrjax._model.columns import MOST_UNITS, present
+from ssrjax._model.columns import present
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme, Sequential, padded
 from ssrjax._model.schemes.censored import Censored
-from ssrjax._numerics.checks import column, refuse
+from ssrjax._numerics.checks import refuse
 from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
@@ -147,17 +147,6 @@ class ProgressiveDraws(Sampler):
         scheme = plan.after(x > plan.limit, self.mask)
         x = failures(scheme.withdrawn) if plan.unreached is None else jnp.minimum(x, plan.limit)
         return Observed(x, self.mask, scheme)
-
-
-def checked_removals(name: str, removals: object) -> np.ndarray:
-    found = column(name, removals)
-    wrong = (found != np.round(found)) | (found < 0)
-    refuse(name, found, wrong, "Give a whole number of units, 0 or more.")
-    if found.sum() > MOST_UNITS:
-        raise InputError(
-            f"The removals add up to {found.sum():,.0f}.", f"Give at most {MOST_UNITS:,} units."
-        )
-    return found
 
 
 def check_in_order(x: np.ndarray, counts: np.ndarray | None) -> None:

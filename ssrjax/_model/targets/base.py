@@ -1,13 +1,12 @@
 """What every quantity supplies: a differentiable function of a model, and a scale for it."""
 
-import numbers
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from ssrjax._compilation.kernel import kernel
-from ssrjax._errors import FitError, InputError
+from ssrjax._errors import FitError
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
@@ -153,12 +152,6 @@ class Target:
     def value(self, parts: Parts, working: np.ndarray) -> np.ndarray:
         """The quantity itself, from its working values at `parts`."""
         return self.scale.value(working)
-
-
-def checked_share(name: str, share: object, remedy: str) -> float:
-    if not (isinstance(share, numbers.Real) and 0 < float(share) < 1):
-        raise InputError(f"{name} must lie between 0 and 1, not {share!r}.", remedy)
-    return float(share)
 
 
 @kernel(policy="costly")

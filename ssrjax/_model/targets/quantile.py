@@ -8,7 +8,8 @@ import jax.numpy as jnp
 from ssrjax._errors import choose
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.pytree import STATIC, pytree
-from ssrjax._model.targets.base import LogScale, Scale, Side, Target, checked_share
+from ssrjax._model.targets.base import LogScale, Scale, Side, Target
+from ssrjax._numerics.checks import checked_share
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 

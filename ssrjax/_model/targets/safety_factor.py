@@ -17,8 +17,10 @@ from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.stresses import with_stress_scaled
 from ssrjax._model.system import System
-from ssrjax._model.targets.base import LogScale, Scale, Target, checked_share
+from ssrjax._model.targets.base import LogScale, Scale, Target
+from ssrjax._numerics.checks import checked_share
 from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.roots import with_slope
 from ssrjax._numerics.types import Array
 
 # A safety factor is refused if the stress is 0 or negative with at least this probability.
@@ -177,9 +179,7 @@ def _try(parts: Parts, log_factor: Array, *, system: System | None, tolerance: A
     found = integrate.single(
         with_stress_scaled(parts, log_factor), system=system, tolerance=tolerance
     )
-    _, slope = jax.jvp(
-        lambda at: log_odds_on(found, with_stress_scaled(parts, at), system),
-        (log_factor,),
-        (jnp.ones_like(log_factor),),
+    _, slope = with_slope(
+        lambda at: log_odds_on(found, with_stress_scaled(parts, at), system), log_factor
     )
     return _Root(log_factor, found, slope)
