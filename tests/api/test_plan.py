@@ -40,7 +40,8 @@ def test_it_follows_the_level_and_the_chance():
 
 
 def test_it_says_that_it_takes_the_families_as_known(needed):
-    assert f"Test {needed.n} specimens" in str(needed) and "families as known" in str(needed)
+    assert f"Test {needed.n} specimens" in str(needed)
+    assert "assumes that the families are right" in str(needed)
 
 
 def test_its_seed_repeats_it():

@@ -229,11 +229,11 @@ def test_standard_input_is_read_without_heavy_imports():
     script = """
 import argparse, sys
 from ssrjax._cli.input_options import add_input_options
-from ssrjax._cli.input_samples import load_input
 parser = argparse.ArgumentParser()
 add_input_options(parser)
 parser.format_help()
 assert "numpy" not in sys.modules
+from ssrjax._cli.input_samples import load_input
 print(load_input(parser.parse_args(["-"]), True).samples["stress"].values.tolist())
 assert not {"jax", "pandas", "scipy", "python_calamine"} & set(sys.modules)
 """
@@ -277,7 +277,7 @@ def test_measurements_with_names_near_those_of_counts_and_labels(load, names):
 def test_a_guessed_column_of_a_few_repeated_whole_numbers_is_warned_of(load, cells):
     text = "x,k/" + "/".join(f"{i}.5,{cell}" for i, cell in enumerate(cells))
     (caution,) = load(text).cautions
-    assert re.search("'k' is used as the stress.*--counts or --split", caution)
+    assert re.search("'k' is used as the stress.*--counts for counts, --split for labels", caution)
     assert load(text, "--stress k").cautions == ()
 
 

@@ -78,7 +78,7 @@ def test_a_workspace_gives_its_one_data_frame():
     model = r(r(1.0, 2.0), r(0.5, 0.1), names=r("coefficients", "residuals"), classes=["lm"])
     table = rda(n=r(2), title=r("Rig 4"), fit=model, data=frame(x=r(1.5, 2.5), y=r(3, 4)))
     assert table.columns == ("x", "y")
-    assert table.notes == ("Skipped objects that are no tables: 'n', 'title', 'fit'.",)
+    assert table.notes == ("Skipped objects that are not tables: 'n', 'title', 'fit'.",)
 
 
 def test_a_character_matrix():

@@ -106,7 +106,7 @@ def test_formulas_with_results_are_read():
 def test_a_merged_flag_censors_each_of_its_rows():
     table = read(INPUTS / "merged_flags.xlsx")
     assert table.censored("censored").tolist() == [True] * 4 + [False] * 8
-    assert "Merged cells from row 2" in " ".join(table.notes)
+    assert "Merged cells begin in row 2" in " ".join(table.notes)
 
 
 def excel(path):
