@@ -164,9 +164,12 @@ def tails_anywhere(margin: Margin, at: Point) -> Prob:
     """A margin's tails at the other margin's value, which may lie outside its support."""
     low, high = margin.value_range.low, margin.value_range.high
     tails = margin.tails_at(at).finite()
+    # Where one tail has vanished, the other is constant, but its formula's derivative may overflow.
+    tails = select(tails.log_p == LOG_ZERO, IMPOSSIBLE, tails)
+    tails = select(tails.log_q == LOG_ZERO, CERTAIN, tails)
     if low == 0:
         # x may have underflowed to 0 while log x is still finite, so log x decides.
         tails = select((at.x < 0) | (at.log_x == -jnp.inf), IMPOSSIBLE, tails)
     elif low > -jnp.inf:
         tails = select(at.x <= low, IMPOSSIBLE, tails)
-    return select(at.x >= high, IMPOSSIBLE.complement, tails)
+    return select(at.x >= high, CERTAIN, tails)
