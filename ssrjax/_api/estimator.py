@@ -64,6 +64,9 @@ class Estimate:
     def standard_error(self) -> jax.Array:
         """R's asymptotic standard error, as in `Fit.standard_error`. It is computed when read.
 
+        It is NaN where `Fit.standard_error` raises an error, as it does when the information matrix
+        is not positive definite. A bootstrap still works there.
+
         Examples:
             >>> import ssrjax as ssr
             >>> fibres = ssr.datasets.fibres()

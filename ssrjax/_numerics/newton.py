@@ -9,7 +9,7 @@ from jax import lax
 
 from ssrjax._numerics.derivatives import Expansion, Inputs, Terms, expand
 from ssrjax._numerics.iterate import iterate
-from ssrjax._numerics.status import CONVERGED, DIVERGED, NOT_FINITE, UNCONVERGED
+from ssrjax._numerics.status import CONVERGED, DIVERGED, IMPRECISE, NOT_FINITE, UNCONVERGED
 from ssrjax._numerics.types import Array
 
 # The tolerance on the Newton decrement, which is the squared distance to the optimum in standard
@@ -19,6 +19,9 @@ _DECREMENT = 1e-6
 # second.
 _SETTLED_STEP, _LONGEST_STEP = 1e-3, 2.0
 _MAX_STEPS, _MAX_FLAT_STEPS = 1000, 12
+# In float32, rounding can stop a parameter that is growing without limit, and so mimic an optimum.
+# The curvature in its logarithm is then below this, which means a standard error above 100.
+_FAINTEST_CURVATURE = 1e-4
 _RUNNING = -1.0
 
 
@@ -65,13 +68,18 @@ class _State(NamedTuple):
 def newton(terms: Terms[Inputs], start: Array, box: Box, bounded: int, inputs: Inputs) -> Solution:
     """Minimise the sum of `terms`. `bounded` counts the coordinates that have a bound."""
     zero = jnp.zeros((), start.dtype)
-    status = jnp.where(jnp.isfinite(start).all(), _RUNNING, NOT_FINITE + zero)
+    status: Array = jnp.where(jnp.isfinite(start).all(), _RUNNING, NOT_FINITE + zero)
     state = _State(start, zero + jnp.inf, 0 * start, zero, zero, zero, zero, status, 0 * start)
     state = iterate(partial(_advance, terms, bounded), state, (box, inputs))
     converged = state.status == CONVERGED
     point = jnp.where(converged, _moved(state, box), state.point)
     value = jnp.where(converged, state.value - state.length * state.decrement / 2, state.value)
-    return Solution(point, value, state.status.astype(jnp.int32), state.curvature)
+    status = state.status.astype(jnp.int32)
+    if jnp.finfo(point.dtype).bits < 64:
+        inside = (box.low < point) & (point < box.high)
+        faint = (box.logarithmic & inside & (state.curvature < _FAINTEST_CURVATURE)).any()
+        status = jnp.where(converged & faint, IMPRECISE, status)
+    return Solution(point, value, status, state.curvature)
 
 
 def _moved(state: _State, box: Box) -> Array:

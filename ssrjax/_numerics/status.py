@@ -13,4 +13,4 @@ AT_END = 5  # An end of a support that moves with the parameters ran into a valu
 PERFECT_DEPENDENCE = 6  # The pairs lie on one curve, so the copula's likelihood has no maximum.
 # Only `estimator` gives these two. Other calls check their data before fitting, and use float64.
 FAULTY_DATA = 7
-IMPRECISE = 8  # The precision in force is too low for the data, or for the integral of R.
+IMPRECISE = 8  # The precision in force is too low for the data, the search or R's integral.

@@ -198,18 +198,41 @@ def test_second_derivatives_are_refused():
 
 
 @slow
-def test_in_float32_a_converged_fit_of_samples_far_apart_has_a_standard_error():
-    def figures(x):
-        out = ssr.estimator("normal", "independence")(x, Y)
+@pytest.mark.parametrize("family", ["weibull", "gumbel"])
+def test_in_float32_samples_far_apart_have_the_standard_error_of_float64(family):
+    def figures(x, y):
+        out = ssr.estimator(family, "independence")(x, y)
         return out.converged, out.failure_probability, out.standard_error
 
-    moved = X * np.geomspace(1, 1e-3, 64)[:, None] + np.geomspace(1, 100, 64)[:, None]
+    # The second half reaches the manual's limit for float32: spreads in a ratio of 1,000.
+    far, wide = (np.geomspace(1, end, 32)[:, None] for end in (1e4, 1e3 * Y.std() / X.std()))
+    x = np.concatenate([(X + 20) * far, X * wide])
+    y = np.repeat([Y + 20, Y], 32, axis=0)
+    expected = np.asarray(jax.vmap(figures)(x, y)[2])
     with jax.enable_x64(False):
-        for run in (jax.vmap(figures), quick_jit(jax.vmap(figures))):
-            converged, failure, error = map(np.asarray, run(moved))
-            assert (converged & (failure == 0)).any()
-            assert np.isfinite(error[converged]).all()
-            assert (error[failure > 1e-30] > 0).all()
+        converged, failure, error = map(np.asarray, quick_jit(jax.vmap(figures))(x, y))
+    assert converged.all() and (failure == 0).any()
+    np.testing.assert_allclose(error, expected, rtol=0.05, atol=1e-30, equal_nan=False)
+
+
+@slow
+def test_a_stress_far_narrower_than_the_strength_has_the_standard_error_of_a_fixed_one():
+    measured = ssr.fit(200 * X, Y, "gumbel", "independence").standard_error()
+    fixed = ssr.fit(200 * X, Y.mean(), "gumbel").standard_error()
+    assert measured == pytest.approx(fixed, rel=1e-2)
+
+
+@slow
+def test_float32_does_not_mistake_a_diverging_fit_for_an_optimum():
+    # A Lomax fit diverges if the sample is less spread than an exponential, as about half are.
+    generator = np.random.default_rng(0)
+    x, y = generator.weibull(generator.uniform(0.6, 1.4, (100, 1)), (2, 100, 20))
+    many = jax.vmap(ssr.estimator("lomax", "independence"))
+    exists = np.asarray(many(x, y).converged)
+    with jax.enable_x64(False):
+        converged = np.asarray(quick_jit(many)(x, y).converged)
+    assert not converged[~exists].any()
+    assert converged[exists].mean() > 0.9
 
 
 def test_the_status_gives_the_cause():

@@ -77,7 +77,8 @@ def test_the_callers_transforms_go_through():
         stress = ssr.margins.Exponential(1.0)
         return ssr.Model(ssr.margins.Exponential(scale), stress).reliability()
 
-    with by_context_managers():
+    # Outside `jit`, JAX's own `grad` trips the transfer guard, whatever the function.
+    with by_context_managers(), jax.transfer_guard("allow"):
         value, slope = jax.value_and_grad(reliability)(3.0)
     assert (float(value), float(slope)) == pytest.approx((3 / 4, 1 / 16), rel=1e-4)
 
