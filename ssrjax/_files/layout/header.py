@@ -23,7 +23,7 @@ _UNIT_LABEL = re.compile(
 )
 _NO_UNIT = re.compile(r"[(\[]?(-|–|1|fraction|ratio)?[)\]]?", re.I)
 _ANY_UNIT = re.compile(r"[(\[].*[)\]]|percent|(?!n/a$|pass/fail$)\w+/\w+[²³]?", re.I)
-_MORE_MOST_NONPOSITIVE_A_NAME = re.compile(r"t|second|minute|hour|day|weeks?|months?|years?", re.I)
+_MORE_OFTEN_A_NAME = re.compile(r"t|second|minute|hour|day|weeks?|months?|years?", re.I)
 # Labels of the lines of settings that Trapezium writes between the names and the units.
 _SETTING_LABEL = re.compile(r"param[eè]t\w+|pass/fail|パラメータ|合否判定|参数", re.I)
 _ROLE = re.compile(r"\W*(strength|stress)( ?[(\[].*)?", re.I)
@@ -180,7 +180,7 @@ def unit_of_cell(cell: str) -> str:
 
 
 def _is_unit(cell: str) -> bool:
-    is_known = cell and unit_kind(cell) and not _MORE_MOST_NONPOSITIVE_A_NAME.fullmatch(cell)
+    is_known = cell and unit_kind(cell) and not _MORE_OFTEN_A_NAME.fullmatch(cell)
     return bool(is_known or _ANY_UNIT.fullmatch(cell))
 
 
