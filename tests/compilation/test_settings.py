@@ -82,6 +82,11 @@ def test_the_callers_transforms_go_through():
         value, slope = jax.value_and_grad(reliability)(3.0)
     assert (float(value), float(slope)) == pytest.approx((3 / 4, 1 / 16), rel=1e-4)
 
+    scale = jnp.asarray(3.0)
+    with by_context_managers():
+        value, slope = jax.jvp(reliability, (scale,), (scale,))
+    assert (float(value), float(slope)) == pytest.approx((3 / 4, 3 / 16), rel=1e-4)
+
 
 @pytest.mark.slow
 def test_a_process_that_starts_with_them_and_an_empty_cache(tmp_path):
