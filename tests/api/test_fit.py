@@ -142,9 +142,16 @@ def test_few_groups_are_warned_of():
     assert "groups" not in str(ssr.fit(X, Y, groups=np.arange(90) % 10).warnings)
 
 
-def test_a_probability_beyond_a_float_says_why_it_has_no_error(dams):
+@pytest.mark.parametrize("shift", [100, 300])
+def test_a_probability_beyond_a_float_says_why_it_has_no_error(dams, shift):
     with pytest.raises(ssr.FitError, match="within 1e-304 of 0 or 1"):
-        ssr.fit(dams[0] + 300, dams[1]).interval("failure_probability")
+        ssr.fit(dams[0] + shift, dams[1]).interval("failure_probability")
+
+
+def test_moving_the_samples_apart_never_collapses_a_wide_interval():
+    assert ssr.fit(X + 1e3, Y).interval("failure_probability") == (0, 1)
+    with pytest.raises(ssr.FitError, match="within 1e-304 of 0 or 1"):
+        ssr.fit(X + 1e6, Y).interval("failure_probability")
 
 
 def test_results_print_pickle_and_hold_plain_floats():

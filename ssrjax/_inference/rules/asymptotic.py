@@ -9,6 +9,7 @@ from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._model.reliability import are_apart
 from ssrjax._model.targets.base import LogScale, Quantity, Target
 from ssrjax._model.targets.reliability import Reliability
+from ssrjax._numerics.probability import LOG_ZERO
 
 _BOOTSTRAP = term("Use the bootstrap: fit.bootstrap().interval().", "Use the bootstrap interval.")
 
@@ -25,6 +26,8 @@ def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
     """The errors and warnings that go with an asymptotic standard error."""
     name, missing = target.name, np.isnan(estimate.working_error)
     remote = isinstance(target, Reliability) & (np.abs(estimate.working) > -LOG_UNDERFLOW)
+    # This far out, logit R is only the stand-in for log 0, and any slope that it has is not R's.
+    spurious = (np.abs(estimate.working) > -LOG_ZERO / 2) & (estimate.working_error > 0)
     beyond = isinstance(target.scale, LogScale) & np.isin(estimate.value, (0, np.inf))
     owner, dot, own = name.rpartition(".")
     none = "no asymptotic standard error"
@@ -34,7 +37,7 @@ def error_notes(fits: Fits, target: Target, estimate: Quantity) -> list[Note]:
     return [
         no_overlap(fits, target),
         Note(
-            missing & remote,
+            remote & (missing | spurious),
             Message(f"{name} has {none}: it lies within 1e-304 of 0 or 1.", _BOOTSTRAP),
             fatal=True,
         ),
