@@ -18,9 +18,9 @@ from ssrjax._compilation.kernel import repeat
 from ssrjax._inference.candidates import MarginPairs, SideFits, deltas, with_stand_ins
 from ssrjax._inference.fits import Fits, criteria
 from ssrjax._inference.problem import problems_for
-from ssrjax._inference.verdict.assessed import FAMILIES
 from ssrjax._inference.verdict.batches import Batches
 from ssrjax._inference.verdict.bounds import least, log_odds_bounds
+from ssrjax._inference.verdict.question import FAMILIES
 from ssrjax._inference.verdict.rivals import PLAUSIBLE
 from ssrjax._model.demand import Demand
 from ssrjax._model.drawing import draw

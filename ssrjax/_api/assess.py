@@ -2,7 +2,7 @@
 
 import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from numpy.typing import ArrayLike
@@ -15,8 +15,9 @@ from ssrjax._errors import InputError, option
 from ssrjax._files.atomic import write_atomically
 from ssrjax._inference.data import Data, Values, can_be_pairs
 from ssrjax._inference.problem import Margins, known_sides
-from ssrjax._inference.verdict.assessed import COPULAS, FAMILIES, UNPAIR, Verdict, assess_models
-from ssrjax._inference.verdict.rivals import ModelRow
+from ssrjax._inference.verdict.assessed import assess_models
+from ssrjax._inference.verdict.question import COPULAS, FAMILIES, UNPAIR, Question
+from ssrjax._inference.verdict.record import ModelRow, Verdict
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
 from ssrjax._model.parts import SIDES
@@ -40,12 +41,14 @@ def assess(
     system: tuple[int, int] = (1, 1),
     *,
     groups: ArrayLike | None = None,
+    fixed: Mapping[str, float] | None = None,
 ) -> "Assessment":
     """Decide whether test results demonstrate a required reliability R = P(strength > stress).
 
     `assess` fits several families of distributions, and keeps the plausible models: those whose AIC
     is within 8 of the best, or within a wider limit if there are groups. It compares the lowest of
-    their confidence bounds with the requirement.
+    their confidence bounds with the requirement. If the strengths only passed or failed, nothing is
+    fitted, and the bound is exact.
 
     Args:
         strength: The measured strengths, as a column of numbers or a `Sample`. If the strength is
@@ -62,6 +65,8 @@ def assess(
         system: `(r, m)`. R is then the probability that at least r of m components withstand the
             stress.
         groups: A label for each row, where rows come in clusters such as batches.
+        fixed: Parameters to assume, such as `{"strength.shape": 8}`. Only the families that have
+            them are tried, and the result also gives the bound without them.
 
     Returns:
         The assessment. Print it to read the verdict. A `FitWarning` is issued if no family fits the
@@ -94,7 +99,8 @@ def assess(
     data = dataclasses.replace(data, paired=paired or data.paired)
     copulas = list(map(copula_family, COPULAS if paired else COPULAS[:1]))
     demand = Demand(system, loads).checked(copulas[0])
-    return Assessment(warned(assess_models(data, demand, families, copulas, require, level)))
+    question = Question(data, demand, families, copulas, require, level)
+    return Assessment(warned(assess_models(question, fixed)))
 
 
 def checked_requirement(require: object) -> float:
@@ -171,10 +177,15 @@ class Assessment(Tabular[Verdict]):
         """
         return self._record.n_needed
 
+    @property
+    def kind(self) -> str:
+        """The kind of the bound, as in `Bound.kind`. It is "exact" if nothing was fitted."""
+        return self._record.bound.kind
+
     @cached_property
-    def fit(self) -> Fit:
-        """The fit of the model that sets the bound."""
-        return Fit(self._record.fitted)
+    def fit(self) -> Fit | None:
+        """The fit of the model that sets the bound. None if the strengths only passed or failed."""
+        return self._record.fitted and Fit(self._record.fitted)
 
     @property
     def rows(self) -> list[ModelRow]:

@@ -1,5 +1,6 @@
 """A one-sided confidence bound."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -20,7 +21,8 @@ class Bound(float):
         side: "lower" or "upper".
         level: The confidence level.
         of: The quantity's name.
-        estimate: The quantity's estimate.
+        estimate: The quantity's estimate. It is NaN for an exact basis value or safety factor,
+            because passes and fails do not estimate those.
         fallback: Why the kind is not "rstar", or None if it is.
     """
 
@@ -37,8 +39,9 @@ class Bound(float):
 
     def __repr__(self) -> str:
         up = self.side == "upper"
+        estimate = "" if math.isnan(self.estimate) else f"estimate {show(self.estimate, 4)}; "
         return (
             f"With {percent(self.level)} confidence, {self.of} is "
             f"{'at most' if up else 'at least'} {show_bound(self.value, 4, up)} "
-            f"(estimate {show(self.estimate, 4)}; {kind_in_words(self.kind, self.fallback)})."
+            f"({estimate}{kind_in_words(self.kind, self.fallback)})."
         )

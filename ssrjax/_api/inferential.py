@@ -6,19 +6,37 @@ from ssrjax._api.bootstrap import Bootstrap
 from ssrjax._api.bound import Bound
 from ssrjax._api.estimated import Estimated
 from ssrjax._api.result import warn_of, warned
-from ssrjax._errors import choose
+from ssrjax._errors import InputError, choose
 from ssrjax._inference.bootstrap import ResampleName
+from ssrjax._inference.p_value import p_value
 from ssrjax._inference.problem import CovarianceName
 from ssrjax._inference.rules import FROM_FITS, rule_named
 from ssrjax._inference.rules.asymptotic import error_notes
 from ssrjax._inference.rules.base import Interval, warnings_of
 from ssrjax._inference.single_bootstrap import SingleBootstrap
 from ssrjax._model.targets import Of
-from ssrjax._model.targets.base import Side
+from ssrjax._model.targets.base import Side, Target
+from ssrjax._numerics.checks import numbers_in
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
 
-FitKind = Literal["asymptotic", "profile", "rstar", "adjusted", "auto"]
+FitKind = Literal["asymptotic", "profile", "rstar", "adjusted", "calibrated", "auto"]
+
+
+def _checked_side(side: object) -> str | None:
+    return None if side is None else choose("side of a bound", side, ("lower", "upper"))
+
+
+def _checked_value(value: object, target: Target) -> float:
+    number, (low, high) = (
+        numbers_in("value", value),
+        (target.scale.domain.low, target.scale.domain.high),
+    )
+    if number.ndim or not low <= number <= high:
+        raise InputError(
+            f"{target.name} cannot be {value!r}.", f"Give one number from {low:g} to {high:g}."
+        )
+    return float(number)
 
 
 class Inferential(Estimated):
@@ -74,15 +92,46 @@ class Inferential(Estimated):
             >>> fit.bound()
             With 95% confidence, R is at least 0.5432 (estimate 0.6241; r*).
         """
-        if side is not None:
-            choose("side of a bound", side, ("lower", "upper"))
-        request = self._record.request(of, level, side, None)
+        request = self._record.request(of, level, _checked_side(side), None)
         (target, coverage, _), found = request, self._record.auto_interval(request)
         warn_of(found.warnings)
         value, estimate = found.interval[coverage.closed_ends[0]], self._record.estimate(target)
         return Bound(
             value, found.kind, coverage.side, coverage.level, target.name, estimate, found.reason
         )
+
+    def p_value(
+        self, value: float, of: Of = "R", side: Literal["lower", "upper"] | None = None
+    ) -> float:
+        """Return the p-value of a one-sided claim, by the test that `bound` inverts.
+
+        It is 0.05 or less if the 95% bound rules `value` out. A calibrated p-value is never below 1
+        over the number of simulated samples.
+
+        Args:
+            value: The value that the quantity is claimed not to pass.
+            of: The quantity, as in `estimate`.
+            side: As in `bound`. "lower" tests the claim that the quantity is at most `value`, and
+                "upper" that it is at least `value`.
+
+        Returns:
+            The p-value. A small one speaks against the claim.
+
+        Raises:
+            InputError: The quantity cannot take that value.
+            FitError: No method gives a test for this fit.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> fibres = ssr.datasets.fibres()
+            >>> fit = ssr.fit(fibres["mm20"], fibres["mm50"], "weibull", "independence")
+            >>> print(f"{fit.p_value(0.5):.3f}, {fit.p_value(fit.bound()):.3f}")
+            0.006, 0.050
+        """
+        request = self._record.request(of, 0.95, _checked_side(side), None)
+        found, doubts = p_value(self._record.batch, request, _checked_value(value, request.target))
+        warn_of(doubts)
+        return found
 
     def interval(
         self,

@@ -1,5 +1,6 @@
 """`plan`, and its result."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 from ssrjax._api.assess import checked_requirement
@@ -29,11 +30,13 @@ def plan(
     *,
     runs: int = 2048,
     progress: bool | None = None,
+    fixed: Mapping[str, float] | None = None,
 ) -> "Plan":
     """Find how many specimens a test needs to demonstrate a required R, by simulating tests.
 
     A simulated test passes if its `fit.bound()` is at least `require`. Each test fits the model's
-    own families. `assess` also allows for other families, so it needs more specimens.
+    own families. `assess` also allows for other families, so it needs more specimens. If the stress
+    is known and no specimen breaks, the test takes the exact bound of `assess`.
 
     Args:
         model: The `Model` that you expect to be true.
@@ -47,6 +50,8 @@ def plan(
         seed: An integer or a JAX key.
         runs: How many tests of each size to simulate.
         progress: Whether to show a progress bar. By default only long work in a terminal does.
+        fixed: Parameters that each test assumes, such as `{"strength.shape": 8}`. The plan also
+            gives the size that is needed without them.
 
     Returns:
         The plan, with the smallest sufficient n and the chance of passing at each size tried.
@@ -75,6 +80,7 @@ def plan(
         confidence_level(level),
         whole_number(option("runs"), runs, 100, MAX_REPLICATES),
         resolve_seed(seed),
+        {} if fixed is None else fixed,
     )
     chance = checked_share(option("chance"), chance, "For 80%, use 0.8.")
     return Plan(warned(SampleSizePlan.of(trial, chance, progress)))

@@ -49,7 +49,7 @@ def run_analysis(args: Namespace, samples: Samples) -> None:
 def _options(args: Namespace) -> dict[str, object]:
     """The keywords for `analyze`. An option without a value is left out, so its default applies."""
     options = {name: getattr(args, name, None) for name in _PASSED_ON}
-    options["fixed"] = values.by_name("--fixed", getattr(args, "fixed", None) or ())
+    options["fixed"] = values.fixed_in(args)
     options["prior"] = _prior(args.prior) if args.prior else None
     return {name: value for name, value in options.items() if value is not None}
 

@@ -33,6 +33,7 @@ def add_requirement_options(
     text = "the reliability to be shown, such as 0.999"
     add("--require", type=values.level, required=required, metavar="R", help=text)
     add("--level", type=values.level, default=0.95, metavar="P", help="confidence (default: 0.95)")
+    values.add_fixed_option(group, "a parameter to assume, such as strength.shape=8")
     add_demand_options(group)
     return group
 
@@ -50,7 +51,8 @@ def run(args: argparse.Namespace) -> None:
     with naming_cells(samples.locators):
         found = assess(
             strength, stress, args.require, args.level, margins, args.paired,
-            groups=samples.groups, **demand_in(args)._asdict(),
+            groups=samples.groups, fixed=values.fixed_in(args),
+            **demand_in(args)._asdict(),
         )  # fmt: skip
     record = samples.annotate(record_of(found).in_doubt(samples.doubts))
     name_cells_in_reasons(record.rejected, samples.locators)

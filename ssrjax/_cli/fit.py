@@ -33,13 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         **values.name_list("NAME"),
         help="parameters with one value for both margins, such as shape",
     )
-    add(
-        "--fixed",
-        type=values.assignments,
-        action="extend",
-        metavar="NAME=VALUE",
-        help="a known parameter, such as stress.lam=0; may be repeated",
-    )
+    values.add_fixed_option(model, "a known parameter, such as stress.lam=0")
     add_demand_options(model)
     add_known_options(parser)
     add_analysis_options(parser)

@@ -52,7 +52,8 @@ def run(args: argparse.Namespace) -> None:
     found = plan(
         model, args.require, args.level, args.chance, args.known,
         (design, None) if tests_strength else design, args.seed,
-        progress=args.progress, **({} if args.runs is None else {"runs": args.runs}),
+        progress=args.progress, fixed=values.fixed_in(args),
+        **({} if args.runs is None else {"runs": args.runs}),
     )  # fmt: skip
     record = dataclasses.replace(record_of(found), warnings=tuple(map(for_command, found.warnings)))
     put_result(Plan, record, args.json)

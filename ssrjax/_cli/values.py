@@ -4,7 +4,7 @@ Most functions here are given to argparse as `type`, so a bad value is reported 
 """
 
 import contextlib
-from argparse import ArgumentTypeError
+from argparse import ArgumentTypeError, Namespace, _ArgumentGroup
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
@@ -56,6 +56,17 @@ def assignments(text: str) -> list[tuple[str, float]]:
         return [(name.strip(), float(value)) for name, value in pairs]
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is not NAME=VALUE, such as stress.lam=0") from None
+
+
+def add_fixed_option(group: _ArgumentGroup, text: str) -> None:
+    text += "; may be repeated"
+    group.add_argument(
+        "--fixed", type=assignments, action="extend", metavar="NAME=VALUE", help=text
+    )
+
+
+def fixed_in(args: Namespace) -> dict[str, float]:
+    return by_name("--fixed", getattr(args, "fixed", None) or ())
 
 
 def by_name(option: str, pairs: Iterable[tuple[str, _Value]]) -> dict[str, _Value]:

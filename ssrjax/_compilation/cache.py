@@ -41,6 +41,8 @@ _KERNEL_SOURCE = (
     "_inference/bayes/density.py",
     "_inference/bayes/laplace.py",
     "_inference/bayes/sampler.py",
+    "_inference/calibration/ascent.py",
+    "_inference/calibration/hypothesis.py",
     "_inference/distances.py",
     "_inference/likelihood_root/expansions.py",
     "_inference/likelihood_root/step.py",

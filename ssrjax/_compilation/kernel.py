@@ -59,6 +59,12 @@ def take(tree: Tree, index: Index | tuple[Index, ...]) -> Tree:
     return jax.tree.map(lambda leaf: np.asarray(leaf)[index], tree)
 
 
+def put(tree: Tree, lanes: Index, values: Tree) -> None:
+    """Overwrite these lanes of every leaf, on the host."""
+    for whole, part in zip(jax.tree.leaves(tree), jax.tree.leaves(values), strict=True):
+        whole[lanes] = part
+
+
 def repeat(tree: Tree, count: int) -> Tree:
     """`count` lanes that all hold `tree`."""
     return jax.tree.map(lambda leaf: np.asarray(leaf)[None].repeat(count, axis=0), tree)

@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     import rich.progress
 
 _PATIENCE_SECONDS = 2.0
+# Held while a bar is on the screen. Bars of other threads, or of inner work, would draw over it.
+_SCREEN = threading.Lock()
 
 
 class Progress:
@@ -33,10 +35,13 @@ class Progress:
 
     def advance(self, amount: int) -> None:
         self._done += amount
-        if self._bar is None and self._wanted and time.monotonic() >= self._due:
+        self._total = max(self._total, self._done)
+        is_due = self._bar is None and self._wanted and time.monotonic() >= self._due
+        if is_due and _SCREEN.acquire(blocking=False):
+            self._exits.callback(_SCREEN.release)
             self._open()
         if self._bar is not None:
-            self._bar.update(self._bar.task_ids[0], completed=self._done)
+            self._bar.update(self._bar.task_ids[0], total=self._total, completed=self._done)
 
     def _open(self) -> None:
         from rich import console, progress

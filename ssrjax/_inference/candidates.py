@@ -6,7 +6,7 @@ then each copula to every pair of those fits.
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ from ssrjax._errors import FitError, InputError
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.outcome import PERFECTLY_DEPENDENT
-from ssrjax._inference.problem import Problem
+from ssrjax._inference.problem import Problem, specify
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods import mle
@@ -41,11 +41,12 @@ from ssrjax.margins._location_scale import KIND, LocationScale
 def with_stand_ins(problem: Problem[Data]) -> Problem[Data]:
     """The same problem, with `LocationScale` in place of each family that it can stand for.
 
-    All those families then share one set of compiled kernels.
+    All those families then share one set of compiled kernels. One with a fixed parameter is kept.
     """
     margins, fixed = list(problem.parts.margins), problem.estimator.fixed
     for k in problem.data.measured:
-        margins[k] = LocationScale.standing_for(margins[k])
+        if None not in problem.indices[k]:
+            margins[k] = LocationScale.standing_for(margins[k])
         if isinstance(margins[k], LocationScale):
             fixed += tuple(f"{SIDES[k]}.{name}" for name in KIND)
     parts = jax.tree.map(float, Parts(tuple(margins), problem.parts.copula))
@@ -70,6 +71,7 @@ class SideFits:
         families: Sequence[Margin],
         stand_ins: bool,
         bar: Progress | None = None,
+        fixed: Mapping[str, float] | None = None,
     ) -> "SideFits":
         """Fit each family to sample k. A known side has only one family, its known margin.
 
@@ -79,7 +81,8 @@ class SideFits:
 
         def attempt(family: Margin) -> SingleFit | InputError | FitError:
             own = Data(data.samples[k : k + 1], (family.value_range,), SIDES[k : k + 1])
-            problem = Problem(estimator, Parts((family,)), own)
+            parts = Parts((family,))
+            problem = Problem(*(specify(parts, fixed=fixed) if fixed else (estimator, parts)), own)
             try:
                 check_suitable(problem)  # A stand-in would take values outside the support.
                 problem = with_stand_ins(problem) if stand_ins else problem

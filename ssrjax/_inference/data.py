@@ -17,6 +17,7 @@ from ssrjax._methods.search import Batch
 from ssrjax._model.columns import label_codes
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.sample import Sample, rows_of, scheme_of, units_in
+from ssrjax._model.schemes.assumed import assumed_sampler
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme
 from ssrjax._model.schemes.unmeasured import Unmeasured
 from ssrjax._numerics.checks import MAX_VALUES, column, refuse_traced
@@ -145,6 +146,11 @@ class Data:
         """The samplers that draw similar samples, or None if too little is known to draw them."""
         found = [rows.scheme.sampler(np.asarray(rows.x)) for rows in self.written_out.rows]
         return None if None in found else tuple(filter(None, found))
+
+    @cached_property
+    def assumed_samplers(self) -> tuple[Sampler, ...]:
+        """`samplers`, with limits read from the rows where too little is known."""
+        return tuple(assumed_sampler(r.scheme, np.asarray(r.x)) for r in self.written_out.rows)
 
     @property
     def measured(self) -> list[int]:

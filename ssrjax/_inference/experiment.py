@@ -27,5 +27,13 @@ class Experiment(NamedTuple):
         return cls(tuple(nothing if role in known else own for role, own in pairs), paired)
 
     @property
+    def assumed_samplers(self) -> tuple[Sampler, ...]:
+        return self.samplers
+
+    @property
+    def sizes(self) -> list[int]:
+        return [0 if isinstance(each, NoDraws) else each.count for each in self.samplers]
+
+    @property
     def schemes(self) -> list[Scheme]:
         return [sampler.scheme for sampler in self.samplers]

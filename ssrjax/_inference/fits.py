@@ -1,6 +1,7 @@
 """A batch of fits to one problem: a study's runs, rival models, or a single fit."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -19,6 +20,7 @@ from ssrjax._model.likelihood import log_likelihoods
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.base import Quantity, Target
+from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.status import CONVERGED
 
 Loglik = TypeVar("Loglik", float, np.ndarray)
@@ -36,6 +38,9 @@ class Fits(Estimates):
 
     problem: Problem[Sampling]
     samples: tuple[Observed, ...]
+    # For simulated runs: a seed for each run's own replicates, and a check that raises to halt them.
+    seeds: np.ndarray | None = None
+    check: Callable[[], None] | None = None
 
     @classmethod
     def of(
@@ -48,7 +53,19 @@ class Fits(Estimates):
         return lane_count(self.samples)
 
     def only(self, runs: Index) -> "Fits":
-        return Fits(take(self.parts, runs), self.problem, take(self.samples, runs))
+        parts, samples, seeds = take((self.parts, self.samples, self.seeds), runs)
+        own = Fits(parts, self.problem, samples, seeds, self.check)
+        # Some runs' R may have taken a more careful integral.
+        own.memo.update(
+            {k: take(v, runs) for k, v in [*self.memo.items()] if isinstance(k, Reliability)}
+        )
+        return own
+
+    def among(self, chosen: np.ndarray) -> "Fits":
+        """The runs where `chosen` is True. They keep their results for the next request."""
+        if chosen.all():
+            return self
+        return self.memo.of(chosen.tobytes(), lambda: self.only(np.flatnonzero(chosen)))
 
     def refitted(self, method: Method, warm: bool) -> "Fits":
         """The same samples, fitted by another method."""

@@ -1,26 +1,33 @@
 """How many specimens a test needs, by simulating tests of several sizes."""
 
+import contextlib
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import TypedDict
 
+import jax
 import numpy as np
 
 from ssrjax._compilation.hardware import bucket, lanes_for
-from ssrjax._compilation.kernel import repeat
+from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import Sweep
 from ssrjax._errors import InputError, Message, option
 from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.fits import Fits
+from ssrjax._inference.p_value import rejections
 from ssrjax._inference.problem import Problem, specify
-from ssrjax._inference.rules import auto
+from ssrjax._inference.proof_test import ProofTest
 from ssrjax._inference.rules.base import NORMAL, Coverage, Request
+from ssrjax._methods.coordinates import free_count
+from ssrjax._methods.estimator import Estimator
 from ssrjax._model.design import Design
 from ssrjax._model.drawing import draw
 from ssrjax._model.model import Model, demand_of, parts_of
-from ssrjax._model.parts import SIDES
+from ssrjax._model.parts import SIDES, Parts
+from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.reliability import Reliability
-from ssrjax._numerics.random import key_words
+from ssrjax._numerics.random import derive_seed, key_words
 
 MOST_SPECIMENS = 5000
 _FIRST_SIZE, _LONGEST_STRIDE = 16, 8
@@ -47,6 +54,7 @@ class PlannedTest:
     level: float
     runs: int
     seed: int
+    fixed: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.measured:
@@ -60,6 +68,11 @@ class PlannedTest:
                 "choose.",
                 "Leave those out, or study that one size with ssr.simulate.",
             )
+
+    @property
+    def specified(self) -> tuple[Estimator, Parts]:
+        """How a test is analysed: its estimator, and the true model with the fixed values put in."""
+        return specify(parts_of(self.model), fixed=self.fixed, known=self.known)
 
     @property
     def measured(self) -> dict[str, Design]:
@@ -78,11 +91,10 @@ class PlannedTest:
 
     @property
     def fewest(self) -> int:
-        """The least n at which each margin has two more measured values than parameters."""
+        """The least n at which each margin has two more measured values than free parameters."""
+        indices = dict(zip(SIDES, self.specified[0].indices(parts_of(self.model)), strict=False))
         return max(
-            math.ceil(
-                (len(getattr(self.model, role).parameters) + 2) / (1 - (own.censored_share or 0))
-            )
+            math.ceil((free_count((indices[role],)) + 2) / (1 - (own.censored_share or 0)))
             for role, own in self.growing.items()
         )
 
@@ -94,21 +106,32 @@ class PlannedTest:
         truth = parts_of(self.model)
         designs = tuple(self.measured.get(role, Design()) for role in SIDES)
         experiment = Experiment.of(truth, designs, n, self.known, truth.is_paired)
-        problem = Problem(*specify(truth, known=self.known), experiment)
+        problem = Problem(*self.specified, experiment)
         request = Request(Reliability().under(demand_of(self.model)), Coverage(self.level, "lower"))
 
-        def bounds(numbers: np.ndarray) -> np.ndarray:
-            parts, keys = repeat((truth, key_words(self.seed)), len(numbers))
+        def passes(numbers: np.ndarray) -> np.ndarray:
+            parts, start, keys = repeat((truth, problem.parts, key_words(self.seed)), len(numbers))
             with np.errstate(all="ignore"):
                 samples = draw(parts, keys, numbers, samplers=experiment.samplers)
-                ends = auto.ends(Fits.of(problem, samples, parts, warm=True), request)
-            return np.where(ends.missing, np.nan, ends.low)
+                seeds = np.uint64(derive_seed(self.seed, "calibration") >> 1) + numbers
+                fits = replace(Fits.of(problem, samples, start, warm=True), seeds=seeds)
+                found = rejections(fits, request, self.require, pooled=True)
+            if (held := ~np.asarray(take(samples[0], slice(None)).exact).any(axis=1)).any():
+                found[held] = self._passes_unbroken(problem, take(samples[0], held.argmax()))
+            return found
 
-        width = lanes_for(bucket(n))
-        found = Sweep(bounds, self.runs, width, f"Testing n = {n}").run(progress)
-        chance = float(np.mean(found >= self.require))
+        found = Sweep(passes, self.runs, lanes_for(bucket(n)), f"Testing n = {n}").run(progress)
+        chance = float(np.mean(found == 1))
         error = math.sqrt(chance * (1 - chance) / self.runs)
         return SizeRow(n=n, chance=chance, standard_error=error, failed=int(np.isnan(found).sum()))
+
+    def _passes_unbroken(self, problem: Problem[Experiment], strengths: Observed) -> float:
+        """Whether a test in which every specimen held passes, or NaN if it has no exact bound."""
+        if self.known != ("stress",) or not (test := ProofTest.of(strengths)):
+            return math.nan
+        (family, stress), demand = problem.parts.margins, demand_of(self.model)
+        (weakest,) = test.weakest(family, problem.indices, self.level)
+        return weakest.log_reliability(stress, demand) >= math.log(self.require)
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +142,7 @@ class SampleSizePlan:
     n: int
     rows: list[SizeRow]
     warnings: tuple[str, ...]
+    n_without_fixed: int | None = None  # None if nothing is fixed, or if no size would then do.
 
     @classmethod
     def of(cls, trial: PlannedTest, chance: float, progress: bool | None) -> "SampleSizePlan":
@@ -148,8 +172,17 @@ class SampleSizePlan:
         failed = rows[n]["failed"] / trial.runs
         doubt = Message(f"At n = {n}, {failed:.0%} of the tests gave no bound, so did not pass.")
         ordered = [rows[size] for size in sorted(rows)]
-        cautions = (doubt,) if failed > _NOTABLE_FAILURES else ()
-        return cls(trial, reliability, chance, n, ordered, cautions)
+        cautions: tuple[str, ...] = (doubt,) if failed > _NOTABLE_FAILURES else ()
+        true = jax.tree.leaves(parts_of(trial.model))
+        if not np.allclose(jax.tree.leaves(trial.specified[1]), true, rtol=1e-9, atol=0):
+            cause = "A fixed value differs from the model's own, so the tests' bounds may not hold."
+            cautions += (Message(cause),)
+        found = cls(trial, reliability, chance, n, ordered, cautions)
+        with contextlib.suppress(InputError):
+            if trial.fixed:
+                without = cls.of(replace(trial, fixed={}), chance, progress)
+                found = replace(found, n_without_fixed=without.n)
+        return found
 
 
 def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> float | None:

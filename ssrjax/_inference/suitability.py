@@ -82,5 +82,6 @@ def one_sided(name: str, on_the_right: bool) -> FitError:
     return FitError(
         f"{what} in {name}. All values are censored on one side, so the likelihood has no finite "
         "optimum: it rises for ever as the distribution moves past them.",
-        "It needs at least one measured value.",
+        "It needs at least one measured value. For a verdict on strengths that only passed or "
+        "failed, use " + term("ssr.assess", "ssrjax assess") + ".",
     )

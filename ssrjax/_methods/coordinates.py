@@ -60,8 +60,8 @@ class Coordinates:
         found: dict[int, list[Numeric]] = {}
         for k, member in enumerate(parts.members):
             shifts, values = self._shifts(k, member), member.field_values
-            for name, index in self._free(k).items():
-                value = _to_coordinate(member, name, values[name]) + shifts.get(name, 0.0)
+            for name, index in self.free(k).items():
+                value = to_coordinate(member, name, values[name]) + shifts.get(name, 0.0)
                 found.setdefault(index, []).append(value * self._unit(k, name))
         return jnp.stack([sum(found[index]) / len(found[index]) for index in sorted(found)])
 
@@ -73,7 +73,7 @@ class Coordinates:
         """`decode`, with a parameter on its bound set to that bound exactly."""
         box, members = self.box, []
         for k, member in enumerate(self.decode(point).members):
-            for name, index in self._free(k).items():
+            for name, index in self.free(k).items():
                 low, high = estimate_range(member, name)
                 value = jnp.where(point[index] <= box.low[index], low, member.field_values[name])
                 value = jnp.where(point[index] >= box.high[index], high, value)
@@ -85,7 +85,7 @@ class Coordinates:
     def box(self) -> Box:
         sides = {}
         for k, member in enumerate(self.parts.members):
-            for name, index in self._free(k).items():
+            for name, index in self.free(k).items():
                 low, high = (bound * self._unit(k, name) for bound in _bounds(member, name))
                 curved = isinstance(member, Copula) or any(open_ends(member.field_domains[name]))
                 sides[index] = low, high, curved
@@ -97,7 +97,7 @@ class Coordinates:
             {
                 index
                 for k, member in enumerate(self.parts.members)
-                for name, index in self._free(k).items()
+                for name, index in self.free(k).items()
                 if np.isfinite(_bounds(member, name)).any()
             }
         )
@@ -108,14 +108,14 @@ class Coordinates:
         held = jnp.zeros(free_count(self.indices), bool)
         for k, margin in enumerate(self.parts.margins):
             for name, flag in margin.has_infinite_information().items():
-                held |= flag & (np.arange(len(held)) == self._free(k).get(name, -1))
+                held |= flag & (np.arange(len(held)) == self.free(k).get(name, -1))
         return held
 
-    def _free(self, k: int) -> dict[str, int]:
+    def free(self, k: int) -> dict[str, int]:
         pairs = zip(self.parts.members[k].field_domains, self.indices[k], strict=True)
         return {name: index for name, index in pairs if index is not None}
 
-    def _owners(self, index: int) -> list[int]:
+    def owners(self, index: int) -> list[int]:
         return [k for k, own in enumerate(self.indices) if index in own]
 
     def _member(self, k: int, point: Vector) -> Family:
@@ -123,7 +123,7 @@ class Coordinates:
 
         def shifted_back(shifts: dict[str, Numeric]) -> Family:
             values = {}
-            for name, index in self._free(k).items():
+            for name, index in self.free(k).items():
                 coordinate = point[index] * (1 / self._unit(k, name))
                 values[name] = _from_coordinate(family, name, coordinate - shifts.get(name, 0.0))
             return family.with_fields(**values)
@@ -138,14 +138,14 @@ class Coordinates:
     def _shifts(self, k: int, member: Family) -> dict[str, Numeric]:
         if k >= len(self.centres):
             return {}
-        own = {name for name, index in self._free(k).items() if len(self._owners(index)) == 1}
+        own = {name for name, index in self.free(k).items() if len(self.owners(index)) == 1}
         shifts = member.coordinate_shifts(self.centres[k])  # type: ignore[attr-defined]
         return {name: by for name, by in shifts.items() if name in own}
 
     def _unit(self, k: int, name: str) -> Numeric:
         if k >= len(self.centres):
             return 1.0
-        owner = self._owners(self._free(k)[name])[0]
+        owner = self.owners(self.free(k)[name])[0]
         return self.parts.margins[owner].coordinate_units(self.centres[owner]).get(name, 1.0)
 
 
@@ -157,7 +157,7 @@ def estimate_range(family: Family, name: str) -> tuple[float, float]:
 def _bounds(family: Family, name: str) -> tuple[float, ...]:
     with np.errstate(divide="ignore"):
         return tuple(
-            float(_to_coordinate(family, name, np.float64(end), np))
+            float(to_coordinate(family, name, np.float64(end), np))
             for end in estimate_range(family, name)
         )
 
@@ -173,7 +173,7 @@ def _asinh_origin(family: Family, domain: Domain) -> float | None:
     return ends[0] if ends else 0.0
 
 
-def _to_coordinate(family: Family, name: str, value: Numeric, xp: ModuleType = jnp) -> Numeric:
+def to_coordinate(family: Family, name: str, value: Numeric, xp: ModuleType = jnp) -> Numeric:
     domain = family.field_domains[name]
     origin = _asinh_origin(family, domain)
     return to_real(domain, value, xp) if origin is None else xp.arcsinh(value - origin)

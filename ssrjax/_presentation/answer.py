@@ -39,7 +39,7 @@ def answer(report: Analysis) -> list[str]:
 
 def kind_in_words(kind: str, reason: str | None) -> str:
     """Return the title of a kind of interval, followed by any reason for not using r*."""
-    title = rule_named(kind, FROM_FITS).title
+    title = rule_named(kind, FROM_FITS).title if kind in FROM_FITS else kind
     return f"{title}, since {reason}" if reason else title
 
 
@@ -59,7 +59,7 @@ def doubts(checks: Checks) -> list[str]:
 
 def _limits(ends: tuple[float, float] | None, coverage: Coverage) -> str:
     """Return a sentence that states the interval, or "" if there is no interval to state."""
-    level, side = coverage
+    level, side, _ = coverage
     if ends is None or ends[0] == ends[1]:
         return ""
     low, high = (

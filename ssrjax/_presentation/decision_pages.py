@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 
 from ssrjax._inference.planning import SampleSizePlan
-from ssrjax._inference.verdict.assessed import Verdict
+from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.verdict.record import Verdict
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation import planning, verdict
 from ssrjax._presentation.markup import (
@@ -28,6 +29,19 @@ def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | No
     `names` are the names of the strength's and the stress's columns. `command` is the command line
     that repeats the run.
     """
+    values = verdict.design_values(found)
+    return whole_page(
+        "Reliability assessment",
+        verdict.verdict(found),
+        [text for text in found.warnings if text not in found.doubts],
+        blocks([*verdict.setting(found), verdict.extrapolation(found)]),
+        section("Design values", blocks(values)) if values else "",
+        *(_model_sections(found, found.fitted, names) if found.fitted else []),
+        section("To reproduce", code(command) if command else "", blocks([made_with()])),
+    )
+
+
+def _model_sections(found: Verdict, fitted: SingleFit, names: Sequence[str]) -> list[str]:
     rivals = [
         Picture(
             "plot of the tails",
@@ -44,30 +58,23 @@ def verdict_page(found: Verdict, names: Sequence[str] = SIDES, command: str | No
     governing = [
         Picture(
             "interference plot",
-            partial(interference, found.fitted, names=names),
+            partial(interference, fitted, names=names),
             "The fitted densities over the data, with this model's estimate of R, not its bound.",
         ),
         *(
             Picture(
                 f"probability plot of the {SIDES[k]}",
-                partial(probability, found.fitted, SIDES[k], level=0.95, name=names[k]),
+                partial(probability, fitted, SIDES[k], level=0.95, name=names[k]),
                 "Points should follow the line. A stray point or a bend suggests that the fitted "
                 "distribution is wrong.",
             )
             for k in found.problem.data.measured
         ),
     ]
-    values = verdict.design_values(found)
-    return whole_page(
-        "Reliability assessment",
-        verdict.verdict(found),
-        [text for text in found.warnings if text not in found.doubts],
-        blocks([*verdict.setting(found), verdict.extrapolation(found)]),
-        section("Design values", blocks(values)) if values else "",
+    return [
         section("Models", figures(rivals), blocks([verdict.model_table(found, every=True)])),
         section("The model that sets the bound", figures(governing)),
-        section("To reproduce", code(command) if command else "", blocks([made_with()])),
-    )
+    ]
 
 
 def plan_page(found: SampleSizePlan, command: str) -> str:

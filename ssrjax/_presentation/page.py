@@ -96,7 +96,7 @@ def _overview(report: Analysis, names: Sequence[str]) -> list[Picture]:
 
 
 def _uncertainty(report: Analysis) -> list[Picture]:
-    method, (level, side) = report.first.method, report.settings.coverage
+    method, (level, side, _) = report.first.method, report.settings.coverage
     histogram = partial(distribution, of="R", level=level, side=side)
     pictures = [
         Picture(

@@ -7,6 +7,7 @@ from ssrjax._model.model import demand_of, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.data_forms import Json, document, given_model_entries
 from ssrjax._presentation.tables import Block, TextTable, percent, show, warning_lines
+from ssrjax._presentation.verdict import assumed
 from ssrjax._version import __version__
 
 
@@ -40,11 +41,13 @@ def plan_in_words(found: SampleSizePlan) -> list[str]:
     if paired:
         facts.append(repr(model.copula))
     facts += demand_of(model).in_words("a {}")
+    without = f"n is {found.n_without_fixed:,}" if found.n_without_fixed else "no size would do"
     return [
         f"{action}. The chance is then at least {percent(found.chance)} of showing "
         f"that R is at least {trial.require!r} with {percent(trial.level)} confidence.",
         f"Assumed: {'; '.join(facts)}. Its R is {show(found.reliability, 4)}.",
         "This assumes that the families are right. assess also tries others, so it needs more.",
+        *([f"{assumed(trial.fixed)} Without it, {without}."] if trial.fixed else []),
     ]
 
 
@@ -54,5 +57,7 @@ def plan_dict(found: SampleSizePlan) -> Json:
     return document(
         {"n": found.n, "chance": found.chance, **asked, "R": found.reliability, "rows": found.rows}
         | given_model_entries(trial.model)
+        | {"fixed": {name: float(value) for name, value in trial.fixed.items()}}
+        | {"n_without_fixed": found.n_without_fixed}
         | {"warnings": found.warnings, "version": __version__}
     )

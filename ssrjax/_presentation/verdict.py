@@ -2,10 +2,10 @@
 
 import decimal
 import math
+from collections.abc import Mapping
 
 from ssrjax._inference.data import Data
-from ssrjax._inference.verdict.assessed import BASIS_SHARES, Verdict
-from ssrjax._inference.verdict.rivals import ModelRow, model_name
+from ssrjax._inference.verdict.record import ANY_FAMILY, BASIS_SHARES, ModelRow, Verdict, model_name
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import describe
@@ -20,9 +20,13 @@ _HEADINGS = {"b_basis": "B-basis", "a_basis": "A-basis", "safety_factor": "safet
 
 def verdict_blocks(found: Verdict) -> list[Block]:
     data = found.problem.data
-    table = _grid(found) if len(data.measured) == 2 else model_table(found, every=False)
+    tables = (
+        []
+        if found.is_exact
+        else [_grid(found) if len(data.measured) == 2 else model_table(found, every=False)]
+    )
     rest = [*design_values(found), extrapolation(found), *setting(found)]
-    return [*verdict(found), table, *rest, *warning_lines(found.warnings)]
+    return [*verdict(found), *tables, *rest, *warning_lines(found.warnings)]
 
 
 def verdict(found: Verdict) -> list[str]:
@@ -40,21 +44,52 @@ def verdict(found: Verdict) -> list[str]:
             opening = [f"Not demonstrated: the file leaves {doubt} whether R is {claim}"]
         opening += [f"Doubt: {text}" for text in found.doubts]
         opening.append("The figures below take the data as they were read, and may not hold.")
+    rate = f", or 1 in {rounded(1 / failure, 2):,.0f}" if 1e-12 < failure < 0.1 else ""
+    return [
+        *opening,
+        f"The {percent(bound.level)} lower bound for R is {_reliability(bound.value, found)}: the "
+        f"failure probability is at most {float(rounded(failure, 2, up=True)):.2g}{rate}.",
+        _source(found),
+        *_assumption(found),
+        *([_advice(found)] if found.demonstrated is False and not found.doubts else []),
+    ]
+
+
+def _source(found: Verdict) -> str:
+    """Say which model sets the bound, and by which kind."""
+    bound, data = found.bound, found.problem.data
+    if found.is_exact:
+        family = bound.row["strength"]
+        scope = "whatever their distribution" if family == ANY_FAMILY else f"if they are {family}"
+        stress = f" The stress is fitted as {bound.row['stress']}." if 1 in data.measured else ""
+        groups = " Each group counts as one unit." if data.is_grouped else ""
+        return f"The strengths only passed or failed, so their bound is exact, {scope}.{stress}{groups}"
     count = sum(row["plausible"] for row in found.rows)
     among = (
         f"the most cautious of {count} plausible models"
         if count > 1
         else "the only plausible model"
     )
-    rate = f", or 1 in {rounded(1 / failure, 2):,.0f}" if 1e-12 < failure < 0.1 else ""
-    return [
-        *opening,
-        f"The {percent(bound.level)} lower bound for R is {_reliability(bound.value, found)}: the "
-        f"failure probability is at most {float(rounded(failure, 2, up=True)):.2g}{rate}.",
-        f"It is set by {among}: {model_name(bound.row, found.problem.data)} "
-        f"({kind_in_words(bound.kind, bound.fallback)}).",
-        *([_advice(found)] if found.demonstrated is False and not found.doubts else []),
-    ]
+    kind = kind_in_words(bound.kind, bound.fallback)
+    return f"It is set by {among}: {model_name(bound.row, data)} ({kind})."
+
+
+def _assumption(found: Verdict) -> list[str]:
+    """Say what the fixed parameters bought."""
+    if found.assumption is None:
+        return []
+    fixed, bound = found.assumption
+    if bound is None:
+        return [f"{assumed(fixed)} Without it, these data give no bound."]
+    effect = f"Without it, the bound is {_reliability(bound, found)}"
+    if found.demonstrated and bound < (found.require or 0):
+        effect += ", and the requirement is not demonstrated"
+    return [f"{assumed(fixed)} {effect}."]
+
+
+def assumed(fixed: Mapping[str, float]) -> str:
+    values = " and ".join(f"{name} = {value:.10g}" for name, value in fixed.items())
+    return f"This rests on the assumption that {values}, which the test does not check."
 
 
 def _advice(found: Verdict) -> str:
@@ -62,6 +97,9 @@ def _advice(found: Verdict) -> str:
     data, best, require = found.problem.data, found.rows[0], found.require or 0
     if found.bound.value >= require:
         return "But another plausible model gives no bound at all."
+    if found.n_needed is None and found.is_exact:
+        cause = "too many failed" if best["failure_probability"] else "their loads are too low"
+        return f"More specimens like these would not help: {cause}."
     if found.n_needed is None:
         verb = "falls short" if best["R"] <= require else "is too near the requirement"
         estimate = _reliability(best["R"], found)
@@ -72,7 +110,7 @@ def _advice(found: Verdict) -> str:
     )
     text = f"About {amount} in all would show it, if the rest were like these."
     worst = min(found.rows, key=lambda row: (not row["plausible"], row["R"]))
-    if worst["R"] > require:
+    if worst["R"] > require or found.is_exact:
         return text
     return (
         f"{text} They must also rule out one plausible model ({model_name(worst, data)}), which "
@@ -88,7 +126,7 @@ def model_table(found: Verdict, every: bool) -> TextTable:
     rows = [
         [
             *map(row.get, roles),
-            f"{row['delta']:.1f}",
+            f"{row['delta'] or 0:.1f}",
             _reliability(row["R"], found, False),
             _cell(row, found),
             *(_figure(row.get(key)) for key in headings),
@@ -173,6 +211,8 @@ def _sample(data: Data, k: int) -> str:
 def extrapolation(found: Verdict) -> str:
     """Say how much rarer the failures in question are than any event the samples could show."""
     data, loads = found.problem.data, found.demand.loads
+    if found.bound.row["strength"] == ANY_FAMILY and data.measured == [0]:
+        return "The bound rests only on the parts in service being like those tested."
     failure, subject = found.least["failure_bound"].value, "The bound"
     if found.require is not None and 1 - found.require < failure:
         failure, subject = 1 - found.require, "The requirement"
@@ -207,6 +247,8 @@ def verdict_dict(found: Verdict) -> Json:
             **values,
             "n": {SIDES[k]: data.sizes[k] for k in data.measured},
             "n_needed": found.n_needed,
+            "fixed": dict(found.assumption.fixed) if found.assumption else {},
+            "bound_without_fixed": found.assumption and found.assumption.bound_without,
             "known": {SIDES[k]: in_words(margin) for k, margin in found.problem.known.items()},
             "rows": found.rows,
             "rejected": found.rejected,

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -131,6 +131,9 @@ class _Scorer:
             for sampler, sample in zip(problem.data.samplers, drawn, strict=True)
         )
         fits = Fits.of(problem, samples, start, warm=False)
+        if {"auto", "calibrated"} & set(variant.kinds):
+            seeds = np.array(self._seeds("calibration", np.arange(len(fits))), np.uint64)
+            fits = replace(fits, seeds=seeds, check=self._stop_if_asked)
         if variant.is_bayes:
             for chosen in self._groups(fits, CHAINS * variant.options.draws):
                 self._posterior(chosen, fits.only(chosen))
@@ -188,7 +191,8 @@ class _Scorer:
                     self._record(
                         each, f"{rule.column}_{name}", chosen, np.where(missing, np.nan, values)
                     )
-                for name, values in {f"{rule.column}_missing": missing, **ends.counts}.items():
+                counts = {name: ends.counts[name] for name in rule.counted}
+                for name, values in {f"{rule.column}_missing": missing, **counts}.items():
                     self._record(each, name, chosen, values)
 
     def _record(self, each: Scored, measure: str, chosen: np.ndarray, values: np.ndarray) -> None:

@@ -57,6 +57,8 @@ class MarginFormulas(Family):
     # Whether the support "moves": `support` is then a property that depends on the parameters, and
     # its ends may be traced by JAX.
     has_moving_support = False
+    # The field that shifts a moving support and does nothing else, if there is one.
+    location: ClassVar[str | None] = None
     # Whether the minimum, and the maximum, of independent draws belongs to the same family.
     closed_under_min = closed_under_max = False
     _formulas = ("logsf", "logcdf", "logpdf", "ppf")
@@ -206,6 +208,11 @@ class MarginFormulas(Family):
 
     def parameter_ceilings(self, least: Array) -> dict[str, Array]:
         """Upper limits on parameters, by name, that keep the value `least` inside the support."""
+        return {}
+
+    @property
+    def regular_floors(self) -> dict[str, float]:
+        """By field, the least value at which the density is finite where a moving support ends."""
         return {}
 
     def ends_at_observation(self, sample: MaskedSample) -> Array:

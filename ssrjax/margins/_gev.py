@@ -37,6 +37,7 @@ class GEV(Margin):
 
     parameters: ClassVar = {"loc": REAL, "scale": POSITIVE, "xi": REAL}
     closed_under_max = True
+    location = "loc"
     _remedies: ClassVar = {"scale": "For smallest values, use Weibull3 or SmallestExtreme."}
     loc: Numeric
     scale: Numeric
@@ -49,6 +50,10 @@ class GEV(Margin):
         return between(
             xp.where(self.xi > 0, end, -np.inf)[()], xp.where(self.xi < 0, end, np.inf)[()]
         )
+
+    @property
+    def regular_floors(self) -> dict[str, float]:
+        return {"xi": -1.0}
 
     def inner_value(self) -> Array:
         return jnp.asarray(self.loc)

@@ -23,11 +23,18 @@ from ssrjax.margins._wrapper import Wrapper
 _GAPS = (0.5, 0.05, 3.0, 0.005)
 # A fit has diverged if its threshold is this many standard deviations below the mean.
 _FARTHEST = 1e4
+# Near 0, the cdf of each of these families grows as x to the power of this parameter.
+_POWERS = {
+    "shape": ("weibull", "gamma", "loglogistic", "chen", "power_lindley"),
+    "b": ("modified_weibull",),
+    "c": ("burr_xii",),
+}
 
 
 class Thresholded(Margin):
     """The distribution of `threshold` + X, where X has the distribution `margin`."""
 
+    location = "threshold"
     margin: Margin
     threshold: Numeric
 
@@ -76,6 +83,10 @@ class Thresholded(Margin):
 
     def parameter_ceilings(self, least: Array) -> dict[str, Array]:
         return {"threshold": least - self.margin.value_range.low}
+
+    @property
+    def regular_floors(self) -> dict[str, float]:
+        return {name: 1.0 for name, own in _POWERS.items() if self.margin.name in own}
 
     def has_diverged(self, sample: MaskedSample) -> Array | bool:
         return sample.centre.mean - self.threshold > _FARTHEST * sample.centre.sd

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from ssrjax._compilation.kernel import Policy, concatenate, take
+from ssrjax._compilation.kernel import Policy, concatenate, put, take
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.likelihood_root.expansions import expand_likelihood, expand_target
 from ssrjax._inference.likelihood_root.step import LocalExpansion, Search, advance
@@ -70,8 +70,7 @@ def search_roots(
         offset = own.base + own.length[:, None] * own.step
         here = _expand(fits, target, runs[running], offset) if count else given[1]
         own = advance(own, aims[running], *given, here, policy=_policy(fits), adjusted=adjusted)
-        for whole, part in zip(search, own, strict=True):
-            whole[running] = part
+        put(search, running, own)
         running = running[own.length > 1e-8]
     found = search.working, search.adjustment, search.on_bound > 0
     return Roots(*(each.reshape(goals.shape) for each in found))

@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from ssrjax._inference.rules.base import IntervalRule
 
 # The rules, grouped by their input. Each is the name of a module here that defines RULE.
-FROM_FITS = ("asymptotic", "profile", "rstar", "adjusted", "auto")
+FROM_FITS = ("asymptotic", "profile", "rstar", "adjusted", "auto", "calibrated")
 FROM_REPLICATES = ("percentile", "basic", "bca", "t")
 FROM_DRAWS = ("hpd", "equal_tailed")
 

@@ -1,42 +1,41 @@
 """The most accurate kind of interval that a fit allows: r* if it applies, or else a fallback."""
 
-from dataclasses import replace
 from enum import Enum
 
 import numpy as np
 
 from ssrjax._compilation.kernel import take
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.rules import adjusted, asymptotic, rstar, threshold
+from ssrjax._inference.rules import asymptotic, calibrated, profile, rstar, widened
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
+from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._model.targets.reliability import Reliability
+from ssrjax._numerics.probability import LOG_ZERO
 
 # With this many measured values in each sample, r* is within 0.02 standard errors of its fallback.
 _PLENTY = 50_000
-
-
-def _asymptotic_by_likelihood(fits: Fits, request: Request) -> Ends:
-    """The ML fit's asymptotic interval. Like r*, it avoids the bias of the fit's own method."""
-    return asymptotic.ends(fits.by_likelihood, request)
-
-
-_BY_LIKELIHOOD = replace(asymptotic.RULE, ends=_asymptotic_by_likelihood)
-_NEAR_BOUNDS = "r* does not suit margins whose parameters can lie on a bound"
+# With fewer failures than the first, r* misses too often. With more units than the second, it is
+# kept all the same, because they take too long to simulate.
+_ENOUGH_FAILURES, _MOST_SIMULATED = 10, 5000
+# A truncated sample's likelihood can level off. r* is trusted only if r* can get this far.
+_CLEAR_ROOT = 4.0
 
 
 class Fallback(Enum):
-    """A cause for not using r*, with the rule that is used instead and the reason in words."""
+    """A cause for not using r*, with the kind that is used instead and the reason in words."""
 
-    MODEL = threshold.RULE, "r* does not suit a support that moves"
-    ROBUST = asymptotic.RULE, "r* allows for no groups or robust errors"
-    SIZE = _BY_LIKELIHOOD, "r* adds nothing in samples so large"
-    BOUND = _BY_LIKELIHOOD, "a parameter lies on its bound"
-    FAMILY = _BY_LIKELIHOOD, _NEAR_BOUNDS
-    TAIL = adjusted.RULE, _NEAR_BOUNDS
-    SOLVE = _BY_LIKELIHOOD, "r* could not be solved"
+    MODEL = "calibrated", "r* does not suit a support that moves; its end is given a finite density"
+    ROBUST = "asymptotic", "r* allows for no groups or robust errors"
+    SIZE = "asymptotic", "r* adds nothing in samples so large"
+    BOUND = "calibrated", "a parameter lies on its bound"
+    FAMILY = "asymptotic", "r* does not suit margins whose parameters can lie on a bound"
+    TAIL = "calibrated", FAMILY[1]
+    SOLVE = "calibrated", "r* could not be solved"
+    FAILURES = "calibrated", "too few failed for r*"
+    GROUPS = "widened", "r* does not allow for groups"
 
-    def __init__(self, rule: IntervalRule[Fits], reason: str) -> None:
-        self.rule, self.reason = rule, reason
+    def __init__(self, kind: str, reason: str) -> None:
+        self.kind, self.reason = kind, reason
 
     @property
     def column(self) -> str:
@@ -45,15 +44,40 @@ class Fallback(Enum):
 
 
 def ends(fits: Fits, request: Request) -> Ends:
-    low, high, causes = _from_roots(fits, request)
-    notes: list[Note] = []
-    for fallback, runs in causes.items():
-        if (runs & np.isnan(low + high) & ~fits.failed).any():
-            other = fallback.rule.ends(fits, request)
-            low, high = np.where(runs, other.low, low), np.where(runs, other.high, high)
-            notes += [note._replace(runs=note.runs & runs) for note in other.notes]
-    counts = {each.column: causes.get(each, np.zeros(len(fits), bool)) for each in Fallback}
-    return Ends(low, high, notes, counts)
+    found = without_simulation(fits, request)
+    runs = is_kind("calibrated", fallbacks(found)) & ~fits.failed
+    if not runs.any():
+        return found
+    own = calibrated.ends(fits.among(runs), request)
+    found.low[runs], found.high[runs] = own.low, own.high
+    notes = [note._replace(runs=_spread(note.runs, runs)) for note in own.notes]
+    return found._replace(notes=[*found.notes, *notes])
+
+
+def without_simulation(fits: Fits, request: Request) -> Ends:
+    """The `auto` intervals, but with NaN for the runs that take the calibrated one."""
+    causes, notes = _causes(fits, request), list[Note]()
+    low, high = np.full((2, len(fits)), np.nan)
+
+    def enter(runs: np.ndarray, found: Ends) -> None:
+        low[runs], high[runs] = found.low[runs], found.high[runs]
+        notes.extend(note._replace(runs=note.runs & runs) for note in found.notes)
+
+    if Fallback.GROUPS in causes:
+        enter(~fits.failed, widened.ends(fits, request, ends))
+    elif Fallback.ROBUST in causes:
+        enter(~fits.failed, asymptotic.ends(fits, request))
+    elif (runs := is_kind("asymptotic", causes) & ~fits.failed).any():
+        # Like r*, this avoids the bias of the fit's own method.
+        found = asymptotic.ends(fits.by_likelihood, request)
+        enter(runs & ~found.missing, found)
+        causes[runs & found.missing] = Fallback.SOLVE
+    if (runs := is_kind("rstar", causes) & ~fits.failed).any():
+        found = rstar.ends(fits, request)
+        causes[runs & (found.missing | _is_flat(fits, request))] = Fallback.SOLVE
+        causes[runs & rstar.on_bound(fits, request)] = Fallback.BOUND
+        enter(is_kind("rstar", causes), found)
+    return Ends(low, high, notes, {each.column: causes == each for each in Fallback})
 
 
 def fallbacks(found: Ends) -> np.ndarray:
@@ -65,46 +89,61 @@ def fallbacks(found: Ends) -> np.ndarray:
 
 
 def kind_and_reason(fallback: Fallback | None) -> tuple[str, str | None]:
-    """The name of the rule that gave an interval, and the reason if that rule is not r*."""
-    return (fallback.rule.name, fallback.reason) if fallback else (rstar.RULE.name, None)
+    """The kind of an interval, and the reason if that is not r*."""
+    return (fallback.kind, fallback.reason) if fallback else (rstar.RULE.name, None)
 
 
-def _from_roots(
-    fits: Fits, request: Request
-) -> tuple[np.ndarray, np.ndarray, dict[Fallback, np.ndarray]]:
-    """The ends that a likelihood root gives, or NaN; and the runs that take each fallback."""
-    ends = np.full((2, len(fits)), np.nan)
-    if (cause := _cause_for_all(fits, request)) is not None:
-        causes = {cause: np.ones(len(fits), bool)}
-    elif _has_closed_ends(fits):
-        tail = _is_in_far_tail(fits, request) & ~fits.failed
-        if tail.any():
-            ends[:, tail] = np.array(adjusted.ends(_only(fits, tail), request)[:2])[:, : tail.sum()]
-        solved = ~np.isnan(ends).any(axis=0)
-        causes = {Fallback.FAMILY: ~tail, Fallback.TAIL: solved, Fallback.SOLVE: tail & ~solved}
-    else:
-        found, bounded = rstar.ends(fits, request), rstar.on_bound(fits, request)
-        ends = np.where(found.missing, ends, [found.low, found.high])
-        causes = {Fallback.BOUND: bounded, Fallback.SOLVE: found.missing & ~bounded}
-    return ends[0], ends[1], causes
+def is_kind(kind: str, causes: np.ndarray) -> np.ndarray:
+    return np.array([kind_and_reason(cause)[0] == kind for cause in causes])
 
 
-def _cause_for_all(fits: Fits, request: Request) -> Fallback | None:
+def inverts_a_test(fits: Fits, request: Request) -> np.ndarray:
+    """For each run, whether its bound stays the same however the claim is restated."""
+    causes = _causes(fits, request)
+    return np.asarray(is_kind("rstar", causes) | is_kind("calibrated", causes))
+
+
+def _causes(fits: Fits, request: Request) -> np.ndarray:
+    """Each run's `Fallback`, as far as is known before any search. A later cause takes precedence."""
+    causes = np.full(len(fits), None)
     if request.robust or fits.problem.data.is_grouped:
-        return Fallback.ROBUST
+        causes[:] = Fallback.GROUPS if fits.problem.data.is_grouped else Fallback.ROBUST
+        return causes
+    units, (measured, failures) = (
+        max(fits.problem.data.sizes),
+        fits.memo.of("n", lambda: _counts(fits)),
+    )
+    is_r = isinstance(request.target, Reliability)
+    log_odds = np.abs(fits.by_likelihood.quantity(request.target).working) if is_r else 0 * measured
+    if _has_closed_ends(fits):
+        # If a sample would show both outcomes, the asymptotic interval holds, and costs far less.
+        causes[:] = Fallback.TAIL
+        causes[is_r & (log_odds <= np.log(np.maximum(measured, 1)))] = Fallback.FAMILY
+    # This far out, logit R is only the stand-in for log 0, and r* would take it for a constant.
+    causes[log_odds > -LOG_ZERO / 2] = Fallback.SOLVE
+    causes[(failures < _ENOUGH_FAILURES) & (units <= _MOST_SIMULATED)] = Fallback.FAILURES
     if rstar.has_threshold(fits):
-        return Fallback.MODEL
-    return Fallback.SIZE if _measured(fits).min() >= _PLENTY else None
+        causes[:] = Fallback.MODEL
+    is_huge = (measured >= _PLENTY) | (units >= _PLENTY) & is_kind("calibrated", causes)
+    causes[is_huge & ~(log_odds > -LOG_UNDERFLOW)] = Fallback.SIZE
+    return causes
 
 
-def _measured(fits: Fits) -> np.ndarray:
-    """For each run, the number of measured values in its smaller sample."""
-    counts = [
-        np.sum(np.asarray(sample.exact) * (1 if sample.counts is None else sample.counts), axis=1)
-        for sample, own in zip(take(fits.samples, slice(None)), fits.problem.indices, strict=False)
-        if set(own) - {None}
-    ]
-    return np.min(counts or [np.zeros(len(fits))], axis=0)
+def _counts(fits: Fits) -> np.ndarray:
+    """For each run, the least number of measured values in a sample, and the least of failures.
+
+    Failures count only where chance decides their number. If units are censored on the left, their
+    part is played by those that are not.
+    """
+    counts = []
+    for sample, own in zip(take(fits.samples, slice(None)), fits.problem.indices, strict=False):
+        if set(own) - {None}:
+            units = sample.mask * (1 if sample.counts is None else sample.counts)
+            low, high = sample.scheme.limits(sample.x)
+            seen = np.minimum(*((units * np.isfinite(end)).sum(axis=1) for end in (low, high)))
+            is_chance = sample.scheme.censors_by_chance & (seen < units.sum(axis=1))
+            counts.append([(units * (low == high)).sum(axis=1), np.where(is_chance, seen, np.inf)])
+    return np.asarray(np.min(counts or [np.outer([0, np.inf], np.ones(len(fits)))], axis=0))
 
 
 def _has_closed_ends(fits: Fits) -> bool:
@@ -116,25 +155,22 @@ def _has_closed_ends(fits: Fits) -> bool:
     return any(domain.has_low or domain.has_high for domain in domains)
 
 
-def _is_in_far_tail(fits: Fits, request: Request) -> np.ndarray:
-    """For each run, whether the odds R/(1 − R) lie outside 1/n to n.
-
-    Inside that range, a sample of n values would show both outcomes. There the asymptotic interval
-    holds its level, at a small part of the profile's cost. The result is always True for a target
-    other than R, 1 − R or the reliability index.
-    """
-    if not isinstance(request.target, Reliability):
-        return np.ones(len(fits), bool)
-    log_odds = fits.by_likelihood.quantity(request.target).working
-    return np.log(np.maximum(_measured(fits), 1)) < np.abs(log_odds)
+def _is_flat(fits: Fits, request: Request) -> np.ndarray | bool:
+    """Whether r* fails at a higher level, so that a truncated sample keeps one kind at all levels."""
+    if all(end is None for sample in fits.samples for end in sample.scheme.truncation()):
+        return False
+    extra = request.coverage.extra + _CLEAR_ROOT - request.coverage.z
+    far = request._replace(coverage=request.coverage._replace(extra=extra))
+    return np.asarray(~np.isfinite(profile.roots(fits, far, adjusted=True).working).all(axis=0))
 
 
-def _only(fits: Fits, runs: np.ndarray) -> Fits:
-    """The fits of these runs only. One run selected from several appears twice."""
-    if runs.all():
-        return fits
-    # A batch of one run would compile separate kernels.
-    return fits.only(np.resize(np.flatnonzero(runs), max(runs.sum(), 2)))
+def _spread(flags: np.ndarray | bool, runs: np.ndarray) -> np.ndarray:
+    """Flags for the chosen `runs`, as flags for all runs."""
+    whole = np.zeros(len(runs), bool)
+    whole[runs] = flags
+    return whole
 
 
-RULE = IntervalRule("auto", "auto", "auto", ends, counted=tuple(each.column for each in Fallback))
+# A study has no groups.
+_COUNTED = tuple(each.column for each in Fallback if each is not Fallback.GROUPS)
+RULE = IntervalRule("auto", "auto", "auto", ends, counted=_COUNTED)

@@ -31,10 +31,11 @@ class Interval(NamedTuple):
 
 
 class Coverage(NamedTuple):
-    """A checked level and side."""
+    """A checked level and side. `extra` is added to the normal quantile that the level asks for."""
 
     level: float
     side: Side
+    extra: float = 0.0
 
     @classmethod
     def of(cls, level: float, side: object) -> "Coverage":
@@ -48,7 +49,7 @@ class Coverage(NamedTuple):
 
     @property
     def z(self) -> float:
-        return -NORMAL.inv_cdf(self.tails[0])
+        return self.extra - NORMAL.inv_cdf(self.tails[0])
 
     @property
     def closed_ends(self) -> tuple[int, ...]:
@@ -58,7 +59,7 @@ class Coverage(NamedTuple):
     def matching(self, target: Target) -> "Coverage":
         """This coverage, with its side flipped if the target is 1 − R, which falls as R rises."""
         opposite: dict[Side, Side] = {"lower": "upper", "upper": "lower", "both": "both"}
-        return self if target.sign > 0 else Coverage(self.level, opposite[self.side])
+        return self if target.sign > 0 else self._replace(side=opposite[self.side])
 
     def interval(self, low: float, high: float, domain: Domain) -> Interval:
         return Interval(
@@ -75,6 +76,11 @@ class Request(NamedTuple):
     target: Target
     coverage: Coverage
     robust: bool = False  # Whether a rule that uses standard errors takes the robust ones.
+
+    @property
+    def signs(self) -> list[int]:
+        """For each end to compute: 1 if it bounds `target.underlying` from below, and else −1."""
+        return [self.target.sign * (1, -1)[end] for end in self.coverage.closed_ends]
 
 
 class Note(NamedTuple):

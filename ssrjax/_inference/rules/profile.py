@@ -23,8 +23,7 @@ def check_applies(fits: Fits, request: Request) -> None:
 
 def goals(request: Request) -> list[float]:
     """The value that the root must reach at each end. The root is positive below the estimate."""
-    target, coverage, _ = request
-    return [target.sign * coverage.z * (1, -1)[end] for end in coverage.closed_ends]
+    return [sign * request.coverage.z for sign in request.signs]
 
 
 def roots(fits: Fits, request: Request, adjusted: bool) -> Roots:

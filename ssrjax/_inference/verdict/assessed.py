@@ -1,85 +1,58 @@
 """The verdict on one set of data: the least bound among the plausible models."""
 
 import itertools
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 
 from ssrjax._compilation.parallel import in_background, in_parallel
-from ssrjax._errors import InputError, Message, option
+from ssrjax._errors import FitError, InputError, Message, option
 from ssrjax._inference.candidates import MarginPairs, SideFits, estimator_for
 from ssrjax._inference.data import Data
-from ssrjax._inference.problem import Problem
-from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.problem import Problem, specify
+from ssrjax._inference.proof_test import ProofTest
+from ssrjax._inference.verdict.exact import exact_verdict
 from ssrjax._inference.verdict.misfit import misfit
-from ssrjax._inference.verdict.rivals import GoverningBound, ModelRow, Rivals
-from ssrjax._model.demand import Demand
+from ssrjax._inference.verdict.question import UNPAIR, Question
+from ssrjax._inference.verdict.record import BASIS_LEVEL, BASIS_SHARES, Assumption, Verdict
+from ssrjax._inference.verdict.rivals import Rivals
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.quantile import Quantile
 from ssrjax._model.targets.safety_factor import SafetyFactor
-from ssrjax.copulas import Copula
-from ssrjax.margins import Margin
 
-# The default families for the strength and for the stress, and the default copulas for pairs.
-FAMILIES = (("normal", "lognormal", "weibull"), ("normal", "lognormal", "weibull", "gumbel"))
-COPULAS = ("independence", "clayton", "gumbel", "frank")
 _FEWEST_VALUES = 5
-UNPAIR = "Leave " + option("paired") + " out."
-# The basis values are defined at this level, whatever the verdict's own level is.
-BASIS_LEVEL, BASIS_SHARES = 0.95, {"b_basis": 0.1, "a_basis": 0.01}
 
 
-@dataclass(frozen=True, eq=False)
-class Verdict:
-    problem: Problem[Data]  # The problem of the model that sets the bound.
-    demand: Demand
-    require: float | None
-    demonstrated: bool | None
-    window: float
-    rows: list[ModelRow]
-    least: dict[str, GoverningBound]  # Each quantity's least bound, keyed as in `rows`.
-    absent: dict[str, str]  # For each quantity missing from `least`, the reason.
-    n_needed: dict[str, int] | None  # Each side's sample size that would demonstrate `require`.
-    sides: list[SideFits]  # The measured sides.
-    rejected: list[dict[str, str]]
-    warnings: tuple[str, ...]
-    notes: tuple[str, ...] = ()
-    doubts: tuple[str, ...] = ()  # Signs in the input file that the data may have been misread.
-
-    def in_doubt(self, doubts: tuple[str, ...]) -> "Verdict":
-        """This verdict with these doubts. While any doubt stands, nothing is demonstrated."""
-        return replace(self, doubts=doubts, demonstrated=self.demonstrated and not doubts)
-
-    @property
-    def bound(self) -> GoverningBound:
-        return self.least["bound"]
-
-    @cached_property
-    def fitted(self) -> SingleFit:
-        """The model that sets the bound, refitted with its real families and no stand-ins."""
-        return SingleFit.of(self.problem, self.demand)
+def assess_models(question: Question, fixed: Mapping[str, float] | None) -> Verdict:
+    """The verdict with these parameters fixed, and what the bound would be without them."""
+    if fixed is None or not (assuming := question.fixing(fixed)).fixed:
+        return _verdict(question)
+    found = _verdict(assuming)
+    try:
+        without = _verdict(question._replace(require=None, with_basis=False)).bound.value
+    except (InputError, FitError):
+        without = None
+    values = {name: float(value) for name, value in fixed.items()}
+    return replace(found, assumption=Assumption(values, without))
 
 
-def assess_models(
-    data: Data,
-    demand: Demand,
-    families: Sequence[Sequence[Margin]],
-    copulas: Sequence[Copula],
-    require: float | None,
-    level: float,
-) -> Verdict:
-    """Fit every combination of families and copula, and take the plausible models' least bound.
+def _verdict(question: Question) -> Verdict:
+    if test := ProofTest.of(question.data.rows[0]):
+        return exact_verdict(question, test, _by_fitting)
+    return _by_fitting(question)
 
-    `families` holds the families to try for each side. A known side has only its known margin.
-    """
-    both = [_fit_side(data, k, own) for k, own in enumerate(families)]
+
+def _by_fitting(question: Question) -> Verdict:
+    """Fit every combination of families and copula, and take the plausible models' least bound."""
+    data, demand, _, copulas, require, level, *_ = question
+    both = [_fit_side(question, k) for k in range(len(SIDES))]
     sides = [both[k] for k in data.measured]
     pairs = MarginPairs(both[0].batches, both[1].batches, paired=len(copulas) > 1)
     candidates = [each for own in in_parallel(pairs.under, copulas) for each in own]
-    rivals = Rivals(_problems(data, both, copulas), candidates, demand)
+    rivals = Rivals(_problems(question, both), candidates, demand)
     asked: dict[str, tuple[Of, float]] = {}
-    if 0 in data.measured:
+    if 0 in data.measured and question.with_basis:
         asked |= {key: (Quantile(p), BASIS_LEVEL) for key, p in BASIS_SHARES.items()}
     if require is not None:
         asked["safety_factor"] = SafetyFactor(require), level
@@ -101,7 +74,7 @@ def assess_models(
         require,
         demonstrated,
         rivals.window,
-        sorted(rivals.rows, key=lambda row: row["aic"]),
+        sorted(rivals.rows, key=lambda row: row["aic"] or 0),
         rivals.least,
         rivals.absent,
         rivals.n_needed(require, level) if require is not None and bound < require else None,
@@ -115,27 +88,30 @@ def assess_models(
     )
 
 
-def _fit_side(data: Data, k: int, families: Sequence[Margin]) -> SideFits:
+def _fit_side(question: Question, k: int) -> SideFits:
+    data, families = question.data, question.families[k]
     if len(families) > 1 and data.sizes[k] < _FEWEST_VALUES:
         raise InputError(
             f"The {SIDES[k]} has too few values to compare families: {data.sizes[k]}, where at "
             f"least {_FEWEST_VALUES} are needed.",
             "Test more, or if you know the family, name it: " + option("margins", "weibull") + ".",
         )
-    side = SideFits.of(data, k, families, stand_ins=True)
+    side = SideFits.of(data, k, families, stand_ins=True, fixed=question.fixed_on(k))
     if not side.fits:
         raise side.errors[0][1]
     return side
 
 
-def _problems(data: Data, sides: list[SideFits], copulas: Sequence[Copula]) -> list[Problem[Data]]:
+def _problems(question: Question, sides: list[SideFits]) -> list[Problem[Data]]:
     """A problem for each candidate, in the candidates' order."""
     # Models with the same supports share one `Data`, because large data are slow to prepare.
     prepared: dict[object, Data] = {}
-    problems = []
-    for copula, x, y in itertools.product(copulas, sides[0].families, sides[1].families):
+    data, problems, estimator = question.data, [], estimator_for(question.data)
+    for copula, x, y in itertools.product(question.copulas, sides[0].families, sides[1].families):
         parts = Parts((x, y), copula)
         own = data.for_model(parts)
         own = prepared.setdefault((own.supports, own.paired), own)
-        problems.append(Problem(estimator_for(data), parts, own))
+        if question.fixed:
+            estimator, parts = specify(parts, fixed=question.fixed, known=estimator.known)
+        problems.append(Problem(estimator, parts, own))
     return problems

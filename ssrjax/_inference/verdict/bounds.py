@@ -79,8 +79,8 @@ def growth_needed(
         return None
     goal, zs = math.log(require / (1 - require)), NORMAL.inv_cdf(level) * np.array([1, 0.5, 0])
     levels = [level, *map(NORMAL.cdf, zs[1:])]
-    curves = np.hstack(list(map(bounds_at, levels)))
+    curves = np.clip(np.hstack(list(map(bounds_at, levels))), -1e3, 1e3)
     reached = np.array([np.interp(goal, curve, zs) for curve in curves])
-    short = (curves[:, :1] < goal) & ~(reached[:, None] * np.sqrt(_GROWTHS) >= zs[0])
+    short = ~(curves[:, :1] >= goal) & ~(reached[:, None] * np.sqrt(_GROWTHS) >= zs[0])
     enough = ~(short & (deltas(aic_at(_GROWTHS)) <= window)).any(axis=0)
     return float(_GROWTHS[enough][0]) if enough.any() else None

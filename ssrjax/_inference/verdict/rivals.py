@@ -1,10 +1,10 @@
 """The rival models of one set of data: a row for each, and the least of their bounds."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 from itertools import compress
-from typing import NamedTuple, TypedDict, cast
+from typing import NamedTuple, cast
 
 import jax
 import numpy as np
@@ -20,6 +20,8 @@ from ssrjax._inference.rules import auto
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.batches import Batches
 from ssrjax._inference.verdict.bounds import Bounds, bounds, growth_needed, least, log_odds_bounds
+from ssrjax._inference.verdict.inversion import by_inversion
+from ssrjax._inference.verdict.record import GoverningBound, ModelRow, model_name
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES
 from ssrjax._model.reliability import probability
@@ -29,42 +31,6 @@ from ssrjax._model.targets.reliability import Reliability
 # How far above the best a plausible model's AIC may lie. With 4, a true Weibull is dropped so often
 # that a 95% bound misses in 7% of samples.
 PLAUSIBLE = 8.0
-
-
-class ModelRow(TypedDict):
-    strength: str
-    stress: str
-    copula: str
-    aic: float
-    delta: float
-    plausible: bool
-    R: float
-    failure_probability: float
-    bound: float | None
-    failure_bound: float | None
-    kind: str | None
-    b_basis: float | None
-    a_basis: float | None
-    safety_factor: float | None
-
-
-class GoverningBound(NamedTuple):
-    """The most cautious bound on a quantity, and the row of the model that sets it."""
-
-    value: float
-    estimate: float
-    level: float
-    kind: str
-    fallback: str | None
-    row: ModelRow
-
-
-def model_name(row: Mapping[str, object], data: Data) -> str:
-    """The model's families in words. A known side and the independence copula are left out."""
-    names = [f"{row[SIDES[k]]} {SIDES[k]}" for k in data.measured]
-    if row["copula"] != "independence":
-        names.append(f"{row['copula']} copula")
-    return ", ".join(names)
 
 
 class _Model(NamedTuple):
@@ -78,11 +44,7 @@ def _prepared(problem: Problem[Data], candidate: Candidate, demand: Demand) -> _
     """A candidate made ready for its bounds, or else the reason why it is left out."""
     fits = Fits(candidate.parts, with_stand_ins(problem), repeat(problem.data.observed, 1))
     loglik = float(candidate.loglik[0])
-    # If one margin has a threshold and the other a stand-in, the bound would differ from the bound
-    # with the real families.
-    is_mixed = any(problem.parts.margins[k].has_moving_support for k in problem.data.measured)
-    is_mixed &= fits.problem.estimator != problem.estimator
-    if is_mixed or np.isnan(loglik + fits.quantity(Reliability().under(demand)).working[0]):
+    if np.isnan(loglik + fits.quantity(Reliability().under(demand)).working[0]):
         # Fit this model alone. That integrates R more precisely, or raises the reason for failure.
         try:
             fitted = SingleFit.of(problem, demand)
@@ -108,6 +70,7 @@ class Rivals:
             raise FitError(self.warnings[0])
         self.least: dict[str, GoverningBound] = {}
         self.absent: dict[str, str] = {}
+        self._found: dict[tuple[Of, float], Bounds] = {}
         # If the rows within each group were identical, differences in AIC would be too large by a
         # factor of the group size. So the window is widened by the mean group size.
         size = self.data.unit_count / self.data.group_count if self.data.is_grouped else 1
@@ -132,25 +95,26 @@ class Rivals:
 
     def bounds(self, of: Of, level: float) -> Bounds:
         """Each model's bound on this quantity, in arrays of the shape (models,)."""
+        if (of, level) not in self._found:
+            self._found[of, level] = self._bounds(of, level)
+        return self._found[of, level]
+
+    def _bounds(self, of: Of, level: float) -> Bounds:
         found = take(bounds(self.batches, self.demand, of, level, self.warnings), (slice(None), 0))
-        for k, (problem, fits, *_) in enumerate(self.models):
-            # A positive family's quantile gets its interval on the log scale, but its stand-in's
-            # quantile does not. r* does not depend on the scale, but a fallback does, so a fallback
-            # is converted.
-            if found.fallback[k] and target_for(of, problem.parts) != target_for(of, fits.parts):
-                found.value[k] = found.estimate[k] * np.exp(found.value[k] / found.estimate[k] - 1)
+        for k in [] if isinstance(of, str) else np.flatnonzero(self.chosen):
+            problem, fits, *_ = self.models[k]
+            target = target_for(of, problem.parts).under(self.demand)
+            if inverted := by_inversion(fits, target, level, found.estimate[k], found.value[k]):
+                found.value[k], found.fallback[k] = inverted
         return found
 
     def bound_reliability(self, level: float) -> int:
         """Enter the bounds on R, and return the index of the model that sets the least."""
         log_odds = log_odds_bounds(self.batches, self.demand, level)[:, 0]
-        # A model under which nothing can fail has no bound, and needs none.
-        sure = np.array([row["failure_probability"] < 1e-300 for row in self.rows])
-        self.unbounded = self._named(self.chosen & np.isnan(log_odds) & ~sure)
+        self.unbounded = self._named(self.chosen & np.isnan(log_odds))
         if np.isnan(log_odds).all():
-            why = "" if self.unbounded else " Under each, nothing can fail."
             raise FitError(
-                f"No plausible model gives a bound for R.{why}",
+                "No plausible model gives a bound for R.",
                 "Check the columns and their units, or try other " + option("margins") + ".",
             )
         if self.unbounded:

@@ -49,6 +49,11 @@ class Scheme:
         return False
 
     @property
+    def censors_by_chance(self) -> bool:
+        """Whether the number of censored rows differs from one sample to the next."""
+        return self.has_censored_rows
+
+    @property
     def can_linearise(self) -> bool:
         """Whether modified maximum likelihood applies.
 

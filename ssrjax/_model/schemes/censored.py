@@ -42,6 +42,10 @@ class Censored(Scheme):
         return not (self.right is self.left is self.upper is None)
 
     @property
+    def censors_by_chance(self) -> bool:
+        return self.has_censored_rows and self.rule != "type2"
+
+    @property
     def can_linearise(self) -> bool:
         return self.left is self.upper is None
 
@@ -162,7 +166,7 @@ def planned_cycles(n: int, set_size: int, share: float | None) -> tuple[np.ndarr
 
 
 @pytree
-class _Stopped(Sampler):
+class Stopped(Sampler):
     """An experiment that stops before all the values of the uncensored sampler `whole` are seen."""
 
     whole: Sampler
@@ -181,7 +185,7 @@ class _Stopped(Sampler):
 
 
 @pytree
-class TypeI(_Stopped):
+class TypeI(Stopped):
     limit: Numeric
 
     @classmethod
@@ -200,7 +204,7 @@ class TypeI(_Stopped):
 
 
 @pytree
-class TypeII(_Stopped):
+class TypeII(Stopped):
     cycle: Array
     # For each row, the position of its cycle's last measured value, once the rows are sorted by
     # cycle and then by value.

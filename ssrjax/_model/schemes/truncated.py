@@ -39,6 +39,10 @@ class Truncated(Scheme):
     def has_censored_rows(self) -> bool:
         return self.inner.has_censored_rows
 
+    @property
+    def censors_by_chance(self) -> bool:
+        return self.inner.censors_by_chance
+
     def log_terms(self, margin: Margin, at: Point) -> Array:
         terms, (bottom, top) = self.inner.log_terms(margin, at), self.window(margin, at)
         if self.high is None:

@@ -25,6 +25,10 @@ class Scale:
     def value(self, working: np.ndarray) -> np.ndarray:
         return np.clip(working, self.domain.low, self.domain.high)
 
+    def working(self, value: np.ndarray) -> np.ndarray:
+        """The inverse of `value`."""
+        return value
+
     def slope(self, working: np.ndarray) -> np.ndarray:
         """The derivative of `value`."""
         return np.ones_like(working)
@@ -37,6 +41,10 @@ class LogScale(Scale):
     def value(self, working: np.ndarray) -> np.ndarray:
         with np.errstate(over="ignore"):
             return np.exp(working)
+
+    def working(self, value: np.ndarray) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return np.log(value)
 
     slope = value
 

@@ -27,6 +27,10 @@ class LogitScale(Scale):
     def value(self, working: np.ndarray) -> np.ndarray:
         return np.asarray(probability(working))
 
+    def working(self, value: np.ndarray) -> np.ndarray:
+        with np.errstate(divide="ignore"):
+            return np.asarray(np.log(value) - np.log1p(-value))
+
     def slope(self, working: np.ndarray) -> np.ndarray:
         return self.value(working) * self.value(-working)
 

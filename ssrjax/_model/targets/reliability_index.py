@@ -21,6 +21,11 @@ class IndexScale(Scale):
             smaller = -np.logaddexp(0, np.abs(working))
         return np.copysign(np.where(smaller <= LOG_ZERO, np.inf, ndtri_exp(smaller)), working)
 
+    def working(self, value: np.ndarray) -> np.ndarray:
+        from scipy.special import log_ndtr
+
+        return np.asarray(log_ndtr(value) - log_ndtr(-value))
+
     def slope(self, working: np.ndarray) -> np.ndarray:
         with np.errstate(invalid="ignore"):
             log_variance = -np.logaddexp(0, working) - np.logaddexp(0, -working)

@@ -7,7 +7,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from ssrjax._compilation.kernel import kernel, take
+from ssrjax._compilation.kernel import kernel, put, take
 from ssrjax._errors import FitError
 from ssrjax._model.demand import Demand
 from ssrjax._model.integral import Integral, integrate, log_odds_on
@@ -122,8 +122,7 @@ class Factor(Target):
             if not len(running := running[going]):
                 break
             own = _try(take(parts, running), at[going], system=self.system, tolerance=tolerance)
-            for whole, part in zip(jax.tree.leaves(found), jax.tree.leaves(own), strict=True):
-                whole[running] = part
+            put(found, running, own)
         found.log_factor[running] = np.nan
         found.log_factor[np.isnan(found.integral.log_odds)] = np.nan
         return cast(_Root, found)

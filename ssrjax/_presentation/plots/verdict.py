@@ -8,8 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._errors import InputError
-from ssrjax._inference.verdict.assessed import Verdict
-from ssrjax._inference.verdict.rivals import model_name
+from ssrjax._inference.verdict.record import Verdict, model_name
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.plots import axes
@@ -23,6 +22,10 @@ _LINES = ("-", "--", ":", "-.")
 
 def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     """Plot the lower tail of each plausible strength, and the upper tail of each such stress."""
+    if found.is_exact:
+        raise InputError(
+            "The strengths only passed or failed, so no tail was fitted.", "Print the verdict."
+        )
     data, labels, ax = found.problem.data, axes.both_named(names), axes.axes_or_new(ax)
     strengths, stresses = sides = [_plausible(found, k) for k in range(len(SIDES))]
     rare = 1 - found.require if found.require else found.least["failure_bound"].value

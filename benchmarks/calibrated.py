@@ -1,0 +1,137 @@
+"""How often 95% lower bounds miss where r* does not apply, by one test at the truth in each run.
+
+python -m benchmarks.calibrated [--only CELL ...] [--runs 2000] > calibrated.csv
+
+It fails if `auto` misses too often or too rarely, by two standard errors, or often gives no bound.
+"""
+
+import argparse
+import csv
+import math
+import sys
+from dataclasses import replace
+
+import numpy as np
+
+import ssrjax as ssr
+from benchmarks.bounds import Cell, modified_weibulls, weibulls
+from ssrjax._compilation.kernel import repeat
+from ssrjax._compilation.parallel import Sweep
+from ssrjax._inference.experiment import Experiment
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.p_value import rejections
+from ssrjax._inference.problem import Problem, specify
+from ssrjax._inference.rules import auto, calibrated, rstar
+from ssrjax._inference.rules.base import Coverage, Request
+from ssrjax._model.design import design_pair
+from ssrjax._model.drawing import draw
+from ssrjax._model.limit import FixedLimit
+from ssrjax._model.model import parts_of
+from ssrjax._model.targets.reliability import Reliability
+from ssrjax._numerics.random import derive_seed, key_words
+from ssrjax.copulas import Clayton
+from ssrjax.margins import GEV, Lognormal, Normal, Weibull, Weibull3
+
+FEWEST_MISSES, MOST_MISSES, MOST_WITHOUT = 0.025, 0.07, 0.01
+REQUEST = Request(Reliability(), Coverage(0.95, "lower"))
+
+
+def against_quantile(strength, p):
+    return ssr.Model(strength, float(strength.ppf(p)))
+
+
+def cells():
+    for n in (20, 100):
+        for shape in (1.5, 2.5, 4, 10):
+            yield Cell(f"weibull3, shape {shape}", against_quantile(Weibull3(shape, 1, 2), 1e-3), n)
+        for xi in (-0.4, 0, 0.3):
+            yield Cell(f"gev, xi {xi}", against_quantile(GEV(10, 1, xi), 1e-3), n)
+    yield Cell("weibull3, normal stress", ssr.Model(Weibull3(3, 1, 2), Normal(1.8, 0.15)), 30)
+    for strength in (Weibull(8, 1), Lognormal(0, 0.2)):
+        for expected in (1, 2, 3, 4, 6, 10, 15):
+            design = ssr.Design(limit=float(strength.ppf(expected / 30)))
+            label = f"type I, {strength.name}, {expected} expected"
+            yield Cell(label, against_quantile(strength, 0.01), 30, design)
+    for strength in (Normal(10, 1), Weibull(8, 1)):
+        low, high = map(float, strength.ppf([0.3, 0.7]))
+        for side, ends in (("left", (low, None)), ("right", (None, high))):
+            design, model = ssr.Design(truncation=ends), against_quantile(strength, 0.01)
+            yield from (
+                Cell(f"truncated {side}, {strength.name}", model, n, design) for n in (15, 50)
+            )
+    for theta in (0.05, 0.3):
+        yield Cell(f"Clayton({theta})", weibulls(1e-3, Clayton(theta)), 15)
+    yield from (Cell("core model", modified_weibulls(1e-3), n) for n in (15, 25))
+
+
+def outcomes(cell, runs):
+    """For each run: 1 if it missed, 0 if not and NaN without a bound, by each kind; and counts."""
+    truth, value = parts_of(cell.model), float(cell.model.reliability())
+    known = ("stress",) if isinstance(cell.model.stress, FixedLimit) else ()
+    designs = design_pair((cell.design, None))
+    experiment = Experiment.of(truth, designs, cell.n, known, truth.is_paired)
+    problem, seed = Problem(*specify(truth, known=known), experiment), derive_seed(0, *cell[::2])
+
+    @np.errstate(all="ignore")
+    def batch(numbers):
+        parts, keys = repeat((truth, key_words(seed)), len(numbers))
+        samples = draw(parts, keys, numbers, samplers=experiment.samplers)
+        seeds = np.array([derive_seed(seed, run) for run in numbers], np.uint64)
+        fits = replace(Fits.of(problem, samples, parts, warm=False), seeds=seeds)
+        causes = auto.fallbacks(auto.without_simulation(fits, REQUEST))
+        found = {"fitted": ~fits.failed, "simulated": auto.is_kind("calibrated", causes)}
+        found["auto"] = found["calibrated"] = rejections(fits, REQUEST, value, pooled=False)
+        if (rest := ~found["simulated"] & ~fits.failed).any():
+            p, _ = calibrated.p_values(fits.among(rest), REQUEST, math.log(value / (1 - value)))
+            found["calibrated"] = found["auto"].copy()
+            found["calibrated"][rest] = np.where(np.isnan(p), np.nan, p <= 0.05)
+        found["rstar"] = np.full(len(fits), np.nan)
+        if not rstar.has_threshold(fits):
+            ends = rstar.ends(fits, REQUEST)
+            found["rstar"] = np.where(ends.missing, np.nan, ends.low >= value)
+        return found | {"failures": np.asarray(samples[0].exact).sum(axis=1)}
+
+    return Sweep(batch, runs, 128, cell.label).run(None)
+
+
+def summary(cell, found):
+    fitted = found["fitted"]
+    row = {"cell": cell.label, "n": cell.n, "runs": len(fitted), "fitted": fitted.sum()}
+    row["auto is calibrated"] = found["simulated"][fitted].sum()
+    for kind in ("auto", "calibrated", "rstar"):
+        bounded = found[kind][fitted & ~np.isnan(found[kind])]
+        row[f"{kind} misses %"] = round(100 * bounded.mean(), 2) if len(bounded) else None
+        row[f"{kind} no bound"] = fitted.sum() - len(bounded)
+    return row
+
+
+def is_beyond_limits(row):
+    def error(share):
+        return 2 * math.sqrt(share * (1 - share) / row["fitted"])
+
+    misses, without = row["auto misses %"] / 100, row["auto no bound"] / row["fitted"]
+    within = FEWEST_MISSES - error(FEWEST_MISSES) <= misses <= MOST_MISSES + error(MOST_MISSES)
+    return not within or without >= MOST_WITHOUT
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--runs", type=int, default=2000)
+    parser.add_argument("--only", nargs="*", default=[""], help="cells whose label begins so")
+    args = parser.parse_args()
+    writer, beyond = None, []
+    for cell in cells():
+        if cell.label.startswith(tuple(args.only)):
+            row = summary(cell, outcomes(cell, args.runs))
+            if writer is None:
+                writer = csv.DictWriter(sys.stdout, list(row), lineterminator="\n")
+                writer.writeheader()
+            writer.writerow(row)
+            sys.stdout.flush()
+            beyond += [f"{cell.label}, n = {cell.n}"] * bool(is_beyond_limits(row))
+    if beyond:
+        raise SystemExit(f"Beyond the limits: {'; '.join(beyond)}.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,117 @@
+"""The calibrated test of one value, and the bound that inverts it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ssrjax._inference.calibration.profile import Profile
+from ssrjax._inference.calibration.simulation import TIE, Simulation, replicate_count
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.rules.base import Coverage
+from ssrjax._model.targets.base import LogScale, Target
+from ssrjax._model.targets.reliability import Reliability
+from ssrjax._numerics.crossing import Crossings
+
+# A search starts this far beyond the normal quantile, so that it meets the outermost crossing first.
+_HEAD_START = 0.7
+_USUAL_ROUNDS, _FARTHEST_ROOT = 4, 12.0
+# In a plan, this many runs with similar roots pool their replicates.
+_POOLED_RUNS = 25
+
+
+class Calibrated(NamedTuple):
+    """Each array has the shape (runs,)."""
+
+    value: np.ndarray  # A p-value, or a bound's working value; NaN where there is none.
+    unsolved: np.ndarray  # The share of the last replicates whose root was not found.
+    is_blocked: np.ndarray | bool = False  # Whether the profile could not be followed far enough.
+
+
+def p_values(
+    fits: Fits, target: Target, sign: int, working: float, pooled: bool = False
+) -> Calibrated:
+    """The p-values of "the target is at most `working`", or at least if `sign` is −1.
+
+    With `pooled`, the runs come from one model, and those with similar roots share their replicates.
+    """
+    profile, root = Profile(fits, target), np.full(len(fits), np.nan)
+    runs = np.flatnonzero(~fits.failed & ~profile.is_certain)
+    if len(runs):
+        root[runs] = sign * profile.root_at(runs, np.clip(working, *profile.range)[runs])
+    runs = np.argsort(root)[: np.count_nonzero(~np.isnan(root))]
+    pool = max(min(len(runs), _POOLED_RUNS), 1) if pooled else 1
+    simulation = Simulation(fits, target, sign, math.ceil(replicate_count(fits) / pool), 1)
+    with simulation.progress:
+        roots = simulation.roots(runs, profile.latest, root - (np.inf if pooled else 2 * TIE))
+    first = np.clip(np.arange(len(runs)) - pool // 2, 0, len(runs) - pool)
+    roots = roots[first[:, None] + np.arange(pool)].reshape(len(runs), pool * simulation.count)
+    certain = sign * (fits.quantity(target).working - working) <= 0
+    value, unsolved = np.where(profile.is_certain, certain, np.nan), np.zeros(len(fits))
+    value[runs] = (1 + (roots >= root[runs, None] - TIE).sum(axis=1)) / (1 + roots.shape[1])
+    unsolved[runs] = np.isposinf(roots).mean(axis=1)
+    return Calibrated(value, unsolved)
+
+
+def bounds(fits: Fits, target: Target, sign: int, coverage: Coverage) -> Calibrated:
+    """The lower bounds, or the upper if `sign` is −1: the nearest value that was rejected.
+
+    The critical value moves slowly with the value tested. So each round finds where r equals a
+    trial critical value, and draws there to see how far off that was.
+    """
+    tail, profile = coverage.tails[0], Profile(fits, target)
+    simulation = Simulation(fits, target, sign, replicate_count(fits, tail), _USUAL_ROUNDS)
+    beyond = max(math.floor(round(tail * (simulation.count + 1), 6)), 1)
+    tolerance, latest = 4 / (simulation.count + 1), profile.latest
+    walk = _Walk(profile, sign, ~fits.failed & ~profile.is_certain, tolerance / 8)
+    drawn_at, critical = np.full((2, len(fits)), np.nan)
+    value, unsolved = np.where(walk.has_started, -sign * np.inf, np.nan), np.zeros(len(fits))
+
+    def margin_of_rejection(runs: np.ndarray, goals: np.ndarray) -> np.ndarray:
+        walk.to(runs, goals)
+        root = sign * latest.root - coverage.extra
+        new = runs[latest.working[runs] != drawn_at[runs]]
+        roots = simulation.roots(
+            new, latest, np.minimum(root, start - coverage.extra) - _HEAD_START
+        )
+        critical[new], unsolved[new] = np.sort(roots)[:, -beyond], np.isposinf(roots).mean(axis=1)
+        drawn_at[new], margin = latest.working[new], (root - critical - TIE)[runs]
+        value[runs] = np.where(margin >= 0, latest.working[runs], value[runs])
+        return np.maximum(margin, -1)
+
+    start = np.where(walk.has_started, coverage.z + _HEAD_START, np.nan)
+    search = Crossings(np.ones(len(fits)), start - _FARTHEST_ROOT, start + _FARTHEST_ROOT)
+    with simulation.progress:
+        search.find(margin_of_rejection, start, tolerance, tolerance)
+    value = np.where(profile.is_certain, fits.quantity(target).working, value)
+    return Calibrated(value, unsolved, np.isinf(value) & (walk.crossings.walls > 0))
+
+
+class _Walk:
+    """Moves each run's `profile.latest` to where `sign` · r has a given value, or as near as can be."""
+
+    def __init__(self, profile: Profile, sign: int, wanted: np.ndarray, tolerance: float) -> None:
+        self._profile, self._sign, self._tolerance = profile, sign, tolerance
+        self._is_log_odds = isinstance(profile.target, Reliability)
+        if wanted.any():
+            profile.root_at(np.flatnonzero(wanted), profile.latest.working[wanted])
+        self.has_started = ~np.isnan(profile.latest.root)
+        # A short first step is safe on any scale, and shows the slope.
+        size = np.abs(profile.latest.working)
+        is_relative = self._is_log_odds or isinstance(profile.target.scale, LogScale)
+        self._unit = np.where(is_relative | (size == 0), 0.05, size / 200)
+        self.crossings = Crossings(2 / self._unit, *np.sort(self._outward(profile.range), axis=0))
+
+    def to(self, runs: np.ndarray, goals: np.ndarray) -> None:
+        latest, goal = self._profile.latest, np.full(len(self._unit), np.nan)
+        goal[runs] = goals
+
+        def surplus(own: np.ndarray, distance: np.ndarray) -> np.ndarray:
+            working = -self._sign * (np.sinh(distance) if self._is_log_odds else distance)
+            return self._sign * self._profile.root_at(own, working) - goal[own]
+
+        start, known = self._outward(latest.working) + 0 * goal, self._sign * latest.root - goal
+        self.crossings.find(surplus, start, self._tolerance, 1e-7 * self._unit, known)
+
+    def _outward(self, working: np.ndarray) -> np.ndarray:
+        return -self._sign * (np.arcsinh(working) if self._is_log_odds else working)

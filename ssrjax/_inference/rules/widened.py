@@ -1,0 +1,43 @@
+"""The interval for grouped rows, which have no likelihood: that without groups, made wider."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ssrjax._inference.data import Data
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.rules.base import Ends, Request
+from ssrjax._model.targets.reliability import Reliability
+
+
+def ends(fits: Fits, request: Request, without_groups: Callable[[Fits, Request], Ends]) -> Ends:
+    """The interval of one run. `without_groups` is the rule to start from."""
+    from scipy.special import ndtri, stdtr, stdtrit
+
+    (target, coverage, _), data = request, fits.problem.data
+    assert isinstance(data, Data)
+    assert len(fits) == 1
+    plain, units = fits.memo.of("ungrouped", lambda: _ungrouped(fits, data)), max(data.sizes)
+    robust = fits.by_likelihood.error(target.underlying, True)[0]
+    model = plain.by_likelihood.error(target.underlying, False)[0]
+    # Where the errors say nothing, assume the worst: that the rows of a group are copies of one.
+    ratio = robust / model if robust > 0 and model > 0 else np.sqrt(units / data.group_count)
+    tail = min(coverage.tails[0], 0.5 - 1e-9)
+    widened = max(ratio, 1) * stdtrit(data.group_count - 1, tail)
+    if isinstance(target, Reliability):
+        # Far from the data, the distance in logit R outgrows logit R itself, so that a lighter load
+        # would get a lower bound. For a normal mean, this higher level is the same widening.
+        extra = ndtri(tail) - ndtri(max(stdtr(units - 1, widened), 1e-300))
+        return without_groups(plain, Request(target, coverage._replace(extra=float(extra))))
+    found = without_groups(plain, Request(target, coverage))
+    estimate, factor = plain.by_likelihood.quantity(target), widened / stdtrit(units - 1, tail)
+    ends = target.scale.working(np.array([found.low, found.high]))
+    with np.errstate(invalid="ignore"):
+        wider = estimate.restore(estimate.working + factor * (ends - estimate.working))
+    return found._replace(low=np.fmin(wider[0], found.low), high=np.fmax(wider[1], found.high))
+
+
+def _ungrouped(fits: Fits, data: Data) -> Fits:
+    problem = replace(fits.problem, data=replace(data, groups=None))
+    return Fits(fits.parts, problem, tuple(replace(each, group=None) for each in fits.samples))
