@@ -45,13 +45,13 @@ def p_value(fits: Fits, request: Request, value: float) -> tuple[float, list[str
         reach = abs(bound_at(coverage.z) - bound_at(0))
         if not reach > 0:  # The quantity is fixed, or its bound is the end of its range.
             reach = 1e-12
-        farthest = np.full(1, _FARTHEST_LEVEL if kind == "widened" else _FARTHEST)
-        search = Crossings(np.ones(1), -farthest, farthest)
+        farthest = _FARTHEST_LEVEL if kind == "widened" else _FARTHEST
+        search = Crossings(np.ones(1), np.array([[-farthest], [farthest]]))
         (z,) = search.find(
             lambda _, z: np.array([sign * (working - bound_at(z[0])) * coverage.z / reach]),
             np.full(1, coverage.z), 1e-6, 1e-6,
         )  # fmt: skip
-        if (z := min(z, search.most[0])) >= _CLEAR or not search.walls[0] or z < search.most[0]:
+        if (z := min(z, search.limits[1, 0])) >= _CLEAR or not search.is_wall.any():
             return float(ndtr(-z)), cautions
         if kind != "rstar":
             raise FitError(f"{target.name} has no p-value at this fit.", "Use a bound.")

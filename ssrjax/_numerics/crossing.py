@@ -4,19 +4,21 @@ from collections.abc import Callable
 
 import numpy as np
 
-_MOST_STEPS, _MOST_WALLS, _LONGEST_STRIDE = 40, 5, 6.0
+_MOST_STEPS, _MOST_APPROACHES, _LONGEST_STRIDE = 40, 8, 6.0
 
 
 class Crossings:
     """A search in each of several lanes, which remembers its slopes and limits for the next.
 
-    The functions may jump, or level off. Where one has no value, the limit on that side is drawn
-    in, and `walls` counts how often.
+    The functions may jump, or level off. An x at which one has no value becomes a *wall*, which
+    the search may approach by halves, a few times.
     """
 
-    def __init__(self, slope: np.ndarray, least: np.ndarray, most: np.ndarray) -> None:
-        self.slope, self.least, self.most = (np.array(own, float) for own in (slope, least, most))
-        self.walls = np.zeros(len(slope), int)
+    def __init__(self, slope: np.ndarray, limits: np.ndarray) -> None:
+        """`slope` is a first guess, and `limits` holds the least and the greatest x, as (2, lanes)."""
+        self.slope, self.limits = np.array(slope, float), np.array(limits, float)
+        self.is_wall = np.zeros(self.limits.shape, bool)
+        self._approaches = np.zeros(len(slope), int)
 
     def find(
         self,
@@ -28,42 +30,38 @@ class Crossings:
     ) -> np.ndarray:
         """In each lane, the least x found with `function(lanes, x)` ≥ 0, or ∞ if there is none.
 
-        A search ends once that value is below `tolerance`, or x is known to within `resolution`. A
-        lane whose `start` is NaN is left out. `known` holds the values at `start`, if they are at hand.
+        A search ends once that value is below `tolerance`, or x is known to within `resolution`.
+        A lane whose `start` is NaN is left out. `known` may hold the values at `start`.
         """
-        x = np.array(start, float)
+        x, running = np.array(start, float), ~np.isnan(start)
         low, high = np.full(len(x), -np.inf), np.full(len(x), np.inf)
         last, before, width = np.full((3, len(x)), np.nan)
-        running = ~np.isnan(x)
         for step in range(_MOST_STEPS):
-            value = np.full(len(x), np.nan)
-            if known is not None and not step:
-                value[running] = known[running]
-            elif running.any():
-                value[running] = function(np.flatnonzero(running), x[running])
-            else:
+            if not running.any():
                 break
+            value, lanes = np.full(len(x), np.nan), np.flatnonzero(running)
+            value[lanes] = function(lanes, x[lanes]) if step or known is None else known[lanes]
             with np.errstate(all="ignore"):
-                lost = running & np.isnan(value)
-                self._draw_in(lost, x, last)
+                lost = running & np.isnan(value) & [x < last, x > last]
+                self.limits, self.is_wall = np.where(lost, x, self.limits), self.is_wall | lost
                 low, high = np.where(value < 0, x, low), np.where(value >= 0, x, high)
                 secant = (value - before) / (x - last)
                 stride = _LONGEST_STRIDE * np.where(np.isnan(last), np.inf, np.abs(x - last))
-                last, before = np.where(lost, last, x), np.where(lost, before, value)
+                last, before = np.where(np.isnan(value), [last, before], [x, value])
                 self.slope = np.where((secant > 0) & (secant < np.inf), secant, self.slope)
                 move = np.clip(tolerance / 2 - before, -3, 3) / self.slope
                 move = np.where(secant <= 0, np.sign(move) * stride / 2, move)
-                x = np.clip(last + np.clip(move, -stride, stride), self.least, self.most)
+                running &= ~((before >= 0) & (before < tolerance) | (high - low < resolution))
+                x = self._allowed(last + np.clip(move, -stride, stride), last, running)
                 # Halve the bracket whenever the secant leaves it, or is slow to shrink it.
                 is_slow = (high - low > width / 2) & (step % 2 == 0) & (step > 2)
                 x = np.where((x <= low) | (x >= high) | is_slow, (low + high) / 2, x)
                 width = np.where(step % 2 == 0, high - low, width)
-                found = (before >= 0) & (before < tolerance) | (high - low < resolution)
-                running &= ~found & np.isfinite(x) & (x != last)
+                running &= np.isfinite(x) & (x != last) & (self.limits[0] <= x) & (x <= self.limits[1])
         return high
 
-    def _draw_in(self, lost: np.ndarray, x: np.ndarray, last: np.ndarray) -> None:
-        self.walls += lost
-        limit = np.where(self.walls < _MOST_WALLS, (x + last) / 2, last)
-        self.least = np.where(lost & (x < last), limit, self.least)
-        self.most = np.where(lost & (x > last), limit, self.most)
+    def _allowed(self, x: np.ndarray, last: np.ndarray, running: np.ndarray) -> np.ndarray:
+        x = np.clip(x, *self.limits)
+        hits = running & (self.is_wall & (x == self.limits)).any(axis=0)
+        self._approaches += hits
+        return np.where(hits, np.where(self._approaches > _MOST_APPROACHES, last, (x + last) / 2), x)

@@ -7,13 +7,14 @@ import numpy as np
 
 from ssrjax._inference.calibration.profile import Profile
 from ssrjax._inference.calibration.simulation import TIE, Simulation, replicate_count
+from ssrjax._inference.calibration.walk import Walk
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules.base import Coverage
 from ssrjax._model.targets.base import LogScale, Target
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.crossing import Crossings
 
-# A search starts this far beyond the normal quantile, so that it meets the outermost crossing first.
+# A search starts this far beyond the normal quantile, so as to meet the outermost crossing first.
 _HEAD_START = 0.7
 _USUAL_ROUNDS, _FARTHEST_ROOT = 4, 12.0
 # In a plan, this many runs with similar roots pool their replicates.
@@ -33,7 +34,7 @@ def p_values(
 ) -> Calibrated:
     """The p-values of "the target is at most `working`", or at least if `sign` is −1.
 
-    With `pooled`, the runs come from one model, and those with similar roots share their replicates.
+    With `pooled`, the runs come from one model, and those with similar roots share replicates.
     """
     profile, root = Profile(fits, target), np.full(len(fits), np.nan)
     runs = np.flatnonzero(~fits.failed & ~profile.is_certain)
@@ -63,7 +64,7 @@ def bounds(fits: Fits, target: Target, sign: int, coverage: Coverage) -> Calibra
     simulation = Simulation(fits, target, sign, replicate_count(fits, tail), _USUAL_ROUNDS)
     beyond = max(math.floor(round(tail * (simulation.count + 1), 6)), 1)
     tolerance, latest = 4 / (simulation.count + 1), profile.latest
-    walk = _Walk(profile, sign, ~fits.failed & ~profile.is_certain, tolerance / 8)
+    walk = Walk(profile, sign, ~fits.failed & ~profile.is_certain, tolerance / 8)
     drawn_at, critical = np.full((2, len(fits)), np.nan)
     value, unsolved = np.where(walk.has_started, -sign * np.inf, np.nan), np.zeros(len(fits))
 
@@ -80,38 +81,8 @@ def bounds(fits: Fits, target: Target, sign: int, coverage: Coverage) -> Calibra
         return np.maximum(margin, -1)
 
     start = np.where(walk.has_started, coverage.z + _HEAD_START, np.nan)
-    search = Crossings(np.ones(len(fits)), start - _FARTHEST_ROOT, start + _FARTHEST_ROOT)
+    search = Crossings(np.ones(len(fits)), start + np.array([[-1], [1]]) * _FARTHEST_ROOT)
     with simulation.progress:
         search.find(margin_of_rejection, start, tolerance, tolerance)
     value = np.where(profile.is_certain, fits.quantity(target).working, value)
-    return Calibrated(value, unsolved, np.isinf(value) & (walk.crossings.walls > 0))
-
-
-class _Walk:
-    """Moves each run's `profile.latest` to where `sign` · r has a given value, or as near as can be."""
-
-    def __init__(self, profile: Profile, sign: int, wanted: np.ndarray, tolerance: float) -> None:
-        self._profile, self._sign, self._tolerance = profile, sign, tolerance
-        self._is_log_odds = isinstance(profile.target, Reliability)
-        if wanted.any():
-            profile.root_at(np.flatnonzero(wanted), profile.latest.working[wanted])
-        self.has_started = ~np.isnan(profile.latest.root)
-        # A short first step is safe on any scale, and shows the slope.
-        size = np.abs(profile.latest.working)
-        is_relative = self._is_log_odds or isinstance(profile.target.scale, LogScale)
-        self._unit = np.where(is_relative | (size == 0), 0.05, size / 200)
-        self.crossings = Crossings(2 / self._unit, *np.sort(self._outward(profile.range), axis=0))
-
-    def to(self, runs: np.ndarray, goals: np.ndarray) -> None:
-        latest, goal = self._profile.latest, np.full(len(self._unit), np.nan)
-        goal[runs] = goals
-
-        def surplus(own: np.ndarray, distance: np.ndarray) -> np.ndarray:
-            working = -self._sign * (np.sinh(distance) if self._is_log_odds else distance)
-            return self._sign * self._profile.root_at(own, working) - goal[own]
-
-        start, known = self._outward(latest.working) + 0 * goal, self._sign * latest.root - goal
-        self.crossings.find(surplus, start, self._tolerance, 1e-7 * self._unit, known)
-
-    def _outward(self, working: np.ndarray) -> np.ndarray:
-        return -self._sign * (np.arcsinh(working) if self._is_log_odds else working)
+    return Calibrated(value, unsolved, np.isinf(value) & walk.is_blocked)

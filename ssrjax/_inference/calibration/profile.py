@@ -18,7 +18,8 @@ from ssrjax._model.targets.reliability import Reliability
 
 # Where R is 1 or 0 to all digits, a search starts from a model with about these log odds.
 _FOOTHOLD = 20.0
-_STRIDES = 2.0 ** np.arange(0, 14, 0.5)
+# How far to look for it: in standard errors, and at most in a logarithm.
+_STRIDES, _MOST_IN_LOG = 2.0 ** np.arange(0, 14, 0.5), 10
 
 
 class Tested(NamedTuple):
@@ -50,9 +51,12 @@ class Profile:
         claim = hypothesis_that(target, self.latest.working, fits.parts)
         # The runs whose target is the same whatever the free parameters are.
         self.is_certain = ~surface.landing(claim).rising.any(axis=1)
-        if isinstance(target, Reliability):
-            for run in np.flatnonzero(np.abs(estimate) > -LOG_UNDERFLOW):
-                self._find_foothold(run, np.copysign(_FOOTHOLD, estimate[run]))
+        remote = isinstance(target, Reliability) & (np.abs(estimate) > -LOG_UNDERFLOW)
+        self.latest.working[remote] = np.copysign(_FOOTHOLD, estimate[remote])
+        # A claim about a moving support and a fixed limit can be followed from anywhere.
+        is_moving = any(margin.has_moving_support for margin in fits.parts.margins)
+        for run in np.flatnonzero(remote & (self.is_certain | (not is_moving))):
+            self._find_foothold(run, self.latest.working[run])
 
     def root_at(self, runs: np.ndarray, working: np.ndarray) -> np.ndarray:
         """r at these working values, or NaN where the constrained fit was not found."""
@@ -74,6 +78,7 @@ class Profile:
         own = take(self._start, [run])
         axes = np.diag((1 + np.abs(np.diag(own.loglik().hessian[0]))) ** -0.5)
         moves = np.concatenate([stride * axes for stride in (*_STRIDES, *-_STRIDES)])
+        moves = np.where(own.place.box.logarithmic, moves.clip(-_MOST_IN_LOG, _MOST_IN_LOG), moves)
         tried = take(own, [0] * len(moves)).at(own.place.point + moves)
         parts = take(self.latest.parts, [run] * len(moves))
         ends = np.outer([log_odds, -log_odds], np.ones(len(moves)))
@@ -81,7 +86,7 @@ class Profile:
         passed, overshot = (log_odds * tried.landing(claim).excess < 0 for claim in claims)
         loglik = np.nan_to_num(tried.loglik().value, nan=-np.inf)
         best = np.where(passed & ~overshot, loglik, -np.inf).argmax()
-        self._start.place.point[run], self.latest.working[run] = tried.place.point[best], log_odds
+        self._start.place.point[run] = tried.place.point[best]
         self.is_certain[run] = not passed.any()
 
 

@@ -68,13 +68,13 @@ class Surface(NamedTuple):
             if not len(running):
                 break
             surface, own, held = take((self, climb, claim), running)
-            put(climb, running, surface._advanced(own, held))
+            put(climb, running, surface.advanced(own, held))
             going = (climb.length > 0) & ~((climb.excess == 0) & (climb.loglik >= enough))
             running = running[going[running]]
         loglik = np.where(climb.excess == 0, climb.loglik, np.nan)
         return Summit(loglik, np.asarray(climb.base), np.asarray(climb.has_arrived > 0))
 
-    def _advanced(self, climb: Climb, claim: Hypothesis | None) -> Climb:
+    def advanced(self, climb: Climb, claim: Hypothesis | None) -> Climb:
         tried = self.at(climb.base + climb.length[:, None] * climb.step)
         if claim is None:
             here = Landing(

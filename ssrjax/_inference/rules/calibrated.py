@@ -60,7 +60,7 @@ def _notes(fits: Fits, name: str, found: Calibrated) -> list[Note]:
     )
     unsolved = Message(
         f"In {found.unsolved.max():.1%} of the simulated samples, the likelihood's supremum was not "
-        f"found. They count against the data, so the result for {name} errs on the safe side."
+        f"found. They count against the data, so the result errs on the safe side."
     )
     data = fits.problem.data
     return [

@@ -8,11 +8,12 @@ import numpy as np
 
 from ssrjax._inference.candidates import deltas
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.rules import auto
+from ssrjax._inference.rules import auto, calibrated
 from ssrjax._inference.rules.base import NORMAL, Coverage, Request
 from ssrjax._inference.verdict.batches import Batches
 from ssrjax._model.demand import Demand
 from ssrjax._model.targets import Of, target_for
+from ssrjax._model.targets.reliability import Reliability
 
 # The factors on the present sample sizes that `growth_needed` tries.
 _GROWTHS = np.geomspace(1.001, 10_000, 1000)
@@ -62,25 +63,42 @@ def least(values: np.ndarray, among: np.ndarray) -> np.ndarray:
     return np.where(among & ~np.isnan(values), finite, np.inf).argmin(axis=0)
 
 
+def standing(batches: Batches, demand: Demand, require: float, level: float) -> np.ndarray:
+    """For each model, about how many standard errors the requirement lies below its estimate.
+
+    That is the normal quantile of the level at which the bound would equal the requirement. It is
+    kept between 0 and the quantile of `level`, and is NaN for a model without a bound.
+    """
+    from scipy.special import ndtri
+
+    goal, zs = math.log(require / (1 - require)), NORMAL.inv_cdf(level) * np.array([1, 0.5, 0])
+    target = Reliability().under(demand)
+
+    @np.errstate(all="ignore")
+    def measure(fits: Fits) -> np.ndarray:
+        if fits.failed.all():
+            return np.full(len(fits), np.nan)
+        requests = (Request(target, Coverage(own, "lower")) for own in (level, *map(NORMAL.cdf, zs[1:])))
+        ends = [auto.without_simulation(fits, request) for request in requests]
+        lows = np.array([np.where(each.missing, np.nan, each.low) for each in ends])
+        curves = np.clip(target.scale.working(lows), -1e3, 1e3).T
+        found = np.array([np.interp(goal, curve, zs) for curve in curves])
+        if (rest := np.isnan(curves).any(axis=1) & ~fits.failed).any() and not fits.problem.data.is_grouped:
+            request = Request(target, Coverage(level, "lower"))
+            found[rest] = -ndtri(calibrated.p_values(fits.among(rest), request, goal)[0])
+        return found.clip(0, zs[0])
+
+    return batches.gather(measure)[:, 0]
+
+
 def growth_needed(
-    bounds_at: Callable[[float], np.ndarray],
-    aic_at: Callable[[np.ndarray], np.ndarray],
-    window: float,
-    require: float,
-    level: float,
+    standings: np.ndarray, aic_at: Callable[[np.ndarray], np.ndarray], window: float, level: float
 ) -> float | None:
     """The factor by which the samples must grow to show the requirement, or None if none would do.
 
-    It assumes new values like the present ones. With w times the data, the requirement lies √w
-    times as many standard errors below each estimate. `bounds_at(level)` gives the logits of the
-    models' bounds as (models, 1), and `aic_at(growths)` their AICs as (models, growths).
+    It assumes new values like the present ones: w times the data multiply each model's `standing`
+    by √w. `aic_at(growths)` gives the models' AICs as (models, growths).
     """
-    if level <= 0.5:
-        return None
-    goal, zs = math.log(require / (1 - require)), NORMAL.inv_cdf(level) * np.array([1, 0.5, 0])
-    levels = [level, *map(NORMAL.cdf, zs[1:])]
-    curves = np.clip(np.hstack(list(map(bounds_at, levels))), -1e3, 1e3)
-    reached = np.array([np.interp(goal, curve, zs) for curve in curves])
-    short = ~(curves[:, :1] >= goal) & ~(reached[:, None] * np.sqrt(_GROWTHS) >= zs[0])
+    short = ~(standings[:, None] * np.sqrt(_GROWTHS) >= NORMAL.inv_cdf(level))
     enough = ~(short & (deltas(aic_at(_GROWTHS)) <= window)).any(axis=0)
     return float(_GROWTHS[enough][0]) if enough.any() else None

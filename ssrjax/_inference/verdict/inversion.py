@@ -48,8 +48,6 @@ def by_inversion(
         is_relative = isinstance(target.scale, LogScale) or not centre
         step = abs(centre - start) or 0.01 * (1 if is_relative else abs(centre))
         reach = min(_FARTHEST * step, 200) if is_relative else _FARTHEST * step
-        search = Crossings(
-            np.full(1, 0.5 / step), -centre - np.full(1, reach), np.full(1, reach) - centre
-        )
+        search = Crossings(np.full(1, 0.5 / step), np.array([[-reach], [reach]]) - centre)
         (found,) = search.find(surplus, np.full(1, -start), _TOLERANCE, _TOLERANCE * step)
     return float(target.scale.value(-found)), causes.get(found, next(iter(causes.values())))

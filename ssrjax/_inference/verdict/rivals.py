@@ -19,7 +19,7 @@ from ssrjax._inference.problem import Problem
 from ssrjax._inference.rules import auto
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.batches import Batches
-from ssrjax._inference.verdict.bounds import Bounds, bounds, growth_needed, least, log_odds_bounds
+from ssrjax._inference.verdict.bounds import Bounds, bounds, growth_needed, least, log_odds_bounds, standing
 from ssrjax._inference.verdict.inversion import by_inversion
 from ssrjax._inference.verdict.record import GoverningBound, ModelRow, model_name
 from ssrjax._model.demand import Demand
@@ -106,6 +106,8 @@ class Rivals:
             target = target_for(of, problem.parts).under(self.demand)
             if inverted := by_inversion(fits, target, level, found.estimate[k], found.value[k]):
                 found.value[k], found.fallback[k] = inverted
+            # A stand-in does not know that its family is positive.
+            found.value[k] = np.maximum(found.value[k], target.scale.domain.low)
         return found
 
     def bound_reliability(self, level: float) -> int:
@@ -140,15 +142,18 @@ class Rivals:
             self.absent[key] = error.cause
         if lacking := self._named(self.chosen & np.isnan(found.value)):
             self.absent.setdefault(key, f"A plausible model gives no bound ({lacking}).")
+        if lacking := self._named(self.chosen & np.isneginf(found.value)):
+            self.absent.setdefault(key, f"Under a plausible model, any value is possible ({lacking}).")
         if key in self.absent:
             del self.least[key]
             for row in self.rows:
                 row[key] = None  # type: ignore[literal-required]
 
     def n_needed(self, require: float, level: float) -> dict[str, int] | None:
-        bounds_at = partial(log_odds_bounds, self.batches, self.demand)
-        growth = growth_needed(bounds_at, self._aic_at, self.window, require, level)
-        if growth is None:
+        if level <= 0.5:
+            return None
+        standings = standing(self.batches, self.demand, require, level)
+        if (growth := growth_needed(standings, self._aic_at, self.window, level)) is None:
             return None
         return {SIDES[k]: math.ceil(growth * self.data.sizes[k]) for k in self.data.measured}
 

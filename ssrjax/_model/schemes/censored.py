@@ -101,7 +101,8 @@ class Censored(Scheme):
         return TypeII.keeping(whole, cycle, measured_in_cycle(cycle, np.equal(*self.limits(x))))
 
     def describe(self, x: np.ndarray, counts: np.ndarray) -> list[str]:
-        kind = "interval-" if self.upper is not None else "" if self.left is None else "left-"
+        is_left = self.left is not None and self.right is None
+        kind = "interval-" if self.upper is not None else "left-" if is_left else ""
         number = counts[np.less(*self.limits(x))].sum()
         return [f"{number} {kind}censored"] if number else []
 
