@@ -15,13 +15,13 @@ import numpy as np
 
 import ssrjax as ssr
 from benchmarks.bounds import Cell, modified_weibulls, weibulls
-from ssrjax._compilation.kernel import repeat
+from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import Sweep
+from ssrjax._inference.calibration.inference import p_values
 from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.p_value import rejections
 from ssrjax._inference.problem import Problem, specify
-from ssrjax._inference.rules import auto, calibrated, rstar
+from ssrjax._inference.rules import auto, rstar
 from ssrjax._inference.rules.base import Coverage, Request
 from ssrjax._model.design import design_pair
 from ssrjax._model.drawing import draw
@@ -48,7 +48,7 @@ def cells():
             yield Cell(f"gev, xi {xi}", against_quantile(GEV(10, 1, xi), 1e-3), n)
     yield Cell("weibull3, normal stress", ssr.Model(Weibull3(3, 1, 2), Normal(1.8, 0.15)), 30)
     for strength in (Weibull(8, 1), Lognormal(0, 0.2)):
-        for expected in (1, 2, 3, 4, 6, 10, 15):
+        for expected in (1, 2, 3, 4, 6):
             design = ssr.Design(limit=float(strength.ppf(expected / 30)))
             label = f"type I, {strength.name}, {expected} expected"
             yield Cell(label, against_quantile(strength, 0.01), 30, design)
@@ -62,6 +62,15 @@ def cells():
     for theta in (0.05, 0.3):
         yield Cell(f"Clayton({theta})", weibulls(1e-3, Clayton(theta)), 15)
     yield from (Cell("core model", modified_weibulls(1e-3), n) for n in (15, 25))
+
+
+def calibrated_misses(fits, value):
+    """By 199 replicates. If 10 of the first 39 reach the data's root, the rest cannot matter."""
+    claim = REQUEST.target, 1, math.log(value / (1 - value))
+    p = p_values(fits, *claim, count=39).value
+    if (open_ := p < 10.5 / 40).any():
+        p[open_] = p_values(fits.among(open_), *claim, count=199).value
+    return np.where(np.isnan(p), np.nan, p <= 0.05)
 
 
 def outcomes(cell, runs):
@@ -78,26 +87,25 @@ def outcomes(cell, runs):
         samples = draw(parts, keys, numbers, samplers=experiment.samplers)
         seeds = np.array([derive_seed(seed, run) for run in numbers], np.uint64)
         fits = replace(Fits.of(problem, samples, parts, warm=False), seeds=seeds)
-        causes = auto.fallbacks(auto.without_simulation(fits, REQUEST))
-        found = {"fitted": ~fits.failed, "simulated": auto.is_kind("calibrated", causes)}
-        found["auto"] = found["calibrated"] = rejections(fits, REQUEST, value, pooled=False)
-        if (rest := ~found["simulated"] & ~fits.failed).any():
-            p, _ = calibrated.p_values(fits.among(rest), REQUEST, math.log(value / (1 - value)))
-            found["calibrated"] = found["auto"].copy()
-            found["calibrated"][rest] = np.where(np.isnan(p), np.nan, p <= 0.05)
+        usual = auto.without_simulation(fits, REQUEST)
+        found = {"fitted": ~fits.failed, "calibrated": calibrated_misses(fits, value)}
+        found["simulated"] = auto.is_kind("calibrated", auto.fallbacks(usual))
+        own = np.where(usual.missing, np.nan, usual.low >= value)
+        found["auto"] = np.where(found["simulated"], found["calibrated"], own)
         found["rstar"] = np.full(len(fits), np.nan)
         if not rstar.has_threshold(fits):
             ends = rstar.ends(fits, REQUEST)
             found["rstar"] = np.where(ends.missing, np.nan, ends.low >= value)
-        return found | {"failures": np.asarray(samples[0].exact).sum(axis=1)}
+        return found | {"failures": take(samples[0], slice(None)).exact.sum(axis=1)}
 
-    return Sweep(batch, runs, 128, cell.label).run(None)
+    return Sweep(batch, runs, 256, cell.label).run(None)
 
 
 def summary(cell, found):
     fitted = found["fitted"]
     row = {"cell": cell.label, "n": cell.n, "runs": len(fitted), "fitted": fitted.sum()}
     row["auto is calibrated"] = found["simulated"][fitted].sum()
+    row["one failure"] = (found["failures"] == 1).sum()
     for kind in ("auto", "calibrated", "rstar"):
         bounded = found[kind][fitted & ~np.isnan(found[kind])]
         row[f"{kind} misses %"] = round(100 * bounded.mean(), 2) if len(bounded) else None

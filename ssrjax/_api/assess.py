@@ -185,7 +185,7 @@ class Assessment(Tabular[Verdict]):
     @cached_property
     def fit(self) -> Fit | None:
         """The fit of the model that sets the bound. None if the strengths only passed or failed."""
-        return self._record.fitted and Fit(self._record.fitted)
+        return None if self._record.fitted is None else Fit(self._record.fitted)
 
     @property
     def rows(self) -> list[ModelRow]:

@@ -141,7 +141,7 @@ class Inferential(Estimated):
         covariance: CovarianceName | None = None,
         kind: FitKind = "asymptotic",
     ) -> Interval:
-        """Return a confidence interval that needs no resampling.
+        """Return a confidence interval that needs no bootstrap.
 
         Args:
             of: The quantity, as in `estimate`.
@@ -149,19 +149,20 @@ class Inferential(Estimated):
             side: "both", or "lower" or "upper" for a one-sided interval. Its other end is then the
                 limit of the quantity's possible values, such as 1 for R.
             covariance: As in `standard_error`. With "robust", kind "auto" gives the asymptotic
-                interval.
+                interval, unless there are groups.
             kind: "asymptotic" uses the standard error, and "profile" the profile likelihood.
                 "rstar" corrects the profile for small samples, and "adjusted" adapts that
-                correction to parameters that may lie on a bound. "auto" picks the most accurate
-                kind that the fit allows, as `bound` does. "profile" and "rstar" use the whole
-                likelihood, whichever method made the fit.
+                correction to parameters that may lie on a bound. "calibrated" compares the profile
+                with those of simulated samples, with a fixed seed; it is slower, but suits any
+                model. "auto" picks the most accurate kind that the fit allows, as `bound` does.
+                All but "asymptotic" use the whole likelihood, whichever method made the fit.
 
         Returns:
             The interval, a named tuple of `low` and `high`.
 
         Raises:
-            InputError: `kind` is "profile" or "rstar", and there are groups or `covariance` is
-                "robust".
+            InputError: `kind` is neither "asymptotic" nor "auto", and there are groups or
+                `covariance` is "robust".
             FitError: This fit has no interval of that kind.
 
         Examples:

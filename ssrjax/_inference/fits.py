@@ -38,7 +38,7 @@ class Fits(Estimates):
 
     problem: Problem[Sampling]
     samples: tuple[Observed, ...]
-    # For simulated runs: a seed for each run's own replicates, and a check that raises to halt them.
+    # For simulated runs: a seed for each run's replicates, and a check that raises to halt them.
     seeds: np.ndarray | None = None
     check: Callable[[], None] | None = None
 

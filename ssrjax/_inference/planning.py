@@ -71,7 +71,7 @@ class PlannedTest:
 
     @property
     def specified(self) -> tuple[Estimator, Parts]:
-        """How a test is analysed: its estimator, and the true model with the fixed values put in."""
+        """A test's estimator, and the true model with the fixed values put in."""
         return specify(parts_of(self.model), fixed=self.fixed, known=self.known)
 
     @property
@@ -115,7 +115,7 @@ class PlannedTest:
                 samples = draw(parts, keys, numbers, samplers=experiment.samplers)
                 seeds = np.uint64(derive_seed(self.seed, "calibration") >> 1) + numbers
                 fits = replace(Fits.of(problem, samples, start, warm=True), seeds=seeds)
-                found = rejections(fits, request, self.require, pooled=True)
+                found = rejections(fits, request, self.require)
             if (held := ~np.asarray(take(samples[0], slice(None)).exact).any(axis=1)).any():
                 found[held] = self._passes_unbroken(problem, take(samples[0], held.argmax()))
             return found

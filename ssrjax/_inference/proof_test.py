@@ -1,4 +1,4 @@
-"""What a test shows if no strength was measured: all units held, or each passed or failed one load."""
+"""A test that measures no strength: all units held, or each passed or failed one load."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -23,7 +23,7 @@ _FARTHEST, _POINTS, _ROUNDS = 60.0, 63, 11
 
 
 class Weakest(NamedTuple):
-    """A lower bound on the strengths: a `share` of them follow `margin`, and the rest hold nothing."""
+    """A lower bound on the strengths: a `share` of them follow `margin`, and the rest are nil."""
 
     share: float
     margin: Margin
@@ -64,7 +64,7 @@ class ProofTest:
         if not (np.isinf(high - low)[seen].all() and len(x)) or (broke.any() and np.ptp(x)):
             return None
         if rows.group is not None:
-            # A group's units may be as one. So it counts as one unit, which fails if any of them did.
+            # A group's units may be as one. So it counts as one, which fails if any of them did.
             labels, group = np.unique(np.asarray(rows.group)[seen], return_inverse=True)
             most = np.full(len(labels), -np.inf)
             np.maximum.at(most, group, x)

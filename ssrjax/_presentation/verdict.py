@@ -63,7 +63,8 @@ def _source(found: Verdict) -> str:
         scope = "whatever their distribution" if family == ANY_FAMILY else f"if they are {family}"
         stress = f" The stress is fitted as {bound.row['stress']}." if 1 in data.measured else ""
         groups = " Each group counts as one unit." if data.is_grouped else ""
-        return f"The strengths only passed or failed, so their bound is exact, {scope}.{stress}{groups}"
+        opening = "The strengths only passed or failed, so their bound is exact"
+        return f"{opening}, {scope}.{stress}{groups}"
     count = sum(row["plausible"] for row in found.rows)
     among = (
         f"the most cautious of {count} plausible models"

@@ -73,15 +73,23 @@ class Climb(NamedTuple):
 
     @classmethod
     def start(cls, point: Array) -> "Climb":
-        lanes, size = point.shape
-        return cls(
-            np.array(point),
-            *np.zeros((3, lanes, size)),
-            np.zeros((lanes, size, size)),
-            *np.repeat(
-                [[0], [_FIRST_REACH], [-np.inf], [0], [np.nan], [np.inf], [0], [0]], lanes, 1
-            ),
+        zero, still = np.zeros(len(point)), np.zeros(point.shape)
+        start = cls(
+            base=point,
+            step=still,
+            across=still,
+            rising=still,
+            bending=still[:, None] * still[..., None],
+            length=zero,
+            reach=zero + _FIRST_REACH,
+            loglik=zero - np.inf,
+            gain=zero,
+            excess=zero + np.nan,
+            tolerance=zero + np.inf,
+            has_arrived=zero,
+            steps=zero,
         )
+        return cls(*map(np.array, start))
 
     @property
     def pull(self) -> Pull:
@@ -123,14 +131,16 @@ def pulled(place: Place, pull: Pull, claim: Hypothesis, prepared: object) -> Lan
 
     def is_off(state: tuple[Array, Array, Landing]) -> Array:
         turn, _, last = state
-        return (turn == 0) | (turn < _MOST_PULLS) & (abs(last.excess - pull.goal) > pull.tolerance)
+        return (turn == 0) | (turn < _MOST_PULLS) & (
+            jnp.abs(last.excess - pull.goal) > pull.tolerance
+        )
 
     def newton(state: tuple[Array, Array, Landing]) -> tuple[Array, Array, Landing]:
         turn, distance, last = state
         distance += jnp.where(turn == 0, 0, (pull.goal - last.excess) / (last.rising @ pull.across))
         return turn + 1, distance, landing(distance)
 
-    zero = jnp.zeros(())
+    zero: Array = jnp.zeros(())
     return lax.while_loop(is_off, newton, (zero, zero, Landing(place.point, zero, place.point)))[2]
 
 

@@ -52,8 +52,8 @@ def hypothesis_that(target: Target, working: np.ndarray, parts: Parts) -> Hypoth
                 return _Tail(at, -_logit(p) * one, one, member)
             case UnderLoad(limit=float(limit)):
                 return _Tail(_point(limit * one), working, one, 0)
-            case UnderLoad():
-                return _holding(parts, target.system, working, target.log_factor * one)
+            case UnderLoad(log_factor=float(log_factor)):
+                return _holding(parts, target.system, working, log_factor * one)
             case Reliability():
                 return _holding(parts, target.system, working, None)
             case Factor():

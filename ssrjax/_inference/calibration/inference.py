@@ -1,6 +1,7 @@
 """The calibrated test of one value, and the bound that inverts it."""
 
 import math
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
@@ -9,16 +10,12 @@ from ssrjax._inference.calibration.profile import Profile
 from ssrjax._inference.calibration.simulation import TIE, Simulation, replicate_count
 from ssrjax._inference.calibration.walk import Walk
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.rules.base import Coverage
-from ssrjax._model.targets.base import LogScale, Target
-from ssrjax._model.targets.reliability import Reliability
+from ssrjax._model.targets.base import Target
 from ssrjax._numerics.crossing import Crossings
 
 # A search starts this far beyond the normal quantile, so as to meet the outermost crossing first.
 _HEAD_START = 0.7
 _USUAL_ROUNDS, _FARTHEST_ROOT = 4, 12.0
-# In a plan, this many runs with similar roots pool their replicates.
-_POOLED_RUNS = 25
 
 
 class Calibrated(NamedTuple):
@@ -30,21 +27,22 @@ class Calibrated(NamedTuple):
 
 
 def p_values(
-    fits: Fits, target: Target, sign: int, working: float, pooled: bool = False
+    fits: Fits, target: Target, sign: int, working: float, count: int, pool: int = 1
 ) -> Calibrated:
     """The p-values of "the target is at most `working`", or at least if `sign` is −1.
 
-    With `pooled`, the runs come from one model, and those with similar roots share replicates.
+    Each run gets `count` replicates. If the runs come from one model, up to `pool` of them with
+    similar roots can share theirs.
     """
     profile, root = Profile(fits, target), np.full(len(fits), np.nan)
     runs = np.flatnonzero(~fits.failed & ~profile.is_certain)
     if len(runs):
         root[runs] = sign * profile.root_at(runs, np.clip(working, *profile.range)[runs])
     runs = np.argsort(root)[: np.count_nonzero(~np.isnan(root))]
-    pool = max(min(len(runs), _POOLED_RUNS), 1) if pooled else 1
-    simulation = Simulation(fits, target, sign, math.ceil(replicate_count(fits) / pool), 1)
+    pool = max(min(len(runs), pool), 1)
+    simulation = Simulation(fits, target, sign, math.ceil(count / pool), 1)
     with simulation.progress:
-        roots = simulation.roots(runs, profile.latest, root - (np.inf if pooled else 2 * TIE))
+        roots = simulation.roots(runs, profile.latest, root - (np.inf if pool > 1 else 2 * TIE))
     first = np.clip(np.arange(len(runs)) - pool // 2, 0, len(runs) - pool)
     roots = roots[first[:, None] + np.arange(pool)].reshape(len(runs), pool * simulation.count)
     certain = sign * (fits.quantity(target).working - working) <= 0
@@ -54,13 +52,14 @@ def p_values(
     return Calibrated(value, unsolved)
 
 
-def bounds(fits: Fits, target: Target, sign: int, coverage: Coverage) -> Calibrated:
+def bounds(fits: Fits, target: Target, sign: int, tail: float, extra: float) -> Calibrated:
     """The lower bounds, or the upper if `sign` is −1: the nearest value that was rejected.
 
-    The critical value moves slowly with the value tested. So each round finds where r equals a
-    trial critical value, and draws there to see how far off that was.
+    The critical value cuts off the share `tail` of the simulated roots, and is then raised by
+    `extra`. It moves slowly with the value tested. So each round finds where r equals a trial
+    critical value, and draws there to see how far off that was.
     """
-    tail, profile = coverage.tails[0], Profile(fits, target)
+    profile, first = Profile(fits, target), _HEAD_START - NormalDist().inv_cdf(tail)
     simulation = Simulation(fits, target, sign, replicate_count(fits, tail), _USUAL_ROUNDS)
     beyond = max(math.floor(round(tail * (simulation.count + 1), 6)), 1)
     tolerance, latest = 4 / (simulation.count + 1), profile.latest
@@ -70,17 +69,17 @@ def bounds(fits: Fits, target: Target, sign: int, coverage: Coverage) -> Calibra
 
     def margin_of_rejection(runs: np.ndarray, goals: np.ndarray) -> np.ndarray:
         walk.to(runs, goals)
-        root = sign * latest.root - coverage.extra
+        root = sign * latest.root - extra
         new = runs[latest.working[runs] != drawn_at[runs]]
-        roots = simulation.roots(
-            new, latest, np.minimum(root, start - coverage.extra) - _HEAD_START
-        )
+        roots = simulation.roots(new, latest, np.minimum(root, first) - _HEAD_START)
         critical[new], unsolved[new] = np.sort(roots)[:, -beyond], np.isposinf(roots).mean(axis=1)
         drawn_at[new], margin = latest.working[new], (root - critical - TIE)[runs]
         value[runs] = np.where(margin >= 0, latest.working[runs], value[runs])
-        return np.maximum(margin, -1)
+        # Where the walk fell short of its goal, the goal itself is too high by that much more.
+        short = np.maximum(goals - sign * latest.root[runs] - tolerance, 0)
+        return np.where(margin >= 0, margin + short, np.maximum(margin, -1))
 
-    start = np.where(walk.has_started, coverage.z + _HEAD_START, np.nan)
+    start = np.where(walk.has_started, first + extra, np.nan)
     search = Crossings(np.ones(len(fits)), start + np.array([[-1], [1]]) * _FARTHEST_ROOT)
     with simulation.progress:
         search.find(margin_of_rejection, start, tolerance, tolerance)

@@ -50,12 +50,12 @@ class Profile:
         self.latest = jax.tree.map(np.array, unsolved)
         claim = hypothesis_that(target, self.latest.working, fits.parts)
         # The runs whose target is the same whatever the free parameters are.
-        self.is_certain = ~surface.landing(claim).rising.any(axis=1)
+        self.is_certain = ~np.asarray(surface.landing(claim).rising.any(axis=1))
         remote = isinstance(target, Reliability) & (np.abs(estimate) > -LOG_UNDERFLOW)
         self.latest.working[remote] = np.copysign(_FOOTHOLD, estimate[remote])
         # A claim about a moving support and a fixed limit can be followed from anywhere.
         is_moving = any(margin.has_moving_support for margin in fits.parts.margins)
-        for run in np.flatnonzero(remote & (self.is_certain | (not is_moving))):
+        for run in np.flatnonzero(remote & (self.is_certain | (not is_moving))).tolist():
             self._find_foothold(run, self.latest.working[run])
 
     def root_at(self, runs: np.ndarray, working: np.ndarray) -> np.ndarray:

@@ -3,10 +3,11 @@
 import math
 from functools import partial
 
+import jax
 import numpy as np
 
-from ssrjax._compilation.hardware import lanes_for
-from ssrjax._compilation.kernel import take
+from ssrjax._compilation.hardware import core_count, lanes_for
+from ssrjax._compilation.kernel import put, take
 from ssrjax._compilation.parallel import in_parallel, one_batch
 from ssrjax._compilation.progress import Progress
 from ssrjax._inference.calibration.hypothesis import hypothesis_that
@@ -27,7 +28,7 @@ _SMALL_SAMPLE, _LARGE_SAMPLE = 128, 4000
 # A high level gets more replicates, so that this many lie beyond its critical value.
 _LEAST_BEYOND, _MOST = 10, 20_000
 # A few lanes climb long after the rest, so several batches climb together.
-_BATCHES_AT_ONCE = 4
+_BATCHES_AT_ONCE = 32
 
 
 def replicate_count(fits: Fits, tail: float = 0.05) -> int:
@@ -61,12 +62,13 @@ class Simulation:
         the run's `floor` is raised to it, because most can be placed below it with little work.
         """
         total, width = len(runs) * self.count, lanes_for(max(s.mask.size for s in self._samplers))
-        width *= min(_BATCHES_AT_ONCE, total // width // 2 + 1)
+        # Simulated runs already fill the cores.
+        threads = core_count() if self._fits.seeds is None else 1
+        width *= min(_BATCHES_AT_ONCE, total // width // threads + 1)
         batches = [range(first, min(first + width, total)) for first in range(0, total, width)]
         work = partial(one_batch, partial(self._batch, runs, tested, floor), width=width)
         pieces = [np.empty(0)]
-        # Simulated runs already fill the cores.
-        for piece in in_parallel(work, batches) if self._fits.seeds is None else map(work, batches):
+        for piece in in_parallel(work, batches) if threads > 1 else map(work, batches):
             if self._fits.check:
                 self._fits.check()
             self.progress.advance(len(piece))
@@ -77,12 +79,21 @@ class Simulation:
         self, runs: np.ndarray, tested: Tested, floors: np.ndarray, lanes: np.ndarray
     ) -> np.ndarray:
         place, number = np.divmod(lanes, np.uint32(self.count))
-        (working, _, parts), floor, keys = take((tested, floors, self._keys), runs[place])
+        own = take((tested, floors, self._keys, self._fits.parts), runs[place])
+        (working, _, parts), floor, keys, estimate = own
         samples = draw(parts, keys, number, samplers=self._samplers)
         with np.errstate(all="ignore"):
-            surface = Surface.of(parts, samples, self._fits.problem.indices)
-            claim, top = hypothesis_that(self._target, working, parts), surface.supremum()
-            sign = self._sign * np.sign(surface.at(top.point).landing(claim).excess)
+            claim = hypothesis_that(self._target, working, parts)
+            surface, free = (
+                Surface.of(p, samples, self._fits.problem.indices) for p in (parts, estimate)
+            )
+            # The constrained fit may lie so far along a ridge that no climb leaves it. So a free
+            # climb starts from the data's estimate, and from that fit only if it must.
+            top = free.supremum()
+            if (lost := ~top.has_arrived).any():
+                free, again = jax.tree.map(np.array, free), take(surface, lost)
+                put((free, top), lost, (again, again.supremum()))
+            sign = self._sign * np.sign(free.at(top.point).landing(claim).excess)
             is_below = (floor >= 0) & (sign <= 0)
             enough = np.where(floor >= 0, top.loglik - floor**2 / 2, np.inf)
             held = surface.supremum(claim, np.where(is_below, -np.inf, enough))

@@ -10,6 +10,8 @@ from ssrjax._numerics.crossing import Crossings
 # A profile has levelled off if, after r has risen by the first, doubling the distance adds less
 # than the second share of that rise. The fits further out are all but degenerate.
 _SOME_RISE, _LEVEL = 0.3, 0.02
+# Beyond these log odds, a bound on R says no more than 0 or 1, unless its estimate is far out too.
+_NEGLIGIBLE = 30.0
 
 
 class Walk:
@@ -21,11 +23,15 @@ class Walk:
         if wanted.any():
             profile.root_at(np.flatnonzero(wanted), latest.working[wanted])
         self.has_started = ~np.isnan(latest.root)
-        self._origin, self._has_levelled = self._position, np.zeros(len(wanted), bool)
+        self._seen, self._has_levelled = [self._position], np.zeros(len(wanted), bool)
         # A short first step is safe on any scale, and shows the slope.
         is_relative = self._is_log_odds or isinstance(profile.target.scale, LogScale)
         self._unit = np.where(is_relative | (latest.working == 0), 0.05, abs(latest.working) / 200)
-        self._search = Crossings(2 / self._unit, np.sort(self._outward(profile.range), axis=0))
+        limits = np.sort(self._outward(profile.range), axis=0)
+        if self._is_log_odds:
+            near = np.arcsinh(np.maximum(-10 * sign * latest.working, _NEGLIGIBLE))
+            limits[1] = np.minimum(limits[1], near)
+        self._search = Crossings(2 / self._unit, limits)
 
     @property
     def is_blocked(self) -> np.ndarray:
@@ -38,20 +44,35 @@ class Walk:
         goal[runs] = goals
 
         def surplus(own: np.ndarray, distance: np.ndarray) -> np.ndarray:
-            before = self._position[:, own]
             root = self._root_at(own, distance)
-            (gone, risen), (step, gain) = before - self._origin[:, own], [distance, root] - before
-            level = (risen > _SOME_RISE) & (step >= gone) & (gone > 0) & (gain < _LEVEL * risen)
-            level &= root < goal[own]
-            self._search.limits[1, own[level]] = before[0, level]
-            self._has_levelled[own[level]] = True
+            self._stop_if_level(own, distance, root)
+            self._seen.append(self._position)
             return np.asarray(root - goal[own])
 
-        distance, root = self._position
-        self._search.find(surplus, distance + 0 * goal, self._tolerance, 1e-7 * self._unit, root - goal)
-        farthest = self._search.limits[1]
-        if len(past := np.flatnonzero(self._position[0] > farthest + 1e-7 * self._unit)):
-            self._root_at(past, farthest[past])
+        distances, roots = self._within_limits()
+        self._search.resume(surplus, distances, roots - goal, self._tolerance, 1e-7 * self._unit)
+        distances, roots = self._within_limits()
+        # On a level stretch, the end towards the goal is the nearest.
+        misses = np.abs(roots - goal) + 1e-9 * np.sign(roots - goal) * np.arcsinh(distances)
+        best = distances[np.nan_to_num(misses, nan=np.inf).argmin(axis=0), np.arange(len(goal))]
+        if len(elsewhere := runs[best[runs] != self._position[0, runs]]):
+            self._root_at(elsewhere, best[elsewhere])
+
+    def _within_limits(self) -> np.ndarray:
+        """The distances and the roots seen so far, each as (points, runs); NaN for a repeat."""
+        seen = np.stack(self._seen, axis=1)
+        is_new = np.diff(seen[0], axis=0, prepend=np.nan) != 0
+        return np.where(
+            is_new & (seen[0] <= self._search.limits[1] + 1e-7 * self._unit), seen, np.nan
+        )
+
+    def _stop_if_level(self, runs: np.ndarray, distance: np.ndarray, root: np.ndarray) -> None:
+        seen = np.stack(self._seen, axis=1)[:, :, runs]
+        farthest = seen[:, seen[0].argmax(axis=0), np.arange(len(runs))]
+        (gone, risen), (step, gain) = farthest - seen[:, 0], [distance, root] - farthest
+        level = (risen > _SOME_RISE) & (step >= gone) & (gain < _LEVEL * risen)
+        self._search.limits[1, runs[level]] = farthest[0, level]
+        self._has_levelled[runs[level]] = True
 
     @property
     def _position(self) -> np.ndarray:

@@ -97,8 +97,10 @@ def advance(
     drift = jnp.where(usable & apart, drift, search.drift)
     exact_aim = jnp.where(usable, root + (goal - root - adjustment) / (1 + drift), search.aim)
     exact_aim = jnp.where(adjusted, exact_aim, goal)
-    # Each side can extrapolate to a goal just on the other, so a near goal does not change the side.
-    aim = jnp.where(jnp.abs(exact_aim) < _NEAREST_ROOT, jnp.copysign(_NEAREST_ROOT, search.aim), exact_aim)
+    # Each side can extrapolate to a goal just on the other, so a near goal keeps the side.
+    aim = jnp.where(
+        jnp.abs(exact_aim) < _NEAREST_ROOT, jnp.copysign(_NEAREST_ROOT, search.aim), exact_aim
+    )
 
     gap = jnp.where(decrement < 1, jnp.clip(aim - root, -_LONGEST_IN_ROOT, _LONGEST_IN_ROOT), 0)
     step = unit * (model.along + _distance(model, root, gap) * model.across)

@@ -14,11 +14,11 @@ from ssrjax._numerics.probability import LOG_ZERO
 
 # With this many measured values in each sample, r* is within 0.02 standard errors of its fallback.
 _PLENTY = 50_000
-# With fewer failures than the first, r* misses too often. With more units than the second, it is
-# kept all the same, because they take too long to simulate.
-_ENOUGH_FAILURES, _MOST_SIMULATED = 10, 5000
+# With fewer failures than the first, r* often has no solution. With more units than the second, it
+# is tried all the same, because they take too long to simulate.
+_ENOUGH_FAILURES, _MOST_SIMULATED = 5, 5000
 # A truncated sample's likelihood can level off. r* is trusted only if r* can get this far.
-_CLEAR_ROOT = 4.0
+_CLEAR_ROOT = 3.0
 
 
 class Fallback(Enum):
@@ -104,7 +104,7 @@ def inverts_a_test(fits: Fits, request: Request) -> np.ndarray:
 
 
 def _causes(fits: Fits, request: Request) -> np.ndarray:
-    """Each run's `Fallback`, as far as is known before any search. A later cause takes precedence."""
+    """Each run's `Fallback`, as far as is known before any search. A later cause prevails."""
     causes = np.full(len(fits), None)
     if request.robust or fits.problem.data.is_grouped:
         causes[:] = Fallback.GROUPS if fits.problem.data.is_grouped else Fallback.ROBUST
@@ -139,11 +139,11 @@ def _counts(fits: Fits) -> np.ndarray:
     for sample, own in zip(take(fits.samples, slice(None)), fits.problem.indices, strict=False):
         if set(own) - {None}:
             units = sample.mask * (1 if sample.counts is None else sample.counts)
-            low, high = sample.scheme.limits(sample.x)
-            seen = np.minimum(*((units * np.isfinite(end)).sum(axis=1) for end in (low, high)))
+            low, high = map(np.asarray, sample.scheme.limits(sample.x))
+            seen = (units * np.isfinite([low, high])).sum(axis=2).min(axis=0)
             is_chance = sample.scheme.censors_by_chance & (seen < units.sum(axis=1))
             counts.append([(units * (low == high)).sum(axis=1), np.where(is_chance, seen, np.inf)])
-    return np.asarray(np.min(counts or [np.outer([0, np.inf], np.ones(len(fits)))], axis=0))
+    return np.asarray(np.min(counts or [[np.zeros(len(fits)), np.full(len(fits), np.inf)]], axis=0))
 
 
 def _has_closed_ends(fits: Fits) -> bool:
@@ -156,7 +156,7 @@ def _has_closed_ends(fits: Fits) -> bool:
 
 
 def _is_flat(fits: Fits, request: Request) -> np.ndarray | bool:
-    """Whether r* fails at a higher level, so that a truncated sample keeps one kind at all levels."""
+    """Whether r* fails at a higher level, so that a truncated sample's bounds do not mix kinds."""
     if all(end is None for sample in fits.samples for end in sample.scheme.truncation()):
         return False
     extra = request.coverage.extra + _CLEAR_ROOT - request.coverage.z

@@ -31,7 +31,7 @@ def ends(fits: Fits, request: Request) -> Ends:
         found = [
             fits.memo.of(
                 (own, sign, tail, coverage.extra),
-                partial(inference.bounds, fits, own, sign, coverage),
+                partial(inference.bounds, fits, own, sign, tail, coverage.extra),
             )
             for sign in request.signs
         ]
@@ -42,12 +42,14 @@ def ends(fits: Fits, request: Request) -> Ends:
 
 
 def p_values(
-    fits: Fits, request: Request, working: float, pooled: bool = False
+    fits: Fits, request: Request, working: float, pool: int = 1
 ) -> tuple[np.ndarray, list[Note]]:
     """Each run's p-value for this working value of the target, on the request's one side."""
     target, (sign,) = request.target, request.signs
     with np.errstate(all="ignore"):
-        found = inference.p_values(fits, target.underlying, sign, target.sign * working, pooled)
+        found = inference.p_values(
+            fits, target.underlying, sign, target.sign * working, replicate_count(fits), pool
+        )
     return found.value, _notes(fits, target.name, found)
 
 
@@ -59,8 +61,8 @@ def _notes(fits: Fits, name: str, found: Calibrated) -> list[Note]:
         simpler,
     )
     unsolved = Message(
-        f"In {found.unsolved.max():.1%} of the simulated samples, the likelihood's supremum was not "
-        f"found. They count against the data, so the result errs on the safe side."
+        f"In {found.unsolved.max():.1%} of the simulated samples, the likelihood's supremum was "
+        "not found. They count against the data, so the result errs on the safe side."
     )
     data = fits.problem.data
     return [

@@ -78,12 +78,16 @@ def standing(batches: Batches, demand: Demand, require: float, level: float) -> 
     def measure(fits: Fits) -> np.ndarray:
         if fits.failed.all():
             return np.full(len(fits), np.nan)
-        requests = (Request(target, Coverage(own, "lower")) for own in (level, *map(NORMAL.cdf, zs[1:])))
+        requests = (
+            Request(target, Coverage(own, "lower")) for own in (level, *map(NORMAL.cdf, zs[1:]))
+        )
         ends = [auto.without_simulation(fits, request) for request in requests]
         lows = np.array([np.where(each.missing, np.nan, each.low) for each in ends])
         curves = np.clip(target.scale.working(lows), -1e3, 1e3).T
         found = np.array([np.interp(goal, curve, zs) for curve in curves])
-        if (rest := np.isnan(curves).any(axis=1) & ~fits.failed).any() and not fits.problem.data.is_grouped:
+        if (
+            rest := np.isnan(curves).any(axis=1) & ~fits.failed
+        ).any() and not fits.problem.data.is_grouped:
             request = Request(target, Coverage(level, "lower"))
             found[rest] = -ndtri(calibrated.p_values(fits.among(rest), request, goal)[0])
         return found.clip(0, zs[0])

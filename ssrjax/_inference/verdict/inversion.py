@@ -31,7 +31,7 @@ def by_inversion(
         if isinstance(target, Factor):
             loaded = UnderLoad(target.system, log_factor=working)
         else:
-            loaded = UnderLoad(limit=float(target.scale.value(np.float64(working))))
+            loaded = UnderLoad(limit=float(target.scale.value(np.array(working))))
         return Request(loaded, Coverage(level, "lower"))
 
     def surplus(_: np.ndarray, lightness: np.ndarray) -> np.ndarray:

@@ -93,5 +93,5 @@ class Verdict:
 
     @cached_property
     def fitted(self) -> SingleFit | None:
-        """The model that sets the bound, refitted with its real families; None if none was fitted."""
+        """The model that sets the bound, refitted with its real families and no stand-ins."""
         return None if self.is_exact else SingleFit.of(self.problem, self.demand)

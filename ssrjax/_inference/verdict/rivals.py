@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from functools import partial
 from itertools import compress
 from typing import NamedTuple, cast
 
@@ -19,7 +18,14 @@ from ssrjax._inference.problem import Problem
 from ssrjax._inference.rules import auto
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.batches import Batches
-from ssrjax._inference.verdict.bounds import Bounds, bounds, growth_needed, least, log_odds_bounds, standing
+from ssrjax._inference.verdict.bounds import (
+    Bounds,
+    bounds,
+    growth_needed,
+    least,
+    log_odds_bounds,
+    standing,
+)
 from ssrjax._inference.verdict.inversion import by_inversion
 from ssrjax._inference.verdict.record import GoverningBound, ModelRow, model_name
 from ssrjax._model.demand import Demand
@@ -143,7 +149,9 @@ class Rivals:
         if lacking := self._named(self.chosen & np.isnan(found.value)):
             self.absent.setdefault(key, f"A plausible model gives no bound ({lacking}).")
         if lacking := self._named(self.chosen & np.isneginf(found.value)):
-            self.absent.setdefault(key, f"Under a plausible model, any value is possible ({lacking}).")
+            self.absent.setdefault(
+                key, f"Under a plausible model, any value is possible ({lacking})."
+            )
         if key in self.absent:
             del self.least[key]
             for row in self.rows:

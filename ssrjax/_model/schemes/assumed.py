@@ -2,6 +2,8 @@
 
 import dataclasses
 from dataclasses import field
+from itertools import compress
+from typing import Any
 
 import jax.numpy as jnp
 import numpy as np
@@ -44,12 +46,10 @@ class _Watched(Stopped):
         least, most = jnp.maximum(least, self.truncation[0]), jnp.minimum(most, self.truncation[1])
         right, left = jnp.isinf(most), jnp.isinf(least)
         x = jnp.where(left, jnp.where(right, x, most), least)
-        marks = right, left, jnp.where(right, x, most)
-        right, left, upper = (own if k else None for own, k in zip(marks, self.kinds, strict=True))
+        marks = {"right": right, "left": left, "upper": jnp.where(right, x, most)}
         plain = self.whole.scheme if isinstance(self.whole.scheme, Censored) else Censored()
-        return Observed(
-            x, self.mask, dataclasses.replace(plain, right=right, left=left, upper=upper)
-        )
+        used: dict[str, Any] = dict(compress(marks.items(), self.kinds))
+        return Observed(x, self.mask, dataclasses.replace(plain, **used))
 
 
 def assumed_sampler(scheme: Scheme, x: np.ndarray) -> Sampler:

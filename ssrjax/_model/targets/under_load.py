@@ -10,15 +10,15 @@ from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import pytree
 from ssrjax._model.stresses import with_stress_scaled
 from ssrjax._model.targets.reliability import Reliability
-from ssrjax._numerics.types import Array, Numeric
+from ssrjax._numerics.types import Array
 
 
 @pytree
 class UnderLoad(Reliability):
     """R against the fixed `limit`, or else with the stress multiplied by exp(`log_factor`)."""
 
-    limit: Numeric | None = field(default=None, kw_only=True)
-    log_factor: Numeric | None = field(default=None, kw_only=True)
+    limit: float | None = field(default=None, kw_only=True)
+    log_factor: float | None = field(default=None, kw_only=True)
 
     @property
     def underlying(self) -> Self:
