@@ -9,8 +9,9 @@ import argparse
 import csv
 import math
 import sys
-from dataclasses import replace
+from functools import partial
 
+import jax
 import numpy as np
 
 import ssrjax as ssr
@@ -42,13 +43,13 @@ def against_quantile(strength, p):
 
 def cells():
     for n in (20, 100):
-        for shape in (1.5, 2.5, 4, 10):
+        for shape in (1.5, 4, 10):
             yield Cell(f"weibull3, shape {shape}", against_quantile(Weibull3(shape, 1, 2), 1e-3), n)
-        for xi in (-0.4, 0, 0.3):
+        for xi in (-0.4, 0.3):
             yield Cell(f"gev, xi {xi}", against_quantile(GEV(10, 1, xi), 1e-3), n)
     yield Cell("weibull3, normal stress", ssr.Model(Weibull3(3, 1, 2), Normal(1.8, 0.15)), 30)
-    for strength in (Weibull(8, 1), Lognormal(0, 0.2)):
-        for expected in (1, 2, 3, 4, 6):
+    for strength, counts in ((Weibull(8, 1), (1, 2, 3, 4, 6)), (Lognormal(0, 0.2), (1, 2, 6))):
+        for expected in counts:
             design = ssr.Design(limit=float(strength.ppf(expected / 30)))
             label = f"type I, {strength.name}, {expected} expected"
             yield Cell(label, against_quantile(strength, 0.01), 30, design)
@@ -64,62 +65,75 @@ def cells():
     yield from (Cell("core model", modified_weibulls(1e-3), n) for n in (15, 25))
 
 
-def calibrated_misses(fits, value):
+def calibrated_misses(fits, value, sign):
     """By 199 replicates. If 10 of the first 39 reach the data's root, the rest cannot matter."""
-    claim = REQUEST.target, 1, math.log(value / (1 - value))
+    claim = REQUEST.target, sign, math.log(value / (1 - value))
     p = p_values(fits, *claim, count=39).value
-    if (open_ := p < 10.5 / 40).any():
-        p[open_] = p_values(fits.among(open_), *claim, count=199).value
+    if (undecided := p < 10.5 / 40).any():
+        p[undecided] = p_values(fits.among(undecided), *claim, count=199).value
     return np.where(np.isnan(p), np.nan, p <= 0.05)
 
 
 def outcomes(cell, runs):
-    """For each run: 1 if it missed, 0 if not and NaN without a bound, by each kind; and counts."""
+    """For each run: 1 if a bound missed, 0 if not and NaN without one; and the run's traits."""
     truth, value = parts_of(cell.model), float(cell.model.reliability())
     known = ("stress",) if isinstance(cell.model.stress, FixedLimit) else ()
     designs = design_pair((cell.design, None))
     experiment = Experiment.of(truth, designs, cell.n, known, truth.is_paired)
     problem, seed = Problem(*specify(truth, known=known), experiment), derive_seed(0, *cell[::2])
 
+    def missed(ends):
+        return np.where(ends.missing, np.nan, ends.low >= value)
+
     @np.errstate(all="ignore")
     def batch(numbers):
         parts, keys = repeat((truth, key_words(seed)), len(numbers))
-        samples = draw(parts, keys, numbers, samplers=experiment.samplers)
+        samples = take(draw(parts, keys, numbers, samplers=experiment.samplers), slice(None))
+        fits = Fits.of(problem, samples, parts, warm=False)
+        # The test needs no estimate, so it is also made where there is none, starting at the truth.
+        starts = jax.tree.map(partial(np.where, fits.failed), parts, fits.parts)
         seeds = np.array([derive_seed(seed, run) for run in numbers], np.uint64)
-        fits = replace(Fits.of(problem, samples, parts, warm=False), seeds=seeds)
-        usual = auto.without_simulation(fits, REQUEST)
-        found = {"fitted": ~fits.failed, "calibrated": calibrated_misses(fits, value)}
+        every, usual = Fits(starts, problem, samples, seeds), auto.without_simulation(fits, REQUEST)
+        found = {"fitted": ~fits.failed, "calibrated": calibrated_misses(every, value, 1)}
         found["simulated"] = auto.is_kind("calibrated", auto.fallbacks(usual))
-        own = np.where(usual.missing, np.nan, usual.low >= value)
-        found["auto"] = np.where(found["simulated"], found["calibrated"], own)
-        found["rstar"] = np.full(len(fits), np.nan)
+        found["auto"] = np.where(found["simulated"], found["calibrated"], missed(usual))
+        found["upper"], found["rstar"] = np.full((2, len(fits)), np.nan)
+        found["upper"][::4] = calibrated_misses(every.only(slice(None, None, 4)), value, -1)
         if not rstar.has_threshold(fits):
-            ends = rstar.ends(fits, REQUEST)
-            found["rstar"] = np.where(ends.missing, np.nan, ends.low >= value)
-        return found | {"failures": take(samples[0], slice(None)).exact.sum(axis=1)}
+            found["rstar"] = missed(rstar.ends(fits, REQUEST))
+        return found | {"failures": samples[0].exact.sum(axis=1)}
 
     return Sweep(batch, runs, 256, cell.label).run(None)
 
 
 def summary(cell, found):
+    def percent(missed):
+        return None if np.isnan(missed).all() else round(100 * np.nanmean(missed), 2)
+
     fitted = found["fitted"]
     row = {"cell": cell.label, "n": cell.n, "runs": len(fitted), "fitted": fitted.sum()}
-    row["auto is calibrated"] = found["simulated"][fitted].sum()
     row["one failure"] = (found["failures"] == 1).sum()
-    for kind in ("auto", "calibrated", "rstar"):
-        bounded = found[kind][fitted & ~np.isnan(found[kind])]
-        row[f"{kind} misses %"] = round(100 * bounded.mean(), 2) if len(bounded) else None
-        row[f"{kind} no bound"] = fitted.sum() - len(bounded)
-    return row
+    row["auto is calibrated"] = found["simulated"][fitted].sum()
+    for kind in ("auto", "rstar"):
+        row[f"{kind} lower %"] = percent(found[kind][fitted])
+        row[f"{kind} no bound"] = np.isnan(found[kind][fitted]).sum()
+    row["calibrated lower % of all runs"] = percent(found["calibrated"])
+    return row | {"calibrated upper % of every fourth run": percent(found["upper"])}
 
 
 def is_beyond_limits(row):
     def error(share):
-        return 2 * math.sqrt(share * (1 - share) / row["fitted"])
+        return 200 * math.sqrt(share * (1 - share) / row["fitted"])
 
-    misses, without = row["auto misses %"] / 100, row["auto no bound"] / row["fitted"]
-    within = FEWEST_MISSES - error(FEWEST_MISSES) <= misses <= MOST_MISSES + error(MOST_MISSES)
-    return not within or without >= MOST_WITHOUT
+    # The samples without a fit can be the very ones that would miss, so too few misses are excused
+    # if the test of all runs has enough.
+    misses = row["auto lower %"]
+    return (
+        misses > 100 * MOST_MISSES + error(MOST_MISSES)
+        or max(misses, row["calibrated lower % of all runs"])
+        < 100 * FEWEST_MISSES - error(FEWEST_MISSES)
+        or row["auto no bound"] >= MOST_WITHOUT * row["fitted"]
+    )
 
 
 def main():

@@ -1,4 +1,4 @@
-"""`ssrjax assess` beside the main job's command, and `plan` beside the warm main job.
+"""`ssrjax assess` beside the main job's command, and `plan` and a bound beside the warm main job.
 
 python -m benchmarks.verdict_speed [DAMS.csv]
 """
@@ -38,6 +38,7 @@ def main() -> None:
     import numpy as np
 
     import ssrjax as ssr
+    from benchmarks import bounds
 
     with tempfile.TemporaryDirectory() as scratch:
         pairs = args.file or str(main_job.simulate_pairs(Path(scratch, "pairs.csv")))
@@ -50,6 +51,11 @@ def main() -> None:
     model = ssr.Model(ssr.margins.Normal(3.5, 1), 0)
     job = timing.warm(lambda: ssr.analyze(x, y, replicates=main_job.REPLICATES, seed=0))
     rows.append(("`plan`, warm", timing.warm(lambda: ssr.plan(model, 0.99, seed=0), 3), job, 20))
+    strengths = 100 + 10 * rng.weibull(2.5, 20)
+    pairs = bounds.modified_weibulls(1e-3).sample(20, seed=0)
+    for name, given in (("20 values of `weibull3`", (strengths, 95, "weibull3")), ("20 pairs", pairs)):
+        seconds = timing.warm(lambda given=given: ssr.fit(*given).interval(side="lower", kind="calibrated"), 3)
+        rows.append((f"A calibrated bound, warm: {name}", seconds, job, 15))
     timing.table(
         ["Run", "Time", "Main job", "Ratio", "Allowed"],
         [(name, f"{a:.3g} s", f"{b:.3g} s", f"{a / b:.2f}", most) for name, a, b, most in rows],

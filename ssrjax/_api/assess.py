@@ -193,7 +193,8 @@ class Assessment(Tabular[Verdict]):
 
         Each holds `strength`, `stress`, `copula`, `aic`, `delta` (the model's AIC minus the best
         AIC), `plausible`, and the estimates `R` and `failure_probability`. A plausible model also
-        has `bound`, `failure_bound`, their `kind`, `b_basis`, `a_basis` and `safety_factor`.
+        has `bound`, `failure_bound`, their `kind`, `b_basis`, `a_basis` and `safety_factor`. Where
+        nothing was fitted, `aic` and `delta` are None.
         """
         return self._record.rows
 

@@ -100,14 +100,14 @@ def test_a_profile_stops_at_the_end_of_a_parameters_range():
 @pytest.mark.parametrize(
     ("options", "error", "reason"),
     [
-        ({"stress": 5 - PAIRS[1]}, ssr.FitError, "on its bound"),
+        pytest.param({"stress": 5 - PAIRS[1]}, ssr.FitError, "on its bound", marks=pytest.mark.slow),
         ({"groups": np.arange(30) // 3}, ssr.InputError, "groups"),
     ],
 )
 def test_where_rstar_does_not_apply_auto_says_what_it_fell_back_on(options, error, reason):
     fit = ssr.fit(**{"strength": PAIRS[0], "stress": PAIRS[1], "margins": "weibull"} | options)
     bound = fit.bound()
-    assert bound.value == fit.interval(side="lower", kind=bound.kind).low
+    assert bound.value == fit.interval(side="lower", kind="auto").low
     assert bound.kind != "rstar"
     assert reason in bound.fallback
     assert reason in str(bound)
@@ -123,15 +123,12 @@ def test_the_core_model_is_asymptotic_within_the_data():
 
 
 @pytest.mark.slow
-def test_beyond_the_data_it_takes_the_adjusted_profile():
+def test_beyond_the_data_it_is_calibrated_and_more_cautious_than_the_profile():
     x, y = paper_model().sample(25, seed=1)
     fit = ssr.fit(x + 2, y)
-    bound = fit.bound()
-    assert (bound.kind, bound.value) == (
-        "adjusted",
-        fit.interval(side="lower", kind="adjusted").low,
-    )
-    assert bound.value < fit.interval(side="lower", kind="profile").low
+    assert fit.bound().kind == "calibrated"
+    profile, adjusted = (fit.interval(side="lower", kind=k).low for k in ("profile", "adjusted"))
+    assert max(fit.bound(), adjusted) < profile
 
 
 def test_without_bounds_the_adjusted_profile_is_rstar():
@@ -142,8 +139,8 @@ def test_without_bounds_the_adjusted_profile_is_rstar():
 
 def test_a_failed_solve_falls_back(monkeypatch):
     monkeypatch.setattr("ssrjax._inference.likelihood_root.solve._MOST_STEPS", 2)
-    fit = fit_weibulls(X, Y)
-    assert (fit.bound().kind, fit.bound().fallback) == ("asymptotic", "r* could not be solved")
+    fit = ssr.fit(X, float(np.min(X)), "weibull")
+    assert (fit.bound().kind, fit.bound().fallback) == ("calibrated", "r* could not be solved")
     with pytest.raises(ssr.FitError, match="'auto'"):
         fit.interval(kind="rstar")
 

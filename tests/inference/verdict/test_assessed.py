@@ -217,7 +217,8 @@ def test_a_plausible_model_without_a_bound_blocks_the_verdict(monkeypatch):
 def test_other_samples_and_demands_give_the_fits_own_bounds(strength, stress, options):
     row = row_of(ssr.assess(strength, stress, **options), strength="weibull")
     fit = ssr.fit(strength, stress, "weibull", **options)
-    assert_is_the_fits_own(row, fit, ["failure_bound", "b_basis"])
+    # With groups, the basis comes from the bound on R, and not from the quantile's own.
+    assert_is_the_fits_own(row, fit, ["failure_bound", "b_basis"][: 2 - ("groups" in options)])
 
 
 @slow
