@@ -53,8 +53,13 @@ def main() -> None:
     rows.append(("`plan`, warm", timing.warm(lambda: ssr.plan(model, 0.99, seed=0), 3), job, 20))
     strengths = 100 + 10 * rng.weibull(2.5, 20)
     pairs = bounds.modified_weibulls(1e-3).sample(20, seed=0)
-    for name, given in (("20 values of `weibull3`", (strengths, 95, "weibull3")), ("20 pairs", pairs)):
-        seconds = timing.warm(lambda given=given: ssr.fit(*given).interval(side="lower", kind="calibrated"), 3)
+    for name, given in (
+        ("20 values of `weibull3`", (strengths, 95, "weibull3")),
+        ("20 pairs", pairs),
+    ):
+        seconds = timing.warm(
+            lambda given=given: ssr.fit(*given).interval(side="lower", kind="calibrated"), 3
+        )
         rows.append((f"A calibrated bound, warm: {name}", seconds, job, 15))
     timing.table(
         ["Run", "Time", "Main job", "Ratio", "Allowed"],

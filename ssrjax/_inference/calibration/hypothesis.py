@@ -65,12 +65,29 @@ def _holding(
     parts: Parts, system: System | None, log_odds: np.ndarray, log_factor: np.ndarray | None
 ) -> Hypothesis:
     side = limit_side(parts)
-    if side is None or system is not None:
+    if side is None:
         return _Holds(log_odds, log_factor, repeat(system, len(log_odds)))
     sign = np.full(len(log_odds), 1.0 if side else -1.0)
+    log_odds = log_odds if system is None else _for_one(system, log_odds, side)
     limit = np.asarray(parts.margins[side].field_values["value"])
     scaled = limit if log_factor is None else limit * np.exp(sign * log_factor)
     return _Tail(_point(scaled), sign * log_odds, sign, 1 - side)
+
+
+def _for_one(system: System, log_odds: np.ndarray, side: int) -> np.ndarray:
+    """The log odds for one component and one load that give the system these against a limit."""
+    from scipy.special import betaincinv, expit, log_expit, logit
+
+    if side == 0:  # All components have one strength, which must exceed every load.
+        log_holds = log_expit(log_odds) / (system.loads or 1)
+        return np.asarray(log_holds - np.log(-np.expm1(log_holds)))
+    needed, fatal = system.r, system.m - system.r + 1
+    holds, fails = (
+        betaincinv(needed, fatal, expit(log_odds)),
+        betaincinv(fatal, needed, expit(-log_odds)),
+    )
+    # Only the smaller of the system's two probabilities is precise.
+    return np.where(log_odds > 0, -logit(fails), logit(holds))
 
 
 @pytree

@@ -47,7 +47,7 @@ class Profile:
         estimate = fits.quantity(target).working
         self.range = _range(target, fits.problem.parts, estimate)
         unsolved = Tested(np.clip(estimate, *self.range), np.full(len(fits), np.nan), fits.parts)
-        self.latest = jax.tree.map(np.array, unsolved)
+        self.latest, self._latest_point = jax.tree.map(np.array, (unsolved, surface.place.point))
         claim = hypothesis_that(target, self.latest.working, fits.parts)
         # The runs whose target is the same whatever the free parameters are.
         self.is_certain = ~np.asarray(surface.landing(claim).rising.any(axis=1))
@@ -63,11 +63,16 @@ class Profile:
         start, at_top, top = take((self._start, self._at_top, self.top), runs)
         claim = hypothesis_that(self.target, working, take(self.latest.parts, runs))
         held = start.supremum(claim)
+        if (lost := ~held.has_arrived & ~np.isnan(self.latest.root[runs])).any():
+            # The constraint may have no slope at the start, as when supports are apart there.
+            onward = take(start.at(self._latest_point[runs]), lost)
+            put(held, lost, onward.supremum(take(claim, lost)))
         root = np.sign(at_top.landing(claim).excess) * unsigned_root(top, held)
         root[~(top.has_arrived & held.has_arrived)] = np.nan
         solved = ~np.isnan(root)
         found = Tested(working, root, start.at(held.point).parts)
         put(self.latest, runs[solved], take(found, solved))
+        self._latest_point[runs[solved]] = held.point[solved]
         return root
 
     def _find_foothold(self, run: int, log_odds: float) -> None:

@@ -5,6 +5,7 @@ from enum import Enum
 import numpy as np
 
 from ssrjax._compilation.kernel import take
+from ssrjax._errors import Message
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import asymptotic, calibrated, profile, rstar, widened
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
@@ -19,6 +20,10 @@ _PLENTY = 50_000
 _ENOUGH_FAILURES, _MOST_SIMULATED = 5, 5000
 # A truncated sample's likelihood can level off. r* is trusted only if r* can get this far.
 _CLEAR_ROOT = 3.0
+_ROUGH = Message(
+    "With a threshold, this interval can miss several times as often as its level says.",
+    "Write the family as ssr.margins.Shifted of a positive one, or compare with a posterior.",
+)
 
 
 class Fallback(Enum):
@@ -32,6 +37,7 @@ class Fallback(Enum):
     TAIL = "calibrated", FAMILY[1]
     SOLVE = "calibrated", "r* could not be solved"
     FAILURES = "calibrated", "too few failed for r*"
+    EDGE = "asymptotic", "the likelihood is greatest where the support ends at a value"
     GROUPS = "widened", "r* does not allow for groups"
 
     def __init__(self, kind: str, reason: str) -> None:
@@ -67,7 +73,10 @@ def without_simulation(fits: Fits, request: Request) -> Ends:
         enter(~fits.failed, widened.ends(fits, request, ends))
     elif Fallback.ROBUST in causes:
         enter(~fits.failed, asymptotic.ends(fits, request))
-    elif (runs := is_kind("asymptotic", causes) & ~fits.failed).any():
+    elif (runs := causes == Fallback.EDGE).any():
+        enter(runs, asymptotic.ends(fits, request))
+        notes.append(Note(runs, _ROUGH))
+    if (runs := ((causes == Fallback.SIZE) | (causes == Fallback.FAMILY)) & ~fits.failed).any():
         # Like r*, this avoids the bias of the fit's own method.
         found = asymptotic.ends(fits.by_likelihood, request)
         enter(runs & ~found.missing, found)
@@ -126,6 +135,11 @@ def _causes(fits: Fits, request: Request) -> np.ndarray:
         causes[:] = Fallback.MODEL
     is_huge = (measured >= _PLENTY) | (units >= _PLENTY) & is_kind("calibrated", causes)
     causes[is_huge & ~(log_odds > -LOG_UNDERFLOW)] = Fallback.SIZE
+    # The calibrated root can follow an end of a support up to a value only by a known location.
+    if any(each.has_moving_support and each.location is None for each in fits.parts.margins):
+        causes[(causes == Fallback.MODEL) & fits.by_likelihood.failed & ~fits.failed] = (
+            Fallback.EDGE
+        )
     return causes
 
 

@@ -1,7 +1,9 @@
 """The calibrated bound and p-value, against exact laws and a direct search."""
 
 import math
+from typing import ClassVar
 
+import jax.numpy as jnp
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -100,7 +102,7 @@ def test_a_thresholds_root_is_that_of_a_direct_search(limit):
 @pytest.mark.slow
 def test_a_thresholds_bound_depends_on_neither_unit_nor_origin():
     fit, moved = (
-        ssr.fit(a * WEIBULL3 + b, a * 95 + b, "weibull3") for a, b in ((1, 0), (1e6, -3e8))
+        ssr.fit(a * WEIBULL3 + b, a * 99 + b, "weibull3") for a, b in ((1, 0), (1e6, -3e8))
     )
     assert fit.reliability == 1
     assert 0.9 < fit.bound() < 1
@@ -109,6 +111,33 @@ def test_a_thresholds_bound_depends_on_neither_unit_nor_origin():
 
 @pytest.mark.slow
 def test_data_that_clearly_want_a_shape_below_1_are_refused():
-    x = 10 + np.random.default_rng(0).weibull(0.5, 30)
+    x = 10 + np.random.default_rng(0).weibull(0.6, 60)
     with pytest.raises(ssr.FitError, match=r"strength\.shape to be at least 1"):
         ssr.fit(x, 9, "weibull3", method="mps").bound()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("system", [(1, 3), (2, 3)])
+def test_a_systems_claim_is_one_about_its_components(system):
+    one, several = (ssr.fit(WEIBULL3, 99, "weibull3", system=s) for s in ((1, 1), system))
+    value = stats.binom.sf(system[0] - 1, 3, 0.99)
+    assert (
+        several.p_value(value) == several.p_value(1, ssr.SafetyFactor(value)) == one.p_value(0.99)
+    )
+
+
+@pytest.mark.slow
+def test_a_family_of_ones_own_whose_likelihood_peaks_at_its_end_keeps_a_rough_bound():
+    class Pareto(ssr.margins.Margin):
+        parameters: ClassVar = {"power": ssr.Domain(0), "least": ssr.Domain(0)}
+
+        @property
+        def support(self):
+            return ssr.Domain(self.least)
+
+        def logsf(self, x):
+            return -self.power * jnp.log(x / self.least)
+
+    fit = ssr.fit(100 * (1 + np.random.default_rng(0).pareto(5, 25)), 105, Pareto, method="mps")
+    with pytest.warns(ssr.FitWarning, match="can miss several times"):
+        assert fit.bound() == fit.interval(side="lower").low

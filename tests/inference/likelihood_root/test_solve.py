@@ -100,7 +100,9 @@ def test_a_profile_stops_at_the_end_of_a_parameters_range():
 @pytest.mark.parametrize(
     ("options", "error", "reason"),
     [
-        pytest.param({"stress": 5 - PAIRS[1]}, ssr.FitError, "on its bound", marks=pytest.mark.slow),
+        pytest.param(
+            {"stress": 5 - PAIRS[1]}, ssr.FitError, "on its bound", marks=pytest.mark.slow
+        ),
         ({"groups": np.arange(30) // 3}, ssr.InputError, "groups"),
     ],
 )

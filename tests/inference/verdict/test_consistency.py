@@ -9,7 +9,7 @@ import pytest
 
 import ssrjax as ssr
 from benchmarks import consistency
-from ssrjax._cli.entry import main
+from ssrjax._cli import main
 from tests.docs.pages import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
