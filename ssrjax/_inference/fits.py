@@ -11,7 +11,6 @@ from ssrjax._compilation.kernel import Index, lane_count, take
 from ssrjax._inference.estimates import Estimates
 from ssrjax._inference.problem import Problem, Sampling
 from ssrjax._methods import full_mle, mle
-from ssrjax._methods.base import Method
 from ssrjax._methods.covariance import Covariance, delta_method
 from ssrjax._methods.estimator import FitResult
 from ssrjax._methods.search import Batch
@@ -67,12 +66,6 @@ class Fits(Estimates):
             return self
         return self.memo.of(chosen.tobytes(), lambda: self.only(np.flatnonzero(chosen)))
 
-    def refitted(self, method: Method, warm: bool) -> "Fits":
-        """The same samples, fitted by another method."""
-        problem = replace(self.problem, estimator=replace(self.problem.estimator, method=method))
-        key = method.name, warm
-        return self.memo.of(key, lambda: Fits.of(problem, self.samples, self.parts, warm))
-
     @property
     def loglik(self) -> np.ndarray:
         """Each run's log-likelihood at its estimates, without the terms of known margins."""
@@ -111,8 +104,11 @@ class Fits(Estimates):
     @property
     def by_likelihood(self) -> "Fits":
         """These fits if they are by maximum likelihood, and else the same samples by `mle`."""
-        is_ml = self.problem.estimator.method in (mle.METHOD, full_mle.METHOD)
-        return self if is_ml else self.refitted(mle.METHOD, warm=True)
+        if self.problem.estimator.method in (mle.METHOD, full_mle.METHOD):
+            return self
+        estimator = replace(self.problem.estimator, method=mle.METHOD)
+        problem = replace(self.problem, estimator=estimator)
+        return self.memo.of("mle", lambda: Fits.of(problem, self.samples, self.parts, warm=True))
 
     @property
     def maximum(self) -> Parts:

@@ -21,6 +21,8 @@ from ssrjax.margins._base import Margin, Point
 
 # Log odds this far out put the end of the support on the anchor, but for rounding.
 _FARTHEST = 20.0
+# A search can stick at that end. So a start beyond the first of these is moved to the second.
+_TOO_FAR, _USUAL = 16.0, 4.0
 # Other coordinates may depend on the location. They see the one that has this plain coordinate.
 _PLAIN_LOCATION = -2.0
 
@@ -41,7 +43,8 @@ class Anchored:
         plain = self.plain.decode(np.full(free_count(self.plain.indices), _PLAIN_LOCATION))
         members, odds = list(parts.members), {}
         for k, name, index in self._locations():
-            odds[index] = parts.margins[k].tails_at(Point.of(self.anchors[k])).finite().logit
+            own = parts.margins[k].tails_at(Point.of(self.anchors[k])).finite().logit
+            odds[index] = jnp.where(jnp.abs(own) > _TOO_FAR, jnp.sign(own) * _USUAL, own)
             members[k] = members[k].with_fields(**{name: plain.members[k].field_values[name]})
         point = self.plain.encode(Parts.of(members))
         return jnp.stack([odds.get(index, own) for index, own in enumerate(point)])

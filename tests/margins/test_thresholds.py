@@ -144,12 +144,13 @@ def test_r_is_exact_without_overlap():
 
 
 @slow
-def test_an_exact_r_has_no_bound_but_a_posteriors():
+def test_an_exact_r_has_only_a_calibrated_bound_and_a_posteriors():
     fit = ssr.fit(STRENGTH + 4, STRESS, ("weibull3", "gev"), "independence")
     assert fit.reliability == 1
-    for bound in (fit.bound, fit.interval, fit.bootstrap(50, seed=0).interval):
+    for bound in (fit.interval, fit.bootstrap(50, seed=0).interval):
         with pytest.raises(ssr.FitError, match="do not overlap"):
             bound()
+    assert 0 < fit.bound("failure_probability") < 0.01
     assert fit.posterior(draws=250, seed=0).interval("failure_probability").high > 0
 
 

@@ -22,6 +22,14 @@ QUICK = {
 # Wrong results that have been corrected. Under repeated loads, the distribution-free R was that of
 # a single load. It is now None, as the release's own manual says.
 CORRECTED = {"report_with_a_posterior": "/distribution_free"}
+# Fallbacks of `auto` that missed too often, or contradicted other bounds, and have been replaced.
+# These keep their names and types, but not their values.
+REPLACED = {
+    "bounds": ("/groups/",),
+    "bounds_of_pairs": ("/on a bound/",),
+    "bounds_with_a_threshold": ("/1/",),
+    "bounds_of_the_modified_weibull": ("/tail/1/auto/", "/tail/1/bound/"),
+}
 
 
 def expected(value):
@@ -44,7 +52,8 @@ def test_the_results_are_those_of_the_second_release(part):
     changed = {
         path: (kept, found[path])
         for path, kept in recorded.items()
-        if type(found[path]) is not type(kept) or found[path] != expected(kept)
+        if type(found[path]) is not type(kept)
+        or (found[path] != expected(kept) and not path.startswith(REPLACED.get(part, ())))
     }
     assert changed == {}
 

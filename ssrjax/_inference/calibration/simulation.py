@@ -84,9 +84,8 @@ class Simulation:
         samples = draw(parts, keys, number, samplers=self._samplers)
         with np.errstate(all="ignore"):
             claim = hypothesis_that(self._target, working, parts)
-            surface, free = (
-                Surface.of(p, samples, self._fits.problem.indices) for p in (parts, estimate)
-            )
+            indices = self._fits.problem.indices
+            surface, free = (Surface.of(start, samples, indices) for start in (parts, estimate))
             # The constrained fit may lie so far along a ridge that no climb leaves it. So a free
             # climb starts from the data's estimate, and from that fit only if it must.
             top = free.supremum()

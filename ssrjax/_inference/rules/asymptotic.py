@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ssrjax._errors import Message, term
+from ssrjax._errors import Message, option, term
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
 from ssrjax._model.integral import LOG_UNDERFLOW
@@ -56,7 +56,7 @@ def no_overlap(fits: Fits, target: Target) -> Note:
     message = Message(
         "R is exactly 1 or 0 because the fitted supports do not overlap. Their ends are only "
         "estimates, and this kind of interval cannot allow for that.",
-        "Use a posterior, or a family without a threshold.",
+        "Use " + option("kind", "auto") + ", which can.",
     )
     return Note(apart, message, fatal=True)
 

@@ -118,10 +118,8 @@ def _causes(fits: Fits, request: Request) -> np.ndarray:
     if request.robust or fits.problem.data.is_grouped:
         causes[:] = Fallback.GROUPS if fits.problem.data.is_grouped else Fallback.ROBUST
         return causes
-    units, (measured, failures) = (
-        max(fits.problem.data.sizes),
-        fits.memo.of("n", lambda: _counts(fits)),
-    )
+    measured, failures = fits.memo.of("counts", lambda: _counts(fits))
+    units = max(fits.problem.data.sizes)
     is_r = isinstance(request.target, Reliability)
     log_odds = np.abs(fits.by_likelihood.quantity(request.target).working) if is_r else 0 * measured
     if _has_closed_ends(fits):
@@ -137,9 +135,8 @@ def _causes(fits: Fits, request: Request) -> np.ndarray:
     causes[is_huge & ~(log_odds > -LOG_UNDERFLOW)] = Fallback.SIZE
     # The calibrated root can follow an end of a support up to a value only by a known location.
     if any(each.has_moving_support and each.location is None for each in fits.parts.margins):
-        causes[(causes == Fallback.MODEL) & fits.by_likelihood.failed & ~fits.failed] = (
-            Fallback.EDGE
-        )
+        at_end = fits.by_likelihood.failed & ~fits.failed
+        causes[at_end & (causes == Fallback.MODEL)] = Fallback.EDGE
     return causes
 
 

@@ -32,7 +32,7 @@ from ssrjax.margins import Margin
 
 _Family: TypeAlias = tuple[Estimator, Parts]
 _MOST_SPECIMENS = 10**9
-_TOO_FEW = "Too few units were tested to show it without an assumed shape."
+_TOO_FEW = "Too few units held to show it."
 
 
 class _Against(NamedTuple):
@@ -158,37 +158,38 @@ class _Judge:
         return self.found[strengths]
 
     def _compared(self, strengths: Weakest) -> _Against:
-        question, margin, stress = self._question, strengths.margin, self._stress
-        log_enough = strengths.log_enough(question.demand)
+        demand, margin, stress = self._question.demand, strengths.margin, self._stress
+        log_enough = strengths.log_enough(demand)
         # The R that the units in the share must reach.
-        rest = (question.require or math.inf) / max(math.exp(log_enough), 1e-300)
+        rest = (self._question.require or math.inf) / max(math.exp(log_enough), 1e-300)
         if not self._is_known:
-            data = Data.of(
-                (margin, question.data.samples[1]),
-                question.data.supports,
-                known=[0],
-                groups=question.data.groups,
-            )
-            verdict = self._by_fitting(
-                question._replace(
-                    data=data,
-                    families=[[margin], question.families[1]],
-                    require=rest if rest < 1 else None,
-                    level=self._level,
-                    fixed={f"stress.{name}": v for name, v in question.fixed_on(1).items()},
-                )
-            )
-            factor, failure = verdict.least.get("safety_factor"), verdict.least["failure_bound"]
-            with np.errstate(divide="ignore"):
-                log_holds = float(np.log1p(-failure.value))
-            return _Against(log_enough + log_holds, factor.value if factor else 0.0, verdict)
+            found = self._against_sample(margin, rest if rest < 1 else None)
+            return found._replace(log_reliability=log_enough + found.log_reliability)
         if rest >= 1:
-            size = 0.0
+            factor = 0.0
         elif isinstance(margin, FixedLimit) and isinstance(stress, FixedLimit):
-            size = float(margin.value / stress.value) if stress.value > 0 else 0.0
+            factor = float(margin.value / stress.value) if stress.value > 0 else 0.0
         else:
             model = Estimates(repeat(jax.tree.map(float, Parts((margin, stress))), 1))
-            size = float(model.quantity(Factor(rest).under(question.demand)).value[0])
-        return _Against(
-            strengths.log_reliability(stress, question.demand), size if 0 < size < math.inf else 0.0
+            factor = float(model.quantity(Factor(rest).under(demand)).value[0])
+        factor = factor if 0 < factor < math.inf else 0.0
+        return _Against(strengths.log_reliability(stress, demand), factor)
+
+    def _against_sample(self, strength: Margin, require: float | None) -> _Against:
+        """Assess the measured stress, with the bound on the strengths as a known side."""
+        question, data = self._question, self._question.data
+        verdict = self._by_fitting(
+            question._replace(
+                data=Data.of(
+                    (strength, data.samples[1]), data.supports, False, data.groups, known=[0]
+                ),
+                families=[[strength], question.families[1]],
+                require=require,
+                level=self._level,
+                fixed={f"stress.{name}": value for name, value in question.fixed_on(1).items()},
+            )
         )
+        factor, failure = verdict.least.get("safety_factor"), verdict.least["failure_bound"].value
+        if failure == 1 or any(row["plausible"] and row["bound"] is None for row in verdict.rows):
+            return _Against(-math.inf, 0.0, verdict)
+        return _Against(math.log1p(-failure), factor.value if factor else 0.0, verdict)
