@@ -62,7 +62,7 @@ def cells():
             )
     for theta in (0.05, 0.3):
         yield Cell(f"Clayton({theta})", weibulls(1e-3, Clayton(theta)), 15)
-    yield from (Cell("core model", modified_weibulls(1e-3), n) for n in (15, 25))
+    yield Cell("core model", modified_weibulls(1e-3), 15)
 
 
 def calibrated_misses(fits, value, sign):

@@ -7,6 +7,7 @@ import argparse
 import collections
 import itertools
 import math
+import sys
 import warnings
 
 import numpy as np
@@ -74,10 +75,10 @@ def contradictions(family, design, seed):
         return "no bound" if "gives a bound" in str(error) else "no fit", []
 
     def bound(load, level=0.95):
-        if found.fit is None:
+        try:
+            return ssr.fit(sample, load, copula="independence", **options).bound(level=level)
+        except ssr.FitError:  # Only `assess` takes a sample in which nothing failed.
             return ssr.assess(sample, load, level=level, **options).bound
-        own = options | {"copula": "independence"}
-        return ssr.fit(sample, load, **own).bound(level=level)
 
     def is_at_least(reliability, goal):
         return 1 - reliability <= (1 - goal) * (1 + SLACK) + 1e-15
@@ -110,6 +111,7 @@ def main():
         case = cases[seed % len(cases)]
         kind, found = contradictions(*case, seed)
         kinds[kind] += 1
+        print(f"\r{kinds.total()}", end="", file=sys.stderr)
         faults += bool(found)
         if found or kind == "no bound":
             print(*case, f"seed {seed}", kind, *found, sep="; ", flush=True)

@@ -13,7 +13,7 @@ from ssrjax._model.targets.reliability import Reliability
 
 def ends(fits: Fits, request: Request, without_groups: Callable[[Fits, Request], Ends]) -> Ends:
     """The interval of one run. `without_groups` is the rule to start from."""
-    from scipy.special import ndtri, stdtr, stdtrit
+    from scipy.special import stdtrit
 
     (target, coverage, _), data = request, fits.problem.data
     assert isinstance(data, Data)
@@ -24,14 +24,14 @@ def ends(fits: Fits, request: Request, without_groups: Callable[[Fits, Request],
     # Where the errors say nothing, assume the worst: that the rows of a group are copies of one.
     ratio = robust / model if robust > 0 and model > 0 else np.sqrt(units / data.group_count)
     tail = min(coverage.tails[0], 0.5 - 1e-9)
-    widened = max(ratio, 1) * stdtrit(data.group_count - 1, tail)
+    factor = float(max(ratio, 1) * stdtrit(data.group_count - 1, tail) / stdtrit(units - 1, tail))
     if isinstance(target, Reliability):
-        # Far from the data, the distance in logit R outgrows logit R itself, so that a lighter load
-        # would get a lower bound. For a normal mean, this higher level is the same widening.
-        extra = ndtri(tail) - ndtri(max(stdtr(units - 1, widened), 1e-300))
-        return without_groups(plain, Request(target, coverage._replace(extra=float(extra))))
+        # Far from the data, the widened distance in logit R would outgrow logit R itself, so that a
+        # lighter load got a lower bound. So the distance is taken in the bound's own statistic.
+        extra = (factor - 1) * max(coverage.z, 0)
+        return without_groups(plain, Request(target, coverage._replace(extra=extra)))
     found = without_groups(plain, Request(target, coverage))
-    estimate, factor = plain.by_likelihood.quantity(target), widened / stdtrit(units - 1, tail)
+    estimate = plain.by_likelihood.quantity(target)
     ends = target.scale.working(np.array([found.low, found.high]))
     with np.errstate(invalid="ignore"):
         wider = estimate.restore(estimate.working + factor * (ends - estimate.working))
