@@ -7,7 +7,6 @@ import argparse
 import collections
 import itertools
 import math
-import sys
 import warnings
 
 import numpy as np
@@ -111,7 +110,6 @@ def main():
         case = cases[seed % len(cases)]
         kind, found = contradictions(*case, seed)
         kinds[kind] += 1
-        print(f"\r{kinds.total()}", end="", file=sys.stderr)
         faults += bool(found)
         if found or kind == "no bound":
             print(*case, f"seed {seed}", kind, *found, sep="; ", flush=True)

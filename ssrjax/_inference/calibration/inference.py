@@ -77,7 +77,9 @@ def bounds(fits: Fits, target: Target, sign: int, tail: float, extra: float) -> 
         value[runs] = np.where(margin >= 0, latest.working[runs], value[runs])
         # Where the walk fell short of its goal, the goal itself is too high by that much more.
         short = np.maximum(goals - sign * latest.root[runs] - tolerance, 0)
-        return np.where(margin >= 0, margin + short, np.maximum(margin, -1))
+        margin = np.where(margin >= 0, margin + short, np.maximum(margin, -1))
+        # Too many samples without a root decide nothing, and further out there would be more.
+        return np.where(np.isinf(critical[runs]), _HEAD_START, margin)
 
     start = np.where(walk.has_started, first + extra, np.nan)
     search = Crossings(np.ones(len(fits)), start + np.array([[-1], [1]]) * _FARTHEST_ROOT)

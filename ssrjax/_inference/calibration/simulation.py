@@ -96,6 +96,10 @@ class Simulation:
             is_below = (floor >= 0) & (sign <= 0)
             enough = np.where(floor >= 0, top.loglik - floor**2 / 2, np.inf)
             held = surface.supremum(claim, np.where(is_below, -np.inf, enough))
+            # A draw from a point mass has no finite slope at the very fit that it came from.
+            if (lost := np.isnan(held.loglik) & ~is_below & top.has_arrived).any():
+                again, own_claim = take((free.at(top.point), claim), lost)
+                put(held, lost, again.supremum(own_claim, enough[lost]))
         # A constrained climb that is cut short overstates a positive root, which is the safe error.
         root = np.where(is_below, floor, np.maximum(sign * unsigned_root(top, held), floor))
         return np.where(top.has_arrived & ~np.isnan(root), root, np.inf)

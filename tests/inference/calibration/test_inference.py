@@ -1,6 +1,7 @@
 """The calibrated bound and p-value, against exact laws and a direct search."""
 
 import math
+import warnings
 from typing import ClassVar
 
 import jax.numpy as jnp
@@ -9,6 +10,7 @@ import pytest
 from scipy import optimize, stats
 
 import ssrjax as ssr
+from benchmarks import consistency
 from ssrjax._inference.calibration import supremum
 from ssrjax._inference.calibration.profile import Profile
 from ssrjax._inference.calibration.simulation import Simulation
@@ -141,3 +143,12 @@ def test_a_family_of_ones_own_whose_likelihood_peaks_at_its_end_keeps_a_rough_bo
     fit = ssr.fit(100 * (1 + np.random.default_rng(0).pareto(5, 25)), 105, Pareto, method="mps")
     with pytest.warns(ssr.FitWarning, match="can miss several times"):
         assert fit.bound() == fit.interval(side="lower").low
+
+
+@pytest.mark.slow
+def test_draws_from_a_point_mass_have_roots():
+    sample, load, *_ = consistency.arguments("modified_weibull", "type2", 311)
+    fit = ssr.fit(sample, load, "modified_weibull")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ssr.FitWarning)
+        assert 0.8 < fit.bound() < fit.reliability
