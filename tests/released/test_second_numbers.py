@@ -26,6 +26,7 @@ CORRECTED = {"report_with_a_posterior": "/distribution_free"}
 # These keep their names and types, but not their values.
 REPLACED = {
     "bounds": ("/groups/",),
+    "verdicts_on_a_known_stress": ("/groups/",),
     "bounds_of_pairs": ("/on a bound/",),
     "bounds_with_a_threshold": ("/1/",),
     "bounds_of_the_modified_weibull": ("/tail/1/auto/", "/tail/1/bound/"),
