@@ -155,11 +155,11 @@ def test_an_exact_r_has_only_a_calibrated_bound_and_a_posteriors():
 
 
 @slow
-def test_the_bound_is_the_wider_of_two_and_the_bootstrap_agrees_on_the_error():
+def test_the_bound_is_the_same_by_any_method_and_the_bootstrap_agrees_on_the_error():
     fit = ssr.fit(STRENGTH, STRESS, ("weibull3", "normal"), "independence")
     by_spacings = ssr.fit(STRENGTH, STRESS, ("weibull3", "normal"), "independence", "mps")
-    plain = [each.interval(side="lower").low for each in (fit, by_spacings)]
-    assert fit.bound().value == pytest.approx(min(plain))
+    assert fit.bound().kind == "calibrated"
+    assert 1 - by_spacings.bound() == pytest.approx(1 - fit.bound(), rel=0.01)
     spread = fit.bootstrap(200, seed=0).standard_error()
     assert spread == pytest.approx(fit.standard_error(), rel=0.2)
     assert ssr.plots.probability(fit).get_xscale() == "linear"
