@@ -18,7 +18,7 @@ from ssrjax.margins import Lognormal, ModifiedWeibull, Normal, Weibull
 
 KINDS = {name: name for name in ("asymptotic", "profile", "auto")}
 BOOTSTRAPS = {"percentile": "bootstrap"} | {k: f"bootstrap_{k}" for k in ("basic", "bca", "t")}
-FALLBACKS = ("bound", "family", "tail", "solve")
+FALLBACKS = ("bound", "failures", "family", "tail", "solve")
 
 
 class Cell(NamedTuple):

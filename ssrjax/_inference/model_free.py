@@ -15,6 +15,7 @@ from ssrjax._inference.rules.base import Coverage, Interval
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.reliability import probability
 from ssrjax._numerics.domain import UNIT
+from ssrjax._numerics.probability import logit
 
 _FAR = Coverage(0.999, "both")
 
@@ -32,12 +33,20 @@ def distribution_free(problem: Problem[Data], coverage: Coverage) -> Distributio
     share, units, variance = _share_held(problem)
     if variance > 1e-30:
         reach = coverage.z * math.sqrt(variance) / (share * (1 - share))
-        low, high = probability(math.log(share / (1 - share)) + np.array([-reach, reach]))
+        low, high = probability(logit(share) + np.array([-reach, reach]))
     else:
-        low, high = _clopper_pearson(share * units, units, coverage)
+        held, tail = share * units, coverage.tails[0]
+        low, high = least_share(held, units, tail), 1 - least_share(units - held, units, tail)
     method = "share of pairs" if data.paired else "Mann-Whitney"
     method = "share of values" if problem.known else method
     return {"method": method, "R": share, "interval": coverage.interval(low, high, UNIT)}
+
+
+def least_share(count: float, units: float, tail: float) -> float:
+    """Clopper and Pearson's lower bound on a share, too high with a probability of `tail`."""
+    from scipy.special import betaincinv
+
+    return float(betaincinv(count, units - count + 1, tail)) if count > 0 else 0.0
 
 
 def contradiction(problem: Problem[Data], reliability: float) -> list[str]:
@@ -131,16 +140,6 @@ def _placements(values: np.ndarray, others: np.ndarray, counts: np.ndarray) -> n
     return (
         shares[ordered.searchsorted(values)] + shares[ordered.searchsorted(values, "right")]
     ) / 2
-
-
-def _clopper_pearson(held: float, count: int, coverage: Coverage) -> tuple[float, float]:
-    from scipy.special import betaincinv
-
-    low, high = coverage.tails
-    return (
-        betaincinv(held, count - held + 1, low) if held > 0 else 0.0,
-        betaincinv(held + 1, count - held, high) if held < count else 1.0,
-    )
 
 
 def _kendall_p(tau: float, columns: list[tuple[np.ndarray, np.ndarray]]) -> float:

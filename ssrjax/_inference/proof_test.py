@@ -8,6 +8,7 @@ import numpy as np
 
 from ssrjax._compilation.kernel import repeat
 from ssrjax._inference.estimates import Estimates
+from ssrjax._inference.model_free import least_share
 from ssrjax._methods.coordinates import Indices
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import FixedLimit
@@ -90,43 +91,35 @@ class ProofTest:
         return [Weakest(self._share_held(units, level), FixedLimit(load)) for load, units in pairs]
 
     def _share_held(self, units: float, level: float | None) -> float:
-        """Clopper and Pearson's lower bound."""
-        from scipy.special import betaincinv
-
-        if level is None or self.failed >= units:
-            return max(1 - self.failed / units, 0)
-        return float(betaincinv(units - self.failed, self.failed + 1, 1 - level))
+        held = max(units - self.failed, 0)
+        return held / units if level is None else least_share(held, units, 1 - level)
 
     def _member(self, family: Margin, indices: Indices, share: float) -> Margin | None:
         """The member of the family under which units hold with the geometric mean `share`."""
-        free = [
-            name for name, i in zip(family.field_domains, indices[0], strict=True) if i is not None
-        ]
+        fields = zip(family.field_domains, indices[0], strict=True)
+        free = [name for name, index in fields if index is not None]
         if len(free) != 1:
             return None
         domain = interior(family.field_domains[free[0]])
+        is_real = np.isinf([domain.low, domain.high]).all()
 
         def member(at: np.ndarray) -> Margin:
-            is_real = np.isinf([domain.low, domain.high]).all()
-            return family.with_fields(
-                **{free[0]: np.sinh(at) if is_real else from_real(domain, at, np)}
-            )
+            value = np.sinh(at) if is_real else from_real(domain, at, np)
+            return family.with_fields(**{free[0]: value})
 
         low, high = -_FARTHEST, _FARTHEST
         for _ in range(_ROUNDS):
             grid = np.linspace(low, high, _POINTS)
             with np.errstate(all="ignore"):
-                holds = member(grid[:, None]).logsf(
-                    self.loads
-                ) @ self.units >= self.units.sum() * np.log(share)
+                log_all_hold = member(grid[:, None]).logsf(self.loads) @ self.units
+            holds = log_all_hold >= self.units.sum() * np.log(share)
             if len(changes := np.flatnonzero(np.diff(holds))) != 1:
                 return None
             low, high = grid[changes[0]], grid[changes[0] + 1]
             if high - low < 1e-13 * max(abs(low), 1):
                 break
         # A shape moves the two tails apart, so a bound on it bounds neither.
-        shifts = np.diff(
-            member(np.array([[low], [low + 1e-3]])).ppf([1e-12, 0.5, 1 - 1e-12]), axis=0
-        )
+        neighbours = member(np.array([[low], [low + 1e-3]]))
+        shifts = np.diff(neighbours.ppf([1e-12, 0.5, 1 - 1e-12]), axis=0)
         is_ordered = (shifts >= 0).all() or (shifts <= 0).all()
         return jax.tree.map(float, member(np.array(low))) if is_ordered else None

@@ -1,5 +1,6 @@
 """A probability that stays precise both near 0 and near 1."""
 
+import math
 from typing import NamedTuple, cast
 
 import jax
@@ -13,6 +14,10 @@ from ssrjax._numerics.types import Array
 LOG_ZERO = -1e8
 # Below this, log(1 − exp(−eᶻ)) and log log(1 + eᶻ) equal z to the last digit.
 LOG_NEGLIGIBLE = -37.0
+
+
+def logit(p: float) -> float:
+    return math.log(p) - math.log1p(-p)
 
 
 class Prob(NamedTuple):
@@ -33,8 +38,8 @@ class Prob(NamedTuple):
         return cls(log_p, log1mexp(log_p))
 
     @classmethod
-    def from_logit(cls, logit: Array) -> "Prob":
-        return cls(-softplus(-logit), -softplus(logit))
+    def from_logit(cls, log_odds: Array) -> "Prob":
+        return cls(-softplus(-log_odds), -softplus(log_odds))
 
     @staticmethod
     @traced_once

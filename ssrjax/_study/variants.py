@@ -25,8 +25,8 @@ from ssrjax.margins import Margin
 
 BAYES = "bayes"
 MethodEntry: TypeAlias = str | Mapping[str, object]
-# One solve of a likelihood root costs about as much as this many fits.
-_ROOT_COST = 100
+# An interval from a likelihood root costs about as much as this many fits.
+_ROOT_COSTS = dict.fromkeys(FROM_FITS[1:], 100) | {"calibrated": 4000}
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class Variant:
         """The work of one run, roughly, in fits."""
         if self.is_bayes:
             return 1 + CHAINS * (self.options.draws + self.options.warmup)
-        return 1 + self.replicates + _ROOT_COST * len(set(self.kinds) & set(FROM_FITS[1:]))
+        return 1 + self.replicates + sum(_ROOT_COSTS.get(kind, 0) for kind in self.kinds)
 
 
 @dataclass(frozen=True)

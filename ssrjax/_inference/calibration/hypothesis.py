@@ -24,7 +24,7 @@ from ssrjax._model.targets.quantile import MarginQuantile
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._model.targets.safety_factor import Factor
 from ssrjax._model.targets.under_load import UnderLoad
-from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.probability import Prob, logit
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Point
 
@@ -49,7 +49,7 @@ def hypothesis_that(target: Target, working: np.ndarray, parts: Parts) -> Hypoth
         match target:
             case MarginQuantile(p=p, member=member):
                 at = Point(np.exp(working), working) if target.in_logs else _point(working)
-                return _Tail(at, -_logit(p) * one, one, member)
+                return _Tail(at, -logit(p) * one, one, member)
             case UnderLoad(limit=float(limit)):
                 return _Tail(_point(limit * one), working, one, 0)
             case UnderLoad(log_factor=float(log_factor)):
@@ -57,7 +57,7 @@ def hypothesis_that(target: Target, working: np.ndarray, parts: Parts) -> Hypoth
             case Reliability():
                 return _holding(parts, target.system, working, None)
             case Factor():
-                return _holding(parts, target.system, _logit(target.reliability) * one, working)
+                return _holding(parts, target.system, logit(target.reliability) * one, working)
     return _Equals(repeat(target, len(working)), working)
 
 
@@ -76,18 +76,16 @@ def _holding(
 
 def _for_one(system: System, log_odds: np.ndarray, side: int) -> np.ndarray:
     """The log odds for one component and one load that give the system these against a limit."""
-    from scipy.special import betaincinv, expit, log_expit, logit
+    from scipy import special
 
     if side == 0:  # All components have one strength, which must exceed every load.
-        log_holds = log_expit(log_odds) / (system.loads or 1)
+        log_holds = special.log_expit(log_odds) / (system.loads or 1)
         return np.asarray(log_holds - np.log(-np.expm1(log_holds)))
     needed, fatal = system.r, system.m - system.r + 1
-    holds, fails = (
-        betaincinv(needed, fatal, expit(log_odds)),
-        betaincinv(fatal, needed, expit(-log_odds)),
-    )
+    holds = special.betaincinv(needed, fatal, special.expit(log_odds))
+    fails = special.betaincinv(fatal, needed, special.expit(-log_odds))
     # Only the smaller of the system's two probabilities is precise.
-    return np.where(log_odds > 0, -logit(fails), logit(holds))
+    return np.where(log_odds > 0, -special.logit(fails), special.logit(holds))
 
 
 @pytree
@@ -142,7 +140,3 @@ def _above(log_odds: Array, goal: Array) -> Array:
 
 def _point(x: np.ndarray) -> Point:
     return Point(x, np.log(x))
-
-
-def _logit(p: float) -> float:
-    return float(np.log(p) - np.log1p(-p))

@@ -1,6 +1,5 @@
 """Each plausible model's `auto` bound, the least of them, and the sample size needed."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -14,6 +13,7 @@ from ssrjax._inference.verdict.batches import Batches
 from ssrjax._model.demand import Demand
 from ssrjax._model.targets import Of, target_for
 from ssrjax._model.targets.reliability import Reliability
+from ssrjax._numerics.probability import logit
 
 # The factors on the present sample sizes that `growth_needed` tries.
 _GROWTHS = np.geomspace(1.001, 10_000, 1000)
@@ -71,7 +71,7 @@ def standing(batches: Batches, demand: Demand, require: float, level: float) -> 
     """
     from scipy.special import ndtri
 
-    goal, zs = math.log(require / (1 - require)), NORMAL.inv_cdf(level) * np.array([1, 0.5, 0])
+    goal, zs = logit(require), NORMAL.inv_cdf(level) * np.array([1, 0.5, 0])
     target = Reliability().under(demand)
 
     @np.errstate(all="ignore")
@@ -85,9 +85,8 @@ def standing(batches: Batches, demand: Demand, require: float, level: float) -> 
         lows = np.array([np.where(each.missing, np.nan, each.low) for each in ends])
         curves = np.clip(target.scale.working(lows), -1e3, 1e3).T
         found = np.array([np.interp(goal, curve, zs) for curve in curves])
-        if (
-            rest := np.isnan(curves).any(axis=1) & ~fits.failed
-        ).any() and not fits.problem.data.is_grouped:
+        rest = np.isnan(curves).any(axis=1) & ~fits.failed
+        if rest.any() and not fits.problem.data.is_grouped:
             request = Request(target, Coverage(level, "lower"))
             found[rest] = -ndtri(calibrated.p_values(fits.among(rest), request, goal)[0])
         return found.clip(0, zs[0])

@@ -14,6 +14,7 @@ from ssrjax._model.targets.quantile import MarginQuantile
 from ssrjax._model.targets.safety_factor import Factor
 from ssrjax._model.targets.under_load import UnderLoad
 from ssrjax._numerics.crossing import Crossings
+from ssrjax._numerics.probability import logit
 
 # How closely logit R is matched, and how many first steps away the search gives up.
 _TOLERANCE, _FARTHEST = 1e-4, 1e4
@@ -24,8 +25,8 @@ def by_inversion(
 ) -> tuple[float, auto.Fallback | None] | None:
     """One run's lower bound and its fallback, or None if its `direct` bound stands."""
     assert isinstance(target, Factor | MarginQuantile)
-    goal = target.reliability if isinstance(target, Factor) else 1 - target.p
-    goal, causes = np.log(goal / (1 - goal)), {}
+    goal = logit(target.reliability) if isinstance(target, Factor) else -logit(target.p)
+    causes = {}
 
     def request(working: float) -> Request:
         if isinstance(target, Factor):

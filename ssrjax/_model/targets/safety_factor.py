@@ -19,7 +19,7 @@ from ssrjax._model.stresses import with_stress_scaled
 from ssrjax._model.system import System
 from ssrjax._model.targets.base import LogScale, Scale, Target
 from ssrjax._numerics.checks import checked_share
-from ssrjax._numerics.probability import Prob
+from ssrjax._numerics.probability import Prob, logit
 from ssrjax._numerics.roots import with_slope
 from ssrjax._numerics.types import Array
 
@@ -106,7 +106,7 @@ class Factor(Target):
 
         The steps are taken on asinh(logit R), which is nearly linear in log c.
         """
-        goal = np.arcsinh(np.log(self.reliability) - np.log1p(-self.reliability))
+        goal = np.arcsinh(logit(self.reliability))
         at = np.zeros(len(parts.are_missing))
         low, high, running = at - np.inf, at + np.inf, np.arange(len(at))
         found = jax.tree.map(np.array, _try(parts, at, system=self.system, tolerance=tolerance))
@@ -142,7 +142,7 @@ class Factor(Target):
 
     def working(self, parts: Parts) -> Array:
         root = self.prepare(parts, 1e-10)
-        goal = np.log(self.reliability) - np.log1p(-self.reliability)
+        goal = logit(self.reliability)
         with np.errstate(all="ignore"):
             rest = np.nan_to_num((goal - root.integral.log_odds) / root.slope)
         return root.log_factor + np.clip(rest, -_SHORTEST_STEP, _SHORTEST_STEP)
