@@ -84,7 +84,7 @@ def read_samples(
         locators,
         (strength, stress),
         tuple(map(for_command, loaded.cautions)),
-        loaded.doubts,
+        tuple(map(for_command, loaded.doubts)),
     )
 
 

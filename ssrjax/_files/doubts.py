@@ -44,6 +44,7 @@ class Evidence(NamedTuple):
     values: np.ndarray  # A censored value is given by its limit, and an interval by its midpoint.
     counts: np.ndarray
     censored: np.ndarray
+    survived: np.ndarray  # The censored rows that have no upper limit.
     unit: str
     options: set[str]  # The kinds of companion column in use, such as "counts".
 
@@ -56,9 +57,7 @@ def about_unused(column: Column, sample: Evidence) -> Finding | None:
 def _censoring_flags(column: Column, sample: Evidence) -> Finding | None:
     if not holds_flags(column):
         return None
-    cells = column.cells
-    censored, measured = (set(cells[rows].tolist()) for rows in (sample.censored, ~sample.censored))
-    if censored and not censored & measured:  # The column only repeats the known censoring.
+    if any(_only_repeats(column, rows) for rows in (sample.censored, sample.survived)):
         return None
     return Finding(
         f"Column {quote(column.name)} is not used, but looks like censoring flags.",
@@ -67,6 +66,12 @@ def _censoring_flags(column: Column, sample: Evidence) -> Finding | None:
         f"that did not. If not, give {_ignore(column)}.",
         is_doubt=True,
     )
+
+
+def _only_repeats(column: Column, known: np.ndarray) -> bool:
+    """Whether the column's flags just tell the `known` rows from the others."""
+    inside, outside = (set(column.cells[rows].tolist()) for rows in (known, ~known))
+    return bool(inside) and not inside & outside and (bool(outside) or len(inside) == 1)
 
 
 def _uncalculated_labels(column: Column, sample: Evidence) -> Finding | None:

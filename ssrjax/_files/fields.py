@@ -33,7 +33,7 @@ class Field:
     missing: np.ndarray
     expected: str
     notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
     def first(self, length: int) -> np.ndarray:
         """The first `length` values. Raise `InputError` if any of them is missing."""
@@ -185,9 +185,12 @@ def flag_field(column: Column, censored_value: object = None) -> Field:
     note = f"In column {quote(column.name)}, {shown} means censored"
     note += ", and a blank means measured." if only_marks else "."
     doubtful = FAILURE_NAME.search(name_key(column.name))
-    remedy = "If it marks failures instead, give " + option("censored_value", 0) + "."
-    cautions = (Message(note, remedy),) if doubtful and censored_value is None else ()
-    return Field(column, values, missing, "a censoring flag", (note,), cautions)
+    remedy = (
+        "Its name suggests that it marks failures. If so, give " + option("censored_value", 0)
+        + "; if not, give " + option("censored_value", 1) + "."
+    )  # fmt: skip
+    doubts = (Message(note, remedy),) if doubtful and censored_value is None else ()
+    return Field(column, values, missing, "a censoring flag", (note,), doubts)
 
 
 def _meaning(cell: str) -> str:

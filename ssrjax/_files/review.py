@@ -64,7 +64,7 @@ def _evidence(side: Side, sides: Sequence[Side], sample: LoadedSample) -> Eviden
     if not (counted := counts > 0).any():
         return None
     low, high = sample.values, own.get("upper", sample.values)
-    censored = own.get("censored", False) | (low != high)
+    flagged = own.get("censored", False)
     middle = np.where(np.isinf(low), high, low) / 2 + np.where(np.isinf(high), low, high) / 2
     rows = np.isin(side.values.rows, sample.rows[counted])
     return Evidence(
@@ -72,7 +72,8 @@ def _evidence(side: Side, sides: Sequence[Side], sample: LoadedSample) -> Eviden
         side.frame if rows.all() else side.frame.take(rows),
         middle[counted],
         counts[counted].astype(float),
-        censored[counted],
+        (flagged | (low != high))[counted],
+        (flagged | np.isinf(high))[counted],
         sample.unit,
         # If both samples share a table, a kind of companion column counts as given only when both
         # samples have it.

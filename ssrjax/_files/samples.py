@@ -65,13 +65,14 @@ def load_samples(
             notes.append(f"{side.values.source} has no values in {row_list(rest)}, at its end.")
     findings, settled = review(sides, loaded, same_units)
     cautions = [*map(str, findings), *(text for side in sides for text in side.frame.cautions)]
-    cautions += [text for field in used for text in field.cautions]
+    doubts = [text for field in used for text in field.doubts]
+    cautions += doubts
     if together and sides[0].frame is not sides[1].frame and sides[0].frame.selection:
         cautions.append(
             "The two labels' rows are paired in the order of the file. If they are "
             f"separate samples, {remedy}."
         )
-    doubts = [str(finding) for finding in findings if finding.is_doubt]
+    doubts += [str(finding) for finding in findings if finding.is_doubt]
     return LoadedData(loaded, _once(notes + settled), _once(cautions), _once(doubts))
 
 

@@ -131,6 +131,21 @@ def test_unused_censoring_flags_are_a_doubt(loaded, name, usual, last):
     assert loaded(text, f"--censored {name} --censored-value '{last}'").doubts == ()
 
 
+def test_flags_that_differ_among_survivors_are_a_doubt(loaded):
+    (doubt,) = loaded("strength,status" + rows(">150,pass") + "|>150,fail").doubts
+    assert "--censored status" in doubt
+
+
+@pytest.mark.parametrize(("name", "flag"), [("failed", 1), ("broke", "yes"), ("status", 1)])
+def test_flags_named_for_failure_are_a_doubt_until_the_censored_one_is_named(loaded, name, flag):
+    text = f"strength,{name}" + rows(f"150,{flag}")
+    data = loaded(text, f"--censored {name}")
+    assert data.cautions == data.doubts
+    assert "marks failures" in data.doubts[0]
+    for value in (0, 1):
+        assert loaded(text, f"--censored {name} --censored-value {value}").doubts == ()
+
+
 @pytest.mark.parametrize(
     ("text", "options"),
     [
@@ -140,6 +155,8 @@ def test_unused_censoring_flags_are_a_doubt(loaded, name, usual, last):
         ("strength,mode of failure" + rows("{v},LG{b}"), ""),
         ("strength,a,failed" + rows("{v},0,1") + "|30,1,0", "--censored a"),
         ("strength,failed" + rows("{v},1") + "|>30,0", ""),
+        ("strength,status" + rows(">150,pass") + "|<150,fail", ""),
+        ("strength,survived" + rows(">150,yes"), ""),
         ("time,strength" + rows("{i}0,{v}"), ""),
         ("strength,material strength,panel thickness" + rows("{v},{f},{f}"), ""),
     ],
