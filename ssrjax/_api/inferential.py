@@ -28,10 +28,8 @@ def _checked_side(side: object) -> str | None:
 
 
 def _checked_value(value: object, target: Target) -> float:
-    number, (low, high) = (
-        numbers_in("value", value),
-        (target.scale.domain.low, target.scale.domain.high),
-    )
+    number = numbers_in("value", value)
+    low, high = target.scale.domain.low, target.scale.domain.high
     if number.ndim or not low <= number <= high:
         raise InputError(
             f"{target.name} cannot be {value!r}.", f"Give one number from {low:g} to {high:g}."

@@ -20,8 +20,10 @@ def p_value(fits: Fits, request: Request, value: float) -> tuple[float, list[str
     from scipy.special import ndtr
 
     working = float(request.target.scale.working(np.array(value)))
-    if np.isinf(working):
-        return float((working > 0) == (request.coverage.side == "lower")), []
+    is_trivial = (working > 0) == (request.coverage.side == "lower")
+    # Only a threshold lets R be exactly 0 or 1.
+    if np.isinf(working) and (is_trivial or not rstar.has_threshold(fits)):
+        return float(is_trivial), []
     usual = auto.without_simulation(fits, request)
     (kind, _), cautions = auto.kind_and_reason(auto.fallbacks(usual)[0]), warnings_of(usual.notes)
     if kind != "calibrated":

@@ -196,10 +196,14 @@ def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> f
     if passing - gap < max(failing + 1, trial.fewest):
         return None
     if failing >= MOST_SPECIMENS:
+        cause, remedy = "the model's R is too near the requirement", "Strengthen the design"
+        if trial.fixed:
+            cause += ", or the fixed values are more cautious than the model's"
+            remedy += ", check " + option("fixed")
         raise InputError(
             f"Even {failing:,} specimens would pass with a chance of only "
-            f"{rows[failing]['chance']:.0%}: the model's R is too near the requirement.",
-            "Strengthen the design, or lower " + option("require") + ".",
+            f"{rows[failing]['chance']:.0%}: {cause}.",
+            remedy + ", or lower " + option("require") + ".",
         )
 
     def probit(share: float) -> float:

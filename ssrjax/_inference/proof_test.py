@@ -61,8 +61,12 @@ class ProofTest:
         low, high = map(np.asarray, rows.scheme.limits(rows.x))
         units = np.asarray(rows.mask) * (1.0 if rows.counts is None else np.asarray(rows.counts))
         seen = (units > 0) & (np.isfinite(low) | np.isfinite(high))
-        x, units, broke = np.asarray(rows.x)[seen], units[seen], np.isinf(low)[seen]
-        if not (np.isinf(high - low)[seen].all() and len(x)) or (broke.any() and np.ptp(x)):
+        x, units, broke = np.asarray(rows.x)[seen], units[seen], np.isfinite(high)[seen]
+        # A failure written at the very load that the others held was not measured, unless the test
+        # stopped because of it.
+        is_at_load = (low == high) & rows.scheme.censors_by_chance & (not broke.all())
+        is_unmeasured = (np.isinf(high - low) | is_at_load)[seen]
+        if not (is_unmeasured.all() and len(x)) or (broke.any() and np.ptp(x)):
             return None
         if rows.group is not None:
             # A group's units may be as one. So it counts as one, which fails if any of them did.

@@ -5,6 +5,7 @@ import numpy as np
 from ssrjax._errors import FitError, InputError, term
 from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem
+from ssrjax._inference.proof_test import ProofTest
 from ssrjax._methods.parameters import own_free_count
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
@@ -13,6 +14,11 @@ from ssrjax._numerics.domain import interior
 from ssrjax._numerics.ranks import TIE
 from ssrjax.margins import Margin
 from ssrjax.margins._registry import registry
+
+_USE_ASSESS = (
+    term("ssr.assess", "ssrjax assess")
+    + " takes strengths that only passed or failed, unless they are truncated or ranked."
+)
 
 
 def check_suitable(problem: Problem[Data]) -> None:
@@ -24,9 +30,8 @@ def check_suitable(problem: Problem[Data]) -> None:
         if k in problem.known:
             continue
         free_alone = own_free_count(indices, k)
-        low, high = map(np.asarray, rows.scheme.limits(rows.x))
-        if (low < high).any():
-            _check_censoring(name, low, high, margin, free_alone)
+        if np.less(*rows.scheme.limits(rows.x)).any():
+            _check_censoring(name, rows, margin, free_alone)
         else:
             _check_variety(name, rows, margin, max(free_alone, 2 if data.has_pairs else 1))
 
@@ -61,14 +66,21 @@ def _check_variety(name: str, rows: Observed, margin: Margin, needed: int) -> No
         )
 
 
-def _check_censoring(
-    name: str, low: np.ndarray, high: np.ndarray, margin: Margin, free_alone: int
-) -> None:
+def _check_censoring(name: str, rows: Observed, margin: Margin, free_alone: int) -> None:
+    low, high = map(np.asarray, rows.scheme.limits(rows.x))
     unconstrained = free_alone == len(margin.parameters)
     if (np.isinf(high).all() or np.isinf(low).all()) and unconstrained:
         raise one_sided(name, bool(np.isinf(high).all()))
+    if not unconstrained or free_alone < 2:
+        return
+    if ProofTest.of(rows):
+        raise FitError(
+            f"The units in {name} only passed or failed at {low.max():g}, which says nothing of "
+            "their scatter. So the likelihood has no single finite optimum.",
+            "Fix the shape. " + _USE_ASSESS,
+        )
     touching = low.max() == high.min() and (low == high).any()
-    if (low.max() < high.min() or touching) and unconstrained and free_alone > 1:
+    if low.max() < high.min() or touching:
         raise FitError(
             f"Every value of {name} is consistent with the one point {low.max():g}, as when the "
             "only failure is the largest value. So the likelihood has no finite optimum: it rises "
@@ -82,6 +94,5 @@ def one_sided(name: str, on_the_right: bool) -> FitError:
     return FitError(
         f"{what} in {name}. All values are censored on one side, so the likelihood has no finite "
         "optimum: it rises for ever as the distribution moves past them.",
-        "It needs at least one measured value. For a verdict on strengths that only passed or "
-        "failed, use " + term("ssr.assess", "ssrjax assess") + ".",
+        "It needs at least one measured value. " + _USE_ASSESS,
     )

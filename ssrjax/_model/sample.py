@@ -365,7 +365,7 @@ def describe(sample: Sample) -> str:
     if not isinstance(sample.values, np.ndarray) or sample.values.ndim != 1:
         return f"{len(sample)} values"
     units = units_in(sample)
-    rows = "" if sample.counts is None else f" in {len(sample)} rows"
+    rows = "" if sample.counts is None else f" in {len(sample)} row" + "s" * (len(sample) != 1)
     words = [f"{units.sum()} values{rows}", *scheme_of(sample).describe(sample.values, units)]
     if sample.scheme:
         words.append(sample.scheme)

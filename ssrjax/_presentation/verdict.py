@@ -5,7 +5,15 @@ import math
 from collections.abc import Mapping
 
 from ssrjax._inference.data import Data
-from ssrjax._inference.verdict.record import ANY_FAMILY, BASIS_SHARES, ModelRow, Verdict, model_name
+from ssrjax._inference.proof_test import ProofTest
+from ssrjax._inference.verdict.record import (
+    ANY_FAMILY,
+    BASIS_SHARES,
+    ModelRow,
+    Verdict,
+    model_name,
+    stated,
+)
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import describe
@@ -82,6 +90,8 @@ def _assumption(found: Verdict) -> list[str]:
     fixed, bound = found.assumption
     if bound is None:
         return [f"{assumed(fixed)} Without it, these data give no bound."]
+    if bound == found.bound.value:
+        return [f"Assuming that {stated(fixed)} does not change the bound."]
     effect = f"Without it, the bound is {_reliability(bound, found)}"
     if found.demonstrated and bound < (found.require or 0):
         effect += ", and the requirement is not demonstrated"
@@ -89,8 +99,7 @@ def _assumption(found: Verdict) -> list[str]:
 
 
 def assumed(fixed: Mapping[str, float]) -> str:
-    values = " and ".join(f"{name} = {value:.10g}" for name, value in fixed.items())
-    return f"This rests on the assumption that {values}, which the test does not check."
+    return f"This rests on the assumption that {stated(fixed)}, which the test does not prove."
 
 
 def _advice(found: Verdict) -> str:
@@ -98,8 +107,9 @@ def _advice(found: Verdict) -> str:
     data, best, require = found.problem.data, found.rows[0], found.require or 0
     if found.bound.value >= require:
         return "But another plausible model gives no bound at all."
-    if found.n_needed is None and found.is_exact:
-        cause = "too many failed" if best["failure_probability"] else "their loads are too low"
+    if found.n_needed is None and (test := ProofTest.of(data.rows[0])):
+        is_too_many = test.failed >= (1 - require) * test.units.sum()
+        cause = "too many failed" if is_too_many else "their loads are too low"
         return f"More specimens like these would not help: {cause}."
     if found.n_needed is None:
         verb = "falls short" if best["R"] <= require else "is too near the requirement"
@@ -222,12 +232,16 @@ def extrapolation(found: Verdict) -> str:
     reach = {k: data.sizes[k] / (loads if k else 1) for k in data.measured}
     k = min(reach, key=reach.__getitem__)
     values, times = f"{data.sizes[k]:,} values", 1 / max(reach[k] * failure, 1e-300)
+    rests = "on these families' tails, and on the parts in service being like those tested."
+    is_cut = any(end is not None for k in data.measured for end in data.rows[k].scheme.truncation())
+    if times < 1.5 and is_cut:
+        return f"A truncated sample shows nothing beyond its limits, so the bound rests {rests}"
     if times < 1.5:
         return f"{subject} lies within the reach of {values}, so it hardly extrapolates."
     amount = f"{float(f'{times:.2g}'):,.10g}" if times < 1e9 else "over 1e9"
     return (
-        f"{subject} extrapolates to events {amount} times rarer than {values} can show. It rests "
-        "on these families' tails, and on the parts in service being like those tested."
+        f"{subject} extrapolates to events {amount} times rarer than {values} can show. "
+        f"It rests {rests}"
     )
 
 

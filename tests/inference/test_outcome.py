@@ -73,6 +73,14 @@ def test_a_sample_without_failures_is_told_so():
         ssr.fit_margin(ssr.Sample.right_censored(X, np.ones(20)), "weibull", fixed={"shape": 2})
 
 
+def test_passes_and_fails_at_one_load_are_told_of_assess_and_fit_with_a_fixed_shape():
+    sample = ssr.Sample.interval_censored([150] * 11 + [-np.inf], [np.inf] * 11 + [150])
+    with pytest.raises(ssr.FitError, match=r"passed or failed at 150.*ssr\.assess"):
+        ssr.fit_margin(sample, "weibull")
+    scale = ssr.fit_margin(sample, "weibull", fixed={"shape": 8}).params["scale"]
+    assert np.exp(-((150 / scale) ** 8)) == pytest.approx(11 / 12)
+
+
 def test_a_model_that_the_counts_contradict_is_warned_of():
     with pytest.warns(ssr.FitWarning, match="far outside the distribution-free interval"):
         ssr.fit(X + 100, X + 99, "exponential", "independence")

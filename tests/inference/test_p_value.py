@@ -30,3 +30,11 @@ def test_the_ends_of_the_range_and_values_beyond_them(limited):
     for value in (99.9, [0.9, 0.99], math.nan):
         with pytest.raises(ssr.InputError, match="from 0 to 1"):
             limited.p_value(value)
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
+def test_a_threshold_above_the_load_does_not_reject_that_r_is_1():
+    fit = ssr.fit(stats.weibull_min(3, 100, 30).ppf((np.arange(15) + 0.5) / 15), 80, "weibull3")
+    assert fit.estimate() == 1
+    assert fit.p_value(1, side="upper") > 0.05

@@ -29,7 +29,7 @@ _ROUGH = Message(
 class Fallback(Enum):
     """A cause for not using r*, with the kind that is used instead and the reason in words."""
 
-    MODEL = "calibrated", "r* does not suit a support that moves; its end is given a finite density"
+    MODEL = "calibrated", "r* does not suit a support that moves"
     ROBUST = "asymptotic", "r* allows for no groups or robust errors"
     SIZE = "asymptotic", "r* adds nothing in samples so large"
     BOUND = "calibrated", "a parameter lies on its bound"

@@ -12,10 +12,10 @@ from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem, specify
 from ssrjax._inference.proof_test import ProofTest
 from ssrjax._inference.verdict.exact import exact_verdict
-from ssrjax._inference.verdict.misfit import misfit
+from ssrjax._inference.verdict.misfit import lone_failure, misfit
 from ssrjax._inference.verdict.question import UNPAIR, Question
-from ssrjax._inference.verdict.record import BASIS_LEVEL, BASIS_SHARES, Assumption, Verdict
-from ssrjax._inference.verdict.rivals import Rivals
+from ssrjax._inference.verdict.record import BASIS_LEVEL, BASIS_SHARES, Assumption, Verdict, stated
+from ssrjax._inference.verdict.rivals import Rivals, window_for
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.quantile import Quantile
@@ -25,7 +25,10 @@ _FEWEST_VALUES = 5
 
 
 def assess_models(question: Question, fixed: Mapping[str, float] | None) -> Verdict:
-    """The verdict with these parameters fixed, and what the bound would be without them."""
+    """The verdict with these parameters fixed, and what the bound would be without them.
+
+    Values that the data contradict are used only if they lower the bound.
+    """
     if fixed is None or not (assuming := question.fixing(fixed)).fixed:
         return _verdict(question)
     found = _verdict(assuming)
@@ -33,8 +36,29 @@ def assess_models(question: Question, fixed: Mapping[str, float] | None) -> Verd
         without = _verdict(question._replace(require=None, with_basis=False)).bound.value
     except (InputError, FitError):
         without = None
-    values = {name: float(value) for name, value in fixed.items()}
-    return replace(found, assumption=Assumption(values, without))
+    assumption = Assumption({name: float(value) for name, value in fixed.items()}, without)
+    found = replace(found, assumption=assumption)
+    if without is None or (rise := _rise_in_aic(question, assuming)) <= window_for(question.data):
+        return found
+    cause = f"The data contradict the assumption that {stated(assumption.fixed)}: it adds "
+    cause += f"{rise:.3g} to the AIC. "
+    if without < found.bound.value:
+        found, cause = _verdict(question), cause + "So it is not used."
+    else:
+        cause += "It is used only because it lowers the bound."
+    warning = Message(cause, "Correct it, or leave " + option("fixed") + " out.")
+    return replace(found, warnings=(warning, *found.warnings))
+
+
+def _rise_in_aic(free: Question, assuming: Question) -> float:
+    """How much worse the best family fits its sample with the fixed values than without them."""
+
+    def best(question: Question, k: int) -> float:
+        return min(fit.scores["aic"] for fit in _fit_side(question, k).fits)
+
+    sides = (k for k in free.data.measured if not ProofTest.of(free.data.rows[k]))
+    rises = (best(assuming, k) - best(free, k) for k in sides if assuming.fixed_on(k))
+    return max(rises, default=0)
 
 
 def _verdict(question: Question) -> Verdict:
@@ -64,7 +88,11 @@ def _by_fitting(question: Question) -> Verdict:
         rivals.add(key, of, own_level)
     bound = rivals.least["bound"].value
     demonstrated = None if require is None else bound >= require and not rivals.unbounded
-    cautions = [*misfits, *data.group_cautions()]
+    cautions = [
+        *misfits,
+        *(text for side in sides for text in lone_failure(side)),
+        *data.group_cautions(),
+    ]
     if len(copulas) > 1:
         cautions += [Message(Message.of(text).cause, UNPAIR) for text in data.pairing_cautions()]
     cautions += [text for side in sides for fit in side.fits for text in fit.warnings]

@@ -34,12 +34,8 @@ class Batches:
         alike: dict[object, list[int]] = {}
         for k, fits in enumerate(models):
             # The bound for groups takes one model at a time.
-            key = (
-                k
-                if fits.problem.data.is_grouped
-                else jax.tree.structure((fits.parts, fits.samples))
-            )
-            alike.setdefault(key, []).append(k)
+            structure = jax.tree.structure((fits.parts, fits.samples))
+            alike.setdefault(k if fits.problem.data.is_grouped else structure, []).append(k)
 
         def joined(numbers: list[int]) -> Fits:
             own = [models[k] for k in numbers]

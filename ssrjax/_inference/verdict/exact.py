@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple, TypeAlias, cast
+from typing import TypeAlias, cast
 
 import jax
 import numpy as np
@@ -32,15 +32,10 @@ from ssrjax.margins import Margin
 
 _Family: TypeAlias = tuple[Estimator, Parts]
 _MOST_SPECIMENS = 10**9
+# Against a measured stress, each load that is tried takes an assessment of its own.
+_MOST_LOADS = 8
 _TOO_FEW = "Too few units held to show it."
-
-
-class _Against(NamedTuple):
-    """What a bound on the strengths gives against the stress."""
-
-    log_reliability: float
-    factor: float  # 0 if no factor meets the requirement.
-    verdict: Verdict | None = None  # On the stress's own families, if it was measured.
+_NO_FACTOR = "No multiple of this stress can be shown to just meet the requirement."
 
 
 def exact_verdict(
@@ -56,21 +51,19 @@ def exact_verdict(
     levels = {"bound": question.level, "failure_bound": question.level}
     levels |= dict.fromkeys(BASIS_SHARES, BASIS_LEVEL)
     levels |= {"safety_factor": question.level} if require else {}
+    demonstrated = None if require is None else (rows[0]["bound"] or 0) >= require
     least, absent = {}, {}
     for key, level in levels.items():
         values = [cast(float | None, row.get(key)) for row in rows]
         if None in values:
-            absent[key] = _TOO_FEW
+            absent[key] = _TOO_FEW if key in BASIS_SHARES or not demonstrated else _NO_FACTOR
             for row in rows:
                 row[key] = None  # type: ignore[literal-required]
             continue
         row = rows[0] if key.endswith("bound") else rows[np.argmin(cast(list[float], values))]
-        estimate = {"bound": row["R"], "failure_bound": row["failure_probability"]}.get(
-            key, math.nan
-        )
-        least[key] = GoverningBound(cast(float, row.get(key)), estimate, level, EXACT, None, row)
-    demonstrated = None if require is None else least["bound"].value >= require
-    stresses = [each.verdict for each in judge.found.values() if each.verdict]
+        estimates = {"bound": row["R"], "failure_bound": row["failure_probability"]}
+        value, estimate = cast(float, row.get(key)), estimates.get(key, math.nan)
+        least[key] = GoverningBound(value, estimate, level, EXACT, None, row)
     parts = Parts((question.families[0][0], question.families[1][0]))
     return Verdict(
         Problem(estimator_for(data), parts, data),
@@ -83,8 +76,8 @@ def exact_verdict(
         absent,
         judge.n_needed(test) if demonstrated is False else None,
         [],
-        stresses[0].rejected if stresses else [],
-        tuple(dict.fromkeys(text for each in stresses for text in each.warnings)),
+        judge.stresses[0].rejected if judge.stresses else [],
+        tuple(dict.fromkeys(text for each in judge.stresses for text in each.warnings)),
     )
 
 
@@ -96,24 +89,29 @@ class _Judge:
         self._is_known = question.data.measured == [0]
         # Two independent bounds, each at the square root of a level, hold together at that level.
         self._level = question.level if self._is_known else math.sqrt(question.level)
-        self.found: dict[Weakest, _Against] = {}
+        self._assessed: dict[tuple[Margin, float | None], Verdict] = {}
+        self.stresses: list[Verdict] = []  # For each row, the verdict on a measured stress.
 
     def row(self, test: ProofTest, family: _Family) -> ModelRow:
-        bounds = self._weakest(test, family, self._level)
-        best = max(map(self._against, bounds), key=lambda each: each.log_reliability)
-        is_free = isinstance(bounds[0].margin, FixedLimit)
-        estimate = 0.0 if not test.failed else self._estimate(self._weakest(test, family, None)[0])
+        bounds = self._to_compare(test, family)
+        best = max(bounds, key=self._log_reliability)
+        bound, stress, estimate = self._log_reliability(best), self._stress.name, 0.0
+        if (is_free := isinstance(best.margin, FixedLimit)) or test.failed:
+            estimate = self._log_reliability(self._weakest(test, family, None)[-1], True)
+        if not self._is_known:
+            self.stresses.append(self._against_sample(best.margin, None))
+            stress = self.stresses[-1].bound.row["stress"]
         row = dict.fromkeys(ModelRow.__annotations__) | {
-            "strength": ANY_FAMILY if is_free else bounds[0].margin.name,
-            "stress": best.verdict.bound.row["stress"] if best.verdict else self._stress.name,
+            "strength": ANY_FAMILY if is_free else best.margin.name,
+            "stress": stress,
             "copula": "independence",
             "plausible": True,
             "R": math.exp(estimate),
             "failure_probability": -math.expm1(estimate) + 0,
-            "bound": math.exp(best.log_reliability),
-            "failure_bound": -math.expm1(best.log_reliability),
+            "bound": math.exp(bound),
+            "failure_bound": -math.expm1(bound),
             "kind": EXACT,
-            "safety_factor": max(self._against(each).factor for each in bounds) or None,
+            "safety_factor": max(map(self._factor, bounds)) or None,
         }
         for key, p in BASIS_SHARES.items():
             own = (each for each in self._weakest(test, family, BASIS_LEVEL) if each.share >= 1 - p)
@@ -125,8 +123,8 @@ class _Judge:
         size, goal = self._question.data.sizes[0], math.log(self._question.require or 1)
 
         def is_enough(n: int) -> bool:
-            bounds = (self._weakest(test.grown(n / size), f, self._level) for f in self.families)
-            return all(any(self._against(b).log_reliability >= goal for b in own) for own in bounds)
+            bounds = (self._to_compare(test.grown(n / size), family) for family in self.families)
+            return all(any(self._log_reliability(b) >= goal for b in own) for own in bounds)
 
         few, many = size, _MOST_SPECIMENS
         if not is_enough(many):
@@ -142,54 +140,56 @@ class _Judge:
 
     def _weakest(self, test: ProofTest, family: _Family, level: float | None) -> list[Weakest]:
         estimator, parts = family
-        found = test.weakest(parts.margins[0], estimator.indices(parts), level)
-        # To pick the best load after seeing the stresses would overstate the confidence.
-        return found if self._is_known or level == BASIS_LEVEL else found[:1]
+        return test.weakest(parts.margins[0], estimator.indices(parts), level)
 
-    def _estimate(self, strengths: Weakest) -> float:
-        if verdict := self._against(strengths).verdict:
-            with np.errstate(divide="ignore"):
-                return strengths.log_enough(self._question.demand) + np.log(verdict.bound.estimate)
-        return self._against(strengths).log_reliability
+    def _to_compare(self, test: ProofTest, family: _Family) -> list[Weakest]:
+        """The bounds on the strengths to set against the stress.
 
-    def _against(self, strengths: Weakest) -> _Against:
-        if strengths not in self.found:
-            self.found[strengths] = self._compared(strengths)
-        return self.found[strengths]
+        To take the best load hardly adds to the risk: if all units are likely to hold the highest,
+        R is at least the chance that the stress stays below it, and no other load can overstate R.
+        """
+        found = self._weakest(test, family, self._level)
+        count = len(found) if self._is_known else min(len(found), _MOST_LOADS)
+        return [found[round(k)] for k in np.linspace(0, len(found) - 1, count)]
 
-    def _compared(self, strengths: Weakest) -> _Against:
+    def _log_reliability(self, strengths: Weakest, is_estimate: bool = False) -> float:
+        if self._is_known:
+            return strengths.log_reliability(self._stress, self._question.demand)
+        verdict = self._against_sample(strengths.margin, None)
+        failure = verdict.least["failure_bound"]
+        share = failure.estimate if is_estimate else failure.value
+        if share == 1 or any(row["plausible"] and row["bound"] is None for row in verdict.rows):
+            return -math.inf
+        return strengths.log_enough(self._question.demand) + math.log1p(-share)
+
+    def _factor(self, strengths: Weakest) -> float:
+        """The safety factor, or 0 if none meets the requirement."""
         demand, margin, stress = self._question.demand, strengths.margin, self._stress
-        log_enough = strengths.log_enough(demand)
+        enough = math.exp(strengths.log_enough(demand))
         # The R that the units in the share must reach.
-        rest = (self._question.require or math.inf) / max(math.exp(log_enough), 1e-300)
+        if (rest := (self._question.require or math.inf) / max(enough, 1e-300)) >= 1:
+            return 0.0
         if not self._is_known:
-            found = self._against_sample(margin, rest if rest < 1 else None)
-            return found._replace(log_reliability=log_enough + found.log_reliability)
-        if rest >= 1:
-            factor = 0.0
+            found = self._against_sample(margin, rest).least.get("safety_factor")
+            factor = found.value if found else 0.0
         elif isinstance(margin, FixedLimit) and isinstance(stress, FixedLimit):
             factor = float(margin.value / stress.value) if stress.value > 0 else 0.0
         else:
             model = Estimates(repeat(jax.tree.map(float, Parts((margin, stress))), 1))
             factor = float(model.quantity(Factor(rest).under(demand)).value[0])
-        factor = factor if 0 < factor < math.inf else 0.0
-        return _Against(strengths.log_reliability(stress, demand), factor)
+        return factor if 0 < factor < math.inf else 0.0
 
-    def _against_sample(self, strength: Margin, require: float | None) -> _Against:
+    def _against_sample(self, strength: Margin, require: float | None) -> Verdict:
         """Assess the measured stress, with the bound on the strengths as a known side."""
         question, data = self._question, self._question.data
-        verdict = self._by_fitting(
-            question._replace(
-                data=Data.of(
-                    (strength, data.samples[1]), data.supports, False, data.groups, known=[0]
-                ),
+        if (strength, require) not in self._assessed:
+            samples = strength, data.samples[1]
+            on_stress = question._replace(
+                data=Data.of(samples, data.supports, False, data.groups, known=[0]),
                 families=[[strength], question.families[1]],
                 require=require,
                 level=self._level,
                 fixed={f"stress.{name}": value for name, value in question.fixed_on(1).items()},
             )
-        )
-        factor, failure = verdict.least.get("safety_factor"), verdict.least["failure_bound"].value
-        if failure == 1 or any(row["plausible"] and row["bound"] is None for row in verdict.rows):
-            return _Against(-math.inf, 0.0, verdict)
-        return _Against(math.log1p(-failure), factor.value if factor else 0.0, verdict)
+            self._assessed[strength, require] = self._by_fitting(on_stress)
+        return self._assessed[strength, require]

@@ -1,4 +1,6 @@
-"""Tests whether any of the families fits a measured sample."""
+"""Warnings that a measured sample may not support the families fitted to it."""
+
+import numpy as np
 
 from ssrjax._errors import FitError, InputError, Message, option, term
 from ssrjax._inference.candidates import SideFits
@@ -7,6 +9,22 @@ from ssrjax._inference.goodness import check_fit
 _SIGNIFICANCE = 0.05
 # A large sample gets only enough replicates to tell whether p is below `_SIGNIFICANCE`.
 _REPLICATES, _FEW_REPLICATES, _LARGE = 256, 40, 10_000
+
+
+def lone_failure(side: SideFits) -> list[str]:
+    """A warning if a scatter is estimated from one failure among survivors."""
+    rows = side.fits[0].data.rows[0]
+    failed = np.isfinite(rows.scheme.limits(rows.x)[1])
+    count = np.sum(failed * (1 if rows.counts is None else np.asarray(rows.counts)))
+    if count > 1 or all(len(fit.problem.free) < 2 for fit in side.fits):
+        return []
+    return [
+        Message(
+            f"The scatter of the {side.role} rests on one failure: the nearer it lies to the "
+            "others' limits, the higher the bound.",
+            "Unless it was measured precisely, enter it as a fail: censored below that limit.",
+        )
+    ]
 
 
 def misfit(side: SideFits) -> list[str]:

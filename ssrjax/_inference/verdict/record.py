@@ -54,6 +54,10 @@ def model_name(row: Mapping[str, object], data: Data) -> str:
     return ", ".join(names)
 
 
+def stated(fixed: Mapping[str, float]) -> str:
+    return " and ".join(f"{name} = {value:.10g}" for name, value in fixed.items())
+
+
 class Assumption(NamedTuple):
     """The parameters that the user fixed, and the bound on R without them, if there is one."""
 

@@ -39,6 +39,14 @@ from ssrjax._model.targets.reliability import Reliability
 PLAUSIBLE = 8.0
 
 
+def window_for(data: Data) -> float:
+    """`PLAUSIBLE`, times the mean size of a group.
+
+    If the rows within each group were identical, differences in AIC would be that much too large.
+    """
+    return PLAUSIBLE * (data.unit_count / data.group_count if data.is_grouped else 1)
+
+
 class _Model(NamedTuple):
     problem: Problem[Data]  # With the real families.
     fits: Fits  # A batch of one run, perhaps with stand-ins.
@@ -77,10 +85,7 @@ class Rivals:
         self.least: dict[str, GoverningBound] = {}
         self.absent: dict[str, str] = {}
         self._found: dict[tuple[Of, float], Bounds] = {}
-        # If the rows within each group were identical, differences in AIC would be too large by a
-        # factor of the group size. So the window is widened by the mean group size.
-        size = self.data.unit_count / self.data.group_count if self.data.is_grouped else 1
-        self.window = PLAUSIBLE * size
+        self.window = window_for(self.data)
         aic = self._aic_at(np.ones(1))[:, 0]
         delta, fits = deltas(aic), [model.fits for model in self.models]
         self.chosen = delta <= self.window

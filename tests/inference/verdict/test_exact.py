@@ -17,6 +17,10 @@ def held(*loads):
     return ssr.Sample.right_censored(loads, [True] * len(loads))
 
 
+def words(found):
+    return " ".join(str(found).split())
+
+
 TWELVE = held(*[150] * 12)
 ELEVEN_OF_TWELVE = ssr.Sample.interval_censored([150] * 11 + [-np.inf], [np.inf] * 11 + [150])
 
@@ -39,7 +43,7 @@ def test_only_units_that_reached_the_stress_count():
     found = ssr.assess(sample, 130, require=0.9)
     assert (found.demonstrated, found.b_basis, found.safety_factor) == (True, 150, 150 / 130)
     beyond = ssr.assess(sample, 151, require=0.9)
-    assert (beyond.bound, beyond.n_needed) == (0, None)
+    assert (beyond.bound, beyond.rows[0]["R"], beyond.n_needed) == (0, 0, None)
 
 
 def test_an_assumed_shape_gives_weibayes_and_says_what_it_bought():
@@ -49,7 +53,7 @@ def test_an_assumed_shape_gives_weibayes_and_says_what_it_bought():
     law = stats.weibull_min(8, scale=150 * (12 / math.log(20)) ** (1 / 8))
     values = [found.b_basis, found.a_basis, 100 * found.safety_factor]
     assert values == pytest.approx(law.ppf([0.1, 0.01, 0.01]))
-    text = " ".join(str(found).split())
+    text = words(found)
     assert "assumption that strength.shape = 8" in text
     assert "Without it, the bound is 0.779, and the requirement is not demonstrated" in text
 
@@ -57,6 +61,7 @@ def test_an_assumed_shape_gives_weibayes_and_says_what_it_bought():
 def test_an_assumed_scale_leaves_a_shape_that_orders_nothing():
     found = ssr.assess(TWELVE, 100, fixed={"strength.scale": 200})
     assert found.bound == ssr.assess(TWELVE, 100).bound
+    assert "does not change the bound" in words(found)
 
 
 def test_passes_and_fails_at_one_load_have_the_binomial_bound():
@@ -66,6 +71,27 @@ def test_passes_and_fails_at_one_load_have_the_binomial_bound():
     assert assumed.bound == pytest.approx(share ** ((100 / 150) ** 8))
     system = ssr.assess(ELEVEN_OF_TWELVE, 100, system=(2, 3))
     assert system.bound == pytest.approx(stats.binom.sf(1, 3, share))
+
+
+@pytest.mark.parametrize("fixed", [None, SHAPE])
+def test_a_failure_at_the_load_that_the_others_held_is_a_fail(fixed):
+    flagged = ssr.Sample.right_censored([150] * 12, [True] * 11 + [False])
+    found, expected = (ssr.assess(each, 100, fixed=fixed) for each in (flagged, ELEVEN_OF_TWELVE))
+    assert (found.kind, found.bound) == ("exact", expected.bound)
+
+
+@pytest.mark.parametrize(
+    ("stress", "require", "cause"),
+    [(100, 0.99, "too many failed"), (160, 0.5, "loads are too low")],
+)
+def test_a_hopeless_test_is_told_why(stress, require, cause):
+    assert cause in words(ssr.assess(ELEVEN_OF_TWELVE, stress, require))
+
+
+def test_a_negative_stress_is_not_blamed_on_too_few_units():
+    found = ssr.assess(held(*[-5] * 59), -10, require=0.95)
+    assert found.demonstrated
+    assert "Safety factor: none. No multiple" in words(found)
 
 
 def test_a_group_counts_as_one_unit():
@@ -82,6 +108,14 @@ def test_a_measured_stress_takes_half_of_the_risk():
     stresses, level = np.random.default_rng(0).normal(120, 10, 15), math.sqrt(0.95)
     below = ssr.assess(150, stresses, level=level).bound
     assert ssr.assess(TWELVE, stresses).bound == pytest.approx((1 - level) ** (1 / 12) * below)
+
+
+@pytest.mark.slow
+def test_a_survivor_at_a_low_load_costs_nothing_against_a_measured_stress():
+    stresses, more = np.random.default_rng(0).normal(120, 10, 15), held(*[150] * 12, 60)
+    found, expected = (ssr.assess(each, stresses, require=0.6) for each in (more, TWELVE))
+    assert expected.demonstrated
+    assert (found.bound, found.safety_factor) == (expected.bound, expected.safety_factor)
 
 
 @pytest.mark.parametrize(
@@ -105,4 +139,4 @@ def test_a_plan_with_an_assumed_shape_lets_unbroken_tests_pass():
     found = ssr.plan(model, 0.99, design=design, seed=0, runs=256, fixed=SHAPE)
     assert found.n == 12
     assert found.to_dict()["n_without_fixed"] == pytest.approx(299, rel=0.02)
-    assert "assumption that strength.shape = 8" in " ".join(str(found).split())
+    assert "assumption that strength.shape = 8" in words(found)
