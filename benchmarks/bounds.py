@@ -105,7 +105,7 @@ def misses(cell, row, kinds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--runs", type=int, default=4000)
-    parser.add_argument("--only", nargs="*", default=[""], help="cells whose label begins so")
+    parser.add_argument("--only", nargs="*", help="cells whose label begins so")
     parser.add_argument("--kinds", nargs="*", default=list(KINDS), choices=[*KINDS, *BOOTSTRAPS])
     parser.add_argument("--replicates", type=int, default=0)
     parser.add_argument("--methods", nargs="*", default=["mle"])
@@ -114,7 +114,9 @@ def main():
     warnings.simplefilter("ignore", ssr.FitWarning)
     writer = None
     for cell in cells():
-        if cell.label.startswith(tuple(args.only)):
+        # Most of the modified Weibull's tail bounds are calibrated, which would take hours.
+        is_quick = not isinstance(cell.model.strength, ModifiedWeibull)
+        if cell.label.startswith(tuple(args.only)) if args.only else is_quick:
             found = measure(cell, args)
             if writer is None:
                 writer = csv.DictWriter(sys.stdout, list(found[0]), lineterminator="\n")

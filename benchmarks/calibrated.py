@@ -60,6 +60,12 @@ def cells():
             yield from (
                 Cell(f"truncated {side}, {strength.name}", model, n, design) for n in (15, 50)
             )
+    pair = Weibull(4, 3.154), Weibull(4, 1)
+    cuts = [each.ppf([0.2, 0.8]).tolist() for each in pair]
+    left = tuple(ssr.Design(truncation=(low, None)) for low, _ in cuts)
+    right = tuple(ssr.Design(truncation=(None, high)) for _, high in cuts)
+    yield Cell("truncated left, both samples", ssr.Model(*pair), 15, left)
+    yield Cell("truncated right, both samples", ssr.Model(*pair), 15, right)
     for theta in (0.05, 0.3):
         yield Cell(f"Clayton({theta})", weibulls(1e-3, Clayton(theta)), 15)
     yield Cell("core model", modified_weibulls(1e-3), 15)
@@ -78,7 +84,7 @@ def outcomes(cell, runs):
     """For each run: 1 if a bound missed, 0 if not and NaN without one; and the run's traits."""
     truth, value = parts_of(cell.model), float(cell.model.reliability())
     known = ("stress",) if isinstance(cell.model.stress, FixedLimit) else ()
-    designs = design_pair((cell.design, None))
+    designs = design_pair(cell.design if isinstance(cell.design, tuple) else (cell.design, None))
     experiment = Experiment.of(truth, designs, cell.n, known, truth.is_paired)
     problem, seed = Problem(*specify(truth, known=known), experiment), derive_seed(0, *cell[::2])
 
