@@ -90,7 +90,7 @@ def _assumption(found: Verdict) -> list[str]:
     fixed, bound = found.assumption
     if bound is None:
         return [f"{assumed(fixed)} Without it, these data give no bound."]
-    if bound == found.bound.value:
+    if bound == found.bound.value and found.bound.row["strength"] == ANY_FAMILY:
         return [f"Assuming that {stated(fixed)} does not change the bound."]
     effect = f"Without it, the bound is {_reliability(bound, found)}"
     if found.demonstrated and bound < (found.require or 0):
