@@ -59,7 +59,7 @@ class ProofTest:
         if type(rows.scheme) is not Censored:
             return None
         low, high = map(np.asarray, rows.scheme.limits(rows.x))
-        units = np.asarray(rows.mask) * (1.0 if rows.counts is None else np.asarray(rows.counts))
+        units = rows.weights
         seen = (units > 0) & (np.isfinite(low) | np.isfinite(high))
         x, units, broke = np.asarray(rows.x)[seen], units[seen], np.isfinite(high)[seen]
         # A failure written at the very load that the others held was not measured, unless the test

@@ -149,7 +149,7 @@ def _counts(fits: Fits) -> np.ndarray:
     counts = []
     for sample, own in zip(take(fits.samples, slice(None)), fits.problem.indices, strict=False):
         if set(own) - {None}:
-            units = sample.mask * (1 if sample.counts is None else sample.counts)
+            units = sample.weights
             low, high = map(np.asarray, sample.scheme.limits(sample.x))
             seen = (units * np.isfinite([low, high])).sum(axis=2).min(axis=0)
             is_chance = sample.scheme.censors_by_chance & (seen < units.sum(axis=1))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import TypeAlias, cast
 
 import jax
@@ -89,7 +90,9 @@ class _Judge:
         self._is_known = question.data.measured == [0]
         # Two independent bounds, each at the square root of a level, hold together at that level.
         self._level = question.level if self._is_known else math.sqrt(question.level)
-        self._assessed: dict[tuple[Margin, float | None], Verdict] = {}
+        # Families with no assumed shape all give the same bounds on the strengths.
+        self._log_reliability, self._factor = cache(self._compared), cache(self._solved_factor)
+        self._against_sample = cache(self._assessed)
         self.stresses: list[Verdict] = []  # For each row, the verdict on a measured stress.
 
     def row(self, test: ProofTest, family: _Family) -> ModelRow:
@@ -152,17 +155,18 @@ class _Judge:
         count = len(found) if self._is_known else min(len(found), _MOST_LOADS)
         return [found[round(k)] for k in np.linspace(0, len(found) - 1, count)]
 
-    def _log_reliability(self, strengths: Weakest, is_estimate: bool = False) -> float:
+    def _compared(self, strengths: Weakest, is_estimate: bool = False) -> float:
+        """log R against the stress."""
         if self._is_known:
             return strengths.log_reliability(self._stress, self._question.demand)
         verdict = self._against_sample(strengths.margin, None)
         failure = verdict.least["failure_bound"]
-        share = failure.estimate if is_estimate else failure.value
-        if share == 1 or any(row["plausible"] and row["bound"] is None for row in verdict.rows):
+        risk = failure.estimate if is_estimate else failure.value
+        if risk == 1 or any(row["plausible"] and row["bound"] is None for row in verdict.rows):
             return -math.inf
-        return strengths.log_enough(self._question.demand) + math.log1p(-share)
+        return strengths.log_enough(self._question.demand) + math.log1p(-risk)
 
-    def _factor(self, strengths: Weakest) -> float:
+    def _solved_factor(self, strengths: Weakest) -> float:
         """The safety factor, or 0 if none meets the requirement."""
         demand, margin, stress = self._question.demand, strengths.margin, self._stress
         enough = math.exp(strengths.log_enough(demand))
@@ -179,17 +183,14 @@ class _Judge:
             factor = float(model.quantity(Factor(rest).under(demand)).value[0])
         return factor if 0 < factor < math.inf else 0.0
 
-    def _against_sample(self, strength: Margin, require: float | None) -> Verdict:
+    def _assessed(self, strength: Margin, require: float | None) -> Verdict:
         """Assess the measured stress, with the bound on the strengths as a known side."""
         question, data = self._question, self._question.data
-        if (strength, require) not in self._assessed:
-            samples = strength, data.samples[1]
-            on_stress = question._replace(
-                data=Data.of(samples, data.supports, False, data.groups, known=[0]),
-                families=[[strength], question.families[1]],
-                require=require,
-                level=self._level,
-                fixed={f"stress.{name}": value for name, value in question.fixed_on(1).items()},
-            )
-            self._assessed[strength, require] = self._by_fitting(on_stress)
-        return self._assessed[strength, require]
+        on_stress = question._replace(
+            data=Data.of((strength, data.samples[1]), data.supports, False, data.groups, known=[0]),
+            families=[[strength], question.families[1]],
+            require=require,
+            level=self._level,
+            fixed={f"stress.{name}": value for name, value in question.fixed_on(1).items()},
+        )
+        return self._by_fitting(on_stress)

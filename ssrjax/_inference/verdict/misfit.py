@@ -14,9 +14,8 @@ _REPLICATES, _FEW_REPLICATES, _LARGE = 256, 40, 10_000
 def lone_failure(side: SideFits) -> list[str]:
     """A warning if a scatter is estimated from one failure among survivors."""
     rows = side.fits[0].data.rows[0]
-    failed = np.isfinite(rows.scheme.limits(rows.x)[1])
-    count = np.sum(failed * (1 if rows.counts is None else np.asarray(rows.counts)))
-    if count > 1 or all(len(fit.problem.free) < 2 for fit in side.fits):
+    failures = rows.weights @ np.isfinite(rows.scheme.limits(rows.x)[1])
+    if failures > 1 or all(len(fit.problem.free) < 2 for fit in side.fits):
         return []
     return [
         Message(

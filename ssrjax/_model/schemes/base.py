@@ -164,6 +164,11 @@ class Observed:
         return (low == high) & self.mask
 
     @property
+    def weights(self) -> np.ndarray:
+        """On the host: how many units each row stands for, and 0 for the padding."""
+        return np.asarray(self.mask) * (1.0 if self.counts is None else np.asarray(self.counts))
+
+    @property
     def size(self) -> Array:
         """The number of units."""
         return self.weighted(jnp.ones_like(self.x)).sum()
