@@ -104,7 +104,7 @@ class Inferential(Estimated):
         """Return the p-value of a one-sided claim, by the test that `bound` inverts.
 
         It is 0.05 or less if the 95% bound rules `value` out. A calibrated p-value is never below 1
-        over the number of simulated samples.
+        over the number of simulated samples, or below 0.0013 if groups widen it.
 
         Args:
             value: The value that the quantity is claimed not to pass.

@@ -4,12 +4,15 @@ import numpy as np
 
 from ssrjax._errors import FitError
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.rules import asymptotic, auto, calibrated, rstar
+from ssrjax._inference.rules import asymptotic, auto, calibrated, rstar, widened
 from ssrjax._inference.rules.base import NORMAL, Coverage, Request, warnings_of
+from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._numerics.crossing import Crossings
 
 # Beyond these normal quantiles, a tail's probability and a level are 0 and 1 as floats.
 _FARTHEST, _FARTHEST_LEVEL = 37.0, 8.0
+# A simulated bound resolves no quantile beyond the first, and none more finely than the second.
+_FARTHEST_SIMULATED, _SIMULATED_STEP = 3.0, 0.02
 # If r* cannot be followed to this quantile, the calibrated test takes over, as it does in a bound.
 _CLEAR = 4.0
 _POOLED_RUNS = 25
@@ -21,13 +24,20 @@ def p_value(fits: Fits, request: Request, value: float) -> tuple[float, list[str
 
     working = float(request.target.scale.working(np.array(value)))
     is_trivial = (working > 0) == (request.coverage.side == "lower")
-    # Only a threshold lets R be exactly 0 or 1.
-    if np.isinf(working) and (is_trivial or not rstar.has_threshold(fits)):
-        return float(is_trivial), []
+    if np.isinf(working):
+        # Only a threshold lets R be exactly 0 or 1.
+        if is_trivial or not rstar.has_threshold(fits):
+            return float(is_trivial), []
+        working = float(np.copysign(LOG_UNDERFLOW, working))
     usual = auto.without_simulation(fits, request)
     (kind, _), cautions = auto.kind_and_reason(auto.fallbacks(usual)[0]), warnings_of(usual.notes)
     if kind != "calibrated":
-        if (z := _quantile_at(fits, request, working, kind)) is not None:
+        z = _quantile_at(fits, request, working, kind)
+        if kind == "widened" and z == 0:
+            # Groups widen only the bounds whose level is above one half.
+            plain = p_value(widened.ungrouped(fits), request._replace(robust=False), value)
+            return max(plain[0], 0.5), cautions
+        if z is not None:
             return float(ndtr(-z)), cautions
         if kind != "rstar":
             raise FitError(f"{request.target.name} has no p-value at this fit.", "Use a bound.")
@@ -38,22 +48,25 @@ def p_value(fits: Fits, request: Request, value: float) -> tuple[float, list[str
 def _quantile_at(fits: Fits, request: Request, working: float, kind: str) -> float | None:
     """The normal quantile at which the bound of this kind is `working`, if it can be found."""
     target, coverage, _ = request
-    sign, farthest = 1 if coverage.side == "lower" else -1, _FARTHEST
+    sign, farthest, step = 1 if coverage.side == "lower" else -1, _FARTHEST, 1e-6
     rule, own = (rstar.ends, fits) if kind == "rstar" else (asymptotic.ends, fits.by_likelihood)
     if kind == "widened":
         rule, own, farthest = auto.ends, fits, _FARTHEST_LEVEL
+        plain = auto.without_simulation(widened.ungrouped(fits), Request(target, coverage))
+        if auto.is_kind("calibrated", auto.fallbacks(plain))[0]:
+            farthest, step = _FARTHEST_SIMULATED, _SIMULATED_STEP
 
     def bound_at(z: float) -> float:
         level, extra = (NORMAL.cdf(z), 0.0) if kind == "widened" else (0.5, z)
         found = rule(own, request._replace(coverage=Coverage(level, coverage.side, extra)))
         end = np.where(found.missing, np.nan, found.low if sign > 0 else found.high)
-        return float(np.clip(target.scale.working(end)[0], -1e300, 1e300))
+        return float(np.clip(target.scale.working(end)[0], -1e200, 1e200))
 
     # About one standard error; or next to nothing, for a quantity that is fixed.
     unit = np.fmin(np.fmax(abs(bound_at(1) - bound_at(0)), 1e-12), 1 + abs(working))
-    search = Crossings(np.ones(1), np.array([[-farthest], [farthest]]))
+    search = Crossings(np.ones(1), np.array([[0 if kind == "widened" else -farthest], [farthest]]))
     (z,) = search.find(
-        lambda _, z: np.array([sign * (working - bound_at(z[0])) / unit]), np.ones(1), 1e-6, 1e-6
+        lambda _, z: np.array([sign * (working - bound_at(z[0])) / unit]), np.ones(1), 1e-6, step
     )
     z = min(z, search.limits[1, 0])
     return float(z) if z >= _CLEAR or not search.is_wall.any() else None

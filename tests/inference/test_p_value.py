@@ -6,6 +6,8 @@ from scipy import stats
 
 import ssrjax as ssr
 
+SHIFTED = stats.weibull_min(3, 100, 30).ppf((np.arange(15) + 0.5) / 15)
+
 
 def test_rstar_is_near_the_noncentral_t(strengths):
     fit, n = ssr.fit(strengths, 110, "normal"), len(strengths)
@@ -34,7 +36,18 @@ def test_the_ends_of_the_range_and_values_beyond_them(limited):
 
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
-def test_a_threshold_above_the_load_does_not_reject_that_r_is_1():
-    fit = ssr.fit(stats.weibull_min(3, 100, 30).ppf((np.arange(15) + 0.5) / 15), 80, "weibull3")
+@pytest.mark.parametrize("groups", [None, np.arange(15) % 5])
+def test_a_threshold_above_the_load_does_not_reject_that_r_is_1(groups):
+    fit = ssr.fit(SHIFTED, 80, "weibull3", groups=groups)
     assert fit.estimate() == 1
     assert fit.p_value(1, side="upper") > 0.05
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
+@pytest.mark.parametrize("load", [110, 120])
+def test_a_value_that_a_strength_below_the_load_rules_out_is_rejected(load):
+    fit = ssr.fit(SHIFTED, load, "weibull3")
+    assert fit.p_value(1, side="upper") < 0.005
+    assert fit.p_value(1 - 1e-6, side="upper") < 0.005
+    assert fit.p_value(1 - 1e-6) > 0.99

@@ -16,6 +16,8 @@ from ssrjax._numerics.crossing import Crossings
 # A search starts this far beyond the normal quantile, so as to meet the outermost crossing first.
 _HEAD_START = 0.7
 _USUAL_ROUNDS, _FARTHEST_ROOT = 4, 12.0
+# A value that is out of reach is tested where r is the first, or at least the second.
+_FAR_ROOT, _CLEAR_ROOT = 5.0, 2.5
 
 
 class Calibrated(NamedTuple):
@@ -37,7 +39,7 @@ def p_values(
     profile, root = Profile(fits, target), np.full(len(fits), np.nan)
     runs = np.flatnonzero(~fits.failed & ~profile.is_certain)
     if len(runs):
-        root[runs] = sign * profile.root_at(runs, np.clip(working, *profile.range)[runs])
+        root[runs] = sign * _root_towards(profile, runs, np.clip(working, *profile.range))
     runs = np.argsort(root)[: np.count_nonzero(~np.isnan(root))]
     pool = max(min(len(runs), pool), 1)
     simulation = Simulation(fits, target, sign, math.ceil(count / pool), 1)
@@ -52,6 +54,26 @@ def p_values(
     return Calibrated(value, unsolved)
 
 
+def _root_towards(profile: Profile, runs: np.ndarray, working: np.ndarray) -> np.ndarray:
+    """r at each run's working value, or else far along the way there.
+
+    A value may have no likelihood at all, such as R = 1 when a strength lies below the load.
+    """
+    root, latest = np.zeros(len(working)), profile.latest
+    root[runs] = profile.root_at(runs, working[runs])
+    for sign in (1, -1):
+        if (lost := np.isnan(root) & (sign * (latest.working - working) > 0)).any():
+            walk = Walk(profile, sign, lost, tolerance=0.5)
+            walk.to(np.flatnonzero(walk.has_started & lost), np.array(_FAR_ROOT))
+            is_short = sign * (latest.working - working) > 0
+            # A value that the walk has passed can be reached from where it ended.
+            if len(passed := np.flatnonzero(lost & ~is_short)):
+                root[passed] = profile.root_at(passed, working[passed])
+            lost &= is_short & (sign * latest.root > _CLEAR_ROOT)
+            root[lost] = latest.root[lost]
+    return np.asarray(root[runs])
+
+
 def bounds(fits: Fits, target: Target, sign: int, tail: float, extra: float) -> Calibrated:
     """The lower bounds, or the upper if `sign` is −1: the nearest value that was rejected.
 
@@ -61,7 +83,7 @@ def bounds(fits: Fits, target: Target, sign: int, tail: float, extra: float) -> 
     """
     profile, first = Profile(fits, target), _HEAD_START - NormalDist().inv_cdf(tail)
     simulation = Simulation(fits, target, sign, replicate_count(fits, tail), _USUAL_ROUNDS)
-    beyond = max(math.floor(round(tail * (simulation.count + 1), 6)), 1)
+    beyond = np.clip(math.floor(round(tail * (simulation.count + 1), 6)), 1, simulation.count)
     tolerance, latest = 4 / (simulation.count + 1), profile.latest
     walk = Walk(profile, sign, ~fits.failed & ~profile.is_certain, tolerance / 8)
     drawn_at, critical = np.full((2, len(fits)), np.nan)

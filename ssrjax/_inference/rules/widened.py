@@ -18,7 +18,7 @@ def ends(fits: Fits, request: Request, without_groups: Callable[[Fits, Request],
     (target, coverage, _), data = request, fits.problem.data
     assert isinstance(data, Data)
     assert len(fits) == 1
-    plain, units = fits.memo.of("ungrouped", lambda: _ungrouped(fits, data)), max(data.sizes)
+    plain, units = ungrouped(fits), max(data.sizes)
     robust = fits.by_likelihood.error(target.underlying, True)[0]
     model = plain.by_likelihood.error(target.underlying, False)[0]
     # Where the errors say nothing, assume the worst: that the rows of a group are copies of one.
@@ -38,6 +38,9 @@ def ends(fits: Fits, request: Request, without_groups: Callable[[Fits, Request],
     return found._replace(low=np.fmin(wider[0], found.low), high=np.fmax(wider[1], found.high))
 
 
-def _ungrouped(fits: Fits, data: Data) -> Fits:
-    problem = replace(fits.problem, data=replace(data, groups=None))
-    return Fits(fits.parts, problem, tuple(replace(each, group=None) for each in fits.samples))
+def ungrouped(fits: Fits) -> Fits:
+    """The same fits, as if their rows were independent."""
+    assert isinstance(fits.problem.data, Data)
+    problem = replace(fits.problem, data=replace(fits.problem.data, groups=None))
+    samples = tuple(replace(each, group=None) for each in fits.samples)
+    return fits.memo.of("ungrouped", lambda: Fits(fits.parts, problem, samples))
