@@ -131,7 +131,7 @@ def _column_position(letters: str) -> int:
 def _grid(book: CalamineWorkbook, index: int, places: _Places | None) -> Grid:
     if places:
         limits.check_shape(len(places.rows), len(places.columns))
-    sheet = book.get_sheet_by_index(index)
+    sheet = book.get_sheet_by_index(index, load_merged_cells=True)
     rows = (list(map(cell_text, row)) for row in sheet.to_python(skip_empty_area=False))
     grid = sheet_grid(enumerate(rows, start=1), sheet.merged_cell_ranges or [])
     if places:
