@@ -70,6 +70,7 @@ def analyze(
     bayes: bool = False,
     prior: Prior | None = None,
     progress: bool | None = None,
+    at: Mapping[str, object] | None = None,
 ) -> "Report":
     """Estimate R by several methods, and report one answer with each method's intervals.
 
@@ -102,6 +103,7 @@ def analyze(
         bayes: Whether to add the Bayesian posterior.
         prior: As in `Fit.posterior`. Giving a prior implies `bayes=True`.
         progress: Whether to show progress bars. By default only long work in a terminal does.
+        at: As in `fit`.
 
     Returns:
         The report. An interval that cannot be computed is left out, with a warning.
@@ -130,7 +132,7 @@ def analyze(
         return [name for name in usual if method_named(name).can_use(data.schemes)]
 
     problems, demand = problems_for(
-        (strength, stress), margins, copula, Demand(system, loads), groups, methods_for,
+        (strength, stress), margins, copula, Demand(system, loads), groups, at, methods_for,
         shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
     )  # fmt: skip
     robust = problems[0].is_robust(covariance)

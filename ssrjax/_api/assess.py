@@ -21,6 +21,7 @@ from ssrjax._inference.verdict.record import ModelRow, Verdict
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide
 from ssrjax._model.parts import SIDES
+from ssrjax._model.schemes.layer import layers_of
 from ssrjax._numerics.checks import checked_share, confidence_level, flag
 from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.data_forms import Json
@@ -42,6 +43,7 @@ def assess(
     *,
     groups: ArrayLike | None = None,
     fixed: Mapping[str, float] | None = None,
+    at: Mapping[str, object] | None = None,
 ) -> "Assessment":
     """Decide whether test results demonstrate a required reliability R = P(strength > stress).
 
@@ -64,9 +66,11 @@ def assess(
         loads: How many independent stresses each strength must withstand.
         system: `(r, m)`. R is then the probability that at least r of m components withstand the
             stress.
-        groups: A label for each row, where rows come in clusters such as batches.
+        groups: A label for each row, where rows come in clusters. For unpaired specimens in
+            batches, prefer `Sample.in_batches`.
         fixed: Parameters to assume, such as `{"strength.shape": 8}`. Only the families that have
             them are tried, and the result also gives the bound without them.
+        at: As in `fit`.
 
     Returns:
         The assessment. Print it to read the verdict. A `FitWarning` is issued if no family fits the
@@ -91,7 +95,9 @@ def assess(
         [known[k]] if k in known else families_in(own, FAMILIES[k], margin_family)
         for k, own in enumerate(_for_each_side(margins))
     ]
-    data = Data.of((strength, stress), [REAL] * 2, False, groups, known=known)
+    data = Data.of((strength, stress), [REAL] * 2, False, groups, known=known, at=at)
+    for layer in (layer for scheme in data.schemes for layer in layers_of(scheme) if paired):
+        raise InputError(f"A {layer.noun} is independent of the other side.", UNPAIR)
     if paired and not can_be_pairs(data.samples):
         raise InputError(
             "The samples, of {} values and of {}, cannot be pairs.".format(*data.sizes), UNPAIR

@@ -1,7 +1,7 @@
 """`compare`, and its result."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from typing import TypeVar
 
@@ -36,6 +36,7 @@ def compare(
     criterion: Criterion = "aic",
     *,
     progress: bool | None = None,
+    at: Mapping[str, object] | None = None,
 ) -> "Comparison":
     """Fit every combination of two margins and a copula by `mle`, and rank the models.
 
@@ -49,6 +50,7 @@ def compare(
             known.
         criterion: The information criterion to rank by: "aic" or "bic".
         progress: Whether to show a progress bar. By default only long work in a terminal does.
+        at: As in `fit`.
 
     Returns:
         The ranking. A family that cannot be fitted is listed with the reason.
@@ -66,7 +68,7 @@ def compare(
     """
     criterion = choose("criterion", criterion, _CRITERIA)
     known = known_sides((strength, stress))
-    data = Data.of((strength, stress), [REAL] * 2, known=known)
+    data = Data.of((strength, stress), [REAL] * 2, known=known, at=at)
     pairs = not known and can_be_pairs(data.samples)
     usual = copula_registry.COMPARED if pairs else ["independence"]
     own_margins = families_in(margins, margin_registry.COMPARED, margin_registry.margin_family)

@@ -21,7 +21,6 @@ from ssrjax._model.model import Model
 from ssrjax._model.sample import Sample
 from ssrjax._numerics.random import resolve_seed
 from ssrjax._numerics.types import Seed
-from ssrjax._presentation.data_forms import float_params
 from ssrjax._presentation.results import fit_blocks
 from ssrjax._presentation.tables import Block
 from ssrjax.margins import Margin
@@ -41,6 +40,8 @@ def fit(
     as_published: bool = False,
     solver: SolverName = "newton",
     loads: int = 1,
+    *,
+    at: Mapping[str, object] | None = None,
 ) -> "Fit":
     """Fit distributions to the data, and estimate the reliability R = P(strength > stress).
 
@@ -56,18 +57,21 @@ def fit(
             and the stress's. Give each by name or by class.
         copula: The copula's family. "independence" takes separate samples of any two sizes. Every
             other copula treats row i of both samples as a pair. The default is "clayton", or
-            "independence" if a side is known.
+            "independence" if a side is known, or has batches or conditions.
         method: The estimation method's name. "mle", maximum likelihood, suits every kind of sample.
         shared: The parameters that have the same value in both margins, such as `["shape"]`.
         fixed: Parameters to hold at known values, such as `{"stress.lam": 0}`.
         system: `(r, m)`. R is then the probability that at least r of m components withstand the
             stress.
-        groups: A label for each row, if rows come in clusters such as batches.
+        groups: A label for each row, if rows come in clusters. For unpaired specimens in batches,
+            prefer `Sample.in_batches`.
         one_step: Whether the least-squares methods estimate the copula by a single Newton step.
             With False they iterate to the optimum.
         as_published: Whether to use the method exactly as the paper that proposed it does.
         solver: The optimiser: ssrjax's "newton", jaxopt's "lbfgsb" or optax's "lbfgs".
         loads: How many independent stresses the same strength must withstand.
+        at: The conditions in service by name, such as `{"temp": 110}`. It is required if a sample
+            has conditions: see `Sample.given`.
 
     Returns:
         The fit. Its `reliability` is the estimate of R, and its `bound()` is the lower confidence
@@ -87,10 +91,10 @@ def fit(
         0.995
     """
     (problem,), demand = problems_for(
-        (strength, stress), margins, copula, Demand(system, loads), groups, lambda _: [method],
+        (strength, stress), margins, copula, Demand(system, loads), groups, at, lambda _: [method],
         shared=shared, fixed=fixed, one_step=one_step, as_published=as_published, solver=solver,
     )  # fmt: skip
-    return Fit(warned(SingleFit.of(problem, demand)))
+    return Fit(warned(SingleFit.of(problem, demand).checked()))
 
 
 class Fit(Inferential):
@@ -98,7 +102,7 @@ class Fit(Inferential):
 
     @property
     def model(self) -> Model:
-        """The fitted distributions."""
+        """The fitted distributions: those of a part in service, from a new batch."""
         return self._record.model
 
     @property
@@ -121,9 +125,10 @@ class Fit(Inferential):
     def params(self) -> dict[str, float]:
         """The estimates by full name, such as "strength.shape".
 
-        A shared parameter appears twice: under the strength's name and under the stress's.
+        A shared parameter appears twice: under the strength's name and under the stress's. With
+        batches or conditions, the family's own parameters are those of the middle batch, in service.
         """
-        return float_params(self.model)
+        return self._record.params
 
     def posterior(
         self, prior: Prior | None = None, seed: Seed = None, *, draws: int = 1000, warmup: int = 500

@@ -62,6 +62,27 @@ class Inferential(Estimated):
         """
         return self._record.estimate(self._record.target(of))
 
+    def at(self, /, **conditions: object) -> Self:
+        """Return the fit of the same data, in other service.
+
+        Args:
+            **conditions: The raw values of the conditions that change. The others stay.
+
+        Returns:
+            The fit that the same call would give with this `at`.
+
+        Raises:
+            InputError: A name or a level is unknown, or a value does not suit its term.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> sample = ssr.Sample([9.1, 9.9, 7.2, 7.8, 5.1, 6.2]).given({"temp": [0, 0, 5, 5, 9, 9]})
+            >>> fit = ssr.fit_margin(sample, "normal", at={"temp": 0})
+            >>> print(f"{fit.params['mu']:.1f}, {fit.at(temp=9).params['mu']:.1f}")
+            9.5, 5.7
+        """
+        return type(self)(warned(self._record.serving(conditions)))
+
     def bound(
         self, of: Of = "R", level: float = 0.95, side: Literal["lower", "upper"] | None = None
     ) -> Bound:

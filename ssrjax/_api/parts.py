@@ -10,7 +10,14 @@ from ssrjax._errors import InputError, choose
 from ssrjax._inference.copula_problem import copula_problem
 from ssrjax._inference.data import Data, Values
 from ssrjax._inference.goodness import check_copula, check_fit
-from ssrjax._inference.problem import CopulaFamily, MarginFamily, Problem, SolverName, specify
+from ssrjax._inference.problem import (
+    CopulaFamily,
+    MarginFamily,
+    Problem,
+    SolverName,
+    extended,
+    specify,
+)
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._methods import METHODS, method_named
 from ssrjax._model.parts import Parts
@@ -31,6 +38,8 @@ def fit_margin(
     method: str = "mle",
     fixed: Mapping[str, float] | None = None,
     solver: SolverName = "newton",
+    *,
+    at: Mapping[str, object] | None = None,
 ) -> "MarginFit":
     """Fit a distribution to a single sample.
 
@@ -40,6 +49,7 @@ def fit_margin(
         method: Any method of `fit` that estimates each margin separately, such as "mle".
         fixed: Parameters to hold at known values, such as `{"shape": 2}`.
         solver: As in `fit`.
+        at: As in `fit`.
 
     Returns:
         The fit.
@@ -55,9 +65,10 @@ def fit_margin(
         Weibull(shape=1.21554, scale=71.8322)
     """
     choose("method", method, [name for name in METHODS if not method_named(name).equations.joint])
-    estimator, parts = specify(Parts((margin_family(family),)), method, fixed=fixed, solver=solver)
-    data = Data.of([values], [parts.margins[0].value_range], names=("values",))
-    return MarginFit(warned(SingleFit.of(Problem(estimator, parts, data), alone=True)))
+    template = margin_family(family)
+    data = Data.of([values], [template.value_range], names=("values",), at=at)
+    specified = specify(extended(Parts((template,)), data), method, fixed=fixed, solver=solver)
+    return MarginFit(warned(SingleFit.of(Problem(*specified, data), alone=True).checked()))
 
 
 def fit_copula(
@@ -121,13 +132,13 @@ class MarginFit(Inferential):
 
     @property
     def margin(self) -> Margin:
-        """The fitted distribution."""
-        return self._record.parts.margins[0]
+        """The fitted distribution: that of a part in service, from a new batch."""
+        return self._record.parts.in_service.margins[0]
 
     @property
     def params(self) -> dict[str, float]:
         """The estimates by name."""
-        return float_params(self.margin)
+        return self._record.params
 
     def goodness_of_fit(
         self, replicates: int = 1000, seed: Seed = None, *, as_published: bool = False

@@ -83,7 +83,7 @@ def _samples_and_copulas(args: argparse.Namespace) -> tuple["Samples", list[str]
     apart = read_samples(args, paired=False, known=known, tables=tables)
     both = list(apart.measured.values())
     if unpairable := [scheme for scheme in map(scheme_of, both) if not scheme.can_pair]:
-        why = f"The values of a {unpairable[0].adjective} sample are not pairs"
+        why = f"The values of a {unpairable[0].noun} are not pairs"
     elif not (can_be_pairs(both) or args.drop_missing):
         why = "The samples differ in length, so they are not pairs"
     else:

@@ -49,6 +49,6 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._model.parts import is_dependent
 
     known = known_sides(args)
-    copula = checked_copula(args.copula, list(known))
+    copula = checked_copula(args.copula, list(known), False)
     demand_in(args).checked(copula)
     run_analysis(args, read_samples(args, paired=is_dependent(copula), known=known))

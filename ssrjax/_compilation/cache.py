@@ -40,6 +40,7 @@ _KERNEL_SOURCE = (
     "_methods/*.py",
     "_inference/bayes/density.py",
     "_inference/bayes/laplace.py",
+    "_inference/bayes/priors.py",
     "_inference/bayes/sampler.py",
     "_inference/calibration/ascent.py",
     "_inference/calibration/hypothesis.py",

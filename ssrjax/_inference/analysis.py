@@ -105,7 +105,7 @@ def _fitted_and_resampled(
     problems: Sequence[Problem[Data]], settings: Settings
 ) -> Iterator[tuple[SingleFit, SingleBootstrap | None]]:
     """Yield each fit with its bootstrap. Later methods are fitted during the first bootstrap."""
-    fits = in_parallel(partial(SingleFit.of, demand=settings.demand), problems)
+    fits = in_parallel(lambda each: SingleFit.of(each, settings.demand).checked(), problems)
     if not settings.replicates:
         return ((each, None) for each in fits)
     options = settings.replicates, settings.seed, settings.resample, settings.progress

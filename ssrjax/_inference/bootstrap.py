@@ -17,6 +17,7 @@ from ssrjax._inference.problem import Problem, Sampling
 from ssrjax._inference.resampling import Resampler, Units, from_model
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.layer import has_layers
 from ssrjax._model.targets.base import Quantity, Target
 from ssrjax._numerics.checks import MAX_REPLICATES, whole_number
 from ssrjax._numerics.random import key_words
@@ -46,7 +47,8 @@ def is_parametric(resample: object, problem: Problem[Sampling]) -> bool:
         for scheme in data.schemes:
             scheme.strata(0)  # Refuses a sample whose rows cannot be resampled.
         return False
-    if data.samplers is None:
+    # A scheme cannot state a limit for each batch or condition, so there the rows must show them.
+    if data.samplers is None and not has_layers(data.schemes):
         raise InputError(
             "A parametric bootstrap must know how values were censored.",
             term("Give the Sample a scheme, 'type1' or 'type2'", "Give --scheme type1 or type2")
@@ -117,8 +119,8 @@ class BootstrapPlan(NamedTuple):
     @property
     def resampler(self) -> Resampler:
         keys, data = np.array([key_words(seed) for seed in self.seeds]), self.fits.problem.data
-        if self.parametric and data.samplers is not None:
-            return from_model(self.fits.parts, data.samplers, keys)
+        if self.parametric:
+            return from_model(self.fits.parts, data.assumed_samplers, keys)
         return Units(self.units, data.paired).resampled(keys)
 
     def refits(

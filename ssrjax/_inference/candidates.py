@@ -20,7 +20,7 @@ from ssrjax._errors import FitError, InputError
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.outcome import PERFECTLY_DEPENDENT
-from ssrjax._inference.problem import Problem, specify
+from ssrjax._inference.problem import Problem, extended, specify
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods import mle
@@ -35,6 +35,7 @@ from ssrjax._numerics.probability import CERTAIN, Prob
 from ssrjax._numerics.status import CONVERGED
 from ssrjax.copulas import Copula
 from ssrjax.margins import Margin
+from ssrjax.margins._effect import family_in, with_family
 from ssrjax.margins._location_scale import KIND, LocationScale
 
 
@@ -46,8 +47,8 @@ def with_stand_ins(problem: Problem[Data]) -> Problem[Data]:
     margins, fixed = list(problem.parts.margins), problem.estimator.fixed
     for k in problem.data.measured:
         if None not in problem.indices[k]:
-            margins[k] = LocationScale.standing_for(margins[k])
-        if isinstance(margins[k], LocationScale):
+            margins[k] = with_family(margins[k], LocationScale.standing_for(family_in(margins[k])))
+        if isinstance(family_in(margins[k]), LocationScale):
             fixed += tuple(f"{SIDES[k]}.{name}" for name in KIND)
     parts = jax.tree.map(float, Parts(tuple(margins), problem.parts.copula))
     return Problem(replace(problem.estimator, fixed=fixed), parts, problem.data)
@@ -80,8 +81,11 @@ class SideFits:
         estimator = Estimator(known=() if k in data.measured else SIDES[:1])
 
         def attempt(family: Margin) -> SingleFit | InputError | FitError:
-            own = Data(data.samples[k : k + 1], (family.value_range,), SIDES[k : k + 1])
-            parts = Parts((family,))
+            own = Data(data.samples[k : k + 1], (family.value_range,), SIDES[k : k + 1], at=data.at)
+            try:
+                parts = extended(Parts((family,)), own)
+            except InputError as error:
+                return error
             problem = Problem(*(specify(parts, fixed=fixed) if fixed else (estimator, parts)), own)
             try:
                 check_suitable(problem)  # A stand-in would take values outside the support.

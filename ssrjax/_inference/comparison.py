@@ -84,7 +84,8 @@ def rank_models(
             if family is tried
         ]
         pairs = MarginPairs(sides[0].batches, sides[1].batches, data.paired)
-        tails = screening.stress_tails(*([fit.parts.margins[0] for fit in s.fits] for s in sides))
+        fitted = ([fit.parts.in_service.margins[0] for fit in side.fits] for side in sides)
+        tails = screening.stress_tails(*fitted)
         under = in_parallel(lambda copula: _rows(pairs.under(copula), tails, data), copulas)
         for copula, found in zip(copulas, under, strict=True):
             models += found
@@ -99,7 +100,7 @@ def rank_models(
     models.sort(key=lambda model: model[0][criterion])
     rows, (leader, parts) = [row for row, _ in models], models[0]
     problem = Problem(estimator_for(data), parts, data.for_model(parts))
-    best = SingleFit.of(problem, Demand(), alone=True)
+    best = SingleFit.of(problem, Demand(), alone=True).checked()
     _set_answers(leader, best.log_odds)
     above_best = deltas(np.array([row[criterion] for row in rows])).tolist()
     for (row, parts), delta in zip(models, above_best, strict=True):

@@ -1,7 +1,7 @@
 """A user's samples, checked and made ready for kernels."""
 
 import dataclasses
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
@@ -11,15 +11,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrjax._compilation.kernel import repeat, take
-from ssrjax._errors import InputError, Message, option
+from ssrjax._errors import InputError, Message, option, term
+from ssrjax._inference.batch_design import check_batches
+from ssrjax._inference.condition_design import check_conditions
 from ssrjax._inference.distances import pseudo_observations
 from ssrjax._methods.search import Batch
 from ssrjax._model.columns import label_codes
+from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES, Parts
-from ssrjax._model.sample import Sample, rows_of, scheme_of, units_in
+from ssrjax._model.sample import Sample, rows_of, scheme_of, units_in, with_scheme
+from ssrjax._model.schemes.arrangement import arranged
 from ssrjax._model.schemes.assumed import assumed_sampler
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme
+from ssrjax._model.schemes.batches import batch_counts, with_batches
+from ssrjax._model.schemes.conditions import Conditioned
+from ssrjax._model.schemes.layer import has_layers, layer_in
 from ssrjax._model.schemes.unmeasured import Unmeasured
+from ssrjax._model.terms import checked_service
 from ssrjax._numerics.checks import MAX_VALUES, column, refuse_traced
 from ssrjax._numerics.domain import UNIT, Domain
 
@@ -45,6 +53,7 @@ class Data:
     names: tuple[str, ...] = SIDES
     paired: bool = False
     groups: np.ndarray | None = None
+    at: Mapping[str, object] = dataclasses.field(default_factory=dict)  # The conditions in service.
 
     @classmethod
     def of(
@@ -55,6 +64,7 @@ class Data:
         groups: ArrayLike | None = None,
         names: tuple[str, ...] = SIDES,
         known: Collection[int] = (),
+        at: Mapping[str, object] | None = None,
     ) -> "Data":
         """Check a user's samples and wrap them.
 
@@ -76,7 +86,27 @@ class Data:
                     "groups holds only one label.",
                     "Give two or more, or leave " + option("groups") + " out.",
                 )
-        return cls(samples, tuple(supports), names, paired or groups is not None, codes)
+        data = cls(samples, tuple(supports), names, paired or groups is not None, codes).serving(at)
+        for k in data.measured if has_layers(map(scheme_of, samples)) else ():
+            check_conditions(names[k], data.rows[k])
+            check_batches(names[k], data.rows[k])
+        return data
+
+    def serving(self, at: Mapping[str, object] | None) -> "Data":
+        """The same data, with their terms measured from these conditions in service."""
+        layers = [layer_in(scheme_of(sample), Conditioned) for sample in self.samples]
+        service = checked_service(at, [term for own in layers if own for term in own.terms])
+        samples = tuple(
+            with_scheme(sample, own.serving(service)) if own else sample
+            for sample, own in zip(self.samples, layers, strict=True)
+        )
+        return dataclasses.replace(self, samples=samples, at=service)
+
+    @property
+    def pooled(self) -> "Data":
+        """The same data, without their batches."""
+        samples = (with_scheme(s, with_batches(scheme_of(s), None)) for s in self.samples)
+        return dataclasses.replace(self, samples=tuple(samples))
 
     def for_model(self, parts: Parts) -> "Data":
         """The same samples, for other families."""
@@ -114,10 +144,11 @@ class Data:
 
     @cached_property
     def rows(self) -> tuple[Observed, ...]:
-        """Each sample's rows, without those whose count is 0."""
-        if all(rows.counts is None for rows in self.all_rows):
-            return self.all_rows
-        return self._repeated([np.minimum(units_in(s), 1) for s in self.samples], True).all_rows
+        """Each sample's rows, `arranged`, and without those whose count is 0."""
+        kept = self
+        if any(sample.counts is not None for sample in self.samples):
+            kept = self._repeated([np.minimum(units_in(s), 1) for s in self.samples], True)
+        return tuple(map(arranged, kept.all_rows))
 
     @cached_property
     def observed(self) -> tuple[Observed, ...]:
@@ -206,6 +237,16 @@ class Data:
         )
         return [doubt] if 0 < self.group_count < _ENOUGH_GROUPS else []
 
+    def batch_cautions(self, demand: Demand) -> list[str]:
+        """A warning if R takes several values from batches that may in truth be one."""
+        strengths, stresses = (*batch_counts(self.schemes), 0)[:2]
+        doubt = Message(
+            "R takes each component and each load from a new batch of its own.",
+            "If a system's components share a batch, they are likelier to fail together.",
+        )
+        is_several = (strengths and not demand.is_one_component) or (stresses and demand.loads > 1)
+        return [doubt] if is_several else []
+
     def pairing_cautions(self) -> list[str]:
         changes = [np.diff(rows.x) for rows in self.rows]
         ordered = all((each >= 0).all() or (each <= 0).all() for each in changes)
@@ -248,7 +289,8 @@ def can_be_pairs(samples: Sequence[Sample]) -> bool:
 
 
 def _check_pairs(samples: tuple[Sample, ...], needs: str) -> None:
-    remedy = "use " + UNPAIRED + ", without " + option("groups") + ", for unpaired samples."
+    remedy = "use " + UNPAIRED + ", without " + option("groups") + ", for unpaired samples. "
+    remedy += "If those come in batches, give " + term("Sample.in_batches", "--batches") + "."
     for sample in samples:
         scheme_of(sample).check_can_pair(needs + " pairs. Instead " + remedy)
     strength, stress = map(units_in, samples)

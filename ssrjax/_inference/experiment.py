@@ -7,6 +7,7 @@ from ssrjax._model.design import Design
 from ssrjax._model.drawing import samplers_for
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.schemes.base import Sampler, Scheme
+from ssrjax._model.schemes.batches import without_batch_draws
 from ssrjax._model.schemes.unmeasured import NoDraws
 
 
@@ -25,6 +26,11 @@ class Experiment(NamedTuple):
         pairs = zip(SIDES, samplers_for(truth, designs, n), strict=True)
         nothing = NoDraws(Sampler.of(1).mask)
         return cls(tuple(nothing if role in known else own for role, own in pairs), paired)
+
+    @property
+    def pooled(self) -> "Experiment":
+        """The same experiment, without its batches."""
+        return self._replace(samplers=tuple(map(without_batch_draws, self.samplers)))
 
     @property
     def assumed_samplers(self) -> tuple[Sampler, ...]:

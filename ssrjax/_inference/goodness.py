@@ -21,7 +21,9 @@ from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.search import rank
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.sample import Sample, scheme_of
+from ssrjax._model.schemes.assumed import ASSUMED_LIMITS
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.layer import layers_of
 from ssrjax._numerics.checks import flag
 from ssrjax._numerics.random import derive_seed, key_words
 from ssrjax._numerics.status import CONVERGED, PERFECT_DEPENDENCE
@@ -91,7 +93,10 @@ def check_copula(fitted: SingleFit, replicates: int, seed: int) -> Checks:
 def check_testable(samples: Iterable[Sample | None], name: str = "These tests need") -> None:
     """Refuse a sample whose censoring rule is unknown, since the tests must simulate it."""
     for sample in samples:
-        if sample is not None and scheme_of(sample).sampler(sample.values) is None:
+        # A scheme cannot state a limit for each batch or condition, so there the rows show them.
+        if sample is None or layers_of(scheme_of(sample)):
+            continue
+        if scheme_of(sample).sampler(sample.values) is None:
             raise InputError(
                 name + " to know how values were censored.",
                 term("Give the Sample a scheme, 'type1' or 'type2'", "Give --scheme type1 or type2")
@@ -163,13 +168,15 @@ class _Run:
         if self.data.is_grouped:
             cause = "The model checks take the rows as independent"
             cautions.append(Message(f"{cause}: their p-values ignore the groups."))
+        if self.data.samplers is None:
+            cautions.append(ASSUMED_LIMITS)
         return Checks(rows, self.replicates, self.seed, tuple(cautions))
 
     def _simulate(
         self, replicate: Callable[[tuple[Observed, ...]], Statistics], parts: Parts, what: str
     ) -> Statistics:
         parts, keys = repeat((parts, np.asarray(key_words(derive_seed(self.seed, what)))), 1)
-        source = from_model(parts, self.data.samplers or (), keys)
+        source = from_model(parts, self.data.assumed_samplers, keys)
         return Sweep(
             lambda numbers: replicate(source.samples(0 * numbers, numbers)),
             self.replicates,

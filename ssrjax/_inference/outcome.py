@@ -20,6 +20,8 @@ from ssrjax._numerics import status
 from ssrjax._numerics.domain import interior
 from ssrjax.copulas._base import MAX_TAU, Copula
 from ssrjax.margins import Margin
+from ssrjax.margins._batched import BATCH_SD
+from ssrjax.margins._sloped import Sloped
 
 _FEWER = "Try a family with fewer parameters, fix one of them, or try another method."
 _FAILURES = {
@@ -104,7 +106,9 @@ def _support_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
         for name, margin, rows in zip(
             problem.data.names, parts.margins, problem.data.rows, strict=True
         )
-        if margin.has_moving_support and (count := _outside(margin, rows))
+        # With conditions the support is that in service, and the likelihood keeps each value inside.
+        if margin.has_moving_support and not isinstance(margin, Sloped)
+        if (count := _outside(margin, rows))
     ]
 
 
@@ -143,6 +147,7 @@ def _bound_cautions(problem: Problem[Data], parts: Parts, of_copula: bool) -> li
         for each in problem.free
         for owner in each.owners
         if each.of_copula == of_copula and each.value_in(parts) in each.limits_in(parts)
+        if each.field != BATCH_SD  # It is often 0, and the bound allows for that.
     }
     if of_copula and ends and abs(float(parts.copula.tau)) > MAX_TAU - 1e-6:
         name = max(ends, key=lambda name: abs(ends[name]))

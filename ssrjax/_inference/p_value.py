@@ -1,9 +1,12 @@
 """The test that an `auto` bound inverts: its p-value, and whether it rejects."""
 
+import contextlib
+
 import numpy as np
 
 from ssrjax._errors import FitError
 from ssrjax._inference.fits import Fits
+from ssrjax._inference.pooled import limits_bound, pooled
 from ssrjax._inference.rules import asymptotic, auto, calibrated, rstar, widened
 from ssrjax._inference.rules.base import NORMAL, Coverage, Request, warnings_of
 from ssrjax._model.integral import LOG_UNDERFLOW
@@ -20,6 +23,14 @@ _POOLED_RUNS = 25
 
 def p_value(fits: Fits, request: Request, value: float) -> tuple[float, list[str]]:
     """For one run: 1 minus the level at which the bound equals `value`, and any warnings."""
+    found, cautions = _of_own_model(fits, request, value)
+    if limits_bound(fits, request):
+        with contextlib.suppress(FitError):
+            found = max(found, p_value(pooled(fits), request, value)[0])
+    return found, cautions
+
+
+def _of_own_model(fits: Fits, request: Request, value: float) -> tuple[float, list[str]]:
     from scipy.special import ndtr
 
     working = float(request.target.scale.working(np.array(value)))
@@ -85,4 +96,6 @@ def rejections(fits: Fits, request: Request, value: float) -> np.ndarray:
         p, notes = calibrated.p_values(fits.among(runs), request, working, _POOLED_RUNS)
         is_refused = sum(note.runs for note in notes if note.fatal) > 0
         rejected[runs] = np.where(is_refused, np.nan, p <= request.coverage.tails[0] + 1e-12)
+    if limits_bound(fits, request) and (runs := rejected == 1).any():
+        rejected[runs] = rejections(pooled(fits.among(runs)), request, value) != 0
     return rejected

@@ -21,7 +21,9 @@ from ssrjax._methods.published import LEAVE_OUT, PUBLISHED
 from ssrjax._model.demand import Demand
 from ssrjax._model.limit import KnownSide, check_independent, known_margin
 from ssrjax._model.parts import ROLES, SIDES, Parts
+from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.schemes.base import Scheme
+from ssrjax._model.schemes.layer import has_layers, layers_of
 from ssrjax._model.validation import validate, validate_formulas
 from ssrjax._numerics.checks import flag, refuse_traced
 from ssrjax.copulas import Copula
@@ -80,6 +82,7 @@ def problems_for(
     copula: CopulaFamily | None,
     demand: Demand,
     groups: ArrayLike | None,
+    at: Mapping[str, object] | None,
     methods_for: Callable[[Data], Sequence[str]],
     **options: Any,
 ) -> tuple[list[Problem[Data]], Demand]:
@@ -95,11 +98,20 @@ def problems_for(
             "Give " + option("margins") + " one.",
         )
     own = tuple(known.get(k, family) for k, family in enumerate(pair))
-    families = Parts(own, checked_copula(copula, roles))
-    demand = demand.checked(families.copula)
-    data = Data.of(values, [m.value_range for m in own], families.is_paired, groups, known=known)
+    is_layered = has_layers(scheme_of(each) for each in values if isinstance(each, Sample))
+    families = Parts(own, checked_copula(copula, roles, is_layered))
+    demand, supports = demand.checked(families.copula), [margin.value_range for margin in own]
+    data = Data.of(values, supports, families.is_paired, groups, known=known, at=at)
+    families = extended(families, data)
     specified = (specify(families, name, known=roles, **options) for name in methods_for(data))
     return [Problem(*each, data) for each in specified], demand
+
+
+def extended(parts: Parts, data: Sampling) -> Parts:
+    """The families, with the parameters that belong to the samples: of batches and conditions."""
+    schemes = map(scheme_of, data.samples) if isinstance(data, Data) else data.schemes
+    pairs = zip(schemes, parts.margins, strict=True)
+    return Parts(tuple(scheme.extended(margin) for scheme, margin in pairs), parts.copula)
 
 
 def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
@@ -119,9 +131,10 @@ def known_sides(values: tuple[object, object]) -> dict[int, Margin]:
     return known
 
 
-def checked_copula(copula: CopulaFamily | None, known: Sequence[str]) -> Copula:
-    """The copula's family. The default is Clayton, or independence if a side is `known`."""
-    family = copula_family(("independence" if known else "clayton") if copula is None else copula)
+def checked_copula(copula: CopulaFamily | None, known: Sequence[str], is_layered: bool) -> Copula:
+    """The copula's family. The default is Clayton, if no side is `known` or has layers."""
+    usual = "independence" if known or is_layered else "clayton"
+    family = copula_family(usual if copula is None else copula)
     for role in known:
         check_independent(role, family)
     return family
@@ -135,6 +148,14 @@ def check_method(estimator: Estimator, parts: Parts, schemes: Sequence[Scheme] =
     if parts.is_paired:
         for scheme in schemes:
             scheme.check_can_pair("Use " + UNPAIRED + f" in place of {parts.copula.name}.")
+    method = estimator.method
+    for layer in (layer for scheme in schemes for layer in layers_of(scheme)):
+        if method.is_published or method.name not in ("mle", "full_mle"):
+            raise InputError(
+                f"{method.name}{' as published' if method.is_published else ''} cannot use a "
+                f"{layer.noun}: it takes all values to come from one distribution.",
+                LEAVE_OUT if method.is_published else "Use " + option("method", "mle") + ".",
+            )
     remedy = estimator.method.equations.dependence.single_parameter_remedy()
     if remedy and len(parts.copula.parameters) > 1 and free_count(estimator.indices(parts)[-1:]):
         raise InputError(

@@ -14,6 +14,7 @@ from ssrjax._model.demand import Demand
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.batches import InBatches
 from ssrjax._model.schemes.censored import Censored
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.domain import from_real, interior
@@ -56,6 +57,8 @@ class ProofTest:
     @classmethod
     def of(cls, rows: Observed) -> "ProofTest | None":
         """The test that these rows record, or None if they are not one."""
+        if isinstance(rows.scheme, InBatches):
+            rows = replace(rows, scheme=rows.scheme.inner, group=rows.scheme.batch)
         if type(rows.scheme) is not Censored:
             return None
         low, high = map(np.asarray, rows.scheme.limits(rows.x))

@@ -14,6 +14,8 @@ from ssrjax._compilation.kernel import take
 from ssrjax._model.drawing import draw
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed, Sampler, padded
+from ssrjax._model.schemes.batches import InBatches, with_batches
+from ssrjax._model.schemes.layer import layer_in
 from ssrjax._numerics.random import batch_uniforms
 from ssrjax._numerics.types import Array
 
@@ -37,108 +39,124 @@ def from_model(parts: Parts, samplers: tuple[Sampler, ...], keys: np.ndarray) ->
 
 
 class Units:
-    """The independent units of some runs' data: pairs, groups, or each sample's own values.
+    """The independent units of some runs' data: pairs, groups, batches, or each sample's values.
 
     All runs have the same layout. Units are resampled within strata, such as a sample's ranks.
     """
 
     def __init__(self, samples: tuple[Observed, ...], paired: bool) -> None:
-        self._samples, self._paired = take(samples, slice(None)), paired
-        first = take(samples, 0)
+        self._samples, first = take(samples, slice(None)), take(samples, 0)
         self._size = max(sample.mask.size for sample in first)
-        self._groups = None if first[0].group is None else np.asarray(first[0].group[first[0].mask])
-        self._strata = [
-            sample.scheme.strata(int(sample.mask.sum())) for sample in first[: 1 if paired else 2]
-        ]
+        self._layouts = list(map(_layout_of, first[: 1 if paired else 2]))
+        # For each sample, the index of its layout. Pairs have one for both.
+        self._own = [0 if paired else k for k in range(len(samples))]
 
     def resampled(self, keys: np.ndarray) -> Resampler:
-        if self._groups is not None:
-            return self._resampled_groups(self._groups, keys)
-        strata = list(map(_Strata.of, self._strata))
-
         @settings.own_settings()
         def samples(runs: np.ndarray, numbers: np.ndarray) -> tuple[Observed, ...]:
-            draws = device_arrays().asarray(_draws(keys[runs], numbers, len(strata), self._size))
-            picks = [own.pick(draws[:, k]) for k, own in enumerate(strata)] * (1 + self._paired)
-            return tuple(_rows(s, runs, rows) for s, rows in zip(self._samples, picks, strict=True))
+            draws = _draws(keys[runs], numbers, len(self._layouts), self._size)
+            picks = [own.pick(draws[:, k]) for k, own in enumerate(self._layouts)]
+            return tuple(
+                _rows(sample, runs, *picks[k])
+                for sample, k in zip(self._samples, self._own, strict=True)
+            )
 
-        return Resampler(samples, self._size)
+        return Resampler(samples, max(self._size, *(own.usual_length for own in self._layouts)))
 
     @property
     def strata(self) -> np.ndarray:
         """The stratum of each unit, in the order in which `jackknife` leaves them out."""
-        if self._groups is not None:
-            return np.zeros(self._groups.max() + 1, int)
-        return np.concatenate([2 * labels + k for k, labels in enumerate(self._strata)])
+        return np.concatenate([2 * own.strata + k for k, own in enumerate(self._layouts)])
 
     def jackknife(self) -> Resampler:
         def samples(runs: np.ndarray, numbers: np.ndarray) -> tuple[Observed, ...]:
-            batch, offset = [], 0
-            for k, sample in enumerate(self._samples):
-                unit = np.arange(sample.mask.shape[1]) + offset
-                unit = unit if self._groups is None else padded(self._groups)
+            batch = []
+            for sample, k in zip(self._samples, self._own, strict=True):
+                unit = padded(self._layouts[k].unit) + k * len(self._layouts[0].strata)
                 keep = sample.mask[0] & (unit != numbers[:, None])
                 order = np.argsort(~keep, axis=1, kind="stable")
                 batch.append(_rows(sample, runs, order, keep.sum(axis=1)))
-                offset += 0 if self._paired else len(self._strata[k])
             return tuple(batch)
 
         return Resampler(samples, self._size)
 
-    def _resampled_groups(self, group: np.ndarray, keys: np.ndarray) -> Resampler:
-        sizes, members = np.bincount(group), np.argsort(group, kind="stable")
-        count, starts = len(sizes), np.cumsum(sizes) - sizes
+
+class _Picked(NamedTuple):
+    """For each lane: its rows, how many of them are real, and any new labels of their clusters."""
+
+    rows: Array
+    lengths: np.ndarray | None = None
+    labels: np.ndarray | None = None
+
+
+class _Clusters:
+    """Rows that are drawn together: those of a group, or of a batch."""
+
+    def __init__(self, unit: np.ndarray) -> None:
+        self.unit, self._sizes = unit, np.bincount(unit)
+        self.strata, self._members = 0 * self._sizes, np.argsort(unit, kind="stable")
         # This length holds nearly every resample. A batch with a longer resample takes a larger
         # bucket.
-        usual = bucket(math.ceil(len(group) + 4 * sizes.std() * math.sqrt(count)))
+        spread = self._sizes.std() * math.sqrt(len(self._sizes))
+        self.usual_length = bucket(math.ceil(len(unit) + 4 * spread))
 
-        def samples(runs: np.ndarray, numbers: np.ndarray) -> tuple[Observed, ...]:
-            draws = np.asarray(_draws(keys[runs], numbers, 1, bucket(count)))
-            drawn = (draws[:, 0, :count] * count).astype(int)
-            lengths = sizes[drawn].ravel()
-            totals = sizes[drawn].sum(axis=1)
-            filled = np.arange(max(usual, bucket(int(totals.max())))) < totals[:, None]
-            within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-            rows, labels = np.zeros((2, *filled.shape), np.int32)
-            rows[filled] = members[np.repeat(starts[drawn].ravel(), lengths) + within]
-            # A group drawn twice counts as two groups.
-            labels[filled] = np.repeat(np.tile(np.arange(count), len(numbers)), lengths)
-            return tuple(
-                dataclasses.replace(_rows(sample, runs, rows, totals), group=labels)
-                for sample in self._samples
-            )
-
-        return Resampler(samples, usual)
+    def pick(self, draws: Array) -> _Picked:
+        sizes, count = self._sizes, len(self._sizes)
+        drawn = (np.asarray(draws)[:, :count] * count).astype(int)
+        lengths, totals = sizes[drawn].ravel(), sizes[drawn].sum(axis=1)
+        filled = np.arange(max(self.usual_length, bucket(int(totals.max())))) < totals[:, None]
+        within = np.arange(lengths.sum()) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        rows, labels = np.zeros((2, *filled.shape), np.int32)
+        starts = (np.cumsum(sizes) - sizes)[drawn].ravel()
+        rows[filled] = self._members[np.repeat(starts, lengths) + within]
+        # A cluster drawn twice counts as two.
+        labels[filled] = np.repeat(np.tile(np.arange(count), len(drawn)), lengths)
+        return _Picked(rows, totals, labels)
 
 
-class _Strata(NamedTuple):
-    members: np.ndarray  # Rows, sorted by stratum.
-    start: np.ndarray  # For each row, where its stratum begins among the members.
-    size: np.ndarray
+class _Strata:
+    """Rows that are drawn one by one, each from the stratum of the row that it replaces."""
 
-    @classmethod
-    def of(cls, labels: np.ndarray) -> "_Strata":
-        members = np.argsort(labels, kind="stable")
-        return cls(members, np.searchsorted(labels[members], labels), np.bincount(labels)[labels])
+    def __init__(self, strata: np.ndarray) -> None:
+        self.unit, self.strata = np.arange(len(strata)), strata
+        self.usual_length, self._members = bucket(len(strata)), np.argsort(strata, kind="stable")
+        # For each row, where its stratum begins among the members, and its size.
+        self._start = np.searchsorted(strata[self._members], strata)
+        self._size = np.bincount(strata)[strata]
 
-    def pick(self, draws: Array) -> Array:
-        count, xp = len(self.members), device_arrays()
-        rows = xp.asarray(self.members)[self.start + (draws[:, :count] * self.size).astype(int)]
-        return xp.pad(rows, ((0, 0), (0, bucket(count) - count)), mode="edge")
+    def pick(self, draws: Array) -> _Picked:
+        count, xp = len(self.unit), device_arrays()
+        places = self._start + (xp.asarray(draws)[:, :count] * self._size).astype(int)
+        rows = xp.asarray(self._members)[places]
+        return _Picked(xp.pad(rows, ((0, 0), (0, bucket(count) - count)), mode="edge"))
+
+
+def _layout_of(sample: Observed) -> _Clusters | _Strata:
+    batches = layer_in(sample.scheme, InBatches)
+    if (cluster := batches.batch if batches else sample.group) is not None:
+        return _Clusters(np.asarray(cluster[sample.mask]))
+    return _Strata(sample.scheme.strata(int(sample.mask.sum())))
 
 
 @settings.own_settings()
 def _rows(
-    sample: Observed, runs: np.ndarray, rows: Array, lengths: np.ndarray | None = None
+    sample: Observed,
+    runs: np.ndarray,
+    rows: Array,
+    lengths: np.ndarray | None = None,
+    labels: np.ndarray | None = None,
 ) -> Observed:
     """Each lane's sample, made of these `rows` of its run's sample.
 
     `rows` has the shape (lanes, rows). A lane's first `lengths` rows are real, and the rest are
-    padding.
+    padding. `labels` replace its groups or its batches.
     """
     xp = device_arrays()
     lengths = np.full(len(rows), sample.mask[0].sum()) if lengths is None else lengths
     batch = jax.tree.map(lambda leaf: xp.asarray(leaf)[runs[:, None], rows], sample)
+    if labels is not None:
+        group = None if batch.group is None else labels
+        batch = dataclasses.replace(batch, scheme=with_batches(batch.scheme, labels), group=group)
     return dataclasses.replace(batch, mask=xp.arange(rows.shape[1]) < lengths[:, None])
 
 

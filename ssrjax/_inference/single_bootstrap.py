@@ -15,8 +15,12 @@ from ssrjax._inference.rules.base import warnings_of
 from ssrjax._inference.rules.replicate_notes import spread_notes
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.assumed import ASSUMED_LIMITS
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets.base import Target
 from ssrjax._numerics.types import Array
+
+_ENOUGH_BATCHES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +89,11 @@ class SingleBootstrap:
             cause = "A parametric bootstrap draws independent rows, so it ignores the groups."
             remedy = "Use " + option("resample", "nonparametric") + " to allow for them."
             found.append(Message(cause, remedy))
+        if self.replicates.bootstrap.parametric and self.fitted.data.samplers is None:
+            found.append(ASSUMED_LIMITS)
+        if counts := [n for n in batch_counts(self.fitted.data.schemes) if 0 < n < _ENOUGH_BATCHES]:
+            cause = f"With only {min(counts)} batches, a bootstrap's intervals are far too short."
+            found.append(Message(cause, "Use " + term("fit.bound()", "the first interval") + "."))
         return tuple(found)
 
     def values(self, target: Target) -> np.ndarray:

@@ -1,7 +1,8 @@
 """A single fit to a user's data: a batch of one run, with its warnings."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import jax
 from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import in_background
 from ssrjax._inference import model_free, outcome, precompile
+from ssrjax._inference.condition_checks import Check, condition_checks
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits, criteria
 from ssrjax._inference.problem import Problem
@@ -50,6 +52,7 @@ class SingleFit:
     warnings: tuple[str, ...]
     demand: Demand = Demand()  # noqa: RUF009
     log_odds: float = math.nan
+    checks: tuple[Check, ...] = ()
 
     @classmethod
     def of(
@@ -72,8 +75,31 @@ class SingleFit:
         log_odds, doubts = checked_log_odds(self.parts, demand, alone)
         if demand == Demand():
             doubts += model_free.contradiction(self.problem, probability(log_odds))
-        cautions = tuple(dict.fromkeys([*self.warnings, *doubts]))
-        return SingleFit(self.problem, self.parts, cautions, demand, log_odds)
+        cautions = dict.fromkeys([*self.warnings, *doubts, *self.data.batch_cautions(demand)])
+        return replace(self, warnings=tuple(cautions), demand=demand, log_odds=log_odds)
+
+    def checked(self) -> "SingleFit":
+        """This fit with the checks of its conditions, and a warning for each that is doubtful."""
+        if not self.data.at:
+            return self
+        checks = condition_checks(self.problem, self.parts, self.scores["loglik"])
+        doubts = (each.text for each in checks if each.is_doubtful)
+        return replace(self, warnings=(*self.warnings, *doubts), checks=checks)
+
+    def serving(self, at: Mapping[str, object]) -> "SingleFit":
+        """The fit of the same data, with these of the conditions in service changed."""
+        problem = replace(self.problem, data=self.data.serving({**self.data.at, **at}))
+        is_lone = len(self.parts.margins) == 1
+        return SingleFit.of(problem, None if is_lone else self.demand, is_lone).checked()
+
+    @property
+    def params(self) -> dict[str, float]:
+        """Every parameter by name, with any slopes, which `model` leaves out."""
+        return {
+            prefix + name: float(value)
+            for prefix, member in zip(self.parts.prefixes, self.parts.members, strict=True)
+            for name, value in member.params.items()
+        }
 
     @cached_property
     def batch(self) -> Fits:

@@ -9,15 +9,17 @@ from ssrjax._inference.proof_test import ProofTest
 from ssrjax._methods.parameters import own_free_count
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.layer import layers_of
 from ssrjax._numerics.checks import refuse
 from ssrjax._numerics.domain import interior
 from ssrjax._numerics.ranks import TIE
 from ssrjax.margins import Margin
+from ssrjax.margins._effect import family_in
 from ssrjax.margins._registry import registry
 
 _USE_ASSESS = (
     term("ssr.assess", "ssrjax assess")
-    + " takes strengths that only passed or failed, unless they are truncated or ranked."
+    + " takes strengths that only passed or failed, unless they are truncated, ranked or at several conditions."
 )
 
 
@@ -29,7 +31,11 @@ def check_suitable(problem: Problem[Data]) -> None:
     ):
         if k in problem.known:
             continue
-        free_alone = own_free_count(indices, k)
+        # Only the family's own parameters need distinct values. Those of effects come after them.
+        margin = family_in(margin)
+        free_alone = own_free_count(
+            (*indices[:k], indices[k][: len(margin.parameters)], *indices[k + 1 :]), k
+        )
         if np.less(*rows.scheme.limits(rows.x)).any():
             _check_censoring(name, rows, margin, free_alone)
         else:
@@ -79,6 +85,8 @@ def _check_censoring(name: str, rows: Observed, margin: Margin, free_alone: int)
             "their scatter. So the likelihood has no single finite optimum.",
             "Fix the shape. " + _USE_ASSESS,
         )
+    if layers_of(rows.scheme):
+        return
     touching = low.max() == high.min() and (low == high).any()
     if low.max() < high.min() or touching:
         raise FitError(

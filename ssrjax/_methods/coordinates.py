@@ -19,17 +19,21 @@ from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.domain import Domain, from_real, open_ends, to_real
+from ssrjax._numerics.elementary import at_least
 from ssrjax._numerics.newton import Box
 from ssrjax._numerics.tracing import traced_once
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.copulas import Copula
-from ssrjax.margins._point import Centre, Point
-from ssrjax.margins._starts import MaskedSample
+from ssrjax.margins._batched import BATCH_SD
+from ssrjax.margins._effect import Effect
+from ssrjax.margins._point import Centre
 
 # For each member of a model and each of its fields: the index of its coordinate, or None if it is
 # fixed. A shared parameter has one index in both margins.
 Indices: TypeAlias = tuple[tuple[int | None, ...], ...]
 Vector: TypeAlias = Array | Sequence[Array]
+# A square root has no derivative at 0. This much more changes no result, and leaves enough digits.
+_LEAST_SQUARE = 1e-8
 
 
 def free_count(indices: Indices) -> int:
@@ -49,20 +53,20 @@ class Coordinates:
 
     @classmethod
     def of(cls, parts: Parts, samples: Sequence[Observed], indices: Indices) -> "Coordinates":
-        centres = (
-            Centre(s.weighted(s.x).sum() / s.size, MaskedSample(Point.of(s.x), s.mask).sd(s.x))
-            for s in samples
-        )
+        centres = (s.masked.centre._replace(mean=s.weighted(s.x).sum() / s.size) for s in samples)
         return cls(parts, tuple(centres), indices)
 
     def encode(self, parts: Parts) -> Array:
         """The coordinates of `parts`. Those of a shared parameter are averaged."""
         found: dict[int, list[Numeric]] = {}
         for k, member in enumerate(parts.members):
-            shifts, values = self._shifts(k, member), member.field_values
+            shifts, values, units = self._shifts(k, member), member.field_values, self._units(k)
             for name, index in self.free(k).items():
                 value = to_coordinate(member, name, values[name]) + shifts.get(name, 0.0)
-                found.setdefault(index, []).append(value * self._unit(k, name))
+                value = value * units[name]
+                found.setdefault(index, []).append(
+                    _folded(value) if _is_even(member, name) else value
+                )
         return jnp.stack([sum(found[index]) / len(found[index]) for index in sorted(found)])
 
     @traced_once
@@ -85,10 +89,11 @@ class Coordinates:
     def box(self) -> Box:
         sides = {}
         for k, member in enumerate(self.parts.members):
+            units = self._units(k)
             for name, index in self.free(k).items():
-                low, high = (bound * self._unit(k, name) for bound in _bounds(member, name))
+                low, high = (bound * units[name] for bound in _bounds(member, name))
                 curved = isinstance(member, Copula) or any(open_ends(member.field_domains[name]))
-                sides[index] = low, high, curved
+                sides[index] = low, high, curved or _is_even(member, name)
         return Box(*map(jnp.array, zip(*(sides[index] for index in sorted(sides)), strict=True)))
 
     @property
@@ -119,12 +124,13 @@ class Coordinates:
         return [k for k, own in enumerate(self.indices) if index in own]
 
     def _member(self, k: int, point: Vector) -> Family:
-        family = self.parts.members[k]
+        family, units = self.parts.members[k], self._units(k)
 
         def shifted_back(shifts: dict[str, Numeric]) -> Family:
             values = {}
             for name, index in self.free(k).items():
-                coordinate = point[index] * (1 / self._unit(k, name))
+                coordinate = _unfolded(point[index]) if _is_even(family, name) else point[index]
+                coordinate = coordinate * (1 / units[name])
                 values[name] = _from_coordinate(family, name, coordinate - shifts.get(name, 0.0))
             return family.with_fields(**values)
 
@@ -142,11 +148,32 @@ class Coordinates:
         shifts = member.coordinate_shifts(self.centres[k])  # type: ignore[attr-defined]
         return {name: by for name, by in shifts.items() if name in own}
 
-    def _unit(self, k: int, name: str) -> Numeric:
-        if k >= len(self.centres):
-            return 1.0
-        owner = self.owners(self.free(k)[name])[0]
-        return self.parts.margins[owner].coordinate_units(self.centres[owner]).get(name, 1.0)
+    def _units(self, k: int) -> dict[str, Numeric]:
+        """The factor on each free field's coordinate. A shared one has that of its first owner."""
+        owners = {name: self.owners(index)[0] for name, index in self.free(k).items()}
+        units = {
+            owner: self.parts.margins[owner].coordinate_units(self.centres[owner])
+            for owner in set(owners.values())
+            if owner < len(self.centres)
+        }
+        return {name: units.get(owner, {}).get(name, 1.0) for name, owner in owners.items()}
+
+
+def _is_even(family: Family, name: str) -> bool:
+    """Whether the likelihood depends on this field only through its square.
+
+    Its slope at 0 is then always 0, so a search would stay there. The coordinate must be the square.
+    """
+    return name == BATCH_SD and isinstance(family, Effect)
+
+
+def _folded(value: Numeric) -> Array:
+    """A coordinate that is the square near 0, and a logarithm far from it."""
+    return jnp.log1p(at_least(value**2 - _LEAST_SQUARE, 0.0))
+
+
+def _unfolded(coordinate: Array) -> Array:
+    return jnp.sqrt(jnp.expm1(coordinate) + _LEAST_SQUARE)
 
 
 def estimate_range(family: Family, name: str) -> tuple[float, float]:

@@ -20,6 +20,8 @@ from ssrjax._model.likelihood import Located, joint_terms
 from ssrjax._model.parts import Parts
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.batches import InBatches
+from ssrjax._model.schemes.layer import layer_in
 from ssrjax._model.targets.base import Target
 from ssrjax._numerics.inverse import invert_definite
 from ssrjax._numerics.nodes import probability_nodes
@@ -111,10 +113,12 @@ class Sandwich:
             count = jnp.where(first.mask, first.group, 0).max().astype(float) + 1
             return count / (count - 1) * units.T @ units
         rows = [sum(rows[1:], rows[0])] if coordinates.parts.is_paired else rows
-        # A row's score is the sum over its units, so its square is divided by their count.
+        # A row's score is the sum over its units, so its square is divided by their count. A batch
+        # is a single unit.
+        counts = (None if layer_in(each.scheme, InBatches) else each.counts for each in samples)
         return sum(
-            own.T @ (own if sample.counts is None else own / sample.counts[:, None])
-            for own, sample in zip(rows, samples, strict=False)
+            own.T @ (own if count is None else own / count[:, None])
+            for own, count in zip(rows, counts, strict=False)
         )  # type: ignore[return-value]
 
 

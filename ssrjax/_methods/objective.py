@@ -20,6 +20,8 @@ from ssrjax._numerics.ranks import Ranking
 from ssrjax._numerics.status import AT_END, CONVERGED, DIVERGED, FLAT
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._effect import Effect
+from ssrjax.margins._sloped import Sloped, in_service
 from ssrjax.margins._starts import MaskedSample, generic_starts
 
 Data = TypeVar("Data")
@@ -72,9 +74,12 @@ class Objective(Generic[Data]):
 
         def starts(by_search: bool = False) -> list[Parts]:
             each = [
-                _starts(margin, sample.x, sample.mask, policy=batch.brief, by_search=by_search)
-                for margin, sample in zip(held.margins, samples, strict=True)
-            ]
+                _starts(
+                    margin, own.x, own.mask, own.scheme.term_offsets(),
+                    policy=batch.brief, by_search=by_search,
+                )
+                for margin, own in zip(held.margins, samples, strict=True)
+            ]  # fmt: skip
             turns = range(max(map(len, each)))
             return [Parts(tuple(own[min(k, len(own) - 1)] for own in each)) for k in turns]
 
@@ -153,7 +158,7 @@ class Solver:
 
 @kernel("than")
 def _measures_fewer(sample: Observed, *, than: int) -> Array:
-    return ~ranks.has_distinct(sample.x, sample.exact, than)
+    return ~ranks.has_distinct(sample.x, sample.exact, than) | sample.scheme.leaves_open(sample)
 
 
 @kernel("indices", "solver")
@@ -179,7 +184,10 @@ def _fit(
     for margin, sample, own in zip(found.parts.margins, samples, indices, strict=False):
         if margin.has_moving_support and free_count((own,)):
             # A solver that rounding has stopped can mistake that point for an optimum.
-            masked = MaskedSample(Point.of(sample.x), sample.mask)
+            masked = (
+                margin.residuals(sample.masked) if isinstance(margin, Sloped) else sample.masked
+            )
+            margin = in_service(margin)
             status = jnp.where(margin.has_diverged(masked) & (None not in own), DIVERGED, status)
             at_end = margin.ends_at_observation(masked) & objective.has_poles
             status = jnp.where(at_end, AT_END, status)
@@ -187,9 +195,16 @@ def _fit(
 
 
 @kernel("by_search", policy="sums")
-def _starts(margin: Margin, x: Array, mask: Array, *, by_search: bool) -> list[Margin]:
-    masked = MaskedSample(Point.of(x), mask)
-    starts = generic_starts(margin, masked) if by_search else margin.starting_values(masked)
+def _starts(
+    margin: Margin, x: Array, mask: Array, terms: tuple[Array, ...], *, by_search: bool
+) -> list[Margin]:
+    def guesses(margin: Margin, sample: MaskedSample) -> list[Margin]:
+        if isinstance(margin, Effect):
+            own, rest = margin.first_guess(sample)
+            return [margin.with_fields(**own).around(m) for m in guesses(margin.margin, rest)]
+        return generic_starts(margin, sample) if by_search else margin.starting_values(sample)
+
+    starts = guesses(margin, MaskedSample(Point.of(x), mask, terms))
     return jax.tree.map(lambda leaf: jnp.asarray(leaf, float), starts)
 
 

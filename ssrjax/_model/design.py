@@ -11,6 +11,7 @@ import numpy as np
 from ssrjax._errors import InputError, choose
 from ssrjax._model.columns import checked_units
 from ssrjax._model.schemes.base import Sampler
+from ssrjax._model.schemes.batches import InBatches
 from ssrjax._model.schemes.censored import StoppingRule, TypeI, TypeII
 from ssrjax._model.schemes.progressive import Progressive, ProgressiveDraws
 from ssrjax._model.schemes.ranked import MAX_SET_SIZE, RankedSets
@@ -27,6 +28,7 @@ _SAMPLERS: dict[str, Callable[..., Sampler]] = {
     "censored_share": TypeII.planned,
     "limit": TypeI.planned,
     "truncation": TruncatedDraws.planned,
+    "batches": InBatches.planned,
 }
 # The settings that each setting excludes.
 _EXCLUDED = {
@@ -34,6 +36,7 @@ _EXCLUDED = {
     "removals": ("set_size", "censored_share", "truncation", "size"),
     "records": ("set_size", "limit", "censored_share", "removals", "truncation"),
     "truncation": ("set_size",),
+    "batches": ("set_size", "removals", "records"),
 }
 
 
@@ -56,6 +59,8 @@ class Design:
         records: "upper" or "lower": the sample is the first n records of a sequence.
         truncation: The (low, high) between which units can be seen; None for an open end.
         size: This sample's own number of values, in place of n, where the two samples differ.
+        batches: The values come from this many batches, as evenly as n allows. A
+            `margins.Batched` says how much the batches differ.
 
     Raises:
         InputError: A setting is out of range, or two do not go together.
@@ -78,6 +83,7 @@ class Design:
     records: RecordKind | None = None
     truncation: tuple[float | None, float | None] | None = None
     size: int | None = None
+    batches: int | None = None
 
     def __post_init__(self) -> None:
         limit, share, own = self.limit, self.censored_share, vars(self)
@@ -98,6 +104,8 @@ class Design:
             own["truncation"] = _checked_truncation(self.truncation, limit)
         if self.size is not None:
             own["size"] = whole_number("size", self.size, 1, MAX_VALUES)
+        if self.batches is not None:
+            own["batches"] = whole_number("batches", self.batches, 2, MAX_VALUES)
         _check_together(settings_of(self))
 
     @property

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation.kernel import kernel
-from ssrjax._model.integrand import log_atoms, log_integrands, outcome_at_limit
+from ssrjax._model.integrand import log_atoms, log_integrands, outcome_at_limit, quickest_form
 from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.system import System
@@ -58,6 +58,7 @@ def integrate(parts: Parts, *, system: System | None, tolerance: Array) -> Integ
     if (exact := outcome_at_limit(parts, system)) is not None:
         log_odds = jnp.where(parts.are_missing, jnp.nan, exact.logit)
         return Integral(log_odds, jnp.zeros(()), (jnp.zeros(1), jnp.zeros(1)))
+    system = quickest_form(parts, system)
     empty, first = jnp.zeros(_PANELS), jnp.arange(_PANELS) == 0
     start = _Search(
         low=jnp.where(first, -1, empty),
@@ -149,7 +150,7 @@ def log_odds_on(
     """
     if (exact := outcome_at_limit(parts, system)) is not None:
         return exact.logit
-    lows, widths = found.panels
+    system, (lows, widths) = quickest_form(parts, system), found.panels
     nodes, weights = (np.array(part, lows.dtype) for part in gauss_legendre(_NODES))
     units = Prob.from_logit(found.log_odds)
 
@@ -212,7 +213,7 @@ def cross_check(parts: Parts, integral: Integral, *, system: System | None) -> A
 
     import quadax
 
-    rule = quadax.GaussKronrodRule(order=31)
+    rule, system = quadax.GaussKronrodRule(order=31), quickest_form(parts, system)
     # Compare the smaller of R and 1 − R, because only the smaller keeps its relative precision.
     failing_is_smaller = integral.log_odds > 0
     log_unit = -jax.nn.softplus(jnp.abs(integral.log_odds))

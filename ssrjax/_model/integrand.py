@@ -13,11 +13,12 @@ import jax.numpy as jnp
 from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
 from ssrjax._model.stresses import MaximumLoad
-from ssrjax._model.system import System
+from ssrjax._model.system import System, binomial_system
 from ssrjax._numerics.elementary import LOG_HALF, at_least, computed_once, log, logaddexp
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, LOG_ZERO, Prob, log_between, select
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._batched import Batched
 
 _STRETCH = 6.0
 # A formula may break down this far out (a weight of e⁻¹⁰⁰) without harm to the result.
@@ -33,6 +34,15 @@ def _swept_and_other(parts: Parts, system: System | None) -> tuple[Margin, Margi
     if system is None:
         return strength, stress
     return stress if system.loads is None else MaximumLoad(stress, system.loads), strength
+
+
+def quickest_form(parts: Parts, system: System | None) -> System | None:
+    """`system`, or a system of one if it is quicker to sweep the stress than the strength.
+
+    A quantile of a strength in batches takes several integrals of its own.
+    """
+    is_slow = isinstance(parts.in_service.margins[0], Batched) and not parts.is_paired
+    return binomial_system(1, 1, 1) if system is None and is_slow else system
 
 
 def swept_margin(parts: Parts, system: System | None) -> Margin:

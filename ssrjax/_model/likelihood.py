@@ -25,7 +25,7 @@ class Located(NamedTuple):
         return cls(sample, Point.of(sample.x))
 
     def terms(self, margin: Margin) -> Array:
-        return self.sample.weighted(self.sample.scheme.log_terms(margin, self.at))
+        return self.sample.scheme.log_likelihoods(margin, self.at, self.sample)
 
     def bracket(self, margin: Margin) -> Bracket:
         return self.sample.scheme.bracket(margin, self.at)

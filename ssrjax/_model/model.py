@@ -244,7 +244,7 @@ class Model:
 
 def model_of(parts: Parts, demand: Demand) -> Model:
     """A `Model` of parts that need no checking."""
-    return Model.tree_unflatten(demand, parts.members)
+    return Model.tree_unflatten(demand, parts.in_service.members)
 
 
 def parts_of(model: Model) -> Parts:

@@ -11,6 +11,7 @@ from ssrjax._family import Family
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula, Independence
 from ssrjax.margins import Margin
+from ssrjax.margins._sloped import in_service
 
 SIDES = ("strength", "stress")
 ROLES = (*SIDES, "copula")
@@ -41,6 +42,11 @@ class Parts(NamedTuple):
     def prefixes(self) -> tuple[str, ...]:
         """The prefix of each member's parameter names, such as "stress.". A lone margin has ""."""
         return ("", "") if len(self.margins) == 1 else tuple(f"{role}." for role in self.by_role)
+
+    @property
+    def in_service(self) -> "Parts":
+        """The same model without any slopes, on which R does not depend."""
+        return Parts(tuple(map(in_service, self.margins)), self.copula)
 
     @property
     def is_paired(self) -> bool:

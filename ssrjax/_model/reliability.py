@@ -25,7 +25,7 @@ def checked_log_odds(parts: Parts, demand: Demand, alone: bool = False) -> tuple
     `alone` says that no batch of similar models will follow, so quick compiling matters most.
     """
     system = demand.for_kernels
-    parts = jax.tree.map(float, parts)
+    parts = jax.tree.map(float, parts.in_service)
     cautions = [caution for margin in parts.margins for caution in validate(margin)]
     policy: Policy | None = "brief" if alone else None
     result = integral.integrate.once(
@@ -59,6 +59,7 @@ def checked_log_odds(parts: Parts, demand: Demand, alone: bool = False) -> tuple
 
 def compile_check(parts: Parts, demand: Demand) -> None:
     """Run the kernels of `checked_log_odds` once, so that they are compiled."""
+    parts = parts.in_service
     found = integral.integrate.once(parts, system=demand.for_kernels, tolerance=integral.PRECISE)
     integral.cross_check.once(parts, found, system=demand.for_kernels)
 

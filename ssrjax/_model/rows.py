@@ -14,6 +14,7 @@ from ssrjax._errors import InputError, option
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.sample import Sample, rows_of
 from ssrjax._model.schemes.base import Observed
+from ssrjax._model.schemes.layer import layers_of
 from ssrjax._numerics.checks import numbers_in
 from ssrjax.margins import Margin
 
@@ -52,6 +53,8 @@ def rows_for(
 def _rows(name: str, values: TracedValues, margin: Margin) -> Observed:
     if isinstance(values, Sample):
         rows = rows_of(values)
+        for layer in layers_of(rows.scheme):
+            raise InputError(f"This call cannot use a {layer.noun}.", "Use ssr.fit.")
     else:
         x = jnp.asarray(values, float) if is_traced(values) else numbers_in(name, values)
         rows = Observed(x, np.ones(x.shape, bool))

@@ -1,5 +1,6 @@
 """Samples that are more than a column of numbers. Each constructor makes one kind."""
 
+from collections.abc import Mapping
 from typing import Self
 
 import jax
@@ -16,6 +17,7 @@ from ssrjax._model.columns import (
 )
 from ssrjax._model.design import Design, progressive_plan
 from ssrjax._model.schemes.base import Observed, Scheme
+from ssrjax._model.schemes.batches import InBatches
 from ssrjax._model.schemes.censored import (
     Censored,
     StoppingRule,
@@ -23,10 +25,13 @@ from ssrjax._model.schemes.censored import (
     measured_in_cycle,
     scheme_from_limits,
 )
+from ssrjax._model.schemes.conditions import Conditioned
+from ssrjax._model.schemes.layer import Layer, core_of, layer_in, layers_of, stacked
 from ssrjax._model.schemes.progressive import Progressive, check_in_order, followed
 from ssrjax._model.schemes.ranked import MAX_SET_SIZE, Ranked, checked_ranks, occurrences
 from ssrjax._model.schemes.records import RecordKind, checked_records
 from ssrjax._model.schemes.truncated import truncate
+from ssrjax._model.terms import with_terms
 from ssrjax._numerics.checks import MAX_VALUES, column, refuse, whole_number
 
 
@@ -299,8 +304,65 @@ class Sample:
             >>> ssr.Sample.right_censored([34, 45, 53], [0, 0, 1]).truncated(low=[30, 44, 0])
             Sample(3 values, 1 censored, left-truncated)
         """
-        x, how = truncate(self.values, self.counts, self._how, low, high)
+        x, how = truncate(self.values, self.counts, core_of(self._how), low, high)
+        how = stacked(layers_of(self._how), how)
         return self.tree_unflatten(self.scheme, (x, self.counts, how))
+
+    def in_batches(self, labels: ArrayLike) -> Self:
+        """The same values, from batches that may differ, such as lots, heats or panels.
+
+        A fit then estimates `batch_sd`, and R is that of a part from a new batch.
+
+        Args:
+            labels: Each value's batch, as numbers or as text.
+
+        Returns:
+            A new sample.
+
+        Raises:
+            InputError: A label is missing, the sample is in batches already, or it is a ranked set,
+                progressive or record sample.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.Sample([98, 101, 107, 104]).in_batches(["A", "A", "B", "B"])
+            Sample(4 values, in 2 batches)
+        """
+        if layer_in(self._how, InBatches):
+            raise InputError("The sample is in batches already.", "Give one label for each value.")
+        return self._with_layers([*layers_of(self._how), InBatches.labelled(labels, len(self))])
+
+    def given(self, conditions: Mapping[str, ArrayLike]) -> Self:
+        """The same values, with the conditions at which each was tested.
+
+        A fit then estimates a slope for each term, and needs `at`, the conditions in service.
+
+        Args:
+            conditions: A column of raw values for each term. A term is `name`, `log(name)`,
+                `arrhenius(name)` for °C, or one of those with `^2`. Text makes a label, with a
+                slope for each level but the first in sorted order.
+
+        Returns:
+            A new sample, which keeps any conditions that this one has.
+
+        Raises:
+            InputError: A term or a value is faulty, there are over 50 slopes or levels, or the
+                sample is a ranked set, progressive or record sample.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.Sample([900, 750, 260, 310]).given({"arrhenius(temp)": [150, 150, 190, 190]})
+            Sample(4 values, given arrhenius(temp))
+        """
+        old, batches = (layer_in(self._how, kind) for kind in (Conditioned, InBatches))
+        earlier = dict(zip(old.terms, map(np.asarray, old.raw), strict=True)) if old else {}
+        terms = with_terms(earlier, conditions, self.values)
+        layer = Conditioned(Scheme(), tuple(terms), tuple(terms.values()))
+        return self._with_layers([layer, batches] if batches else [layer])
+
+    def _with_layers(self, layers: list[Layer]) -> Self:
+        how = stacked(layers, core_of(self._how))
+        return self.tree_unflatten(self.scheme, (self.values, self.counts, how))
 
     @property
     def censored(self) -> np.ndarray:
@@ -349,6 +411,10 @@ class Sample:
 
 def scheme_of(sample: Sample) -> Scheme:
     return sample.tree_flatten()[0][2]
+
+
+def with_scheme(sample: Sample, scheme: Scheme) -> Sample:
+    return Sample.tree_unflatten(sample.scheme, (sample.values, sample.counts, scheme))
 
 
 def units_in(sample: Sample) -> np.ndarray:

@@ -20,6 +20,8 @@ Result = TypeVar("Result")
 Terms: TypeAlias = Callable[[list[Array], Inputs], list[Array]]
 # With more coordinates than this, a formula per Hessian entry takes too long to compile.
 MOST_UNROLLED = 3
+# With more than this, even a scalar for each entry does, so the Hessian is held as one matrix.
+MOST_LISTED = 8
 # The limit on (data values) × (Hessian entries) computed at once. More would take several GB.
 _MOST_AT_ONCE = 14 * 2**20
 
@@ -28,15 +30,30 @@ class Expansion(NamedTuple):
     """An objective's value, gradient and Hessian at a point.
 
     Derivatives are lists of scalars, not arrays, so that they vectorise across replicates. Only the
-    lower triangle is stored: `hessian[i][j]` exists for j ≤ i.
+    lower triangle is stored: `hessian[i][j]` exists for j ≤ i. A large Hessian is a matrix instead.
     """
 
     value: Array
     gradient: list[Array]
-    hessian: list[list[Array]]
+    hessian: list[list[Array]] | Array
+
+    @classmethod
+    def of(cls, value: Array, gradient: Array, matrix: Array) -> "Expansion":
+        if len(matrix) > MOST_LISTED:
+            return cls(value, list(gradient), matrix)
+        return cls(value, list(gradient), [list(row[: i + 1]) for i, row in enumerate(matrix)])
+
+    @property
+    def matrix(self) -> Array:
+        if not isinstance(rows := self.hessian, list):
+            return rows
+        size = range(len(rows))
+        return jnp.array([[rows[max(i, j)][min(i, j)] for j in size] for i in size])
 
     @property
     def diagonal(self) -> Array:
+        if not isinstance(self.hessian, list):
+            return jnp.diag(self.hessian)
         return jnp.stack([row[-1] for row in self.hessian])
 
 
@@ -67,8 +84,9 @@ def total(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Array:
 
 
 def expand(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Expansion:
-    size = len(point)
-    entries = (_unrolled if size <= MOST_UNROLLED else _vectorised)(terms, point, inputs)
+    if (size := len(point)) > MOST_UNROLLED:
+        return _vectorised(terms, point, inputs)
+    entries = _unrolled(terms, point, inputs)
     rows = [entries[1 + size + i * (i + 1) // 2 :][: i + 1] for i in range(size)]
     return Expansion(entries[0], entries[1 : 1 + size], rows)
 
@@ -113,8 +131,8 @@ def _along(
     return with_slope
 
 
-def _vectorised(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Array]:
-    """The same list as `_unrolled`, from one formula mapped over all pairs of coordinates."""
+def _vectorised(terms: Terms[Inputs], point: Array, inputs: Inputs) -> Expansion:
+    """The expansion from one formula mapped over all pairs of coordinates."""
     rows, columns = np.tril_indices(len(point))
 
     def entry(directions: tuple[Array, Array]) -> list[Array]:
@@ -133,4 +151,10 @@ def _vectorised(terms: Terms[Inputs], point: Array, inputs: Inputs) -> list[Arra
     most = max(_MOST_AT_ONCE // largest, 4)
     together = max(k for k in range(1, min(most, len(rows)) + 1) if len(rows) % k == 0)
     values, slopes, bends = lax.map(entry, (axes[rows], axes[columns]), batch_size=together)
-    return [values[0], *(slopes[k] for k in np.flatnonzero(rows == columns)), *bends]
+    places = np.zeros((len(point),) * 2, int)
+    places[rows, columns] = places[columns, rows] = np.arange(len(rows))
+    gradient = [slopes[k] for k in np.diag(places)]
+    if len(point) > MOST_LISTED:
+        return Expansion(values[0], gradient, bends[places])
+    listed = [[bends[k] for k in row[: i + 1]] for i, row in enumerate(places)]
+    return Expansion(values[0], gradient, listed)

@@ -8,6 +8,7 @@ import jax.numpy as jnp
 from jax import lax
 
 from ssrjax._numerics.derivatives import Expansion, Inputs, Terms, expand
+from ssrjax._numerics.inverse import invert_as_definite, invert_definite
 from ssrjax._numerics.iterate import iterate
 from ssrjax._numerics.status import CONVERGED, DIVERGED, IMPRECISE, NOT_FINITE, UNCONVERGED
 from ssrjax._numerics.types import Array
@@ -102,7 +103,7 @@ def _advance(
 def _after_trial(state: _State, box: Box, trial: Array, local: Expansion, bounded: int) -> _State:
     """Accept or reject the trial point by Armijo's rule, and set the next step and the status."""
     new = direction(local, trial, box, bounded)
-    finite = jnp.isfinite(local.value + new.decrement + sum(row[-1] for row in local.hessian))
+    finite = jnp.isfinite(local.value + new.decrement + local.diagonal.sum())
     rise, predicted = local.value - state.value, state.length * state.decrement
     # Near the optimum, rounding hides the fall in the objective, but the decrement still shrinks.
     nearer = (state.decrement < 1e-3) & (new.decrement < state.decrement / 2) & (rise < 1e-4)
@@ -160,7 +161,10 @@ def direction(local: Expansion, point: Array, box: Box, bounded: int) -> Directi
 
     def improve(_round: int, state: tuple[Array, Array, Array]) -> tuple[Array, Array, Array]:
         step, pinned, _ = state
-        target, convex = _solve(local, list(step), list(pinned))
+        if isinstance(local.hessian, list):
+            target, convex = _solve(local, list(step), list(pinned))
+        else:
+            target, convex = _solve_large(local.hessian, gradient, step, pinned)
         wall = jnp.clip(target, down, up)
         room = jnp.where(wall == target, 1.0, (wall - step) / (target - step))
         stops = (room == room.min()) & (wall != target)
@@ -197,3 +201,15 @@ def _solve(local: Expansion, step: list[Array], pinned: list[Array]) -> tuple[Ar
     for j in reversed(range(size)):
         free[j] = -inverses[j] * sum((matrix[i][j] * free[i] for i in free), slope[j])
     return jnp.stack([jnp.where(pinned[j], step[j], free[j]) for j in range(size)]), convex
+
+
+def _solve_large(
+    hessian: Array, gradient: Array, step: Array, pinned: Array
+) -> tuple[Array, Array]:
+    """As `_solve`, by a loop whose time to compile does not grow with the size."""
+    unit = jnp.where(pinned, 0, lax.rsqrt(jnp.abs(jnp.diag(hessian)) + 1e-100))
+    scaled = unit[:, None] * hessian * unit + jnp.diag(pinned.astype(unit.dtype))
+    slope = gradient + hessian @ jnp.where(pinned, step, 0)
+    free = -unit * (invert_as_definite(scaled).matrix @ (unit * slope))
+    nearly = invert_definite(scaled + 1e-9 * jnp.eye(len(unit), dtype=unit.dtype))
+    return jnp.where(pinned, step, free), ~jnp.isnan(nearly.pivots).any()

@@ -1,6 +1,7 @@
 """Distributions for strength and for stress. Subclass `Margin` for a family of your own."""
 
 from ssrjax.margins._base import Margin
+from ssrjax.margins._batched import Batched
 from ssrjax.margins._burr_xii import BurrXII
 from ssrjax.margins._chen import Chen
 from ssrjax.margins._exponential import Exponential
@@ -24,6 +25,7 @@ from ssrjax.margins._weibull3 import Weibull3
 
 __all__ = [
     "GEV",
+    "Batched",
     "BurrXII",
     "Chen",
     "Exponential",

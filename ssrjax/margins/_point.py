@@ -29,3 +29,4 @@ class Centre(NamedTuple):
 
     mean: Array
     sd: Array
+    term_spreads: Array | None = None  # The standard deviation of each of its conditions' terms.

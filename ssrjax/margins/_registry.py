@@ -2,8 +2,9 @@
 
 import re
 
-from ssrjax._errors import InputError, option, unknown_name
+from ssrjax._errors import InputError, option, term, unknown_name
 from ssrjax.margins._base import Margin
+from ssrjax.margins._batched import Batched
 from ssrjax.margins._exponentiated import Exponentiated
 from ssrjax.margins._inverse import Inverse
 from ssrjax.margins._shifted import Shifted
@@ -14,7 +15,7 @@ COMPARED = (
     "burr_xii", "exponential", "gamma", "gumbel", "kumaraswamy", "loglogistic", "lognormal",
     "modified_weibull", "normal", "power_lindley", "weibull",
 )  # fmt: skip
-_WRAPPERS = (Inverse, Exponentiated, Shifted)
+_WRAPPERS = (Inverse, Exponentiated, Shifted, Batched)
 # Common alternative names, listed because the closest spelling would suggest the wrong family.
 _KNOWN_AS = {
     "weibull3": "threeparameterweibull 3parameterweibull weibullthreeparameter weibull3p",
@@ -76,6 +77,11 @@ def _named(spelt: str, to_fit: bool) -> Margin | None:
 
 def _wrapped(kind: type[Wrapper], inner: Margin, to_fit: bool) -> Margin:
     template = kind.template_around(inner)
+    if to_fit and kind is Batched:
+        raise InputError(
+            "Batches belong to the sample, and not to the family that is fitted.",
+            f"Fit {inner.name}, and name them with " + term("Sample.in_batches", "--batches") + ".",
+        )
     if to_fit and template.is_redundant():
         raise InputError(
             f"{template.name} cannot be fitted: {kind.__name__} adds nothing to {inner.name}.",

@@ -45,6 +45,7 @@ class MaskedSample(NamedTuple):
 
     at: Point
     mask: Array
+    terms: tuple[Array, ...] = ()  # Those of its conditions, measured from their values in service.
 
     def with_values(self, x: Array) -> "MaskedSample":
         """The same sample after a change of variable."""
@@ -61,7 +62,20 @@ class MaskedSample(NamedTuple):
 
     @property
     def centre(self) -> Centre:
-        return Centre(self.mean(self.at.x), self.sd(self.at.x))
+        return Centre(self.mean(self.at.x), self.sd(self.at.x), self.term_spreads)
+
+    @property
+    def term_spreads(self) -> Array | None:
+        return jax.vmap(self.sd)(jnp.stack(self.terms)) if self.terms else None
+
+    @property
+    def standardised_terms(self) -> Array:
+        """The terms as (terms, rows), with a mean of 0 and a standard deviation of 1."""
+
+        def standardised(term: Array) -> Array:
+            return jnp.where(self.mask, (term - self.mean(term)) / self.sd(term), 0)
+
+        return jax.vmap(standardised)(jnp.stack(self.terms))
 
     def sd(self, values: Array) -> Array:
         """The standard deviation; for a constant sample, any positive number."""

@@ -34,6 +34,7 @@ from ssrjax._numerics.domain import (
 from ssrjax._numerics.elementary import log1mexp, softplus
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._batched import BATCH_SD
 
 # How far inside its range a parameter starts if its estimate is on the edge, or beyond.
 _INSET = 0.05
@@ -180,7 +181,8 @@ class LogPosterior:
         """The indices of each two parameters that are sampled as their log sum and log ratio."""
         by_owners: dict[tuple[int, ...], list[int]] = {}
         for index, parameter in enumerate(self._parameters):
-            if parameter.domain == NONNEGATIVE and self._ranges[index] == POSITIVE:
+            is_own = parameter.field != BATCH_SD
+            if parameter.domain == NONNEGATIVE and self._ranges[index] == POSITIVE and is_own:
                 by_owners.setdefault(parameter.owners, []).append(index)
         return [indices for indices in by_owners.values() if len(indices) == 2]
 

@@ -8,13 +8,16 @@ import jax
 import numpy as np
 
 from ssrjax._compilation import settings
+from ssrjax._compilation.kernel import kernel
 from ssrjax._errors import InputError, term, unknown_name
 from ssrjax._methods.estimator import Estimator
 from ssrjax._methods.parameters import FreeParameter, free_parameters
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE
+from ssrjax._numerics.types import Array
 from ssrjax.margins import Lognormal, Margin, Normal
+from ssrjax.margins._effect import family_in
 from ssrjax.margins._point import Centre
 
 # One prior for all free parameters, or priors for some of them by name.
@@ -125,9 +128,13 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
     ends = [end for end in (domain.low, domain.high) if math.isfinite(end)]
     if len(ends) == 2:
         return Normal(sum(ends) / 2, _WIDTH * (ends[1] - ends[0]))
-    if values is None:
+    if sample is None or values is None:
         return Normal(sum(ends), _WIDTH * max(1, abs(estimate - sum(ends))))
-    margin = parts.margins[owner]
+    margin = family_in(parts.margins[owner])
+    if parameter.field not in margin.field_domains:
+        # An effect's parameter has the size at which it alone would explain the data's spread.
+        size = 1 / _units.once(parts.margins[owner], sample)[parameter.field]
+        return Normal(ends[0] if ends else estimate, _WIDTH * max(float(size), abs(estimate)))
     if parameter.field in margin.parameter_ceilings(values.min()):
         return Normal(estimate, _WIDTH * (values.max() - estimate))
     if not ends:
@@ -142,6 +149,11 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
         if units and margin.field_domains[field] == NONNEGATIVE
     ]
     return Normal(ends[0], _WIDTH * max(1, *sizes) / unit)
+
+
+@kernel(policy="brief")
+def _units(margin: Margin, sample: Observed) -> dict[str, Array]:
+    return margin.coordinate_units(sample.masked.centre)
 
 
 def _has_coordinate_shift(margin: Margin, parameter: FreeParameter) -> bool:

@@ -113,9 +113,7 @@ def expand_loglik(place: Place, samples: tuple[Observed, ...]) -> Quadratic:
         return joint_terms(inputs[0].decode(at), inputs[1])
 
     local = expand(terms, place.point, (place.coordinates, list(map(Located.of, samples))))
-    size = range(len(place.point))
-    rows = [[local.hessian[max(i, j)][min(i, j)] for j in size] for i in size]
-    return Quadratic(local.value, jnp.array(local.gradient), jnp.array(rows))
+    return Quadratic(local.value, jnp.array(local.gradient), local.matrix)
 
 
 @kernel()
@@ -195,9 +193,8 @@ def _step_from(here: Landing, climb: Climb, box: Box, loglik: Quadratic) -> Clim
     stiffness = jnp.where(variance > 0, _STIFFNESS / variance, 0)
 
     def solve(curved: Array) -> Array:
-        rows = enumerate(curved + stiffness * rising[:, None] * rising)
         slope = stiffness * left * rising - tangent
-        local = Expansion(left, list(slope), [list(row[: i + 1]) for i, row in rows])
+        local = Expansion.of(left, slope, curved + stiffness * rising[:, None] * rising)
         return direction(local, point, box, len(point)).step
 
     # Beside a bound, a surface that curves upwards can send Newton's step downhill.

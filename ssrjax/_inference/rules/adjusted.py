@@ -15,15 +15,19 @@ from functools import partial
 import numpy as np
 
 from ssrjax._compilation.kernel import take
+from ssrjax._errors import FitError
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.likelihood_root.solve import expansion_at_maximum, search_roots
 from ssrjax._inference.rules import profile
 from ssrjax._inference.rules.base import Ends, IntervalRule, Request
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets.base import Target
 
 
 def ends(fits: Fits, request: Request) -> Ends:
     profile.check_applies(fits, request)
+    if any(batch_counts(fits.problem.data.schemes)):
+        raise FitError("The adjusted profile does not allow for batches.", profile.USE_AUTO)
     target = request.target.underlying
 
     def solve(goal: float) -> np.ndarray:

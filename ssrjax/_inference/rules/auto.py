@@ -7,14 +7,17 @@ import numpy as np
 from ssrjax._compilation.kernel import take
 from ssrjax._errors import Message
 from ssrjax._inference.fits import Fits
+from ssrjax._inference.pooled import limits_bound, pooled
 from ssrjax._inference.rules import asymptotic, calibrated, profile, rstar, widened
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
 from ssrjax._model.integral import LOG_UNDERFLOW
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.probability import LOG_ZERO
 
 # With this many measured values in each sample, r* is within 0.02 standard errors of its fallback.
 _PLENTY = 50_000
+_PLENTY_OF_BATCHES = 1000
 # With fewer failures than the first, r* often has no solution. With more units than the second, it
 # is tried all the same, because they take too long to simulate.
 _ENOUGH_FAILURES, _MOST_SIMULATED = 5, 5000
@@ -39,6 +42,7 @@ class Fallback(Enum):
     FAILURES = "calibrated", "too few failed for r*"
     EDGE = "asymptotic", "the likelihood is greatest where the support ends at a value"
     GROUPS = "widened", "r* does not allow for groups"
+    BATCHES = "calibrated", "r* does not allow for batches"
 
     def __init__(self, kind: str, reason: str) -> None:
         self.kind, self.reason = kind, reason
@@ -50,6 +54,16 @@ class Fallback(Enum):
 
 
 def ends(fits: Fits, request: Request) -> Ends:
+    found = _of_own_model(fits, request)
+    if limits_bound(fits, request):
+        plain = ends(pooled(fits), request)
+        low, high = np.where(plain.missing, np.nan, [plain.low, plain.high])
+        found.low[low < found.low] = low[low < found.low]
+        found.high[high > found.high] = high[high > found.high]
+    return found
+
+
+def _of_own_model(fits: Fits, request: Request) -> Ends:
     found = without_simulation(fits, request)
     runs = is_kind("calibrated", fallbacks(found)) & ~fits.failed
     if not runs.any():
@@ -133,6 +147,8 @@ def _causes(fits: Fits, request: Request) -> np.ndarray:
         causes[:] = Fallback.MODEL
     is_huge = (measured >= _PLENTY) | (units >= _PLENTY) & is_kind("calibrated", causes)
     causes[is_huge & ~(log_odds > -LOG_UNDERFLOW)] = Fallback.SIZE
+    if batches := [count for count in batch_counts(fits.problem.data.schemes) if count]:
+        causes[:] = Fallback.BATCHES if min(batches) < _PLENTY_OF_BATCHES else Fallback.SIZE
     # The calibrated root can follow an end of a support up to a value only by a known location.
     if any(each.has_moving_support and each.location is None for each in fits.parts.margins):
         at_end = fits.by_likelihood.failed & ~fits.failed

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ssrjax._errors import Message, option
+from ssrjax._errors import Message
 from ssrjax._inference.calibration import inference
 from ssrjax._inference.calibration.inference import Calibrated
 from ssrjax._inference.calibration.simulation import replicate_count
@@ -12,15 +12,11 @@ from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import profile
 from ssrjax._inference.rules.base import NORMAL, Ends, IntervalRule, Note, Request, too_few
+from ssrjax._model.schemes.assumed import ASSUMED_LIMITS
 from ssrjax._model.targets.parameter import parameters_of
 
 # Fewer unsolved replicates than this share change a 95% bound by less than chance does.
 _NOTABLE = 0.005
-_ASSUMED_LIMITS = Message(
-    "The censoring scheme is not given, so the bound takes a censored unit to keep its own limit, "
-    "and any other to have the nearest limit beyond it.",
-    "If the test stopped at one limit, or at a number of failures, give " + option("scheme") + ".",
-)
 
 
 def ends(fits: Fits, request: Request) -> Ends:
@@ -70,7 +66,7 @@ def _notes(fits: Fits, name: str, found: Calibrated) -> list[Note]:
         Note(np.isnan(found.value), lost, fatal=True),
         Note(found.is_blocked, blocked),
         Note(found.unsolved > _NOTABLE, unsolved),
-        Note(isinstance(data, Data) and data.samplers is None, _ASSUMED_LIMITS),
+        Note(isinstance(data, Data) and data.samplers is None, ASSUMED_LIMITS),
     ]
 
 

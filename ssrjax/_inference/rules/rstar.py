@@ -9,6 +9,7 @@ from ssrjax._errors import FitError, Message
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import profile
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
+from ssrjax._model.schemes.batches import batch_counts
 
 
 def ends(fits: Fits, request: Request) -> Ends:
@@ -16,6 +17,8 @@ def ends(fits: Fits, request: Request) -> Ends:
         raise FitError(
             "r* does not apply where a support moves with a parameter.", profile.USE_AUTO
         )
+    if any(batch_counts(fits.problem.data.schemes)):
+        raise FitError("r* does not allow for batches.", profile.USE_AUTO)
     found = profile.ends_at(fits, request.target, profile.roots(fits, request, True).working)
     message = Message("r* does not apply with a parameter on its bound.", profile.USE_AUTO)
     return found._replace(notes=[Note(on_bound(fits, request), message, fatal=True), *found.notes])

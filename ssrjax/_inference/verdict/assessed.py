@@ -9,7 +9,7 @@ from ssrjax._compilation.parallel import in_background, in_parallel
 from ssrjax._errors import FitError, InputError, Message, option
 from ssrjax._inference.candidates import MarginPairs, SideFits, estimator_for
 from ssrjax._inference.data import Data
-from ssrjax._inference.problem import Problem, specify
+from ssrjax._inference.problem import Problem, extended, specify
 from ssrjax._inference.proof_test import ProofTest
 from ssrjax._inference.verdict.exact import exact_verdict
 from ssrjax._inference.verdict.misfit import lone_failure, misfit
@@ -83,6 +83,8 @@ def _by_fitting(question: Question) -> Verdict:
     # Each of these compiles kernels of its own, which the cores can do side by side.
     with in_background([partial(rivals.bounds, *each) for each in reversed(asked.values())]):
         governing = rivals.bound_reliability(level)
+        best = (min(side.fits, key=lambda fit: fit.scores["aic"]) for side in sides)
+        checks = tuple(check for fit in best for check in fit.checked().checks)
         misfits = [message for side in sides for message in misfit(side)]
     for key, (of, own_level) in asked.items():
         rivals.add(key, of, own_level)
@@ -92,6 +94,8 @@ def _by_fitting(question: Question) -> Verdict:
         *misfits,
         *(text for side in sides for text in lone_failure(side)),
         *data.group_cautions(),
+        *data.batch_cautions(demand),
+        *(check.text for check in checks if check.is_doubtful),
     ]
     if len(copulas) > 1:
         cautions += [Message(Message.of(text).cause, UNPAIR) for text in data.pairing_cautions()]
@@ -113,6 +117,7 @@ def _by_fitting(question: Question) -> Verdict:
             for family, error in side.errors
         ],
         tuple(dict.fromkeys([*cautions, *rivals.warnings])),
+        checks=checks,
     )
 
 
@@ -136,7 +141,7 @@ def _problems(question: Question, sides: list[SideFits]) -> list[Problem[Data]]:
     prepared: dict[object, Data] = {}
     data, problems, estimator = question.data, [], estimator_for(question.data)
     for copula, x, y in itertools.product(question.copulas, sides[0].families, sides[1].families):
-        parts = Parts((x, y), copula)
+        parts = extended(Parts((x, y), copula), data)
         own = data.for_model(parts)
         own = prepared.setdefault((own.supports, own.paired), own)
         if question.fixed:

@@ -30,6 +30,7 @@ from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import Parts
 from ssrjax._model.targets.safety_factor import Factor
 from ssrjax.margins import Margin
+from ssrjax.margins._batched import BATCH_SD
 
 _Family: TypeAlias = tuple[Estimator, Parts]
 _MOST_SPECIMENS = 10**9
@@ -85,7 +86,7 @@ def exact_verdict(
 class _Judge:
     def __init__(self, question: Question, by_fitting: Callable[[Question], Verdict]) -> None:
         self._question, self._by_fitting = question, by_fitting
-        fixed = question.fixed_on(0)
+        fixed = {name: v for name, v in question.fixed_on(0).items() if name != BATCH_SD}
         self.families = [specify(Parts((own,)), fixed=fixed) for own in question.families[0]]
         self._is_known = question.data.measured == [0]
         # Two independent bounds, each at the square root of a level, hold together at that level.
@@ -186,8 +187,9 @@ class _Judge:
     def _assessed(self, strength: Margin, require: float | None) -> Verdict:
         """Assess the measured stress, with the bound on the strengths as a known side."""
         question, data = self._question, self._question.data
+        sides = strength, data.samples[1]
         on_stress = question._replace(
-            data=Data.of((strength, data.samples[1]), data.supports, False, data.groups, known=[0]),
+            data=Data.of(sides, data.supports, False, data.groups, known=[0], at=data.at),
             families=[[strength], question.families[1]],
             require=require,
             level=self._level,

@@ -8,7 +8,7 @@ from ssrjax._inference.data import Data
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES
 from ssrjax.copulas import Copula
-from ssrjax.margins import Margin
+from ssrjax.margins import Margin, Normal
 
 # The default families for the strength and for the stress, and the default copulas for pairs.
 FAMILIES = (("normal", "lognormal", "weibull"), ("normal", "lognormal", "weibull", "gumbel"))
@@ -31,6 +31,12 @@ class Question(NamedTuple):
         names = {key: key.partition(".") for key in self.fixed}
         return {own: self.fixed[key] for key, (role, _, own) in names.items() if role == SIDES[k]}
 
+    def _parameters(self, k: int, family: Margin) -> list[str]:
+        """The family's parameters, and then those of sample k's batches and conditions."""
+        plain = Normal.family_template()
+        extended = self.data.schemes[k].extended(plain).parameters
+        return [*family.parameters, *list(extended)[len(plain.parameters) :]]
+
     def fixing(self, fixed: Mapping[str, float]) -> "Question":
         """This question with these parameters fixed, for just the families that have them."""
         if not isinstance(fixed, Mapping):
@@ -40,14 +46,14 @@ class Question(NamedTuple):
             f"{SIDES[k]}.{name}"
             for k in self.data.measured
             for family in self.families[k]
-            for name in family.parameters
+            for name in self._parameters(k, family)
         ]
         for key in fixed:
             if key not in names:
                 raise unknown_name("parameter to fix", key, list(dict.fromkeys(names)))
         asked = self._replace(fixed=dict(fixed))
         families = [
-            [family for family in own if set(asked.fixed_on(k)) <= set(family.parameters)]
+            [family for family in own if set(asked.fixed_on(k)) <= {*self._parameters(k, family)}]
             for k, own in enumerate(self.families)
         ]
         if not all(families):

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple, TypedDict
 
 from ssrjax._inference.candidates import SideFits
+from ssrjax._inference.condition_checks import Check
 from ssrjax._inference.data import Data
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.single_fit import SingleFit
@@ -82,6 +83,7 @@ class Verdict:
     notes: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # Signs in the input file that the data may have been misread.
     assumption: Assumption | None = None
+    checks: tuple[Check, ...] = ()  # Those of the conditions, in each side's best family.
 
     def in_doubt(self, doubts: tuple[str, ...]) -> "Verdict":
         """This verdict with these doubts. While any doubt stands, nothing is demonstrated."""

@@ -14,6 +14,7 @@ from ssrjax._errors import FitError, InputError, Message, option
 from ssrjax._inference.candidates import Candidate, deltas, with_stand_ins
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits, criteria
+from ssrjax._inference.pooled import pooled
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.rules import auto
 from ssrjax._inference.single_fit import SingleFit
@@ -31,6 +32,7 @@ from ssrjax._inference.verdict.record import GoverningBound, ModelRow, model_nam
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES
 from ssrjax._model.reliability import probability
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets import Of, target_for
 from ssrjax._model.targets.reliability import Reliability
 
@@ -89,18 +91,24 @@ class Rivals:
         aic = self._aic_at(np.ones(1))[:, 0]
         delta, fits = deltas(aic), [model.fits for model in self.models]
         self.chosen = delta <= self.window
+        if any(batch_counts(self.data.schemes)):
+            # Naming the batches must not help by ruling a model out.
+            loglik = np.concatenate([pooled(each).loglik for each in fits])
+            self.chosen |= (
+                deltas(aic + 2 * ([m.loglik for m in self.models] - loglik)) <= self.window
+            )
         self.batches = Batches.of(fits, self.chosen[:, None], self._r)
-        self.rows = list(map(self._row, self.models, aic.tolist(), delta.tolist()))
+        self.rows = list(map(self._row, self.models, aic.tolist(), delta.tolist(), self.chosen))
 
     def _aic_at(self, growths: np.ndarray) -> np.ndarray:
         """The AICs as (models, growths), if the samples were `growths` times as large."""
         loglik, size = np.array([(model.loglik, model.size) for model in self.models]).T[..., None]
         return criteria(loglik * growths, size, self.data.unit_count)["aic"]
 
-    def _row(self, model: _Model, aic: float, delta: float) -> ModelRow:
+    def _row(self, model: _Model, aic: float, delta: float, plausible: bool) -> ModelRow:
         log_odds = float(model.fits.quantity(self._r).working[0])
         row = dict.fromkeys(ModelRow.__annotations__) | model.problem.parts.names
-        row |= {"aic": aic, "delta": delta, "plausible": delta <= self.window}
+        row |= {"aic": aic, "delta": delta, "plausible": bool(plausible)}
         row |= {"R": probability(log_odds), "failure_probability": probability(-log_odds)}
         return cast(ModelRow, row)
 

@@ -8,13 +8,22 @@ from typing import Any
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._errors import Message, option
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme, padded
 from ssrjax._model.schemes.censored import Censored, Stopped
+from ssrjax._model.schemes.conditions import Conditioned
+from ssrjax._model.schemes.layer import Layer
 from ssrjax._model.schemes.truncated import Truncated, TruncatedDraws
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Margin
+
+ASSUMED_LIMITS = Message(
+    "The censoring scheme is not given, so simulated samples take a censored unit to keep its own "
+    "limit, and any other to have the nearest limit beyond it at its conditions.",
+    "If the test stopped at one limit, or at a number of failures, give " + option("scheme") + ".",
+)
 
 
 @pytree
@@ -52,13 +61,17 @@ class _Watched(Stopped):
         return Observed(x, self.mask, dataclasses.replace(plain, **used))
 
 
-def assumed_sampler(scheme: Scheme, x: np.ndarray) -> Sampler:
+def assumed_sampler(scheme: Scheme, x: np.ndarray, cells: np.ndarray | int = 0) -> Sampler:
     """The scheme's own sampler, or else one with the limits that its rows suggest.
 
-    A censored unit keeps its own limit. Any other takes the nearest limit beyond it, or none.
+    A censored unit keeps its own limit. Any other takes the nearest limit beyond it among the
+    rows of its cell, which were tested at the same conditions; or none.
     """
     if own := scheme.sampler(x):
         return own
+    if isinstance(scheme, Layer):
+        cells = scheme.cells if isinstance(scheme, Conditioned) else cells
+        return scheme.drawing(assumed_sampler(scheme.inner, x, cells))
     inner = scheme.inner if isinstance(scheme, Truncated) else scheme
     assert isinstance(inner, Censored)
     whole = dataclasses.replace(inner, right=None, left=None, upper=None)
@@ -66,9 +79,8 @@ def assumed_sampler(scheme: Scheme, x: np.ndarray) -> Sampler:
     idle, vague = np.isinf(least) & np.isinf(most), least < most
     right, left = np.isinf(most) & ~idle, np.isinf(least) & ~idle
     between = vague & ~(right | left | idle)
-    lows, highs = np.append(-np.inf, np.sort(x[left])), np.append(np.sort(x[right]), np.inf)
-    low = lows[np.searchsorted(lows, x, "right") - 1]
-    high = highs[np.searchsorted(highs, np.where(between, most, x))]
+    low = -_next_limit(-x, -x, left, cells)
+    high = _next_limit(np.where(between, most, x), x, right, cells)
     ends = np.append(least[vague], most[vague])
     grid = np.unique(ends[np.isfinite(ends)])
     inspected = between | (vague.all() & between.any())
@@ -95,3 +107,13 @@ def assumed_sampler(scheme: Scheme, x: np.ndarray) -> Sampler:
         (bool(kinds[0].any()), bool(kinds[1].any()), bool(kinds[2].any())),
     )
     return watched if inner is scheme else TruncatedDraws.limiting(watched, *scheme.truncation())
+
+
+def _next_limit(
+    values: np.ndarray, limits: np.ndarray, chosen: np.ndarray, cells: np.ndarray | int
+) -> np.ndarray:
+    """For each value, the least of its cell's `chosen` limits that is not below it; or else ∞."""
+    # Complex numbers sort by their real part first.
+    keys = np.append(np.sort((cells + 1j * limits)[chosen]), np.inf)
+    found = keys[np.searchsorted(keys, cells + 1j * values)]
+    return np.where(found.real == cells, found.imag, np.inf)

@@ -14,6 +14,7 @@ from ssrjax._numerics.domain import Domain
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array
 from ssrjax.margins._base import Margin, Point
+from ssrjax.margins._starts import MaskedSample
 
 
 class Bracket(NamedTuple):
@@ -44,6 +45,10 @@ class Scheme:
     can_pair: ClassVar[bool] = True
 
     @property
+    def noun(self) -> str:
+        return f"{self.adjective} sample"
+
+    @property
     def has_censored_rows(self) -> bool:
         """Whether a row's two `limits` can differ, so that its value is not known exactly."""
         return False
@@ -63,7 +68,7 @@ class Scheme:
 
     def check_can_pair(self, remedy: str) -> None:
         if not self.can_pair:
-            raise InputError(f"The values of a {self.adjective} sample are not pairs.", remedy)
+            raise InputError(f"The values of a {self.noun} are not pairs.", remedy)
 
     def is_representative(self) -> bool:
         """Whether a histogram of the values has the shape of the population."""
@@ -72,6 +77,22 @@ class Scheme:
     def log_terms(self, margin: Margin, at: Point) -> Array:
         """Each row's log-likelihood, which depends on no other row's value."""
         return margin.log_density_at(at)
+
+    def log_likelihoods(self, margin: Margin, at: Point, rows: "Observed") -> Array:
+        """The log-likelihood of each independent unit, as (rows,). A unit is usually a row."""
+        return rows.weighted(self.log_terms(margin, at))
+
+    def extended(self, margin: Margin) -> Margin:
+        """The family, with the parameters that belong to a sample like this one."""
+        return margin
+
+    def term_offsets(self) -> tuple[Array, ...]:
+        """Each term of the rows' conditions, minus its value in service."""
+        return ()
+
+    def leaves_open(self, rows: "Observed") -> Array | bool:
+        """Whether the measured rows may leave a parameter of the sample's own undetermined."""
+        return False
 
     def bracket(self, margin: Margin, at: Point) -> Bracket:
         """Each row's probabilities under the margin, which the copula's likelihood needs."""
@@ -176,6 +197,10 @@ class Observed:
     @property
     def units(self) -> "Observed":
         return self.scheme.units(self)
+
+    @property
+    def masked(self) -> MaskedSample:
+        return MaskedSample(Point.of(self.x), self.mask, self.scheme.term_offsets())
 
     def weighted(self, terms: Array) -> Array:
         """Each row's term times its count, and 0 for the padding."""

@@ -5,6 +5,7 @@ import math
 from dataclasses import field
 from typing import ClassVar, Literal, TypeAlias
 
+import jax
 import jax.numpy as jnp
 import numpy as np
 
@@ -228,7 +229,10 @@ class TypeII(Stopped):
 
     def observe(self, margin: Margin, prob: Prob) -> Observed:
         # The key 2·cycle + p sorts the rows by cycle, and within a cycle by value.
-        x, position = margin.draw_at(prob), positions(2 * self.cycle + prob.p, self.mask)
+        # Rows with effects have one cycle, and their p does not order their values.
+        x = margin.draw_at(prob)
+        has_effects = any(map(jnp.ndim, jax.tree.leaves(margin)))
+        position = positions(x if has_effects else 2 * self.cycle + prob.p, self.mask)
         right = position > self.cut
         x = jnp.where(right, pick(place(x, position), self.cut), x)
         return Observed(x, self.mask, self._marking(right, "type2"))

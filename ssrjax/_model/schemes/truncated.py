@@ -152,7 +152,7 @@ def truncate(
         return x, scheme
     if not scheme.can_pair:
         raise InputError(
-            f"A {scheme.adjective} sample cannot be truncated.",
+            f"A {scheme.noun} cannot be truncated.",
             "Truncate a simple sample, which may be censored.",
         )
     least, most = map(np.asarray, scheme.limits(x))

@@ -86,7 +86,7 @@ class Function(Target):
 
 def _value(function: Callable[..., ArrayLike], parts: Parts, demand: Demand) -> Array:
     whole = len(parts.margins) == 2
-    found = function(model_of(parts, demand) if whole else parts.margins[0])
+    found = function(model_of(parts, demand) if whole else parts.in_service.margins[0])
     is_array = isinstance(found, jax.Array | np.ndarray | np.generic | float | int)
     if not is_array or np.size(found) != 1 or jnp.result_type(found).kind not in "fiu":
         what = f"{jax.typeof(found).str_short()}" if is_array else f"a {type(found).__name__}"

@@ -55,7 +55,7 @@ class Reliability(Target):
         return type(self)(demand.for_kernels)
 
     def prepare(self, parts: Parts, tolerance: float) -> Integral:
-        return integrate(parts, system=self.system, tolerance=tolerance)
+        return integrate(parts.in_service, system=self.system, tolerance=tolerance)
 
     def working_at(self, parts: Parts, prepared: object) -> Array:
         return self.sign * log_odds_on(cast(Integral, prepared), parts, self.system)
