@@ -46,7 +46,8 @@ def plan(
         known: The side that is known, and so is not measured. A side that is a fixed limit is
             always known.
         design: How the samples are taken: a `Design` for both sides, or the strength's and the
-            stress's. Each side has n values, unless its design has a `size`.
+            stress's. Each side has n values, unless its design has a `size`. With `batches`, the
+            plan also says whether more batches or more specimens help more.
         seed: An integer or a JAX key.
         runs: How many tests of each size to simulate.
         progress: Whether to show a progress bar. By default only long work in a terminal does.
@@ -58,7 +59,7 @@ def plan(
 
     Raises:
         InputError: The model's own R is not above the requirement, or is so near it that 5,000
-            specimens would not be enough.
+            specimens would not be enough; or the design has too few batches for any number.
 
     Examples:
         >>> import ssrjax as ssr

@@ -32,7 +32,7 @@ def run_analysis(args: Namespace, samples: Samples) -> None:
     if args.check:
         check_testable(samples.measured.values(), "--check needs")
     with naming_cells(samples.locators):
-        found = analyze(*samples.sides, groups=samples.groups, **_options(args))  # type: ignore[arg-type]
+        found = analyze(*samples.sides, groups=samples.groups, at=samples.at, **_options(args))  # type: ignore[arg-type]
     report = samples.annotate(record_of(found))
     checks = None
     # Print the estimates even if the goodness-of-fit test or the page fails.

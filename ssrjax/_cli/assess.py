@@ -6,6 +6,7 @@ from ssrjax._cli import values
 from ssrjax._cli.cells import name_cells_in_reasons, naming_cells
 from ssrjax._cli.demand_options import add_demand_options, demand_in
 from ssrjax._cli.destination import check_destination
+from ssrjax._cli.effect_options import has_effects
 from ssrjax._cli.input_options import add_input_options
 from ssrjax._cli.known_options import add_known_options, known_sides
 from ssrjax._cli.output import add_output_options, command_line, put_result, write_page
@@ -45,13 +46,13 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._api.result import record_of
     from ssrjax._cli.samples import read_samples
 
-    samples = read_samples(args, args.paired, known_sides(args))
+    samples = read_samples(args, args.paired and not has_effects(args), known_sides(args))
     strength, stress = samples.sides
     margins = [args.margins, args.stress_margins] if args.stress_margins else args.margins
     with naming_cells(samples.locators):
         found = assess(
             strength, stress, args.require, args.level, margins, args.paired,
-            groups=samples.groups, fixed=values.fixed_in(args),
+            groups=samples.groups, at=samples.at, fixed=values.fixed_in(args),
             **demand_in(args)._asdict(),
         )  # fmt: skip
     record = samples.annotate(record_of(found).in_doubt(samples.doubts))

@@ -7,6 +7,9 @@ A "companion" is a column that accompanies a sample's values, such as censoring 
 import argparse
 from typing import Literal, NamedTuple
 
+from ssrjax._cli.effect_options import batches_in, terms_in
+from ssrjax._files.names import CONDITION
+
 SIDES = ("strength", "stress")
 
 
@@ -36,6 +39,8 @@ def companions_in(args: argparse.Namespace, role: str) -> dict[str, str]:
     names = {k: getattr(args, f"{role}_{k}") or getattr(args, k, None) for k in COMPANIONS}
     names |= {"cycle": args.cycle if names["rank"] else None, "groups": args.groups}
     names["area"] = args.area if role == "strength" else None
+    names["batches"] = batches_in(args, role)
+    names |= {CONDITION + name: name for name in terms_in(args, role).values()}
     return {kind: name for kind, name in names.items() if name}
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ssrjax._cli import values
 from ssrjax._cli.cells import name_cells_in_reasons, naming_cells
+from ssrjax._cli.effect_options import has_effects
 from ssrjax._cli.input_options import add_input_options
 from ssrjax._cli.known_options import add_known_options, known_sides
 from ssrjax._cli.output import add_progress_option, put_result
@@ -54,6 +55,7 @@ def run(args: argparse.Namespace) -> None:
             copulas,
             args.criterion,
             progress=args.progress,
+            at=samples.at,
         )
     record = samples.annotate(record_of(found))
     name_cells_in_reasons(record.rejected, samples.locators)
@@ -74,7 +76,7 @@ def _samples_and_copulas(args: argparse.Namespace) -> tuple["Samples", list[str]
     from ssrjax._model.sample import scheme_of
     from ssrjax.copulas._registry import copula_family
 
-    if known := known_sides(args):
+    if (known := known_sides(args)) or has_effects(args):
         return read_samples(args, paired=False, known=known), args.copulas
     if args.copulas:
         paired = any(is_dependent(copula_family(name)) for name in args.copulas)

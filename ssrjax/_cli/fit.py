@@ -5,6 +5,7 @@ import argparse
 from ssrjax._cli import values
 from ssrjax._cli.analysis_options import add_analysis_options, check_analysis_options
 from ssrjax._cli.demand_options import add_demand_options, demand_in
+from ssrjax._cli.effect_options import has_effects
 from ssrjax._cli.input_options import add_input_options
 from ssrjax._cli.known_options import add_known_options, known_sides
 
@@ -25,7 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--copula",
         metavar="C",
-        help="clayton (default, unless a side is known), gumbel, frank, joe, fgm, gaussian, bb1, "
+        help="clayton (default, unless a side is known or has batches or conditions), gumbel, frank, joe, fgm, gaussian, bb1, "
         "a rotation such as gumbel180, or independence, which takes unpaired samples",
     )
     add(
@@ -49,6 +50,7 @@ def run(args: argparse.Namespace) -> None:
     from ssrjax._model.parts import is_dependent
 
     known = known_sides(args)
-    copula = checked_copula(args.copula, list(known), False)
+    copula = checked_copula(args.copula, list(known), has_effects(args))
     demand_in(args).checked(copula)
-    run_analysis(args, read_samples(args, paired=is_dependent(copula), known=known))
+    paired = is_dependent(copula) and not has_effects(args)
+    run_analysis(args, read_samples(args, paired, known))

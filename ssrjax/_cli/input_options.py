@@ -11,6 +11,7 @@ from ssrjax._cli.companions import (
     SELECTED,
     SIDES,
 )
+from ssrjax._cli.effect_options import add_effect_options
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -41,7 +42,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "B; COLUMN=A keeps only the rows labelled A; may be repeated",
     )
     _add_companions(add, COLUMNS)
-    add("--groups", metavar="COLUMN", help="a label for each row, where rows come in batches")
+    add("--groups", metavar="COLUMN", help="a label for each row, where rows come in clusters")
     add("--area", metavar="COLUMN", help="divide the strength by it; N or kN over mm² gives MPa")
     add(
         "--ignore",
@@ -64,6 +65,8 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="drop rows with a missing or non-numeric cell, and say how many",
     )
+
+    add_effect_options(parser)
 
     add = parser.add_argument_group(CENSORING).add_argument
     _add_companions(add, CENSORING)

@@ -4,7 +4,7 @@ import argparse
 import re
 from collections.abc import Sequence
 
-from ssrjax._cli.companions import SIDES, companions_in
+from ssrjax._cli.companions import COMPANIONS, SIDES, companions_in
 from ssrjax._cli.input_checks import needs
 from ssrjax._cli.input_tables import ignored_names, read_tables
 from ssrjax._errors import InputError
@@ -38,7 +38,8 @@ def load_input(
         for kind, name in list(names.items()):
             # If an option names a column for both samples and only the other sample's table has
             # it, the option does not apply to this sample.
-            for_both = kind != "area" and getattr(args, f"{role}_{kind}", None) is None
+            is_shared = kind in (*COMPANIONS, "cycle", "groups")
+            for_both = is_shared and getattr(args, f"{role}_{kind}", None) is None
             if for_both and not frame.candidates(name) and any(t.candidates(name) for t in tables):
                 del names[kind]
                 if kind != "groups":

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ssrjax._cli.companions import SIDES, companions_in
+from ssrjax._cli.effect_options import check_effect_options
 from ssrjax._cli.input_checks import check_companions, check_sources
 from ssrjax._errors import InputError
 from ssrjax._files.column import Column
@@ -21,6 +22,7 @@ def read_tables(args: argparse.Namespace, roles: Sequence[str] = SIDES) -> list[
     """Read one table that holds all the samples in `roles`, or a table for each sample."""
     check_sources(args, roles)
     check_companions(args, roles)
+    check_effect_options(args, roles)
     layout = ("delimiter", "decimal", "encoding", "header_row")
     options = {name: getattr(args, name) for name in layout}
     paths = [path for path in (args.file, args.stress_file) if path is not None]

@@ -28,6 +28,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--censored-share", type=float, metavar="P", help="it leaves this share unbroken (type II)")
     add("--set-size", type=int, default=1, metavar="N", help="it takes ranked sets of this size")
 
+    text = 'its specimens come from this many batches of, say, "batched_weibull(20, 150, 0.03)"'
+    add("--batches", type=int, metavar="N", help=text)
+
     add = parser.add_argument_group("the simulation").add_argument
     add("--runs", type=int, metavar="N", help="simulated tests of each size (default: 2048)")
     add("--seed", type=values.seed, metavar="N", help="default: a fresh one, which is printed")
@@ -46,7 +49,7 @@ def run(args: argparse.Namespace) -> None:
 
     strength, stress = (parse_side(role, getattr(args, role)) for role in SIDES)
     model = Model(strength, stress, parse_copula(args.copula), *demand_in(args))
-    design = Design(args.set_size, args.limit, args.censored_share)
+    design = Design(args.set_size, args.limit, args.censored_share, batches=args.batches)
     # The design describes the test of the strength, or of the stress if the strength is known.
     tests_strength = args.known != "strength" and not isinstance(strength, FixedLimit)
     found = plan(

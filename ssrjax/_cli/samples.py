@@ -9,10 +9,12 @@ import numpy as np
 
 from ssrjax._cli.cells import naming_cells
 from ssrjax._cli.companions import SIDES, records_in
+from ssrjax._cli.effect_options import service_in, terms_in
 from ssrjax._cli.input_checks import check_combination
 from ssrjax._cli.input_samples import load_input
 from ssrjax._errors import InputError, Locators, for_command, warn
 from ssrjax._files.frame import Frame
+from ssrjax._files.names import CONDITION
 from ssrjax._files.sides import LoadedSample
 from ssrjax._files.wording import quote
 from ssrjax._model.sample import Sample
@@ -37,6 +39,7 @@ class Samples:
     names: tuple[str, str] = ("strength", "stress")  # The labels for plots.
     cautions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # The cautions that stop `assess` from saying "Demonstrated".
+    at: Mapping[str, object] = field(default_factory=dict)  # The conditions in service.
 
     @property
     def sides(self) -> list[Sample | Margin]:
@@ -65,8 +68,10 @@ def read_samples(
     samples, notes, locators = {}, list(map(for_command, loaded.notes)), {}
     for role, own in loaded.samples.items():
         locators[role] = _locator(own, files[role])
-        with naming_cells(dict.fromkeys(("values", "low", "counts"), locators[role])):
-            samples[role] = _sample(role, own, args)
+        terms = terms_in(args, role)
+        cells = {name: _locator(own._replace(name=name), files[role]) for name in terms.values()}
+        with naming_cells(dict.fromkeys(("values", "low", "counts"), locators[role]) | cells):
+            samples[role] = _with_effects(_sample(role, own, args), own, terms)
         if "rank" in own.companions and args.set_size is None:
             notes.append(
                 f"The {role}'s set size is taken to be its largest rank, "
@@ -76,6 +81,12 @@ def read_samples(
         own.companions["groups"] for own in loaded.samples.values() if "groups" in own.companions
     ]
     strength, stress = (loaded.samples[r].label if r in roles else r for r in SIDES)
+    labels = [
+        kind.removeprefix(CONDITION)
+        for own in loaded.samples.values()
+        for kind, cells in own.companions.items()
+        if cells.dtype.kind != "f"
+    ]
     return Samples(
         samples,
         tuple(notes),
@@ -85,7 +96,16 @@ def read_samples(
         (strength, stress),
         tuple(map(for_command, loaded.cautions)),
         tuple(map(for_command, loaded.doubts)),
+        service_in(args, labels),
     )
+
+
+def _with_effects(sample: Sample, loaded: LoadedSample, terms: Mapping[str, str]) -> Sample:
+    own = loaded.companions
+    if "batches" in own:
+        sample = sample.in_batches(own["batches"])
+    conditions = {text: own[CONDITION + name] for text, name in terms.items()}
+    return sample.given(conditions) if conditions else sample
 
 
 def _locator(sample: LoadedSample, file: str) -> Callable[[int], str]:

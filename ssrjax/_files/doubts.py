@@ -12,7 +12,7 @@ import numpy as np
 
 from ssrjax._files import names, roles
 from ssrjax._files.column import Column
-from ssrjax._files.differences import p_of_levels, p_of_trend
+from ssrjax._files.differences import p_of_levels, p_of_trend, residuals
 from ssrjax._files.flags import holds_flags
 from ssrjax._files.frame import Frame
 from ssrjax._files.layout.curves import clock_of_curve
@@ -47,6 +47,15 @@ class Evidence(NamedTuple):
     survived: np.ndarray  # The censored rows that have no upper limit.
     unit: str
     options: set[str]  # The kinds of companion column in use, such as "counts".
+    batches: np.ndarray | None = None
+
+    def values_against(self, labels: np.ndarray) -> np.ndarray:
+        """The values to compare between these labels: within batches, unless those are finer."""
+        if self.batches is None:
+            return self.values
+        count = len(set(self.batches))
+        is_coarser = len(set(labels)) < len(set(zip(labels, self.batches, strict=True))) == count
+        return self.values if is_coarser else residuals(self.values, self.counts, [self.batches])
 
 
 def about_unused(column: Column, sample: Evidence) -> Finding | None:
@@ -126,12 +135,12 @@ def _levels_that_differ(column: Column, sample: Evidence) -> Finding | None:
         return None
     is_named = roles.is_batch_or_condition(column)
     if labels := _labels(column, is_named):
-        p = p_of_levels(sample.values, sample.counts, _numbered(labels))
+        p = _p_between(sample, labels)
         how, remedy = _between_levels(column, p)
     elif is_named and (known := np.isfinite(x := _amounts(column))).mean() > 0.5:
-        p = p_of_trend(sample.values[known], sample.counts[known], x[known])
+        p = p_of_trend(sample.values_against(x)[known], sample.counts[known], x[known])
         how = f"change with it ({_shown(p)})"
-        remedy = "Keep the rows near one value of it, by a column of labels and --split"
+        remedy = f"Allow for it with {_as_condition(column)}"
     else:
         return _names_that_differ(column, sample)
     if p >= SIGNIFICANT:
@@ -143,13 +152,25 @@ def _levels_that_differ(column: Column, sample: Evidence) -> Finding | None:
     )
 
 
+def _p_between(sample: Evidence, labels: list[str]) -> float:
+    levels = _numbered(labels)
+    return p_of_levels(sample.values_against(levels), sample.counts, levels)
+
+
+def _as_condition(column: Column) -> str:
+    return f"--covariates {typed(column.name)} --at {typed(column.name + '=VALUE')}"
+
+
 def _between_levels(column: Column, p: float) -> tuple[str, str]:
     """Text saying that strengths differ between a column's levels, and how to select a level."""
     cells = list(dict.fromkeys(column.cells.tolist()))
     levels = list(filter(None, cells))
     listed = name_list(levels[:6]) + (", ..." if len(levels) > 6 else "")
     split = typed(f"{column.name}={min(levels, key=is_missing)}")
-    remedy = f"Take one level at a time, as with --split {split}"
+    remedy = (
+        f"If they are batches, give --batches {typed(column.name)}; if test conditions, "
+        f"{_as_condition(column)}. Or take one level at a time, as with --split {split}"
+    )
     if any(map(is_missing, cells)):
         remedy += ", once every row has its label"
     return f"differ between its levels ({listed}; {_shown(p)})", remedy
@@ -165,12 +186,12 @@ def _names_that_differ(column: Column, sample: Evidence) -> Finding | None:
     stems = [re.sub(r"[\W_]*\d+$", "", cell) for cell in column.cells.tolist()]
     if not all(stems) or len(set(stems)) > len(stems) / 2:
         return None
-    if (p := p_of_levels(sample.values, sample.counts, _numbered(stems))) >= SIGNIFICANT:
+    if (p := _p_between(sample, stems)) >= SIGNIFICANT:
         return None
     return Finding(
         f"The strengths differ between the names in column {quote(column.name)} that begin with "
         f"{name_list(list(dict.fromkeys(stems))[:6])} ({_shown(p)}).",
-        f"If those are batches, give them a column for --split. If not, give {_ignore(column)}.",
+        f"If those are batches, give them a column for --batches. If not, give {_ignore(column)}.",
     )
 
 

@@ -155,6 +155,11 @@ def label_field(column: Column) -> Field:
     return Field(column, values, missing, "a label")
 
 
+def condition_field(column: Column) -> Field:
+    """A column of test conditions: numbers, or else the levels of a label."""
+    return number_field(column) if column.is_numeric else label_field(column)
+
+
 def flag_field(column: Column, censored_value: object = None) -> Field:
     """Censoring flags: true where the cell equals `censored_value` (default 1, true or yes)."""
     column.check_computed()

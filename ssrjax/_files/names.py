@@ -5,6 +5,8 @@ import unicodedata
 
 from ssrjax._files.units import unit_in, unit_key
 
+# The kind of a companion column that holds a test condition begins so, and ends with its name.
+CONDITION = "condition "
 # Flags with these names often mark failures, and not censored values.
 FAILURE_NAME = re.compile(
     r"(^|[ _.])(status|event|failed|observed|broken?|fractured|ruptured|dead|died|gebrochen|"

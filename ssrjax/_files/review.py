@@ -8,9 +8,11 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._files import doubts
 from ssrjax._files.column import Column
+from ssrjax._files.differences import residuals
 from ssrjax._files.doubts import Evidence, Finding
 from ssrjax._files.fields import HEADING_REMEDY, LIMIT_REMEDY
 from ssrjax._files.flags import survivors_among
+from ssrjax._files.names import CONDITION
 from ssrjax._files.numbers import NO_LIMIT
 from ssrjax._files.sides import LoadedSample, Side, unused_columns
 from ssrjax._files.wording import name_list, quote, row_list, shortened
@@ -67,17 +69,22 @@ def _evidence(side: Side, sides: Sequence[Side], sample: LoadedSample) -> Eviden
     flagged = own.get("censored", False)
     middle = np.where(np.isinf(low), high, low) / 2 + np.where(np.isinf(high), low, high) / 2
     rows = np.isin(side.values.rows, sample.rows[counted])
+    values, weights = middle[counted], counts[counted].astype(float)
+    # A condition that is used would hide the effect of a column that is not.
+    if used := [cells[counted] for kind, cells in own.items() if kind.startswith(CONDITION)]:
+        values = residuals(values, weights, used)
     return Evidence(
         side.role,
         side.frame if rows.all() else side.frame.take(rows),
-        middle[counted],
-        counts[counted].astype(float),
+        values,
+        weights,
         (flagged | (low != high))[counted],
         (flagged | np.isinf(high))[counted],
         sample.unit,
         # If both samples share a table, a kind of companion column counts as given only when both
         # samples have it.
         set.intersection(*(set(other.companions) for other in sides if other.frame is side.frame)),
+        own["batches"][counted].astype(str) if "batches" in own else None,
     )
 
 

@@ -10,6 +10,7 @@ from ssrjax._files import fields
 from ssrjax._files.column import Column, column_list
 from ssrjax._files.fields import Field
 from ssrjax._files.flags import survivors_among
+from ssrjax._files.names import CONDITION
 from ssrjax._files.review import review
 from ssrjax._files.sides import LoadedSample, Request, Side, describe, find_sides
 from ssrjax._files.units import per_area
@@ -91,12 +92,17 @@ def _fields(side: Side, censored_value: str | None, set_size: int | None) -> dic
         "area": fields.area_field,
         "cycle": fields.label_field,
         "groups": fields.label_field,
+        "batches": fields.label_field,
     }
     found = {"values": fields.number_field(side.values)}
     if "upper" in side.companions or side.values.reading.sides.any():
         high = side.companions.get("upper", side.values)
         found["values"], found["upper"] = fields.end_fields(side.values, high)
-    return found | {k: readers[k](column) for k, column in side.companions.items() if k != "upper"}
+    return found | {
+        kind: (fields.condition_field if kind.startswith(CONDITION) else readers[kind])(column)
+        for kind, column in side.companions.items()
+        if kind != "upper"
+    }
 
 
 def _loaded(side: Side, own: dict[str, Field], rows: np.ndarray, notes: list[str]) -> LoadedSample:

@@ -8,7 +8,7 @@ import numpy as np
 from ssrjax._errors import InputError
 from ssrjax._files.column import Column, column_list
 from ssrjax._files.frame import Frame
-from ssrjax._files.names import name_key
+from ssrjax._files.names import CONDITION, name_key
 from ssrjax._files.roles import choose, few_labels
 from ssrjax._files.wording import quote, typed
 
@@ -99,7 +99,9 @@ def describe(sides: list[Side]) -> Iterator[str]:
         source = f" of {frame.source}" if two_files else ""
         parts = [f"The {role} is column {quote(values.name)}{source}"]
         parts += [f"where {quote(k)} is {quote(label)}" for k, label in frame.selection.items()]
-        parts += [f"with {_NOUNS.get(k, k)} from {quote(c.name)}" for k, c in companions.items()]
+        for kind, column in companions.items():
+            noun = "a condition" if kind.startswith(CONDITION) else _NOUNS.get(kind, kind)
+            parts.append(f"with {noun} from {quote(column.name)}")
         yield ", ".join(parts) + "."
     for frame, ignored in {side.frame: side.ignored for side in sides}.items():
         notes = list(frame.notes)

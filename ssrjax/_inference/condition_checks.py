@@ -96,7 +96,7 @@ class _Side:
             ]
         columns, size = [*self._scheme.offsets, *candidates], len(self._scheme.offsets)
         added = [np.asarray(columns[k]) for k in independent_columns(columns)[size:]]
-        listed = f"The terms of {self._subject} ({', '.join(map(str, terms))})"
+        listed = f"The terms for {self._subject} ({', '.join(map(str, terms))})"
         if added and (p := self._p_value(SLOPE, added)) is not None:
             verb, remedy = "fit about as well as", ""
             if p < _SIGNIFICANT:
@@ -116,9 +116,7 @@ class _Side:
                 share, side = beyond / (high - low), "below" if value < low else "above"
                 remedy = "The result rests on the terms holding that far, which no test can show."
                 where = f"{beyond:.4g} {side}"
-            cause = (
-                f"In service {name} is {value:.6g}: {where} the range tested for {self._subject}"
-            )
+            cause = f"In service {name} is {value:.6g}: {where} the range tested"
             cause += f", {low:.6g} to {high:.6g}"
             cause += f", so outside it by {share:.0%} of its width." if remedy else "."
             yield Check(self._name, "range", None, bool(remedy), Message(cause, remedy))

@@ -4,19 +4,21 @@ import contextlib
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 import jax
 import numpy as np
 
+from ssrjax._compilation import settings
+from ssrjax.margins import Batched
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import Sweep
-from ssrjax._errors import InputError, Message, option
+from ssrjax._errors import InputError, Message, option, term
 from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.p_value import rejections
-from ssrjax._inference.problem import Problem, specify
+from ssrjax._inference.problem import Problem, planned_problem, specify
 from ssrjax._inference.proof_test import ProofTest
 from ssrjax._inference.rules.base import NORMAL, Coverage, Request
 from ssrjax._methods.coordinates import free_count
@@ -34,6 +36,9 @@ _FIRST_SIZE, _LONGEST_STRIDE = 16, 8
 # Sizes within this share of each other have chances that the simulation cannot tell apart.
 _RESOLUTION = 0.02
 _NOTABLE_FAILURES = 0.01
+# Once a batch's effect has this many times the variance of its specimens' mean, and a batch has
+# at least this many specimens, more of them add next to nothing. Large batches are slow to simulate.
+_SATURATED, _STRIDE_IN_BATCHES = 20, 3
 
 
 class SizeRow(TypedDict):
@@ -41,6 +46,13 @@ class SizeRow(TypedDict):
     chance: float
     standard_error: float
     failed: int
+
+
+class Doubled(NamedTuple):
+    """Two tests with twice the specimens: from twice as many `batches`, and from the same ones."""
+
+    batches: SizeRow
+    specimens: SizeRow
 
 
 @dataclass(frozen=True)
@@ -91,12 +103,28 @@ class PlannedTest:
 
     @property
     def fewest(self) -> int:
-        """The least n at which each margin has two more measured values than free parameters."""
+        """The least n at which each margin has two more measured values than free parameters.
+
+        Each batch must have two specimens as well.
+        """
         indices = dict(zip(SIDES, self.specified[0].indices(parts_of(self.model)), strict=False))
-        return max(
+        measured = (
             math.ceil((free_count((indices[role],)) + 2) / (1 - (own.censored_share or 0)))
             for role, own in self.growing.items()
         )
+        return max(*measured, 2 * self.batches)
+
+    @property
+    def batches(self) -> int:
+        """The most batches on a side whose size is n, or 0."""
+        return max(design.batches or 0 for design in self.growing.values())
+
+    def with_more_batches(self, factor: int) -> "PlannedTest":
+        designs = (
+            replace(own, batches=factor * own.batches) if own.batches and not own.size else own
+            for own in self.designs
+        )
+        return replace(self, designs=tuple(designs))
 
     def at(self, n: int, progress: bool | None) -> SizeRow:
         """Simulate tests of size n, and estimate their chance of passing.
@@ -106,7 +134,7 @@ class PlannedTest:
         truth = parts_of(self.model)
         designs = tuple(self.measured.get(role, Design()) for role in SIDES)
         experiment = Experiment.of(truth, designs, n, self.known, truth.is_paired)
-        problem = Problem(*self.specified, experiment)
+        problem = planned_problem(*self.specified, experiment)
         request = Request(Reliability().under(demand_of(self.model)), Coverage(self.level, "lower"))
 
         def passes(numbers: np.ndarray) -> np.ndarray:
@@ -143,6 +171,8 @@ class SampleSizePlan:
     rows: list[SizeRow]
     warnings: tuple[str, ...]
     n_without_fixed: int | None = None  # None if nothing is fixed, or if no size would then do.
+    # With batches: the chance of passing with twice as many, and with twice the specimens in each.
+    doubled: Doubled | None = None
 
     @classmethod
     def of(cls, trial: PlannedTest, chance: float, progress: bool | None) -> "SampleSizePlan":
@@ -163,6 +193,7 @@ class SampleSizePlan:
         size: float | None = _FIRST_SIZE
         while size is not None:
             simulate(size)
+            _check_enough_batches(trial, rows, chance, progress)
             size = _next_size(trial, rows, chance)
         n = min(size for size, row in rows.items() if row["chance"] >= chance)
         # Simulate a few more sizes, to show what fewer or more specimens would do.
@@ -178,11 +209,40 @@ class SampleSizePlan:
             cause = "A fixed value differs from the model's own, so the tests' bounds may not hold."
             cautions += (Message(cause),)
         found = cls(trial, reliability, chance, n, ordered, cautions)
+        if trial.batches:
+            spread = trial.with_more_batches(2).at(2 * n, progress)
+            found = replace(found, doubled=Doubled(spread, trial.at(2 * n, progress)))
         with contextlib.suppress(InputError):
             if trial.fixed:
                 without = cls.of(replace(trial, fixed={}), chance, progress)
                 found = replace(found, n_without_fixed=without.n)
         return found
+
+
+def _check_enough_batches(
+    trial: PlannedTest, rows: dict[int, SizeRow], chance: float, progress: bool | None
+) -> None:
+    """Raise if the batches are so large that more specimens would not bring the test to pass."""
+    n, margins = max(rows), [getattr(trial.model, role) for role in trial.growing]
+    if not trial.batches or any(row["chance"] >= chance for row in rows.values()):
+        return
+    if not all(isinstance(each, Batched) for each in margins):
+        return
+    with settings.own_settings():
+        ratio = min(float(each.batch_sd / each.within[1]) for each in margins)
+    if n / trial.batches * min(ratio, 1) ** 2 < _SATURATED:
+        return
+    for factor in (2, 4, 8):
+        count, row = factor * trial.batches, trial.with_more_batches(factor).at(n, progress)
+        if row["chance"] >= chance:
+            break
+    raise InputError(
+        f"More batches are needed, and not more specimens: from {trial.batches} batches, even {n:,} "
+        f"would pass with a chance of only {rows[n]['chance']:.0%}.",
+        f"From {count} batches, their chance is {row['chance']:.0%}. Plan again with "
+        + term(f"ssr.Design(batches={count})", f"--batches {count}")
+        + ("." if row["chance"] >= chance else " or more."),
+    )
 
 
 def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> float | None:
@@ -214,5 +274,6 @@ def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> f
     ends = (failing, int(passing)) if passing < math.inf else (0, failing)
     (low, high), (below, above) = np.sqrt(ends), (heights[n] for n in ends)
     root = low + (high - low) * (probit(chance) - below) / max(above - below, 1e-9)
-    most = min(passing - gap, _LONGEST_STRIDE * max(ends), MOST_SPECIMENS)
+    stride = _STRIDE_IN_BATCHES if trial.batches else _LONGEST_STRIDE
+    most = min(passing - gap, stride * max(ends), MOST_SPECIMENS)
     return min(max(max(root, 0) ** 2, failing + gap), most)

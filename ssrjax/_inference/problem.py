@@ -23,12 +23,13 @@ from ssrjax._model.limit import KnownSide, check_independent, known_margin
 from ssrjax._model.parts import ROLES, SIDES, Parts
 from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.schemes.base import Scheme
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.schemes.layer import has_layers, layers_of
 from ssrjax._model.validation import validate, validate_formulas
 from ssrjax._numerics.checks import flag, refuse_traced
 from ssrjax.copulas import Copula
 from ssrjax.copulas._registry import copula_family
-from ssrjax.margins import Margin
+from ssrjax.margins import Batched, Margin
 from ssrjax.margins._registry import margin_family
 
 MarginFamily: TypeAlias = str | type[Margin] | Margin
@@ -112,6 +113,20 @@ def extended(parts: Parts, data: Sampling) -> Parts:
     schemes = map(scheme_of, data.samples) if isinstance(data, Data) else data.schemes
     pairs = zip(schemes, parts.margins, strict=True)
     return Parts(tuple(scheme.extended(margin) for scheme, margin in pairs), parts.copula)
+
+
+def planned_problem(estimator: Estimator, parts: Parts, data: Experiment) -> Problem[Experiment]:
+    """The problem of a study or a plan. As in `fit`, batches add `batch_sd` to the family."""
+    for role, margin, size, count in zip(
+        SIDES, parts.margins, data.sizes, batch_counts(data.schemes), strict=True
+    ):
+        if size and (isinstance(margin, Batched) and not count or count == size):
+            raise InputError(
+                f"Each {role} would come from a batch of its own, which cannot show batch_sd.",
+                "Give fewer batches than values, as in "
+                + term("ssr.Design(batches=3)", "--batches 3") + ".",
+            )  # fmt: skip
+    return Problem(estimator, extended(parts, data), data)
 
 
 def known_sides(values: tuple[object, object]) -> dict[int, Margin]:

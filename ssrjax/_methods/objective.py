@@ -21,7 +21,7 @@ from ssrjax._numerics.status import AT_END, CONVERGED, DIVERGED, FLAT
 from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins._base import Margin, Point
 from ssrjax.margins._effect import Effect
-from ssrjax.margins._sloped import Sloped, in_service
+from ssrjax.margins._sloped import Sloped, without_slopes
 from ssrjax.margins._starts import MaskedSample, generic_starts
 
 Data = TypeVar("Data")
@@ -187,7 +187,7 @@ def _fit(
             masked = (
                 margin.residuals(sample.masked) if isinstance(margin, Sloped) else sample.masked
             )
-            margin = in_service(margin)
+            margin = without_slopes(margin)
             status = jnp.where(margin.has_diverged(masked) & (None not in own), DIVERGED, status)
             at_end = margin.ends_at_observation(masked) & objective.has_poles
             status = jnp.where(at_end, AT_END, status)

@@ -11,7 +11,7 @@ from ssrjax._family import Family
 from ssrjax._numerics.types import Array
 from ssrjax.copulas import Copula, Independence
 from ssrjax.margins import Margin
-from ssrjax.margins._sloped import in_service
+from ssrjax.margins._sloped import without_slopes
 
 SIDES = ("strength", "stress")
 ROLES = (*SIDES, "copula")
@@ -46,7 +46,7 @@ class Parts(NamedTuple):
     @property
     def in_service(self) -> "Parts":
         """The same model without any slopes, on which R does not depend."""
-        return Parts(tuple(map(in_service, self.margins)), self.copula)
+        return Parts(tuple(map(without_slopes, self.margins)), self.copula)
 
     @property
     def is_paired(self) -> bool:

@@ -14,6 +14,7 @@ from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES
+from ssrjax._presentation.effects import effect_entries
 from ssrjax._presentation.report import SOURCES
 from ssrjax._version import __version__
 
@@ -51,6 +52,7 @@ def report_dict(report: Analysis) -> Json:
             "covariance": "robust" if settings.robust else "model",
             "n": dict(zip(first.data.names, first.data.sizes, strict=True)),
             "model": model_entry(first),
+            **effect_entries(first.data, first.checks),
             "fits": {method: _fit_entry(report, method) for method in report.fits},
             "posteriors": {first.method: _draws_entry(posterior, settings.coverage)}
             if posterior
@@ -93,7 +95,7 @@ def comparison_dict(found: Ranking) -> Json:
         "reliability_range": found.spread("R"),
     }
     rest = {name: getattr(found, name) for name in ("margins", "rejected", "notes", "warnings")}
-    return document(leading | rest)
+    return document(leading | rest | effect_entries(found.best.data, found.best.checks))
 
 
 def report_rows(report: Analysis) -> list[dict[str, object]]:

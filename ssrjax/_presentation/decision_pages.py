@@ -17,6 +17,7 @@ from ssrjax._presentation.markup import (
     section,
     whole_page,
 )
+from ssrjax._presentation.page import condition_pictures
 from ssrjax._presentation.plots.chance import chance
 from ssrjax._presentation.plots.interference import interference
 from ssrjax._presentation.plots.probability import probability
@@ -70,6 +71,7 @@ def _model_sections(found: Verdict, fitted: SingleFit, names: Sequence[str]) -> 
             )
             for k in found.problem.data.measured
         ),
+        *condition_pictures(fitted),
     ]
     return [
         section("Models", figures(rivals), blocks([verdict.model_table(found, every=True)])),

@@ -6,6 +6,7 @@ from functools import partial
 from ssrjax._errors import FitError, InputError
 from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.goodness import Checks, check_fit
+from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation import answer, report as tables
 from ssrjax._presentation.data_forms import report_dict
@@ -18,6 +19,7 @@ from ssrjax._presentation.markup import (
     section,
     whole_page,
 )
+from ssrjax._presentation.plots.conditions import conditions
 from ssrjax._presentation.plots.distribution import distribution
 from ssrjax._presentation.plots.interference import interference
 from ssrjax._presentation.plots.intervals import intervals
@@ -27,7 +29,7 @@ from ssrjax._presentation.plots.profile import profile
 from ssrjax._presentation.results import check_blocks
 from ssrjax._presentation.tables import Block, TextTable
 
-_CHECK_REPLICATES = 1000
+_CHECK_REPLICATES, _MOST_CONDITIONS = 1000, 4
 
 
 def page(
@@ -92,7 +94,13 @@ def _overview(report: Analysis, names: Sequence[str]) -> list[Picture]:
         partial(pairs, fit, names=names),
         "If the model suits the data, about 1 pair in 20 lies outside the outer contour.",
     )
-    return [densities, scatter] if fit.data.has_pairs else [densities]
+    return [densities, scatter] if fit.data.has_pairs else [densities, *condition_pictures(fit)]
+
+
+def condition_pictures(fit: SingleFit) -> list[Picture]:
+    caption = "The data should follow the median, and scatter about it alike at each condition."
+    names = list(fit.data.at)[:_MOST_CONDITIONS]
+    return [Picture("plot of a condition", partial(conditions, fit, n), caption) for n in names]
 
 
 def _uncertainty(report: Analysis) -> list[Picture]:

@@ -1,6 +1,8 @@
 """The plan for a test in words, and as JSON."""
 
-from ssrjax._inference.planning import SampleSizePlan
+import math
+
+from ssrjax._inference.planning import Doubled, SampleSizePlan
 from ssrjax._model.design import Design
 from ssrjax._model.limit import in_words
 from ssrjax._model.model import demand_of, parts_of
@@ -32,6 +34,8 @@ def plan_in_words(found: SampleSizePlan) -> list[str]:
         ("stress",): f"Measure {n} loads",
         SIDES: f"Measure {n} pairs" if paired else f"Test {n} specimens, and measure {n} loads",
     }[tuple(trial.growing)]
+    if trial.batches:
+        action += f", from {trial.batches} batches"
     facts = []
     for role in SIDES:
         margin, design = getattr(model, role), trial.measured.get(role, Design())
@@ -45,10 +49,23 @@ def plan_in_words(found: SampleSizePlan) -> list[str]:
     return [
         f"{action}. The chance is then at least {percent(found.chance)} of showing "
         f"that R is at least {trial.require!r} with {percent(trial.level)} confidence.",
+        *([_what_helps(trial.batches, found.doubled)] if found.doubled else []),
         f"Assumed: {'; '.join(facts)}. Its R is {show(found.reliability, 4)}.",
         "This assumes that the families are right. assess also tries others, so it needs more.",
         *([f"{assumed(trial.fixed)} Without it, {without}."] if trial.fixed else []),
     ]
+
+
+def _what_helps(count: int, doubled: Doubled) -> str:
+    spread, packed = doubled
+    error = math.hypot(spread["standard_error"], packed["standard_error"])
+    verdict = "more batches help more than more specimens"
+    if spread["chance"] - packed["chance"] <= 2 * error:
+        verdict = "more specimens help as much as more batches"
+    return (
+        f"For a higher chance, {verdict}: twice the specimens give {spread['chance']:.0%} from "
+        f"{2 * count} batches, and {packed['chance']:.0%} from these {count}."
+    )
 
 
 def plan_dict(found: SampleSizePlan) -> Json:
@@ -59,5 +76,6 @@ def plan_dict(found: SampleSizePlan) -> Json:
         | given_model_entries(trial.model)
         | {"fixed": {name: float(value) for name, value in trial.fixed.items()}}
         | {"n_without_fixed": found.n_without_fixed}
+        | {"batches": trial.batches or None, "doubled": found.doubled and found.doubled._asdict()}
         | {"warnings": found.warnings, "version": __version__}
     )

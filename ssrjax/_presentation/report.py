@@ -4,7 +4,7 @@ from ssrjax._inference.analysis import Analysis
 from ssrjax._inference.rules.base import Interval
 from ssrjax._model.sample import describe
 from ssrjax._presentation.answer import answer
-from ssrjax._presentation.results import model_in_words, posterior_tables
+from ssrjax._presentation.results import fit_effect_lines, model_in_words, posterior_tables
 from ssrjax._presentation.tables import NEAR_ONE, Block, TextTable, show, warning_lines
 
 SOURCES = ("asymptotic", "bootstrap")
@@ -34,6 +34,7 @@ def setting(report: Analysis) -> list[Block]:
         *report.notes,
         f"Data: {amount}.",
         f"Model: {model_in_words(report.first)}.",
+        *fit_effect_lines(report.first),
     ]
     if bootstrap := report.bootstraps.get(report.first.method):
         lines.append(

@@ -10,6 +10,7 @@ from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.single_posterior import SinglePosterior
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
+from ssrjax._presentation.effects import check_lines, scope
 from ssrjax._presentation.tables import NEAR_ONE, Block, TextTable, show, warning_lines
 
 _USUAL = Coverage(0.95, "both")
@@ -33,10 +34,14 @@ def model_in_words(fitted: SingleFit) -> str:
     return ", ".join([*facts, "as published"] if estimator.method.is_published else facts)
 
 
+def fit_effect_lines(fitted: SingleFit) -> list[Block]:
+    return [*scope(fitted.data), *check_lines(fitted.data, fitted.checks, fitted.parts.is_paired)]
+
+
 def fit_blocks(fitted: SingleFit) -> list[Block]:
     title = f"Fit by {fitted.method}: {model_in_words(fitted)}"
     table = TextTable(title, ["quantity", "estimate"], list(fitted.estimates.items()))
-    return [table, *warning_lines(fitted.warnings)]
+    return [table, *fit_effect_lines(fitted), *warning_lines(fitted.warnings)]
 
 
 def part_blocks(fitted: SingleFit) -> list[Block]:
@@ -44,7 +49,8 @@ def part_blocks(fitted: SingleFit) -> list[Block]:
     part = fitted.parts.margins[0] if len(fitted.parts.margins) == 1 else fitted.parts.copula
     rows = list({**part.params, **part.field_values, **fitted.scores}.items())
     title = f"Fit of {part.name} by {fitted.method}, n = {fitted.data.unit_count}"
-    return [TextTable(title, ["quantity", "value"], rows), *warning_lines(fitted.warnings)]
+    table = TextTable(title, ["quantity", "value"], rows)
+    return [table, *fit_effect_lines(fitted), *warning_lines(fitted.warnings)]
 
 
 def bootstrap_blocks(found: SingleBootstrap) -> list[Block]:
@@ -136,4 +142,4 @@ def comparison_blocks(found: Ranking) -> list[Block]:
         cells = [[row["family"], f"{row['loglik']:.2f}", f"{row[score]:.2f}"] for row in rows]
         blocks.append(TextTable(f"Margins for {role} alone", ["family", "loglik", score], cells))
     blocks += [f"Not fitted: {r['family']} for {r['part']}. {r['reason']}" for r in found.rejected]
-    return [*blocks, *warning_lines(found.warnings)]
+    return [*blocks, *fit_effect_lines(found.best), *warning_lines(found.warnings)]

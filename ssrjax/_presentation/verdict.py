@@ -17,8 +17,10 @@ from ssrjax._inference.verdict.record import (
 from ssrjax._model.limit import in_words
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import describe
+from ssrjax._model.schemes.batches import batch_count
 from ssrjax._presentation.answer import kind_in_words
 from ssrjax._presentation.data_forms import Json, document
+from ssrjax._presentation.effects import check_lines, effect_entries, scope
 from ssrjax._presentation.tables import Block, TextTable, percent, rounded, warning_lines
 from ssrjax._version import __version__
 
@@ -58,6 +60,7 @@ def verdict(found: Verdict) -> list[str]:
         f"The {percent(bound.level)} lower bound for R is {_reliability(bound.value, found)}: the "
         f"failure probability is at most {float(rounded(failure, 2, up=True)):.2g}{rate}.",
         _source(found),
+        *scope(found.problem.data),
         *_assumption(found),
         *([_advice(found)] if found.demonstrated is False and not found.doubts else []),
     ]
@@ -71,6 +74,8 @@ def _source(found: Verdict) -> str:
         scope = "whatever their distribution" if family == ANY_FAMILY else f"if they are {family}"
         stress = f" The stress is fitted as {bound.row['stress']}." if 1 in data.measured else ""
         groups = " Each group counts as one unit." if data.is_grouped else ""
+        if batch_count(data.schemes[0]):
+            groups = " Each batch counts as one unit."
         opening = "The strengths only passed or failed, so their bound is exact"
         return f"{opening}, {scope}.{stress}{groups}"
     count = sum(row["plausible"] for row in found.rows)
@@ -115,10 +120,7 @@ def _advice(found: Verdict) -> str:
         verb = "falls short" if best["R"] <= require else "is too near the requirement"
         estimate = _reliability(best["R"], found)
         return f"More specimens would not help: the best model's own estimate, {estimate}, {verb}."
-    amount = " and ".join(
-        f"{rounded(size, 2, up=True):,.0f} {_PLURALS[role]}"
-        for role, size in found.n_needed.items()
-    )
+    amount = " and ".join(_amount(data, *each) for each in found.n_needed.items())
     text = f"About {amount} in all would show it, if the rest were like these."
     worst = min(found.rows, key=lambda row: (not row["plausible"], row["R"]))
     if worst["R"] > require or found.is_exact:
@@ -128,6 +130,12 @@ def _advice(found: Verdict) -> str:
         f"estimates R at only {_reliability(worst['R'], found)}. If that model is true, no number "
         "of specimens is enough."
     )
+
+
+def _amount(data: Data, role: str, size: int) -> str:
+    text, k = f"{rounded(size, 2, up=True):,.0f} {_PLURALS[role]}", SIDES.index(role)
+    batches = math.ceil(batch_count(data.schemes[k]) * size / data.sizes[k])
+    return f"{text} from {batches:,} batches" if batches else text
 
 
 def model_table(found: Verdict, every: bool) -> TextTable:
@@ -146,8 +154,15 @@ def model_table(found: Verdict, every: bool) -> TextTable:
         if every or row["plausible"]
     ]
     header = [*roles, "delta AIC", "estimate of R", "lower bound", *headings.values()]
-    title = f"Models: those within {found.window:.3g} of the best AIC are plausible"
+    title = (
+        f"Models: those within {found.window:.3g} of the best AIC{_either_way(found)} are plausible"
+    )
     return TextTable(title, header, rows, labels=len(roles))
+
+
+def _either_way(found: Verdict) -> str:
+    is_widened = any(row["plausible"] and (row["delta"] or 0) > found.window for row in found.rows)
+    return ", with or without the batches," if is_widened else ""
 
 
 def _has_copulas(found: Verdict) -> bool:
@@ -163,7 +178,7 @@ def _grid(found: Verdict) -> TextTable:
     cells: dict[tuple[str, str], str] = {}
     for row in sorted(found.rows, key=lambda row: (row["plausible"], -(row["bound"] or 0))):
         cells[row["strength"], row["stress"]] = _cell(row, found)
-    title = f"Lower bounds for R of the models within {found.window:.3g} of the best AIC"
+    title = f"Lower bounds for R of the models within {found.window:.3g} of the best AIC{_either_way(found)}"
     if _has_copulas(found):
         title += ", each the least among the copulas"
     rows = [[f"{x} strength", *(cells.get((x, y), "not fitted") for y in across)] for x in down]
@@ -209,8 +224,9 @@ def setting(found: Verdict) -> list[str]:
     reasons: dict[str, list[str]] = {}
     for row in found.rejected:
         reasons.setdefault(row["reason"], []).append(f"{row['family']} {row['part']}")
+    effects = check_lines(data, found.checks, _has_copulas(found))
     left_out = [f"Not fitted: {', '.join(names)}. {why}" for why, names in reasons.items()]
-    return [" ".join([f"Data: {'; '.join(facts)}.", *found.notes]), *left_out]
+    return [" ".join([f"Data: {'; '.join(facts)}.", *found.notes]), *effects, *left_out]
 
 
 def _sample(data: Data, k: int) -> str:
@@ -262,6 +278,7 @@ def verdict_dict(found: Verdict) -> Json:
             **values,
             "n": {SIDES[k]: data.sizes[k] for k in data.measured},
             "n_needed": found.n_needed,
+            **effect_entries(data, found.checks),
             "fixed": dict(found.assumption.fixed) if found.assumption else {},
             "bound_without_fixed": found.assumption and found.assumption.bound_without,
             "known": {SIDES[k]: in_words(margin) for k, margin in found.problem.known.items()},

@@ -45,6 +45,8 @@ def _words(design: Design) -> str:
             words.append(f"in groups of {design.group_size}")
     if design.records:
         words = [f"{design.records} records"]
+    if design.batches:
+        words = [f"{design.batches} batches"]
     if design.size:
         words.append(f"(size {design.size})")
     for side, end in zip(("above", "below"), design.truncation or (), strict=False):

@@ -10,7 +10,7 @@ from ssrjax._errors import InputError, choose, printable
 from ssrjax._files.wording import quote
 from ssrjax._inference.bootstrap import is_parametric
 from ssrjax._inference.experiment import Experiment
-from ssrjax._inference.problem import Problem
+from ssrjax._inference.problem import Problem, planned_problem
 from ssrjax._methods.parameters import own_free_count
 from ssrjax._model.demand import Demand
 from ssrjax._model.design import Design, design_pair, settings_of
@@ -58,7 +58,7 @@ class Cell:
     def problem(self, variant: Variant) -> Problem[Experiment]:
         estimator, parts = variant.estimator, variant.parts
         samples = Experiment.of(self.parts, self.design, self.n, estimator.known, parts.is_paired)
-        return Problem(estimator, parts, samples)
+        return planned_problem(estimator, parts, samples)
 
     @property
     def cost(self) -> int:
@@ -77,7 +77,9 @@ class Cell:
         if not isinstance(target, Parameter):
             return True
         fitted, true = (parts.members[target.member] for parts in (variant.parts, self.parts))
-        return fitted.name == true.name and not variant.estimator.is_fixed(target)
+        # Batches in the design add batch_sd to any family.
+        has_it = target.leaf in fitted.field_domains or self.design[target.member].batches
+        return fitted.name == true.name and bool(has_it) and not variant.estimator.is_fixed(target)
 
 
 def _plain(design: Design) -> list[object]:

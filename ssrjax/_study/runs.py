@@ -125,7 +125,8 @@ class _Scorer:
         """Fit the samples that were `drawn`, and record each run's error and intervals."""
         variant = self.variant
         self._stop_if_asked()
-        problem, start = self.job.cell.problem(variant), repeat(variant.parts, len(self.runs))
+        problem = self.job.cell.problem(variant)
+        start = repeat(problem.parts, len(self.runs))
         samples = tuple(
             repeat(sampler.rows, len(self.runs)) if isinstance(sampler, NoDraws) else sample
             for sampler, sample in zip(problem.data.samplers, drawn, strict=True)

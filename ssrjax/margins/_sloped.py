@@ -106,6 +106,6 @@ class Sloped(Effect):
         return self.margin.coordinate_units(centre) | dict(zip(self.slopes, units, strict=True))
 
 
-def in_service(margin: Margin) -> Margin:
+def without_slopes(margin: Margin) -> Margin:
     """The margin without any slopes."""
     return margin.margin if isinstance(margin, Sloped) else margin

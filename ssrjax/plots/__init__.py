@@ -21,6 +21,7 @@ from ssrjax._model.targets import Of
 from ssrjax._model.targets.base import Side
 from ssrjax._presentation.plots import (
     chance as _chance,
+    conditions as _conditions,
     distribution as _distribution,
     interference as _interference,
     intervals as _intervals,
@@ -32,6 +33,7 @@ from ssrjax._presentation.plots import (
 
 __all__ = [
     "chance",
+    "conditions",
     "distribution",
     "interference",
     "intervals",
@@ -84,7 +86,8 @@ def probability(
 ) -> Axes:
     """Plot one sample on probability paper, with its fitted distribution function.
 
-    Points far from the line are evidence against the fitted family.
+    Points far from the line are evidence against the fitted family. With conditions the points are
+    residuals: the values moved to the conditions in service. Up to ten batches get a marker each.
 
     Args:
         fit: A fit.
@@ -142,6 +145,33 @@ def qq(
     """
     _require(fit, (Fit,), *_A_FIT)
     return _probability.qq(record_of(fit), of, ax, level, name)
+
+
+def conditions(fit: Fit | MarginFit, name: str, ax: Axes | None = None) -> Axes:
+    """Plot the data, the median and the B-basis value along one condition, with the stress.
+
+    Any other conditions are held at their values in service, and the data are moved there.
+
+    Args:
+        fit: A fit to a sample with conditions.
+        name: The condition, as in `at`.
+        ax: The axes to draw on; by default those of a new figure.
+
+    Returns:
+        The axes.
+
+    Raises:
+        InputError: The fit has no such condition.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> sample = ssr.Sample([9.1, 9.9, 7.2, 7.8, 5.1, 6.2]).given({"temp": [0, 0, 5, 5, 9, 9]})
+        >>> fit = ssr.fit_margin(sample, "normal", at={"temp": 0})
+        >>> ssr.plots.conditions(fit, "temp").get_xlabel()
+        'temp'
+    """
+    _require(fit, (Fit, MarginFit), *_A_FIT)
+    return _conditions.conditions(record_of(fit), name, ax)
 
 
 def pairs(fit: Fit, ax: Axes | None = None, *, names: Sequence[str] | None = None) -> Axes:

@@ -6,6 +6,7 @@ from functools import partial
 import jax
 import numpy as np
 
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._compilation.hardware import core_count, lanes_for
 from ssrjax._compilation.kernel import put, take
 from ssrjax._compilation.parallel import in_parallel, one_batch
@@ -21,8 +22,8 @@ from ssrjax._numerics.random import key_words
 
 # Roots this close are equal but for the solver's error. Passes and fails give many equal roots.
 TIE = 1e-3
-# Replicates, counting the data as one: for a small model and sample, for a larger, and for a
-# simulated run or a sample of thousands.
+# Replicates, counting the data as one: for a small model and sample, for a larger or one in
+# batches, and for a simulated run or a sample of thousands.
 _MANY, _FEWER, _FEWEST = 2000, 1000, 200
 _SMALL_SAMPLE, _LARGE_SAMPLE = 128, 4000
 # A high level gets more replicates, so that this many lie beyond its critical value.
@@ -35,6 +36,7 @@ def replicate_count(fits: Fits, tail: float = 0.05) -> int:
     """How many samples a test draws, if it is to reject with the probability `tail`."""
     rows = max(fits.problem.data.sizes)
     is_small = rows <= _SMALL_SAMPLE and len(fits.problem.free) <= MOST_UNROLLED
+    is_small &= not any(batch_counts(fits.problem.data.schemes))
     is_costly = fits.seeds is not None or rows > _LARGE_SAMPLE
     usual = _FEWEST if is_costly else _MANY if is_small else _FEWER
     return min(max(usual, math.ceil(round(_LEAST_BEYOND / min(tail, 1 - tail), 6))), _MOST) - 1

@@ -15,7 +15,6 @@ from ssrjax._model.columns import label_codes
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme
 from ssrjax._model.schemes.layer import Layer, LayerDraws, layer_in
-from ssrjax._numerics.elementary import at_least
 from ssrjax._numerics.normal import normal_quantile
 from ssrjax._numerics.peak import log_integral
 from ssrjax._numerics.probability import Prob
@@ -25,8 +24,8 @@ from ssrjax.margins._batched import Batched
 from ssrjax.margins._effect import moved, on_effect_scale
 
 _NODES = 9
-# Up to this many batches, a product with a matrix of 0 and 1 is faster than gathering and adding.
-_MOST_BY_PRODUCT = 16
+# Up to this many batches, comparing every row with each is faster than gathering and scattering.
+_MOST_COMPARED = 16
 
 
 @pytree
@@ -70,15 +69,20 @@ class InBatches(Layer):
         found = log_integral(_integrand, inputs, excess * margin.batch_sd / variance, _NODES)
         return jnp.pad(jnp.where(size > 0, found, 0), (0, len(at.x)))[: len(at.x)]
 
+    @property
+    def _members(self) -> Array:
+        return self.batch == jnp.arange(self.slots)[:, None]
+
     def totals(self, values: Array) -> Array:
         """Sums by batch, along the last axis."""
-        if self.slots <= _MOST_BY_PRODUCT:
-            return values @ jax.nn.one_hot(self.batch, self.slots, dtype=values.dtype)
+        if self.slots <= _MOST_COMPARED:
+            return jnp.where(self._members, values[..., None, :], 0).sum(axis=-1)
         return jax.ops.segment_sum(values.T, self.batch, self.slots).T
 
     def by_row(self, by_batch: Array) -> Array:
-        if self.slots <= _MOST_BY_PRODUCT:
-            return by_batch @ jax.nn.one_hot(self.batch, self.slots, dtype=by_batch.dtype).T
+        """Each row's entry, from one for each batch along the last axis."""
+        if self.slots <= _MOST_COMPARED:
+            return jnp.where(self._members, by_batch[..., None], 0).sum(axis=-2)
         return jnp.take(by_batch, self.batch, axis=-1, mode="clip")
 
     def tails(self, margin: Margin, at: Point) -> Prob:
@@ -107,10 +111,7 @@ def _integrand(inputs: tuple[InBatches, Batched, Point, Observed], u: Array) -> 
     """Each batch's log-likelihood if its effect is u standard deviations, with the prior of u."""
     scheme, margin, at, rows = inputs
     given = moved(margin.margin, margin.batch_sd * scheme.by_row(u))
-    terms = at_least(
-        scheme.inner.log_likelihoods(given, at, rows), float(jnp.finfo(u.dtype).min) / 1e10
-    )
-    return scheme.totals(terms) - u * u / 2
+    return scheme.totals(scheme.inner.log_likelihoods(given, at, rows)) - u * u / 2
 
 
 def batch_count(scheme: Scheme) -> int:

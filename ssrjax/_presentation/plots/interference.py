@@ -14,6 +14,7 @@ from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.stresses import MaximumLoad
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
+from ssrjax._presentation.plots.residuals import in_service
 from ssrjax._presentation.tables import show
 from ssrjax.margins import Margin
 
@@ -24,7 +25,9 @@ _MOST_MARKS = 500
 def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     """Plot the densities of strength and stress, over the data. `fit` may also be a `Model`."""
     model = fit if isinstance(fit, Model) else fit.model
-    samples = {} if isinstance(fit, Model) else {k: fit.units[k] for k in fit.data.measured}
+    samples = {}
+    if isinstance(fit, SingleFit):
+        samples = {k: in_service(fit.units[k], fit.parts.margins[k]) for k in fit.data.measured}
     margins = parts_of(model).margins
     # Under many loads, also draw the greatest load. A single load may not overlap the strength.
     repeated = model.loads > 1 and not isinstance(model.stress, FixedLimit)

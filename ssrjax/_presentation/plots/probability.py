@@ -10,12 +10,13 @@ from scipy import special
 from ssrjax._errors import InputError, choose
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.parts import SIDES
-from ssrjax._model.sample import scheme_of
+from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.schemes.records import Records
 from ssrjax._model.schemes.truncated import Truncated
 from ssrjax._numerics.checks import confidence_level
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.positions import Positions, positions
+from ssrjax._presentation.plots.residuals import batch_labels, batches_of, draw_points, in_service
 from ssrjax._presentation.tables import percent
 from ssrjax.margins import Margin
 
@@ -40,7 +41,7 @@ _TICKS = (0.5, *np.c_[_TAILS, 1 - _TAILS].ravel(), 0.25, 0.75, 0.05, 0.02, 0.95)
 
 def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
     """Plot the "strength" or the "stress" on probability paper, with the fitted cdf."""
-    margin, found, data = _prepared(fit, of, level)
+    margin, found, data, batches = _prepared(fit, of, level)
     ax, (paper, forward, inverse) = axes.axes_or_new(ax), _PAPERS.get(margin.name, _NORMAL)
     log = margin.value_range.low == 0
     low, high = axes.widened(found.values[0], found.values[-1], log, by=0.1)
@@ -54,7 +55,7 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
     if found.has_band:
         ax.fill_betweenx(found.median, least, most, **_band_style(of, level))
     ax.plot(x, margin.cdf(x), color=axes.GREY, label=f"Fitted {margin.name}")
-    ax.plot(found.values, found.median, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
+    draw_points(ax, found.values, found.median, batches, data, axes.COLOURS[of])
     ends = np.array(axes.widened(*to_real(found.median[[0, -1]])))
     ax.set(ylim=inverse(ends))
     axes.set_range(ax, "x", low, high, log)
@@ -72,13 +73,13 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
 
 def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
     """Plot the measured "strength" or "stress" against the quantiles of its fitted margin."""
-    margin, found, data = _prepared(fit, of, level)
+    margin, found, data, batches = _prepared(fit, of, level)
     ax = axes.axes_or_new(ax)
     x, low, high = (np.asarray(margin.ppf(shares)) for shares in found[1:])
     if found.has_band:
         ax.fill_between(x, low, high, **_band_style(of, level))
     ax.plot(x, x, color=axes.GREY, label="Perfect fit")
-    ax.plot(x, found.values, "o", markersize=3.5, color=axes.COLOURS[of], label=data)
+    draw_points(ax, x, found.values, batches, data, axes.COLOURS[of])
     least, most = min(x[0], found.values[0]), max(x[-1], found.values[-1])
     if axes.is_long_tailed(least, np.median(x), most):
         for which in "xy":
@@ -87,15 +88,27 @@ def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None)
     return axes.finish(ax, f"Q–Q plot of the {of}", quantile, axes.named(of, name), "upper left")
 
 
-def _prepared(fit: SingleFit, of: str, level: float) -> tuple[Margin, Positions, str]:
-    """Return the fitted margin, the sample's plotting positions, and their legend label."""
+def _prepared(
+    fit: SingleFit, of: str, level: float
+) -> tuple[Margin, Positions, str, np.ndarray | None]:
+    """Return the fitted margin, and the plotting positions with their legend label and batches."""
     k = SIDES.index(choose("sample", of, SIDES))
     if k in fit.problem.known:
         raise InputError(f"The {of} is known, so it has no values.", f"Plot the {SIDES[1 - k]}.")
-    sample, margin = fit.units[k], fit.parts.margins[k]
+    sample, margin = in_service(fit.units[k], fit.parts.margins[k]), fit.parts.in_service.margins[k]
     found = positions(of, sample, confidence_level(level), margin)
+    label = _label(sample, found)
+    if scheme_of(fit.units[k]).term_offsets():
+        label += ",\nas residuals, moved to the conditions in service"
+    if (batches := batch_labels(fit.units[k])) is not None:
+        # The band is that of independent values, and those of one batch stray together.
+        found = found._replace(low=found.median, high=found.median)
+    return margin, found, label, batches_of(found.values, sample, batches)
+
+
+def _label(sample: Sample, found: Positions) -> str:
     if not found.has_band:
-        return margin, found, f"Turnbull's estimate, from {len(sample):,} values"
+        return f"Turnbull's estimate, from {len(sample):,} values"
     measured, scheme = int((~sample.censored).sum()), scheme_of(sample)
     censored = int((sample.censored if sample.removed is None else sample.removed).sum())
     label = f"{measured:,} {'records' if isinstance(scheme, Records) else 'measured'}"
@@ -107,7 +120,7 @@ def _prepared(fit: SingleFit, of: str, level: float) -> tuple[Margin, Positions,
         label += f", allowing for {censored:,} censored"
     if isinstance(scheme, Truncated):
         label += "\nin a truncated sample"
-    return margin, found, label
+    return label
 
 
 def _band_style(of: str, level: float) -> dict[str, Any]:

@@ -13,8 +13,10 @@ from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.positions import positions
+from ssrjax._presentation.plots.residuals import in_service
 from ssrjax._presentation.tables import percent
 from ssrjax.margins import Margin
+from ssrjax.margins._sloped import without_slopes
 
 _POINTS, _MOST_MODELS, _SMALLEST = 400, 16, 1e-15
 _LINES = ("-", "--", ":", "-.")
@@ -27,7 +29,8 @@ def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
             "The strengths only passed or failed, so no tail was fitted.", "Print the verdict."
         )
     data, labels, ax = found.problem.data, axes.both_named(names), axes.axes_or_new(ax)
-    strengths, stresses = sides = [_plausible(found, k) for k in range(len(SIDES))]
+    fitted = [_plausible(found, k) for k in range(len(SIDES))]
+    strengths, stresses = sides = [list(map(without_slopes, own)) for own in fitted]
     rare = 1 - found.require if found.require else found.least["failure_bound"].value
     rare = float(np.clip(rare, _SMALLEST, 0.01))
     marks = [m.ppf([rare, 0.9]) for m in strengths] + [m.isf([rare, 0.9]) for m in stresses]
@@ -43,7 +46,8 @@ def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
         if k in data.measured:
             # A sample in which every value is censored may have no points to plot.
             with contextlib.suppress(InputError):
-                seen = positions(role, data.written_out.as_fitted[k], 0.95, margins[0])
+                sample = in_service(data.written_out.as_fitted[k], fitted[k][0])
+                seen = positions(role, sample, 0.95, margins[0])
                 shares = 1 - seen.median if k else seen.median
                 ax.plot(seen.values, shares, "o", markersize=3.5, color=colour, label=labels[k])
     ax.set(xlim=x[[0, -1]], yscale="log", ylim=(rare / 100, 1.3))
