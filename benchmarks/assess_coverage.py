@@ -72,7 +72,13 @@ def simulate(truth, n, runs):
     values = (x, y if truth[1] else model.stress)
     problems = [
         problems_for(
-            values, list(filter(None, pair)), "independence", Demand(), None, None, lambda _: ["mle"]
+            values,
+            list(filter(None, pair)),
+            "independence",
+            Demand(),
+            None,
+            None,
+            lambda _: ["mle"],
         )[0][0]
         for pair in names
     ]

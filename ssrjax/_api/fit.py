@@ -126,7 +126,7 @@ class Fit(Inferential):
         """The estimates by full name, such as "strength.shape".
 
         A shared parameter appears twice: under the strength's name and under the stress's. With
-        batches or conditions, the family's own parameters are those of the middle batch, in service.
+        batches or conditions, a family's own parameters are those of the middle batch, in service.
         """
         return self._record.params
 

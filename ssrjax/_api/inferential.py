@@ -76,10 +76,10 @@ class Inferential(Estimated):
 
         Examples:
             >>> import ssrjax as ssr
-            >>> sample = ssr.Sample([9.1, 9.9, 7.2, 7.8, 5.1, 6.2]).given({"temp": [0, 0, 5, 5, 9, 9]})
+            >>> sample = ssr.Sample([91, 99, 72, 78, 51, 62]).given({"temp": [0, 0, 5, 5, 9, 9]})
             >>> fit = ssr.fit_margin(sample, "normal", at={"temp": 0})
-            >>> print(f"{fit.params['mu']:.1f}, {fit.at(temp=9).params['mu']:.1f}")
-            9.5, 5.7
+            >>> print(f"{fit.params['mu']:.0f}, {fit.at(temp=9).params['mu']:.0f}")
+            95, 57
         """
         return type(self)(warned(self._record.serving(conditions)))
 

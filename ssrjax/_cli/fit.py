@@ -26,8 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--copula",
         metavar="C",
-        help="clayton (default, unless a side is known or has batches or conditions), gumbel, frank, joe, fgm, gaussian, bb1, "
-        "a rotation such as gumbel180, or independence, which takes unpaired samples",
+        help="clayton (default, unless a side is known or has batches or conditions), gumbel, "
+        "frank, joe, fgm, gaussian, bb1, a rotation such as gumbel180, or independence, which "
+        "takes unpaired samples",
     )
     add(
         "--shared",

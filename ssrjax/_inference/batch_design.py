@@ -31,8 +31,8 @@ def check_batches(name: str, rows: Observed) -> None:
     conditions = layer_in(rows.scheme, Conditioned)
     if conditions and (names := _confounded(conditions, batch)):
         raise InputError(
-            f"The batches of {name} are confounded with {' and '.join(names)}: a difference between "
-            "batches cannot be told from the effect of the condition.",
+            f"The batches of {name} are confounded with {' and '.join(names)}: a difference "
+            "between batches cannot be told from the effect of the condition.",
             "Test a batch at several conditions, or several batches at one.",
         )
 

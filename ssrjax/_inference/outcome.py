@@ -21,6 +21,7 @@ from ssrjax._numerics.domain import interior
 from ssrjax.copulas._base import MAX_TAU, Copula
 from ssrjax.margins import Margin
 from ssrjax.margins._batched import BATCH_SD
+from ssrjax.margins._effect import Effect
 from ssrjax.margins._sloped import Sloped
 
 _FEWER = "Try a family with fewer parameters, fix one of them, or try another method."
@@ -71,6 +72,11 @@ def _explain(code: int, last: Family, method: str) -> tuple[str, str]:
     if is_finite and code != status.AT_END and (limit := last.nearby_limit()):
         cause = f"has no finite optimum: it keeps improving as it nears its limit, {limit}"
         remedy = f"Fit the limiting family, {limit}, or fix a parameter."
+    elif isinstance(last, Effect):
+        remedy = (
+            "Each slope needs failures at different conditions, and the scatter needs failures "
+            "that differ within a batch and a condition. " + remedy
+        )
     elif isinstance(last, Margin) and last.has_moving_support:
         if code == status.NOT_FINITE:
             remedy = "Fixed parameters must leave every value inside the support. " + remedy
@@ -106,7 +112,7 @@ def _support_cautions(problem: Problem[Data], parts: Parts) -> list[str]:
         for name, margin, rows in zip(
             problem.data.names, parts.margins, problem.data.rows, strict=True
         )
-        # With conditions the support is that in service, and the likelihood keeps each value inside.
+        # With conditions the support is that in service, and no value was measured there.
         if margin.has_moving_support and not isinstance(margin, Sloped)
         if (count := _outside(margin, rows))
     ]

@@ -6,9 +6,9 @@ import numpy as np
 
 from ssrjax._errors import FitError
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.pooled import limits_bound, pooled
 from ssrjax._inference.rules import asymptotic, auto, calibrated, rstar, widened
 from ssrjax._inference.rules.base import NORMAL, Coverage, Request, warnings_of
+from ssrjax._inference.rules.pooled import limits_bound, pooled
 from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._numerics.crossing import Crossings
 

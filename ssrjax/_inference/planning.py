@@ -10,7 +10,6 @@ import jax
 import numpy as np
 
 from ssrjax._compilation import settings
-from ssrjax.margins import Batched
 from ssrjax._compilation.hardware import bucket, lanes_for
 from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import Sweep
@@ -30,15 +29,18 @@ from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.random import derive_seed, key_words
+from ssrjax.margins import Batched
 
 MOST_SPECIMENS = 5000
 _FIRST_SIZE, _LONGEST_STRIDE = 16, 8
 # Sizes within this share of each other have chances that the simulation cannot tell apart.
 _RESOLUTION = 0.02
 _NOTABLE_FAILURES = 0.01
-# Once a batch's effect has this many times the variance of its specimens' mean, and a batch has
-# at least this many specimens, more of them add next to nothing. Large batches are slow to simulate.
-_SATURATED, _STRIDE_IN_BATCHES = 20, 3
+# Once a batch has this many specimens, and its effect this many times the variance of their mean,
+# more of them add little.
+_SATURATED = 20
+# Large batches are slow to simulate, so sizes grow by less.
+_STRIDE_IN_BATCHES = 3
 
 
 class SizeRow(TypedDict):
@@ -237,8 +239,8 @@ def _check_enough_batches(
         if row["chance"] >= chance:
             break
     raise InputError(
-        f"More batches are needed, and not more specimens: from {trial.batches} batches, even {n:,} "
-        f"would pass with a chance of only {rows[n]['chance']:.0%}.",
+        f"More batches are needed, and not more specimens: from {trial.batches} batches, even "
+        f"{n:,} would pass with a chance of only {rows[n]['chance']:.0%}.",
         f"From {count} batches, their chance is {row['chance']:.0%}. Plan again with "
         + term(f"ssr.Design(batches={count})", f"--batches {count}")
         + ("." if row["chance"] >= chance else " or more."),

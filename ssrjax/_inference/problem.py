@@ -120,7 +120,7 @@ def planned_problem(estimator: Estimator, parts: Parts, data: Experiment) -> Pro
     for role, margin, size, count in zip(
         SIDES, parts.margins, data.sizes, batch_counts(data.schemes), strict=True
     ):
-        if size and (isinstance(margin, Batched) and not count or count == size):
+        if size and ((isinstance(margin, Batched) and not count) or count == size):
             raise InputError(
                 f"Each {role} would come from a batch of its own, which cannot show batch_sd.",
                 "Give fewer batches than values, as in "

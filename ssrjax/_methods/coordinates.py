@@ -162,7 +162,7 @@ class Coordinates:
 def _is_even(family: Family, name: str) -> bool:
     """Whether the likelihood depends on this field only through its square.
 
-    Its slope at 0 is then always 0, so a search would stay there. The coordinate must be the square.
+    Its slope at 0 is then always 0, and a search would stay there. So the square is searched.
     """
     return name == BATCH_SD and isinstance(family, Effect)
 

@@ -59,3 +59,13 @@ def label_codes(name: str, labels: ArrayLike, count: int) -> np.ndarray:
             raise InputError(entry(name, position) + " is missing.", "Give every value a label.")
     codes: dict[object, int] = {}
     return np.array([codes.setdefault(label, len(codes)) for label in entries], np.int32)
+
+
+def checked_labels(name: str, labels: ArrayLike, count: int) -> np.ndarray:
+    """`label_codes`, with blank text refused as missing."""
+    codes = label_codes(name, labels, count)
+    first = np.unique(codes, return_index=True)[1]
+    for position, label in zip(first, np.asarray(labels, object)[first], strict=True):
+        if not str(label).strip():
+            raise InputError(entry(name, position) + " is blank.", "Give every value a label.")
+    return codes

@@ -354,10 +354,10 @@ class Sample:
             >>> ssr.Sample([900, 750, 260, 310]).given({"arrhenius(temp)": [150, 150, 190, 190]})
             Sample(4 values, given arrhenius(temp))
         """
-        old, batches = (layer_in(self._how, kind) for kind in (Conditioned, InBatches))
+        old, batches = layer_in(self._how, Conditioned), layer_in(self._how, InBatches)
         earlier = dict(zip(old.terms, map(np.asarray, old.raw), strict=True)) if old else {}
         terms = with_terms(earlier, conditions, self.values)
-        layer = Conditioned(Scheme(), tuple(terms), tuple(terms.values()))
+        layer = Conditioned(Scheme(), tuple(terms.values()), tuple(terms))
         return self._with_layers([layer, batches] if batches else [layer])
 
     def _with_layers(self, layers: list[Layer]) -> Self:

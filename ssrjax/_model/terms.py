@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrjax._errors import InputError, entry, option, term, unknown_name
-from ssrjax._model.columns import label_codes, same_length
+from ssrjax._model.columns import checked_labels, same_length
 from ssrjax._numerics.checks import column, refuse
 
 MOST_TERMS = 50
@@ -19,7 +19,11 @@ _FLOORS = {
     "log": (0.0, "Its log needs a value above 0. Correct it, or use the condition as it is."),
     "arrhenius": (-_ZERO_CELSIUS, "arrhenius needs a temperature in °C, above absolute zero."),
 }
-_FORMS = "Write name, log(name) or arrhenius(name), with or without ^2."
+_TERM = re.compile(
+    r"(?:(?P<function>log|arrhenius)\s*\(\s*(?P<inner>.*\S)\s*\)|(?P<name>.*?\S))(?P<square>\s*\^\s*2)?"
+)
+# A name that is likelier to be a formula, which would be mistaken for one that is worked out.
+_FORMULA = re.compile(r"^\w+\(|[*^]")
 
 
 class Term(NamedTuple):
@@ -37,15 +41,14 @@ class Term(NamedTuple):
         >>> Term.parsed("log(wind speed)^2")
         Term(condition='wind speed', function='log', power=2, levels=())
         """
-        if not isinstance(text, str) or not text.strip():
-            raise InputError(f"{text!r} is not a term.", _FORMS)
-        base, power = re.fullmatch(r"(.*?)\s*(?:\^\s*(\d+))?", text.strip(), re.DOTALL).groups()  # type: ignore[union-attr]
-        if power not in (None, "2") or not base:
-            raise InputError(f"{text!r} is not a term.", _FORMS)
-        call = re.fullmatch(r"(log|arrhenius)\s*\(\s*(.*\S)\s*\)", base)
-        if not call and re.fullmatch(r"(?i)(ln|log\d*|exp|sqrt|arr\w*|abs|i|poly)\(.*\)", base):
-            raise InputError(f"{text!r} is not a term.", _FORMS)
-        return cls(*((call[2], call[1]) if call else (base, "")), int(power or 1))
+        match = _TERM.fullmatch(text.strip()) if isinstance(text, str) else None
+        if not match or _FORMULA.search(name := match["inner"] or match["name"]):
+            raise InputError(
+                f"{text!r} is not a term.",
+                "Write name, log(name) or arrhenius(name), with or without ^2. For anything else, "
+                "work the values out, and give them a plain name.",
+            )
+        return cls(name, match["function"] or "", 2 if match["square"] else 1)
 
     def __str__(self) -> str:
         base = f"{self.function}({self.condition})" if self.function else self.condition
@@ -74,7 +77,7 @@ class Term(NamedTuple):
                 raise unknown_name(f"level of {self.condition}", text, self.levels)
             return self.levels.index(text)
         where = term(f"at[{self.condition!r}]", f"--at {self.condition}")
-        if not isinstance(value, numbers.Real | np.bool_) or not np.isfinite(value):
+        if not isinstance(value, numbers.Real | np.bool_) or not np.isfinite(float(value)):
             raise InputError(where + f" is {value!r}.", "Give one finite number.")
         if self.function and float(value) <= _FLOORS[self.function][0]:
             raise InputError(where + f" is {value:g}.", _FLOORS[self.function][1])
@@ -114,27 +117,22 @@ def _add_term(terms: dict[Term, np.ndarray], new: Term, raw: np.ndarray) -> None
 
 
 def _checked_column(own: Term, cells: object, values: np.ndarray) -> tuple[Term, np.ndarray]:
-    name, array = own.condition, np.asarray(cells)
-    is_text = array.dtype.kind in "US" or (
-        array.dtype == object and any(isinstance(cell, str) for cell in array.flat)
-    )
-    if not is_text:
+    name, array = own.condition, np.asarray(cells, object)
+    is_word = np.array([isinstance(cell, str | bytes) for cell in array.flat])
+    if not is_word.any():
         raw = same_length(name, column(name, cells), values)
         if own.function:
             refuse(name, raw, raw <= _FLOORS[own.function][0], _FLOORS[own.function][1])
         return own, raw
-    label_codes(name, cells, len(values))  # type: ignore[arg-type]
-    is_word = np.array([isinstance(cell, str | bytes) for cell in np.asarray(cells, object)])
+    checked_labels(name, array, len(values))
     if not is_word.all():
-        where = entry(name, is_word.argmax()) + f" is {array[is_word.argmax()]!s:.40}"
+        where = entry(name, first := int(is_word.argmax())) + f" is {array[first]!r:.40}"
         raise InputError(where + ", among numbers.", "Give only numbers, or only text.")
     if own != Term(name):
         raise InputError(
             f"{name} holds text, so it has no {own}.", f"Give numbers, or just {name}."
         )
     levels, raw = np.unique([_text(cell) for cell in array.tolist()], return_inverse=True)
-    if not levels[0]:
-        raise InputError(entry(name, raw.argmin()) + " is missing.", "Give every value a label.")
     if len(levels) > MOST_TERMS:
         raise InputError(
             f"{name} has {len(levels):,} levels, above the limit of {MOST_TERMS}.",

@@ -178,7 +178,8 @@ def _grid(found: Verdict) -> TextTable:
     cells: dict[tuple[str, str], str] = {}
     for row in sorted(found.rows, key=lambda row: (row["plausible"], -(row["bound"] or 0))):
         cells[row["strength"], row["stress"]] = _cell(row, found)
-    title = f"Lower bounds for R of the models within {found.window:.3g} of the best AIC{_either_way(found)}"
+    title = f"Lower bounds for R of the models within {found.window:.3g} of the best AIC"
+    title += _either_way(found).rstrip(",")
     if _has_copulas(found):
         title += ", each the least among the copulas"
     rows = [[f"{x} strength", *(cells.get((x, y), "not fitted") for y in across)] for x in down]

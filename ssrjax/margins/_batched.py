@@ -123,7 +123,8 @@ class Batched(Effect):
             miss, slope = with_slope(lambda value: excess(held, goal, value), state[1])
             return state[0] + 1, state[1] - jnp.where(slope > 0, miss / slope, 0), miss
 
-        found = lax.while_loop(is_moving, advance, (0, start, jnp.ones_like(start)))[1]
+        first: tuple[int, Array, Array] = 0, start, jnp.ones_like(start)
+        found = lax.while_loop(is_moving, advance, first)[1]
         return point(implicit_root(lambda value: excess(self, prob, value), found, lambda _, x: x))
 
     def first_guess(self, sample: MaskedSample) -> tuple[dict[str, Array], MaskedSample]:

@@ -94,7 +94,8 @@ class Sloped(Effect):
         """The slopes by least squares."""
         values, terms = on_effect_scale(self, sample.at), sample.standardised_terms
         inverse = invert_as_definite(terms @ terms.T + 1e-12 * jnp.eye(len(terms))).matrix
-        found = inverse @ (terms @ (values - sample.mean(values))) / sample.term_spreads
+        spreads = cast(Array, sample.term_spreads)
+        found = inverse @ (terms @ (values - sample.mean(values))) / spreads
         pairs = zip(self.slopes, found, strict=True)
         slopes = {name: slope * name.startswith(SLOPE) for name, slope in pairs}
         return slopes, self.with_fields(**slopes).residuals(sample)
@@ -102,7 +103,7 @@ class Sloped(Effect):
     def coordinate_units(self, centre: Centre) -> dict[str, Array]:
         per_effect = 1 / self._spread_of(centre)
         is_slope = np.array([name.startswith(SLOPE) for name in self.slopes])
-        units = centre.term_spreads * jnp.where(is_slope, per_effect, 1)
+        units = cast(Array, centre.term_spreads) * jnp.where(is_slope, per_effect, 1)
         return self.margin.coordinate_units(centre) | dict(zip(self.slopes, units, strict=True))
 
 

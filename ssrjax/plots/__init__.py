@@ -165,7 +165,7 @@ def conditions(fit: Fit | MarginFit, name: str, ax: Axes | None = None) -> Axes:
 
     Examples:
         >>> import ssrjax as ssr
-        >>> sample = ssr.Sample([9.1, 9.9, 7.2, 7.8, 5.1, 6.2]).given({"temp": [0, 0, 5, 5, 9, 9]})
+        >>> sample = ssr.Sample([91, 99, 72, 78, 51, 62]).given({"temp": [0, 0, 5, 5, 9, 9]})
         >>> fit = ssr.fit_margin(sample, "normal", at={"temp": 0})
         >>> ssr.plots.conditions(fit, "temp").get_xlabel()
         'temp'

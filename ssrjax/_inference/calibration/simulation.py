@@ -6,7 +6,6 @@ from functools import partial
 import jax
 import numpy as np
 
-from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._compilation.hardware import core_count, lanes_for
 from ssrjax._compilation.kernel import put, take
 from ssrjax._compilation.parallel import in_parallel, one_batch
@@ -16,6 +15,7 @@ from ssrjax._inference.calibration.profile import Tested, unsigned_root
 from ssrjax._inference.calibration.supremum import Surface
 from ssrjax._inference.fits import Fits
 from ssrjax._model.drawing import draw
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets.base import Target
 from ssrjax._numerics.derivatives import MOST_UNROLLED
 from ssrjax._numerics.random import key_words

@@ -7,9 +7,9 @@ import numpy as np
 from ssrjax._compilation.kernel import take
 from ssrjax._errors import Message
 from ssrjax._inference.fits import Fits
-from ssrjax._inference.pooled import limits_bound, pooled
 from ssrjax._inference.rules import asymptotic, calibrated, profile, rstar, widened
 from ssrjax._inference.rules.base import Ends, IntervalRule, Note, Request
+from ssrjax._inference.rules.pooled import limits_bound, pooled
 from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets.reliability import Reliability

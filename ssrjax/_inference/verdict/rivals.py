@@ -14,9 +14,9 @@ from ssrjax._errors import FitError, InputError, Message, option
 from ssrjax._inference.candidates import Candidate, deltas, with_stand_ins
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits, criteria
-from ssrjax._inference.pooled import pooled
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.rules import auto
+from ssrjax._inference.rules.pooled import pooled
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.batches import Batches
 from ssrjax._inference.verdict.bounds import (

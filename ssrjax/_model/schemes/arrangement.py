@@ -1,4 +1,4 @@
-"""One order for the rows of a sample with layers, so that no simulation depends on the order given."""
+"""One order for the rows of a sample with layers, so that no result depends on the order given."""
 
 import dataclasses
 

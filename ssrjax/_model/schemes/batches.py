@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError
-from ssrjax._model.columns import label_codes
+from ssrjax._model.columns import checked_labels
 from ssrjax._model.pytree import STATIC, pytree
 from ssrjax._model.schemes.base import Observed, Sampler, Scheme
 from ssrjax._model.schemes.layer import Layer, LayerDraws, layer_in
@@ -45,7 +45,7 @@ class InBatches(Layer):
 
     @classmethod
     def labelled(cls, labels: ArrayLike, count: int) -> "InBatches":
-        batch = label_codes("batches", labels, count)
+        batch = checked_labels("batches", labels, count)
         first = np.unique(batch, return_index=True)[1]
         return cls.numbered(batch, tuple(map(str, np.asarray(labels, object)[first])))
 
@@ -59,7 +59,7 @@ class InBatches(Layer):
         return margin if isinstance(margin, Batched) else Batched.template_around(margin)
 
     def log_likelihoods(self, margin: Margin, at: Point, rows: Observed) -> Array:
-        """An entry for each batch, and then zeros, because the batches are the independent units."""
+        """An entry for each batch, and then zeros: the batches are the independent units."""
         if not isinstance(margin, Batched):
             return self.inner.log_likelihoods(margin, at, rows)
         (middle, spread), size = margin.within, self.totals(rows.weighted(jnp.ones_like(at.x)))

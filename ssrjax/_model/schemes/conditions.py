@@ -27,8 +27,8 @@ class Conditioned(Layer):
 
     circumstance: ClassVar[str] = "at several conditions"
 
-    terms: tuple[Term, ...] = field(metadata=STATIC)
     raw: tuple[Array, ...]  # For each term, its condition's values.
+    terms: tuple[Term, ...] = field(metadata=STATIC)
     # Each column of the terms, minus its value in service. Empty until that is known.
     offsets: tuple[Array, ...] = ()
 

@@ -1,6 +1,7 @@
 """The data, the median and the B-basis value along one condition."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,82 +14,93 @@ from ssrjax._model.sample import scheme_of
 from ssrjax._model.schemes.conditions import Conditioned
 from ssrjax._model.targets.quantile import Quantile
 from ssrjax._presentation.plots import axes
-from ssrjax._presentation.plots.residuals import batch_labels, draw_points, moved_values
+from ssrjax._presentation.plots.residuals import batch_labels, draw_points, in_service, moved_values
 from ssrjax.margins import Margin
 from ssrjax.margins._sloped import Sloped
 
 # Each bound takes a fit of its own, so it is found at few points.
 _POINTS, _BOUNDS = 200, 5
+_DASH: dict[str, Any] = {"linestyle": "none", "marker": "_", "markersize": 24}
+
+
+class _Along:
+    """One condition of a fit, with any others held at their values in service."""
+
+    def __init__(self, fit: SingleFit, name: str) -> None:
+        if not fit.data.at:
+            raise InputError("This fit has no conditions.", "Name them with Sample.given.")
+        self.fit, self.name = fit, choose("condition", name, fit.data.at)
+        self.k, self.scheme, self.term, self.tested = next(
+            (k, scheme, term, np.asarray(raw))
+            for k, scheme in enumerate(map(scheme_of, fit.units))
+            if isinstance(scheme, Conditioned)
+            for term, raw in zip(scheme.terms, scheme.raw, strict=True)
+            if term.condition == name
+        )
+        self.margin = fit.parts.margins[self.k]
+
+    def moved(self, values: np.ndarray, to: np.ndarray) -> np.ndarray:
+        """Values in service, as they would be where the condition has the raw values `to`."""
+        assert isinstance(self.margin, Sloped)
+        at = self.fit.data.at
+        raw = (
+            to if t.condition == self.name else np.full(len(to), t.raw_in_service(at[t.condition]))
+            for t in self.scheme.terms
+        )
+        offsets = replace(self.scheme, raw=tuple(raw)).serving(at).offsets
+        return moved_values(self.margin, values, self.margin.effect_of(offsets))
+
+    def bound(self, raw: float) -> float:
+        """The 95% bound on the value that 90% of strengths exceed, or of stresses stay below."""
+        fit, value = self.fit, self.term.levels[int(raw)] if self.term.levels else raw
+        problem = replace(fit.problem, data=fit.data.serving({**fit.data.at, self.name: value}))
+        quantile = Quantile(0.9, "stress") if self.k else Quantile(0.1)
+        try:
+            there = SingleFit.of(problem, alone=len(fit.parts.margins) == 1)
+            return there.auto_interval(there.request(quantile, 0.95, None, None)).interval[self.k]
+        except FitError:
+            return np.nan
 
 
 def conditions(fit: SingleFit, name: str, ax: Axes | None) -> Axes:
-    """Plot the sample that has this condition, with any other conditions at their service values."""
-    if not fit.data.at:
-        raise InputError("This fit has no conditions.", "Name them with Sample.given.")
-    choose("condition", name, fit.data.at)
-    k, scheme = next(
-        (k, own)
-        for k, own in enumerate(map(scheme_of, fit.units))
-        if isinstance(own, Conditioned) and any(term.condition == name for term in own.terms)
-    )
-    margin, sample, ax = fit.parts.margins[k], fit.units[k], axes.axes_or_new(ax)
-    assert isinstance(margin, Sloped)
-    own = [(t, np.asarray(r)) for t, r in zip(scheme.terms, scheme.raw, strict=True)]
-    term, tested = next((t, raw) for t, raw in own if t.condition == name)
-    service = term.raw_in_service(fit.data.at[name])
-
-    def effect_along(x: np.ndarray) -> np.ndarray:
-        """The effect of these values of the condition, with the others in service."""
-        raw = (x if t.condition == name else 0 * x + t.raw_in_service(fit.data.at[t.condition]) for t, _ in own)  # fmt: skip
-        along = replace(scheme, raw=tuple(raw)).serving(fit.data.at)
-        return np.asarray(margin.effect_of(along.offsets))
-
-    others = np.asarray(margin.effect_of(scheme.offsets)) - effect_along(tested)
-    y = moved_values(margin, sample.values, -others)
-    role, batches, censoring = SIDES[k], batch_labels(sample), axes.Censoring.of(sample)
-    seen = ~(censoring.right | censoring.left)
-    label = "Measured, with the other conditions as in service" if fit.data.at.keys() - {name} else "Measured"  # fmt: skip
-    own_batches = None if batches is None else batches[seen]
-    draw_points(ax, tested[seen], y[seen], own_batches, label, axes.COLOURS[role])
-    for marker, rows, side in (("^", censoring.right, "above"), ("v", censoring.left, "below")):
-        if rows.any():
-            style = {"color": axes.GREY, "fillstyle": "none", "label": f"Censored: lies {side}"}
-            ax.plot(tested[rows], y[rows], marker, **style)  # type: ignore[arg-type]
-
-    is_log = any(t.function == "log" for t, _ in own if t.condition == name)
-    low, high = min(tested.min(), service), max(tested.max(), service)
+    along = _Along(fit, name)
+    ax, term, role = axes.axes_or_new(ax), along.term, SIDES[along.k]
+    _draw_data(ax, along)
+    service, is_log = term.raw_in_service(fit.data.at[name]), term.function == "log"
+    low, high = min(along.tested.min(), service), max(along.tested.max(), service)
     x, marks = ((np.geomspace if is_log else np.linspace)(low, high, n) for n in (_POINTS, _BOUNDS))
     if term.levels:
         x = marks = np.arange(float(len(term.levels)))
         ax.set_xticks(x, list(map(printable, term.levels)), **axes.LITERAL)
-    line = {"linestyle": "none", "marker": "_", "markersize": 24} if term.levels else {}
-    median = moved_values(margin, np.asarray(margin.margin.ppf(0.5)), effect_along(x))
-    ax.plot(x, median, color="black", label="Median", **line)  # type: ignore[arg-type]
-    marks = np.union1d(marks, service)
-    bounds = [_bound(fit, k, name, term.levels[int(at)] if term.levels else at) for at in marks]
-    label = "B-basis" if k == 0 else "95% bound on the 90% point"
-    ax.plot(marks, bounds, color=axes.GREEN, label=label, **{"linestyle": "--"} | line)  # type: ignore[arg-type]
+    median = along.moved(np.asarray(fit.parts.in_service.margins[along.k].ppf(0.5)), x)
+    ax.plot(x, median, color="black", label="Median", **_DASH if term.levels else {})
+    marks, style = np.union1d(marks, service), _DASH if term.levels else {"linestyle": "--"}
+    label = "95% bound on the 90% point" if along.k else "B-basis"
+    ax.plot(marks, list(map(along.bound, marks)), color=axes.GREEN, label=label, **style)
     ax.axvline(service, color=axes.GREY, linestyle=":", label="In service")
-    for other in set(range(len(fit.parts.margins))) - {k}:
-        _draw_other_side(ax, SIDES[other], fit.parts.in_service.margins[other])
+    if len(fit.parts.margins) == 2:
+        _draw_other_side(ax, SIDES[1 - along.k], fit.parts.in_service.margins[1 - along.k])
     if is_log:
         axes.log_axis(ax, "x", *axes.widened(low, high, log=True))
-    shown = axes.drawable(np.r_[y, median, bounds, ax.dataLim.intervaly], log=False)
-    if margin.value_range.low == 0 and shown.max() > 30 * (least := shown[shown > 0].min()):
-        axes.log_axis(ax, "y", *axes.widened(least, shown.max(), log=True))
-    title = f"The {role} along {printable(name)}"
-    return axes.finish(ax, title, printable(name), role.capitalize(), "below")
+    least, most = ax.dataLim.intervaly
+    if along.margin.value_range.low == 0 and 0 < 30 * least < most:
+        axes.log_axis(ax, "y", *axes.widened(least, most, log=True))
+    shown = printable(name)
+    return axes.finish(ax, f"The {role} along {shown}", shown, role.capitalize(), "below")
 
 
-def _bound(fit: SingleFit, k: int, name: str, value: object) -> float:
-    """The 95% bound on the value that 90% of strengths exceed, or of stresses stay below."""
-    problem = replace(fit.problem, data=fit.data.serving({**fit.data.at, name: value}))
-    try:
-        there = SingleFit.of(problem, alone=len(fit.parts.margins) == 1)
-        request = there.request(Quantile(0.9, "stress") if k else Quantile(0.1), 0.95, None, None)
-        return there.auto_interval(request).interval[k]
-    except FitError:
-        return np.nan
+def _draw_data(ax: Axes, along: _Along) -> None:
+    sample, x = along.fit.units[along.k], along.tested
+    residuals, batches = in_service(sample, along.margin), batch_labels(sample)
+    right, left, _, upper = axes.Censoring.of(residuals)
+    y, seen = along.moved((residuals.values + upper) / 2, x), ~(right | left)
+    label = "Measured" + (", as if otherwise in service" if len(along.fit.data.at) > 1 else "")
+    own = None if batches is None else batches[seen]
+    draw_points(ax, x[seen], y[seen], own, label, axes.COLOURS[SIDES[along.k]])
+    for marker, rows, side in (("^", right, "above"), ("v", left, "below")):
+        if rows.any():
+            label = f"Censored: lies {side}"
+            ax.plot(x[rows], y[rows], marker, color=axes.GREY, fillstyle="none", label=label)
 
 
 def _draw_other_side(ax: Axes, role: str, margin: Margin) -> None:

@@ -68,7 +68,7 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
     ax.yaxis.set_minor_locator(ticker.NullLocator())
     ax.grid(alpha=0.25)
     title, y = f"Probability plot of the {of}", f"Share below ({paper} scale)"
-    return axes.finish(ax, title, axes.named(of, name), y, "upper left")
+    return axes.finish(ax, title, axes.named(of, name), y, _corner(batches))
 
 
 def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
@@ -85,7 +85,9 @@ def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None)
         for which in "xy":
             axes.log_axis(ax, which, *axes.widened(least, most, log=True))
     quantile = f"Quantile of the fitted {margin.name}"
-    return axes.finish(ax, f"Q–Q plot of the {of}", quantile, axes.named(of, name), "upper left")
+    return axes.finish(
+        ax, f"Q–Q plot of the {of}", quantile, axes.named(of, name), _corner(batches)
+    )
 
 
 def _prepared(
@@ -99,7 +101,7 @@ def _prepared(
     found = positions(of, sample, confidence_level(level), margin)
     label = _label(sample, found)
     if scheme_of(fit.units[k]).term_offsets():
-        label += ",\nas residuals, moved to the conditions in service"
+        label += ",\nas residuals in service"
     if (batches := batch_labels(fit.units[k])) is not None:
         # The band is that of independent values, and those of one batch stray together.
         found = found._replace(low=found.median, high=found.median)
@@ -121,6 +123,10 @@ def _label(sample: Sample, found: Positions) -> str:
     if isinstance(scheme, Truncated):
         label += "\nin a truncated sample"
     return label
+
+
+def _corner(batches: np.ndarray | None) -> str:
+    return "upper left" if batches is None else "best"
 
 
 def _band_style(of: str, level: float) -> dict[str, Any]:

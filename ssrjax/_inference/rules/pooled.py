@@ -1,4 +1,4 @@
-"""Fits in batches, made again as if the batches were one. Naming batches must never help a bound."""
+"""Fits in batches, made again as if the batches were one: to name batches must never help."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from ssrjax.margins._sloped import Sloped
 
 
 def limits_bound(fits: Fits, request: Request) -> bool:
-    """Whether the pooled fits' interval is also to be covered. Parameters differ in meaning there."""
+    """Whether the interval must cover the pooled fit's, whose parameters mean other things."""
     is_batched = any(batch_counts(fits.problem.data.schemes))
     return is_batched and not (request.robust or isinstance(request.target, Parameter | Function))
 

@@ -1,4 +1,4 @@
-"""Carbon fibre strengths, which come with the package."""
+"""The strengths of fibres and composites that come with the package."""
 
 from importlib import resources
 
@@ -61,6 +61,23 @@ def fibres_rss() -> Table:
         [1, 2, 3, 1]
     """
     return _bundled("fibres_rss", _CREDIT, _SAMPLE_CREDIT)
+
+
+def graphite_epoxy() -> Table:
+    """Return 45 strengths of a graphite-epoxy composite, in MPa: 3 batches at 3 temperatures.
+
+    Source: Shyprykevich (1989) and Vangel (1996), through NIST Dataplot. In the public domain.
+
+    Returns:
+        A table with the columns `temperature` (in °F), `batch` and `strength`.
+
+    Examples:
+        >>> import ssrjax as ssr
+        >>> len(ssr.datasets.graphite_epoxy())
+        45
+    """
+    credit = "Strength in MPa, from Shyprykevich (1989) and Vangel (1996), through NIST Dataplot."
+    return _bundled("graphite_epoxy", credit)
 
 
 def _bundled(name: str, *credits: str) -> Table:
