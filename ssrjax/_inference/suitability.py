@@ -19,8 +19,8 @@ from ssrjax.margins._registry import registry
 
 _USE_ASSESS = (
     term("ssr.assess", "ssrjax assess")
-    + " takes strengths that only passed or failed, unless they are truncated, ranked or at several "
-    "conditions."
+    + " takes strengths that only passed or failed, unless they are truncated, ranked or at "
+    "several conditions."
 )
 
 
