@@ -19,13 +19,14 @@ from ssrjax._inference.fits import Fits
 from ssrjax._inference.problem import Problem
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.conditions import Conditioned
-from ssrjax._model.terms import MOST_TERMS
 from ssrjax._numerics.status import CONVERGED, DIVERGED, FLAT
 from ssrjax.margins._sloped import SLOPE, STRETCH, Sloped
 
 # In small samples these tests reject more often than their level says, so the level is strict.
 _SIGNIFICANT = 0.01
 _FEWEST_FAILURES = 3
+# With more columns than this, the tests are slow, and reject far too often.
+_MOST_ADDED = 20
 _UNSAFE = "The bound assumes otherwise, so it may be wrong."
 
 
@@ -55,7 +56,7 @@ class _Side:
         self._scheme, self._rows, self._name = scheme, problem.data.rows[k], problem.data.names[k]
         self._cells, self._subject = scheme.cells, f"the {self._name}"
         count = self._cells.max() + 1
-        is_repeated = count <= min(MOST_TERMS, self._rows.weights.sum() / 2)
+        is_repeated = count <= min(_MOST_ADDED + 1, self._rows.weights.sum() / 2)
         self._marks = [1.0 * (self._cells == cell) for cell in range(count if is_repeated else 0)]
         self._bases = {
             t._replace(power=1): r for t, r in zip(scheme.terms, scheme.raw, strict=True)
@@ -75,9 +76,9 @@ class _Side:
                 z for term, raw in self._bases.items() for z in term.columns(np.asarray(raw))
             ]
             how = f"trend in {' and '.join(map(str, self._bases))}"
-        if not columns or (p := self._p_value(STRETCH, columns)) is None:
-            cause = f"Too few failed to check that the scatter of {self._subject} is the same at "
-            return Check(self._name, "scatter", None, False, Message(cause + "each condition."))
+        if isinstance(p := self._p_value(STRETCH, columns, "too few failed"), str):
+            text = Message(f"The scatter of {self._subject} is not checked: {p}.")
+            return Check(self._name, "scatter", None, False, text)
         verb, remedy = "shows no clear", ""
         if p < _SIGNIFICANT:
             verb, remedy = "shows a", _UNSAFE + " Fit the conditions nearest to service alone."
@@ -97,15 +98,18 @@ class _Side:
         columns, size = [*self._scheme.offsets, *candidates], len(self._scheme.offsets)
         added = [np.asarray(columns[k]) for k in independent_columns(columns)[size:]]
         listed = f"The terms for {self._subject} ({', '.join(map(str, terms))})"
-        if added and (p := self._p_value(SLOPE, added)) is not None:
-            verb, remedy = "fit about as well as", ""
-            if p < _SIGNIFICANT:
-                verb, remedy = "fit worse than", _UNSAFE + " Try a log, a square or a label."
-            text = Message(f"{listed} {verb} {against} (p = {p:.2g}).", remedy)
-            yield Check(self._name, "terms", p, bool(remedy), text)
-        elif not all(term.levels for term in terms):
-            text = Message(f"{listed} cannot be checked: too few conditions were tested.")
-            yield Check(self._name, "terms", None, False, text)
+        if not added and all(term.levels for term in terms):
+            return
+        if isinstance(p := self._p_value(SLOPE, added, "too few conditions were tested"), str):
+            yield Check(
+                self._name, "terms", None, False, Message(f"{listed} are not checked: {p}.")
+            )
+            return
+        verb, remedy = "fit about as well as", ""
+        if p < _SIGNIFICANT:
+            verb, remedy = "fit worse than", _UNSAFE + " Try a log, a square or a label."
+        text = Message(f"{listed} {verb} {against} (p = {p:.2g}).", remedy)
+        yield Check(self._name, "terms", p, bool(remedy), text)
 
     def ranges(self) -> Iterator[Check]:
         numeric = {term.condition: raw for term, raw in self._bases.items() if not term.levels}
@@ -121,10 +125,12 @@ class _Side:
             cause += f", so outside it by {share:.0%} of its width." if remedy else "."
             yield Check(self._name, "range", None, bool(remedy), Message(cause, remedy))
 
-    def _p_value(self, kind: str, columns: list[np.ndarray]) -> float | None:
-        """That of the likelihood ratio for these further columns; None if they cannot be fitted."""
+    def _p_value(self, kind: str, columns: list[np.ndarray], if_none: str) -> float | str:
+        """That of the likelihood ratio for these further columns, or else why there is none."""
         from scipy.special import chdtrc
 
+        if not 0 < len(columns) <= _MOST_ADDED:
+            return f"that would take over {_MOST_ADDED} more parameters" if columns else if_none
         margins, samples = list(self._parts.margins), list(self._problem.data.observed)
         margin = margins[self._k]
         assert isinstance(margin, Sloped)
@@ -138,11 +144,12 @@ class _Side:
         result = replace(self._problem.estimator, solver="newton").fit(
             start, lane, True, alone=True
         )
-        # The supremum is enough, as when a cell with no failure runs off.
-        if result.status[0] not in (CONVERGED, DIVERGED, FLAT):
-            return None
         gain = Fits(result.last, self._problem, lane).loglik[0] - self._loglik
-        return float(chdtrc(len(columns), 2 * max(gain, 0))) if np.isfinite(gain) else None
+        p = float(chdtrc(len(columns), 2 * np.maximum(gain, 0)))
+        # The supremum is enough, as when a cell with no failure runs off. A search that stops
+        # short of it can still show that the simpler model is worse.
+        is_found = result.status[0] in (CONVERGED, DIVERGED, FLAT) and np.isfinite(p)
+        return p if is_found or p < _SIGNIFICANT else "the wider model could not be fitted"
 
 
 def _standardised(column: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ import jax.numpy as jnp
 
 from ssrjax._model.limit import limit_side
 from ssrjax._model.parts import Parts
-from ssrjax._model.stresses import MaximumLoad
+from ssrjax._model.stresses import MaximumLoad, weighted_at
 from ssrjax._model.system import System, binomial_system
 from ssrjax._numerics.elementary import LOG_HALF, at_least, computed_once, log, logaddexp
 from ssrjax._numerics.probability import CERTAIN, IMPOSSIBLE, LOG_ZERO, Prob, log_between, select
@@ -75,12 +75,17 @@ def log_integrands(parts: Parts, system: System | None, s: Array) -> tuple[Array
     squeeze = 1 / at_least((1 - s) * (1 + s), 1e-7)
     prob = Prob.from_logit(_STRETCH * s * squeeze)
     log_weight = prob.log_p + prob.log_q + log(_STRETCH * (1 + s * s) * squeeze**2)
+    swept, outcome = swept_margin(parts, system), None
     if (overlap := _overlap(parts, system)) is not None:
         log_weight, prob = log_weight + overlap.log_width, overlap.at(prob)
-    elif (atom := swept_margin(parts, system).atom_mass()) is not None:
+    elif system is not None and (weighted := weighted_at(swept, prob)):
+        log_weight += jnp.where(weighted[1] > LOG_ZERO, weighted[1], LOG_ZERO)
+        at = Point.of(weighted[0].x) if swept.value_range.low < 0 else weighted[0]
+        outcome = system.holds(tails_anywhere(parts.margins[0], at).complement)
+    elif (atom := swept.atom_mass()) is not None:
         log_weight = log_weight + atom.log_q
         prob = Prob(logaddexp(atom.log_p, atom.log_q + prob.log_p), atom.log_q + prob.log_q)
-    outcome = conditional_outcome(parts, system, prob)
+    outcome = outcome or conditional_outcome(parts, system, prob)
     holding, failing = (
         jnp.where(jnp.isnan(half) & (log_weight < _LOG_REMOTE), LOG_ZERO, half) + log_weight
         for half in outcome.finite()

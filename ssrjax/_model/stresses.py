@@ -1,16 +1,17 @@
 """Margins derived from a stress: the greatest of several loads, and a multiple of the stress."""
 
-from typing import ClassVar
+from typing import ClassVar, cast
 
 import numpy as np
 
+from ssrjax.margins._sloped import without_slopes
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import Parts
 from ssrjax._numerics.domain import REAL, Domain, between
 from ssrjax._numerics.elementary import exp
 from ssrjax._numerics.probability import Prob
 from ssrjax._numerics.types import Array, Numeric
-from ssrjax.margins import Exponentiated, Margin
+from ssrjax.margins import Batched, Exponentiated, Margin
 from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._point import Point
 from ssrjax.margins._wrapper import Wrapper
@@ -58,6 +59,15 @@ class _Scaled(Wrapper):
 
 def _times(at: Point, log_factor: Numeric) -> Point:
     return Point(at.x * exp(log_factor), at.log_x + log_factor)
+
+
+def weighted_at(stress: Margin, prob: Prob) -> tuple[Point, Array] | None:
+    """`Batched.weighted_at`, if the stress is in batches and has no point mass."""
+    if isinstance(stress, _Scaled) and (found := weighted_at(stress.margin, prob)):
+        return _times(found[0], stress.log_factor), found[1]
+    stress = without_slopes(stress)
+    is_suited = isinstance(stress, Batched) and stress.atom_mass() is None
+    return cast(Batched, stress).weighted_at(prob) if is_suited else None
 
 
 def with_stress_scaled(parts: Parts, log_factor: Array) -> Parts:

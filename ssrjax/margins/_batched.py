@@ -9,8 +9,13 @@ from numpy.typing import ArrayLike
 
 from ssrjax._errors import InputError
 from ssrjax._numerics.domain import NONNEGATIVE, POSITIVE, REAL, interior
-from ssrjax._numerics.elementary import at_most, exp, log
-from ssrjax._numerics.normal import LOG_ROOT_TWO_PI, normal_quantile, normal_tails
+from ssrjax._numerics.elementary import at_most, exp, log, log1p
+from ssrjax._numerics.normal import (
+    LOG_ROOT_TWO_PI,
+    normal_log_density,
+    normal_quantile,
+    normal_tails,
+)
 from ssrjax._numerics.peak import log_integral
 from ssrjax._numerics.probability import Prob, select
 from ssrjax._numerics.roots import implicit_root, with_slope
@@ -103,13 +108,29 @@ class Batched(Effect):
         is_given = ~jnp.isnan(at.x + sum(jax.tree.leaves(self)))
         return jnp.where(jnp.isnan(log_value) & is_given, -jnp.inf, log_value)
 
-    def quantile_at(self, prob: Prob) -> Point:
-        def point(value: Array) -> Point:
-            return Point(jnp.where(acts_in_logs(self), exp(value), value), value)
+    def point_of(self, value: Array) -> Point:
+        """The inverse of `on_effect_scale`."""
+        return Point(jnp.where(acts_in_logs(self), exp(value), value), value)
 
+    def weighted_at(self, prob: Prob) -> tuple[Point, Array]:
+        """A value and a log weight, which can replace the quantile in an integral over `prob`.
+
+        The value is the sum of the scatter's quantile and the effect's, which needs no search.
+        """
+        own, z = self.margin.quantile_at(prob), normal_quantile(prob)
+        at = self.point_of(on_effect_scale(self, own) + self.batch_sd * z)
+
+        def log_density(margin: Margin, at: Point) -> Array:
+            return margin.log_density_at(at) + jnp.where(acts_in_logs(self), at.log_x, 0)
+
+        within = log_density(self.margin, own)
+        steeper = log1p(self.batch_sd * exp(within - normal_log_density(z)))
+        return at, log_density(self, at) - within + steeper
+
+    def quantile_at(self, prob: Prob) -> Point:
         def excess(own: Batched, goal: Prob, value: Array) -> Array:
             # Normal scores are nearly linear in the value, so Newton's method needs few steps.
-            return normal_quantile(own.tails_at(point(value))) - normal_quantile(goal)
+            return normal_quantile(own.tails_at(own.point_of(value))) - normal_quantile(goal)
 
         held, goal = lax.stop_gradient((self, prob))
         middle, _ = held.within
@@ -125,7 +146,8 @@ class Batched(Effect):
 
         first: tuple[int, Array, Array] = 0, start, jnp.ones_like(start)
         found = lax.while_loop(is_moving, advance, first)[1]
-        return point(implicit_root(lambda value: excess(self, prob, value), found, lambda _, x: x))
+        root = implicit_root(lambda value: excess(self, prob, value), found, lambda _, x: x)
+        return self.point_of(root)
 
     def first_guess(self, sample: MaskedSample) -> tuple[dict[str, Array], MaskedSample]:
         return {BATCH_SD: sample.sd(on_effect_scale(self, sample.at)) / 2}, sample
