@@ -4,7 +4,6 @@ from typing import ClassVar, cast
 
 import numpy as np
 
-from ssrjax.margins._sloped import without_slopes
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import Parts
 from ssrjax._numerics.domain import REAL, Domain, between
@@ -14,6 +13,7 @@ from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins import Batched, Exponentiated, Margin
 from ssrjax.margins._formulas import extend_outside_support
 from ssrjax.margins._point import Point
+from ssrjax.margins._sloped import without_slopes
 from ssrjax.margins._wrapper import Wrapper
 
 

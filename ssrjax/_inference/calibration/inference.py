@@ -15,6 +15,8 @@ from ssrjax._numerics.crossing import Crossings
 
 # A search starts this far beyond the normal quantile, so as to meet the outermost crossing first.
 _HEAD_START = 0.7
+# Further out a rival peak may take over, and its critical value can be this much higher.
+_PAST_RIVAL_PEAKS = 0.5
 _USUAL_ROUNDS, _FARTHEST_ROOT = 4, 12.0
 # A value that is out of reach is tested where r is the first, or at least the second.
 _FAR_ROOT, _CLEAR_ROOT = 5.0, 2.5
@@ -103,7 +105,8 @@ def bounds(fits: Fits, target: Target, sign: int, tail: float, extra: float) -> 
         # Too many samples without a root decide nothing, and further out there would be more.
         return np.where(np.isinf(critical[runs]), _HEAD_START, margin)
 
-    start = np.where(walk.has_started, first + extra, np.nan)
+    further = _PAST_RIVAL_PEAKS if profile.has_rival_peaks else 0
+    start = np.where(walk.has_started, first + further + extra, np.nan)
     search = Crossings(np.ones(len(fits)), start + np.array([[-1], [1]]) * _FARTHEST_ROOT)
     with simulation.progress:
         search.find(margin_of_rejection, start, tolerance, tolerance)

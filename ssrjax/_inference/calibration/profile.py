@@ -7,11 +7,13 @@ import numpy as np
 
 from ssrjax._compilation.kernel import put, take
 from ssrjax._inference.calibration.hypothesis import hypothesis_that
+from ssrjax._inference.calibration.peaks import highest_peak
 from ssrjax._inference.calibration.supremum import Summit, Surface
 from ssrjax._inference.fits import Fits
 from ssrjax._methods.coordinates import estimate_range
 from ssrjax._model.integral import LOG_UNDERFLOW
 from ssrjax._model.parts import Parts
+from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets.base import LogScale, Target
 from ssrjax._model.targets.parameter import Parameter
 from ssrjax._model.targets.reliability import Reliability
@@ -44,6 +46,7 @@ class Profile:
         surface = Surface.of(fits.parts, fits.samples, fits.problem.indices)
         self.target, self.top = target, fits.memo.of("supremum", surface.supremum)
         self._at_top, self._start = surface.at(self.top.point), surface.at(surface.place.point)
+        self.has_rival_peaks = any(batch_counts(fits.problem.data.schemes))
         estimate = fits.quantity(target).working
         self.range = _range(target, fits.problem.parts, estimate)
         unsolved = Tested(np.clip(estimate, *self.range), np.full(len(fits), np.nan), fits.parts)
@@ -67,6 +70,8 @@ class Profile:
             # The constraint may have no slope at the start, as when supports are apart there.
             onward = take(start.at(self._latest_point[runs]), lost)
             put(held, lost, onward.supremum(take(claim, lost)))
+        if self.has_rival_peaks:
+            held = highest_peak(start, claim, held)
         root = np.sign(at_top.landing(claim).excess) * unsigned_root(top, held)
         root[~(top.has_arrived & held.has_arrived)] = np.nan
         solved = ~np.isnan(root)
