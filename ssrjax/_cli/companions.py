@@ -8,7 +8,6 @@ import argparse
 from typing import Literal, NamedTuple
 
 from ssrjax._cli.effect_options import batches_in, terms_in
-from ssrjax._files.names import CONDITION
 
 SIDES = ("strength", "stress")
 
@@ -36,6 +35,8 @@ COMPANIONS = {
 
 def companions_in(args: argparse.Namespace, role: str) -> dict[str, str]:
     """The names of one sample's companion columns, by kind. `--ROLE-KIND` overrides `--KIND`."""
+    from ssrjax._files.names import CONDITION
+
     names = {k: getattr(args, f"{role}_{k}") or getattr(args, k, None) for k in COMPANIONS}
     names |= {"cycle": args.cycle if names["rank"] else None, "groups": args.groups}
     names["area"] = args.area if role == "strength" else None

@@ -52,7 +52,8 @@ def level(text: str) -> float:
 
 def assignments(text: str) -> list[tuple[str, float]]:
     try:
-        pairs = [each.split("=") for each in text.split(",")]
+        # The slope of a label's level has an equals sign in its name.
+        pairs = [each.rsplit("=", 1) for each in text.split(",")]
         return [(name.strip(), float(value)) for name, value in pairs]
     except ValueError:
         raise ArgumentTypeError(f"{text!r} is not NAME=VALUE, such as stress.lam=0") from None

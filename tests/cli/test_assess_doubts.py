@@ -48,7 +48,9 @@ def test_nothing_is_demonstrated_over_levels_that_differ(assess, name, column, l
     words = (FAULTS / f"{name}.csv", "--known-stress", load)
     done = assess(*words)
     assert done.status == 0 and done.out.startswith("Not demonstrated")
-    assert f"--split {column}=" in done.out and "Demonstrated" not in done.out
+    text = " ".join(done.out.split())
+    assert f"--split {column}=" in text and "Demonstrated" not in text
+    assert f"--batches {column}" in text and f"--covariates {column}" in text
     found, ignored = (assess(*words, *more, "--json").json() for more in ([], ["--ignore", column]))
     assert (found["demonstrated"], len(found["doubts"])) == (False, 1)
     assert (ignored["demonstrated"], ignored["doubts"], ignored["bound"]) == (

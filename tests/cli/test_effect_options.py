@@ -37,6 +37,8 @@ def test_a_measured_stress_needs_no_copula_and_may_have_a_label(run, csv):
     estimates = run("fit", path, *options, "--at", "site=B").json()["fits"]["mle"]["estimates"]
     assert estimates["stress.mu"] == pytest.approx(X[6:12].mean())
     assert estimates["stress.slope.site=C"] == pytest.approx(X[12:].mean() - X[:6].mean())
+    held = run("fit", path, *options, "--at", "site=B", "--fixed", "stress.slope.site=B=0").json()
+    assert held["fits"]["mle"]["estimates"]["stress.mu"] == pytest.approx(X[:12].mean())
 
 
 def test_a_used_condition_does_not_hide_an_unused_batch(loaded, file):

@@ -90,6 +90,7 @@ def test_every_option_reaches_the_library(run, csv, passed):
         "fixed": {"stress.scale": 2, "strength.scale": 3},
         "system": (2, 4),
         "loads": 1,
+        "at": {},
         "side": "lower",
         "kind": "bca",
         "resample": "nonparametric",
