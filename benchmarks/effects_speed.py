@@ -94,7 +94,7 @@ def loop_seconds(path, rscript):
         for seed in range(count):
             rows = data.groupby("temp").sample(frac=1, replace=True, random_state=seed)
             with warnings.catch_warnings(action="ignore"):
-                WeibullAFTFitter().fit(rows, "time", "failed")
+                WeibullAFTFitter().fit(rows.reset_index(drop=True), "time", "failed")
 
     return "lifelines", timing.warm(loop, 1) * REPLICATES / count
 

@@ -12,7 +12,7 @@ from tests.docs.pages import PAGES, ROOT, blocks, commands
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 DATA = ROOT.parent / "shared" / "data"
-SLOW_PAGES = ("jax.md", "own-family.md")
+SLOW_PAGES = ("batches.md", "jax.md", "own-family.md")
 PYTHON = ("python", "pycon")
 COMMANDS = list(dict.fromkeys(words for page in PAGES for words in commands(page)))
 
