@@ -55,6 +55,7 @@ class Units:
         @settings.own_settings()
         def samples(runs: np.ndarray, numbers: np.ndarray) -> tuple[Observed, ...]:
             draws = _draws(keys[runs], numbers, len(self._layouts), self._size)
+            draws = device_arrays().asarray(draws)
             picks = [own.pick(draws[:, k]) for k, own in enumerate(self._layouts)]
             return tuple(
                 _rows(sample, runs, *picks[k])
@@ -126,7 +127,7 @@ class _Strata:
 
     def pick(self, draws: Array) -> _Picked:
         count, xp = len(self.unit), device_arrays()
-        places = self._start + (xp.asarray(draws)[:, :count] * self._size).astype(int)
+        places = self._start + (draws[:, :count] * self._size).astype(int)
         rows = xp.asarray(self._members)[places]
         return _Picked(xp.pad(rows, ((0, 0), (0, bucket(count) - count)), mode="edge"))
 
