@@ -9,6 +9,7 @@ from ssrjax._errors import InputError
 from ssrjax._files.wording import quote
 
 if TYPE_CHECKING:
+    from ssrjax._model.sample import Sample
     from ssrjax.copulas import Copula
     from ssrjax.margins import Margin
 
@@ -21,11 +22,36 @@ def parse_margin(text: object) -> "Margin":
 
     >>> parse_margin("weibull(shape=3, scale=250)"), parse_margin("Exponential(2)")
     (Weibull(shape=3, scale=250), Exponential(scale=2))
+    >>> parse_margin("normal(mean=500, cv=0.03)")
+    Normal(mu=500, sigma=15)
     """
+    from ssrjax.margins._moments import MOMENTS, parameters_for
     from ssrjax.margins._registry import margin_family
 
     name, values, named = _split(text, "weibull(shape=3, scale=250)")
-    return margin_family(name, to_fit=False).with_params(*values, **named)
+    family = margin_family(name, to_fit=False)
+    if named.keys() & MOMENTS - family.parameters.keys():
+        unnamed = {"a value with no name": 0.0} if values else {}
+        values, named = parameters_for(family.name, unnamed | named), {}
+    return family.with_params(*values, **named)
+
+
+def parse_summary(text: str) -> "Sample":
+    """Read a sample's mean, SD and size.
+
+    >>> parse_summary("mean=505, sd=10, n=16")
+    Sample(16 values, known by their mean 505 and SD 10)
+    """
+    from ssrjax._model.sample import Sample
+
+    pairs = [[piece.strip() for piece in each.partition("=")] for each in text.split(",")]
+    if sorted(name.lower() for name, *_ in pairs) != ["mean", "n", "sd"]:
+        raise InputError(
+            f"{quote(text)} is not a summary.",
+            "Write it like 'mean=505,sd=10,n=16', with a point for decimals.",
+        )
+    mean, n, sd = (_number(value) for _, value in sorted((k.lower(), v) for k, _, v in pairs))
+    return Sample.from_summary(mean, sd, int(n) if n.is_integer() else n)  # type: ignore[arg-type]
 
 
 def parse_side(role: str, text: object) -> "Margin":

@@ -96,6 +96,7 @@ def check_testable(samples: Iterable[Sample | None], name: str = "These tests ne
         # A scheme cannot state a limit for each batch or condition, so there the rows show them.
         if sample is None or layers_of(scheme_of(sample)):
             continue
+        scheme_of(sample).require_values("A test of fit")
         if scheme_of(sample).sampler(sample.values) is None:
             raise InputError(
                 name + " to know how values were censored.",

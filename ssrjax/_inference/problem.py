@@ -74,7 +74,10 @@ class Problem(Generic[Samples_co]):
     def is_robust(self, covariance: object) -> bool:
         if covariance is None:
             return self.data.is_grouped
-        return checked_covariance(covariance) == "robust"
+        is_robust = checked_covariance(covariance) == "robust"
+        for scheme in self.data.schemes if is_robust else ():
+            scheme.require_values("The robust covariance")
+        return is_robust
 
 
 def problems_for(

@@ -55,6 +55,7 @@ def _rows(name: str, values: TracedValues, margin: Margin) -> Observed:
         rows = rows_of(values)
         for layer in layers_of(rows.scheme):
             raise InputError(f"This call cannot use a {layer.noun}.", "Use ssr.fit.")
+        rows.scheme.extended(margin)  # This raises if the sample cannot have that family.
     else:
         x = jnp.asarray(values, float) if is_traced(values) else numbers_in(name, values)
         rows = Observed(x, np.ones(x.shape, bool))

@@ -30,6 +30,7 @@ from ssrjax._model.schemes.layer import Layer, core_of, layer_in, layers_of, sta
 from ssrjax._model.schemes.progressive import Progressive, check_in_order, followed
 from ssrjax._model.schemes.ranked import MAX_SET_SIZE, Ranked, checked_ranks, occurrences
 from ssrjax._model.schemes.records import RecordKind, checked_records
+from ssrjax._model.schemes.summarised import Summarised, values_with
 from ssrjax._model.schemes.truncated import truncate
 from ssrjax._model.terms import with_terms
 from ssrjax._numerics.checks import MAX_VALUES, column, refuse, whole_number
@@ -66,6 +67,31 @@ class Sample:
     def __init__(self, values: ArrayLike, counts: ArrayLike | None = None) -> None:
         x = column("values", values)
         vars(self).update(values=x, counts=checked_counts(counts, x), scheme=None, _how=Scheme())
+
+    @classmethod
+    def from_summary(cls, mean: float, sd: float, n: int) -> Self:
+        """A sample of which only the mean, SD and size are known, as on a supplier's certificate.
+
+        Only the normal family can be fitted to it, and nothing can check that fit. Its `values`
+        are made up to have that mean and SD.
+
+        Args:
+            mean: The mean.
+            sd: The standard deviation, with the divisor n − 1.
+            n: The number of values.
+
+        Returns:
+            The sample.
+
+        Raises:
+            InputError: A figure is not finite, `sd` is not above 0, or `n` is below 2.
+
+        Examples:
+            >>> import ssrjax as ssr
+            >>> ssr.Sample.from_summary(mean=505, sd=10, n=16)
+            Sample(16 values, known by their mean 505 and SD 10)
+        """
+        return cls.tree_unflatten(None, (values_with(mean, sd, n), None, Summarised()))
 
     @classmethod
     def right_censored(

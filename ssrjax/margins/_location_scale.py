@@ -50,12 +50,19 @@ class LocationScale(Margin):
 
     @property
     def name(self) -> str:
-        kinds = (f for f, kind in _KINDS.items() if np.array_equal(kind, self._kind))
-        return next(kinds, LocationScale).family_name()
+        return self._family.family_name()
 
     @property
-    def _kind(self) -> np.ndarray:
-        return np.array([self.in_logs, self.extreme])
+    def real(self) -> Margin:
+        """The same distribution, as a member of the family that this one stands for."""
+        if self._family is Weibull:
+            return Weibull(1 / self.scale, np.exp(self.loc))
+        return self._family.family_template().with_params(self.loc, self.scale)
+
+    @property
+    def _family(self) -> type[Margin]:
+        own = np.array([self.in_logs, self.extreme])
+        return next((f for f, kind in _KINDS.items() if np.array_equal(kind, own)), LocationScale)
 
     def _standardised(self, at: Point) -> Array:
         value = jnp.where(self.in_logs, at.log_x, at.x)

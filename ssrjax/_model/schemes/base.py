@@ -70,6 +70,9 @@ class Scheme:
         if not self.can_pair:
             raise InputError(f"The values of a {self.noun} are not pairs.", remedy)
 
+    def require_values(self, purpose: str) -> None:
+        """Raise if the rows are not the values that were observed."""
+
     def is_representative(self) -> bool:
         """Whether a histogram of the values has the shape of the population."""
         return self.is_complete

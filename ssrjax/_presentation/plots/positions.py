@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from ssrjax._errors import InputError
-from ssrjax._model.sample import Sample, rows_of
+from ssrjax._model.sample import Sample, rows_of, scheme_of
 from ssrjax._presentation.plots.turnbull import turnbull
 from ssrjax.margins import Margin
 
@@ -37,6 +37,7 @@ def positions(role: str, sample: Sample, level: float, margin: Margin | None = N
 
     For a truncated sample, `margin` supplies the probability outside the range that could be seen.
     """
+    scheme_of(sample).require_values("This plot")
     units = rows_of(sample).units
     counts = np.ones(len(units.x)) if units.counts is None else units.counts
     lows, highs = units.scheme.truncation()
