@@ -9,7 +9,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from ssrjax import copulas as copulas, datasets as datasets, margins as margins, plots as plots
     from ssrjax._api.analyze import Report as Report, analyze as analyze
-    from ssrjax._api.assess import Assessment as Assessment, assess as assess
+    from ssrjax._api.assess import assess as assess
+    from ssrjax._api.assessment import Assessment as Assessment
     from ssrjax._api.bootstrap import Bootstrap as Bootstrap
     from ssrjax._api.bound import Bound as Bound
     from ssrjax._api.checks import GoodnessOfFit as GoodnessOfFit
@@ -42,7 +43,8 @@ if TYPE_CHECKING:
 _SUBPACKAGES = ("copulas", "datasets", "margins", "plots")
 _EXPORTS = {
     "_api.analyze": ("Report", "analyze"),
-    "_api.assess": ("Assessment", "assess"),
+    "_api.assess": ("assess",),
+    "_api.assessment": ("Assessment",),
     "_api.bootstrap": ("Bootstrap",),
     "_api.bound": ("Bound",),
     "_api.checks": ("GoodnessOfFit",),

@@ -6,7 +6,8 @@ from typing import Literal
 from ssrjax._api.assess import checked_requirement
 from ssrjax._api.result import Tabular, warned
 from ssrjax._errors import InputError, choose, option
-from ssrjax._inference.planning import PlannedTest, SampleSizePlan, SizeRow
+from ssrjax._inference.planning.plan import SampleSizePlan
+from ssrjax._inference.planning.trial import PlannedTest, SizeRow
 from ssrjax._model.design import Designs, design_pair
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.model import Model
@@ -34,9 +35,10 @@ def plan(
 ) -> "Plan":
     """Find how many specimens a test needs to demonstrate a required R, by simulating tests.
 
-    A simulated test passes if its `fit.bound()` is at least `require`. Each test fits the model's
-    own families. `assess` also allows for other families, so it needs more specimens. If the stress
-    is known and no specimen breaks, the test takes the exact bound of `assess`.
+    A simulated test passes if its bound is at least `require`. The plan's `n` is for a test that
+    fits the model's own families, as `assess` does if `margins` names them. Its `n_for_assess` is
+    for the default `assess`, which also allows for other families. If the stress is known and no
+    specimen breaks, the test takes the exact bound of `assess`.
 
     Args:
         model: The `Model` that you expect to be true.
@@ -49,7 +51,8 @@ def plan(
             stress's. Each side has n values, unless its design has a `size`. With `batches`, the
             plan also says whether more batches or more specimens help more.
         seed: An integer or a JAX key.
-        runs: How many tests of each size to simulate.
+        runs: How many tests of each size to simulate. A `FitWarning` says if they are too few to
+            resolve `chance`.
         progress: Whether to show a progress bar. By default only long work in a terminal does.
         fixed: Parameters that each test assumes, such as `{"strength.shape": 8}`. The plan also
             gives the size that is needed without them.
@@ -92,8 +95,16 @@ class Plan(Tabular[SampleSizePlan]):
 
     @property
     def n(self) -> int:
-        """The smallest sample size at which the test passes with the chance asked for."""
+        """The smallest size with the chance asked for, if the model's own families are fitted."""
         return self._record.n
+
+    @property
+    def n_for_assess(self) -> int | None:
+        """The smallest size with that chance under the default `assess`. None if no size will do.
+
+        It is simulated when it is first read, which takes several times as long as the plan did.
+        """
+        return self._record.for_assess.found.n
 
     @property
     def rows(self) -> list[SizeRow]:
@@ -109,7 +120,7 @@ class Plan(Tabular[SampleSizePlan]):
         return self._record.trial.seed
 
     def to_dict(self) -> Json:
-        """Return the plan and its settings as a dict.
+        """Return the plan and its settings as a dict. This reads `n_for_assess`.
 
         Returns:
             A dict of plain JSON types.

@@ -1,18 +1,48 @@
-"""`ssrjax demo`: run the analysis of `fit` on simulated pairs."""
+"""`ssrjax demo`: a verdict on the carbon fibres, or the analysis of `fit` on simulated pairs."""
 
 import argparse
+import dataclasses
 
+from ssrjax._cli import streams
 from ssrjax._cli.analysis_options import add_analysis_options, check_analysis_options
 
-_PAIRS = 95
+_PAIRS, _LOAD = 95, 0.7
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.usage = "%(prog)s [options]"
+    text = "run the whole analysis of fit on simulated pairs; any option below implies this"
+    parser.add_argument("--full", action="store_true", help=text)
     add_analysis_options(parser, seed=0)
 
 
 def run(args: argparse.Namespace) -> None:
+    if set(args.words[1:]) <= {"--progress", "--no-progress"}:
+        _verdict()
+    else:
+        _whole_analysis(args)
+
+
+def _verdict() -> None:
+    from ssrjax._api.assess import assess
+    from ssrjax._api.result import record_of
+    from ssrjax._presentation.tables import as_text
+    from ssrjax._presentation.verdict import words
+    from ssrjax.datasets import fibres
+
+    found = assess(fibres()["mm20"], _LOAD, require=0.99)
+    record = dataclasses.replace(record_of(found), units=("GPa", "GPa"))
+    answer = [*words.verdict(record), *words.design_values(record), words.extrapolation(record)]
+    context = [
+        f"R is the probability that a carbon fibre holds {_LOAD} GPa, judged from the strengths of "
+        f"{record.problem.data.sizes[0]} fibres.",
+        "For your own data: ssrjax assess FILE --known-stress LOAD --require 0.99 --report out.html",
+        "For dependent pairs, four estimators and a bootstrap: ssrjax demo --full",
+    ]
+    streams.put(f"{as_text(answer)}\n\n{as_text(context)}")
+
+
+def _whole_analysis(args: argparse.Namespace) -> None:
     check_analysis_options(args, [])
 
     from ssrjax._cli.analysis import run_analysis

@@ -14,11 +14,10 @@ from ssrjax._cli.companions import (
 from ssrjax._cli.effect_options import add_effect_options
 
 
-def add_input_options(parser: argparse.ArgumentParser) -> None:
+def add_input_options(parser: argparse.ArgumentParser, needs_file: bool = True) -> None:
     """Add the files, and the options that choose and interpret their columns."""
-    parser.add_argument(
-        "file", metavar="FILE", help="CSV, text, xlsx, xls, ods, .rda or .rds; - for standard input"
-    )
+    text = "CSV, text, xlsx, xls, ods, .rda or .rds; - for standard input"
+    parser.add_argument("file", metavar="FILE", help=text).required = needs_file
     parser.add_argument(
         "stress_file",
         metavar="STRESS_FILE",
@@ -111,6 +110,13 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         ".rda file; twice for the strength's and the stress's",
     )
     add("--header-row", type=int, metavar="N", help="the row that names the columns; 0 for none")
+
+
+def input_options_in(args: argparse.Namespace) -> list[str]:
+    """The names of those of these options, and of the files, that were given."""
+    add_input_options(parser := argparse.ArgumentParser(), needs_file=False)
+    defaults = vars(parser.parse_args([]))
+    return [name for name, value in defaults.items() if getattr(args, name) != value]
 
 
 def _add_companions(add: Callable[..., object], title: str) -> None:

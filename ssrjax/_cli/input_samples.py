@@ -1,6 +1,7 @@
 """Load the samples that the options describe, from the tables that they name."""
 
 import argparse
+import contextlib
 import re
 from collections.abc import Sequence
 
@@ -11,7 +12,7 @@ from ssrjax._errors import InputError
 from ssrjax._files.column import column_list
 from ssrjax._files.frame import Frame
 from ssrjax._files.samples import LoadedData, load_samples
-from ssrjax._files.sides import Request
+from ssrjax._files.sides import Request, find_sides
 from ssrjax._files.wording import quote, typed
 
 
@@ -20,11 +21,13 @@ def load_input(
     paired: bool,
     tables: list[Frame] | None = None,
     roles: Sequence[str] = SIDES,
+    needs_stress: bool = True,
 ) -> LoadedData:
     """Load the samples that `args` describe. If `paired`, each row is kept or dropped as a pair.
 
     `roles` are the sides to read. Give `tables` if `read_tables` was already called, because
-    standard input cannot be read twice.
+    standard input cannot be read twice. Unless it `needs_stress`, a table that has no column for
+    the stress gives the strength alone.
     """
     tables = tables or read_tables(args, roles)
     frames = dict(zip(roles, (tables[0], tables[-1]), strict=False))
@@ -47,6 +50,8 @@ def load_input(
                     notes.append(f"{lacks}, so --{kind} does not apply to it.")
         own = list(dict.fromkeys(column for name in ignored for column in frame.candidates(name)))
         requests[role] = Request(frame, getattr(args, role) or args.values, names, own)
+    if not needs_stress and len(tables) == 1:
+        requests = _with_columns(requests)
     loaded = load_samples(
         requests,
         paired=paired,
@@ -60,6 +65,18 @@ def load_input(
     if args.scheme and not kinds & {"censored", "upper"}:
         raise needs("--scheme", "censored")
     return loaded._replace(notes=(*loaded.notes, *notes))
+
+
+def _with_columns(requests: dict[str, Request]) -> dict[str, Request]:
+    """Both requests if their columns can be found, and else the strength's if its column can."""
+    alone = {"strength": requests["strength"]}
+    for candidate in (requests, alone):
+        with contextlib.suppress(InputError):
+            find_sides(candidate)
+            return candidate
+        if alone["strength"].frame.matching("stress")[1:]:
+            break  # Several columns are called so, and the user must choose.
+    return requests
 
 
 def _refuse_value_for_column(role: str, name: str | None, frame: Frame) -> None:

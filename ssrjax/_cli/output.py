@@ -9,12 +9,13 @@ from typing import Any
 from ssrjax._cli import streams
 
 
-def add_output_options(parser: argparse.ArgumentParser) -> None:
+def add_output_options(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     output = parser.add_argument_group("output")
     add = output.add_argument
     add("--json", action="store_true", help="print the results as JSON")
     add("--report", metavar="OUT.html", help="also write a page with tables and plots")
     add_progress_option(output)
+    return output
 
 
 def add_progress_option(

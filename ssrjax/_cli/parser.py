@@ -12,7 +12,7 @@ from ssrjax._errors import InputError, unknown_name
 from ssrjax._version import __version__
 
 _COMMANDS: dict[str, tuple[ModuleType, str]] = {
-    "demo": (demo, "run the whole analysis on simulated pairs"),
+    "demo": (demo, "show a verdict on data that come with ssrjax"),
     "assess": (assess, "decide whether test results show a required R"),
     "plan": (plan, "find how many specimens a test needs"),
     "fit": (fit, "estimate R from a file, with intervals"),

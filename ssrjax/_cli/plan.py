@@ -58,9 +58,10 @@ def run(args: argparse.Namespace) -> None:
         progress=args.progress, fixed=values.fixed_in(args),
         **({} if args.runs is None else {"runs": args.runs}),
     )  # fmt: skip
+    _ = found.n_for_assess  # Once it is read, the plan's text gives it.
     record = dataclasses.replace(record_of(found), warnings=tuple(map(for_command, found.warnings)))
     put_result(Plan, record, args.json)
     if args.report:
-        from ssrjax._presentation.decision_pages import plan_page
+        from ssrjax._presentation.plan_page import plan_page
 
         write_page(args.report, plan_page(record, command_line(args, found.seed)))

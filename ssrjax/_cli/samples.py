@@ -15,6 +15,7 @@ from ssrjax._cli.input_samples import load_input
 from ssrjax._errors import InputError, Locators, for_command, warn
 from ssrjax._files.frame import Frame
 from ssrjax._files.names import CONDITION
+from ssrjax._files.origin import Origin
 from ssrjax._files.sides import LoadedSample
 from ssrjax._files.wording import quote
 from ssrjax._model.sample import Sample
@@ -40,27 +41,35 @@ class Samples:
     cautions: tuple[str, ...] = ()
     doubts: tuple[str, ...] = ()  # The cautions that stop `assess` from saying "Demonstrated".
     at: Mapping[str, object] = field(default_factory=dict)  # The conditions in service.
+    units: Mapping[str, str] = field(default_factory=dict)  # As the columns' headings give them.
+    origins: Mapping[str, Origin] = field(default_factory=dict)
+    files: Mapping[str, str] = field(default_factory=dict)  # Each file's SHA-256, by its name.
 
     @property
     def sides(self) -> list[Sample | Margin]:
-        """The strength and the stress, as the library takes them."""
-        return [self.known[role] if role in self.known else self.measured[role] for role in SIDES]
+        """The strength and any stress, as the library takes them."""
+        given: dict[str, Sample | Margin] = {**self.measured, **self.known}
+        return [given[role] for role in SIDES if role in given]
 
     def annotate(self, record: Record) -> Record:
         """A copy of `record`, which holds a result's data, with these notes and cautions added.
 
-        The record's own warnings are reworded to name options, and not Python's keywords.
+        The record's own warnings are reworded to name options and cells, and not Python's keywords.
         """
-        warnings = (*self.cautions, *map(for_command, record.warnings))
-        return replace(record, notes=self.notes, warnings=warnings)
+        own = (for_command(text, self.locators) for text in record.warnings)
+        return replace(record, notes=self.notes, warnings=(*self.cautions, *own))
 
 
 def read_samples(
-    args: Namespace, paired: bool, known: Mapping[str, Margin], tables: list[Frame] | None = None
+    args: Namespace,
+    paired: bool,
+    known: Mapping[str, Margin],
+    tables: list[Frame] | None = None,
+    needs_stress: bool = True,
 ) -> Samples:
     """Read the sample of each side that is not `known`. `load_input` explains the rest."""
     roles = [role for role in SIDES if role not in known]
-    loaded = load_input(args, paired, tables, roles)
+    loaded = load_input(args, paired, tables, roles, needs_stress)
     # Warn before fitting, because a caution may explain why the fit fails.
     for caution in loaded.cautions:
         warn(caution)
@@ -80,7 +89,7 @@ def read_samples(
     groups = [
         own.companions["groups"] for own in loaded.samples.values() if "groups" in own.companions
     ]
-    strength, stress = (loaded.samples[r].label if r in roles else r for r in SIDES)
+    strength, stress = (loaded.samples[r].label if r in samples else r for r in SIDES)
     labels = [
         kind.removeprefix(CONDITION)
         for own in loaded.samples.values()
@@ -97,6 +106,9 @@ def read_samples(
         tuple(map(for_command, loaded.cautions)),
         tuple(map(for_command, loaded.doubts)),
         service_in(args, labels),
+        {role: own.unit for role, own in loaded.samples.items()},
+        loaded.origins,
+        loaded.files,
     )
 
 

@@ -28,6 +28,7 @@ class Frame:
     excluded: "Frame | None" = None  # The excluded specimens, unless the user kept them.
     # By column name, the label that `where` selected the rows by.
     selection: dict[str, str] = field(default_factory=dict)
+    checksum: str = ""  # The SHA-256 of the whole file.
 
     def matching(self, name: str) -> list[Column]:
         """The columns that `name` means, under the strictest rule that finds any."""

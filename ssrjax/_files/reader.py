@@ -34,7 +34,7 @@ def read_frame(
         raise InputError(f"{quote(header_row)} is not a row number.", "Count from 1; 0 means none.")
     name, mark, wanted = name_of(source), _MARKS[decimal], wanted or Wanted()
     try:
-        content = content_of(source)
+        content, checksum = content_of(source)
         if isinstance(content, bytes) and is_r_file(content):
             columns, notes = r_columns(content, PurePath(name).stem, sheet, mark)
             frame = Frame(columns, name, tuple(notes))
@@ -51,7 +51,7 @@ def read_frame(
     ends = interval_ends([column.name for column in frame.columns])
     for column in frame.columns:
         column.source, column.ends = name, ends.get(column.name)
-    return replace(frame, source=name)
+    return replace(frame, source=name, checksum=checksum)
 
 
 def _sheets_to_search(

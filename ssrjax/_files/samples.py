@@ -11,6 +11,7 @@ from ssrjax._files.column import Column, column_list
 from ssrjax._files.fields import Field
 from ssrjax._files.flags import survivors_among
 from ssrjax._files.names import CONDITION
+from ssrjax._files.origin import Origin
 from ssrjax._files.review import review
 from ssrjax._files.sides import LoadedSample, Request, Side, describe, find_sides
 from ssrjax._files.units import per_area
@@ -22,6 +23,8 @@ class LoadedData(NamedTuple):
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
     doubts: tuple[str, ...]  # The cautions that stop `assess` from reporting "Demonstrated".
+    origins: dict[str, Origin]  # By role.
+    files: dict[str, str]  # Each file's SHA-256, by its name.
 
 
 def load_samples(
@@ -74,7 +77,10 @@ def load_samples(
             f"separate samples, {remedy}."
         )
     doubts += [str(finding) for finding in findings if finding.is_doubt]
-    return LoadedData(loaded, _once(notes + settled), _once(cautions), _once(doubts))
+    origins = {side.role: Origin.of(side, sides, loaded[side.role]) for side in sides}
+    files = {side.frame.source: side.frame.checksum for side in sides}
+    texts = _once(notes + settled), _once(cautions), _once(doubts)
+    return LoadedData(loaded, *texts, origins, files)
 
 
 def _once(texts: list[str]) -> tuple[str, ...]:

@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import hashlib
 import io
 import lzma
 import os
@@ -39,8 +40,11 @@ def name_of(source: Source) -> str:
     return printable(os.fsdecode(name)) if isinstance(name, str | os.PathLike) else "input"
 
 
-def content_of(source: Source) -> bytes | str:
-    """All of `source`, unpacked if it is compressed. Only a text stream gives `str`."""
+def content_of(source: Source) -> tuple[bytes | str, str]:
+    """All of `source`, unpacked if it is compressed; and its SHA-256, as it is stored.
+
+    Only a text stream gives `str`.
+    """
     try:
         content = _fetch(source)
     except InputError:
@@ -54,7 +58,9 @@ def content_of(source: Source) -> bytes | str:
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"The file cannot be read: {reason}.") from error
-    return _unpack(content) if isinstance(content, bytes) else content
+    stored = content if isinstance(content, bytes) else content.encode(errors="replace")
+    checksum = hashlib.sha256(stored).hexdigest()
+    return _unpack(content) if isinstance(content, bytes) else content, checksum
 
 
 def _fetch(source: Source) -> bytes | str:

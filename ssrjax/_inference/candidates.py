@@ -20,7 +20,7 @@ from ssrjax._errors import FitError, InputError
 from ssrjax._inference.data import Data
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.outcome import PERFECTLY_DEPENDENT
-from ssrjax._inference.problem import Problem, extended, specify
+from ssrjax._inference.problem import Problem, Samples_co, extended, specify
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.suitability import check_suitable
 from ssrjax._methods import mle
@@ -39,13 +39,13 @@ from ssrjax.margins._effect import family_in, with_family
 from ssrjax.margins._location_scale import KIND, LocationScale
 
 
-def with_stand_ins(problem: Problem[Data]) -> Problem[Data]:
+def with_stand_ins(problem: Problem[Samples_co]) -> Problem[Samples_co]:
     """The same problem, with `LocationScale` in place of each family that it can stand for.
 
     All those families then share one set of compiled kernels. One with a fixed parameter is kept.
     """
     margins, fixed = list(problem.parts.margins), problem.estimator.fixed
-    for k in problem.data.measured:
+    for k in (k for k in range(len(margins)) if k not in problem.known):
         if None not in problem.indices[k]:
             margins[k] = with_family(margins[k], LocationScale.standing_for(family_in(margins[k])))
         if isinstance(family_in(margins[k]), LocationScale):

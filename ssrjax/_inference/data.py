@@ -108,6 +108,14 @@ class Data:
         samples = (with_scheme(s, with_batches(scheme_of(s), None)) for s in self.samples)
         return dataclasses.replace(self, samples=tuple(samples))
 
+    def without(self, rows: Mapping[int, Sequence[int]]) -> "Data":
+        """The same data, less these rows of each sample. A pair goes as a whole."""
+        kept = [np.ones(len(sample), int) for sample in self.samples]
+        for k, own in rows.items():
+            for side in kept if self.paired else [kept[k]]:
+                side[list(own)] = 0
+        return self._repeated(kept, True)
+
     def for_model(self, parts: Parts) -> "Data":
         """The same samples, for other families."""
         supports = tuple(margin.value_range for margin in parts.margins)

@@ -7,7 +7,8 @@ import base64
 import io
 import platform
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from importlib import metadata, resources
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ from ssrjax._presentation.tables import Block, TextTable, as_html, escaped
 from ssrjax._version import __version__
 
 _SIZE = (5.6, 4.0)
+_PIECE = 15  # Rows in each piece of a long table.
 # Text stays text in the SVG, since the browser has fonts for every script. A fixed salt gives the
 # SVG's elements the same ids in every run.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "ssrjax"}
@@ -40,12 +42,23 @@ class Picture(NamedTuple):
     caption: str
 
 
-def whole_page(title: str, answer: Sequence[Block], cautions: Sequence[str], *parts: str) -> str:
-    """Return an HTML document: the title, the answer, a box of any `cautions`, then `parts`."""
+def whole_page(
+    title: str, answer: Sequence[Block], cautions: Sequence[str], *parts: str, preamble: str = ""
+) -> str:
+    """Return an HTML document: the title, the answer, a box of any `cautions`, then `parts`.
+
+    The `preamble`, which is HTML too, stands between the title and the answer.
+    """
     css = resources.files(__package__).joinpath("style.css").read_text("utf-8")
     head = [_HEAD, f"<title>{escaped(title)}</title>", f"<style>\n{css}</style>", "</head>"]
-    top = [f"<h1>{escaped(title)}</h1>", f'<div class="answer">{blocks(answer)}</div>']
-    return "\n".join([*head, "<body>", *top, _warning_box(cautions), *parts, "</body>\n</html>\n"])
+    top = [f"<h1>{escaped(title)}</h1>", preamble, f'<div class="answer">{blocks(answer)}</div>']
+    box = section("Warnings", listed(cautions), style="warnings") if cautions else ""
+    return "\n".join([*head, "<body>", *top, box, *parts, "</body>\n</html>\n"])
+
+
+def reproduction(command: str | None) -> str:
+    """Return a section on how to repeat the run."""
+    return section("To reproduce", code(command) if command else "", blocks([made_with()]))
 
 
 def made_with() -> str:
@@ -69,13 +82,32 @@ def blocks(items: Sequence[Block]) -> str:
     )
 
 
-def section(title: str, *parts: str) -> str:
-    return "\n".join([f"<section><h2>{escaped(title)}</h2>", *parts, "</section>"])
+def section(title: str, *parts: str, style: str = "") -> str:
+    opening = f'<section class="{style}">' if style else "<section>"
+    return "\n".join([f"{opening}<h2>{escaped(title)}</h2>", *parts, "</section>"])
 
 
-def _warning_box(messages: Sequence[str]) -> str:
-    items = "".join(f"<li>{escaped(message)}</li>" for message in messages)
-    return f'<section class="warnings"><h2>Warnings</h2><ul>{items}</ul></section>' if items else ""
+def listed(items: Iterable[str]) -> str:
+    return "<ul>{}</ul>".format("".join(f"<li>{escaped(item)}</li>" for item in items))
+
+
+def facts(pairs: Iterable[tuple[str, str]]) -> str:
+    items = (f"<dt>{escaped(name)}</dt><dd>{escaped(value)}</dd>" for name, value in pairs)
+    return f"<dl>{''.join(items)}</dl>"
+
+
+def signature_lines(roles: Iterable[str]) -> str:
+    lines = (f"<p>{escaped(role)}</p><p>Signature</p><p>Date</p>" for role in roles)
+    return f'<div class="signatures">{"".join(lines)}</div>'
+
+
+def in_columns(table: TextTable) -> str:
+    """Return a long table cut into pieces, which stand side by side where there is room."""
+    pieces = (
+        replace(table, title="", rows=table.rows[start : start + _PIECE])
+        for start in range(0, len(table.rows), _PIECE)
+    )
+    return f'<h3>{escaped(table.title)}</h3><div class="columns">{blocks(list(pieces))}</div>'
 
 
 def figures(pictures: Sequence[Picture]) -> str:

@@ -97,10 +97,11 @@ def _overview(report: Analysis, names: Sequence[str]) -> list[Picture]:
     return [densities, scatter] if fit.data.has_pairs else [densities, *condition_pictures(fit)]
 
 
-def condition_pictures(fit: SingleFit) -> list[Picture]:
+def condition_pictures(fit: SingleFit, unit: str = "", against: bool = True) -> list[Picture]:
     caption = "The data should follow the median, and scatter about it alike at each condition."
     names = list(fit.data.at)[:_MOST_CONDITIONS]
-    return [Picture("plot of a condition", partial(conditions, fit, n), caption) for n in names]
+    draw = partial(conditions, fit, unit=unit, against=against)
+    return [Picture("plot of a condition", partial(draw, name), caption) for name in names]
 
 
 def _uncertainty(report: Analysis) -> list[Picture]:

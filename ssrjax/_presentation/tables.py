@@ -3,7 +3,6 @@
 Text from a user is escaped, so that neither a terminal nor a browser acts on it.
 """
 
-import decimal
 import html
 import math
 import textwrap
@@ -12,6 +11,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeAlias
 
 from ssrjax._errors import printable
+from ssrjax._inference.rounding import rounded
 
 if TYPE_CHECKING:
     import pandas
@@ -60,15 +60,6 @@ def show_bound(value: float, digits: int, up: bool) -> str:
     """Format a confidence bound, rounding it `up` or down."""
     digits = _enough(value, digits)
     return f"{float(rounded(value, digits, up)):.{digits}g}"
-
-
-def rounded(value: float, digits: int, up: bool = False) -> decimal.Decimal:
-    """Round down, or `up`, to `digits` significant digits.
-
-    The direction is chosen so that a printed bound never claims more than the exact bound.
-    """
-    context = decimal.Context(digits, decimal.ROUND_CEILING if up else decimal.ROUND_FLOOR)
-    return context.create_decimal(repr(float(value)))
 
 
 def _enough(value: float, digits: int) -> int:

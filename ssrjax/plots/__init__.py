@@ -6,7 +6,7 @@ from typing import Literal, cast
 from matplotlib.axes import Axes
 
 from ssrjax._api.analyze import Report
-from ssrjax._api.assess import Assessment
+from ssrjax._api.assessment import Assessment
 from ssrjax._api.bootstrap import Bootstrap
 from ssrjax._api.fit import Fit
 from ssrjax._api.parts import MarginFit

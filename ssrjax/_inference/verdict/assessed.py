@@ -9,22 +9,34 @@ from ssrjax._compilation.parallel import in_background, in_parallel
 from ssrjax._errors import FitError, InputError, Message, option
 from ssrjax._inference.candidates import MarginPairs, SideFits, estimator_for
 from ssrjax._inference.data import Data
+from ssrjax._inference.handbook.basis import BASIS_LEVEL, BASIS_SHARES
 from ssrjax._inference.problem import Problem, extended, specify
 from ssrjax._inference.proof_test import ProofTest
+from ssrjax._inference.verdict.diagnosis import diagnose
 from ssrjax._inference.verdict.exact import exact_verdict
-from ssrjax._inference.verdict.misfit import lone_failure, misfit
-from ssrjax._inference.verdict.question import UNPAIR, Question
-from ssrjax._inference.verdict.record import BASIS_LEVEL, BASIS_SHARES, Assumption, Verdict, stated
+from ssrjax._inference.verdict.outliers import outlier_warning
+from ssrjax._inference.verdict.question import FEWEST_VALUES, UNPAIR, Question
+from ssrjax._inference.verdict.record import Assumption, Verdict, stated
 from ssrjax._inference.verdict.rivals import Rivals, window_for
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.targets import Of
 from ssrjax._model.targets.quantile import Quantile
 from ssrjax._model.targets.safety_factor import SafetyFactor
 
-_FEWEST_VALUES = 5
-
 
 def assess_models(question: Question, fixed: Mapping[str, float] | None) -> Verdict:
+    """The verdict on all the data. If they have outliers, a warning gives the one without them."""
+    found = _assuming(question, fixed)
+    if not found.outliers:
+        return found
+    try:
+        rest = _assuming(question._replace(data=question.data.without(found.outliers)), fixed)
+    except (InputError, FitError):
+        rest = None
+    return replace(found, warnings=(outlier_warning(found, rest), *found.warnings))
+
+
+def _assuming(question: Question, fixed: Mapping[str, float] | None) -> Verdict:
     """The verdict with these parameters fixed, and what the bound would be without them.
 
     Values that the data contradict are used only if they lower the bound.
@@ -33,16 +45,17 @@ def assess_models(question: Question, fixed: Mapping[str, float] | None) -> Verd
         return _verdict(question)
     found = _verdict(assuming)
     try:
-        without = _verdict(question._replace(require=None, with_basis=False)).bound.value
+        free = _verdict(question._replace(require=None, with_basis=not question.has_load)).headline
     except (InputError, FitError):
-        without = None
+        free = None
+    without = None if free is None else free.value
     assumption = Assumption({name: float(value) for name, value in fixed.items()}, without)
     found = replace(found, assumption=assumption)
     if without is None or (rise := _rise_in_aic(question, assuming)) <= window_for(question.data):
         return found
     cause = f"The data contradict the assumption that {stated(assumption.fixed)}: it adds "
     cause += f"{rise:.3g} to the AIC. "
-    if without < found.bound.value:
+    if found.headline is None or without < found.headline.value:
         found, cause = _verdict(question), cause + "So it is not used."
     else:
         cause += "It is used only because it lowers the bound."
@@ -62,9 +75,9 @@ def _rise_in_aic(free: Question, assuming: Question) -> float:
 
 
 def _verdict(question: Question) -> Verdict:
-    if test := ProofTest.of(question.data.rows[0]):
-        return exact_verdict(question, test, _by_fitting)
-    return _by_fitting(question)
+    test = ProofTest.of(question.data.rows[0])
+    found = exact_verdict(question, test, _by_fitting) if test else _by_fitting(question)
+    return found if question.has_load else found.without_load()
 
 
 def _by_fitting(question: Question) -> Verdict:
@@ -82,17 +95,20 @@ def _by_fitting(question: Question) -> Verdict:
         asked["safety_factor"] = SafetyFactor(require), level
     # Each of these compiles kernels of its own, which the cores can do side by side.
     with in_background([partial(rivals.bounds, *each) for each in reversed(asked.values())]):
-        governing = rivals.bound_reliability(level)
+        if question.has_load:
+            rivals.bound_reliability(level)
         best = (min(side.fits, key=lambda fit: fit.scores["aic"]) for side in sides)
         checks = tuple(check for fit in best for check in fit.checked().checks)
-        misfits = [message for side in sides for message in misfit(side)]
+        diagnoses = {k: diagnose(both[k]) for k in data.measured}
     for key, (of, own_level) in asked.items():
         rivals.add(key, of, own_level)
-    bound = rivals.least["bound"].value
-    demonstrated = None if require is None else bound >= require and not rivals.unbounded
+    demonstrated, n_needed = None, None
+    if require is not None:
+        is_high_enough = rivals.least["bound"].value >= require
+        demonstrated = is_high_enough and not rivals.unbounded
+        n_needed = None if is_high_enough else rivals.n_needed(require, level)
     cautions = [
-        *misfits,
-        *(text for side in sides for text in lone_failure(side)),
+        *(text for each in diagnoses.values() for text in each.warnings),
         *data.group_cautions(),
         *data.batch_cautions(demand),
         *(check.text for check in checks if check.is_doubtful),
@@ -101,7 +117,7 @@ def _by_fitting(question: Question) -> Verdict:
         cautions += [Message(Message.of(text).cause, UNPAIR) for text in data.pairing_cautions()]
     cautions += [text for side in sides for fit in side.fits for text in fit.warnings]
     return Verdict(
-        rivals.models[governing].problem,
+        rivals.governing,
         demand,
         require,
         demonstrated,
@@ -109,7 +125,7 @@ def _by_fitting(question: Question) -> Verdict:
         sorted(rivals.rows, key=lambda row: row["aic"] or 0),
         rivals.least,
         rivals.absent,
-        rivals.n_needed(require, level) if require is not None and bound < require else None,
+        n_needed,
         sides,
         [
             {"part": side.role, "family": family.name, "reason": error.cause}
@@ -118,15 +134,17 @@ def _by_fitting(question: Question) -> Verdict:
         ],
         tuple(dict.fromkeys([*cautions, *rivals.warnings])),
         checks=checks,
+        outliers={k: each.outliers for k, each in diagnoses.items() if each.outliers},
+        thetas=rivals.thetas,
     )
 
 
 def _fit_side(question: Question, k: int) -> SideFits:
     data, families = question.data, question.families[k]
-    if len(families) > 1 and data.sizes[k] < _FEWEST_VALUES:
+    if len(families) > 1 and data.sizes[k] < FEWEST_VALUES:
         raise InputError(
             f"The {SIDES[k]} has too few values to compare families: {data.sizes[k]}, where at "
-            f"least {_FEWEST_VALUES} are needed.",
+            f"least {FEWEST_VALUES} are needed.",
             "Test more, or if you know the family, name it: " + option("margins", "weibull") + ".",
         )
     side = SideFits.of(data, k, families, stand_ins=True, fixed=question.fixed_on(k))

@@ -13,13 +13,12 @@ from ssrjax._errors import InputError
 from ssrjax._inference.candidates import estimator_for
 from ssrjax._inference.data import Data
 from ssrjax._inference.estimates import Estimates
+from ssrjax._inference.handbook.basis import BASIS_LEVEL, BASIS_SHARES
 from ssrjax._inference.problem import Problem, specify
 from ssrjax._inference.proof_test import ProofTest, Weakest
 from ssrjax._inference.verdict.question import UNPAIR, Question
 from ssrjax._inference.verdict.record import (
     ANY_FAMILY,
-    BASIS_LEVEL,
-    BASIS_SHARES,
     EXACT,
     GoverningBound,
     ModelRow,
@@ -80,6 +79,7 @@ def exact_verdict(
         [],
         judge.stresses[0].rejected if judge.stresses else [],
         tuple(dict.fromkeys(text for each in judge.stresses for text in each.warnings)),
+        outliers=judge.stresses[0].outliers if judge.stresses else {},
     )
 
 

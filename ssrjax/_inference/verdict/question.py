@@ -13,7 +13,14 @@ from ssrjax.margins import Margin, Normal
 # The default families for the strength and for the stress, and the default copulas for pairs.
 FAMILIES = (("normal", "lognormal", "weibull"), ("normal", "lognormal", "weibull", "gumbel"))
 COPULAS = ("independence", "clayton", "gumbel", "frank")
+FEWEST_VALUES = 5  # With fewer, families cannot be compared.
 UNPAIR = "Leave " + option("paired") + " out."
+
+
+def fixed_on(fixed: Mapping[str, float], k: int) -> dict[str, float]:
+    """The fixed parameters of side k, by their own names."""
+    names = {key: key.partition(".") for key in fixed}
+    return {own: fixed[key] for key, (role, _, own) in names.items() if role == SIDES[k]}
 
 
 class Question(NamedTuple):
@@ -25,11 +32,11 @@ class Question(NamedTuple):
     level: float
     fixed: Mapping[str, float] = {}
     with_basis: bool = True  # Whether the basis values are wanted.
+    # If False, only the basis values are wanted, and the known stress merely fills its place.
+    has_load: bool = True
 
     def fixed_on(self, k: int) -> dict[str, float]:
-        """The fixed parameters of side k, by their own names."""
-        names = {key: key.partition(".") for key in self.fixed}
-        return {own: self.fixed[key] for key, (role, _, own) in names.items() if role == SIDES[k]}
+        return fixed_on(self.fixed, k)
 
     def _parameters(self, k: int, family: Margin) -> list[str]:
         """The family's parameters, and then those of sample k's batches and conditions."""

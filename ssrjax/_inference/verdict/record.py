@@ -1,22 +1,26 @@
 """What an assessment found."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, TypedDict
 
 from ssrjax._inference.candidates import SideFits
 from ssrjax._inference.condition_checks import Check
 from ssrjax._inference.data import Data
+from ssrjax._inference.handbook.basis import BASIS_LEVEL
+from ssrjax._inference.handbook.figures import Handbook
 from ssrjax._inference.problem import Problem
 from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.verdict.source import Source
 from ssrjax._model.demand import Demand
 from ssrjax._model.parts import SIDES
+from ssrjax._model.schemes.summarised import Summarised
+from ssrjax.margins import Margin
 
-# The basis values are defined at this level, whatever the verdict's own level is.
-BASIS_LEVEL, BASIS_SHARES = 0.95, {"b_basis": 0.1, "a_basis": 0.01}
 # The kind of bound for a test of passes and fails, and the family of one that assumes none.
 EXACT, ANY_FAMILY = "exact", "any"
+_OF_THE_LOAD = ("stress", "R", "failure_probability", "bound", "failure_bound", "kind")
 
 
 class ModelRow(TypedDict):
@@ -60,7 +64,7 @@ def stated(fixed: Mapping[str, float]) -> str:
 
 
 class Assumption(NamedTuple):
-    """The parameters that the user fixed, and the bound on R without them, if there is one."""
+    """The parameters that the user fixed, and the verdict's `headline` without them, if any."""
 
     fixed: Mapping[str, float]
     bound_without: float | None
@@ -84,6 +88,17 @@ class Verdict:
     doubts: tuple[str, ...] = ()  # Signs in the input file that the data may have been misread.
     assumption: Assumption | None = None
     checks: tuple[Check, ...] = ()  # Those of the conditions, in each side's best family.
+    outliers: Mapping[int, list[int]] = field(default_factory=dict)  # By side: rows warned of.
+    # The parameter of each dependent copula, by the names of its model's three families.
+    thetas: Mapping[tuple[str, ...], float] = field(default_factory=dict)
+    units: tuple[str, str] = ("", "")  # Those of the strength and the stress, where known.
+    source: Source = Source()  # noqa: RUF009
+
+    def without_load(self) -> "Verdict":
+        """The basis values alone, with nothing that was found against the stress."""
+        for row in self.rows:
+            row.update(dict.fromkeys(_OF_THE_LOAD))  # type: ignore[typeddict-item]
+        return replace(self, least={k: v for k, v in self.least.items() if k not in _OF_THE_LOAD})
 
     def in_doubt(self, doubts: tuple[str, ...]) -> "Verdict":
         """This verdict with these doubts. While any doubt stands, nothing is demonstrated."""
@@ -94,10 +109,48 @@ class Verdict:
         return self.least["bound"]
 
     @property
+    def has_load(self) -> bool:
+        return "bound" in self.least
+
+    @property
+    def headline(self) -> GoverningBound | None:
+        """The bound on R or, without a load, the B-basis value."""
+        return self.least.get("bound", self.least.get("b_basis"))
+
+    @property
+    def level(self) -> float:
+        return self.bound.level if self.has_load else BASIS_LEVEL
+
+    @property
+    def kind(self) -> str:
+        """The kind of the `headline`, or the kind that was tried."""
+        return self.headline.kind if self.headline else EXACT if self.is_exact else "rstar"
+
+    @property
+    def known(self) -> dict[int, Margin]:
+        """The side that the user gave as a limit or a distribution, by its index."""
+        return self.problem.known if self.has_load else {}
+
+    def summarised(self, k: int) -> bool:
+        return isinstance(self.problem.data.schemes[k], Summarised)
+
+    @property
     def is_exact(self) -> bool:
-        return self.bound.kind == EXACT
+        return not self.sides
+
+    @cached_property
+    def handbook(self) -> Handbook:
+        return Handbook.of(self.problem.data)
+
+    @property
+    def strength_outliers(self) -> list[int]:
+        """The rows that the handbook's test flags, and any others that a warning names."""
+        flagged = {each.outlier.row for each in self.handbook.outliers}
+        return sorted(flagged.union(self.outliers.get(0, ())))
 
     @cached_property
     def fitted(self) -> SingleFit | None:
         """The model that sets the bound, refitted with its real families and no stand-ins."""
-        return None if self.is_exact else SingleFit.of(self.problem, self.demand)
+        if self.is_exact:
+            return None
+        return SingleFit.of(self.problem, self.demand if self.has_load else None)

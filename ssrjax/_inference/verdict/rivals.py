@@ -49,6 +49,17 @@ def window_for(data: Data) -> float:
     return PLAUSIBLE * (data.unit_count / data.group_count if data.is_grouped else 1)
 
 
+def plausible(
+    models: Sequence[Fits], loglik: np.ndarray, size: np.ndarray, window: float
+) -> np.ndarray:
+    """Whether each model is plausible in each run. `loglik` has the shape (models, runs)."""
+    logliks = [loglik]
+    if any(batch_counts(models[0].problem.data.schemes)):
+        # Naming the batches must not help by ruling a model out.
+        logliks.append(np.array([pooled(each).loglik for each in models]))
+    return np.any([deltas(2 * (size - each)) <= window for each in logliks], axis=0)
+
+
 class _Model(NamedTuple):
     problem: Problem[Data]  # With the real families.
     fits: Fits  # A batch of one run, perhaps with stand-ins.
@@ -90,13 +101,8 @@ class Rivals:
         self.window = window_for(self.data)
         aic = self._aic_at(np.ones(1))[:, 0]
         delta, fits = deltas(aic), [model.fits for model in self.models]
-        self.chosen = delta <= self.window
-        if any(batch_counts(self.data.schemes)):
-            # Naming the batches must not help by ruling a model out.
-            loglik = np.concatenate([pooled(each).loglik for each in fits])
-            self.chosen |= (
-                deltas(aic + 2 * ([m.loglik for m in self.models] - loglik)) <= self.window
-            )
+        loglik, size = np.array([(m.loglik, m.size) for m in self.models]).T[..., None]
+        self.chosen = plausible(fits, loglik, size, self.window)[:, 0]
         self.batches = Batches.of(fits, self.chosen[:, None], self._r)
         self.rows = list(map(self._row, self.models, aic.tolist(), delta.tolist(), self.chosen))
 
@@ -105,10 +111,10 @@ class Rivals:
         loglik, size = np.array([(model.loglik, model.size) for model in self.models]).T[..., None]
         return criteria(loglik * growths, size, self.data.unit_count)["aic"]
 
-    def _row(self, model: _Model, aic: float, delta: float, plausible: bool) -> ModelRow:
+    def _row(self, model: _Model, aic: float, delta: float, is_plausible: bool) -> ModelRow:
         log_odds = float(model.fits.quantity(self._r).working[0])
         row = dict.fromkeys(ModelRow.__annotations__) | model.problem.parts.names
-        row |= {"aic": aic, "delta": delta, "plausible": bool(plausible)}
+        row |= {"aic": aic, "delta": delta, "plausible": bool(is_plausible)}
         row |= {"R": probability(log_odds), "failure_probability": probability(-log_odds)}
         return cast(ModelRow, row)
 
@@ -129,8 +135,21 @@ class Rivals:
             found.value[k] = np.maximum(found.value[k], target.scale.domain.low)
         return found
 
-    def bound_reliability(self, level: float) -> int:
-        """Enter the bounds on R, and return the index of the model that sets the least."""
+    @property
+    def governing(self) -> Problem[Data]:
+        """The problem of the model that sets the first bound entered; else of a plausible one."""
+        rows = [each.row for each in self.least.values()] or compress(self.rows, self.chosen)
+        return self.models[self.rows.index(next(iter(rows)))].problem
+
+    @property
+    def thetas(self) -> dict[tuple[str, ...], float]:
+        return {
+            tuple(model.problem.parts.names.values()): float(np.ravel(theta)[0])
+            for model in self.models
+            for theta in model.fits.parts.copula.params.values()
+        }
+
+    def bound_reliability(self, level: float) -> None:
         log_odds = log_odds_bounds(self.batches, self.demand, level)[:, 0]
         self.unbounded = self._named(self.chosen & np.isnan(log_odds))
         if np.isnan(log_odds).all():
@@ -147,7 +166,6 @@ class Rivals:
         for k, fallback in enumerate(self.bounds("R", level).fallback):
             if not np.isnan(log_odds[k]):
                 self.rows[k]["kind"] = auto.kind_and_reason(fallback)[0]
-        return governing
 
     def add(self, key: str, of: Of, level: float) -> None:
         """Enter the bounds on another quantity under `key`, if every plausible model has one."""

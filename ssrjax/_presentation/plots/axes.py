@@ -56,6 +56,11 @@ def named(role: str, name: object) -> str:
     return f"{role.capitalize()} ({text})"
 
 
+def in_unit(what: str, unit: str) -> str:
+    """Return a label such as "Strength (MPa)"."""
+    return what.capitalize() + (f" ({printable(unit)})" if unit else "")
+
+
 def both_named(names: Sequence[str] | None) -> list[str]:
     if names is not None and (isinstance(names, str) or len(names) != 2):
         raise InputError(f"names must be the strength's and the stress's, not {names!r}.")

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from ssrjax._errors import FitError, InputError, choose, printable
+from ssrjax._inference.residuals import in_service, moved_values
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import SIDES
@@ -14,7 +15,7 @@ from ssrjax._model.sample import scheme_of
 from ssrjax._model.schemes.conditions import Conditioned
 from ssrjax._model.targets.quantile import Quantile
 from ssrjax._presentation.plots import axes
-from ssrjax._presentation.plots.residuals import batch_labels, draw_points, in_service, moved_values
+from ssrjax._presentation.plots.batches import batch_labels, draw_points
 from ssrjax.margins import Margin
 from ssrjax.margins._sloped import Sloped
 
@@ -62,7 +63,10 @@ class _Along:
             return np.nan
 
 
-def conditions(fit: SingleFit, name: str, ax: Axes | None) -> Axes:
+def conditions(
+    fit: SingleFit, name: str, ax: Axes | None, unit: str = "", against: bool = True
+) -> Axes:
+    """With `against`, the other side is drawn too."""
     along = _Along(fit, name)
     ax, term, role = axes.axes_or_new(ax), along.term, SIDES[along.k]
     _draw_data(ax, along)
@@ -78,7 +82,7 @@ def conditions(fit: SingleFit, name: str, ax: Axes | None) -> Axes:
     label = "95% bound on the 90% point" if along.k else "B-basis"
     ax.plot(marks, list(map(along.bound, marks)), color=axes.GREEN, label=label, **style)
     ax.axvline(service, color=axes.GREY, linestyle=":", label="In service")
-    if len(fit.parts.margins) == 2:
+    if against and len(fit.parts.margins) == 2:
         _draw_other_side(ax, SIDES[1 - along.k], fit.parts.in_service.margins[1 - along.k])
     if is_log:
         axes.log_axis(ax, "x", *axes.widened(low, high, log=True))
@@ -86,7 +90,7 @@ def conditions(fit: SingleFit, name: str, ax: Axes | None) -> Axes:
     if along.margin.value_range.low == 0 and 0 < 30 * least < most:
         axes.log_axis(ax, "y", *axes.widened(least, most, log=True))
     shown = printable(name)
-    return axes.finish(ax, f"The {role} along {shown}", shown, role.capitalize(), "below")
+    return axes.finish(ax, f"The {role} along {shown}", shown, axes.in_unit(role, unit), "below")
 
 
 def _draw_data(ax: Axes, along: _Along) -> None:

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ssrjax._errors import printable
+from ssrjax._inference.residuals import in_service
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._model.limit import FixedLimit, in_words
 from ssrjax._model.model import Model, parts_of
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample, scheme_of
+from ssrjax._model.schemes.summarised import Summarised
 from ssrjax._model.stresses import MaximumLoad
 from ssrjax._presentation.plots import axes
 from ssrjax._presentation.plots.range import Range, atom
-from ssrjax._presentation.plots.residuals import in_service
 from ssrjax._presentation.tables import show
 from ssrjax.margins import Margin
 
@@ -22,12 +24,15 @@ _POINTS = 512
 _MOST_MARKS = 500
 
 
-def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] | None) -> Axes:
+def interference(
+    fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] | None, unit: str = ""
+) -> Axes:
     """Plot the densities of strength and stress, over the data. `fit` may also be a `Model`."""
     model = fit if isinstance(fit, Model) else fit.model
     samples = {}
     if isinstance(fit, SingleFit):
-        samples = {k: in_service(fit.units[k], fit.parts.margins[k]) for k in fit.data.measured}
+        seen = (k for k in fit.data.measured if not isinstance(fit.data.schemes[k], Summarised))
+        samples = {k: in_service(fit.units[k], fit.parts.margins[k]) for k in seen}
     margins = parts_of(model).margins
     # Under many loads, also draw the greatest load. A single load may not overlap the strength.
     repeated = model.loads > 1 and not isinstance(model.stress, FixedLimit)
@@ -60,8 +65,9 @@ def interference(fit: SingleFit | Model, ax: Axes | None, names: Sequence[str] |
     _explain_data(ax, [*samples.values()])
     axes.set_range(ax, "x", *span)
     axes.leave_room_for_legend(ax, max(map(float, tops)), len(ax.get_legend_handles_labels()[1]))
-    y = "Probability per decade" if span.log else "Probability density"
-    return axes.finish(ax, title, "Strength or stress", y, "upper right")
+    linear = f"Probability per {printable(unit)}" if unit else "Probability density"
+    y = "Probability per decade" if span.log else linear
+    return axes.finish(ax, title, axes.in_unit("strength or stress", unit), y, "upper right")
 
 
 def _density(margin: Margin, span: Range) -> tuple[np.ndarray, np.ndarray]:

@@ -8,15 +8,17 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from ssrjax._errors import InputError, choose
+from ssrjax._inference.residuals import in_service
 from ssrjax._inference.single_fit import SingleFit
+from ssrjax._model.limit import FixedLimit
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import Sample, scheme_of
 from ssrjax._model.schemes.records import Records
 from ssrjax._model.schemes.truncated import Truncated
 from ssrjax._numerics.checks import confidence_level
 from ssrjax._presentation.plots import axes
+from ssrjax._presentation.plots.batches import batch_labels, batches_of, draw_points
 from ssrjax._presentation.plots.positions import Positions, positions
-from ssrjax._presentation.plots.residuals import batch_labels, batches_of, draw_points, in_service
 from ssrjax._presentation.tables import percent
 from ssrjax.margins import Margin
 
@@ -39,12 +41,19 @@ _TAILS = 10.0 ** np.arange(-1, -8, -1)
 _TICKS = (0.5, *np.c_[_TAILS, 1 - _TAILS].ravel(), 0.25, 0.75, 0.05, 0.02, 0.95)
 
 
-def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:
-    """Plot the "strength" or the "stress" on probability paper, with the fitted cdf."""
+def probability(
+    fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None, against: bool = False
+) -> Axes:
+    """Plot the "strength" or the "stress" on probability paper, with the fitted cdf.
+
+    With `against`, the plot reaches as far as the other side, and marks it.
+    """
     margin, found, data, batches = _prepared(fit, of, level)
     ax, (paper, forward, inverse) = axes.axes_or_new(ax), _PAPERS.get(margin.name, _NORMAL)
     log = margin.value_range.low == 0
-    low, high = axes.widened(found.values[0], found.values[-1], log, by=0.1)
+    marks = _mark_other_side(ax, fit, of, log) if against else np.zeros(0)
+    reach = np.append(found.values[[0, -1]], marks)
+    low, high = axes.widened(reach.min(), reach.max(), log, by=0.1)
     x = (np.geomspace if log else np.linspace)(low, high, _POINTS)
 
     def to_real(p: np.ndarray | float) -> np.ndarray:
@@ -56,7 +65,10 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
         ax.fill_betweenx(found.median, least, most, **_band_style(of, level))
     ax.plot(x, margin.cdf(x), color=axes.GREY, label=f"Fitted {margin.name}")
     draw_points(ax, found.values, found.median, batches, data, axes.COLOURS[of])
-    ends = np.array(axes.widened(*to_real(found.median[[0, -1]])))
+    shares = np.append(
+        found.median[[0, -1]], np.clip(margin.cdf(marks), _TAILS[-1], 1 - _TAILS[-1])
+    )
+    ends = np.array(axes.widened(*to_real(np.array([shares.min(), shares.max()]))))
     ax.set(ylim=inverse(ends))
     axes.set_range(ax, "x", low, high, log)
     ticks: list[float] = []
@@ -68,7 +80,18 @@ def probability(fit: SingleFit, of: str, ax: Axes | None, level: float, name: st
     ax.yaxis.set_minor_locator(ticker.NullLocator())
     ax.grid(alpha=0.25)
     title, y = f"Probability plot of the {of}", f"Share below ({paper} scale)"
-    return axes.finish(ax, title, axes.named(of, name), y, _corner(batches))
+    return axes.finish(ax, title, axes.named(of, name), y, "best" if against else _corner(batches))
+
+
+def _mark_other_side(ax: Axes, fit: SingleFit, of: str, log: bool) -> np.ndarray:
+    """Draw the other side's limit or median, if the axis can show it. Return what was drawn."""
+    k = 1 - SIDES.index(of)
+    other = fit.parts.in_service.margins[k]
+    label = f"{SIDES[k].capitalize()}: the {'limit' if isinstance(other, FixedLimit) else 'median'}"
+    marks = axes.drawable(np.asarray(other.ppf([0.5])), log)
+    for x in marks:
+        ax.axvline(x, color=axes.COLOURS[SIDES[k]], linestyle="--", label=label)
+    return marks
 
 
 def qq(fit: SingleFit, of: str, ax: Axes | None, level: float, name: str | None) -> Axes:

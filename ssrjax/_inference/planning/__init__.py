@@ -1,0 +1,1 @@
+"""How many specimens a test needs, by simulating tests of several sizes."""

@@ -1,0 +1,158 @@
+"""A planned test, and its chance of passing at one size."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypedDict
+
+import numpy as np
+
+from ssrjax._compilation.hardware import bucket, lanes_for
+from ssrjax._compilation.kernel import repeat, take
+from ssrjax._compilation.parallel import Sweep
+from ssrjax._errors import InputError, option
+from ssrjax._inference.experiment import Experiment
+from ssrjax._inference.fits import Fits
+from ssrjax._inference.p_value import rejections
+from ssrjax._inference.planning.rivals import SimulatedRivals
+from ssrjax._inference.problem import Problem, planned_problem, specify
+from ssrjax._inference.proof_test import ProofTest
+from ssrjax._inference.rules.base import Coverage, Request
+from ssrjax._inference.verdict.question import FEWEST_VALUES
+from ssrjax._methods.coordinates import free_count
+from ssrjax._methods.estimator import Estimator
+from ssrjax._model.design import Design
+from ssrjax._model.drawing import draw
+from ssrjax._model.model import Model, demand_of, parts_of
+from ssrjax._model.parts import SIDES, Parts
+from ssrjax._model.schemes.base import Observed
+from ssrjax._model.targets.reliability import Reliability
+from ssrjax._numerics.random import derive_seed, key_words
+
+
+class SizeRow(TypedDict):
+    n: int
+    chance: float
+    standard_error: float
+    failed: int
+
+
+@dataclass(frozen=True)
+class PlannedTest:
+    """A test of any size, which passes if its `auto` bound meets the requirement.
+
+    That is the bound of the model's own families or, `with_rivals`, that of the default `assess`.
+    """
+
+    model: Model
+    known: tuple[str, ...]
+    designs: tuple[Design, ...]
+    require: float
+    level: float
+    runs: int
+    seed: int
+    fixed: Mapping[str, float] = field(default_factory=dict)
+    with_rivals: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.measured:
+            raise InputError(
+                "Both the strength and the stress are known, so there is nothing to test.",
+                "Leave " + option("known") + " out.",
+            )
+        if not self.growing or any(design.removals for design in self.measured.values()):
+            raise InputError(
+                "The design's size or removals fix the number of specimens, so there is none to "
+                "choose.",
+                "Leave those out, or study that one size with ssr.simulate.",
+            )
+
+    @property
+    def specified(self) -> tuple[Estimator, Parts]:
+        """A test's estimator, and the true model with the fixed values put in."""
+        return specify(parts_of(self.model), fixed=self.fixed, known=self.known)
+
+    @property
+    def measured(self) -> dict[str, Design]:
+        pairs = zip(SIDES, self.designs, strict=True)
+        return {role: design for role, design in pairs if role not in self.known}
+
+    @property
+    def growing(self) -> dict[str, Design]:
+        """The designs of the sides whose sample size is n, because they set no `size`."""
+        return {role: design for role, design in self.measured.items() if not design.size}
+
+    @property
+    def step(self) -> int:
+        """Every size is a multiple of this number, so that ranked sets make whole cycles."""
+        return math.lcm(*(design.set_size for design in self.growing.values()))
+
+    @property
+    def fewest(self) -> int:
+        """The least n at which each margin has two more measured values than free parameters.
+
+        Each batch must have two specimens as well, and `assess` enough to compare families, unless
+        a fixed parameter names the family.
+        """
+        indices = dict(zip(SIDES, self.specified[0].indices(parts_of(self.model)), strict=False))
+        measured = (
+            math.ceil((free_count((indices[role],)) + 2) / (1 - (own.censored_share or 0)))
+            for role, own in self.growing.items()
+        )
+        return max(
+            *measured, 2 * self.batches, 0 if self.fixed and not self.with_rivals else FEWEST_VALUES
+        )
+
+    @property
+    def batches(self) -> int:
+        """The most batches on a side whose size is n, or 0."""
+        return max(design.batches or 0 for design in self.growing.values())
+
+    def with_more_batches(self, factor: int) -> "PlannedTest":
+        designs = (
+            replace(own, batches=factor * own.batches) if own.batches and not own.size else own
+            for own in self.designs
+        )
+        return replace(self, designs=tuple(designs))
+
+    def at(self, n: int, progress: bool | None) -> SizeRow:
+        """Simulate tests of size n, and estimate their chance of passing.
+
+        Every size uses the same random numbers, so the chance rises smoothly with n.
+        """
+        truth = parts_of(self.model)
+        designs = tuple(self.measured.get(role, Design()) for role in SIDES)
+        experiment = Experiment.of(truth, designs, n, self.known, truth.is_paired)
+        problem = planned_problem(*self.specified, experiment)
+        request = Request(Reliability().under(demand_of(self.model)), Coverage(self.level, "lower"))
+        rivals = (
+            SimulatedRivals(truth, experiment, self.known, self.fixed) if self.with_rivals else None
+        )
+
+        def passes(numbers: np.ndarray) -> np.ndarray:
+            parts, start, keys = repeat((truth, problem.parts, key_words(self.seed)), len(numbers))
+            with np.errstate(all="ignore"):
+                samples = draw(parts, keys, numbers, samplers=experiment.samplers)
+                seeds = np.uint64(derive_seed(self.seed, "calibration") >> 1) + numbers
+                if rivals:
+                    found = rivals.fitted(samples, seeds).rejections(request, self.require)
+                else:
+                    fits = replace(Fits.of(problem, samples, start, warm=True), seeds=seeds)
+                    found = rejections(fits, request, self.require)
+            if (held := ~np.asarray(take(samples[0], slice(None)).exact).any(axis=1)).any():
+                found[held] = self._passes_unbroken(problem, take(samples[0], held.argmax()))
+            return found
+
+        title = f"{'Assessing' if rivals else 'Testing'} n = {n}"
+        found = Sweep(passes, self.runs, lanes_for(bucket(n)), title).run(progress)
+        chance = float(np.mean(found == 1))
+        error = math.sqrt(chance * (1 - chance) / self.runs)
+        return SizeRow(n=n, chance=chance, standard_error=error, failed=int(np.isnan(found).sum()))
+
+    def _passes_unbroken(self, problem: Problem[Experiment], strengths: Observed) -> float:
+        """Whether a test in which every specimen held passes, or NaN if it has no exact bound."""
+        if self.known != ("stress",) or not (test := ProofTest.of(strengths)):
+            return math.nan
+        (family, stress), demand = problem.parts.margins, demand_of(self.model)
+        (weakest,) = test.weakest(family, problem.indices, self.level)
+        return weakest.log_reliability(stress, demand) >= math.log(self.require)

@@ -1,0 +1,1 @@
+"""An assessment as text, as JSON, and as a record to sign."""

@@ -1,0 +1,124 @@
+"""The HTML page of an assessment: a record that a reviewer can check and sign."""
+
+import datetime
+from collections.abc import Iterator
+from functools import partial
+
+from ssrjax._inference.single_fit import SingleFit
+from ssrjax._inference.verdict.record import Verdict
+from ssrjax._model.parts import SIDES
+from ssrjax._presentation import markup
+from ssrjax._presentation.markup import Picture, blocks, figures, listed, section
+from ssrjax._presentation.page import condition_pictures
+from ssrjax._presentation.plots.interference import interference
+from ssrjax._presentation.plots.probability import probability
+from ssrjax._presentation.plots.verdict import failure_bounds, tails
+from ssrjax._presentation.verdict import assumptions, data, handbook, models, words
+
+_STAMPS = {True: ("pass", "✔ Demonstrated"), False: ("fail", "✘ Not demonstrated")}
+_SIGNATORIES = ("Prepared by", "Checked by", "Approved by")
+
+
+def verdict_page(found: Verdict, command: str | None = None) -> str:
+    """Return the page. `command` is the command line that repeats the run."""
+    kind = "Reliability assessment" if found.has_load else "Basis values"
+    cautions = [text for text in found.warnings if text not in found.doubts]
+    stamp = ""
+    if found.demonstrated is not None:
+        style, text = _STAMPS[found.demonstrated]
+        remark = f", with {len(cautions)} warning{'s' * (len(cautions) > 1)}" if cautions else ""
+        stamp = f'<p class="stamp {style}">{text}{remark}</p>'
+    values = words.design_values(found) if found.has_load else []
+    answer = [*words.verdict(found), *values]
+    measured = found.problem.data.measured
+    listings = (data.row_table(found, k) for k in measured if not found.summarised(k))
+    return markup.whole_page(
+        f"{kind}: {found.source.title}" if found.source.title else kind,
+        [*answer, *([words.extrapolation(found)] if found.has_load else [])],
+        cautions,
+        section("Assumptions", listed(assumptions.assumptions(found))),
+        section(
+            "Data",
+            blocks([*words.setting(found), *(data.statistics_table(found, k) for k in measured)]),
+        ),
+        *_model_sections(found),
+        section("Beside CMH-17", blocks(handbook.handbook_blocks(found))) if 0 in measured else "",
+        section("Terms", listed(assumptions.terms(found))),
+        markup.reproduction(command),
+        section("Signatures", markup.signature_lines(_SIGNATORIES), style="whole"),
+        *(section("The data as read", markup.in_columns(table)) for table in listings),
+        preamble=markup.facts(_facts(found)) + stamp,
+    )
+
+
+def _facts(found: Verdict) -> Iterator[tuple[str, str]]:
+    yield "Date", datetime.date.today().isoformat()
+    for name, checksum in found.source.files.items():
+        yield from [("File", name), ("SHA-256", checksum)]
+    if not found.source.files:
+        yield "File", "None: the figures were given directly"
+    units = dict.fromkeys(found.units)
+    yield (
+        "Unit",
+        " and ".join(filter(None, units)) or "Not stated: every value is in that of the data",
+    )
+
+
+def _model_sections(found: Verdict) -> Iterator[str]:
+    if found.is_exact:
+        return
+    families = [models.family_table(found, side) for side in found.sides]
+    rivals = [
+        Picture(
+            "plot of the tails",
+            partial(tails, found, names=_names(found)),
+            "The fitted distributions are similar over the range of the data, but differ in the "
+            "tails beyond it, where failures happen.",
+        ),
+        Picture(
+            "plot of the bounds",
+            partial(failure_bounds, found),
+            "The verdict uses the highest bound on the failure probability, furthest to the right.",
+        ),
+    ]
+    tables = blocks([models.model_table(found, every=True), *families])
+    yield section("Models", tables, figures(rivals if found.has_load else rivals[:1]))
+    if found.fitted and (pictures := _of_governing(found, found.fitted)):
+        what = "bound" if found.has_load else "B-basis value"
+        yield section(f"The model that sets the {what}", figures(pictures))
+
+
+def _of_governing(found: Verdict, fitted: SingleFit) -> list[Picture]:
+    names = _names(found)
+    densities = Picture(
+        "interference plot",
+        partial(interference, fitted, names=names, unit=found.units[0]),
+        "The fitted densities over the data, with this model's estimate of R, not its bound.",
+    )
+    return [
+        *([densities] if found.has_load else []),
+        *(
+            Picture(
+                f"probability plot of the {SIDES[k]}",
+                partial(
+                    probability, fitted, SIDES[k], level=0.95, name=names[k], against=found.has_load
+                ),
+                "Points should follow the line. A stray point or a bend suggests that the fitted "
+                "distribution is wrong.",
+            )
+            for k in found.problem.data.measured
+            if not found.summarised(k)
+        ),
+        *condition_pictures(fitted, found.units[0], found.has_load),
+    ]
+
+
+def _names(found: Verdict) -> list[str]:
+    """Each side's name for the plots, with its unit."""
+    names = [
+        found.source.samples[k].label if k in found.source.samples else SIDES[k] for k in (0, 1)
+    ]
+    return [
+        f"{name}, {unit}" if unit not in name else name
+        for name, unit in zip(names, found.units, strict=True)
+    ]
