@@ -36,7 +36,7 @@ def _verdict() -> None:
     context = [
         f"R is the probability that a carbon fibre holds {_LOAD} GPa, judged from the strengths of "
         f"{record.problem.data.sizes[0]} fibres.",
-        "For your own data: ssrjax assess FILE --known-stress LOAD --require 0.99 --report out.html",
+        "For your own data: ssrjax assess FILE --known-stress LOAD --require R --report out.html",
         "For dependent pairs, four estimators and a bootstrap: ssrjax demo --full",
     ]
     streams.put(f"{as_text(answer)}\n\n{as_text(context)}")

@@ -1,6 +1,6 @@
 """The rows of a file that make up a sample, and those that were left out of it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,36 +11,37 @@ from ssrjax._files.sides import LoadedSample, Side, unused_columns
 
 class LeftOut(NamedTuple):
     row: int
-    specimen: str
-    cell: str  # Its cell in the sample's column, as written.
+    cells: dict[str, str]  # As in `Origin.cells`.
+    value: str  # Its cell in the sample's column, as written.
     why: str
 
 
 class Origin(NamedTuple):
     label: str
     rows: np.ndarray  # Each value's row in the file.
-    specimens: np.ndarray | None  # Each value's cell in the first column, if that has no other use.
+    # By column, the cells that a sample does not keep: its specimens' names, forces and areas.
+    cells: dict[str, np.ndarray]
     left_out: list[LeftOut]
 
     @classmethod
     def of(cls, side: Side, sides: Sequence[Side], sample: LoadedSample) -> "Origin":
-        frame, column = side.frame, side.frame.columns.index(side.values)
-        is_named = frame.columns[0] in unused_columns(frame, sides)
+        frame, place = side.frame, side.frame.columns.index
+        lost = [column for column in frame.columns[:1] if column in unused_columns(frame, sides)]
+        if "area" in side.companions:
+            lost += [side.values, side.companions["area"]]
 
-        def listed(own: Frame, chosen: np.ndarray, why: str) -> list[LeftOut]:
-            names, values = own.columns[0].cells, own.columns[column]
-            return [
-                LeftOut(
-                    int(values.rows[k]), str(names[k]) if is_named else "", values.cells[k], why
-                )
-                for k in np.flatnonzero(chosen)
-            ]
+        def listed(own: Frame, chosen: np.ndarray, why: str) -> Iterator[LeftOut]:
+            values = own.columns[place(side.values)]
+            for k in np.flatnonzero(chosen):
+                cells = {column.name: own.columns[place(column)].cells[k] for column in lost}
+                value = "" if side.values in lost else values.cells[k]
+                yield LeftOut(int(values.rows[k]), cells, value, why)
 
         used = np.isin(side.values.rows, sample.rows)
         is_within = np.arange(len(used)) < side.values.length
-        left_out = listed(frame, ~used & is_within, "dropped as incomplete")
+        left_out = list(listed(frame, ~used & is_within, "incomplete"))
         if frame.excluded:
-            left_out += listed(frame.excluded, frame.excluded.columns[0].rows >= 0, "excluded")
-        return cls(
-            sample.label, sample.rows, frame.columns[0].cells[used] if is_named else None, left_out
-        )
+            every = np.ones(len(frame.excluded.columns[0].cells), bool)
+            left_out += listed(frame.excluded, every, "marked as excluded")
+        cells = {column.name: column.cells[used] for column in lost}
+        return cls(sample.label, sample.rows, cells, left_out)

@@ -5,6 +5,7 @@ Titles, captions and blocks are escaped here. An argument called `parts` is HTML
 
 import base64
 import io
+import math
 import platform
 import warnings
 from collections.abc import Callable, Iterable, Sequence
@@ -21,7 +22,7 @@ from ssrjax._presentation.tables import Block, TextTable, as_html, escaped
 from ssrjax._version import __version__
 
 _SIZE = (5.6, 4.0)
-_PIECE = 15  # Rows in each piece of a long table.
+_PIECE = 20  # The most rows in each piece of a long table.
 # Text stays text in the SVG, since the browser has fonts for every script. A fixed salt gives the
 # SVG's elements the same ids in every run.
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "ssrjax"}
@@ -103,9 +104,10 @@ def signature_lines(roles: Iterable[str]) -> str:
 
 def in_columns(table: TextTable) -> str:
     """Return a long table cut into pieces, which stand side by side where there is room."""
+    size = math.ceil(len(table.rows) / math.ceil(len(table.rows) / _PIECE))
     pieces = (
-        replace(table, title="", rows=table.rows[start : start + _PIECE])
-        for start in range(0, len(table.rows), _PIECE)
+        replace(table, title="", rows=table.rows[start : start + size])
+        for start in range(0, len(table.rows), size)
     )
     return f'<h3>{escaped(table.title)}</h3><div class="columns">{blocks(list(pieces))}</div>'
 

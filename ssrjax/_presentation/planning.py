@@ -93,11 +93,12 @@ def plan_in_words(found: SampleSizePlan) -> list[str]:
     if parts_of(model).is_paired:
         facts.append(repr(model.copula))
     facts += demand_of(model).in_words("a {}")
+    reliability = show(found.reliability, 4) if found.reliability < 1 else "almost 1"
     without = f"n is {found.n_without_fixed:,}" if found.n_without_fixed else "no size would do"
     return [
         *_sizes(found),
         *([_what_helps(trial.batches, found.doubled)] if found.doubled else []),
-        f"Assumed: {'; '.join(facts)}. Its R is {show(found.reliability, 4)}.",
+        f"Assumed: {'; '.join(facts)}. Its R is {reliability}.",
         *(
             [f"{assumed(trial.fixed)} Give --fixed in the analysis too. Without it, {without}."]
             if trial.fixed

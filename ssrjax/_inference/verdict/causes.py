@@ -38,7 +38,7 @@ def strays(values: np.ndarray, rows: np.ndarray, total: int) -> list[int]:
     """Those of the rows' outliers that even a Weibull's long tail cannot explain.
 
     The handbook's test takes the values to be normal, so it flags many a sound Weibull sample.
-    `total` counts all the values that are screened, in any group.
+    `total` counts all the sample's units, in any group.
     """
     flagged = [each.row for each in outliers(values, rows)]
     rest = values[rows[~np.isin(rows, flagged)]]

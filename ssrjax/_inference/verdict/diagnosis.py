@@ -32,7 +32,7 @@ def diagnose(side: SideFits) -> Diagnosis:
     if isinstance(fits[0].data.schemes[0], Summarised):
         return Diagnosis([], [])
     values, groups = _comparable(fits[0])
-    total = sum(map(len, groups))
+    total = fits[0].data.sizes[0]
     suspects = sorted({row for own in groups for row in causes.strays(values, own, total)})
     sound = [own[~np.isin(own, suspects)] for own in groups]
     step = causes.rounding_step(values[np.concatenate(sound)]) if groups else 0

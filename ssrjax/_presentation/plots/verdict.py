@@ -52,15 +52,10 @@ def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
                 ax.plot(seen.values, shares, "o", markersize=3.5, color=colour, label=labels[k])
     # Go down to where the longest tail meets the load.
     risk = max(row["failure_probability"] or 0 for row in found.rows if row["plausible"])
-    ax.set(
-        xlim=x[[0, -1]],
-        yscale="log",
-        ylim=(min(rare / 100, max(risk / 10, _SMALLEST) if risk else 1), 1.3),
-    )
+    lowest = min(rare / 100, max(risk / 10, _SMALLEST) if found.has_load else 1)
+    ax.set(xlim=x[[0, -1]], yscale="log", ylim=(lowest, 1.3))
     ax.grid(alpha=0.25)
-    what, y = "strength or stress", "Share of strengths below, or of stresses above"
-    if not found.has_load:
-        what, y = "strength", "Share of strengths below"
+    what, y = "strength or stress" if found.has_load else "strength", "Share in the tail"
     title = "The fitted tails of the plausible models"
     return axes.finish(ax, title, axes.in_unit(what, found.units[0]), y, "below")
 

@@ -27,7 +27,7 @@ def assumptions(found: Verdict) -> Iterator[str]:
     for k in data.measured:
         yield from _of_sample(found, k)
     for k in found.known:
-        yield f"The {SIDES[k]} is known without error: {known_in_words(found, k)}."
+        yield f"The {SIDES[k]} is {known_in_words(found, k)}, with no error in that."
     if found.has_load:
         yield from _of_loading(found)
     if found.assumption:

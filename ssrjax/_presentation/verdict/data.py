@@ -31,8 +31,12 @@ def statistics_table(found: Verdict, k: int) -> TextTable:
 
     header = [*levels, "n", *["censored"] * is_censored, f"mean{unit}", f"SD{unit}", "CV"]
     title = f"Statistics of the {SIDES[k]}"
-    title += ": mean, SD and CV are of the measured values alone" if is_censored else ""
-    return TextTable(title, header, list(lines(every, [], list(levels.values()))), len(levels))
+    rows = list(lines(every, [], list(levels.values())))
+    if not table.exact[every].any():
+        header, rows = header[:-3], [row[:-3] for row in rows]
+    elif is_censored:
+        title += ": mean, SD and CV are of the measured values alone"
+    return TextTable(title, header, rows, len(levels))
 
 
 def _statistics(x: np.ndarray, units: np.ndarray) -> list[str]:
@@ -47,14 +51,38 @@ def _statistics(x: np.ndarray, units: np.ndarray) -> list[str]:
 
 def row_table(found: Verdict, k: int) -> TextTable:
     """Return the rows of sample k as they were used, with those that were left out."""
-    data, origin = found.problem.data, found.source.samples.get(k)
-    table, sample, shown = Specimens.of(data, k), data.samples[k], slice(MOST_ROWS)
+    sample, origin = found.problem.data.samples[k], found.source.samples.get(k)
+    shown = slice(MOST_ROWS)
     low, high = (np.asarray(end)[shown] for end in scheme_of(sample).limits(sample.values))
     outliers = set(found.outliers.get(1, ()) if k else found.strength_outliers)
-    place, value = "row" if origin else "position", f"{SIDES[k]}{_suffix(found, k)}"
+    details = _details(found, k)
+    columns = [
+        origin.rows if origin else range(len(sample)),
+        *(origin.cells.values() if origin else ()),
+        *details.values(),
+        list(map(_between, low.tolist(), high.tolist())),
+        ["outlier, used" if row in outliers else "" for row in range(len(low))],
+    ]
+    rows = list(zip(*(np.asarray(own[shown]).tolist() for own in columns), strict=True))
+    rows += [
+        (row, *cells.values(), *[""] * len(details), value, f"left out: {why}")
+        for row, cells, value, why in (origin.left_out[shown] if origin else ())
+    ]
+    header = ["row", *origin.cells] if origin else ["position"]
+    header += [*details, f"{SIDES[k]}{_suffix(found, k)}", "remark"]
+    width = len(header) - (not any(row[-1] for row in rows))
+    title = f"The {SIDES[k]}"
+    if len(sample) > MOST_ROWS:
+        title += f": the first {MOST_ROWS:,} of {len(sample):,} rows"
+    body = [row[:width] for row in sorted(rows, key=lambda row: row[0])]
+    return TextTable(title, header[:width], body, labels=len(header) - 2)
+
+
+def _details(found: Verdict, k: int) -> dict[str, np.ndarray]:
+    """What sample k records of each row, beside its value."""
+    table, sample = Specimens.of(found.problem.data, k), found.problem.data.samples[k]
     entry, exit = scheme_of(sample).truncation()
-    optional = {
-        "specimen": origin and origin.specimens,
+    columns = {
         "conditions": _named(table.cells),
         "batch": _named(table.batches),
         "rank": sample.rank,
@@ -63,27 +91,7 @@ def row_table(found: Verdict, k: int) -> TextTable:
         "count": sample.counts,
         "withdrawn": sample.removed,
     }
-    columns: dict[str, list[object]] = {
-        place: list(origin.rows[shown] if origin else range(len(low))),
-        **{
-            name: np.asarray(own[shown]).tolist()
-            for name, own in optional.items()
-            if own is not None
-        },
-        value: list(map(_between, low.tolist(), high.tolist())),
-        "remark": ["outlier, used" if row in outliers else "" for row in range(len(low))],
-    }
-    rows = [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]
-    for row, specimen, cell, why in origin.left_out[shown] if origin else ():
-        rows.append({place: row, "specimen": specimen, "remark": f"{why}: {cell or 'blank'}"})
-    header = [name for name in columns if any(row.get(name) not in (None, "") for row in rows)]
-    body = [list(map(row.get, header)) for row in sorted(rows, key=lambda row: row[place])]  # type: ignore[arg-type, return-value]
-    title = f"The {SIDES[k]}" + (
-        f" ({origin.label})" if origin and origin.label != SIDES[k] else ""
-    )
-    if len(sample) > MOST_ROWS:
-        title += f": the first {MOST_ROWS:,} of {len(sample):,} rows"
-    return TextTable(title, header, body, labels=header.index(value))
+    return {name: np.asarray(own) for name, own in columns.items() if own is not None}
 
 
 def _named(labels: Labels) -> np.ndarray | None:

@@ -58,7 +58,7 @@ def differences(found: Verdict) -> Iterator[str]:
     """A sentence for each method whose basis values differ much from ours."""
     for method, own in found.handbook.values.items():
         gaps = {
-            key: value / abs(ours.value) - ours.value / abs(ours.value)
+            key: (value - ours.value) / abs(ours.value)
             for key, value in own.items()
             if value is not None and (ours := found.least.get(key)) and ours.value
         }
@@ -67,21 +67,22 @@ def differences(found: Verdict) -> Iterator[str]:
             side = "above" if gaps[key] > 0 else "below"
             why = " ".join(_reasons(found, method, key, gaps[key] > 0))
             what = f"The {_METHODS[method]} {HEADINGS[key]} value"
-            yield f"{what} lies {abs(gaps[key]):.0%} {side} ours. {why}"
+            amount = f"{abs(gaps[key]):.0%}" if abs(gaps[key]) < 1 else "far"
+            yield f"{what} lies {amount} {side} ours. {why}"
 
 
 def _reasons(found: Verdict, method: str, key: str, is_higher: bool) -> list[str]:
     book, data, reasons = found.handbook, found.problem.data, []
     family = found.least[key].row["strength"]
     if method == "distribution_free":
-        source = "is one of the lowest values"
+        source = "takes one of the lowest values"
         if not order_rank(book.size, BASIS_SHARES[key]):
             source = f"extrapolates from two of the {book.size} values"
         reasons.append(f"It fits no family, and {source}, whereas ours rests on a {family} fit.")
     elif family != "normal":
         reasons.append(
             f"It takes the strengths to be normal, whereas ours is set by the {family} family"
-            + (", which fits too and has a longer lower tail." if is_higher else ".")
+            + (", which is plausible too and has a longer lower tail." if is_higher else ".")
         )
     if method == "anova":
         reasons.append(

@@ -13,6 +13,7 @@ from ssrjax._presentation.page import condition_pictures
 from ssrjax._presentation.plots.interference import interference
 from ssrjax._presentation.plots.probability import probability
 from ssrjax._presentation.plots.verdict import failure_bounds, tails
+from ssrjax._presentation.tables import percent
 from ssrjax._presentation.verdict import assumptions, data, handbook, models, words
 
 _STAMPS = {True: ("pass", "✔ Demonstrated"), False: ("fail", "✘ Not demonstrated")}
@@ -57,11 +58,12 @@ def _facts(found: Verdict) -> Iterator[tuple[str, str]]:
         yield from [("File", name), ("SHA-256", checksum)]
     if not found.source.files:
         yield "File", "None: the figures were given directly"
-    units = dict.fromkeys(found.units)
-    yield (
-        "Unit",
-        " and ".join(filter(None, units)) or "Not stated: every value is in that of the data",
-    )
+    units = " and ".join(filter(None, dict.fromkeys(found.units)))
+    yield "Unit", units or "Not stated: every value is in the unit of the data"
+    for k in found.known:
+        yield SIDES[k].capitalize(), words.known_in_words(found, k)
+    if found.require is not None:
+        yield "Required", f"R ≥ {found.require!r}, with {percent(found.level)} confidence"
 
 
 def _model_sections(found: Verdict) -> Iterator[str]:
@@ -72,8 +74,8 @@ def _model_sections(found: Verdict) -> Iterator[str]:
         Picture(
             "plot of the tails",
             partial(tails, found, names=_names(found)),
-            "The fitted distributions are similar over the range of the data, but differ in the "
-            "tails beyond it, where failures happen.",
+            "The share of strengths below each value, or of stresses above it. Failures happen "
+            "beyond the data, where distributions that fit alike can differ greatly.",
         ),
         Picture(
             "plot of the bounds",
@@ -119,6 +121,6 @@ def _names(found: Verdict) -> list[str]:
         found.source.samples[k].label if k in found.source.samples else SIDES[k] for k in (0, 1)
     ]
     return [
-        f"{name}, {unit}" if unit not in name else name
+        name if unit in name else f"{name} ({unit})" if name in SIDES else f"{name}, {unit}"
         for name, unit in zip(names, found.units, strict=True)
     ]
