@@ -12,10 +12,13 @@ LINK = re.compile(r"(!?\[([^\]]*)\])\((?!\w+:|#)([^)#]+)(#[^)]*)?\)")
 
 
 def on_config(config):
-    """Pages come in the order of the README's table, and any others after them."""
-    titles = {name: title for title, name in re.findall(r"\| \[(.+?)\]\(docs/(.+?\.md)\)", README)}
-    others = sorted(page.name for page in DOCS.glob("*.md") if page.name not in titles)
-    config.nav = [{"Home": "index.md"}, *({title: name} for name, title in titles.items()), *others]
+    """Pages come in the groups and the order of the README's tables, and any others after them."""
+    config.nav = [{"Home": "index.md"}]
+    for readers, rows in re.findall(r"^\| (For \w+) \| \|\n((?:\|.*\n)+)", README, re.MULTILINE):
+        pages = re.findall(r"\| \[(.+?)\]\(docs/(.+?\.md)\)", rows)
+        config.nav.append({readers: [{title: name} for title, name in pages]})
+    names = sorted(page.name for page in DOCS.glob("*.md"))
+    config.nav += [name for name in names if f"](docs/{name}) |" not in README]
 
 
 def on_files(files, config):

@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 import textwrap
 from pathlib import Path
 from typing import NamedTuple
@@ -24,6 +25,14 @@ def blocks(page, *languages):
         for found in _FENCED.finditer(text)
         if found[1] in languages
     ]
+
+
+def copy_examples(folder):
+    """Give a folder the data files that the examples name by their place in a clone."""
+    for pattern in ("docs/*.csv", "ssrjax/datasets/data/*.csv"):
+        for path in ROOT.glob(pattern):
+            (place := folder / path.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(path, place)
 
 
 def commands(page):

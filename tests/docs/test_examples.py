@@ -8,7 +8,7 @@ import pytest
 
 from ssrjax._cli import main
 from ssrjax._cli.parser import build_parser
-from tests.docs.pages import PAGES, ROOT, blocks, commands
+from tests.docs.pages import PAGES, ROOT, blocks, commands, copy_examples
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 DATA = ROOT.parent / "shared" / "data"
@@ -19,6 +19,7 @@ COMMANDS = list(dict.fromkeys(words for page in PAGES for words in commands(page
 
 @pytest.fixture(autouse=True)
 def scratch_folder_without_downloads(tmp_path, monkeypatch):
+    copy_examples(tmp_path)
     monkeypatch.chdir(tmp_path)
     # Set even where the folder is absent: the dams then raise an error rather than download.
     monkeypatch.setenv("SSRJAX_DATA", str(DATA))

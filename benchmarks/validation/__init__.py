@@ -1,0 +1,1 @@
+"""Published examples, recomputed through the public names."""
