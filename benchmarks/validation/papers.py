@@ -81,7 +81,7 @@ def dam_margins(table):
         found = [*(row[key] for row in rows for key in ("statistic", "p_value")), fit.aic, fit.bic]
         shape = {"shape": fit.params["shape"]} if family == "weibull" else {}
         labels = [f"{('Terkos', 'Omerli')[k]}, `{family}`, {name}" for name in (*names, *shape)]
-        yield from each(labels, printed, [*found, *shape.values()], OPTIMISER._replace(most=5e-4))
+        yield from each(labels, printed, [*found, *shape.values()], OPTIMISER)
 
 
 def censored_fibres():

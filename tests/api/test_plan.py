@@ -1,5 +1,8 @@
 """`plan`, against the exact chances for a normal strength and a fixed limit."""
 
+import pickle
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -50,7 +53,39 @@ def test_its_seed_repeats_it():
 
 
 def test_a_wide_margin_needs_the_fewest_specimens():
-    assert ssr.plan(ssr.Model(ssr.margins.Normal(30, 1), 0), seed=0, runs=256).n == 4
+    assert ssr.plan(ssr.Model(ssr.margins.Normal(30, 1), 0), seed=0, runs=256).n == 5
+
+
+def test_the_default_assess_needs_more_and_is_simulated_when_first_read():
+    found = ssr.plan(ssr.Model(ssr.margins.Normal(505, 15), 440), 0.999, seed=0, runs=512)
+    assert f"Test {found.n} specimens for assess --margins normal" in str(found)
+    assert "read n_for_assess" in str(found) and 33 <= found.n <= 41
+    assert str(pickle.loads(pickle.dumps(found))) == str(found)
+    n = found.n_for_assess
+    assert str(found).startswith(f"Test {n} specimens for the default assess.") and n > 2 * found.n
+    at_n = next(row for row in found.to_dict()["rows_for_assess"] if row["n"] == found.n)
+    assert at_n["chance"] == pytest.approx(0.12, abs=4 * at_n["standard_error"])
+
+
+def test_it_claims_no_chance_that_the_runs_cannot_resolve():
+    with pytest.warns(ssr.FitWarning, match="100 simulated tests cannot resolve"):
+        found = ssr.plan(ssr.Model(WEIBULLS.strength, 95), 0.999, chance=0.999999, runs=100, seed=0)
+    assert "at least 97%, as far as 100 runs show" in str(found)
+    assert not re.search(r"99\.9+%|100(\.0)?%", str(found))
+
+
+@pytest.mark.slow
+def test_a_limit_that_censors_nearly_everything_is_blamed():
+    model, design = ssr.Model(WEIBULLS.strength, 95), ssr.Design(limit=50)
+    with pytest.raises(ssr.InputError, match="limit of 50 censors nearly everything.*Raise limit"):
+        ssr.plan(model, 0.999, design=design, runs=100)
+
+
+@pytest.mark.slow
+def test_no_size_may_do_for_the_default_assess():
+    """The best default family has a longer tail than the truth, and falls short itself."""
+    found = ssr.plan(ssr.Model(ssr.margins.Gumbel(100, 5), 88), 0.999, seed=0, runs=100)
+    assert found.n_for_assess is None and "No size will do for the default assess" in str(found)
 
 
 def test_the_plot_shows_the_rows(needed):
