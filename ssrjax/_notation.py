@@ -22,7 +22,7 @@ def parse_margin(text: object) -> "Margin":
 
     >>> parse_margin("weibull(shape=3, scale=250)"), parse_margin("Exponential(2)")
     (Weibull(shape=3, scale=250), Exponential(scale=2))
-    >>> parse_margin("normal(mean=500, cv=0.03)")
+    >>> parse_margin("normal(mean=500, cv=3%)")
     Normal(mu=500, sigma=15)
     """
     from ssrjax.margins._moments import MOMENTS, parameters_for
@@ -97,7 +97,8 @@ def _split(text: object, example: str) -> tuple[str, list[float], dict[str, floa
         if key in named:
             raise InputError(f"{quote(text)} gives {quote(key)} twice.", "Give it once.")
         if equals:
-            named[_name(key)] = _number(value)
+            is_percent = key == "cv" and value.endswith("%")
+            named[_name(key)] = _number(value[:-1].rstrip()) / 100 if is_percent else _number(value)
         elif named:
             raise InputError(
                 f"{quote(value)} in {quote(text)} has no name.",

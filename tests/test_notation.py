@@ -79,5 +79,5 @@ def test_a_family_by_its_mean_and_cv_has_them(family, scipys, cv):
     ],
 )
 def test_moments_that_name_no_member_are_refused(text, message):
-    with pytest.raises(InputError, match=message):
+    with pytest.raises(ssr.InputError, match=message):
         parse_margin(text)

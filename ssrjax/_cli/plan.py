@@ -14,7 +14,7 @@ from ssrjax._errors import for_command
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("what you expect to be true").add_argument
-    for role, example in zip(SIDES, ("weibull(20, 150)", "normal(95, 5)"), strict=True):
+    for role, example in zip(SIDES, ("weibull(mean=146, cv=0.06)", "normal(95, 5)"), strict=True):
         text = f'a distribution such as "{example}", or a fixed limit'
         add(f"--{role}", required=True, metavar="VALUE", help=text)
     add("--copula", default="independence", metavar="FAMILY(...)", help='such as "clayton(2)"')

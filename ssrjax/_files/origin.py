@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ssrjax._files.frame import Frame
+from ssrjax._files.names import CONDITION
 from ssrjax._files.sides import LoadedSample, Side, unused_columns
 
 
@@ -22,6 +23,8 @@ class Origin(NamedTuple):
     # By column, the cells that a sample does not keep: its specimens' names, forces and areas.
     cells: dict[str, np.ndarray]
     left_out: list[LeftOut]
+    selection: dict[str, str]  # By column, the label by which the rows were chosen.
+    condition_units: dict[str, str]  # By condition, as its heading gives it.
 
     @classmethod
     def of(cls, side: Side, sides: Sequence[Side], sample: LoadedSample) -> "Origin":
@@ -44,4 +47,9 @@ class Origin(NamedTuple):
             every = np.ones(len(frame.excluded.columns[0].cells), bool)
             left_out += listed(frame.excluded, every, "marked as excluded")
         cells = {column.name: column.cells[used] for column in lost}
-        return cls(sample.label, sample.rows, cells, left_out)
+        units = {
+            kind.removeprefix(CONDITION): column.unit
+            for kind, column in side.companions.items()
+            if kind.startswith(CONDITION)
+        }
+        return cls(sample.label, sample.rows, cells, left_out, frame.selection, units)

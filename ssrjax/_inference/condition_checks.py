@@ -81,8 +81,8 @@ class _Side:
             return Check(self._name, "scatter", None, False, text)
         verb, remedy = "shows no clear", ""
         if p < _SIGNIFICANT:
-            verb, remedy = "shows a", _UNSAFE + " Fit the conditions nearest to service alone."
-        text = Message(f"The scatter of {self._subject} {verb} {how} (p = {p:.2g}).", remedy)
+            verb, remedy = "shows a", _UNSAFE + " Keep only the rows tested nearest to service."
+        text = Message(f"The scatter of {self._subject} {verb} {how} {_stated(p)}.", remedy)
         return Check(self._name, "scatter", p, bool(remedy), text)
 
     def terms(self) -> Iterator[Check]:
@@ -108,7 +108,7 @@ class _Side:
         verb, remedy = "fit about as well as", ""
         if p < _SIGNIFICANT:
             verb, remedy = "fit worse than", _UNSAFE + " Try a log, a square or a label."
-        text = Message(f"{listed} {verb} {against} (p = {p:.2g}).", remedy)
+        text = Message(f"{listed} {verb} {against} {_stated(p)}.", remedy)
         yield Check(self._name, "terms", p, bool(remedy), text)
 
     def ranges(self) -> Iterator[Check]:
@@ -154,3 +154,9 @@ class _Side:
 
 def _standardised(column: np.ndarray) -> np.ndarray:
     return np.asarray((column - column.mean()) / column.std())
+
+
+def _stated(p: float) -> str:
+    """The p-value, with the limit if a reader who is used to 5% might expect a warning."""
+    limit = f"; the limit is {_SIGNIFICANT}" if _SIGNIFICANT <= p < 0.05 else ""
+    return f"(p = {p:.2g}{limit})"

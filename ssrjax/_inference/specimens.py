@@ -1,5 +1,6 @@
 """A sample as a plain table: each specimen's value, batch and conditions."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from ssrjax._model.sample import scheme_of, units_in
 from ssrjax._model.schemes.batches import InBatches
 from ssrjax._model.schemes.conditions import Conditioned
 from ssrjax._model.schemes.layer import layer_in
+from ssrjax._model.terms import Term
 from ssrjax._numerics.checks import MAX_VALUES
 
 
@@ -34,7 +36,8 @@ class Specimens(NamedTuple):
     service: int | None  # The cell that was tested at the conditions in service, if any was.
 
     @classmethod
-    def of(cls, data: Data, k: int) -> "Specimens":
+    def of(cls, data: Data, k: int, units: Mapping[str, str] | None = None) -> "Specimens":
+        """Sample k of the data. The cells' names give the conditions in these `units`."""
         sample = data.samples[k]
         batches = cells = Labels(np.zeros(len(sample), int), [""])
         service: int | None = 0
@@ -43,7 +46,7 @@ class Specimens(NamedTuple):
         elif data.groups is not None:
             batches = Labels(data.groups, [f"group {j + 1}" for j in range(data.groups.max() + 1)])
         if conditions := layer_in(scheme_of(sample), Conditioned):
-            cells, service = _cells(conditions, data)
+            cells, service = _cells(conditions, data, units or {})
         return cls(sample.values, units_in(sample), ~sample.censored, batches, cells, service)
 
     @property
@@ -60,18 +63,14 @@ def split(rows: np.ndarray, labels: Labels) -> dict[int, np.ndarray]:
     return dict(zip(codes.tolist(), np.split(ordered, starts[1:]), strict=False))
 
 
-def _cells(layer: Conditioned, data: Data) -> tuple[Labels, int | None]:
+def _cells(layer: Conditioned, data: Data, units: Mapping[str, str]) -> tuple[Labels, int | None]:
+    def stated(term: Term, value: float) -> str:
+        text = term.levels[int(value)] if term.levels else f"{value:.10g}"
+        return f"{term.condition} = {text} {units.get(term.condition, '')}".rstrip()
+
     codes = layer.cells
     raw = np.array(layer.raw)[:, np.unique(codes, return_index=True)[1]].T
-    names = [
-        ", ".join(
-            dict.fromkeys(
-                f"{term.condition} = {term.levels[int(value)] if term.levels else f'{value:.10g}'}"
-                for term, value in zip(layer.terms, cell, strict=True)
-            )
-        )
-        for cell in raw.tolist()
-    ]
+    names = [", ".join(dict.fromkeys(map(stated, layer.terms, cell))) for cell in raw.tolist()]
     service = [term.raw_in_service(data.at[term.condition]) for term in layer.terms]
     matches = np.flatnonzero((raw == service).all(axis=1)).tolist()
     return Labels(codes, names), next(iter(matches), None)

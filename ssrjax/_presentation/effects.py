@@ -1,6 +1,6 @@
 """A fit's batches and conditions, in words and as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ssrjax._errors import printable
 from ssrjax._inference.condition_checks import Check
@@ -8,10 +8,15 @@ from ssrjax._inference.data import Data
 from ssrjax._model.schemes.batches import batch_counts
 
 
-def scope(data: Data) -> list[str]:
-    """A sentence on what the figures describe, if that is not simply what was tested."""
+def service_in_words(data: Data, units: Mapping[str, str]) -> str:
     values = (f"{v:.10g}" if isinstance(v, float) else str(v) for v in data.at.values())
-    service = printable(" and ".join(map("{} = {}".format, data.at, values)))
+    pairs = zip(data.at, values, strict=True)
+    return printable(" and ".join(f"{n} = {v} {units.get(n, '')}".rstrip() for n, v in pairs))
+
+
+def scope(data: Data, units: Mapping[str, str] | None = None) -> list[str]:
+    """A sentence on what the figures describe, if that is not simply what was tested."""
+    service = service_in_words(data, units or {})
     facts = ["a new batch"] if any(batch_counts(data.schemes)) else []
     facts += [f"service at {service}"] if service else []
     return [f"The figures are for {', in '.join(facts)}."] if facts else []

@@ -1,6 +1,6 @@
 """The HTML page of `analyze`: its sections, their order, and the captions of its plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 from ssrjax._errors import FitError, InputError
@@ -97,10 +97,12 @@ def _overview(report: Analysis, names: Sequence[str]) -> list[Picture]:
     return [densities, scatter] if fit.data.has_pairs else [densities, *condition_pictures(fit)]
 
 
-def condition_pictures(fit: SingleFit, unit: str = "", against: bool = True) -> list[Picture]:
+def condition_pictures(
+    fit: SingleFit, units: Mapping[str, str] | None = None, against: bool = True
+) -> list[Picture]:
     caption = "The data should follow the median, and scatter about it alike at each condition."
     names = list(fit.data.at)[:_MOST_CONDITIONS]
-    draw = partial(conditions, fit, unit=unit, against=against)
+    draw = partial(conditions, fit, units=units, against=against)
     return [Picture("plot of a condition", partial(draw, name), caption) for name in names]
 
 

@@ -27,7 +27,7 @@ def chance_table(found: SampleSizePlan) -> TextTable:
     if assessed := found.for_assess.if_read:
         columns["default assess"] = assessed.rows
     cells = [{row["n"]: _chance(row, runs) for row in own} for own in columns.values()]
-    rows = [[n, *(own.get(n) for own in cells)] for n in sorted(set().union(*cells))]
+    rows = [[n, *(own.get(n, "not tried") for own in cells)] for n in sorted(set().union(*cells))]
     return TextTable(title, ["n", *columns], rows, labels=0)
 
 
@@ -70,8 +70,8 @@ def _sizes(found: SampleSizePlan) -> list[str]:
         f"The chance is then {odds} of showing that R is at least {trial.require!r} with "
         f"{percent(trial.level)} confidence."
     )
-    own = f"{_action(trial, found.n)} for {_own_analysis(trial)}"
-    own += ", which assumes that the families are right."
+    analysis = f"{_own_analysis(trial)}, which assumes that the families are right."
+    own = f"{_action(trial, found.n)} for {analysis}"
     usual = "the default assess" + (" --paired" if parts_of(trial.model).is_paired else "")
     if assessed is None:
         return [f"{own} {chance}", f"For {usual}, which also tries others, read n_for_assess."]
@@ -79,6 +79,8 @@ def _sizes(found: SampleSizePlan) -> list[str]:
         last = assessed.rows[-1]
         none = f"No size will do for {usual}, which also tries others: {last['n']:,} specimens"
         return [f"{own} {chance}", f"{none} pass it with a chance of {last['chance']:.0%}."]
+    if assessed.n == found.n:
+        own = f"That also holds for {analysis}"
     return [f"{_action(trial, assessed.n)} for {usual}. {chance}", own]
 
 

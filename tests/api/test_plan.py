@@ -77,7 +77,7 @@ def test_it_claims_no_chance_that_the_runs_cannot_resolve():
 @pytest.mark.slow
 def test_a_limit_that_censors_nearly_everything_is_blamed():
     model, design = ssr.Model(WEIBULLS.strength, 95), ssr.Design(limit=50)
-    with pytest.raises(ssr.InputError, match="limit of 50 censors nearly everything.*Raise limit"):
+    with pytest.raises(ssr.InputError, match=r"limit of 50 censors nearly everything.*Raise limit"):
         ssr.plan(model, 0.999, design=design, runs=100)
 
 

@@ -61,7 +61,7 @@ def test_a_file_without_a_stress_gives_the_basis_values(run, csv, words):
 
 def test_a_faulty_stress_is_not_taken_for_none(run, csv):
     file = csv({"strength": STRENGTH, "stress": [100, "oops", *STRENGTH[2:]]})
-    assert "Row 3" in run("assess", file).refusal()
+    assert "row 3" in run("assess", file).refusal()
     assert "no column 'load'" in run("assess", file, "--stress", "load").refusal()
 
 

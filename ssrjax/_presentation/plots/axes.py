@@ -56,9 +56,9 @@ def named(role: str, name: object) -> str:
     return f"{role.capitalize()} ({text})"
 
 
-def in_unit(what: str, unit: str) -> str:
+def in_unit(what: str, unit: str | None) -> str:
     """Return a label such as "Strength (MPa)"."""
-    return what.capitalize() + (f" ({printable(unit)})" if unit else "")
+    return f"{what} ({printable(unit)})" if unit and f"({unit})" not in what else what
 
 
 def both_named(names: Sequence[str] | None) -> list[str]:

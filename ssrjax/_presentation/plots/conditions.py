@@ -1,5 +1,6 @@
 """The data, the median and the B-basis value along one condition."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -64,9 +65,13 @@ class _Along:
 
 
 def conditions(
-    fit: SingleFit, name: str, ax: Axes | None, unit: str = "", against: bool = True
+    fit: SingleFit,
+    name: str,
+    ax: Axes | None,
+    units: Mapping[str, str] | None = None,
+    against: bool = True,
 ) -> Axes:
-    """With `against`, the other side is drawn too."""
+    """`units` are those of the sides and the conditions. `against` draws the other side too."""
     along = _Along(fit, name)
     ax, term, role = axes.axes_or_new(ax), along.term, SIDES[along.k]
     _draw_data(ax, along)
@@ -89,8 +94,12 @@ def conditions(
     least, most = ax.dataLim.intervaly
     if along.margin.value_range.low == 0 and 0 < 30 * least < most:
         axes.log_axis(ax, "y", *axes.widened(least, most, log=True))
-    shown = printable(name)
-    return axes.finish(ax, f"The {role} along {shown}", shown, axes.in_unit(role, unit), "below")
+    shown, units = printable(name), units or {}
+    labels = (
+        axes.in_unit(shown, units.get(name)),
+        axes.in_unit(role.capitalize(), units.get(role)),
+    )
+    return axes.finish(ax, f"The {role} along {shown}", *labels, "below")
 
 
 def _draw_data(ax: Axes, along: _Along) -> None:

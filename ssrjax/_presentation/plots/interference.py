@@ -67,7 +67,7 @@ def interference(
     axes.leave_room_for_legend(ax, max(map(float, tops)), len(ax.get_legend_handles_labels()[1]))
     linear = f"Probability per {printable(unit)}" if unit else "Probability density"
     y = "Probability per decade" if span.log else linear
-    return axes.finish(ax, title, axes.in_unit("strength or stress", unit), y, "upper right")
+    return axes.finish(ax, title, axes.in_unit("Strength or stress", unit), y, "upper right")
 
 
 def _density(margin: Margin, span: Range) -> tuple[np.ndarray, np.ndarray]:

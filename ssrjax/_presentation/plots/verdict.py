@@ -55,7 +55,7 @@ def tails(found: Verdict, ax: Axes | None, names: Sequence[str] | None) -> Axes:
     lowest = min(rare / 100, max(risk / 10, _SMALLEST) if found.has_load else 1)
     ax.set(xlim=x[[0, -1]], yscale="log", ylim=(lowest, 1.3))
     ax.grid(alpha=0.25)
-    what, y = "strength or stress" if found.has_load else "strength", "Share in the tail"
+    what, y = "Strength or stress" if found.has_load else "Strength", "Share in the tail"
     title = "The fitted tails of the plausible models"
     return axes.finish(ax, title, axes.in_unit(what, found.units[0]), y, "below")
 

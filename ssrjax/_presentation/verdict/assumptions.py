@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ssrjax._inference.verdict.record import ANY_FAMILY, Verdict, stated
 from ssrjax._model.parts import SIDES
-from ssrjax._model.schemes.batches import batch_count
+from ssrjax._model.schemes.batches import batch_count, batch_counts
 from ssrjax._model.schemes.conditions import Conditioned
 from ssrjax._model.schemes.layer import layer_in
 from ssrjax._presentation.verdict.words import has_copulas, known_in_words
@@ -57,9 +57,9 @@ def _of_sample(found: Verdict, k: int) -> Iterator[str]:
         yield f"The values of the {role} are drawn at random from one population, with no batches."
     if conditions := layer_in(scheme, Conditioned):
         yield (
-            f"The conditions move the {role} through {' and '.join(map(str, conditions.terms))} "
-            "alone, and in proportion. They leave its SD alone under a normal or a Gumbel "
-            "distribution, and its CV under one of positive values."
+            f"The {role} follows a straight line in {' and '.join(map(str, conditions.terms))}, "
+            "and has one scatter at all conditions. For a family of positive values, such as the "
+            "Weibull or the lognormal, that is said of its logarithm."
         )
     if data.samples[k].censored.any():
         yield f"Where a value of the {role} is censored, its limit does not depend on that value."
@@ -94,8 +94,24 @@ def terms(found: Verdict) -> Iterator[str]:
             "The safety factor is the greatest number by which the stress can be multiplied while "
             "the requirement stays demonstrated. It is not the ratio of the means."
         )
-    if not found.is_exact:
+    if 0 in found.problem.data.measured:
+        yield "CMH-17 is the Composite Materials Handbook. Its values do not enter the verdict."
+    if found.is_exact:
+        return
+    yield (
+        "AIC scores a model's fit, and lower is better. Delta AIC is its distance from the best, "
+        "and alone decides whether a model is plausible. An Anderson-Darling p below 0.05 speaks "
+        "against a family, but to keep that family can only lower the bound."
+    )
+    yield "The parameters are by maximum likelihood, so a normal sigma lies a little below the SD."
+    if any(batch_counts(found.problem.data.schemes)):
         yield (
-            "AIC scores a model's fit, and lower is better. Delta AIC is its distance from the "
-            "best. An Anderson-Darling p below 0.05 speaks against a family."
+            "batch_sd is the SD between batches: in the unit of the data or, for a family of "
+            "positive values, as a share. From few batches it is often estimated at 0, and the "
+            "bound allows for more."
+        )
+    if found.problem.data.at:
+        yield (
+            "A slope is the change for each unit of its term, in the unit of the data or, for a "
+            "family of positive values, as a share. The other parameters are those in service."
         )

@@ -1,9 +1,10 @@
 """The data of an assessment, for its reviewer: their statistics, and every row."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
+from ssrjax._inference.data import Data
 from ssrjax._inference.specimens import Labels, Specimens, split
 from ssrjax._inference.verdict.record import Verdict
 from ssrjax._model.parts import SIDES
@@ -13,9 +14,11 @@ from ssrjax._presentation.tables import TextTable
 MOST_ROWS, _MOST_GROUPS = 2000, 60
 
 
-def statistics_table(found: Verdict, k: int) -> TextTable:
+def statistics_table(
+    data: Data, k: int, unit: str, condition_units: Mapping[str, str]
+) -> TextTable:
     """Return n, mean, SD and CV of sample k: for each batch at each condition, and in all."""
-    table, unit = Specimens.of(found.problem.data, k), _suffix(found, k)
+    table, unit = Specimens.of(data, k, condition_units), _suffix(unit)
     every = np.flatnonzero(table.units)
     levels = {"conditions": table.cells, "batch": table.batches}
     levels = {name: own for name, own in levels.items() if 1 < len(own.names) <= _MOST_GROUPS}
@@ -69,7 +72,7 @@ def row_table(found: Verdict, k: int) -> TextTable:
         for row, cells, value, why in (origin.left_out[shown] if origin else ())
     ]
     header = ["row", *origin.cells] if origin else ["position"]
-    header += [*details, f"{SIDES[k]}{_suffix(found, k)}", "remark"]
+    header += [*details, f"{SIDES[k]}{_suffix(found.units[k])}", "remark"]
     width = len(header) - (not any(row[-1] for row in rows))
     title = f"The {SIDES[k]}"
     if len(sample) > MOST_ROWS:
@@ -80,7 +83,8 @@ def row_table(found: Verdict, k: int) -> TextTable:
 
 def _details(found: Verdict, k: int) -> dict[str, np.ndarray]:
     """What sample k records of each row, beside its value."""
-    table, sample = Specimens.of(found.problem.data, k), found.problem.data.samples[k]
+    data = found.problem.data
+    table, sample = Specimens.of(data, k, found.source.condition_units), data.samples[k]
     entry, exit = scheme_of(sample).truncation()
     columns = {
         "conditions": _named(table.cells),
@@ -106,5 +110,5 @@ def _between(low: float, high: float) -> str:
     return f"{low:.10g} to {high:.10g}"
 
 
-def _suffix(found: Verdict, k: int) -> str:
-    return f" ({found.units[k]})" if found.units[k] else ""
+def _suffix(unit: str) -> str:
+    return f" ({unit})" if unit else ""

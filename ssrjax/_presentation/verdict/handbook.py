@@ -27,7 +27,12 @@ def handbook_blocks(found: Verdict) -> list[Block]:
         none = f"CMH-17 gives no basis value here: {book.unsuited}."
         return [none, *([_outlier_test(found)] if book.outliers else [])]
     ours = {key: found.least[key].value for key in BASIS_SHARES if key in found.least}
-    named = {"ssrjax": ours} | {f"CMH-17, {_METHODS[m]}": own for m, own in book.values.items()}
+    is_apart = book.batch_test is not None and book.batch_test.differ
+    named = {"ssrjax": ours} | {
+        f"CMH-17, {_METHODS[method]}"
+        + " (void: the batches differ)" * (is_apart and method != "anova"): own
+        for method, own in book.values.items()
+    }
     rows = [
         [name, *(figure_text(own.get(key)) or "none" for key in BASIS_SHARES)]
         for name, own in named.items()
@@ -47,6 +52,8 @@ def handbook_lines(found: Verdict) -> list[str]:
     ]
     unit = f", in {found.units[0]}" if found.units[0] else ""
     lines = [f"CMH-17's B- and A-basis{unit}: {'; '.join(values)}."] if values else []
+    if book.batch_test and book.batch_test.differ:
+        lines[0] += " By its test the batches differ, so of these only ANOVA's hold."
     if rest := sorted({each.outlier.row for each in book.outliers} - {*found.outliers.get(0, ())}):
         places = "; ".join(_value_at(row, found) for row in rest[:_MOST_NAMED])
         more = f"; and {len(rest[_MOST_NAMED:])} more" if rest[_MOST_NAMED:] else ""
@@ -109,7 +116,10 @@ def _reasons(found: Verdict, method: str, key: str, is_higher: bool) -> list[str
 
 def _batch_test(found: Verdict) -> list[str]:
     if (test := found.handbook.batch_test) is None:
-        return []
+        return [
+            "Batches: none could be compared. If the specimens come from several, the handbook's "
+            "values hold only once its test has found them alike."
+        ]
     finding = "do not differ significantly"
     if test.differ:
         finding = "differ, so the handbook does not pool them, and of its values only ANOVA's hold"
@@ -122,8 +132,9 @@ def _batch_test(found: Verdict) -> list[str]:
 def _outlier_test(found: Verdict) -> str:
     test = f"Outliers: at the {percent(OUTLIER_SIGNIFICANCE)} level, the maximum normed residual"
     flagged = [
-        f"{_value_at(row, found)}, with {statistic:.3f} against {critical:.3f}"
-        + (f" within batch {batch}" if batch else "")
+        f"{_value_at(row, found)}, {statistic:.3f} SDs from the mean"
+        + (f" of batch {batch}" if batch else "")
+        + f" where the limit is {critical:.3f}"
         for (row, statistic, critical), batch in found.handbook.outliers[:_MOST_NAMED]
     ]
     if not flagged:

@@ -8,6 +8,7 @@ from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.record import Verdict
 from ssrjax._model.parts import SIDES
 from ssrjax._presentation import markup
+from ssrjax._presentation.effects import service_in_words
 from ssrjax._presentation.markup import Picture, blocks, figures, listed, section
 from ssrjax._presentation.page import condition_pictures
 from ssrjax._presentation.plots.interference import interference
@@ -17,6 +18,7 @@ from ssrjax._presentation.tables import percent
 from ssrjax._presentation.verdict import assumptions, data, handbook, models, words
 
 _STAMPS = {True: ("pass", "✔ Demonstrated"), False: ("fail", "✘ Not demonstrated")}
+_MOVED = " Each value is moved along the fitted trend to the conditions in service."
 _SIGNATORIES = ("Prepared by", "Checked by", "Approved by")
 
 
@@ -32,6 +34,10 @@ def verdict_page(found: Verdict, command: str | None = None) -> str:
     values = words.design_values(found) if found.has_load else []
     answer = [*words.verdict(found), *values]
     measured = found.problem.data.measured
+    statistics = (
+        data.statistics_table(found.problem.data, k, found.units[k], found.source.condition_units)
+        for k in measured
+    )
     listings = (data.row_table(found, k) for k in measured if not found.summarised(k))
     return markup.whole_page(
         f"{kind}: {found.source.title}" if found.source.title else kind,
@@ -40,7 +46,7 @@ def verdict_page(found: Verdict, command: str | None = None) -> str:
         section("Assumptions", listed(assumptions.assumptions(found))),
         section(
             "Data",
-            blocks([*words.setting(found), *(data.statistics_table(found, k) for k in measured)]),
+            blocks([*words.setting(found), *statistics]),
         ),
         *_model_sections(found),
         section("Beside CMH-17", blocks(handbook.handbook_blocks(found))) if 0 in measured else "",
@@ -60,6 +66,13 @@ def _facts(found: Verdict) -> Iterator[tuple[str, str]]:
         yield "File", "None: the figures were given directly"
     units = " and ".join(filter(None, dict.fromkeys(found.units)))
     yield "Unit", units or "Not stated: every value is in the unit of the data"
+    for k, origin in found.source.samples.items():
+        if chosen := " and ".join(
+            map("{} = {}".format, origin.selection, origin.selection.values())
+        ):
+            yield f"{SIDES[k].capitalize()} rows", chosen
+    if service := service_in_words(found.problem.data, found.source.condition_units):
+        yield "In service", service
     for k in found.known:
         yield SIDES[k].capitalize(), words.known_in_words(found, k)
     if found.require is not None:
@@ -91,11 +104,12 @@ def _model_sections(found: Verdict) -> Iterator[str]:
 
 
 def _of_governing(found: Verdict, fitted: SingleFit) -> list[Picture]:
-    names = _names(found)
+    names, moved = _names(found), _MOVED if found.problem.data.at else ""
     densities = Picture(
         "interference plot",
         partial(interference, fitted, names=names, unit=found.units[0]),
-        "The fitted densities over the data, with this model's estimate of R, not its bound.",
+        "The fitted densities over the data, with this model's estimate of R, not its bound."
+        + moved,
     )
     return [
         *([densities] if found.has_load else []),
@@ -106,13 +120,17 @@ def _of_governing(found: Verdict, fitted: SingleFit) -> list[Picture]:
                     probability, fitted, SIDES[k], level=0.95, name=names[k], against=found.has_load
                 ),
                 "Points should follow the line. A stray point or a bend suggests that the fitted "
-                "distribution is wrong.",
+                "distribution is wrong." + moved,
             )
             for k in found.problem.data.measured
             if not found.summarised(k)
         ),
-        *condition_pictures(fitted, found.units[0], found.has_load),
+        *condition_pictures(fitted, _units(found), found.has_load),
     ]
+
+
+def _units(found: Verdict) -> dict[str, str]:
+    return dict(zip(SIDES, found.units, strict=True)) | found.source.condition_units
 
 
 def _names(found: Verdict) -> list[str]:

@@ -30,7 +30,7 @@ def verdict(found: Verdict) -> list[str]:
         *doubts,
         *([_bound(found)] if found.has_load else design_values(found)),
         *([_source(found, found.headline)] if found.headline else []),
-        *scope(found.problem.data),
+        *scope(found.problem.data, found.source.condition_units),
         *(
             f"This rests on the assumption that the {role} is normal, which a mean and SD cannot "
             "check. A family with a longer tail, such as the Weibull, would give less."
@@ -80,7 +80,7 @@ def _source(found: Verdict, bound: GoverningBound) -> str:
     among = (
         f"the most cautious of {count} plausible models"
         if count > 1
-        else "the only plausible model"
+        else f"the only {'plausible model' if found.rows[1:] else 'model tried'}"
     )
     kind, subject = kind_in_words(bound.kind, bound.fallback), "It"
     if not found.has_load:

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
+from ssrjax._inference.data import Data
 from ssrjax._inference.verdict import causes
+from ssrjax._numerics.domain import REAL
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 X = np.array([498, 512, 505, 491, 509, 502, 517, 505, 496, 507, 511, 500, 488, 514, 503.0])
@@ -60,13 +62,21 @@ def test_a_mixture_is_named_with_its_clusters():
 
 
 @pytest.mark.slow
-def test_an_outlier_among_the_stresses_takes_its_pair_with_it():
+def test_an_outlier_among_the_stresses_is_named_too():
     stress = with_values(X[::-1] - 100, _4=4000)
-    found = ssr.assess(X, stress, margins="normal", paired=True)
-    rest = ssr.assess(np.delete(X, 4), np.delete(stress, 4), margins="normal", paired=True)
+    found, rest = ssr.assess(X, stress, 0.99), ssr.assess(X, np.delete(stress, 4), 0.99)
     assert found.warnings[0].startswith("stress[4] is an outlier: 4000.")
-    assert f"B-basis value would be {np.floor(10 * rest.b_basis) / 10}" in found.warnings[0]
-    assert found.diagnostics["outliers"] == []
+    shown = float(found.warnings[0].split("R would be ")[1].split(",")[0])
+    assert 0 <= rest.bound - shown < 0.1 * (1 - shown) and found.diagnostics["outliers"] == []
+
+
+@pytest.mark.parametrize(("paired", "strengths"), [(False, X), (True, np.delete(X, 4))])
+def test_an_outlier_takes_its_pair_with_it(paired, strengths):
+    rest = Data.of((X, X - 100), [REAL] * 2, paired).without({1: [4]})
+    assert [each.values.tolist() for each in rest.samples] == [
+        strengths.tolist(),
+        np.delete(X - 100, 4).tolist(),
+    ]
 
 
 @pytest.mark.slow

@@ -44,7 +44,8 @@ def test_what_needs_a_load_is_refused_without_one(strengths, asked):
 def test_a_summary_gives_what_any_values_with_it_give():
     found = ssr.assess(SUMMARY, 460, require=0.99)
     full = ssr.assess(505 + 10 * SCORES, 460, require=0.99, margins="normal")
-    assert found.rows == [pytest.approx(full.rows[0], rel=1e-6)]
+    for key in ("failure_bound", "b_basis", "a_basis", "safety_factor"):
+        assert found.to_dict()[key] == pytest.approx(full.to_dict()[key], rel=1e-6)
     assert found.handbook == {"normal": pytest.approx(full.handbook["normal"])}
     assert "assumption that the strength is normal" in str(found)
     page = found.to_html()
@@ -80,5 +81,5 @@ def test_a_summary_is_refused_where_it_does_not_settle_the_fit(call, message):
     ],
 )
 def test_nothing_looks_at_a_summarys_made_up_values(use):
-    with pytest.raises(ssr.InputError, match="single values|not known"):
+    with pytest.raises(ssr.InputError, match=r"single values|not known"):
         use(ssr.fit(SUMMARY, 460, "normal"))

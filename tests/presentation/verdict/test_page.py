@@ -14,7 +14,10 @@ from scipy import stats
 import ssrjax as ssr
 from ssrjax._api.result import record_of
 from ssrjax._cli import main
+from ssrjax._inference.data import Data
+from ssrjax._numerics.domain import REAL
 from ssrjax._presentation.plots.verdict import failure_bounds
+from ssrjax._presentation.verdict.data import statistics_table
 
 pytestmark = pytest.mark.filterwarnings("ignore::ssrjax.FitWarning")
 X = np.array([498, 512, 505, 491, 509, 502, 517, 505, 496, 507, 511, 500, 488, 514, 503.0])
@@ -103,15 +106,16 @@ def test_a_proof_test_lists_its_limits_and_its_assumption():
     assert "does not prove that strength.shape = 8" in page and "r* is" not in page
 
 
-@pytest.mark.slow
 def test_the_statistics_are_by_condition_and_batch():
-    state, batch = np.array(["dry"] * 8 + ["wet"] * 7), np.arange(15) % 2
-    sample = ssr.Sample(X).given({"state": state})
-    found = ssr.assess(sample.in_batches(batch), margins="normal", at={"state": "wet"})
-    rows = {tuple(row[:2]): row[2:4] for row in rows_of(found.to_html())}
+    heat, batch = np.array([20] * 8 + [80] * 7), np.arange(15) % 2
+    sample = ssr.Sample(X).given({"heat": heat}).in_batches(batch)
+    data = Data.of((sample, 0), [REAL] * 2, known=[1], at={"heat": 50})
+    rows = {
+        tuple(row[:2]): row[2:4] for row in statistics_table(data, 0, "", {"heat": "°C"}).cells()
+    }
     for key, chosen in {
-        ("state = wet", "1"): (state == "wet") & (batch == 1),
-        ("state = dry", "all"): state == "dry",
+        ("heat = 80 °C", "1"): (heat == 80) & (batch == 1),
+        ("heat = 20 °C", "all"): heat == 20,
         ("all", "all"): X > 0,
     }.items():
         assert rows[key] == [str(chosen.sum()), f"{X[chosen].mean():.5g}"]
