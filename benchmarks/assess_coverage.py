@@ -15,14 +15,13 @@ from scipy import optimize
 import ssrjax as ssr
 from benchmarks import timing
 from ssrjax._compilation.kernel import repeat
-from ssrjax._inference.candidates import MarginPairs, SideFits, deltas, with_stand_ins
-from ssrjax._inference.fits import Fits, criteria
-from ssrjax._inference.problem import problems_for
+from ssrjax._inference.experiment import Experiment
+from ssrjax._inference.planning.rivals import SimulatedRivals
 from ssrjax._inference.verdict.batches import Batches
 from ssrjax._inference.verdict.bounds import least, log_odds_bounds
 from ssrjax._inference.verdict.question import FAMILIES
-from ssrjax._inference.verdict.rivals import PLAUSIBLE
 from ssrjax._model.demand import Demand
+from ssrjax._model.design import design_pair
 from ssrjax._model.drawing import draw
 from ssrjax._model.model import parts_of
 from ssrjax._model.targets.reliability import Reliability
@@ -67,44 +66,18 @@ def true_model(strength, stress):
 def simulate(truth, n, runs):
     """For each run, the logits of `assess`'s bound and the true families'; and what lacks one."""
     model = true_model(*truth)
-    x, y = model.sample(n, seed=0)
+    parts, known = parts_of(model), () if truth[1] else ("stress",)
+    experiment = Experiment.of(parts, design_pair(None), n, known, paired=False)
     names = list(itertools.product(FAMILIES[0], FAMILIES[1] if truth[1] else [None]))
-    values = (x, y if truth[1] else model.stress)
-    problems = [
-        problems_for(
-            values,
-            list(filter(None, pair)),
-            "independence",
-            Demand(),
-            None,
-            None,
-            lambda _: ["mle"],
-        )[0][0]
-        for pair in names
-    ]
     key, true = key_words(derive_seed(0, truth, n)), names.index(truth)
     numbers = np.arange(runs, dtype=np.uint32)
-    samples = draw(
-        *repeat((parts_of(model), key), runs), numbers, samplers=problems[0].data.samplers
-    )
-
-    def margin_fits(k):
-        """Each family of side k, fitted to every run."""
-        families = {each.parts.margins[k].name: each.parts.margins[k] for each in problems}
-        side = SideFits.of(problems[0].data, k, list(families.values()), stand_ins=True)
-        starts = ((fit.problem, repeat(fit.problem.parts, runs)) for fit in side.fits)
-        return [Fits.of(problem, samples[k : k + 1], start, False) for problem, start in starts]
-
-    candidates = MarginPairs(margin_fits(0), margin_fits(1), paired=False).under(model.copula)
-    pairs = zip(candidates, problems, strict=True)
-    fits = [Fits(each.parts, with_stand_ins(problem), samples) for each, problem in pairs]
+    samples = draw(*repeat((parts, key), runs), numbers, samplers=experiment.samplers)
+    fits, chosen = SimulatedRivals(parts, experiment, known, {}).fitted(samples, None)
 
     def bounds_of(models, wanted):
         return log_odds_bounds(Batches.of(models, wanted, Reliability()), Demand(), LEVEL)
 
     own = bounds_of([fits[true]], np.ones((1, runs), bool))[0]
-    aic = np.array([criteria(each.loglik, each.size, n)["aic"] for each in candidates])
-    chosen = deltas(aic) <= PLAUSIBLE
     # Where the true model is plausible and its bound holds, so does the least of all.
     rows = np.flatnonzero((numbers < IN_FULL) | ~(chosen[true] & (own <= TRUE_LOGIT)))
     bounds = bounds_of([each.only(rows) for each in fits], chosen[:, rows])

@@ -56,6 +56,11 @@ class Specimens(NamedTuple):
         return np.repeat(np.arange(len(units)), units if units.sum() <= MAX_VALUES else 0)
 
 
+def magnitude(x: np.ndarray) -> float:
+    """A power of two near the largest value. Divided by it, values can be squared in any unit."""
+    return float(np.ldexp(0.5, np.frexp(abs(x).max())[1]))
+
+
 def split(rows: np.ndarray, labels: Labels) -> dict[int, np.ndarray]:
     """These rows, by the code of their label."""
     ordered = rows[np.argsort(labels.codes[rows], kind="stable")]

@@ -47,7 +47,8 @@ def _action(trial: PlannedTest, size: int) -> str:
         ("stress",): f"Measure {n} loads",
         SIDES: f"Measure {n} pairs" if paired else f"Test {n} specimens, and measure {n} loads",
     }[tuple(trial.growing)]
-    return f"{action}, from {trial.batches} batches" if trial.batches else action
+    action += f", from {trial.batches} batches" if trial.batches else ""
+    return f"{action}," if ", " in action else action
 
 
 def _own_analysis(trial: PlannedTest) -> str:
@@ -99,7 +100,7 @@ def plan_in_words(found: SampleSizePlan) -> list[str]:
     without = f"n is {found.n_without_fixed:,}" if found.n_without_fixed else "no size would do"
     return [
         *_sizes(found),
-        *([_what_helps(trial.batches, found.doubled)] if found.doubled else []),
+        *([_what_helps(trial.batches, found.doubled, trial.runs)] if found.doubled else []),
         f"Assumed: {'; '.join(facts)}. Its R is {reliability}.",
         *(
             [f"{assumed(trial.fixed)} Give --fixed in the analysis too. Without it, {without}."]
@@ -109,15 +110,18 @@ def plan_in_words(found: SampleSizePlan) -> list[str]:
     ]
 
 
-def _what_helps(count: int, doubled: Doubled) -> str:
+def _what_helps(count: int, doubled: Doubled, runs: int) -> str:
     spread, packed = doubled
     error = math.hypot(spread["standard_error"], packed["standard_error"])
     verdict = "more batches help more than more specimens"
     if spread["chance"] - packed["chance"] <= 2 * error:
         verdict = "more specimens help as much as more batches"
+    more, same = (
+        _chance(row, runs) if row["chance"] > 0.99 else f"{row['chance']:.0%}" for row in doubled
+    )
     return (
-        f"For a higher chance, {verdict}: twice the specimens give {spread['chance']:.0%} from "
-        f"{2 * count} batches, and {packed['chance']:.0%} from these {count}."
+        f"For a higher chance, {verdict}: twice the specimens give {more} from {2 * count} batches, "
+        f"and {same} from these {count}."
     )
 
 

@@ -67,6 +67,12 @@ def test_the_default_assess_needs_more_and_is_simulated_when_first_read():
     assert at_n["chance"] == pytest.approx(0.12, abs=4 * at_n["standard_error"])
 
 
+@pytest.mark.slow
+def test_a_known_strength_is_planned_like_its_mirror_image():
+    mirrored = ssr.Model(3.5, ssr.margins.Normal(0, 1))
+    assert abs(ssr.plan(mirrored, require=0.99, seed=0).n - 27) <= 2
+
+
 def test_it_claims_no_chance_that_the_runs_cannot_resolve():
     with pytest.warns(ssr.FitWarning, match="100 simulated tests cannot resolve"):
         found = ssr.plan(ssr.Model(WEIBULLS.strength, 95), 0.999, chance=0.999999, runs=100, seed=0)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssrjax._inference.data import Data
 from ssrjax._inference.handbook import basis, screening
-from ssrjax._inference.specimens import Specimens, split
+from ssrjax._inference.specimens import Specimens, magnitude, split
 from ssrjax._model.schemes.base import Scheme
 from ssrjax._model.schemes.layer import core_of
 from ssrjax._model.schemes.summarised import Summarised
@@ -34,9 +34,14 @@ class Handbook(NamedTuple):
         if 0 not in data.measured:
             return cls({}, [], unsuited="the strength is known")
         kind, table = type(core_of(data.schemes[0])), Specimens.of(data, 0)
-        x = table.values
+        x = table.values / (unit := magnitude(table.values))
+
+        def each_basis(method: Callable[[float], float | None]) -> dict[str, float | None]:
+            found = {key: method(p) for key, p in basis.BASIS_SHARES.items()}
+            return {key: value and value * unit for key, value in found.items()}
+
         if kind is Summarised:
-            return cls({"normal": _each_basis(partial(basis.normal, x))}, [], size=len(x))
+            return cls({"normal": each_basis(partial(basis.normal, x))}, [], size=len(x))
         if kind is not Scheme:
             return cls({}, [], unsuited="its methods need every value measured, in a simple sample")
         if not (cells := split(table.measured, table.cells)):
@@ -47,21 +52,17 @@ class Handbook(NamedTuple):
         rows, methods = cells[table.service], {}
         batches = [x[own] for own in split(rows, table.batches).values()]
         if len(rows) > 1:
-            methods["normal"] = _each_basis(partial(basis.normal, x[rows]))
+            methods["normal"] = each_basis(partial(basis.normal, x[rows]))
         if 1 < len(batches) < len(rows):
-            methods["anova"] = _each_basis(partial(basis.anova, batches))
+            methods["anova"] = each_basis(partial(basis.anova, batches))
         if len(groups := [x[own] for own in cells.values()]) > 1 and max(map(len, groups)) > 1:
-            methods["pooled_sd"] = _each_basis(partial(basis.pooled_sd, x[rows], groups))
+            methods["pooled_sd"] = each_basis(partial(basis.pooled_sd, x[rows], groups))
         if len(rows) > 1:
-            free = _each_basis(lambda p: basis.distribution_free(x[rows], p, from_largest=p < 0.1))
+            free = each_basis(lambda p: basis.distribution_free(x[rows], p, from_largest=p < 0.1))
             methods |= {"distribution_free": free} if free != dict.fromkeys(free) else {}
         test = screening.batch_test(batches) if len(batches) > 1 else None
         unsuited = "" if methods else "only one value was tested at the conditions in service"
         return cls(methods, flagged, test, len(rows), len(batches), unsuited)
-
-
-def _each_basis(method: Callable[[float], float | None]) -> dict[str, float | None]:
-    return {key: method(p) for key, p in basis.BASIS_SHARES.items()}
 
 
 def _screened(table: Specimens, rows: np.ndarray) -> list[Flagged]:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from ssrjax._inference.specimens import magnitude
+
 OUTLIER_SIGNIFICANCE, BATCH_SIGNIFICANCE = 0.05, 0.025
 # More outliers than this in one group speak against the normal family, and not against the values.
 _MOST_OUTLIERS = 20
@@ -31,7 +33,7 @@ def outliers(values: np.ndarray, rows: np.ndarray) -> list[Outlier]:
     """The outliers among these rows. After each is found, the test is repeated on the rest."""
     rows = rows[np.argsort(values[rows], kind="stable")]
     found: list[Outlier] = []
-    x = values[rows]
+    x = values[rows] / magnitude(values[rows])
     while (n := len(x)) > 2 and x[0] < x[-1] and len(found) < _MOST_OUTLIERS:
         t = special.stdtrit(n - 2, OUTLIER_SIGNIFICANCE / (2 * n))
         critical = (n - 1) / math.sqrt(n) * math.sqrt(t**2 / (n - 2 + t**2))

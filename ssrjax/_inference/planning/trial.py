@@ -139,7 +139,8 @@ class PlannedTest:
                 else:
                     fits = replace(Fits.of(problem, samples, start, warm=True), seeds=seeds)
                     found = rejections(fits, request, self.require)
-            if (held := ~np.asarray(take(samples[0], slice(None)).exact).any(axis=1)).any():
+            held = ~np.asarray(take(samples[0], slice(None)).exact).any(axis=1)
+            if "strength" in self.measured and held.any():
                 found[held] = self._passes_unbroken(problem, take(samples[0], held.argmax()))
             return found
 

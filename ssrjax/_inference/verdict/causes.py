@@ -7,6 +7,7 @@ import numpy as np
 from scipy import special
 
 from ssrjax._inference.handbook.screening import OUTLIER_SIGNIFICANCE, outliers
+from ssrjax._inference.specimens import magnitude
 
 # Two clusters lie this many of their own SDs apart. Cut in two, a uniform sample gives 3.5.
 _APART = 3.8
@@ -21,7 +22,7 @@ class Clusters(NamedTuple):
 
 def _scales(x: np.ndarray) -> list[np.ndarray]:
     """The values, and their logs if they have any. A skewed family's tail is short on one."""
-    return [x, np.log(x)] if x.min() > 0 else [x]
+    return [x / magnitude(x), *([np.log(x)] if x.min() > 0 else [])]
 
 
 def rounding_step(x: np.ndarray) -> float:

@@ -10,7 +10,7 @@ from ssrjax._inference.goodness import TestRow, check_fit
 from ssrjax._inference.handbook.screening import outliers
 from ssrjax._inference.residuals import in_service
 from ssrjax._inference.single_fit import SingleFit
-from ssrjax._inference.specimens import Specimens, split
+from ssrjax._inference.specimens import Specimens, magnitude, split
 from ssrjax._inference.verdict import causes
 from ssrjax._model.schemes.base import Sequential
 from ssrjax._model.schemes.summarised import Summarised
@@ -36,7 +36,8 @@ def diagnose(side: SideFits) -> Diagnosis:
     suspects = sorted({row for own in groups for row in causes.strays(values, own, total)})
     sound = [own[~np.isin(own, suspects)] for own in groups]
     step = causes.rounding_step(values[np.concatenate(sound)]) if groups else 0
-    sd = max((values[own].std(ddof=1) for own in sound), default=np.inf)
+    unit = magnitude(values)
+    sd = unit * max(((values[own] / unit).std(ddof=1) for own in sound), default=np.inf)
     p_value, warnings = _best_p_value(fits), _lone_failure(side)
     if p_value is None:
         untested = f"No test could check that any family fits this sample of the {side.role}."

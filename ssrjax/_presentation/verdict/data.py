@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ssrjax._inference.data import Data
-from ssrjax._inference.specimens import Labels, Specimens, split
+from ssrjax._inference.specimens import Labels, Specimens, magnitude, split
 from ssrjax._inference.verdict.record import Verdict
 from ssrjax._model.parts import SIDES
 from ssrjax._model.sample import scheme_of
@@ -48,7 +48,7 @@ def _statistics(x: np.ndarray, units: np.ndarray) -> list[str]:
     mean, n = np.average(x, weights=units), units.sum()
     if n < 2:
         return [f"{mean:.5g}", "", ""]
-    sd = np.sqrt(units @ (x - mean) ** 2 / (n - 1))
+    sd = magnitude(x) * np.sqrt(units @ ((x - mean) / magnitude(x)) ** 2 / (n - 1))
     return [f"{mean:.5g}", f"{sd:.4g}", f"{sd / mean:.2%}" if mean > 0 else ""]
 
 

@@ -46,6 +46,16 @@ def test_with_a_label_only_the_pooled_sd_uses_the_other_levels():
     assert pooled["b_basis"] == pytest.approx(X[9:].mean() - factor(9, 16, 0.1) * sd)
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_figures_follow_the_unit(unit):
+    x = np.append(X[1:], 140)
+    plain, scaled = (handbook(ssr.Sample(own).in_batches(BATCH)) for own in (x, x * unit))
+    rows = [[each.outlier.row for each in own.outliers] for own in (plain, scaled)]
+    assert 17 in rows[0] and rows[0] == rows[1]
+    for method, values in plain.values.items():
+        assert scaled.values[method]["a_basis"] / unit == pytest.approx(values["a_basis"])
+
+
 def test_counts_are_repeated_rows():
     counts = np.arange(18) % 3
     repeated = handbook(ssr.Sample(np.repeat(X, counts)).in_batches(np.repeat(BATCH, counts)))

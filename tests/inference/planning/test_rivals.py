@@ -21,5 +21,4 @@ def test_tests_of_that_size_pass_the_real_assess_at_the_stated_chance(strength, 
     n = ssr.plan(ssr.Model(strength, load), require=0.999, seed=0).n_for_assess
     tests = draw(np.random.default_rng(0), (1000, n))
     passed = np.mean([ssr.assess(x, load, require=0.999).demonstrated for x in tests])
-    print("SHARE", n, passed)
     assert passed == pytest.approx(0.8, abs=0.04)
