@@ -120,8 +120,8 @@ def _what_helps(count: int, doubled: Doubled, runs: int) -> str:
         _chance(row, runs) if row["chance"] > 0.99 else f"{row['chance']:.0%}" for row in doubled
     )
     return (
-        f"For a higher chance, {verdict}: twice the specimens give {more} from {2 * count} batches, "
-        f"and {same} from these {count}."
+        f"For a higher chance, {verdict}: twice the specimens give {more} from {2 * count} "
+        f"batches, and {same} from these {count}."
     )
 
 
