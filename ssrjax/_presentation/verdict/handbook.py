@@ -1,6 +1,6 @@
 """The figures of CMH-17 beside an assessment's own, and why they differ."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from ssrjax._inference.handbook.basis import BASIS_SHARES, order_rank
 from ssrjax._inference.handbook.screening import BATCH_SIGNIFICANCE, OUTLIER_SIGNIFICANCE
@@ -28,11 +28,10 @@ def handbook_blocks(found: Verdict) -> list[Block]:
         return [none, *([_outlier_test(found)] if book.outliers else [])]
     ours = {key: found.least[key].value for key in BASIS_SHARES if key in found.least}
     is_apart = book.batch_test is not None and book.batch_test.differ
-    named = {"ssrjax": ours} | {
-        f"CMH-17, {_METHODS[method]}"
-        + " (void: the batches differ)" * (is_apart and method != "anova"): own
-        for method, own in book.values.items()
-    }
+    named: dict[str, Mapping[str, float | None]] = {"ssrjax": ours}
+    for method, own in book.values.items():
+        remark = " (void: the batches differ)" if is_apart and method != "anova" else ""
+        named[f"CMH-17, {_METHODS[method]}{remark}"] = own
     rows = [
         [name, *(figure_text(own.get(key)) or "none" for key in BASIS_SHARES)]
         for name, own in named.items()
@@ -87,9 +86,10 @@ def _reasons(found: Verdict, method: str, key: str, is_higher: bool) -> list[str
             source = f"extrapolates from two of the {book.size} values"
         reasons.append(f"It fits no family, and {source}, whereas ours rests on a {family} fit.")
     elif family != "normal":
+        tail = ", which is plausible too and has a longer lower tail" if family == "weibull" else ""
         reasons.append(
             f"It takes the strengths to be normal, whereas ours is set by the {family} family"
-            + (", which is plausible too and has a longer lower tail." if is_higher else ".")
+            + (f"{tail}." if is_higher else ".")
         )
     if method == "anova":
         reasons.append(
