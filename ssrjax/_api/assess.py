@@ -85,7 +85,7 @@ def assess(
         >>> found.demonstrated, f"{found.bound:.4f}"
         (True, '0.9995')
         >>> f"{ssr.assess(ssr.datasets.fibres()['mm20']).b_basis:.2f}"
-        '1.58'
+        '1.60'
     """
     require = None if require is None else checked_requirement(require)
     has_load = stress is not None

@@ -20,9 +20,8 @@ def chance(found: SampleSizePlan, ax: Axes | None) -> Axes:
     ax.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     ax.grid(alpha=0.25)
     title = f"Showing R ≥ {trial.require!r} with {percent(trial.level)} confidence"
-    return axes.finish(
-        ax, title, "Sample size, n", "Chance of passing, ± 2 standard errors", "below"
-    )
+    title += "\nThe bars reach two standard errors each way"
+    return axes.finish(ax, title, "Sample size, n", "Chance of passing", "below")
 
 
 def _curve(

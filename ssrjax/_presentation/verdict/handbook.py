@@ -1,6 +1,6 @@
 """The figures of CMH-17 beside an assessment's own, and why they differ."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from ssrjax._inference.handbook.basis import BASIS_SHARES, order_rank
 from ssrjax._inference.handbook.screening import BATCH_SIGNIFICANCE, OUTLIER_SIGNIFICANCE
@@ -26,16 +26,12 @@ def handbook_blocks(found: Verdict) -> list[Block]:
     if not book.values:
         none = f"CMH-17 gives no basis value here: {book.unsuited}."
         return [none, *([_outlier_test(found)] if book.outliers else [])]
-    ours = {key: found.least[key].value for key in BASIS_SHARES if key in found.least}
+    ours = (found.least[key].value if key in found.least else None for key in BASIS_SHARES)
     is_apart = book.batch_test is not None and book.batch_test.differ
-    named: dict[str, Mapping[str, float | None]] = {"ssrjax": ours}
+    rows = [["ssrjax", *(figure_text(value) or "none" for value in ours)]]
     for method, own in book.values.items():
         remark = " (void: the batches differ)" if is_apart and method != "anova" else ""
-        named[f"CMH-17, {_METHODS[method]}{remark}"] = own
-    rows = [
-        [name, *(figure_text(own.get(key)) or "none" for key in BASIS_SHARES)]
-        for name, own in named.items()
-    ]
+        rows.append([f"CMH-17, {_METHODS[method]}{remark}", *map(_as_printed, own.values())])
     header = ["method", *(heading(key, found) for key in BASIS_SHARES)]
     table = TextTable("Basis values, beside those of CMH-17", header, rows)
     tests = [*_batch_test(found), *([] if found.summarised(0) else [_outlier_test(found)])]
@@ -46,7 +42,7 @@ def handbook_lines(found: Verdict) -> list[str]:
     """Return the same in brief: the basis values, and any outliers of which nothing warns."""
     book = found.handbook
     values = [
-        f"{' and '.join(figure_text(value) or 'none' for value in own.values())} ({_METHODS[m]})"
+        f"{' and '.join(map(_as_printed, own.values()))} ({_METHODS[m]})"
         for m, own in book.values.items()
     ]
     unit = f", in {found.units[0]}" if found.units[0] else ""
@@ -145,6 +141,11 @@ def _outlier_test(found: Verdict) -> str:
         f"{test} flags {'; '.join(flagged)}. Every value is used. This test takes the strengths to "
         "be normal, so it also flags sound values from a longer tail."
     )
+
+
+def _as_printed(value: float | None) -> str:
+    """Rounded to the nearest, as the handbook does, and not down like our own bounds."""
+    return "none" if value is None else figure_text(float(f"{value:.4g}"))
 
 
 def _value_at(row: int, found: Verdict) -> str:
