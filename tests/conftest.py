@@ -10,6 +10,7 @@ import pytest
 import ssrjax as ssr
 from ssrjax._cli.input_options import add_input_options
 from ssrjax._cli.input_samples import load_input
+from ssrjax._compilation.kernel import Kernel
 from ssrjax._study import workers
 from tests.study.common import small_study
 
@@ -20,6 +21,17 @@ jax.config.update("jax_traceback_in_locations_limit", 0)
 # A script, which the search for doctests must not import.
 collect_ignore = ["compilation/four_devices.py"]
 SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+
+@pytest.fixture(autouse=True, scope="module")
+def room_for_kernels():
+    """Unload the kernels before they use up Linux's 65,530 memory maps, which aborts a process."""
+    maps = Path("/proc/self/maps")
+    if maps.exists() and maps.read_bytes().count(b"\n") > 35_000:
+        for kernel in (each for each in gc.get_objects() if type(each) is Kernel):
+            kernel._executables.clear()
+        jax.clear_caches()
+        gc.collect()
 
 
 @pytest.fixture(scope="session")

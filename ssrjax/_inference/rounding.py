@@ -23,8 +23,9 @@ def reliability_text(value: float, require: float | None, cautious: bool = True)
     return f"{decimal.Decimal(repr(value)).quantize(decimal.Decimal(10) ** -places, rounding):f}"
 
 
-def figure_text(value: object) -> str:
-    """A lower bound to four digits, or nothing if there is none."""
+def figure_text(value: object, nearest: bool = False) -> str:
+    """A lower bound to four digits, rounded down or to the `nearest`; or nothing for None."""
     if not isinstance(value, float):
         return ""
-    return f"{rounded(value, 4):{'f' if 1e-4 < abs(value) < 1e9 else 'g'}}"
+    digits = decimal.Decimal(f"{value:.3e}") if nearest else rounded(value, 4)
+    return f"{digits:{'f' if 1e-4 < abs(value) < 1e9 else 'g'}}"

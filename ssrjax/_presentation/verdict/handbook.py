@@ -145,7 +145,7 @@ def _outlier_test(found: Verdict) -> str:
 
 def _as_printed(value: float | None) -> str:
     """Rounded to the nearest, as the handbook does, and not down like our own bounds."""
-    return "none" if value is None else figure_text(float(f"{value:.4g}"))
+    return "none" if value is None else figure_text(value, nearest=True)
 
 
 def _value_at(row: int, found: Verdict) -> str:
