@@ -6,6 +6,7 @@ from ssrjax._api.checks import GoodnessOfFit
 from ssrjax._api.estimated import Estimated
 from ssrjax._api.inferential import Inferential
 from ssrjax._api.result import warned
+from ssrjax._compilation.effort import one_off
 from ssrjax._errors import InputError, choose
 from ssrjax._inference.copula_problem import copula_problem
 from ssrjax._inference.data import Data, Values
@@ -68,7 +69,8 @@ def fit_margin(
     template = margin_family(family)
     data = Data.of([values], [template.value_range], names=("values",), at=at)
     specified = specify(extended(Parts((template,)), data), method, fixed=fixed, solver=solver)
-    return MarginFit(warned(SingleFit.of(Problem(*specified, data), alone=True).checked()))
+    with one_off():
+        return MarginFit(warned(SingleFit.of(Problem(*specified, data)).checked()))
 
 
 def fit_copula(
@@ -120,7 +122,8 @@ def fit_copula(
     if margins is not None and not len(known) == len(given) == 2:
         raise InputError("margins must be two distributions with values, such as fit_margin gives.")
     problem = copula_problem(estimator, parts.copula, (strength, stress), known)
-    return CopulaFit(warned(SingleFit.of(problem, alone=True)))
+    with one_off():
+        return CopulaFit(warned(SingleFit.of(problem)))
 
 
 class MarginFit(Inferential):

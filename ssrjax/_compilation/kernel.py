@@ -10,25 +10,18 @@ import functools
 import threading
 from collections.abc import Callable, Hashable, Sequence
 from types import ModuleType
-from typing import Generic, Literal, NamedTuple, TypeAlias, TypeVar, cast
+from typing import Generic, NamedTuple, TypeAlias, TypeVar, cast
 
 import jax
 import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation import cache, settings
-from ssrjax._compilation.hardware import (
-    Style,
-    compiler_options,
-    current_device,
-    in_style,
-    lanes_for,
-    width_for,
-)
+from ssrjax._compilation.effort import Policy, width_and_style
+from ssrjax._compilation.hardware import Style, compiler_options, current_device, in_style
 from ssrjax._compilation.jax_internals import Tracer, without_repeats
 from ssrjax._compilation.progress import COMPILING
 
-Policy: TypeAlias = Literal["batch", "brief", "costly", "elementwise", "narrow", "sums"]
 Leaf: TypeAlias = jax.Array | np.ndarray
 Index: TypeAlias = int | np.integer | slice | Sequence[int] | Leaf
 Tree = TypeVar("Tree")
@@ -37,8 +30,6 @@ Result_co = TypeVar("Result_co", covariant=True)
 # Marks a pytree that holds a user's formulas. The cache cannot tell when those change, so it never
 # stores their kernels.
 USER_DEFINED = "<user-defined>"
-# Up to this many values, one lane runs quickly enough without optimised code.
-LONE_VALUES = 2048
 
 
 def is_traced(tree: object) -> bool:
@@ -115,7 +106,8 @@ class Kernel(Generic[Result_co]):
                 return jax.vmap(functools.partial(self.single, **common))(*lanes)
         shared = [np.asarray(leaf) for leaf in shared]
         count, device = len(own[0]), current_device()
-        width, style = _plan(policy or self._policy, own, shared, device)
+        size = max([1, *(v.shape[-1] for v in own if v.ndim > 1), *(v.size for v in shared)])
+        width, style = width_and_style(policy or self._policy, count, size, device)
         signature = _Signature(
             (own_structure, shared_structure),
             tuple((name, common[name]) for name in self._static),
@@ -197,7 +189,8 @@ def kernel(*static: str, policy: Policy = "batch") -> Callable[[Callable[..., Tr
         elementwise: each lane is one scalar, so batches are very wide.
         sums: like "batch", with compiler options that suit a kernel that mostly adds up terms.
         narrow: an eighth of a batch's lanes, for searches in which a few lanes run long.
-        brief: like "costly", but unoptimised for small samples, to shorten the compiling.
+
+    Within `effort.one_off`, small work is left unoptimised whatever the policy.
     """
     return lambda function: Kernel(function, static, policy)
 
@@ -208,24 +201,6 @@ def _over_lanes(function: Callable[..., Tree], lanes: tuple[object, ...]) -> Tre
     # An axis of length 1 only slows tracing and XLA's simplifier.
     result = without_repeats(function)(*jax.tree.map(lambda leaf: leaf[0], lanes))
     return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
-
-
-def _plan(
-    policy: Policy, own: list[Leaf], shared: list[Leaf], device: jax.Device
-) -> tuple[int, Style]:
-    """How many lanes to run at once, and in which style to compile them."""
-    count = len(own[0])
-    if policy == "elementwise":
-        return next((width for width in (64, 4096) if count <= width), 65536), "batch"
-    size = max(
-        [leaf.shape[-1] for leaf in own if leaf.ndim > 1] + [leaf.size for leaf in shared] + [1]
-    )
-    unoptimised: Style = "lone" if size <= LONE_VALUES else "batch"
-    if policy in ("brief", "costly") and count == 1:
-        return 1, unoptimised
-    most = lanes_for(size, device)
-    width = width_for(count, max(most // 8, 2) if policy == "narrow" else most, device)
-    return width, unoptimised if policy == "brief" else "sums" if policy == "sums" else "batch"
 
 
 def _window(leaf: Leaf, start: int, width: int) -> np.ndarray:

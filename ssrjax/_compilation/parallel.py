@@ -10,6 +10,7 @@ from typing import Generic, NamedTuple, TypeAlias, TypeVar
 import jax
 import numpy as np
 
+from ssrjax._compilation.effort import is_one_off, one_off
 from ssrjax._compilation.hardware import (
     MOST_THREADS,
     core_count,
@@ -38,7 +39,7 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> Genera
     pool, waiting = ThreadPoolExecutor(threads), deque[Future[Result]]()
     try:
         for device, item in zip(itertools.cycle(devices), items):
-            waiting.append(pool.submit(_on, device, work, item))
+            waiting.append(pool.submit(_on, device, is_one_off(), work, item))
             if len(waiting) > 2 * threads:
                 yield waiting.popleft().result()
         while waiting:
@@ -52,14 +53,16 @@ def in_background(tasks: list[Task]) -> Iterator[None]:
     """Do the tasks while the block runs; then wait for them."""
     chosen = jax.config.jax_default_device  # type: ignore[attr-defined]
     with ThreadPoolExecutor(4) as pool:
-        started = [pool.submit(_on, chosen, task) for task in tasks]
+        started = [pool.submit(_on, chosen, is_one_off(), task) for task in tasks]
         yield
         for future in started:
             future.result()
 
 
-def _on(device: jax.Device | str | None, work: Callable[..., Result], *arguments: object) -> Result:
-    with jax.default_device(device):
+def _on(
+    device: jax.Device | str | None, is_brief: bool, work: Callable[..., Result], *arguments: object
+) -> Result:
+    with jax.default_device(device), one_off(is_brief):
         return work(*arguments)
 
 
@@ -79,7 +82,8 @@ class Sweep(NamedTuple, Generic[Result]):
 
     def run(self, progress: bool | None) -> Result:
         """Run every batch, and concatenate the results."""
-        (found,) = in_one_queue([self], progress)
+        with one_off(is_one_off() and self.count <= self.width):
+            (found,) = in_one_queue([self], progress)
         return found
 
 

@@ -90,7 +90,7 @@ class SideFits:
             try:
                 check_suitable(problem)  # A stand-in would take values outside the support.
                 problem = with_stand_ins(problem) if stand_ins else problem
-                fit = SingleFit.of(problem, alone=not stand_ins)
+                fit = SingleFit.of(problem)
             except (InputError, FitError) as error:
                 return error
             is_finite = math.isfinite(fit.batch.loglik[0])
@@ -131,8 +131,8 @@ class MarginPairs:
         if not paired:
             return
         samples, count = (*strengths[0].samples, *stresses[0].samples), len(self._pairs)
-        self._tau = np.tile(Batch(samples, "newton", False, False).concordance()[1], count)
-        self._batch = Batch(concatenate([samples] * count), "newton", warm=False, alone=True)
+        self._tau = np.tile(Batch(samples, "newton", False).concordance()[1], count)
+        self._batch = Batch(concatenate([samples] * count), "newton", warm=False)
         us, vs = (_alike(list(in_parallel(_brackets, own))) for own in (strengths, stresses))
         u, v = concatenate(list(itertools.product(us, vs)))
         rows = self._batch.samples[0]
@@ -155,7 +155,7 @@ class MarginPairs:
         count, step = len(self._pairs) * self._runs, mle.CopulaLikelihood()
         if not is_dependent(copula):
             return copula, np.zeros(count)
-        start = invert_tau(repeat(copula, count), self._tau, policy="brief")
+        start = invert_tau(repeat(copula, count), self._tau)
         indices = Estimator().indices(Parts((), copula))
         found = step.search(self._batch, self._brackets, start, indices, np.zeros(count, bool))
         if step.has_no_optimum(found.parts.copula, lambda: self._brackets).any():
@@ -175,7 +175,7 @@ def deltas(scores: np.ndarray) -> np.ndarray:
 
 
 def _brackets(fits: Fits) -> Bracket:
-    return brackets(fits.parts.margins[0], fits.samples[0], policy="brief")
+    return brackets(fits.parts.margins[0], fits.samples[0])
 
 
 def _alike(found: list[Bracket]) -> list[Bracket]:

@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias, TypedDict, cast
 import jax
 import numpy as np
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._compilation.kernel import concatenate, take
 from ssrjax._compilation.parallel import in_parallel
 from ssrjax._compilation.progress import Progress
@@ -62,6 +63,7 @@ class Ranking:
         return min(values), max(values)
 
 
+@one_off()
 def rank_models(
     data: Data,
     families: Sequence[Sequence[Margin]],
@@ -100,7 +102,7 @@ def rank_models(
     models.sort(key=lambda model: model[0][criterion])
     rows, (leader, parts) = [row for row, _ in models], models[0]
     problem = Problem(estimator_for(data), parts, data.for_model(parts))
-    best = SingleFit.of(problem, Demand(), alone=True).checked()
+    best = SingleFit.of(problem, Demand()).checked()
     _set_answers(leader, best.log_odds)
     above_best = deltas(np.array([row[criterion] for row in rows])).tolist()
     for (row, parts), delta in zip(models, above_best, strict=True):

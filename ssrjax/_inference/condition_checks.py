@@ -11,6 +11,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._compilation.kernel import repeat
 from ssrjax._errors import Message
 from ssrjax._inference.condition_design import independent_columns
@@ -141,9 +142,8 @@ class _Side:
         wider = replace(self._rows, scheme=replace(self._scheme, offsets=offsets))
         samples[self._k] = wider.padded()
         start, lane = repeat((jax.tree.map(float, Parts(tuple(margins))), tuple(samples)), 1)
-        result = replace(self._problem.estimator, solver="newton").fit(
-            start, lane, True, alone=True
-        )
+        with one_off():
+            result = replace(self._problem.estimator, solver="newton").fit(start, lane, warm=True)
         gain = Fits(result.last, self._problem, lane).loglik[0] - self._loglik
         p = float(chdtrc(len(columns), 2 * np.maximum(gain, 0)))
         # The supremum is enough, as when a cell with no failure runs off. A search that stops

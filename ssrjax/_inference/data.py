@@ -235,7 +235,7 @@ class Data:
             x, y = (np.sign(rows.x[:, None] - rows.x) for rows in self.rows)
             score, *untied = (counts @ each @ counts for each in (x * y, x * x, y * y))
             return float(score / np.sqrt(np.prod(untied)))
-        batch = Batch(repeat(self.written_out.observed, 1), "newton", False, False)
+        batch = Batch(repeat(self.written_out.observed, 1), "newton", False)
         return float(batch.concordance()[1][0])
 
     def group_cautions(self) -> list[str]:

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from ssrjax._compilation.effort import is_one_off, one_off
 from ssrjax._compilation.kernel import Index, lane_count, take
 from ssrjax._inference.estimates import Estimates
 from ssrjax._inference.problem import Problem, Sampling
@@ -117,8 +118,9 @@ class Fits(Estimates):
         def refit() -> Parts:
             two_step = FitResult(self.by_likelihood.parts, (np.full(len(self), CONVERGED),))
             joint = replace(self.problem.estimator, method=full_mle.METHOD)
-            batch = Batch(self.samples, "newton", warm=True, alone=len(self) == 1)
-            return joint.fit_jointly(batch, two_step, two_step.last).parts
+            batch = Batch(self.samples, "newton", warm=True)
+            with one_off(is_one_off() or len(self) == 1):
+                return joint.fit_jointly(batch, two_step, two_step.last).parts
 
         return self.memo.of("maximum", refit)
 

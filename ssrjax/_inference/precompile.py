@@ -8,6 +8,7 @@ from collections.abc import Callable, Hashable
 import jax
 import numpy as np
 
+from ssrjax._compilation.effort import is_one_off
 from ssrjax._compilation.kernel import repeat
 from ssrjax._compilation.parallel import Task
 from ssrjax._inference.data import Data
@@ -30,7 +31,7 @@ def rest_of_fit(
     problem: Problem[Data], samples: tuple[Observed, ...], demand: Demand
 ) -> list[Task]:
     def copula(parts: Parts) -> None:
-        batch = Batch(repeat(samples, 1), problem.estimator.solver, warm=False, alone=False)
+        batch = Batch(repeat(samples, 1), problem.estimator.solver, warm=False)
         problem.estimator.fit_copula(batch, repeat(parts, 1), no_restart=True)
 
     def integral(parts: Parts) -> None:
@@ -62,7 +63,7 @@ def _first_time(
 ) -> list[Task]:
     leaves, structure = jax.tree.flatten((problem.parts, arrays))
     sizes = tuple(map(np.size, leaves))
-    key = (run.__qualname__, structure, sizes, options)
+    key = (run.__qualname__, structure, sizes, options, is_one_off())
     if key in _done or max(sizes) > _MOST_VALUES:
         return []
     _done.add(key)

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._compilation.kernel import by_lane, kernel, lane_count, only_where
 from ssrjax._methods.coordinates import Indices
 from ssrjax._methods.covariance import delta_method
@@ -56,7 +57,8 @@ class FitSearch:
     def find(self, samples: Samples, start: Parts) -> Solved:
         indices = self.estimator.indices(start)
         samples, refusal = _screened(start, _compacted(samples), indices=indices)
-        result = self.estimator.fit(start, samples, self.warm, alone=lane_count(samples) == 1)
+        with one_off(lane_count(samples) == 1):
+            result = self.estimator.fit(start, samples, self.warm)
         status = by_lane(refusal == CONVERGED, result.status, refusal)
         log_odds = _R.working(result.parts)
         status = by_lane((status != CONVERGED) | (log_odds == log_odds), status, IMPRECISE)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import in_background
 from ssrjax._inference import model_free, outcome, precompile
@@ -58,24 +59,22 @@ class SingleFit:
     checks: tuple[Check, ...] = ()
 
     @classmethod
-    def of(
-        cls, problem: Problem[Data], demand: Demand | None = None, alone: bool = False
-    ) -> "SingleFit":
-        """Fit the data, or raise. `alone` says that no bootstrap will follow."""
+    def of(cls, problem: Problem[Data], demand: Demand | None = None) -> "SingleFit":
+        """Fit the data, or raise."""
         check_suitable(problem)
         samples = samples_for(problem)
-        later = precompile.rest_of_fit(problem, samples, demand) if demand and not alone else []
+        later = precompile.rest_of_fit(problem, samples, demand) if demand else []
         start, samples = repeat((problem.parts, samples), 1)
         with in_background(later):
-            result = take(problem.estimator.fit(start, samples, warm=False, alone=alone), 0)
+            result = take(problem.estimator.fit(start, samples, warm=False), 0)
         outcome.raise_if_failed(problem, result)
         parts = jax.tree.map(float, result.last)
         fitted = cls(problem, parts, tuple(outcome.cautions(problem, parts)))
-        return fitted.under(demand, alone) if demand else fitted
+        return fitted.under(demand) if demand else fitted
 
-    def under(self, demand: Demand, alone: bool = False) -> "SingleFit":
+    def under(self, demand: Demand) -> "SingleFit":
         """The same estimates, with R under this demand."""
-        log_odds, doubts = checked_log_odds(self.parts, demand, alone)
+        log_odds, doubts = checked_log_odds(self.parts, demand)
         if demand == Demand():
             doubts += model_free.contradiction(self.problem, probability(log_odds))
         cautions = dict.fromkeys([*self.warnings, *doubts, *self.data.batch_cautions(demand)])
@@ -93,7 +92,8 @@ class SingleFit:
         """The fit of the same data, with these of the conditions in service changed."""
         problem = replace(self.problem, data=self.data.serving({**self.data.at, **at}))
         is_lone = len(self.parts.margins) == 1
-        return SingleFit.of(problem, None if is_lone else self.demand, is_lone).checked()
+        with one_off(is_lone):
+            return SingleFit.of(problem, None if is_lone else self.demand).checked()
 
     @property
     def params(self) -> dict[str, float]:

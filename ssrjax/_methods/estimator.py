@@ -82,17 +82,14 @@ class Estimator:
         pairs = zip(roles or parts.by_role, parts.members, strict=True)
         return tuple(tuple(index(role, name) for name in own.field_domains) for role, own in pairs)
 
-    def fit(
-        self, parts: Parts, samples: tuple[Observed, ...], warm: bool, alone: bool = False
-    ) -> FitResult:
+    def fit(self, parts: Parts, samples: tuple[Observed, ...], warm: bool) -> FitResult:
         """Fit every lane. The leaves of `parts` are (lanes,), and those of `samples` (lanes, rows).
 
         `parts` gives the families and the values that are not estimated. If `warm`, it is also the
         first start, and a lane that fails from there is tried again from the data's own starting
-        values. `alone` says that no bootstrap will follow, so that quick compiling matters most.
-        This never raises, and on traced samples it is one program.
+        values. This never raises, and on traced samples it is one program.
         """
-        batch, everyone = Batch(samples, self.solver, warm, alone), list(range(len(samples)))
+        batch, everyone = Batch(samples, self.solver, warm), list(range(len(samples)))
         blocks = [everyone] if self.shared else [[k] for k in everyone]
         optima = [self._fit_margins(batch, block, parts) for block in blocks]
         margins = tuple(margin for optimum in optima for margin in optimum.parts.margins)

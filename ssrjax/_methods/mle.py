@@ -93,7 +93,7 @@ class CopulaLikelihood(Dependence[BracketPairs]):
         return capped & _lie_on_one_curve(copula, pairs())
 
 
-@kernel(policy="brief")
+@kernel(policy="costly")
 def _lie_on_one_curve(copula: Copula, pairs: BracketPairs) -> Array:
     gaps = jnp.where(pairs.mask, jnp.abs(pairs.u.at.log_p - pairs.v.at.log_p), 0)
     tolerance = max(_SOLVER_ERROR, 1000 * float(jnp.finfo(gaps.dtype).eps))

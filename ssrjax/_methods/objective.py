@@ -74,12 +74,9 @@ class Objective(Generic[Data]):
 
         def starts(by_search: bool = False) -> list[Parts]:
             each = [
-                _starts(
-                    margin, own.x, own.mask, own.scheme.term_offsets(),
-                    policy=batch.brief, by_search=by_search,
-                )
+                _starts(margin, own.x, own.mask, own.scheme.term_offsets(), by_search=by_search)
                 for margin, own in zip(held.margins, samples, strict=True)
-            ]  # fmt: skip
+            ]
             turns = range(max(map(len, each)))
             return [Parts(tuple(own[min(k, len(own) - 1)] for own in each)) for k in turns]
 

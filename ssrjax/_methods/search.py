@@ -9,9 +9,8 @@ import jax.numpy as jnp
 import numpy as np
 from jax import lax
 
+from ssrjax._compilation.effort import Policy
 from ssrjax._compilation.kernel import (
-    LONE_VALUES,
-    Policy,
     by_lane,
     is_traced,
     kernel,
@@ -46,23 +45,19 @@ class Optimum(NamedTuple):
 class Batch:
     """The samples of one call of an estimator, with their ranks computed at most once.
 
-    `warm` says that each lane has a start near its answer. `alone` says that there are few lanes
-    and no bootstrap follows, so kernels may use the "brief" policy, which compiles faster.
+    `warm` says that each lane has a start near its answer.
     """
 
-    def __init__(self, samples: tuple[Observed, ...], solver: str, warm: bool, alone: bool) -> None:
+    def __init__(self, samples: tuple[Observed, ...], solver: str, warm: bool) -> None:
         self.samples, self.solver, self.warm = samples, solver, warm
         self.count, self.is_traced = lane_count(samples), is_traced(samples)
-        self.brief: Policy | None = (
-            "brief" if alone and samples[0].x.shape[1] <= LONE_VALUES else None
-        )
         self._rankings: dict[int, tuple[Ranking, Array]] = {}
         self._concordance: tuple[Array, Array] | None = None
 
     def policy(self, coordinates: int) -> Policy:
         """How to compile a solver for this many coordinates."""
-        if self.brief or self.solver != "newton":
-            return self.brief or "costly"
+        if self.solver != "newton":
+            return "costly"
         return "sums" if coordinates <= MOST_UNROLLED else "batch"
 
     def ranking(self, k: int) -> Ranking:

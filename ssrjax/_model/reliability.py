@@ -5,7 +5,7 @@ from typing import TypeVar
 import jax
 import numpy as np
 
-from ssrjax._compilation.kernel import Policy, is_traced
+from ssrjax._compilation.kernel import is_traced
 from ssrjax._errors import FitError, Message, term
 from ssrjax._model import integral
 from ssrjax._model.demand import Demand
@@ -19,18 +19,12 @@ Odds = TypeVar("Odds", float, np.ndarray, Numeric)
 _PROMISED_ERROR = 1e-8
 
 
-def checked_log_odds(parts: Parts, demand: Demand, alone: bool = False) -> tuple[float, list[str]]:
-    """logit R of one model, and the warnings to pass on with it.
-
-    `alone` says that no batch of similar models will follow, so quick compiling matters most.
-    """
+def checked_log_odds(parts: Parts, demand: Demand) -> tuple[float, list[str]]:
+    """logit R of one model, and the warnings to pass on with it."""
     system = demand.for_kernels
     parts = jax.tree.map(float, parts.in_service)
     cautions = [caution for margin in parts.margins for caution in validate(margin)]
-    policy: Policy | None = "brief" if alone else None
-    result = integral.integrate.once(
-        parts, policy=policy, system=system, tolerance=integral.PRECISE
-    )
+    result = integral.integrate.once(parts, system=system, tolerance=integral.PRECISE)
     log_odds = float(result.log_odds)
     if not np.isfinite(log_odds):
         raise FitError(

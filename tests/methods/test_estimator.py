@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
-from ssrjax._methods import METHODS, method_named, search
+from ssrjax._methods import METHODS, method_named
 from ssrjax.copulas._registry import registry
 from tests.copulas.examples import example as example_copula
 from tests.margins.examples import NAMES, example
@@ -28,7 +28,7 @@ def cases(names):
 def choose_form(monkeypatch):
     """ML takes the batch form of its kernel, as in a bootstrap. The others take the lone form."""
     return lambda method: monkeypatch.setattr(
-        search, "LONE_VALUES", 0 if method == "mle" else 2 * N
+        effort, "LONE_VALUES", 0 if method == "mle" else 2 * N
     )
 
 

@@ -14,7 +14,7 @@ def test_pair_counts_tau_and_mid_ranks(n, decimals):
     x, noise = np.random.default_rng(n + decimals).normal(size=(2, n))
     x, y = x.round(decimals), (x + noise).round(decimals)
     samples = observed(x), observed(y)
-    below, tau = Batch(repeat(samples, 1), "newton", False, False).concordance()
+    below, tau = Batch(repeat(samples, 1), "newton", False).concordance()
     np.testing.assert_array_equal(below[0, :n], ((x <= x[:, None]) & (y <= y[:, None])).sum(axis=1))
     assert tau[0] == pytest.approx(stats.kendalltau(x, y).statistic, abs=1e-13)
     scaled = distances.pseudo_observations.once(samples[0]).x[:n]

@@ -151,7 +151,7 @@ def _default(parameter: FreeParameter, parts: Parts, samples: Sequence[Observed]
     return Normal(ends[0], _WIDTH * max(1, *sizes) / unit)
 
 
-@kernel(policy="brief")
+@kernel(policy="costly")
 def _units(margin: Margin, sample: Observed) -> dict[str, Array]:
     return margin.coordinate_units(sample.masked.centre)
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssrjax._compilation.kernel import Policy, put, take
+from ssrjax._compilation.effort import Policy
+from ssrjax._compilation.kernel import put, take
 from ssrjax._inference.calibration import ascent
 from ssrjax._inference.calibration.ascent import Climb, Landing, Place, Pull
 from ssrjax._inference.calibration.hypothesis import Hypothesis

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from ssrjax._compilation.kernel import Policy, concatenate, put, take
+from ssrjax._compilation.effort import Policy
+from ssrjax._compilation.kernel import concatenate, put, take
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.likelihood_root.expansions import expand_likelihood, expand_target
 from ssrjax._inference.likelihood_root.step import LocalExpansion, Search, advance

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._errors import Message
 from ssrjax._inference.calibration import inference
 from ssrjax._inference.calibration.inference import Calibrated
@@ -22,6 +23,7 @@ from ssrjax._model.targets.parameter import parameters_of
 _NOTABLE = 0.005
 
 
+@one_off(False)
 def ends(fits: Fits, request: Request) -> Ends:
     profile.check_applies(fits, request)
     target, coverage, _ = request
@@ -40,6 +42,7 @@ def ends(fits: Fits, request: Request) -> Ends:
     return Ends(low, high, [*notes, too_few(count, coverage, "replicates")])
 
 
+@one_off(False)
 def p_values(
     fits: Fits, request: Request, working: float, pool: int = 1
 ) -> tuple[np.ndarray, list[Note]]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._compilation.parallel import in_background, in_parallel
 from ssrjax._errors import FitError, InputError, Message, option
 from ssrjax._inference.candidates import MarginPairs, SideFits, estimator_for
@@ -24,6 +25,7 @@ from ssrjax._model.targets.quantile import Quantile
 from ssrjax._model.targets.safety_factor import SafetyFactor
 
 
+@one_off()
 def assess_models(question: Question, fixed: Mapping[str, float] | None) -> Verdict:
     """The verdict on all the data. If they have outliers, a warning gives the one without them."""
     found = _assuming(question, fixed)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ssrjax._compilation.effort import is_one_off, one_off
 from ssrjax._errors import FitError, InputError, choose, printable
 from ssrjax._inference.residuals import in_service, moved_values
 from ssrjax._inference.single_fit import SingleFit
@@ -58,7 +59,8 @@ class _Along:
         problem = replace(fit.problem, data=fit.data.serving({**fit.data.at, self.name: value}))
         quantile = Quantile(0.9, "stress") if self.k else Quantile(0.1)
         try:
-            there = SingleFit.of(problem, alone=len(fit.parts.margins) == 1)
+            with one_off(is_one_off() or len(fit.parts.margins) == 1):
+                there = SingleFit.of(problem)
             return there.auto_interval(there.request(quantile, 0.95, None, None)).interval[self.k]
         except FitError:
             return np.nan

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterator
 from functools import partial
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._inference.single_fit import SingleFit
 from ssrjax._inference.verdict.record import Verdict
 from ssrjax._model.parts import SIDES
@@ -22,6 +23,7 @@ _MOVED = " Each value is moved along the fitted trend to the conditions in servi
 _SIGNATORIES = ("Prepared by", "Checked by", "Approved by")
 
 
+@one_off()
 def verdict_page(found: Verdict, command: str | None = None) -> str:
     """Return the page. `command` is the command line that repeats the run."""
     kind = "Reliability assessment" if found.has_load else "Basis values"
