@@ -18,7 +18,9 @@ _FARTHEST, _FARTHEST_LEVEL = 37.0, 8.0
 _FARTHEST_SIMULATED, _SIMULATED_STEP = 3.0, 0.02
 # If r* cannot be followed to this quantile, the calibrated test takes over, as it does in a bound.
 _CLEAR = 4.0
-_POOLED_RUNS = 25
+# How many runs share their replicates: at first, and again for those whose p-value was not far
+# from the level's. Far is beyond this factor, which chance alone reaches in 1 test of 400.
+_POOLED_RUNS, _FAR = (200, 25), (0.35, 2.0)
 
 
 def p_value(fits: Fits, request: Request, value: float) -> tuple[float, list[str]]:
@@ -91,11 +93,14 @@ def rejections(fits: Fits, request: Request, value: float) -> np.ndarray:
     """
     found = auto.without_simulation(fits, request)
     rejected = np.where(found.missing, np.nan, found.low >= value)
-    if (runs := auto.is_kind("calibrated", auto.fallbacks(found)) & ~fits.failed).any():
-        working = float(request.target.scale.working(np.array(value)))
-        p, notes = calibrated.p_values(fits.among(runs), request, working, _POOLED_RUNS)
-        is_refused = sum(note.runs for note in notes if note.fatal) > 0
-        rejected[runs] = np.where(is_refused, np.nan, p <= request.coverage.tails[0] + 1e-12)
+    runs = auto.is_kind("calibrated", auto.fallbacks(found)) & ~fits.failed
+    working, tail = float(request.target.scale.working(np.array(value))), request.coverage.tails[0]
+    for pool in _POOLED_RUNS:
+        if runs.any():
+            p, notes = calibrated.p_values(fits.among(runs), request, working, pool)
+            is_refused = sum(note.runs for note in notes if note.fatal) > 0
+            rejected[runs] = np.where(is_refused, np.nan, p <= tail + 1e-12)
+            runs[runs] = (_FAR[0] * tail < p) & (p <= _FAR[1] * tail)
     if limits_bound(fits, request) and (runs := rejected == 1).any():
         rejected[runs] = rejections(pooled(fits.among(runs)), request, value) != 0
     return rejected

@@ -7,6 +7,7 @@ from ssrjax._errors import InputError
 from ssrjax._model.design import Design, sampler_for
 from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed, Sampler
+from ssrjax._model.schemes.censored import condensed
 from ssrjax._numerics.elementary import computed_once
 from ssrjax._numerics.random import uniforms
 from ssrjax._numerics.types import Array
@@ -48,6 +49,11 @@ def _sizes(designs: tuple[Design, ...], n: int) -> list[int]:
             f"Use n = {planned[0]}. The other sample's design can have a size of its own.",
         )
     return [len(design.removals) if design.removals else design.size or n for design in designs]
+
+
+def for_likelihood(samples: tuple[Observed, ...], paired: bool) -> tuple[Observed, ...]:
+    """Drawn samples, in as few rows as their likelihood needs."""
+    return samples if paired else tuple(map(condensed, samples))
 
 
 @kernel()

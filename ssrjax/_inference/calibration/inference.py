@@ -45,9 +45,12 @@ def p_values(
     runs = np.argsort(root)[: np.count_nonzero(~np.isnan(root))]
     pool = max(min(len(runs), pool), 1)
     simulation = Simulation(fits, target, sign, math.ceil(count / pool), 1)
-    with simulation.progress:
-        roots = simulation.roots(runs, profile.latest, root - (np.inf if pool > 1 else 2 * TIE))
     first = np.clip(np.arange(len(runs)) - pool // 2, 0, len(runs) - pool)
+    # A run's replicates need be exact only above the least root that they are compared with.
+    floor = root.copy()
+    floor[runs] = root[runs[np.searchsorted(first + pool, np.arange(len(runs)), "right")]]
+    with simulation.progress:
+        roots = simulation.roots(runs, profile.latest, floor - 2 * TIE)
     roots = roots[first[:, None] + np.arange(pool)].reshape(len(runs), pool * simulation.count)
     certain = sign * (fits.quantity(target).working - working) <= 0
     value, unsolved = np.where(profile.is_certain, certain, np.nan), np.zeros(len(fits))

@@ -14,7 +14,7 @@ from ssrjax._inference.calibration.hypothesis import hypothesis_that
 from ssrjax._inference.calibration.profile import Tested, unsigned_root
 from ssrjax._inference.calibration.supremum import Surface
 from ssrjax._inference.fits import Fits
-from ssrjax._model.drawing import draw
+from ssrjax._model.drawing import draw, for_likelihood
 from ssrjax._model.schemes.batches import batch_counts
 from ssrjax._model.targets.base import Target
 from ssrjax._numerics.derivatives import MOST_UNROLLED
@@ -83,7 +83,7 @@ class Simulation:
         place, number = np.divmod(lanes, np.uint32(self.count))
         own = take((tested, floors, self._keys, self._fits.parts), runs[place])
         (working, _, parts), floor, keys, estimate = own
-        samples = draw(parts, keys, number, samplers=self._samplers)
+        samples = for_likelihood(draw(parts, keys, number, samplers=self._samplers), parts.is_paired)
         with np.errstate(all="ignore"):
             claim = hypothesis_that(self._target, working, parts)
             indices = self._fits.problem.indices

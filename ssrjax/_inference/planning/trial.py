@@ -7,7 +7,7 @@ from typing import TypedDict
 
 import numpy as np
 
-from ssrjax._compilation.hardware import bucket, lanes_for
+from ssrjax._compilation.hardware import bucket, cpu_lanes_for
 from ssrjax._compilation.kernel import repeat, take
 from ssrjax._compilation.parallel import Sweep
 from ssrjax._errors import InputError, option
@@ -22,12 +22,16 @@ from ssrjax._inference.verdict.question import FEWEST_VALUES
 from ssrjax._methods.coordinates import free_count
 from ssrjax._methods.estimator import Estimator
 from ssrjax._model.design import Design
-from ssrjax._model.drawing import draw
+from ssrjax._model.drawing import draw, for_likelihood
 from ssrjax._model.model import Model, demand_of, parts_of
 from ssrjax._model.parts import SIDES, Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._model.targets.reliability import Reliability
 from ssrjax._numerics.random import derive_seed, key_words
+
+# Runs that are tested together share their critical values, and the last steps of their slowest
+# searches. Memory limits them to this many of a kernel's batches.
+_RUNS_AT_ONCE, _MOST_BATCHES = 1024, 32
 
 
 class SizeRow(TypedDict):
@@ -130,22 +134,28 @@ class PlannedTest:
         )
 
         def passes(numbers: np.ndarray) -> np.ndarray:
-            parts, start, keys = repeat((truth, problem.parts, key_words(self.seed)), len(numbers))
-            with np.errstate(all="ignore"):
-                samples = draw(parts, keys, numbers, samplers=experiment.samplers)
-                seeds = np.uint64(derive_seed(self.seed, "calibration") >> 1) + numbers
-                if rivals:
-                    found = rivals.fitted(samples, seeds).rejections(request, self.require)
-                else:
-                    fits = replace(Fits.of(problem, samples, start, warm=True), seeds=seeds)
-                    found = rejections(fits, request, self.require)
-            held = ~np.asarray(take(samples[0], slice(None)).exact).any(axis=1)
-            if "strength" in self.measured and held.any():
+            parts, keys = repeat((truth, key_words(self.seed)), len(numbers))
+            drawn = draw(parts, keys, numbers, samplers=experiment.samplers)
+            samples = take(for_likelihood(drawn, experiment.paired), slice(None))
+            held = ~samples[0].exact.any(axis=1) & ("strength" in self.measured)
+            found = np.full(len(numbers), np.nan)
+            if held.any():
                 found[held] = self._passes_unbroken(problem, take(samples[0], held.argmax()))
+            if not held.all():
+                found[~held] = tested(take(samples, ~held), numbers[~held])
             return found
 
+        @np.errstate(all="ignore")
+        def tested(samples: tuple[Observed, ...], numbers: np.ndarray) -> np.ndarray:
+            seeds = np.uint64(derive_seed(self.seed, "calibration") >> 1) + numbers
+            if rivals:
+                return rivals.fitted(samples, seeds).rejections(request, self.require)
+            fits = Fits.of(problem, samples, repeat(problem.parts, len(numbers)), warm=True)
+            return rejections(replace(fits, seeds=seeds), request, self.require)
+
         title = f"{'Assessing' if rivals else 'Testing'} n = {n}"
-        found = Sweep(passes, self.runs, lanes_for(bucket(n)), title).run(progress)
+        width = min(_RUNS_AT_ONCE, _MOST_BATCHES * cpu_lanes_for(bucket(n)))
+        found = Sweep(passes, self.runs, width, title).run(progress)
         chance = float(np.mean(found == 1))
         error = math.sqrt(chance * (1 - chance) / self.runs)
         return SizeRow(n=n, chance=chance, standard_error=error, failed=int(np.isnan(found).sum()))

@@ -68,10 +68,9 @@ def _of_own_model(fits: Fits, request: Request) -> Ends:
     runs = is_kind("calibrated", fallbacks(found)) & ~fits.failed
     if not runs.any():
         return found
-    own = calibrated.ends(fits.among(runs), request)
-    found.low[runs], found.high[runs] = own.low, own.high
-    notes = [note._replace(runs=_spread(note.runs, runs)) for note in own.notes]
-    return found._replace(notes=[*found.notes, *notes])
+    own = _for_all(calibrated.ends(fits.among(runs), request), runs)
+    found.low[runs], found.high[runs] = own.low[runs], own.high[runs]
+    return found._replace(notes=[*found.notes, *own.notes])
 
 
 def without_simulation(fits: Fits, request: Request) -> Ends:
@@ -96,9 +95,10 @@ def without_simulation(fits: Fits, request: Request) -> Ends:
         enter(runs & ~found.missing, found)
         causes[runs & found.missing] = Fallback.SOLVE
     if (runs := is_kind("rstar", causes) & ~fits.failed).any():
-        found = rstar.ends(fits, request)
-        causes[runs & (found.missing | _is_flat(fits, request))] = Fallback.SOLVE
-        causes[runs & rstar.on_bound(fits, request)] = Fallback.BOUND
+        own = fits.among(runs)
+        found = _for_all(rstar.ends(own, request), runs)
+        causes[runs & (found.missing | _spread(_is_flat(own, request), runs))] = Fallback.SOLVE
+        causes[_spread(rstar.on_bound(own, request), runs)] = Fallback.BOUND
         enter(is_kind("rstar", causes), found)
     return Ends(low, high, notes, {each.column: causes == each for each in Fallback})
 
@@ -189,6 +189,13 @@ def _is_flat(fits: Fits, request: Request) -> np.ndarray | bool:
     extra = request.coverage.extra + _CLEAR_ROOT - request.coverage.z
     far = request._replace(coverage=request.coverage._replace(extra=extra))
     return np.asarray(~np.isfinite(profile.roots(fits, far, adjusted=True).working).all(axis=0))
+
+
+def _for_all(found: Ends, runs: np.ndarray) -> Ends:
+    """The intervals of the chosen `runs`, as those of all runs."""
+    low, high = np.full((2, len(runs)), np.nan)
+    low[runs], high[runs] = found.low, found.high
+    return Ends(low, high, [note._replace(runs=_spread(note.runs, runs)) for note in found.notes])
 
 
 def _spread(flags: np.ndarray | bool, runs: np.ndarray) -> np.ndarray:

@@ -9,6 +9,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._compilation.hardware import bucket
 from ssrjax._compilation.kernel import arrays_for
 from ssrjax._errors import InputError, choose, option
 from ssrjax._model.columns import present
@@ -169,6 +170,28 @@ def planned_cycles(n: int, set_size: int, share: float | None) -> tuple[np.ndarr
             f"censored_share={share!r} censors all of {per_cycle} values.", "Lower the share."
         )
     return np.arange(n, dtype=np.int32) // per_cycle, np.full(n, measured, np.int32)
+
+
+def condensed(sample: Observed) -> Observed:
+    """A batch of drawn samples, with each one's survivors in a single row that counts them.
+
+    A test that stops early leaves most units at one value, and a likelihood needs that only once.
+    Pairs must not be condensed. A sample that is not simple, or has no stopping rule, is unchanged.
+    """
+    if type(sample.scheme) is not Censored or sample.scheme.rule is None:
+        return sample
+    x, mask, right = map(np.asarray, (sample.x, sample.mask, sample.scheme.right))
+    lanes, rows = np.nonzero(mask & ~right)
+    failures = np.bincount(lanes, minlength=len(x))[:, None]
+    survivors = (mask & right).sum(axis=1, keepdims=True)
+    places = np.arange(bucket(int((failures + (survivors > 0)).max(initial=1))))
+    # The survivors' row comes last, and the padding repeats it. Without survivors, it repeats row 0.
+    values = np.take_along_axis(x, (mask & right).argmax(axis=1)[:, None], 1).repeat(len(places), 1)
+    values[places < failures] = x[lanes, rows]
+    is_last = (places >= failures) & (survivors > 0)
+    scheme = dataclasses.replace(sample.scheme, right=is_last)
+    counts = np.where(is_last, survivors, 1.0)
+    return Observed(values, places < failures + (survivors > 0), scheme, counts)
 
 
 @pytree
