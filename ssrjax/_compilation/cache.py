@@ -1,7 +1,8 @@
 """The per-user store of compiled kernels.
 
 It holds whole executables, keyed by a kernel's signature, so a later process skips tracing as well
-as compiling. Any failure here only means that the kernel is compiled again.
+as compiling. A kernel with a user's formulas is keyed by its traced code instead. Any failure here
+only means that the kernel is compiled again.
 """
 
 import contextlib
@@ -14,7 +15,7 @@ import tempfile
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
@@ -39,6 +40,7 @@ _KERNEL_SOURCE = (
     "_model/**/*.py",
     "_methods/*.py",
     "_inference/bayes/density.py",
+    "_inference/bayes/importance.py",
     "_inference/bayes/laplace.py",
     "_inference/bayes/priors.py",
     "_inference/bayes/sampler.py",
@@ -54,10 +56,10 @@ _LIBRARIES = ("jax", "jaxlib", "numpy", "scipy", "blackjax", "optax", "jaxopt", 
 
 
 class Program(NamedTuple):
-    """An executable over flat lists of arrays, and the pytree structure of its results."""
+    """An executable over flat lists of arrays, and what its kernel needs to know to call it."""
 
     executable: jax.stages.Compiled
-    structure: jax.tree_util.PyTreeDef
+    interface: Any
 
 
 def location(signature: str, device: jax.Device) -> Path | None:
@@ -87,10 +89,10 @@ def load(path: Path, device: jax.Device) -> Program | None:
                 return None
             digest, body = file.read(_DIGEST_BYTES), file.read()
         if hashlib.sha256(body).digest() == digest:
-            code, structure, calls_lapack = pickle.loads(body)
+            code, interface, calls_lapack = pickle.loads(body)
             if calls_lapack:
                 _set_up_lapack()
-            return Program(deserialized(code, device), structure)
+            return Program(deserialized(code, device), interface)
     return None
 
 
@@ -103,7 +105,7 @@ def store(path: Path, program: Program, lowered: jax.stages.Lowered) -> None:
         calls = re.findall(r"custom_call @([^(]+)", lowered.as_text())
         if not all(name.startswith("lapack_") for name in calls):
             return
-        body = pickle.dumps((serialized(program.executable), program.structure, bool(calls)))
+        body = pickle.dumps((serialized(program.executable), program.interface, bool(calls)))
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         _trim(path.parent)
         handle, scratch = tempfile.mkstemp(dir=path.parent, suffix=_SUFFIX)

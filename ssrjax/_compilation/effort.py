@@ -47,7 +47,11 @@ def width_and_style(policy: Policy, count: int, size: int, device: jax.Device) -
     if policy == "elementwise":
         width = next((width for width in (64, 4096) if count <= width), 65536)
         return width, "lone" if is_brief and width == 64 else "batch"
-    if is_brief and count <= (1 if is_accelerator(device) else _MOST_IN_TURN):
+    if (
+        is_brief
+        and policy != "narrow"
+        and count <= (1 if is_accelerator(device) else _MOST_IN_TURN)
+    ):
         return 1, "lone"
     if policy == "costly" and count == 1:
         return 1, "lone" if is_small else "batch"

@@ -9,6 +9,7 @@ finished.
 import functools
 import threading
 from collections.abc import Callable, Hashable, Sequence
+from contextlib import nullcontext
 from types import ModuleType
 from typing import Generic, NamedTuple, TypeAlias, TypeVar, cast
 
@@ -18,17 +19,22 @@ import numpy as np
 
 from ssrjax._compilation import cache, settings
 from ssrjax._compilation.effort import Policy, width_and_style
-from ssrjax._compilation.hardware import Style, compiler_options, current_device, in_style
+from ssrjax._compilation.hardware import (
+    Style,
+    compiler_options,
+    current_device,
+    in_style,
+    is_accelerator,
+)
 from ssrjax._compilation.jax_internals import Tracer, without_repeats
+from ssrjax._compilation.packing import Leaf as Leaf, Packing
 from ssrjax._compilation.progress import COMPILING
 
-Leaf: TypeAlias = jax.Array | np.ndarray
 Index: TypeAlias = int | np.integer | slice | Sequence[int] | Leaf
 Tree = TypeVar("Tree")
 Result_co = TypeVar("Result_co", covariant=True)
 
-# Marks a pytree that holds a user's formulas. The cache cannot tell when those change, so it never
-# stores their kernels.
+# Marks a pytree that holds a user's formulas, which can change without its name changing.
 USER_DEFINED = "<user-defined>"
 
 
@@ -86,6 +92,14 @@ class _Signature(NamedTuple):
     style: Style
 
 
+class _Interface(NamedTuple):
+    """How arrays go into an executable, and how they come out."""
+
+    arguments: Packing
+    results: Packing
+    structure: jax.tree_util.PyTreeDef
+
+
 class Kernel(Generic[Result_co]):
     """A function that runs vmapped and compiled, in float64, on the current device."""
 
@@ -118,18 +132,21 @@ class Kernel(Generic[Result_co]):
             device,
             style,
         )
-        executable, structure = self._program(signature)
+        executable, (arguments, results, structure) = self._program(signature)
+        own = arguments.packed(own, np)
         with settings.for_running():
             if count == width:
                 # Arrays such as samples stay on the device for the next kernel. Results with one
                 # number per lane go to the host, which branches on them.
-                results = executable(*own, *shared)
-                return structure.unflatten([r if r.ndim > 1 else np.asarray(r) for r in results])
-            pieces = []
-            for start in range(0, count, width):
-                results = executable(*(_window(leaf, start, width) for leaf in own), *shared)
-                pieces.append([np.asarray(result)[: count - start] for result in results])
-        return structure.unflatten(pieces[0] if len(pieces) == 1 else concatenate(pieces))
+                found = [r if r.ndim > 1 else np.asarray(r) for r in executable(*own, *shared)]
+            else:
+                # Every batch is sent off before any is waited for.
+                sent = [
+                    executable(*(_window(leaf, start, width) for leaf in own), *shared)
+                    for start in range(0, count, width)
+                ]
+                found = [_joined(pieces)[:count] for pieces in zip(*sent, strict=True)]
+        return cast(Result_co, structure.unflatten(results.unpacked(found, np)))
 
     def once(self, *arguments: object, policy: Policy | None = None, **common: object) -> Result_co:
         """Run for one replicate, whose arguments have no lane axis."""
@@ -149,34 +166,48 @@ class Kernel(Generic[Result_co]):
 
     def _obtain(self, signature: _Signature) -> cache.Program:
         name = f"{self.single.__module__}.{self.single.__qualname__}{signature}"
-        # An object that prints as its address, such as a function, cannot be recognised in another
-        # process.
-        recognisable = USER_DEFINED not in name and " at 0x" not in name
-        path = cache.location(name, signature.device) if recognisable else None
-        if path and (stored := cache.load(path, signature.device)):
+        # A name does not identify a user's formulas, nor an object that prints as its address. Such
+        # a kernel is traced in every process, and known by the code that it traces to.
+        is_named = USER_DEFINED not in name and " at 0x" not in name
+        path = cache.location(name, signature.device)
+        if path and is_named and (stored := cache.load(path, signature.device)):
             return stored
-        with COMPILING.during(stored=path is not None), in_style(signature.style):
-            lowered, structure = self._lower(signature)
-            options = compiler_options(signature.device, signature.style)
-            program = cache.Program(lowered.compile(options), structure)  # type: ignore[arg-type]
+        with in_style(signature.style):
+            with COMPILING.during(stored=path is not None) if is_named else nullcontext():
+                lowered, interface = self._lower(signature)
+            if not is_named:
+                path = cache.location(f"{signature.style}{lowered.as_text()}", signature.device)
+                if path and (stored := cache.load(path, signature.device)):
+                    return stored._replace(interface=interface)
+            with COMPILING.during(stored=path is not None):
+                options = compiler_options(signature.device, signature.style)
+                executable = lowered.compile(options)  # type: ignore[arg-type]
         if path:
-            cache.store(path, program, lowered)
-        return program
+            # A user's classes may not pickle, and tracing gives the interface anyway.
+            cache.store(path, cache.Program(executable, interface if is_named else None), lowered)
+        return cache.Program(executable, interface)
 
-    def _lower(self, signature: _Signature) -> tuple[jax.stages.Lowered, jax.tree_util.PyTreeDef]:
-        result_structures = []
+    def _lower(self, signature: _Signature) -> tuple[jax.stages.Lowered, _Interface]:
+        abstract = [jax.ShapeDtypeStruct(*shape) for shape in signature.shapes]
+        own = abstract[: signature.structures[0].num_leaves]
+        shared = abstract[len(own) :]
+        # On an accelerator, arrays should stay on the device between kernels.
+        packs = not is_accelerator(signature.device) and self._policy != "elementwise"
+        arguments, interfaces = Packing.of(own, packs), []
+        own = jax.eval_shape(lambda *leaves: arguments.packed(leaves, jnp), *own)
 
-        def flat(*leaves: jax.Array) -> list[jax.Array]:
-            structure = jax.tree_util.treedef_tuple(signature.structures)
-            lanes, common = jax.tree.unflatten(structure, leaves)
+        def flat(*arrays: jax.Array) -> list[Leaf]:
+            leaves = [*arguments.unpacked(arrays[: len(own)], jnp), *arrays[len(own) :]]
+            lanes, common = jax.tree.unflatten(
+                jax.tree_util.treedef_tuple(signature.structures), leaves
+            )
             function = functools.partial(self.single, **common, **dict(signature.static))
-            results, result_structure = jax.tree.flatten(_over_lanes(function, lanes))
-            result_structures.append(result_structure)
-            return results
+            found, structure = jax.tree.flatten(_over_lanes(function, lanes))
+            interfaces.append(_Interface(arguments, Packing.of(found, packs), structure))
+            return interfaces[0].results.packed(found, jnp)
 
         flat.__name__ = self.single.__name__
-        abstract = [jax.ShapeDtypeStruct(*shape) for shape in signature.shapes]
-        return jax.jit(flat, keep_unused=True).lower(*abstract), result_structures[0]
+        return jax.jit(flat, keep_unused=True).lower(*own, *shared), interfaces[0]
 
 
 def kernel(*static: str, policy: Policy = "batch") -> Callable[[Callable[..., Tree]], Kernel[Tree]]:
@@ -201,6 +232,10 @@ def _over_lanes(function: Callable[..., Tree], lanes: tuple[object, ...]) -> Tre
     # An axis of length 1 only slows tracing and XLA's simplifier.
     result = without_repeats(function)(*jax.tree.map(lambda leaf: leaf[0], lanes))
     return jax.tree.map(lambda leaf: jnp.asarray(leaf)[None], result)
+
+
+def _joined(pieces: Sequence[Leaf]) -> np.ndarray:
+    return np.asarray(pieces[0]) if len(pieces) == 1 else np.concatenate([*map(np.asarray, pieces)])
 
 
 def _window(leaf: Leaf, start: int, width: int) -> np.ndarray:

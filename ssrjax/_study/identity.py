@@ -70,6 +70,8 @@ def _method(variant: Variant) -> dict[str, object]:
         found["resample"] = options.resample
     if estimator.known:
         found["known"] = list(estimator.known)
+    if bayes and options.sampler != "nuts":
+        found["sampler"] = options.sampler
     if bayes and options.c is not None:
         found["loss"] = [options.loss, float(options.c)]
     return found

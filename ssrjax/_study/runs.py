@@ -180,7 +180,7 @@ class _Scorer:
         self._stop_if_asked()
         options, loss = self.variant.options, self.variant.loss
         seeds = self._seeds("posterior", chosen)
-        draws = Draws.of(fits, options.prior, seeds, options.draws, options.warmup)
+        draws = Draws.of(fits, options.prior, seeds, options.draws, options.warmup, options.sampler)
         for each in self.scored:
             # A run with any unusable draw counts as failed. The mean of R follows from the mean of
             # 1 − R, but other Bayes estimates do not, so they cannot use the proxy.

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TypeAlias
 
 from ssrjax._errors import InputError, choose
-from ssrjax._inference.bayes.draws import DRAWS, WARMUP, Loss, LossName, checked_length
+from ssrjax._inference.bayes.draws import DRAWS, SAMPLERS, WARMUP, Loss, LossName, checked_length
 from ssrjax._inference.bayes.priors import Prior, given_priors
 from ssrjax._inference.bayes.sampler import CHAINS
 from ssrjax._inference.bootstrap import checked_replicates, checked_resample
@@ -50,10 +50,11 @@ class Options:
     warmup: int = WARMUP
     loss: LossName = "squared"
     c: float | None = None
+    sampler: str = "nuts"
 
 
 OPTIONS = tuple(field.name for field in dataclasses.fields(Options))
-_FOR_BAYES = ("prior", "draws", "warmup", "loss", "c")
+_FOR_BAYES = ("prior", "draws", "warmup", "loss", "c", "sampler")
 _NOT_FOR_BAYES = ("covariance", "replicates", "resample", "kind")
 
 
@@ -199,6 +200,7 @@ _CHECKS: dict[str, Callable[..., object]] = {
     "replicates": _replicates,
     "resample": lambda value: checked_resample(value or "parametric"),
     "kind": _kinds,
+    "sampler": lambda value: choose("sampler", value, SAMPLERS),
     "draws": partial(checked_length, "draws"),
     "warmup": partial(checked_length, "warmup"),
 }

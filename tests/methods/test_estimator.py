@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
+from ssrjax._compilation import effort
 from ssrjax._methods import METHODS, method_named
 from ssrjax.copulas._registry import registry
 from tests.copulas.examples import example as example_copula

@@ -12,8 +12,9 @@ import numpy as np
 from ssrjax._compilation.kernel import take
 from ssrjax._compilation.parallel import in_parallel
 from ssrjax._errors import InputError, choose
+from ssrjax._inference.bayes.importance import resampled
 from ssrjax._inference.bayes.priors import Prior, given_priors, with_defaults
-from ssrjax._inference.bayes.sampler import CHAINS, diagnose, run_chains
+from ssrjax._inference.bayes.sampler import CHAINS, Chains, diagnose, run_chains
 from ssrjax._inference.estimates import Estimates
 from ssrjax._inference.fits import Fits
 from ssrjax._model.targets.base import Target
@@ -21,6 +22,7 @@ from ssrjax._numerics.checks import whole_number
 from ssrjax.margins import Margin
 
 DRAWS, WARMUP = 1000, 500
+SAMPLERS = ("nuts", "importance")
 # The limits that Vehtari and others (2021) advise.
 WORST_RHAT, LEAST_ESS = 1.01, 100 * CHAINS
 _MOST_DRAWS = 250_000
@@ -41,21 +43,31 @@ class Draws(Estimates):
 
     priors: Sequence[tuple[Margin, ...]]  # For each run, one for each free parameter.
     divergences: np.ndarray  # (runs,)
+    worth: np.ndarray  # (runs,): the effective sample size of importance sampling, or NaN.
 
     @classmethod
     def of(
-        cls, fits: Fits, prior: Prior | None, seeds: Sequence[int], draws: int, warmup: int
+        cls,
+        fits: Fits,
+        prior: Prior | None,
+        seeds: Sequence[int],
+        draws: int,
+        warmup: int,
+        sampler: str = "nuts",
     ) -> "Draws":
         estimator, indices = fits.problem.estimator, fits.problem.indices
         lengths = checked_length("draws", draws), checked_length("warmup", warmup)
         given = given_priors(estimator, fits.problem.parts, prior)
         runs = [take((fits.parts, fits.samples), run) for run in range(len(fits))]
         priors = [with_defaults(given, estimator, *run) for run in runs]
-        sampled = in_parallel(
-            lambda k: run_chains(*runs[k], priors[k], indices, seeds[k], *lengths), range(len(runs))
-        )
+
+        def sample(k: int) -> Chains:
+            task = *runs[k], priors[k], indices, seeds[k], *lengths
+            return (sampler == "importance" and resampled(*task)) or run_chains(*task)
+
+        sampled = in_parallel(sample, range(len(runs)))
         chains = jax.tree.map(lambda *leaves: np.stack(leaves), *sampled)
-        return cls(chains.parts, priors, chains.divergences)
+        return cls(chains.parts, priors, chains.divergences, chains.worth)
 
     def diagnostics(self, target: Target) -> tuple[np.ndarray, np.ndarray]:
         """Each run's rank-normalised split R-hat, and its bulk effective sample size."""
@@ -65,7 +77,9 @@ class Draws(Estimates):
             runs = np.ma.masked_invalid(self.quantity(target).working)
             # The diagnostics need finite draws, so any other is replaced by its run's median.
             filled = np.where(runs.mask, np.ma.median(runs, axis=1).filled(0)[:, None], runs.data)
-            rhat, ess = np.transpose([diagnose(run.reshape(CHAINS, -1)) for run in filled])
+            rhat, ess = np.ones(len(filled)), self.worth.copy()
+            for k in np.flatnonzero(np.isnan(self.worth)):
+                rhat[k], ess[k] = diagnose(filled[k].reshape(CHAINS, -1))
             return rhat, ess
 
         return self.memo.of((target, "diagnostics"), by_run)

@@ -22,7 +22,7 @@ from ssrjax._model.parts import Parts
 from ssrjax._model.schemes.base import Observed
 from ssrjax._numerics.derivatives import gradient_and_value
 from ssrjax._numerics.random import key_words
-from ssrjax._numerics.types import Array
+from ssrjax._numerics.types import Array, Numeric
 from ssrjax.margins import Margin
 
 if TYPE_CHECKING:
@@ -42,6 +42,8 @@ class Chains(NamedTuple):
 
     parts: Parts
     divergences: Array
+    # For draws that are no chains, the number of independent ones that they are worth.
+    worth: Numeric = np.nan
 
 
 class _Window(NamedTuple):

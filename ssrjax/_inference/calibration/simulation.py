@@ -83,7 +83,9 @@ class Simulation:
         place, number = np.divmod(lanes, np.uint32(self.count))
         own = take((tested, floors, self._keys, self._fits.parts), runs[place])
         (working, _, parts), floor, keys, estimate = own
-        samples = for_likelihood(draw(parts, keys, number, samplers=self._samplers), parts.is_paired)
+        samples = for_likelihood(
+            draw(parts, keys, number, samplers=self._samplers), parts.is_paired
+        )
         with np.errstate(all="ignore"):
             claim = hypothesis_that(self._target, working, parts)
             indices = self._fits.problem.indices

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from ssrjax._compilation.effort import Policy
+from ssrjax._compilation.effort import Policy, is_one_off
 from ssrjax._compilation.kernel import concatenate, put, take
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.likelihood_root.expansions import expand_likelihood, expand_target
@@ -88,4 +88,5 @@ def _expand(fits: Fits, target: Target, runs: np.ndarray, offset: np.ndarray) ->
 
 
 def _policy(fits: Fits) -> Policy:
-    return "costly" if len(fits) == 1 else "narrow"
+    # However few simulated runs are left, they share the kernels of the many.
+    return "costly" if fits.seeds is None and (len(fits) == 1 or is_one_off()) else "narrow"

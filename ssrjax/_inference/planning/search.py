@@ -6,16 +6,13 @@ import numpy as np
 
 from ssrjax._compilation import settings
 from ssrjax._errors import InputError, option, term
-from ssrjax._inference.planning.trial import PlannedTest, SizeRow
+from ssrjax._inference.planning.trial import MOST_SPECIMENS, PlannedTest, SizeRow
 from ssrjax._inference.rules.base import NORMAL
 from ssrjax.margins import Batched
 
-MOST_SPECIMENS = 5000
 _LONGEST_STRIDE = 8
 # Sizes within this share of each other have chances that the simulation cannot tell apart.
 _RESOLUTION = 0.02
-# A search has stalled if a step left this share of a shortfall, in probits, that is clearly no noise.
-_STALLED, _CLEAR = 0.7, 0.3
 # Once a batch has this many specimens, and its effect this many times the variance of their mean,
 # more of them add little.
 _SATURATED = 20
@@ -80,8 +77,8 @@ def _check_enough_batches(
 def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> float | None:
     """The next size to simulate, or None once n is found.
 
-    It uses the secant method, because the probit of the chance is nearly linear in √n. But the
-    chance jumps where a test with no failure starts to pass, so a search that stalls bisects.
+    It uses the secant method, because the probit of the chance is nearly linear in √n. Where it
+    jumps instead, the sizes on both sides of the jump are tried as soon as they are within reach.
     """
     passing = min((n for n, row in rows.items() if row["chance"] >= chance), default=math.inf)
     failing = max((n for n in rows if n < passing), default=0)
@@ -104,12 +101,13 @@ def _next_size(trial: PlannedTest, rows: dict[int, SizeRow], chance: float) -> f
     ends = (failing, int(passing)) if passing < math.inf else (0, failing)
     (low, high), (below, above) = np.sqrt(ends), (heights[n] for n in ends)
     root = low + (high - low) * (probit(chance) - below) / max(above - below, 1e-9)
-    shortfalls = [probit(chance) - heights[n] for n in sorted(heights) if n <= failing]
-    if passing < math.inf and failing and shortfalls[-1] > max(_STALLED * shortfalls[-2], _CLEAR):
-        root = max(root, (low + high) / 2)
     stride = _STRIDE_IN_BATCHES if trial.batches else _LONGEST_STRIDE
     most = min(passing - gap, stride * max(ends), MOST_SPECIMENS)
-    return min(max(max(root, 0) ** 2, failing + gap), most)
+    size = min(max(max(root, 0) ** 2, failing + gap), most)
+    sides = (
+        n for n in trial.sides_of_jump if failing < n < (passing if passing < math.inf else size)
+    )
+    return next(sides, size)
 
 
 def _why_none(trial: PlannedTest) -> tuple[str, str]:

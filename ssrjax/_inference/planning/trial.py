@@ -1,8 +1,11 @@
 """A planned test, and its chance of passing at one size."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import takewhile
 from typing import TypedDict
 
 import numpy as np
@@ -15,7 +18,7 @@ from ssrjax._inference.experiment import Experiment
 from ssrjax._inference.fits import Fits
 from ssrjax._inference.p_value import rejections
 from ssrjax._inference.planning.rivals import SimulatedRivals
-from ssrjax._inference.problem import Problem, planned_problem, specify
+from ssrjax._inference.problem import planned_problem, specify
 from ssrjax._inference.proof_test import ProofTest
 from ssrjax._inference.rules.base import Coverage, Request
 from ssrjax._inference.verdict.question import FEWEST_VALUES
@@ -32,6 +35,9 @@ from ssrjax._numerics.random import derive_seed, key_words
 # Runs that are tested together share their critical values, and the last steps of their slowest
 # searches. Memory limits them to this many of a kernel's batches.
 _RUNS_AT_ONCE, _MOST_BATCHES = 1024, 32
+MOST_SPECIMENS = 5000
+# The share of tests from which those with no failure matter.
+_COMMON = 0.01
 
 
 class SizeRow(TypedDict):
@@ -137,10 +143,10 @@ class PlannedTest:
             parts, keys = repeat((truth, key_words(self.seed)), len(numbers))
             drawn = draw(parts, keys, numbers, samplers=experiment.samplers)
             samples = take(for_likelihood(drawn, experiment.paired), slice(None))
-            held = ~samples[0].exact.any(axis=1) & ("strength" in self.measured)
+            held = np.asarray(~samples[0].exact.any(axis=1) & ("strength" in self.measured))
             found = np.full(len(numbers), np.nan)
             if held.any():
-                found[held] = self._passes_unbroken(problem, take(samples[0], held.argmax()))
+                found[held] = self._passes_unbroken(ProofTest.of(take(samples[0], held.argmax())))
             if not held.all():
                 found[~held] = tested(take(samples, ~held), numbers[~held])
             return found
@@ -160,10 +166,32 @@ class PlannedTest:
         error = math.sqrt(chance * (1 - chance) / self.runs)
         return SizeRow(n=n, chance=chance, standard_error=error, failed=int(np.isnan(found).sum()))
 
-    def _passes_unbroken(self, problem: Problem[Experiment], strengths: Observed) -> float:
+    @cached_property
+    def sides_of_jump(self) -> tuple[int, ...]:
+        """The sizes between which a test with no failure starts to pass, if it is common."""
+        design, known = self.growing.get("strength"), self.known == ("stress",)
+        if not (
+            known and design and design.limit is not None and design == Design(limit=design.limit)
+        ):
+            return ()
+        limit, strength = design.limit, parts_of(self.model).margins[0]
+
+        def passes(n: int) -> bool:
+            return self._passes_unbroken(ProofTest(np.array([limit]), np.array([n]), 0)) == 1
+
+        held = float(strength.sf(limit))
+        common = takewhile(lambda n: held**n >= _COMMON, range(self.fewest, MOST_SPECIMENS + 1))
+        sizes = list(common)
+        return (
+            tuple(sizes[k - 1 : k + 1])
+            if 0 < (k := bisect_left(sizes, True, key=passes)) < len(sizes)
+            else ()
+        )
+
+    def _passes_unbroken(self, test: ProofTest | None) -> float:
         """Whether a test in which every specimen held passes, or NaN if it has no exact bound."""
-        if self.known != ("stress",) or not (test := ProofTest.of(strengths)):
+        if self.known != ("stress",) or not test:
             return math.nan
-        (family, stress), demand = problem.parts.margins, demand_of(self.model)
-        (weakest,) = test.weakest(family, problem.indices, self.level)
-        return weakest.log_reliability(stress, demand) >= math.log(self.require)
+        (estimator, parts), demand = self.specified, demand_of(self.model)
+        (weakest,) = test.weakest(parts.margins[0], estimator.indices(parts), self.level)
+        return weakest.log_reliability(parts.margins[1], demand) >= math.log(self.require)

@@ -4,6 +4,7 @@ from enum import Enum
 
 import numpy as np
 
+from ssrjax._compilation.effort import is_one_off, one_off
 from ssrjax._compilation.kernel import take
 from ssrjax._errors import Message
 from ssrjax._inference.fits import Fits
@@ -23,6 +24,8 @@ _PLENTY_OF_BATCHES = 1000
 _ENOUGH_FAILURES, _MOST_SIMULATED = 5, 5000
 # A truncated sample's likelihood can level off. r* is trusted only if r* can get this far.
 _CLEAR_ROOT = 3.0
+# If at most this share of many runs takes r*, optimising its kernels would not pay.
+_FEW = 0.2
 _ROUGH = Message(
     "With a threshold, this interval can miss several times as often as its level says.",
     "Write the family as ssr.margins.Shifted of a positive one, or compare with a posterior.",
@@ -96,7 +99,8 @@ def without_simulation(fits: Fits, request: Request) -> Ends:
         causes[runs & found.missing] = Fallback.SOLVE
     if (runs := is_kind("rstar", causes) & ~fits.failed).any():
         own = fits.among(runs)
-        found = _for_all(rstar.ends(own, request), runs)
+        with one_off(is_one_off() or len(own) <= _FEW * len(fits)):
+            found = _for_all(rstar.ends(own, request), runs)
         causes[runs & (found.missing | _spread(_is_flat(own, request), runs))] = Fallback.SOLVE
         causes[_spread(rstar.on_bound(own, request), runs)] = Fallback.BOUND
         enter(is_kind("rstar", causes), found)

@@ -185,7 +185,7 @@ def condensed(sample: Observed) -> Observed:
     failures = np.bincount(lanes, minlength=len(x))[:, None]
     survivors = (mask & right).sum(axis=1, keepdims=True)
     places = np.arange(bucket(int((failures + (survivors > 0)).max(initial=1))))
-    # The survivors' row comes last, and the padding repeats it. Without survivors, it repeats row 0.
+    # The survivors' row comes last, and the padding repeats it, or else row 0.
     values = np.take_along_axis(x, (mask & right).argmax(axis=1)[:, None], 1).repeat(len(places), 1)
     values[places < failures] = x[lanes, rows]
     is_last = (places >= failures) & (survivors > 0)
