@@ -1,7 +1,8 @@
 """Posterior draws by importance sampling, which needs no gradients and has no steps to wait for.
 
-The proposal is a multivariate t. It starts from the Laplace approximation, and is twice moved to
-the weighted mean and covariance of its own draws. The last draws are resampled to equal weights.
+The proposal is a multivariate t. It starts from the Laplace approximation, and after each round it
+moves to the weighted mean and covariance of its draws. Two rounds only tune it. The draws of the
+first later round whose weights pass their check are resampled to equal weights.
 """
 
 import jax
@@ -23,8 +24,9 @@ from ssrjax.margins import Margin
 
 # Heavy tails keep the weights bounded where a posterior is skewed. The number must be even.
 _FREEDOM = 6
-# The weights pass their check if they are worth this share of as many independent draws.
-_LEAST_WORTH = 0.2
+# The weights pass their check if they are worth this share of the draws that were asked for. The
+# tries propose these multiples of that number.
+_LEAST_WORTH, _TRIES = 0.2, (1, 3, 6)
 # When the proposal is revised, the previous one counts as this many draws.
 _PROPOSAL_WEIGHT = 10
 
@@ -41,23 +43,21 @@ def resampled(
     """As many draws as `run_chains` gives, or None if the weights are too uneven to trust."""
     posterior, key = (parts, samples, priors), key_words(seed)
     proposal = _laplace.once(*posterior, indices=indices)
-    rounds = np.split(
-        np.arange(CHAINS * (warmup + draws), dtype=np.uint32),
-        [CHAINS * warmup // 2, CHAINS * warmup],
-    )
-    for numbers in rounds:
+    count, tuning, used = CHAINS * draws, CHAINS * warmup // 2, 0
+    for turn, size in enumerate((tuning, tuning, *(count * k for k in _TRIES))):
+        numbers = np.arange(used, used := used + size, dtype=np.uint32)
         found = _proposed(numbers, key=key, proposal=proposal, posterior=posterior, indices=indices)
         members, points, log_weights = take(found, slice(None))
         if not np.isfinite(log_weights.max()):
-            return None
+            break
         weights = np.exp(log_weights - log_weights.max())
         weights /= weights.sum()
         worth = 1 / (weights @ weights)
+        if turn >= 2 and worth >= _LEAST_WORTH * count:
+            chosen = np.searchsorted(weights.cumsum(), (np.arange(count) + 0.5) / count)
+            return Chains(take(members, chosen), np.zeros((), int), min(worth, count))
         proposal = _revised(proposal, points, weights, worth)
-    if worth < _LEAST_WORTH * len(weights):
-        return None
-    chosen = np.searchsorted(weights.cumsum(), (np.arange(len(weights)) + 0.5) / len(weights))
-    return Chains(take(members, chosen), np.zeros((), int), worth)
+    return None
 
 
 def _revised(old: Laplace, points: Array, weights: np.ndarray, worth: float) -> Laplace:
