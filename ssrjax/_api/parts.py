@@ -69,7 +69,7 @@ def fit_margin(
     template = margin_family(family)
     data = Data.of([values], [template.value_range], names=("values",), at=at)
     specified = specify(extended(Parts((template,)), data), method, fixed=fixed, solver=solver)
-    with one_off():
+    with one_off(data.is_light):
         return MarginFit(warned(SingleFit.of(Problem(*specified, data)).checked()))
 
 

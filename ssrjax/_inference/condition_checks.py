@@ -142,7 +142,7 @@ class _Side:
         wider = replace(self._rows, scheme=replace(self._scheme, offsets=offsets))
         samples[self._k] = wider.padded()
         start, lane = repeat((jax.tree.map(float, Parts(tuple(margins))), tuple(samples)), 1)
-        with one_off():
+        with one_off(self._problem.data.is_light):
             result = replace(self._problem.estimator, solver="newton").fit(start, lane, warm=True)
         gain = Fits(result.last, self._problem, lane).loglik[0] - self._loglik
         p = float(chdtrc(len(columns), 2 * np.maximum(gain, 0)))

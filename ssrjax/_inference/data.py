@@ -38,6 +38,7 @@ UNPAIRED = option("copula", "independence")
 _ENOUGH_GROUPS = 10
 # Up to this many rows with counts, comparing all pairs of rows is quick.
 _MOST_FOR_ALL_PAIRS = 2000
+_LIGHT_IN_BATCHES = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,6 +227,11 @@ class Data:
     def unit_count(self) -> int:
         """The number of pairs, or of values if the samples are unpaired."""
         return self.sizes[0] if self.has_pairs else sum(self.sizes)
+
+    @property
+    def is_light(self) -> bool:
+        """Whether unoptimised code will do for a few fits. A row in batches is dozens of rows."""
+        return not any(batch_counts(self.schemes)) or max(self.sizes) <= _LIGHT_IN_BATCHES
 
     @cached_property
     def tau(self) -> float:

@@ -6,6 +6,7 @@ The adaptive integral compiles for each choice of three families. Here each fami
 import jax
 import numpy as np
 
+from ssrjax._compilation.effort import one_off
 from ssrjax._compilation.kernel import concatenate, kernel, repeat
 from ssrjax._compilation.parallel import in_parallel
 from ssrjax._model.integrand import point_at, tails_anywhere
@@ -31,6 +32,7 @@ def stress_tails(strengths: list[Margin], stresses: list[Margin]) -> Prob:
     return concatenate([tails for row in zip(*by_stress, strict=True) for tails in row])
 
 
+@one_off(False)  # Each pair of margins has hundreds of nodes.
 def log_odds(copulas: Copula, tails: Prob) -> np.ndarray:
     """Each lane's logit R, or NaN where the nodes are too coarse for it."""
     nodes, log_weights = _rules()

@@ -3,6 +3,8 @@
 This is the constrained parametric bootstrap of Lee and Young (2005).
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 import numpy as np
@@ -17,18 +19,18 @@ from ssrjax._inference.fits import Fits
 from ssrjax._inference.rules import profile
 from ssrjax._inference.rules.base import NORMAL, Ends, IntervalRule, Note, Request, too_few
 from ssrjax._model.schemes.assumed import ASSUMED_LIMITS
+from ssrjax._model.targets.base import Target
 from ssrjax._model.targets.parameter import parameters_of
 
 # Fewer unsolved replicates than this share change a 95% bound by less than chance does.
 _NOTABLE = 0.005
 
 
-@one_off(False)
 def ends(fits: Fits, request: Request) -> Ends:
     profile.check_applies(fits, request)
     target, coverage, _ = request
     own, tail = target.underlying, coverage.tails[0]
-    with np.errstate(all="ignore"):
+    with _simulating(fits, target):
         found = [
             fits.memo.of(
                 (own, sign, tail, coverage.extra),
@@ -42,17 +44,25 @@ def ends(fits: Fits, request: Request) -> Ends:
     return Ends(low, high, [*notes, too_few(count, coverage, "replicates")])
 
 
-@one_off(False)
 def p_values(
     fits: Fits, request: Request, working: float, pool: int = 1
 ) -> tuple[np.ndarray, list[Note]]:
     """Each run's p-value for this working value of the target, on the request's one side."""
     target, (sign,) = request.target, request.signs
-    with np.errstate(all="ignore"):
+    with _simulating(fits, target):
         found = inference.p_values(
             fits, target.underlying, sign, target.sign * working, replicate_count(fits), pool
         )
     return found.value, _notes(fits, target.name, found)
+
+
+@contextmanager
+def _simulating(fits: Fits, target: Target) -> Iterator[None]:
+    """A block of thousands of fits. The estimate is needed only once, so it is found before."""
+    with np.errstate(all="ignore"):
+        fits.quantity(target)
+        with one_off(False):
+            yield
 
 
 def _notes(fits: Fits, name: str, found: Calibrated) -> list[Note]:

@@ -1,5 +1,6 @@
 """The verdict on one set of data: the least bound among the plausible models."""
 
+import contextlib
 import itertools
 from collections.abc import Mapping
 from dataclasses import replace
@@ -25,16 +26,14 @@ from ssrjax._model.targets.quantile import Quantile
 from ssrjax._model.targets.safety_factor import SafetyFactor
 
 
-@one_off()
 def assess_models(question: Question, fixed: Mapping[str, float] | None) -> Verdict:
     """The verdict on all the data. If they have outliers, a warning gives the one without them."""
-    found = _assuming(question, fixed)
-    if not found.outliers:
-        return found
-    try:
-        rest = _assuming(question._replace(data=question.data.without(found.outliers)), fixed)
-    except (InputError, FitError):
-        rest = None
+    with one_off(question.data.is_light):
+        found, rest = _assuming(question, fixed), None
+        if not found.outliers:
+            return found
+        with contextlib.suppress(InputError, FitError):
+            rest = _assuming(question._replace(data=question.data.without(found.outliers)), fixed)
     return replace(found, warnings=(outlier_warning(found, rest), *found.warnings))
 
 

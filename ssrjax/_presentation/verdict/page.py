@@ -23,9 +23,13 @@ _MOVED = " Each value is moved along the fitted trend to the conditions in servi
 _SIGNATORIES = ("Prepared by", "Checked by", "Approved by")
 
 
-@one_off()
 def verdict_page(found: Verdict, command: str | None = None) -> str:
     """Return the page. `command` is the command line that repeats the run."""
+    with one_off(found.problem.data.is_light):
+        return _page(found, command)
+
+
+def _page(found: Verdict, command: str | None) -> str:
     kind = "Reliability assessment" if found.has_load else "Basis values"
     cautions = [text for text in found.warnings if text not in found.doubts]
     stamp = ""
