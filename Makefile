@@ -39,7 +39,8 @@ test-oldest: $(OLDEST)/installed
 
 # On what a new user gets, Python 3.13 and the newest JAX, the tests that lean most on JAX.
 NEWEST_TESTS := tests/api/test_estimator.py tests/model/test_loglik.py tests/numerics tests/released \
-	tests/compilation/test_cache.py tests/compilation/test_jax_internals.py \
+	tests/compilation/test_cache.py tests/compilation/test_cache_own_family.py \
+	tests/compilation/test_jax_internals.py \
 	tests/compilation/test_kernel.py tests/compilation/test_settings.py
 test-newest: $(NEWEST)/installed
 	$(NEWEST)/bin/pytest $(PYTEST_OPTIONS) -m 'not slow' $(NEWEST_TESTS)

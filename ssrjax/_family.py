@@ -17,6 +17,9 @@ from ssrjax._numerics.checks import numbers_in, refuse
 from ssrjax._numerics.domain import REAL, Domain
 from ssrjax._numerics.types import Array, Numeric
 
+# For each user's family whose formulas have changed in this process, a digest of the latest.
+_revisions: dict[type, str] = {}
+
 
 class Family:
     """A parametric family, such as the Weibull.
@@ -218,7 +221,7 @@ class Family:
         The label is the family's module, or `USER_DEFINED`. The result is cached because every call
         of a kernel needs it.
         """
-        label = cls.__module__ if cls.is_builtin() else USER_DEFINED
+        label = cls.__module__ if cls.is_builtin() else USER_DEFINED + _revisions.get(cls, "")
         return tuple(map(cls.field_name, cls.parameters)), label
 
     def _flatten(self) -> tuple[list[object], Hashable]:
@@ -255,6 +258,12 @@ class Family:
                 field, value = name, np.exp(value)
             shown.append(f"{field}={value:.6g}" if isinstance(value, float) else f"{field}={value}")
         return f"{type(self).__name__}({', '.join(shown)})"
+
+
+def revise(family: type[Family], digest: str) -> None:
+    """Relabel a user's family, so that no kernel of its earlier formulas serves it again."""
+    _revisions[family] = digest
+    Family._layout.cache_clear()  # noqa: SLF001
 
 
 def checked_probability(name: str, p: ArrayLike) -> Array:

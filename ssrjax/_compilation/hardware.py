@@ -12,6 +12,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from ssrjax._compilation.jax_internals import accepts_option
+
 # A set of compiler options in `_STYLES`, which a kernel's policy chooses. "batch" is optimised,
 # "sums" suits kernels that mostly add up terms, and "lone" is unoptimised and compiles soonest.
 Style: TypeAlias = Literal["batch", "sums", "lone"]
@@ -165,6 +167,8 @@ def writes_out_elementary() -> bool:
 @cache
 def _is_understood(name: str, value: str | int) -> bool:
     """Whether this XLA accepts the option. Options vary by version, and affect only speed."""
+    if (answer := accepts_option(name, value)) is not None:
+        return answer
     try:
         jax.jit(lambda: None).lower().compile({name: value})  # type: ignore[dict-item]
     except Exception:

@@ -5,6 +5,8 @@ needs, and otherwise turns itself off, so that its caller takes a slower path wi
 """
 
 import contextlib
+import hashlib
+import uuid
 from collections.abc import Callable, Hashable, Sequence
 from functools import partial
 from typing import Any, TypeAlias, TypeVar, cast
@@ -103,6 +105,39 @@ def deserialized(stored: Internal, device: jax.Device) -> jax.stages.Compiled:
 
     code, inputs, outputs = stored
     return deserialize_and_load(code, inputs, outputs, device.client, [device])
+
+
+def accepts_option(name: str, value: str | int) -> bool | None:
+    """Whether XLA's CPU compiler takes this option, without compiling; or None if it does not say.
+
+    It names the first option that it refuses, so a false one after this one stops it.
+    """
+    false = "ssrjax_no_such_option"
+    try:
+        from jax.extend.backend import get_compile_options
+
+        overrides: Internal = {name: value, false: 0}
+        options, cpu = (
+            get_compile_options(1, 1, env_options_overrides=overrides),
+            jax.devices("cpu")[0],
+        )
+        cpu.client.compile_and_load("module { func.func @main() { return } }", [cpu], options)
+    except Exception as error:
+        if "option" in str(error) and (false in str(error)) != (name in str(error)):
+            return false in str(error)
+    return None
+
+
+def hoisted_constants(lowered: jax.stages.Lowered) -> str:
+    """A digest of the arrays that a program reads, but that newer JAX leaves out of its text.
+
+    If they cannot be read, the digest matches no other.
+    """
+    try:
+        arrays = map(np.asarray, lowered._lowering.const_args)  # type: ignore[attr-defined]  # noqa: SLF001
+        return "".join(hashlib.sha256(each.tobytes()).hexdigest() for each in arrays)
+    except Exception:
+        return uuid.uuid4().hex
 
 
 def without_repeats(function: Function) -> Function:

@@ -26,7 +26,7 @@ from ssrjax._compilation.hardware import (
     in_style,
     is_accelerator,
 )
-from ssrjax._compilation.jax_internals import Tracer, without_repeats
+from ssrjax._compilation.jax_internals import Tracer, hoisted_constants, without_repeats
 from ssrjax._compilation.packing import Leaf as Leaf, Packing
 from ssrjax._compilation.progress import COMPILING
 
@@ -176,7 +176,8 @@ class Kernel(Generic[Result_co]):
             with COMPILING.during(stored=path is not None) if is_named else nullcontext():
                 lowered, interface = self._lower(signature)
             if not is_named:
-                path = cache.location(f"{signature.style}{lowered.as_text()}", signature.device)
+                code = lowered.as_text() + hoisted_constants(lowered)
+                path = cache.location(signature.style + code, signature.device)
                 if path and (stored := cache.load(path, signature.device)):
                     return stored._replace(interface=interface)
             with COMPILING.during(stored=path is not None):

@@ -1,5 +1,6 @@
 """Checks that a user's own family is a valid distribution or copula, before it is used."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import cast
@@ -9,9 +10,10 @@ import jax.numpy as jnp
 import numpy as np
 
 from ssrjax._compilation import settings
+from ssrjax._compilation.jax_internals import hoisted_constants
 from ssrjax._compilation.kernel import elementwise, is_traced
 from ssrjax._errors import InputError, Message
-from ssrjax._family import Family
+from ssrjax._family import Family, revise
 from ssrjax._numerics.domain import Domain, from_real, interior
 from ssrjax._numerics.probability import Prob
 from ssrjax.copulas import Copula
@@ -25,7 +27,9 @@ _NOTABLE_MASS = 1e-3
 # 64 points that reach from one end of a float's range to the other, most of them near the middle.
 _STRETCHED = np.sinh(np.linspace(-7.2, 7.2, 64))
 _MIDDLE = np.array([0.13, 0.37, 0.61, 0.89])
-_traceable: set[tuple[type, bool]] = set()
+# What each user's family last traced to, and which of those programs can be differentiated twice.
+_digests: dict[type, str] = {}
+_differentiable: set[tuple[type, str]] = set()
 
 
 @contextmanager
@@ -42,8 +46,11 @@ def tracing_users_code(subject: str, remedy: str) -> Iterator[None]:
 
 
 def validate_formulas(part: Family, for_fit: bool = True) -> None:
-    """Refuse formulas that JAX cannot compile or, if `for_fit`, cannot differentiate twice."""
-    if (own := _own(part)) is None or (type(own), for_fit) in _traceable:
+    """Refuse formulas that JAX cannot compile or, if `for_fit`, cannot differentiate twice.
+
+    A variable that they read may have changed since the last fit, so a fit traces them afresh.
+    """
+    if (own := _own(part)) is None or (not for_fit and type(own) in _digests):
         return
 
     def formulas(member: Margin | Copula) -> object:
@@ -58,8 +65,14 @@ def validate_formulas(part: Family, for_fit: bool = True) -> None:
     )
     with tracing_users_code(f"The formulas of {type(own).__name__}", remedy):
         member, curved = jax.tree.map(lambda _: np.float64(0.5), own), for_fit and own.parameters
-        jax.eval_shape(jax.jacfwd(jax.jacfwd(formulas)) if curved else formulas, member)
-    _traceable.add((type(own), for_fit))
+        code = jax.jit(formulas).lower(member)
+        digest = hashlib.sha256((code.as_text() + hoisted_constants(code)).encode()).hexdigest()
+        if _digests.get(type(own), digest) != digest:
+            revise(type(own), digest)
+        _digests[type(own)] = digest
+        if curved and (type(own), digest) not in _differentiable:
+            jax.eval_shape(jax.jacfwd(jax.jacfwd(formulas)), member)
+            _differentiable.add((type(own), digest))
 
 
 def validate(part: Family) -> list[str]:

@@ -93,3 +93,8 @@ def test_operations_that_only_look_alike_stay_apart():
     x, y = np.random.default_rng(0).uniform(1, 2, (2, 5)).astype(np.float32)
     found, expected = (jax.vmap(each)(x, y) for each in (without_repeats(function), function))
     jax.tree.map(np.testing.assert_array_equal, found, expected)
+
+
+def test_the_compiler_says_which_options_it_takes():
+    assert jax_internals.accepts_option("xla_backend_optimization_level", 1) is True
+    assert jax_internals.accepts_option("xla_not_an_option", 1) is False

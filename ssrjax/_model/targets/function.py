@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax.typing import ArrayLike
 
+from ssrjax._compilation.jax_internals import hoisted_constants
 from ssrjax._compilation.kernel import USER_DEFINED
 from ssrjax._errors import InputError
 from ssrjax._model.demand import Demand
@@ -35,10 +36,11 @@ class _Program:
 
     function: Callable[..., ArrayLike]
     digest: str
+    constants: str
 
     def __eq__(self, other: object) -> bool:
         same = isinstance(other, _Program) and other.digest == self.digest
-        return same and other.function == self.function  # type: ignore[attr-defined]
+        return same and (other.function, other.constants) == (self.function, self.constants)  # type: ignore[attr-defined]
 
     def __hash__(self) -> int:
         return hash(self.digest)
@@ -66,8 +68,9 @@ class Function(Target):
             "math, and with jnp.where in place of if."
         )
         with tracing_users_code(f"The quantity {label!r}", remedy):
-            code = jax.jit(value).lower(jax.tree.map(np.float64, parts)).as_text()
-        return cls(label, _Program(function, hashlib.sha256(code.encode()).hexdigest()))
+            code = jax.jit(value).lower(jax.tree.map(np.float64, parts))
+        digest = hashlib.sha256(code.as_text().encode()).hexdigest()
+        return cls(label, _Program(function, digest, hoisted_constants(code)))
 
     @property
     def name(self) -> str:
