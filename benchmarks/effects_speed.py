@@ -44,7 +44,7 @@ def assess_times(scratch):
     checkout = checkouts.Checkout(checkouts.HERE, f"{scratch}/cache")
     words = ("-m", "ssrjax", "assess", str(path), "--known-stress", "95", "--require", "0.999")
     _, *later = (
-        [checkout.run(*words, option, "batch")[0] for option in ("--batches", "--ignore")]
+        [checkout.run(*words, option, "batch") for option in ("--batches", "--ignore")]
         for _ in range(1 + LATER_RUNS)
     )
     return list(map(statistics.median, zip(*later, strict=True)))

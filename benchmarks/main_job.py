@@ -1,6 +1,6 @@
-"""The main job, 4 methods × 1,000 replicates on 95 pairs, beside SciPy or another checkout.
+"""The main job, 4 methods × 1,000 replicates on 95 pairs, beside SciPy.
 
-python -m benchmarks.main_job [DAMS.csv] [--beside CHECKOUT] [--device cuda]
+python -m benchmarks.main_job [DAMS.csv] [--device cuda]
 """
 
 import argparse
@@ -107,21 +107,12 @@ def beside_scipy(file: str) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", nargs="?", help="a CSV file of pairs (default: simulated ones)")
-    parser.add_argument(
-        "--beside",
-        metavar="CHECKOUT",
-        type=checkouts.source_folder,
-        help="time this other checkout of ssrjax, in place of SciPy",
-    )
     os.environ["SSRJAX_CACHE"] = "off"
     os.environ.pop("JAX_COMPILATION_CACHE_DIR", None)
     args = timing.start(__doc__, parser)
     with tempfile.TemporaryDirectory() as scratch:
         file = args.file or str(simulate_pairs(Path(scratch, "pairs.csv")))
-        if args.beside:
-            checkouts.compare(args.beside, file, REPLICATES)
-        else:
-            beside_scipy(file)
+        beside_scipy(file)
 
 
 if __name__ == "__main__":

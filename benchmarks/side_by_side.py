@@ -1,15 +1,48 @@
 """1,000 fits by each of our solvers, and by other libraries. Needs the `benchmarks` extra.
 
-python -m benchmarks.side_by_side
+python -m benchmarks.side_by_side [--rscript PATH]
+
+The row for Rfast is skipped unless R and that package are installed.
 """
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
 
 from benchmarks import timing
 
 N, COUNT = 95, 1000
+# Prints the median seconds of a call, and then the shapes and the scales.
+RFAST = """
+lives <- t(as.matrix(read.table(commandArgs(TRUE)[1]))); found <- Rfast::colweibull.mle(lives)
+twenty <- function() system.time(for (k in 1:20) Rfast::colweibull.mle(lives))[["elapsed"]]
+cat(median(replicate(5, twenty())) / 20, found[, 1:2])
+"""
+
+
+def by_rfast(lives: object, rscript: str | None) -> tuple[float, object] | None:
+    import numpy as np
+
+    if (
+        not rscript
+        or subprocess.run([rscript, "-e", "library(Rfast)"], capture_output=True).returncode
+    ):
+        print("Skipping Rfast: it is not installed.", file=sys.stderr)
+        return None
+    with tempfile.TemporaryDirectory() as scratch:
+        np.savetxt(f"{scratch}/lives", lives)
+        printed = subprocess.check_output([rscript, "-e", RFAST, f"{scratch}/lives"])
+    seconds, *estimates = map(float, printed.split())
+    return seconds, np.reshape(estimates, (2, -1)).T
 
 
 def main() -> None:
-    timing.start(__doc__)
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--rscript", default=shutil.which("Rscript"))
+    rscript = timing.start(__doc__, parser).rscript
     import numpy as np
     import surpyval
     from reliability.Fitters import Fit_Weibull_2P
@@ -30,13 +63,19 @@ def main() -> None:
         assert not found.status.any()
         return np.column_stack(list(found.parts.margins[0].params.values()))
 
-    def race(job: str, ours: object, rivals: dict) -> list[tuple[str, ...]]:
+    def timed(rival: object) -> tuple[float, object]:
+        rival()
+        began, found = time.perf_counter(), rival()
+        return time.perf_counter() - began, found
+
+    def race(job: str, ours: object, rivals: dict, outside: dict | None = None) -> list[tuple]:
+        """`outside` has the times and the estimates of rivals that time themselves."""
         seconds, expected = timing.warm(ours), ours()
         rows = [(job, "ssrjax, Newton", f"{seconds:.3g} s", "1", "")]
-        for name, rival in rivals.items():
-            found = rival()
-            taken, gap = timing.once(rival), np.abs(np.asarray(found) - expected).max()
-            rows.append(("", name, f"{taken:.3g} s", f"{taken / seconds:.0f}", f"{gap:.0e}"))
+        results = (outside or {}) | {name: timed(rival) for name, rival in rivals.items()}
+        for name, (taken, found) in results.items():
+            gap = np.abs(np.asarray(found) - expected).max()
+            rows.append(("", name, f"{taken:.3g} s", f"{taken / seconds:.3g}", f"{gap:.0e}"))
         return rows
 
     margin = ssr.margins.ModifiedWeibull(0.75, 1.25, 0.6)
@@ -64,6 +103,7 @@ def main() -> None:
             "surpyval": lambda: [surpyval.Weibull.fit(x).params[::-1] for x in lives],
             "reliability": lambda: [by_reliability(x) for x in lives],
         },
+        {"`Rfast::colweibull.mle`": found} if (found := by_rfast(lives, rscript)) else None,
     )
 
     fibres, limits = ssr.datasets.fibres_rss(), (2.61, 2.90)

@@ -48,10 +48,9 @@ def warm(work: Callable[[], object], repeats: int = 5) -> float:
     return sorted(once(work) for _ in range(repeats))[repeats // 2]
 
 
-def peak_gigabytes(usage: resource.struct_rusage | None = None) -> float:
-    """Of this process, or of the one that `usage` describes."""
+def peak_gigabytes() -> float:
     per_unit = 1 if sys.platform == "darwin" else 1024
-    return (usage or resource.getrusage(resource.RUSAGE_SELF)).ru_maxrss * per_unit / 1e9
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * per_unit / 1e9
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -14,6 +14,16 @@ from benchmarks import checkouts, main_job, timing
 LATER_RUNS = 3
 
 
+def simulate_samples(folder: str) -> str:
+    """Write two samples of 20 that do not show R = 0.999, so a verdict has the most to work out."""
+    import numpy as np
+
+    path, rng = f"{folder}/samples.csv", np.random.default_rng(0)
+    values = np.column_stack([150 * rng.weibull(20, 20), rng.normal(100, 6, 20)])
+    np.savetxt(path, values, "%.1f", ",", header="strength,stress", comments="")
+    return path
+
+
 def commands(pairs: str, samples: str, cache: str) -> list[tuple[str, float, float, int]]:
     """Each has a cache of its own, and they take turns."""
     jobs = [
@@ -21,7 +31,7 @@ def commands(pairs: str, samples: str, cache: str) -> list[tuple[str, float, flo
         for words in (("assess", samples, "--require", "0.999"), ("fit", pairs, "--seed", "0"))
     ]
     first, *later = (
-        [checkout.run("-m", "ssrjax", *words)[0] for checkout, words in jobs]
+        [checkout.run("-m", "ssrjax", *words) for checkout, words in jobs]
         for _ in range(1 + LATER_RUNS)
     )
     medians = map(statistics.median, zip(*later, strict=True))
@@ -42,16 +52,12 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         pairs = args.file or str(main_job.simulate_pairs(Path(scratch, "pairs.csv")))
-        # The requirement is not shown here, so the verdict has the most to work out.
-        samples, rng = f"{scratch}/samples.csv", np.random.default_rng(0)
-        values = np.column_stack([150 * rng.weibull(20, 20), rng.normal(100, 6, 20)])
-        np.savetxt(samples, values, "%.1f", ",", header="strength,stress", comments="")
-        rows = commands(pairs, samples, scratch)
+        rows = commands(pairs, simulate_samples(scratch), scratch)
         x, y = np.loadtxt(pairs, delimiter=",", skiprows=1).T
     model = ssr.Model(ssr.margins.Normal(3.5, 1), 0)
     job = timing.warm(lambda: ssr.analyze(x, y, replicates=main_job.REPLICATES, seed=0))
     rows.append(("`plan`, warm", timing.warm(lambda: ssr.plan(model, 0.99, seed=0), 3), job, 20))
-    strengths = 100 + 10 * rng.weibull(2.5, 20)
+    strengths = 100 + 10 * np.random.default_rng(0).weibull(2.5, 20)
     pairs = bounds.modified_weibulls(1e-3).sample(20, seed=0)
     for name, given in (
         ("20 values of `weibull3`", (strengths, 95, "weibull3")),

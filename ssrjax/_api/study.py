@@ -79,7 +79,8 @@ def simulate(
             checkpoint holds without them are done again.
         **options: Options for all methods: `margins`, `copula`, `shared`, `fixed`, `one_step`,
             `as_published`, `solver`, `covariance`, `resample`, and `kind`, which may list several
-            kinds of interval. "bayes" also takes `prior`, `draws`, `warmup`, `loss` and `c`. Set
+            kinds of interval. "bayes" also takes `prior`, `draws`, `warmup`, `loss`, `c` and
+            `sampler`, for which "importance" is several times as fast as the default "nuts". Set
             `known` to "strength" or "stress" to take that side from the true model instead of
             estimating it. A fixed limit is always known.
 

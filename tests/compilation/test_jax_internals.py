@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import ssrjax as ssr
-from ssrjax._compilation import staged
+from ssrjax._compilation import jax_internals, staged
 from ssrjax._compilation.jax_internals import without_repeats
 from ssrjax._numerics.elementary import exp
 from tests.docs.pages import ROOT
