@@ -84,19 +84,22 @@ def test_a_stored_kernel_that_calls_lapack_runs_in_a_later_process(tmp_path):
         assert (float(value), traced) == (pytest.approx(2 / 3 + 1), traces)
 
 
-def test_a_kernel_that_a_later_process_could_not_run_or_recognise_is_not_stored(
-    tmp_path, monkeypatch
-):
-    monkeypatch.setenv("SSRJAX_CACHE", str(tmp_path))
+def test_a_kernel_that_a_later_process_could_not_run_is_not_stored(tmp_path):
     # A stand-in for a library that JAX sets up while lowering.
     outside = jax.jit(jax.ffi.ffi_call("elsewhere", jax.ShapeDtypeStruct((), np.float32)))
     plain = jax.jit(lambda x: x + 1).lower(1.0)
     program = cache.Program(plain.compile(), jax.tree.structure(0))
     cache.store(tmp_path / "outside.kernel", program, outside.lower(1.0))
     cache.store(tmp_path / "plain.kernel", program, plain)
-    apply = kernel("function", policy="costly")(lambda x, function: function(x))
-    assert apply.once(2.0, function=lambda x: 3 * x) == 6
     assert [path.name for path in tmp_path.iterdir()] == ["plain.kernel"]
+
+
+def test_a_users_function_is_stored_by_what_it_computes(tmp_path, monkeypatch):
+    monkeypatch.setenv("SSRJAX_CACHE", str(tmp_path))
+    apply = kernel("function", policy="costly")(lambda x, function: function(x))
+    functions = (lambda x: 3 * x, lambda y: 3 * y, lambda x: 4 * x)
+    assert [apply.once(2.0, function=function) for function in functions] == [6, 6, 8]
+    assert len(list(tmp_path.iterdir())) == 2
 
 
 def test_the_key_follows_settings_libraries_and_the_kernels_source(tmp_path, monkeypatch):
