@@ -17,7 +17,7 @@ from benchmarks import checkouts, main_job, timing, verdict_speed
 from benchmarks.checkouts import Checkout
 
 # One whole process varies by a quarter from run to run.
-TURNS, WARM_TURNS, STUDY_RUNS = 3, 60, 1000
+TURNS, LATER_TURNS, WARM_TURNS, STUDY_RUNS = 5, 11, 60, 1000
 PLAN = """
 import ssrjax as ssr
 ssr.plan(ssr.Model(ssr.margins.Weibull(20, 200), 100), 0.99, design=ssr.Design(limit=150), seed=0).n
@@ -46,8 +46,10 @@ for _ in sys.stdin:
 """
 
 
-def first_and_later(both: list[Checkout], name: str, turns: int, later: int, *words: str) -> None:
-    for checkout in both * turns:
+def first_and_later(
+    both: list[Checkout], name: str, *words: str, first: int = TURNS, later: int = LATER_TURNS
+) -> None:
+    for checkout in both * first:
         checkout.empty_cache()
         checkout.times[f"{name}, first"].append(checkout.run(*words))
     for checkout in both * later:
@@ -92,17 +94,19 @@ def main() -> None:
         pairs = args.file or str(main_job.simulate_pairs(Path(scratch, "pairs.csv")))
         if "assess" in args.only:
             words = ("assess", verdict_speed.simulate_samples(scratch), "--require", "0.999")
-            first_and_later(both, "`assess`, two samples of 20", TURNS, 5, "-m", "ssrjax", *words)
+            first_and_later(both, "`assess`, two samples of 20", "-m", "ssrjax", *words)
         if "paired" in args.only:
             words = ("assess", pairs, "--paired", "--require", "0.5")
-            first_and_later(both, "`assess --paired`", 1, TURNS, "-m", "ssrjax", *words)
+            first_and_later(both, "`assess --paired`", "-m", "ssrjax", *words, first=1, later=3)
         if "plan" in args.only:
-            first_and_later(both, "The `n` of a plan with few failures", 1, 0, "-c", PLAN)
+            first_and_later(
+                both, "The `n` of a plan with few failures", "-c", PLAN, first=1, later=0
+            )
         if "study" in args.only:
             study(both, scratch)
         if "fit" in args.only:
             words = ("fit", pairs, "--replicates", str(main_job.REPLICATES), "--seed", "0")
-            first_and_later(both, "The main job", 5, 9, "-m", "ssrjax", *words)
+            first_and_later(both, "The main job", "-m", "ssrjax", *words)
             warm(both, pairs)
     rows = []
     for name in both[0].times:
