@@ -198,9 +198,12 @@ class Kernel(Generic[Result_co]):
         own = jax.eval_shape(lambda *leaves: arguments.packed(leaves, jnp), *own)
 
         def flat(*arrays: jax.Array) -> list[Leaf]:
-            leaves = [*arguments.unpacked(arrays[: len(own)], jnp), *arrays[len(own) :]]
+            leaves = arguments.unpacked(arrays[: len(own)], jnp)
+            if arguments.places and signature.style != "lone":
+                # Otherwise XLA reads the table inside the kernel's loops, which slows them.
+                leaves = jax.lax.optimization_barrier(leaves)
             lanes, common = jax.tree.unflatten(
-                jax.tree_util.treedef_tuple(signature.structures), leaves
+                jax.tree_util.treedef_tuple(signature.structures), [*leaves, *arrays[len(own) :]]
             )
             function = functools.partial(self.single, **common, **dict(signature.static))
             found, structure = jax.tree.flatten(_over_lanes(function, lanes))
