@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
-from scipy import special
+import scipy  # It loads scipy.special, which is slow to import, only at first use.
 
 # The basis values are defined at this level, whatever a verdict's own level is.
 BASIS_LEVEL, BASIS_SHARES = 0.95, {"b_basis": 0.1, "a_basis": 0.01}
@@ -14,8 +14,8 @@ _NODES = 200
 
 def tolerance_factor(n: int, freedom: int, p: float) -> float:
     """The number of SDs below the mean of n values, if the SD has these degrees of freedom."""
-    centre = -special.ndtri(p) * math.sqrt(n)
-    return float(special.nctdtrit(freedom, centre, BASIS_LEVEL) / math.sqrt(n))
+    centre = -scipy.special.ndtri(p) * math.sqrt(n)
+    return float(scipy.special.nctdtrit(freedom, centre, BASIS_LEVEL) / math.sqrt(n))
 
 
 def normal(x: np.ndarray, p: float) -> float:
@@ -50,9 +50,9 @@ def _within(groups: Sequence[np.ndarray]) -> tuple[float, int]:
 
 def order_rank(n: int, p: float) -> int:
     """The highest rank whose value is a basis value by itself, or 0 if n is too small."""
-    guess = int(np.nan_to_num(special.bdtrik(1 - BASIS_LEVEL, n, p)))
+    guess = int(np.nan_to_num(scipy.special.bdtrik(1 - BASIS_LEVEL, n, p)))
     ranks = np.arange(max(guess - 1, 1), min(guess + 3, n) + 1)
-    return int(ranks[special.bdtrc(ranks - 1, n, p) >= BASIS_LEVEL].max(initial=0))
+    return int(ranks[scipy.special.bdtrc(ranks - 1, n, p) >= BASIS_LEVEL].max(initial=0))
 
 
 def distribution_free(x: np.ndarray, p: float, from_largest: bool) -> float | None:
@@ -75,8 +75,8 @@ def _extrapolation(n: int, p: float, from_largest: bool) -> tuple[int, float]:
 
     def density(rank: np.ndarray | int, u: np.ndarray) -> np.ndarray:
         """That of a uniform sample's value of this rank."""
-        logs = special.xlogy(rank - 1, u) + special.xlog1py(n - rank, -u)
-        return np.exp(logs - special.betaln(rank, n - rank + 1))
+        logs = scipy.special.xlogy(rank - 1, u) + scipy.special.xlog1py(n - rank, -u)
+        return np.exp(logs - scipy.special.betaln(rank, n - rank + 1))
 
     u = p + (1 - p) * (nodes + 1) / 2
     mass = density(ranks, u) * weights * (1 - p) / 2
@@ -88,6 +88,6 @@ def _extrapolation(n: int, p: float, from_largest: bool) -> tuple[int, float]:
         low, high = np.where(misses > 1 - BASIS_LEVEL, [middle, high], [low, middle])
     powers, z = np.exp(high[:, 0]), 8 * nodes
     moment = 8 * weights * z * np.exp(-(z**2) / 2) / math.sqrt(2 * math.pi)
-    first, other = (density(rank, special.ndtr(z)) @ moment for rank in (1, ranks))
-    best = np.argmin(abs(powers * first + (1 - powers) * other - special.ndtri(p)))
+    first, other = (density(rank, scipy.special.ndtr(z)) @ moment for rank in (1, ranks))
+    best = np.argmin(abs(powers * first + (1 - powers) * other - scipy.special.ndtri(p)))
     return int(ranks[best, 0]), float(powers[best])

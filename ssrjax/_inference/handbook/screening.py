@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy  # It loads scipy.special, which is slow to import, only at first use.
 
 from ssrjax._inference.specimens import magnitude
 
@@ -35,7 +35,7 @@ def outliers(values: np.ndarray, rows: np.ndarray) -> list[Outlier]:
     found: list[Outlier] = []
     x = values[rows] / magnitude(values[rows])
     while (n := len(x)) > 2 and x[0] < x[-1] and len(found) < _MOST_OUTLIERS:
-        t = special.stdtrit(n - 2, OUTLIER_SIGNIFICANCE / (2 * n))
+        t = scipy.special.stdtrit(n - 2, OUTLIER_SIGNIFICANCE / (2 * n))
         critical = (n - 1) / math.sqrt(n) * math.sqrt(t**2 / (n - 2 + t**2))
         below, above = abs(x[[0, -1]] - x.mean()) / x.std(ddof=1)
         if not max(below, above) > critical:
@@ -72,7 +72,7 @@ def batch_test(batches: Sequence[np.ndarray]) -> BatchTest | None:
     score = (statistic - (k - 1)) / math.sqrt(_variance(list(map(len, batches))))
     # The limit is a weighted sum of chi-squares. A gamma with its skewness gives the tail.
     shape = (k - 1) * (2 * math.pi**2 / 3 - 6) ** 3 / (4 * (10 - math.pi**2)) ** 2
-    p_value = special.gammaincc(shape, max(shape + score * math.sqrt(shape), 0))
+    p_value = scipy.special.gammaincc(shape, max(shape + score * math.sqrt(shape), 0))
     return BatchTest(float(statistic / (k - 1)), float(p_value))
 
 

@@ -94,6 +94,7 @@ def _by_fitting(question: Question) -> Verdict:
         asked |= {key: (Quantile(p), BASIS_LEVEL) for key, p in BASIS_SHARES.items()}
     if require is not None:
         asked["safety_factor"] = SafetyFactor(require), level
+    demonstrated, n_needed = None, None
     # Each of these compiles kernels of its own, which the cores can do side by side.
     with in_background([partial(rivals.bounds, *each) for each in reversed(asked.values())]):
         if question.has_load:
@@ -101,13 +102,12 @@ def _by_fitting(question: Question) -> Verdict:
         best = (min(side.fits, key=lambda fit: fit.scores["aic"]) for side in sides)
         checks = tuple(check for fit in best for check in fit.checked().checks)
         diagnoses = {k: diagnose(both[k]) for k in data.measured}
+        if require is not None:
+            is_high_enough = rivals.least["bound"].value >= require
+            demonstrated = is_high_enough and not rivals.unbounded
+            n_needed = None if is_high_enough else rivals.n_needed(require, level)
     for key, (of, own_level) in asked.items():
         rivals.add(key, of, own_level)
-    demonstrated, n_needed = None, None
-    if require is not None:
-        is_high_enough = rivals.least["bound"].value >= require
-        demonstrated = is_high_enough and not rivals.unbounded
-        n_needed = None if is_high_enough else rivals.n_needed(require, level)
     cautions = [
         *(text for each in diagnoses.values() for text in each.warnings),
         *data.group_cautions(),

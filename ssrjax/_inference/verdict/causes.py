@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy  # It loads scipy.special, which is slow to import, only at first use.
 
 from ssrjax._inference.handbook.screening import OUTLIER_SIGNIFICANCE, outliers
 from ssrjax._inference.specimens import magnitude
@@ -51,7 +51,7 @@ def strays(values: np.ndarray, rows: np.ndarray, total: int) -> list[int]:
         sd = max(x[:n].std(ddof=1), np.diff(np.unique(x)).min() / 2)
         t = abs(x[n:] - x[:n].mean()) / (sd * math.sqrt(1 + 1 / n))
         # The distance in SDs, less what a small sample's uncertain SD may have added to it.
-        distance = np.minimum(-special.ndtri(special.stdtr(n - 1, -t)), t)
+        distance = np.minimum(-scipy.special.ndtri(scipy.special.stdtr(n - 1, -t)), t)
         chances.append(total * np.exp(-np.euler_gamma - distance * math.pi / math.sqrt(6)))
     is_stray = np.max(chances, axis=0) < OUTLIER_SIGNIFICANCE
     return np.array(flagged)[is_stray].tolist()
